@@ -1,0 +1,70 @@
+//! Lines and records of the streaming protocol.
+
+use std::io::BufRead;
+
+use anyhow::{Context, Result};
+
+/// Calls `visit` with each line, without its line feed. An error gains the line's number.
+pub fn each_line(input: &mut dyn BufRead, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    let mut number = 0_u64;
+    let mut deliver = |line: &[u8]| {
+        number += 1;
+        visit(line).with_context(|| format!("input line {number}"))
+    };
+    let mut unfinished = Vec::new();
+    loop {
+        let block = input.fill_buf()?;
+        if block.is_empty() {
+            return if unfinished.is_empty() { Ok(()) } else { deliver(&unfinished) };
+        }
+        let mut start = 0;
+        for end in memchr::memchr_iter(b'\n', block) {
+            if unfinished.is_empty() {
+                deliver(&block[start..end])?;
+            } else {
+                unfinished.extend_from_slice(&block[start..end]);
+                deliver(&unfinished)?;
+                unfinished.clear();
+            }
+            start = end + 1;
+        }
+        unfinished.extend_from_slice(&block[start..]);
+        let length = block.len();
+        input.consume(length);
+    }
+}
+
+/// The key and the value of a line. Without a tab the value is empty.
+#[inline]
+pub fn split_record(line: &[u8]) -> (&[u8], &[u8]) {
+    match memchr::memchr(b'\t', line) {
+        Some(tab) => (&line[..tab], &line[tab + 1..]),
+        None => (line, &[]),
+    }
+}
+
+/// Where the first line of `text` ends and where the next starts. LF, CRLF and a lone CR each end a line.
+#[inline]
+pub fn find_line_end(text: &[u8]) -> Option<(usize, usize)> {
+    let end = memchr::memchr2(b'\n', b'\r', text)?;
+    Some((end, end + if text[end..].starts_with(b"\r\n") { 2 } else { 1 }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_are_whole_at_any_buffer_size() {
+        for capacity in 1..12 {
+            let mut lines = Vec::new();
+            let mut input = std::io::BufReader::with_capacity(capacity, &b"one\n\nthree\tx\nlast"[..]);
+            each_line(&mut input, |line| {
+                lines.push(String::from_utf8(line.to_vec())?);
+                Ok(())
+            })
+            .unwrap();
+            assert_eq!(lines, ["one", "", "three\tx", "last"]);
+        }
+    }
+}
