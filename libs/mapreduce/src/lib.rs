@@ -12,6 +12,8 @@ mod reduce;
 mod window;
 
 pub use lines::{each_line, find_line_end, split_record};
-pub use program::{Mapper, Program, Usage, count, exit_code, serve_mapper, serve_reducer, usage, with_stdout};
+pub use program::{
+    Mapper, Program, Usage, count, exit_code, serve_mapper, serve_reducer, usage, with_stdout,
+};
 pub use reduce::{Aggregate, Mode, Reducer, each_group, unsorted, write_state};
 pub use window::Window;

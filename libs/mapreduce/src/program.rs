@@ -59,7 +59,8 @@ pub fn exit_code(program: &str, result: Result<()>) -> ExitCode {
         return ExitCode::SUCCESS;
     }
     // Messages quote file names and cells, which must not steer the terminal.
-    let message = format!("{error:#}").replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}");
+    let message =
+        format!("{error:#}").replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}");
     eprintln!("{program}: error: {message}");
     ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
 }

@@ -51,8 +51,9 @@ pub fn each_group<A: Accumulator>(
     mode: Mode,
     mut finish: impl FnMut(&[u8], A, &mut dyn Write) -> Result<()>,
 ) -> Result<()> {
-    let mut release =
-        |key: &[u8], state: A| if mode.combine { write_state(out, key, &state) } else { finish(key, state, out) };
+    let mut release = |key: &[u8], state: A| {
+        if mode.combine { write_state(out, key, &state) } else { finish(key, state, out) }
+    };
     let limit = if mode.sorted { 0 } else { REORDER_BYTES };
     let mut held: BTreeMap<Vec<u8>, (A, usize)> = BTreeMap::new();
     let mut held_bytes = 0;
@@ -60,7 +61,10 @@ pub fn each_group<A: Accumulator>(
     each_line(input, |line| {
         let (key, value) = split_record(line);
         let state = Tokens::read_all::<A>(value).with_context(|| {
-            format!("{:?} is not a record of this analysis's mapper", String::from_utf8_lossy(&line[..line.len().min(80)]))
+            format!(
+                "{:?} is not a record of this analysis's mapper",
+                String::from_utf8_lossy(&line[..line.len().min(80)])
+            )
         })?;
         if let Some((merged, _)) = held.get_mut(key) {
             merged.merge(state);

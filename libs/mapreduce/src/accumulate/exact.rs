@@ -51,7 +51,10 @@ impl Exact {
     /// The sum, where `scaled` counts units of `1 / scale`.
     pub fn ratio(&self, scale: i128) -> BigRational {
         let two = BigRational::from_integer(2.into());
-        let terms = self.binary.iter().map(|(&exponent, &multiple)| two.pow(exponent.into()) * BigInt::from(multiple));
+        let terms = self
+            .binary
+            .iter()
+            .map(|(&exponent, &multiple)| two.pow(exponent.into()) * BigInt::from(multiple));
         terms.fold(BigRational::new(self.scaled.into(), scale.into()), |sum, term| sum + term)
     }
 }

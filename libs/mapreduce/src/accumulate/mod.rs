@@ -202,7 +202,10 @@ mod tests {
 
     fn values() -> impl Strategy<Value = Vec<f64>> {
         let whole = (-50..2000).prop_map(f64::from);
-        prop::collection::vec(prop_oneof![whole.clone(), whole.prop_map(|n| n / 100.0), -1e-7..1e-7, -1e18..1e18], 0..12)
+        prop::collection::vec(
+            prop_oneof![whole.clone(), whole.prop_map(|n| n / 100.0), -1e-7..1e-7, -1e18..1e18],
+            0..12,
+        )
     }
 
     proptest! {

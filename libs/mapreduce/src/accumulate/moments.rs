@@ -128,7 +128,8 @@ impl Moments {
             return f64::NAN;
         }
         let scale = BILLION * BILLION;
-        let squares = self.squares.ratio(scale) + BigRational::new(BigInt::from(self.squares_high) << 64, scale.into());
+        let squares =
+            self.squares.ratio(scale) + BigRational::new(BigInt::from(self.squares_high) << 64, scale.into());
         let spread = squares - self.mean.sum.ratio(BILLION).pow(2) / BigInt::from(count);
         round(&(spread / BigInt::from(count - 1))).sqrt()
     }

@@ -1,0 +1,193 @@
+//! Dates, months and weekdays.
+
+use std::fmt;
+
+use chrono::{DateTime, Datelike, NaiveDate};
+
+use super::{Parsed, is_null, number};
+use crate::{Cause, Decimal};
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+/// The spreadsheet serial number of 1970-01-01.
+const SERIAL_EPOCH: f64 = 25_569.0;
+
+/// A valid day as the number `yyyymmdd`, which is how field readers pass it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Date(pub u32);
+
+impl Date {
+    #[inline]
+    pub fn new(year: u32, month: u32, day: u32) -> Option<Self> {
+        let valid =
+            (1900..2200).contains(&year) && NaiveDate::from_ymd_opt(year as i32, month, day).is_some();
+        valid.then(|| Self(year * 10_000 + month * 100 + day))
+    }
+
+    pub fn year(self) -> u32 {
+        self.0 / 10_000
+    }
+
+    pub fn month(self) -> u32 {
+        self.0 / 100 % 100
+    }
+
+    pub fn day(self) -> u32 {
+        self.0 % 100
+    }
+
+    /// Monday is 1, as at BTS.
+    pub fn weekday(self) -> u32 {
+        self.naive().weekday().number_from_monday()
+    }
+
+    /// Seconds from 1970 to the day's start.
+    pub fn epoch_seconds(self) -> i64 {
+        (self.naive() - DateTime::UNIX_EPOCH.date_naive()).num_seconds()
+    }
+
+    fn naive(self) -> NaiveDate {
+        NaiveDate::from_ymd_opt(self.year() as i32, self.month(), self.day()).unwrap_or_default()
+    }
+
+    fn from_epoch(seconds: f64) -> Option<Self> {
+        let day = DateTime::from_timestamp(seconds as i64, 0)?.date_naive();
+        Self::new(day.year() as u32, day.month(), day.day())
+    }
+}
+
+impl fmt::Display for Date {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{:04}-{:02}-{:02}", self.year(), self.month(), self.day())
+    }
+}
+
+/// For command lines, where only the ISO form is safe.
+impl std::str::FromStr for Date {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match date(text) {
+            Ok(Reading::Sure(date)) if text.contains('-') => Ok(date),
+            _ => Err("write a date as YYYY-MM-DD".into()),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    Missing,
+    Sure(Date),
+    /// Written with the year last. At least one reading is valid.
+    Either {
+        day_first: Option<Date>,
+        month_first: Option<Date>,
+    },
+}
+
+/// Reads a date, and ignores a time after it.
+pub fn date(text: &str) -> Result<Reading, Cause> {
+    if is_null(text) {
+        return Ok(Reading::Missing);
+    }
+    match number(text, Decimal::Point) {
+        Ok(value) => from_number(value).map(Reading::Sure),
+        Err(_) => from_words(text),
+    }
+    .ok_or(Cause::Date)
+}
+
+/// The month, day and minutes after midnight of `MMDDhhmm`, whose leading zero may be lost.
+pub fn packed_date(text: &str) -> Option<(u32, u32, u32)> {
+    let value = number(text, Decimal::Point).ok().filter(|value| value.fract() == 0.0)? as u32;
+    let leap_year = Date::new(2000, value / 1_000_000, value / 10_000 % 100)?;
+    let minutes = super::clock(&(value % 10_000).to_string(), Decimal::Point).ok()?;
+    Some((leap_year.month(), leap_year.day(), minutes as u32))
+}
+
+fn from_number(value: f64) -> Option<Date> {
+    match value {
+        20_000.0..80_000.0 => Date::from_epoch((value.floor() - SERIAL_EPOCH) * 86_400.0),
+        19e6..22e6 => Date::new(value as u32 / 10_000, value as u32 / 100 % 100, value as u32 % 100),
+        3e8..5e9 => Date::from_epoch(value),
+        3e11..5e12 => Date::from_epoch(value / 1000.0),
+        _ => None,
+    }
+}
+
+fn from_words(text: &str) -> Option<Reading> {
+    let mut named_month = None;
+    let mut numbers = Vec::new();
+    let same_kind = |a: &u8, b: &u8| {
+        (a.is_ascii_digit(), a.is_ascii_alphabetic()) == (b.is_ascii_digit(), b.is_ascii_alphabetic())
+    };
+    for word in text.as_bytes().chunk_by(same_kind).filter(|word| word[0].is_ascii_alphanumeric()) {
+        let word = std::str::from_utf8(word).ok()?;
+        if numbers.len() + usize::from(named_month.is_some()) == 3 {
+            break;
+        } else if let Ok(value) = word.parse::<u32>() {
+            numbers.push((value, word.len()));
+        } else if let Some(month) = position(&MONTHS, word) {
+            named_month = Some(month);
+        } else if position(&WEEKDAYS, word).is_none() && !["st", "nd", "rd", "th"].contains(&word) {
+            return None;
+        }
+    }
+    let full_year = |(year, digits): (u32, usize)| match digits {
+        2 if year < 70 => 2000 + year,
+        2 => 1900 + year,
+        _ => year,
+    };
+    match (named_month, numbers.as_slice()) {
+        (Some(month), &[(year, 4), (day, _)]) | (None, &[(year, 4), (month, _), (day, _)]) => {
+            Date::new(year, month, day).map(Reading::Sure)
+        }
+        (Some(month), &[(day, _), year]) => Date::new(full_year(year), month, day).map(Reading::Sure),
+        (None, &[(first, _), (second, _), year]) => {
+            let (day_first, month_first) =
+                (Date::new(full_year(year), second, first), Date::new(full_year(year), first, second));
+            day_first.or(month_first).map(|_| Reading::Either { day_first, month_first })
+        }
+        _ => None,
+    }
+}
+
+/// The place, from 1, of the name that starts with `word`.
+fn position(names: &[&str], word: &str) -> Option<u32> {
+    let word = word.to_ascii_lowercase();
+    names.iter().position(|name| word.len() >= 3 && name.starts_with(&word)).map(|index| index as u32 + 1)
+}
+
+fn numbered_or_named(text: &str, names: &[&str]) -> Parsed {
+    match number(text, Decimal::Unknown) {
+        Ok(value)
+            if value.is_nan() || (value.fract() == 0.0 && (1.0..=names.len() as f64).contains(&value)) =>
+        {
+            Ok(value)
+        }
+        _ => position(names, text).map(f64::from).ok_or(Cause::Date),
+    }
+}
+
+/// 1 to 12, from a number or an English name.
+pub fn month(text: &str) -> Parsed {
+    numbered_or_named(text, &MONTHS)
+}
+
+/// 1 for Monday to 7, from a number or an English name.
+pub fn weekday(text: &str) -> Parsed {
+    numbered_or_named(text, &WEEKDAYS)
+}

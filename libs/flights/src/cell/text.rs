@@ -1,0 +1,81 @@
+//! From a raw cell to clean text.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
+
+const NULLS: [&str; 16] =
+    ["", "na", "n/a", "nan", "null", "none", "nil", "\\n", "nat", "<na>", "#n/a", "#nv", "-", "--", ".", "?"];
+
+/// Takes off a cell's quotes, as the csv crate does.
+pub fn unquote(raw: &[u8]) -> Cow<'_, [u8]> {
+    let raw = raw.strip_suffix(b"\r").unwrap_or(raw);
+    let Some(mut rest) = raw.strip_prefix(b"\"") else { return Cow::Borrowed(raw) };
+    if let Some(inner) = rest.strip_suffix(b"\"").filter(|inner| !inner.contains(&b'"')) {
+        return Cow::Borrowed(inner);
+    }
+    let mut cell = Vec::with_capacity(rest.len());
+    while let Some(quote) = memchr::memchr(b'"', rest) {
+        cell.extend_from_slice(&rest[..quote]);
+        rest = &rest[quote + 1..];
+        let Some(after) = rest.strip_prefix(b"\"") else { break };
+        cell.push(b'"');
+        rest = after;
+    }
+    cell.extend_from_slice(rest);
+    Cow::Owned(cell)
+}
+
+/// The cell as trimmed, composed UTF-8. Tabs and line breaks become spaces and other control characters
+/// their visible pictures, so the text is safe in a record and on a terminal.
+pub fn clean<'a>(raw: &'a [u8], encoding: &'static Encoding) -> Cow<'a, str> {
+    let bytes = unquote(raw);
+    if let Cow::Borrowed(bytes) = bytes
+        && bytes.iter().all(|byte| (b' '..=b'~').contains(byte))
+        && let Ok(text) = std::str::from_utf8(bytes)
+    {
+        return Cow::Borrowed(text.trim_ascii());
+    }
+    let text = decode(&bytes, encoding);
+    let trimmed =
+        text.trim_matches(|letter: char| letter.is_whitespace() || ['\0', '\u{feff}'].contains(&letter));
+    let visible = trimmed.nfc().map(|letter| match letter {
+        _ if letter.is_whitespace() => ' ',
+        '\0'..='\x1f' => char::from_u32(0x2400 + u32::from(letter)).unwrap_or(char::REPLACEMENT_CHARACTER),
+        _ if letter.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => letter,
+    });
+    Cow::Owned(visible.collect())
+}
+
+/// In a UTF-8 file, stray bytes are read as Windows-1252, which is where they mostly come from.
+pub fn decode(bytes: &[u8], encoding: &'static Encoding) -> String {
+    if encoding != UTF_8 {
+        return encoding.decode_without_bom_handling(bytes).0.into_owned();
+    }
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    text
+}
+
+pub fn is_null(text: &str) -> bool {
+    text.len() <= 4 && NULLS.iter().any(|null| text.eq_ignore_ascii_case(null))
+}
+
+/// An airline, airport or aircraft as a key: codes in capitals, names as they are, and empty if missing.
+/// `real` is the one spelling of null that is a true code of this kind.
+pub fn code(text: &str, real: &str) -> String {
+    if is_null(text) && text != real {
+        return String::new();
+    }
+    let folded: String = text.nfkc().collect();
+    let short = folded.strip_suffix(".0").or_else(|| folded.strip_suffix('.')).unwrap_or(&folded);
+    let has_digit = short.bytes().any(|byte| byte.is_ascii_digit());
+    let is_code = short.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        && short.len() <= if has_digit { 7 } else { 3 };
+    if is_code { short.to_ascii_uppercase() } else { text.to_owned() }
+}

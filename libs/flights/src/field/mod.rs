@@ -1,0 +1,16 @@
+//! Readers of one value of a flight. A [`crate::Schema`] makes them once per file; they allocate nothing per row.
+
+mod calendar;
+mod column;
+mod delay;
+mod keys;
+mod named;
+mod number;
+mod text;
+
+pub use column::Column;
+pub use delay::Threshold;
+pub use keys::{GroupKey, Keys};
+pub use named::{Field, Style};
+pub use number::Number;
+pub use text::Texts;

@@ -1,0 +1,107 @@
+//! Readers of text, which give each distinct value a small number.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use anyhow::Result;
+use foldhash::HashMap;
+use mapreduce::cells;
+
+use super::Column;
+use crate::{Meaning, Row, Schema, Warning, cell};
+
+/// Longer numbers would lose digits as doubles.
+const MAX_NUMBER_LENGTH: usize = 15;
+
+#[derive(Default)]
+struct Dictionary {
+    ids: HashMap<Rc<str>, u32>,
+    texts: Vec<Rc<str>>,
+    bytes: usize,
+}
+
+impl Dictionary {
+    fn id(&mut self, text: String) -> u32 {
+        *self.ids.entry(text.into()).or_insert_with_key(|text| {
+            self.bytes += text.len() + 80;
+            self.texts.push(text.clone());
+            self.texts.len() as u32 - 1
+        })
+    }
+}
+
+pub struct Texts {
+    column: Column<u32>,
+    dictionary: Rc<RefCell<Dictionary>>,
+}
+
+impl Texts {
+    /// The id of a missing value, whose text is empty.
+    pub const MISSING: u32 = 0;
+
+    #[inline(always)]
+    pub fn id(&mut self, row: Row<'_>) -> u32 {
+        self.column.get(row)
+    }
+
+    pub fn text(&self, id: u32) -> Rc<str> {
+        self.dictionary.borrow().texts[id as usize].clone()
+    }
+
+    pub fn get(&mut self, row: Row<'_>) -> Rc<str> {
+        let id = self.id(row);
+        self.text(id)
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        self.dictionary.borrow().bytes
+    }
+
+    /// Forgets every id.
+    pub fn reset(&mut self) {
+        self.dictionary.take();
+        self.column.reset();
+    }
+}
+
+impl Schema {
+    pub fn texts(&self, meaning: Meaning) -> Result<Texts> {
+        Ok(self.texts_at(self.require(meaning)?))
+    }
+
+    pub fn texts_at(&self, column: usize) -> Texts {
+        let dictionary = Rc::new(RefCell::new(Dictionary::default()));
+        let shared = dictionary.clone();
+        Texts { column: self.keyed(column, move |key| shared.borrow_mut().id(key)), dictionary }
+    }
+
+    /// A reader of any function of a column's cells in their one spelling: codes in capitals, airport ids as
+    /// codes, numbers without padding, and empty for a missing value.
+    pub fn keyed<T: Copy>(&self, column: usize, mut of_key: impl FnMut(String) -> T + 'static) -> Column<T> {
+        let (meaning, decimal) = (self.meanings.of(column), self.dialect.decimal);
+        let (lookups, notes) = (self.lookups.clone(), self.notes.clone());
+        self.column_of(column, move |text| {
+            of_key(match meaning {
+                Some(Meaning::Airline | Meaning::AirlineName) => cell::code(text, "NA"),
+                Some(Meaning::Tail) if cell::is_null(text) => String::new(),
+                Some(Meaning::Tail) => cell::code(text, "").to_uppercase(),
+                Some(Meaning::Origin | Meaning::Dest) => {
+                    let code = cell::code(text, "NAN");
+                    let id = code.replace([',', '.', ' '], "");
+                    if id.len() != 5 || !id.bytes().all(|byte| byte.is_ascii_digit()) {
+                        code
+                    } else if let Some(known) = lookups.airport_code(&id) {
+                        known.to_owned()
+                    } else {
+                        notes.add(Warning::AirportIds.text());
+                        id
+                    }
+                }
+                _ => match cell::number(text, decimal) {
+                    Ok(value) if text.len() <= MAX_NUMBER_LENGTH => cells::number(value),
+                    _ => text.to_owned(),
+                },
+            })
+        })
+    }
+}

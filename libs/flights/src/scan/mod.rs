@@ -1,0 +1,179 @@
+//! The CSV scanner: turns a byte stream into blocks of indexed lines.
+
+mod record;
+mod vector;
+
+use std::io::{ErrorKind, Read};
+
+use anyhow::Result;
+use mapreduce::find_line_end;
+pub use vector::{Level, PADDING};
+
+use self::record::Parsed;
+use self::vector::Index;
+use crate::{LineError, Row, RowBuffer};
+
+pub const BOM: &[u8] = b"\xef\xbb\xbf";
+pub const MAX_RECORD: usize = 1 << 20;
+
+/// Lines that follow one another, with the offset of every cell.
+pub struct Block<'a> {
+    pub(crate) text: &'a [u8],
+    pub(crate) starts: &'a [u32],
+    pub(crate) lines: &'a [u32],
+    /// The number of the first line, from 1.
+    pub first_line: u64,
+    /// The block is one line, kept as one cell, with a quote that does not close.
+    pub unclosed: bool,
+}
+
+impl<'a> Block<'a> {
+    pub fn rows(&self) -> impl Iterator<Item = Row<'a>> + use<'a, '_> {
+        (0..self.lines.len() - 1).map(|position| self.row(position))
+    }
+
+    #[inline]
+    pub fn row(&self, position: usize) -> Row<'a> {
+        Row::new(self.text, &self.starts[self.lines[position] as usize..=self.lines[position + 1] as usize])
+    }
+
+    /// The lines with their line ends.
+    pub fn bytes(&self) -> &'a [u8] {
+        &self.text[self.starts[0] as usize..self.starts[self.starts.len() - 1] as usize]
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Scanned {
+    pub lines: u64,
+    /// Some record spanned several lines.
+    pub joined: bool,
+    /// The input ended inside quotes, as it does when a split cuts such a record.
+    pub ended_in_quotes: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Scanner {
+    pub separator: u8,
+    /// Cells in a row, if known. It tells a line break within quotes from a stray quote.
+    pub width: Option<usize>,
+    pub level: Level,
+    /// Bytes to read at a time. They and their index should stay in the processor's cache.
+    pub block_size: usize,
+}
+
+impl Scanner {
+    pub fn new(separator: u8, width: Option<usize>) -> Self {
+        Self { separator, width, level: Level::best(), block_size: 128 << 10 }
+    }
+
+    pub fn scan(
+        &self,
+        input: &mut dyn Read,
+        visit: &mut dyn FnMut(&Block<'_>) -> Result<()>,
+    ) -> Result<Scanned> {
+        let mut buffer = Buffer::new(self.block_size.max(BOM.len()));
+        let (mut index, mut single) = (Index::default(), RowBuffer::default());
+        let mut scanned = Scanned::default();
+        buffer.fill(input)?;
+        let mut at = if buffer.text[..buffer.length].starts_with(BOM) { BOM.len() } else { 0 };
+        loop {
+            let end = buffer.whole_lines();
+            while at < end {
+                index.build(self.level, &buffer.text, at..end, self.separator);
+                let (starts, lines) = (index.starts(), index.lines());
+                if lines.len() > 1 {
+                    visit(&Block {
+                        text: &buffer.text,
+                        starts,
+                        lines,
+                        first_line: scanned.lines + 1,
+                        unclosed: false,
+                    })?;
+                    scanned.lines += lines.len() as u64 - 1;
+                    at = starts[starts.len() - 1] as usize;
+                }
+                if at == end {
+                    break;
+                }
+                let text = &buffer.text[at..end];
+                let (length, lines, unclosed) =
+                    match record::parse(text, self.separator, self.width, &mut single) {
+                        Parsed::Record { length, lines } => (length, lines, false),
+                        Parsed::NeedsMore if !buffer.ended => break,
+                        outcome => {
+                            scanned.ended_in_quotes |= matches!(outcome, Parsed::NeedsMore);
+                            let (line_end, next) = find_line_end(text).expect("the text ends in a line end");
+                            single.clear();
+                            single.push_raw(&text[..line_end], self.separator);
+                            single.end_line();
+                            (next, 1, true)
+                        }
+                    };
+                visit(&single.block(scanned.lines + 1, unclosed))?;
+                scanned.lines += lines;
+                scanned.joined |= lines > 1;
+                at += length;
+            }
+            if buffer.ended {
+                return Ok(scanned);
+            }
+            if !buffer.make_room(at) {
+                let message = "the record is longer than 1 MiB. Is a quote left open, or is this no table?";
+                return Err(LineError { line: scanned.lines + 1, message: message.into() }.into());
+            }
+            at = 0;
+            buffer.fill(input)?;
+        }
+    }
+}
+
+struct Buffer {
+    text: Vec<u8>,
+    capacity: usize,
+    length: usize,
+    ended: bool,
+}
+
+impl Buffer {
+    fn new(capacity: usize) -> Self {
+        Self { text: vec![0; capacity + PADDING], capacity, length: 0, ended: false }
+    }
+
+    /// Reads until the buffer is full or the input ends. The last line gets a line end if it has none.
+    fn fill(&mut self, input: &mut dyn Read) -> Result<()> {
+        while self.length < self.capacity && !self.ended {
+            match input.read(&mut self.text[self.length..self.capacity]) {
+                Ok(0) => self.ended = true,
+                Ok(length) => self.length += length,
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(error.into()),
+            }
+        }
+        if self.ended && self.text[..self.length].last().is_some_and(|&last| last != b'\n') {
+            self.text[self.length] = b'\n';
+            self.length += 1;
+        }
+        Ok(())
+    }
+
+    /// The offset after the last line that is surely complete. A final CR may be half of a CRLF.
+    fn whole_lines(&self) -> usize {
+        let text = &self.text[..self.length];
+        memchr::memrchr2(b'\n', b'\r', text.strip_suffix(b"\r").unwrap_or(text)).map_or(0, |end| end + 1)
+    }
+
+    /// Drops what is before `keep`, or grows if that frees nothing. False at the limit of a record's size.
+    fn make_room(&mut self, keep: usize) -> bool {
+        self.text.copy_within(keep..self.length, 0);
+        self.length -= keep;
+        if self.length == self.capacity {
+            if self.capacity > MAX_RECORD {
+                return false;
+            }
+            self.capacity = (self.capacity * 2).min(MAX_RECORD + 2);
+            self.text.resize(self.capacity + PADDING, 0);
+        }
+        true
+    }
+}

@@ -1,0 +1,309 @@
+//! Finds every separator and line end of a text, 64 bytes at a time. The project's only `unsafe` code.
+//!
+//! Quotes stay on this path: a running XOR of their positions marks the bytes inside them. Indexing stops
+//! before a line whose quotes that rule would misread, and the caller parses that line byte by byte.
+#![allow(unsafe_code)]
+
+use std::ops::Range;
+
+/// Readable bytes that a text must have after the range to index.
+pub const PADDING: usize = 80;
+
+/// The instructions to use. A value exists only if this processor has them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Level(Instructions);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Instructions {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+impl Level {
+    /// Every level that works here, the fastest last.
+    pub fn available() -> Vec<Self> {
+        #[allow(unused_mut)]
+        let mut levels = vec![Self(Instructions::Portable)];
+        #[cfg(target_arch = "x86_64")]
+        {
+            use std::arch::is_x86_feature_detected as has;
+            if has!("avx2") && has!("pclmulqdq") && has!("popcnt") && has!("bmi1") && has!("bmi2") {
+                levels.push(Self(Instructions::Avx2));
+                if has!("avx512f") && has!("avx512bw") && has!("avx512vbmi2") {
+                    levels.push(Self(Instructions::Avx512));
+                }
+            }
+        }
+        levels
+    }
+
+    pub fn best() -> Self {
+        Self::available().pop().unwrap_or(Self(Instructions::Portable))
+    }
+}
+
+/// Where cells and lines start.
+#[derive(Default)]
+pub struct Index {
+    starts: Vec<u32>,
+    lines: Vec<u32>,
+    line_count: usize,
+}
+
+impl Index {
+    /// Indexes the whole lines at the front of `range`, which must start at a line's start.
+    pub fn build(&mut self, level: Level, text: &[u8], range: Range<usize>, separator: u8) {
+        assert!(
+            range.start <= range.end && range.end + PADDING <= text.len() && text.len() < u32::MAX as usize
+        );
+        // Every byte may end a cell, and the loops write up to a block past their count.
+        let room = range.len() + 2 * PADDING;
+        if self.starts.len() < room {
+            (self.starts, self.lines) = (vec![0; room], vec![0; room]);
+        }
+        // SAFETY: the text is padded, the vectors have room, and `level` proves the instructions exist.
+        self.line_count = unsafe {
+            match level.0 {
+                Instructions::Portable => index::<Portable>(self, text, range, separator),
+                #[cfg(target_arch = "x86_64")]
+                Instructions::Avx2 => x86::index_avx2(self, text, range, separator),
+                #[cfg(target_arch = "x86_64")]
+                Instructions::Avx512 => x86::index_avx512(self, text, range, separator),
+            }
+        };
+    }
+
+    /// The offset of each cell of the indexed lines, and then the offset after them.
+    pub fn starts(&self) -> &[u32] {
+        &self.starts[..=self.lines[self.line_count] as usize]
+    }
+
+    /// The position in [`Self::starts`] of each line's first cell, and then the position after them.
+    pub fn lines(&self) -> &[u32] {
+        &self.lines[..=self.line_count]
+    }
+}
+
+trait Vector {
+    /// For each of the `wanted` bytes, a bit for each of the 64 bytes at `block` that equals it.
+    unsafe fn classify(block: *const u8, wanted: [u8; 4]) -> [u64; 4];
+
+    /// Each bit becomes the XOR of itself and all below it.
+    unsafe fn prefix_xor(bits: u64) -> u64;
+
+    /// Writes `base` plus the position of each set bit. It may write up to 72 values in all.
+    unsafe fn positions(bits: u64, base: u32, out: *mut u32);
+}
+
+#[inline(always)]
+unsafe fn index<V: Vector>(index: &mut Index, text: &[u8], range: Range<usize>, separator: u8) -> usize {
+    (index.starts[0], index.lines[0]) = (range.start as u32, 0);
+    let (starts, lines) = (index.starts.as_mut_ptr(), index.lines.as_mut_ptr());
+    let (mut cell_count, mut line_count) = (0, 0);
+    let (mut was_inside, mut may_open) = (0_u64, 1_u64);
+    let mut at = range.start;
+    while at < range.end {
+        // SAFETY: `at + 64` is within the padding, and neither count exceeds the bytes seen so far.
+        unsafe {
+            let block = text.as_ptr().add(at);
+            let [separators, feeds, returns, quotes] = V::classify(block, [separator, b'\n', b'\r', b'"']);
+            let before_feed = feeds >> 1 | u64::from(*block.add(64) == b'\n') << 63;
+            let mut line_ends = feeds | returns & !before_feed;
+            let inside = V::prefix_xor(quotes) ^ was_inside;
+            was_inside = ((inside as i64) >> 63) as u64;
+            let boundaries = separators | line_ends | quotes;
+            // A quote that opens in the middle of a cell, or a line end within quotes.
+            let mut stop = inside & (quotes & !(boundaries << 1 | may_open) | line_ends);
+            may_open = boundaries >> 63;
+            let mut cell_ends = separators & !inside | line_ends;
+            if stop != 0 || range.end - at < 64 {
+                stop |= u64::MAX.checked_shl((range.end - at) as u32).unwrap_or(0);
+                let before_stop = !stop & stop.wrapping_sub(1);
+                cell_ends &= before_stop;
+                line_ends &= before_stop;
+            }
+            V::positions(cell_ends, at as u32 + 1, starts.add(cell_count + 1));
+            // Most blocks end one line or none, so the first is written without asking.
+            loop {
+                let through = line_ends ^ line_ends.wrapping_sub(1);
+                *lines.add(line_count + 1) = cell_count as u32 + (cell_ends & through).count_ones();
+                line_count += usize::from(line_ends != 0);
+                line_ends &= line_ends.wrapping_sub(1);
+                if line_ends == 0 {
+                    break;
+                }
+            }
+            cell_count += cell_ends.count_ones() as usize;
+            if stop != 0 {
+                break;
+            }
+        }
+        at += 64;
+    }
+    line_count
+}
+
+/// Eight bytes at a time in ordinary registers.
+struct Portable;
+
+impl Vector for Portable {
+    #[inline(always)]
+    unsafe fn classify(block: *const u8, wanted: [u8; 4]) -> [u64; 4] {
+        const LOW_SEVEN: u64 = u64::from_ne_bytes([0x7f; 8]);
+        // SAFETY: the caller gives 64 readable bytes.
+        let words = unsafe { block.cast::<[[u8; 8]; 8]>().read() };
+        wanted.map(|byte| {
+            words.iter().rev().fold(0, |bits, word| {
+                let differs = u64::from_le_bytes(*word) ^ u64::from_ne_bytes([byte; 8]);
+                let equal = !(((differs & LOW_SEVEN) + LOW_SEVEN) | differs | LOW_SEVEN);
+                bits << 8 | (equal >> 7).wrapping_mul(0x0102_0408_1020_4080) >> 56
+            })
+        })
+    }
+
+    #[inline(always)]
+    unsafe fn prefix_xor(bits: u64) -> u64 {
+        [1, 2, 4, 8, 16, 32].iter().fold(bits, |bits, shift| bits ^ bits << shift)
+    }
+
+    #[inline(always)]
+    unsafe fn positions(mut bits: u64, base: u32, out: *mut u32) {
+        for slot in 0..bits.count_ones() as usize {
+            // SAFETY: at most 64 values.
+            unsafe { *out.add(slot) = base + bits.trailing_zeros() };
+            bits &= bits - 1;
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::*;
+    use std::ops::Range;
+
+    use super::{Index, Vector, index};
+
+    #[target_feature(enable = "avx2,pclmulqdq,popcnt,bmi1,bmi2")]
+    pub unsafe fn index_avx2(out: &mut Index, text: &[u8], range: Range<usize>, separator: u8) -> usize {
+        // SAFETY: the caller's promises are passed on.
+        unsafe { index::<Avx2>(out, text, range, separator) }
+    }
+
+    #[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,avx2,pclmulqdq,popcnt,bmi1,bmi2")]
+    pub unsafe fn index_avx512(out: &mut Index, text: &[u8], range: Range<usize>, separator: u8) -> usize {
+        // SAFETY: the caller's promises are passed on.
+        unsafe { index::<Avx512>(out, text, range, separator) }
+    }
+
+    /// The positions of the set bits of each byte.
+    static SET_BITS: [u64; 256] = {
+        let mut table = [0; 256];
+        let mut byte = 1_usize;
+        while byte < 256 {
+            table[byte] = table[byte & (byte - 1)] << 8 | byte.trailing_zeros() as u64;
+            byte += 1;
+        }
+        table
+    };
+
+    static LANES: [u8; 64] = {
+        let mut lanes = [0; 64];
+        let mut lane = 0;
+        while lane < 64 {
+            lanes[lane] = lane as u8;
+            lane += 1;
+        }
+        lanes
+    };
+
+    struct Avx2;
+
+    // SAFETY, for both implementations: they are inlined only into the functions above, which enable their
+    // instructions, and they touch no more memory than the trait allows. They hold no closures, because a
+    // closure would not inherit those instructions.
+    impl Vector for Avx2 {
+        #[inline(always)]
+        unsafe fn classify(block: *const u8, wanted: [u8; 4]) -> [u64; 4] {
+            let mut bits = [0; 4];
+            for half in [0, 32] {
+                for (bits, byte) in bits.iter_mut().zip(wanted) {
+                    unsafe {
+                        let bytes = _mm256_loadu_si256(block.add(half).cast());
+                        let equal = _mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(byte as i8));
+                        *bits |= u64::from(_mm256_movemask_epi8(equal) as u32) << half;
+                    }
+                }
+            }
+            bits
+        }
+
+        #[inline(always)]
+        unsafe fn prefix_xor(bits: u64) -> u64 {
+            unsafe {
+                _mm_cvtsi128_si64(_mm_clmulepi64_si128::<0>(
+                    _mm_cvtsi64_si128(bits as i64),
+                    _mm_set1_epi8(-1),
+                )) as u64
+            }
+        }
+
+        #[inline(always)]
+        unsafe fn positions(bits: u64, base: u32, mut out: *mut u32) {
+            unsafe {
+                let mut base = _mm256_set1_epi32(base as i32);
+                for byte in bits.to_le_bytes() {
+                    let offsets = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(SET_BITS[usize::from(byte)] as i64));
+                    _mm256_storeu_si256(out.cast(), _mm256_add_epi32(offsets, base));
+                    out = out.add(byte.count_ones() as usize);
+                    base = _mm256_add_epi32(base, _mm256_set1_epi32(8));
+                }
+            }
+        }
+    }
+
+    struct Avx512;
+
+    impl Vector for Avx512 {
+        #[inline(always)]
+        unsafe fn classify(block: *const u8, wanted: [u8; 4]) -> [u64; 4] {
+            let mut bits = [0; 4];
+            for (bits, byte) in bits.iter_mut().zip(wanted) {
+                *bits = unsafe {
+                    _mm512_cmpeq_epi8_mask(_mm512_loadu_si512(block.cast()), _mm512_set1_epi8(byte as i8))
+                };
+            }
+            bits
+        }
+
+        #[inline(always)]
+        unsafe fn prefix_xor(bits: u64) -> u64 {
+            unsafe { Avx2::prefix_xor(bits) }
+        }
+
+        #[inline(always)]
+        unsafe fn positions(bits: u64, base: u32, out: *mut u32) {
+            unsafe {
+                let packed = _mm512_maskz_compress_epi8(bits, _mm512_loadu_si512(LANES.as_ptr().cast()));
+                store_sixteen(_mm512_castsi512_si128(packed), base, out);
+                store_sixteen(_mm512_extracti32x4_epi32::<1>(packed), base, out.add(16));
+                if bits.count_ones() > 32 {
+                    store_sixteen(_mm512_extracti32x4_epi32::<2>(packed), base, out.add(32));
+                    store_sixteen(_mm512_extracti32x4_epi32::<3>(packed), base, out.add(48));
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn store_sixteen(offsets: __m128i, base: u32, out: *mut u32) {
+        unsafe {
+            _mm512_storeu_si512(
+                out.cast(),
+                _mm512_add_epi32(_mm512_cvtepu8_epi32(offsets), _mm512_set1_epi32(base as i32)),
+            );
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Tells flights from the other lines of a file: blank rows, repeated headers, totals, broken rows.
+
+use anyhow::Result;
+
+use crate::field::Column;
+use crate::meaning::fold;
+use crate::scan::Block;
+use crate::sniff::known_names;
+use crate::{Bad, Cause, FormOptions, LineError, Meaning, Row, Schema, Verdicts, Warning, cell};
+
+const TOTALS: [&str; 7] = ["total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"];
+
+pub struct Screen<'a> {
+    schema: &'a Schema,
+    header: Vec<String>,
+    /// Whether a first cell calls for a closer look at its row.
+    suspect: Column<bool>,
+}
+
+enum Kind {
+    Flight,
+    NoRow,
+    Broken,
+    OtherHeader,
+}
+
+impl<'a> Screen<'a> {
+    pub fn new(schema: &'a Schema) -> Self {
+        let header: Vec<String> = schema.columns().iter().map(|name| fold(name)).collect();
+        let names = header.clone();
+        let suspect = schema.column_of(0, move |text| {
+            let folded = fold(text);
+            folded.is_empty()
+                || names.contains(&folded)
+                || TOTALS.contains(&folded.as_str())
+                || Meaning::of_column(text).is_some()
+        });
+        Self { schema, header, suspect }
+    }
+
+    /// Lists the flights of `block` that lie after line `skip`, and records its broken rows.
+    pub fn sort_out(
+        &mut self,
+        block: &Block<'_>,
+        skip: u64,
+        flights: &mut Vec<u32>,
+        verdicts: &mut Verdicts,
+    ) -> Result<()> {
+        flights.clear();
+        let width = self.header.len();
+        let first = (skip + 1).saturating_sub(block.first_line) as usize;
+        for (position, line) in block.lines.windows(2).enumerate().skip(first) {
+            let row = Row::new(block.text, &block.starts[line[0] as usize..=line[1] as usize]);
+            let fits =
+                row.width() == width || (row.width() == width + 1 && matches!(row.raw(width), b"" | b"\r"));
+            let ordinary = fits && (matches!(row.raw(0), [b'0'..=b'9', ..]) || !self.suspect.get(row));
+            let bad = |cause| (position as u32, Bad { column: 0, cause });
+            if block.unclosed {
+                verdicts.bad.push(bad(Cause::Quote));
+                continue;
+            }
+            match if ordinary { Kind::Flight } else { self.examine(row) } {
+                Kind::Flight => flights.push(position as u32),
+                Kind::NoRow => {}
+                Kind::Broken => verdicts.bad.push(bad(Cause::Width)),
+                Kind::OtherHeader => {
+                    let message = "another header starts here, with other columns. Give each file as an input of its own";
+                    return Err(LineError {
+                        line: block.first_line + position as u64,
+                        message: message.into(),
+                    }
+                    .into());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn examine(&self, row: Row<'_>) -> Kind {
+        let width = self.header.len();
+        let encoding = self.schema.dialect.encoding();
+        let cells = || row.cells().map(|raw| cell::clean(raw, encoding));
+        let Some(first) = cells().find(|text| !text.is_empty()) else { return Kind::NoRow };
+        if TOTALS.contains(&fold(&first).as_str()) {
+            self.schema.notes.add(Warning::TotalRow.text());
+            return Kind::NoRow;
+        }
+        if !cells().any(|text| text.starts_with(|letter: char| letter.is_ascii_digit())) {
+            let names: Vec<String> = cells().map(|text| text.into_owned()).collect();
+            let named = || {
+                self.header
+                    .iter()
+                    .zip(1..)
+                    .filter(|&(name, at)| *name != format!("column{at}"))
+                    .map(|(name, _)| name.clone())
+            };
+            let repeated = names.iter().filter(|name| !name.is_empty()).map(|name| fold(name)).eq(named());
+            // A code fence, the end-of-file mark of DOS, or Excel's separator hint.
+            let litter =
+                row.width() <= 2 && ["```", "\u{241a}", "sep="].iter().any(|mark| first.starts_with(mark));
+            if repeated || litter {
+                return Kind::NoRow;
+            }
+            if known_names(&names, &FormOptions::default()) >= 2 {
+                return Kind::OtherHeader;
+            }
+        }
+        if row.width() >= width && cells().skip(width).all(|text| text.is_empty()) {
+            Kind::Flight
+        } else {
+            Kind::Broken
+        }
+    }
+}

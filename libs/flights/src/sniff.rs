@@ -1,0 +1,272 @@
+//! Finds a file's dialect from its first lines.
+
+use std::borrow::Cow;
+
+use anyhow::{Result, bail, ensure};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use itertools::Itertools;
+
+use crate::cell::{self, Date, DateReading};
+use crate::meaning::{Meanings, fold};
+use crate::scan::Scanner;
+use crate::{DateOrder, Decimal, Dialect, FormOptions, Meaning, layout};
+
+const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
+const MAX_COLUMNS: usize = 10_000;
+const SAMPLE_ROWS: usize = 100;
+
+/// The first rows under one separator, with their line numbers. Blank rows are left out.
+#[derive(Default)]
+struct Sample {
+    separator: u8,
+    rows: Vec<Vec<String>>,
+    lines: Vec<u64>,
+    /// The commonest number of cells.
+    width: usize,
+    header: Option<usize>,
+}
+
+/// Reads the dialect off `head`, which is whole lines. `fallback` is the header for input that has none.
+pub fn sniff(head: &[u8], options: &FormOptions, fallback: Option<&[String]>) -> Result<Dialect> {
+    let encoding = options.encoding.unwrap_or_else(|| guess_encoding(head));
+    let mut best: Option<Sample> = None;
+    for separator in SEPARATORS {
+        if best.is_none() || memchr::memchr(separator, head).is_some() {
+            let sample = Sample::take(head, separator, encoding, options)?;
+            if best.as_ref().is_none_or(|best| sample.merit(options) > best.merit(options)) {
+                best = Some(sample);
+            }
+        }
+    }
+    let sample = best.unwrap_or_default();
+    ensure!(!sample.rows.is_empty(), "the file is empty");
+    let (columns, first_row) = sample.columns(fallback)?;
+    let rows = &sample.rows[first_row..];
+    let evidence =
+        || rows.iter().flatten().filter_map(|text| cell::decimal_evidence(text)).counts_by(|mark| mark as u8);
+    let decimal = options.decimal.unwrap_or_else(|| {
+        let votes = evidence();
+        let votes = |mark: Decimal| votes.get(&(mark as u8)).copied().unwrap_or(0);
+        match votes(Decimal::Comma).cmp(&votes(Decimal::Point)) {
+            std::cmp::Ordering::Greater => Decimal::Comma,
+            std::cmp::Ordering::Equal if sample.separator != b',' => Decimal::Unknown,
+            _ => Decimal::Point,
+        }
+    });
+    let mut dates = DateEvidence::new(&Meanings::resolve(&columns, &given_meanings(&columns, options)));
+    rows.iter()
+        .filter(|row| row.len() >= columns.len())
+        .for_each(|row| dates.see(|column| Cow::Borrowed(&row[column])));
+    let date_order = match (options.day_first, options.month_first) {
+        _ if dates.order == DateOrder::Packed => DateOrder::Packed,
+        (true, _) => DateOrder::DayFirst,
+        (_, true) => DateOrder::MonthFirst,
+        _ => dates.order,
+    };
+    let preamble_lines = first_row.checked_sub(1).map_or(0, |last| sample.lines[last]);
+    Ok(Dialect {
+        columns,
+        separator: sample.separator,
+        encoding: encoding.name().into(),
+        decimal,
+        date_order,
+        preamble_lines,
+    })
+}
+
+/// The meanings that `--map` places in this header.
+pub fn given_meanings(columns: &[String], options: &FormOptions) -> Vec<(Meaning, usize)> {
+    options.map.iter().filter_map(|(meaning, name)| Some((*meaning, find_column(columns, name)?))).collect()
+}
+
+/// The column of exactly this name, or else of this name but for case and punctuation.
+pub fn find_column(columns: &[String], name: &str) -> Option<usize> {
+    let folded = fold(name);
+    let loosely = || columns.iter().position(|column| !folded.is_empty() && fold(column) == folded);
+    columns.iter().position(|column| column == name).or_else(loosely)
+}
+
+fn guess_encoding(head: &[u8]) -> &'static Encoding {
+    let (mut sound, mut stray) = (0, 0);
+    for chunk in head.utf8_chunks() {
+        sound += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count();
+        stray += chunk.invalid().len();
+    }
+    if sound >= stray {
+        return UTF_8;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(head, true);
+    // A few accents among plain letters fit many code pages, and Western Europe's is by far the commonest.
+    let in_runs = head
+        .chunk_by(|a, b| a.is_ascii() == b.is_ascii())
+        .filter(|run| !run[0].is_ascii() && run.len() > 2)
+        .count();
+    if in_runs == 0 { WINDOWS_1252 } else { detector.guess(None, Utf8Detection::Deny) }
+}
+
+fn is_numeric(text: &str) -> bool {
+    text.trim_start_matches('-').starts_with(|letter: char| letter.is_ascii_digit())
+}
+
+fn filled(row: &[String]) -> usize {
+    row.iter().filter(|text| !text.is_empty()).count()
+}
+
+/// How many cells of a row are column names that mean something to us.
+pub fn known_names(row: &[String], options: &FormOptions) -> usize {
+    row.iter().filter(|text| !is_numeric(text) && Meaning::of_column(text).is_some()).count()
+        + given_meanings(row, options).len()
+}
+
+impl Sample {
+    fn take(head: &[u8], separator: u8, encoding: &'static Encoding, options: &FormOptions) -> Result<Self> {
+        let mut sample = Self { separator, ..Self::default() };
+        Scanner::new(separator, None).scan(&mut &*head, &mut |block| {
+            for (row, line) in block.rows().zip(block.first_line..) {
+                if sample.rows.len() == SAMPLE_ROWS {
+                    break;
+                }
+                ensure!(row.width() <= MAX_COLUMNS, "line {line} has more than 10,000 columns");
+                let cells: Vec<String> =
+                    row.cells().map(|raw| cell::clean(raw, encoding).into_owned()).collect();
+                if filled(&cells) > 0 {
+                    sample.rows.push(cells);
+                    sample.lines.push(line);
+                }
+            }
+            Ok(())
+        })?;
+        sample.width = sample
+            .rows
+            .iter()
+            .map(Vec::len)
+            .counts()
+            .into_iter()
+            .max_by_key(|&(width, rows)| (rows, width))
+            .map_or(0, |(width, _)| width);
+        sample.header = sample.find_header(options);
+        Ok(sample)
+    }
+
+    /// Of the rows above the data, the one with the most known names, or else the first that is full.
+    fn find_header(&self, options: &FormOptions) -> Option<usize> {
+        let is_data = |row: &Vec<String>| {
+            let numbers = row.iter().filter(|text| is_numeric(text)).count();
+            row.len() >= self.width.max(3)
+                && filled(row) * 3 >= row.len()
+                && filled(row) > 2
+                && numbers * 4 >= filled(row)
+                && known_names(row, options) < 2
+        };
+        let above = self.rows.iter().take_while(|row| !is_data(row)).enumerate();
+        let candidates = above
+            .filter(|(_, row)| row.len() + 1 >= self.width)
+            .map(|(at, row)| (at, known_names(row, options), filled(row)));
+        let plausible = candidates.filter(|&(_, known, filled)| known > 0 || filled + 1 >= self.width);
+        plausible.min_by_key(|&(at, known, _)| (std::cmp::Reverse(known), at)).map(|(at, ..)| at)
+    }
+
+    fn merit(&self, options: &FormOptions) -> (bool, usize, usize) {
+        (self.width > 1, self.header.map_or(0, |at| known_names(&self.rows[at], options)), self.width)
+    }
+
+    /// The column names, and the position of the first row of data.
+    fn columns(&self, fallback: Option<&[String]>) -> Result<(Vec<String>, usize)> {
+        let named = |at: &usize| {
+            fallback.is_none_or(|names| {
+                self.rows[*at].iter().any(|text| {
+                    !text.is_empty() && (names.contains(text) || Meaning::of_column(text).is_some())
+                })
+            })
+        };
+        let Some(at) = self.header.filter(named) else {
+            let Some(columns) = fallback
+                .map(<[String]>::to_vec)
+                .or_else(|| layout::of_rows(&self.rows).map(|layout| layout.columns))
+            else {
+                bail!(
+                    "there is no header, and rows of {} cells like these fit no layout that we know. Give --header FILE or --layout NAME",
+                    self.width
+                );
+            };
+            return Ok((columns, 0));
+        };
+        let mut columns = self.rows[at].clone();
+        let has_digit = |row: &Vec<String>| row.iter().any(|text| is_numeric(text));
+        let numbers = |row: &Vec<String>| row.iter().filter(|text| is_numeric(text)).count();
+        let units =
+            matches!(&self.rows[at + 1..], [first, second, ..] if !has_digit(first) && numbers(second) >= 3);
+        let first_row = at + 1 + usize::from(units);
+        let rows = &self.rows[first_row..];
+        let used =
+            |column: usize| rows.iter().any(|row| row.get(column).is_some_and(|text| !text.is_empty()));
+        // R writes row names without a heading for them. They count up, or at least never repeat.
+        let row_names = || {
+            rows.iter().map(|row| &row[0]).all_unique()
+                && rows.iter().all(|row| row[0].parse::<u64>().is_ok())
+        };
+        if rows.len() > 1 && self.width == columns.len() + 1 && used(columns.len()) && row_names() {
+            columns.insert(0, String::new());
+        }
+        while columns.last().is_some_and(String::is_empty) && !used(columns.len() - 1) {
+            columns.pop();
+        }
+        for (position, name) in columns.iter_mut().enumerate().filter(|(_, name)| name.is_empty()) {
+            *name = format!("column_{}", position + 1);
+        }
+        Ok((columns, first_row))
+    }
+}
+
+/// Settles day-first or month-first from a day over 12, or from a month, day or weekday beside the date.
+pub struct DateEvidence {
+    date: Option<usize>,
+    witnesses: Vec<(usize, DatePart)>,
+    pub order: DateOrder,
+}
+
+type DatePart = fn(Date) -> u32;
+
+impl DateEvidence {
+    pub fn new(meanings: &Meanings) -> Self {
+        let parts: [(Meaning, DatePart); 3] =
+            [(Meaning::Month, Date::month), (Meaning::Day, Date::day), (Meaning::Weekday, Date::weekday)];
+        Self {
+            date: meanings.column(Meaning::Date),
+            witnesses: parts
+                .into_iter()
+                .filter_map(|(meaning, part)| Some((meanings.column(meaning)?, part)))
+                .collect(),
+            order: DateOrder::Irrelevant,
+        }
+    }
+
+    pub fn settled(&self) -> bool {
+        matches!(self.order, DateOrder::DayFirst | DateOrder::MonthFirst | DateOrder::Packed)
+    }
+
+    pub fn see<'a>(&mut self, text: impl Fn(usize) -> Cow<'a, str>) {
+        let Some(column) = self.date.filter(|_| !self.settled()) else { return };
+        if cell::packed_date(&text(column)).is_some() {
+            self.order = DateOrder::Packed;
+        }
+        let Ok(DateReading::Either { day_first, month_first }) = cell::date(&text(column)) else { return };
+        let agrees = |date: Date| {
+            self.witnesses.iter().all(|&(column, part)| {
+                !cell::number(&text(column), Decimal::Point)
+                    .is_ok_and(|value| !value.is_nan() && value != f64::from(part(date)))
+            })
+        };
+        self.order = match (day_first, month_first) {
+            (Some(_), None) => DateOrder::DayFirst,
+            (None, Some(_)) => DateOrder::MonthFirst,
+            _ => match (day_first.is_some_and(agrees), month_first.is_some_and(agrees)) {
+                (true, false) => DateOrder::DayFirst,
+                (false, true) => DateOrder::MonthFirst,
+                _ => DateOrder::Unsettled,
+            },
+        };
+    }
+}

@@ -1,0 +1,137 @@
+//! A table of text, wherever it is stored and whatever it is wrapped in.
+
+mod bytes;
+mod container;
+mod inputs;
+pub mod json;
+mod workbook;
+
+use std::io::{Read, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use anyhow::Result;
+pub use bytes::Bytes;
+pub use container::Opener;
+pub use inputs::{expand, is_data};
+use mapreduce::Window;
+
+use crate::meaning::Meanings;
+use crate::sniff::DateEvidence;
+use crate::{DateOrder, Dialect, cell};
+
+pub struct Source {
+    /// What messages call it.
+    pub name: String,
+    /// The file that holds it. Its name starts with this.
+    pub file: String,
+    /// What was unwrapped to reach the text, outermost first.
+    pub containers: Vec<&'static str>,
+    pub dialect: Dialect,
+    text: Bytes,
+    /// The bytes up to the end of the header. No split starts within them.
+    preamble_bytes: u64,
+    done: Arc<AtomicU64>,
+}
+
+/// A run of whole lines of a source.
+pub struct Piece<'a> {
+    pub source: &'a Source,
+    pub first: bool,
+    pub last: bool,
+    split: Option<std::ops::Range<u64>>,
+}
+
+impl Piece<'_> {
+    pub fn read<T>(&self, work: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+        let done = &self.source.done;
+        match (&self.split, self.source.text.window()?) {
+            (Some(split), Some(file)) => work(&mut Counted(&mut file.lines_of(split.clone())?, done)),
+            _ => self.source.text.read(|input| work(&mut Counted(input, done))),
+        }
+    }
+}
+
+impl Source {
+    /// Lines that conversion put before the file's own: the header made for JSON Lines.
+    pub fn added_lines(&self) -> u64 {
+        u64::from(self.containers.contains(&json::NAME))
+    }
+
+    /// The size of the text, if it lies in a file as it is.
+    pub fn size(&self) -> Option<u64> {
+        self.text.window().ok().flatten().as_ref().map(|file: &Window| file.range().end)
+    }
+
+    /// Bytes of text read since [`Self::pieces`] was last called.
+    pub fn bytes_done(&self) -> u64 {
+        self.done.load(Ordering::Relaxed)
+    }
+
+    pub fn whole(&self) -> Piece<'_> {
+        Piece { source: self, first: true, last: true, split: None }
+    }
+
+    /// Up to `count` pieces of about equal size. Compressed text and streams are one piece.
+    pub fn pieces(&self, count: u64) -> Vec<Piece<'_>> {
+        self.done.store(0, Ordering::Relaxed);
+        let Some(size) = self.size().filter(|_| count > 1) else { return vec![self.whole()] };
+        let inner = (1..count).map(|cut| (u128::from(size) * u128::from(cut) / u128::from(count)) as u64);
+        let mut cuts: Vec<u64> =
+            [0].into_iter().chain(inner.filter(|&cut| cut > self.preamble_bytes)).chain([size]).collect();
+        cuts.dedup();
+        let piece = |cut: &[u64]| Piece {
+            source: self,
+            first: cut[0] == 0,
+            last: cut[1] == size,
+            split: Some(cut[0]..cut[1]),
+        };
+        cuts.windows(2).map(piece).collect()
+    }
+
+    /// Saves a stream in a temporary file, so that it can be read more than once.
+    pub fn keep(&mut self) -> Result<()> {
+        if self.text.is_once() {
+            self.text = self.text.spool()?;
+        }
+        Ok(())
+    }
+
+    /// Writes the text with one record on each line, which is what Hadoop can split. Returns whether any
+    /// record spanned lines.
+    pub fn flatten(&self, out: &mut dyn Write) -> Result<bool> {
+        let scanner = self.dialect.scanner();
+        self.text
+            .read(|input| Ok(scanner.scan(input, &mut |block| Ok(out.write_all(block.bytes())?))?.joined))
+    }
+
+    /// Reads on until a row shows whether days or months come first.
+    pub(crate) fn settle_dates(&mut self, meanings: &Meanings) -> Result<()> {
+        self.keep()?;
+        let (dialect, mut evidence) = (&self.dialect, DateEvidence::new(meanings));
+        let scanned = self.text.read(|input| {
+            dialect.scanner().scan(input, &mut |block| {
+                for row in block.rows().filter(|row| row.width() >= dialect.columns.len()) {
+                    evidence.see(|column| cell::clean(row.raw(column), dialect.encoding()));
+                    anyhow::ensure!(!evidence.settled(), "no need to read on");
+                }
+                Ok(())
+            })
+        });
+        if matches!(evidence.order, DateOrder::DayFirst | DateOrder::MonthFirst) {
+            self.dialect.date_order = evidence.order;
+            return Ok(());
+        }
+        scanned.map(drop)
+    }
+}
+
+struct Counted<'a>(&'a mut dyn Read, &'a AtomicU64);
+
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let length = self.0.read(buffer)?;
+        self.1.fetch_add(length as u64, Ordering::Relaxed);
+        Ok(length)
+    }
+}
