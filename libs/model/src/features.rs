@@ -1,0 +1,96 @@
+//! From a row to the numbers that a model takes. Training, `predict` and `watch` all read through here.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use flights::field::{Column, Field, Number};
+use flights::{Bad, Meaning, Row, Schema};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Feature {
+    /// One of our names, or a column's.
+    pub name: String,
+    /// For a category: each value's share of delayed training rows, drawn toward the overall share.
+    pub encoding: Option<BTreeMap<String, f32>>,
+    /// What a category that training never saw stands for.
+    pub unseen: f32,
+}
+
+/// The reader of a numeric feature. Times of day are minutes after midnight, however the file writes them.
+pub(crate) fn numbers(schema: &Schema, name: &str) -> Result<Number> {
+    match name {
+        "sched_dep" => schema.scheduled_departure(),
+        "sched_arr" => schema.clock(Meaning::SchedArr),
+        _ => schema.numbers(name),
+    }
+}
+
+pub(crate) fn category_column(schema: &Schema, name: &str) -> Result<usize> {
+    match schema.field(name)? {
+        Field::Column(column) => Ok(column),
+        Field::Number(..) => Err(schema.missing(name)),
+    }
+}
+
+/// Trees compare single-precision values, so training rounds the same way.
+#[inline]
+pub(crate) fn narrow(value: f64) -> f32 {
+    (value as f32).clamp(f32::MIN, f32::MAX)
+}
+
+enum Reader {
+    Number(Number),
+    Category(Column<f32>),
+}
+
+pub struct FeatureReader {
+    readers: Vec<Reader>,
+    /// Features that the file has no column for. They read as missing.
+    pub absent: Vec<String>,
+}
+
+impl FeatureReader {
+    pub fn new(features: &[Feature], schema: &Schema) -> Self {
+        let mut absent = Vec::new();
+        let readers = features.iter().map(|feature| {
+            let reader = match feature.encoding.clone() {
+                None => numbers(schema, &feature.name).map(Reader::Number),
+                Some(encoding) => category_column(schema, &feature.name).map(|column| {
+                    let unseen = feature.unseen;
+                    Reader::Category(
+                        schema.keyed(column, move |key| encoding.get(&key).copied().unwrap_or(unseen)),
+                    )
+                }),
+            };
+            reader.unwrap_or_else(|_| {
+                absent.push(feature.name.clone());
+                Reader::Number(Number::MISSING)
+            })
+        });
+        Self { readers: readers.collect(), absent }
+    }
+
+    /// Fails unless the file has every feature.
+    pub fn complete(self, schema: &Schema) -> Result<Self> {
+        if self.absent.is_empty() {
+            return Ok(self);
+        }
+        let wanted =
+            format!("the model's features {} (`flightmr run features` makes them)", self.absent.join(", "));
+        Err(schema.missing(&wanted))
+    }
+
+    /// Appends the row's features to `values`, or nothing if the row is bad.
+    pub fn read(&mut self, row: Row<'_>, values: &mut Vec<f32>) -> Result<(), Bad> {
+        let start = values.len();
+        for reader in &mut self.readers {
+            let value = match reader {
+                Reader::Category(column) => column.get(row),
+                Reader::Number(number) => narrow(number.get(row).inspect_err(|_| values.truncate(start))?),
+            };
+            values.push(value);
+        }
+        Ok(())
+    }
+}

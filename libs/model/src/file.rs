@@ -1,0 +1,91 @@
+//! The model file: JSON with a version and a checksum. docs/model.md describes the format.
+
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use crate::metrics::Metrics;
+use crate::{Feature, Predictor};
+
+const FORMAT: &str = "flightmr-model";
+const VERSION: u32 = 1;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Importance {
+    pub feature: String,
+    /// The shares of all features add up to 1.
+    pub share: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Model {
+    /// The probability from which a flight is predicted to be delayed.
+    pub threshold: f64,
+    /// The share of on-time training rows that `--balance` kept.
+    pub on_time_kept: f64,
+    /// The most important first.
+    pub importance: Vec<Importance>,
+    pub held_out: Metrics,
+    pub features: Vec<Feature>,
+    pub predictor: Predictor,
+}
+
+#[derive(Deserialize)]
+struct Heading {
+    format: String,
+    version: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Envelope<'a> {
+    format: &'a str,
+    version: u32,
+    /// Of the bytes of `model`.
+    crc32: u32,
+    #[serde(borrow)]
+    model: &'a RawValue,
+}
+
+impl Model {
+    pub fn load(path: &Path) -> Result<Self> {
+        let read = || Self::parse(&std::fs::read(path)?);
+        read().with_context(|| format!("model {}", path.display()))
+    }
+
+    fn parse(bytes: &[u8]) -> Result<Self> {
+        let damaged =
+            |error: serde_json::Error| anyhow!("the file is damaged, or no flightmr model: {error}");
+        let Heading { format, version } = serde_json::from_slice(bytes).map_err(damaged)?;
+        ensure!(format == FORMAT, "the file is no flightmr model");
+        ensure!(
+            version <= VERSION,
+            "it is from a newer version of flightmr: its format is {version}, and we read up to {VERSION}"
+        );
+        let envelope: Envelope<'_> = serde_json::from_slice(bytes).map_err(damaged)?;
+        let text = envelope.model.get();
+        ensure!(
+            crc32fast::hash(text.as_bytes()) == envelope.crc32,
+            "the file is damaged: its checksum does not match"
+        );
+        let model: Self = serde_json::from_str(text).map_err(damaged)?;
+        ensure!(
+            model.predictor.is_sound(model.features.len()),
+            "the file is damaged: its trees or weights do not fit its features"
+        );
+        Ok(model)
+    }
+
+    pub fn write(&self, out: &mut dyn Write) -> Result<()> {
+        let model = serde_json::value::to_raw_value(self)?;
+        let envelope = Envelope {
+            format: FORMAT,
+            version: VERSION,
+            crc32: crc32fast::hash(model.get().as_bytes()),
+            model: &model,
+        };
+        Ok(writeln!(out, "{}", serde_json::to_string(&envelope)?)?)
+    }
+}

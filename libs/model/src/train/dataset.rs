@@ -1,0 +1,135 @@
+//! The labelled rows in memory, sampled down if they would not fit.
+
+use std::io::Write;
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::Result;
+use flights::field::{Number, Texts, Threshold};
+use flights::{Batch, FlightMapper, Schema, Sink, Verdicts};
+use foldhash::HashMap;
+
+use super::choose::Chosen;
+use super::{Draw, draw};
+use crate::features::{category_column, narrow, numbers};
+
+/// Reading holds 4 bytes for each value. Training adds the library's copies: 8 as a double, and 4 as bins.
+const BYTES_PER_VALUE: u64 = 18;
+const BYTES_PER_ROW: u64 = 120;
+
+#[derive(Clone, Copy)]
+pub struct Example {
+    /// Its place among the labelled rows of the input, from 1.
+    pub number: u64,
+    /// `yyyymmdd`, or zero if not needed or not known.
+    pub date: u32,
+    pub delayed: bool,
+}
+
+#[derive(Default)]
+pub struct Dataset {
+    pub examples: Vec<Example>,
+    /// The features of one row after another. A category is its place in `categories`.
+    pub values: Vec<f32>,
+    pub categories: HashMap<String, u32>,
+    /// Labelled rows in the input.
+    pub seen: u64,
+    /// The share of them that sampling leaves out.
+    dropped: f64,
+}
+
+pub struct Collector {
+    pub features: Vec<Chosen>,
+    pub dataset: Mutex<Dataset>,
+    pub needs_dates: bool,
+    pub memory: u64,
+    pub seed: u64,
+}
+
+enum Reader {
+    Number(Number),
+    /// With the dataset's number for each of the reader's own.
+    Category(Texts, Vec<u32>),
+}
+
+struct Collecting<'a> {
+    collector: &'a Collector,
+    readers: Vec<Reader>,
+    label: Threshold,
+    date: Number,
+}
+
+impl FlightMapper for Collector {
+    fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        let reader = |feature: &Chosen| {
+            if feature.is_category {
+                Ok(Reader::Category(schema.texts_at(category_column(schema, &feature.name)?), Vec::new()))
+            } else {
+                numbers(schema, &feature.name).map(Reader::Number)
+            }
+        };
+        Ok(Box::new(Collecting {
+            collector: self,
+            label: schema.delayed_15()?,
+            readers: self.features.iter().map(reader).collect::<Result<_>>()?,
+            date: if self.needs_dates { schema.date()? } else { Number::Constant(0.0) },
+        }))
+    }
+}
+
+impl Sink for Collecting<'_> {
+    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, _: &mut dyn Write) -> Result<()> {
+        let Collector { memory, seed, .. } = *self.collector;
+        let data = &mut *self.collector.dataset.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut values = Vec::new();
+        batch.each(verdicts, |row| {
+            let (Some(delayed), date) = (self.label.reached(row)?, self.date.get(row)?) else {
+                return Ok(false);
+            };
+            if date.is_nan() {
+                return Ok(false);
+            }
+            values.clear();
+            for reader in &mut self.readers {
+                values.push(match reader {
+                    Reader::Number(number) => narrow(number.get(row)?),
+                    Reader::Category(texts, numbers) => {
+                        let id = texts.id(row);
+                        for new in numbers.len() as u32..=id {
+                            let next = data.categories.len() as u32;
+                            numbers.push(*data.categories.entry(texts.text(new).to_string()).or_insert(next));
+                        }
+                        numbers[id as usize] as f32
+                    }
+                });
+            }
+            data.seen += 1;
+            if draw(seed, Draw::Sample, data.seen) >= data.dropped {
+                data.examples.push(Example { number: data.seen, date: date as u32, delayed });
+                data.values.extend_from_slice(&values);
+            }
+            Ok(true)
+        });
+        let width = self.readers.len();
+        while data.examples.len() as u64 * (BYTES_PER_ROW + BYTES_PER_VALUE * width as u64) > memory {
+            data.thin(width, seed);
+        }
+        Ok(())
+    }
+}
+
+impl Dataset {
+    /// Drops a further tenth. Each row has its own fixed draw, so the sample is uniform over the whole input.
+    fn thin(&mut self, width: usize, seed: u64) {
+        self.dropped += (1.0 - self.dropped) / 10.0;
+        let mut kept = 0;
+        for at in 0..self.examples.len() {
+            if draw(seed, Draw::Sample, self.examples[at].number) >= self.dropped {
+                self.examples[kept] = self.examples[at];
+                self.values.copy_within(at * width..(at + 1) * width, kept * width);
+                kept += 1;
+            }
+        }
+        self.examples.truncate(kept);
+        self.values.truncate(kept * width);
+    }
+}

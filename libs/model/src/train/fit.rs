@@ -1,0 +1,157 @@
+//! The three algorithms, each from a library.
+
+use anyhow::{Result, anyhow};
+use forust_ml::binning::bin_matrix;
+use forust_ml::gradientbooster::GrowPolicy;
+use forust_ml::sampler::SampleMethod;
+use forust_ml::splitter::MissingImputerSplitter;
+use forust_ml::{GradientBooster, Matrix};
+use linfa::traits::Fit;
+use linfa_logistic::LogisticRegression;
+use ndarray::{Array1, Array2, ShapeBuilder};
+
+use super::{Draw, draw};
+use crate::{Predictor, Tree};
+
+const BINS: u16 = 255;
+
+/// The training rows, a feature after another, and their labels as 0 and 1.
+pub struct Rows {
+    pub values: Vec<f64>,
+    pub labels: Vec<f64>,
+}
+
+/// A predictor, and how much each feature matters to it on any scale.
+pub type Fitted = (Predictor, Vec<f64>);
+
+impl Rows {
+    fn width(&self) -> usize {
+        self.values.len() / self.labels.len()
+    }
+
+    fn matrix(&self) -> Matrix<'_, f64> {
+        Matrix::new(&self.values, self.labels.len(), self.width())
+    }
+
+    pub fn boosted(&self, trees: Option<usize>, seed: u64) -> Result<Fitted> {
+        // A small file has less to teach, and would be learnt by heart.
+        let rows = self.labels.len();
+        let (rate, leaves, rounds) =
+            if rows < 50_000 { (0.04, (rows / 800).clamp(4, 63), 150) } else { (0.12, 63, 200) };
+        let mut booster = GradientBooster::default()
+            .set_iterations(trees.unwrap_or(rounds))
+            .set_learning_rate(rate)
+            .set_max_leaves(leaves)
+            .set_max_depth(10)
+            .set_l2(10.0)
+            .set_min_leaf_weight(3.0)
+            .set_colsample_bytree(if self.width() > 6 { 0.7 } else { 1.0 })
+            .set_nbins(BINS)
+            .set_tiled_histograms(true)
+            .set_seed(seed);
+        booster.grow_policy = GrowPolicy::LossGuide;
+        booster.fit(&self.matrix(), &self.labels, &vec![1.0; rows], None)?;
+        let (trees, gains) = convert(&booster.trees, self.width());
+        Ok((Predictor::Boosted { base: booster.base_score, trees }, gains))
+    }
+
+    /// Regression trees on the 0/1 label, each from a random part of the rows and of the features.
+    pub fn forest(&self, trees: Option<usize>, seed: u64) -> Result<Fitted> {
+        let (rows, width) = (self.labels.len(), self.width());
+        let binned = bin_matrix(&self.matrix(), &vec![1.0; rows], BINS, f64::NAN, true)?;
+        let bins = Matrix::new(&binned.binned_data, rows, width);
+        // With squared loss from zero and a full step, a leaf's value is the mean label of its rows.
+        let (gradients, ones): (Vec<f32>, _) =
+            (self.labels.iter().map(|&label| -label as f32).collect(), vec![1.0; rows]);
+        let splitter = MissingImputerSplitter {
+            l1: 0.0,
+            l2: 0.0,
+            max_delta_step: 0.0,
+            gamma: 0.0,
+            min_leaf_weight: 20.0,
+            learning_rate: 1.0,
+            allow_missing_splits: true,
+            constraints_map: Default::default(),
+        };
+        let grow = |round: u64| {
+            let lot = |purpose, item: usize| draw(seed ^ round << 32, purpose, item as u64);
+            let sample = (0..rows).filter(|&row| lot(Draw::ForestRow, row) < 0.632).collect();
+            let mut columns: Vec<usize> = (0..width).collect();
+            columns.sort_by(|&a, &b| lot(Draw::ForestColumn, a).total_cmp(&lot(Draw::ForestColumn, b)));
+            columns.truncate(width.div_ceil(2));
+            columns.sort_unstable();
+            let mut tree = forust_ml::tree::Tree::new();
+            let (method, policy) = (SampleMethod::Random, GrowPolicy::DepthWise);
+            tree.fit(
+                &bins,
+                sample,
+                &columns,
+                &binned.cuts,
+                &gradients,
+                &ones,
+                &splitter,
+                usize::MAX,
+                11,
+                true,
+                &method,
+                &policy,
+            );
+            tree
+        };
+        let (trees, gains) = convert(&(0..trees.unwrap_or(100) as u64).map(grow).collect::<Vec<_>>(), width);
+        Ok((Predictor::Forest { trees }, gains))
+    }
+
+    pub fn logistic(mut self) -> Result<Fitted> {
+        let (rows, width) = (self.labels.len(), self.width());
+        let (mut means, mut spreads) = (Vec::new(), Vec::new());
+        for column in self.values.chunks_mut(rows) {
+            let known = || column.iter().filter(|value| !value.is_nan());
+            let mean = known().sum::<f64>() / known().count().max(1) as f64;
+            let spread = (known().map(|value| (value - mean).powi(2)).sum::<f64>() / rows as f64).sqrt();
+            let spread = if spread > 0.0 { spread } else { 1.0 };
+            column
+                .iter_mut()
+                .for_each(|value| *value = if value.is_nan() { 0.0 } else { (*value - mean) / spread });
+            means.push(mean);
+            spreads.push(spread);
+        }
+        let labels: Array1<bool> = self.labels.iter().map(|&label| label == 1.0).collect();
+        let data = linfa::Dataset::new(Array2::from_shape_vec((rows, width).f(), self.values)?, labels);
+        let fitted = LogisticRegression::default()
+            .max_iterations(100)
+            .fit(&data)
+            .map_err(|error| anyhow!("logistic regression failed: {error}"))?;
+        // The library chooses for itself which class is the positive one.
+        let sign = if fitted.labels().pos.class { 1.0 } else { -1.0 };
+        let weights =
+            fitted.params().iter().zip(spreads).map(|(weight, spread)| sign * weight / spread).collect();
+        let importance = fitted.params().iter().map(|weight| weight.abs()).collect();
+        Ok((Predictor::Logistic { intercept: sign * fitted.intercept(), weights, means }, importance))
+    }
+}
+
+/// The library's trees in our form, and the gain of each feature's splits.
+fn convert(trees: &[forust_ml::tree::Tree], width: usize) -> (Vec<Tree>, Vec<f64>) {
+    let mut gains = vec![0.0; width];
+    let mut one = |theirs: &forust_ml::tree::Tree| {
+        let (mut tree, mut order) = (Tree::default(), vec![0]);
+        while let Some(&next) = order.get(tree.left.len()) {
+            let node = &theirs.nodes[next];
+            tree.left.push(if node.is_leaf { 0 } else { order.len() as u32 });
+            tree.feature.push(if node.is_leaf { 0 } else { node.split_feature as u32 });
+            tree.value.push(if node.is_leaf {
+                node.weight_value
+            } else {
+                crate::features::narrow(node.split_value)
+            });
+            tree.missing_right.push(!node.is_leaf && node.missing_node == node.right_child);
+            if !node.is_leaf {
+                gains[node.split_feature] += f64::from(node.split_gain);
+                order.extend([node.left_child, node.right_child]);
+            }
+        }
+        tree
+    };
+    (trees.iter().map(&mut one).collect(), gains)
+}
