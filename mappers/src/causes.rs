@@ -1,0 +1,56 @@
+//! Minutes of delay by cause.
+
+use anyhow::Result;
+use clap::Args;
+use flights::field::Number;
+use flights::{Bad, FlightMapper, Meaning, Row, Schema, Sink};
+use mapreduce::accumulate::Mean;
+
+use crate::grouped::{Fold, Group, Grouping, add_known, options};
+use crate::{FlightProgram, build};
+
+pub const PROGRAM: FlightProgram = FlightProgram {
+    name: "causes-mapper",
+    about: "Writes the minutes of delay from each cause for each group",
+    options: |command| options::<Causes>(command, "airline"),
+    build: build::<Causes>,
+};
+
+const CAUSES: [Meaning; 5] = [
+    Meaning::CarrierDelay,
+    Meaning::WeatherDelay,
+    Meaning::NasDelay,
+    Meaning::SecurityDelay,
+    Meaning::LateAircraftDelay,
+];
+
+#[derive(Args)]
+struct Causes {
+    #[command(flatten)]
+    grouping: Grouping,
+}
+
+impl FlightMapper for Causes {
+    fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        let absent: Vec<&str> =
+            CAUSES.iter().filter(|&&cause| !schema.has(cause)).map(|cause| cause.name()).collect();
+        if !absent.is_empty() {
+            return Err(schema.missing(&absent.join(", ")));
+        }
+        self.grouping
+            .sink(schema, Minutes(CAUSES.map(|cause| schema.number(cause).unwrap_or(Number::MISSING))))
+    }
+}
+
+struct Minutes([Number; CAUSES.len()]);
+
+impl Fold for Minutes {
+    type State = Vec<Mean>;
+
+    #[inline(always)]
+    fn add(&mut self, row: Row<'_>, group: Group<'_, Self::State>) -> Result<bool, Bad> {
+        let minutes = Number::get_all(&mut self.0, row)?;
+        add_known(group.of(row)?, minutes);
+        Ok(true)
+    }
+}

@@ -1,0 +1,68 @@
+//! Counts of on-time and delayed flights at each probability that the model gives.
+
+use std::io::Write;
+
+use anyhow::Result;
+use clap::Args;
+use flights::field::Threshold;
+use flights::{Batch, FlightMapper, Schema, Sink, Verdicts};
+use foldhash::HashMap;
+use mapreduce::accumulate::Counts;
+use mapreduce::{cells, key, write_state};
+use model::{FeatureReader, Scorer};
+
+use crate::FlightProgram;
+use crate::predict::ModelOption;
+
+pub const PROGRAM: FlightProgram = FlightProgram {
+    name: "evaluate-mapper",
+    about: "Writes the on-time and delayed flights at each predicted probability",
+    options: ModelOption::augment_args,
+    build: |matches| Ok(Box::new(Evaluate(ModelOption::load(matches)?))),
+};
+
+struct Evaluate(Scorer);
+
+impl FlightMapper for Evaluate {
+    fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        let features = FeatureReader::new(&self.0.model.features, schema).complete(schema)?;
+        Ok(Box::new(Outcomes {
+            scorer: &self.0,
+            features,
+            label: schema.delayed_15()?,
+            counts: HashMap::default(),
+        }))
+    }
+}
+
+struct Outcomes<'a> {
+    scorer: &'a Scorer,
+    features: FeatureReader,
+    label: Threshold,
+    /// By the bits of the probability, which has only five decimals.
+    counts: HashMap<u64, Counts<2>>,
+}
+
+impl Sink for Outcomes<'_> {
+    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, _: &mut dyn Write) -> Result<()> {
+        let (mut labels, mut values) = (Vec::new(), Vec::new());
+        batch.each(verdicts, |row| {
+            let Some(delayed) = self.label.reached(row)? else { return Ok(false) };
+            self.features.read(row, &mut values)?;
+            labels.push(delayed);
+            Ok(true)
+        });
+        for (probability, delayed) in self.scorer.score(&values).into_iter().zip(labels) {
+            self.counts.entry(probability.to_bits()).or_default().add([!delayed, delayed]);
+        }
+        Ok(())
+    }
+
+    /// The threshold is part of every key, so the reducer needs no model.
+    fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
+        self.counts.drain().try_for_each(|(bits, counts)| {
+            let cells = [self.scorer.model.threshold, f64::from_bits(bits)].map(cells::number);
+            write_state(out, key::encode(&cells).as_bytes(), &counts)
+        })
+    }
+}

@@ -1,0 +1,71 @@
+//! Each row with its probability of delay. Map-only.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{ArgMatches, Args, FromArgMatches};
+use flights::{Batch, FlightMapper, Schema, Sink, Verdicts};
+use mapreduce::cells;
+use model::{FeatureReader, Model, Scorer};
+
+use crate::FlightProgram;
+use crate::copy::Copier;
+
+pub const PROGRAM: FlightProgram = FlightProgram {
+    name: "predict-mapper",
+    about: "Writes each row as CSV with its probability of delay and the prediction. It needs no reducer",
+    options: ModelOption::augment_args,
+    build: |matches| Ok(Box::new(Predict(ModelOption::load(matches)?))),
+};
+
+#[derive(Args)]
+pub(crate) struct ModelOption {
+    /// The file that `flightmr train` wrote
+    #[arg(long, value_name = "FILE")]
+    model: PathBuf,
+}
+
+impl ModelOption {
+    pub fn load(matches: &ArgMatches) -> Result<Scorer> {
+        Ok(Scorer::new(Model::load(&Self::from_arg_matches(matches)?.model)?))
+    }
+}
+
+struct Predict(Scorer);
+
+impl FlightMapper for Predict {
+    fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        Ok(Box::new(Rows {
+            scorer: &self.0,
+            features: FeatureReader::new(&self.0.model.features, schema).complete(schema)?,
+            copier: Copier::new(schema, schema.run_columns().into_iter().map(|(_, column)| column).collect()),
+        }))
+    }
+
+    fn header(&self, schema: &Schema) -> Result<Option<Vec<String>>> {
+        let own = schema.run_columns().into_iter().map(|(name, _)| name);
+        Ok(Some(own.chain(["probability".into(), "predicted".into()]).collect()))
+    }
+}
+
+struct Rows<'a> {
+    scorer: &'a Scorer,
+    features: FeatureReader,
+    copier: Copier<'a>,
+}
+
+impl Sink for Rows<'_> {
+    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
+        let (mut rows, mut values) = (Vec::new(), Vec::new());
+        batch.each(verdicts, |row| {
+            self.features.read(row, &mut values)?;
+            rows.push(row);
+            Ok(true)
+        });
+        self.copier.write(rows.into_iter().zip(self.scorer.score(&values)), out, |_, probability, record| {
+            record.push_field(cells::number(probability).as_bytes());
+            record.push_field(if self.scorer.predicts_delay(probability) { b"1" } else { b"0" });
+        })
+    }
+}

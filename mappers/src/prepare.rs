@@ -1,0 +1,112 @@
+//! Clean rows for another tool. Map-only.
+
+use std::io::Write;
+
+use anyhow::Result;
+use clap::Args;
+use flights::field::{Column, Texts};
+use flights::{Batch, FlightMapper, Meaning, Schema, Sink, Verdicts};
+use mapreduce::cells::guard_formula;
+
+use crate::copy::Copier;
+use crate::{FlightProgram, build};
+
+pub const PROGRAM: FlightProgram = FlightProgram {
+    name: "prepare-mapper",
+    about: "Writes the chosen rows and columns as CSV. It needs no reducer",
+    options: Prepare::augment_args,
+    build: build::<Prepare>,
+};
+
+const NAMES: [(&str, Meaning); 3] =
+    [("airline_name", Meaning::Airline), ("origin_name", Meaning::Origin), ("dest_name", Meaning::Dest)];
+
+#[derive(Args)]
+struct Prepare {
+    /// Keep only these columns, in this order. airline_name, origin_name and dest_name come last
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',', num_args = 1)]
+    select: Vec<String>,
+    /// Leave out rows in which any of these columns is missing
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',', num_args = 1)]
+    drop_missing: Vec<String>,
+    /// Add the names of airlines and airports. A --lookup of either kind adds them too
+    #[arg(long)]
+    names: bool,
+}
+
+/// The copied columns and the joined ones, each under its heading.
+type Shape = (Vec<(String, Option<usize>)>, Vec<(&'static str, Meaning)>);
+
+impl Prepare {
+    fn shape(&self, schema: &Schema) -> Result<Shape> {
+        let is_joined = |name: &str| NAMES.iter().any(|(joined, _)| *joined == name);
+        let selected = self.select.iter().filter(|name| !is_joined(name));
+        let find =
+            |name: &String| Ok((name.clone(), Some(schema.find(name).ok_or_else(|| schema.missing(name))?)));
+        let copied = if self.select.is_empty() {
+            schema.run_columns()
+        } else {
+            selected.map(find).collect::<Result<_>>()?
+        };
+        let wanted = |&(name, meaning): &(&str, Meaning)| {
+            // By heading, so that every file of a run comes to the same columns.
+            let has_code = copied.iter().any(|(heading, _)| {
+                Meaning::of_column(heading) == Some(meaning) || schema.is_mapped(meaning, heading)
+            });
+            let taken = copied.iter().any(|(heading, _)| heading == name);
+            self.select.iter().any(|selected| selected == name)
+                || (has_code && !taken && (self.names || schema.lookups.has_names(meaning)))
+        };
+        let joined = NAMES.into_iter().filter(wanted).collect();
+        Ok((copied, joined))
+    }
+}
+
+impl FlightMapper for Prepare {
+    fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        let (copied, joined) = self.shape(schema)?;
+        let is_there = |name: &String| {
+            Ok(schema.keyed(schema.find(name).ok_or_else(|| schema.missing(name))?, |key| !key.is_empty()))
+        };
+        Ok(Box::new(Rows {
+            schema,
+            copier: Copier::new(schema, copied.into_iter().map(|(_, column)| column).collect()),
+            joined: joined
+                .into_iter()
+                .map(|(_, meaning)| Ok((meaning, schema.texts(meaning)?)))
+                .collect::<Result<_>>()?,
+            required: self.drop_missing.iter().map(is_there).collect::<Result<_>>()?,
+        }))
+    }
+
+    fn header(&self, schema: &Schema) -> Result<Option<Vec<String>>> {
+        let (copied, joined) = self.shape(schema)?;
+        Ok(Some(
+            copied
+                .into_iter()
+                .map(|(name, _)| name)
+                .chain(joined.into_iter().map(|(name, _)| name.to_owned()))
+                .collect(),
+        ))
+    }
+}
+
+struct Rows<'a> {
+    schema: &'a Schema,
+    copier: Copier<'a>,
+    joined: Vec<(Meaning, Texts)>,
+    required: Vec<Column<bool>>,
+}
+
+impl Sink for Rows<'_> {
+    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
+        let complete = batch.rows().filter(|&row| self.required.iter_mut().all(|is_there| is_there.get(row)));
+        self.copier.write(complete.map(|row| (row, ())), out, |row, (), record| {
+            verdicts.used += 1;
+            for (meaning, codes) in &mut self.joined {
+                let name = self.schema.lookups.name(*meaning, &codes.get(row)).unwrap_or_default();
+                record.push_field(guard_formula(name).as_bytes());
+            }
+        })
+    }
+}

@@ -1,0 +1,110 @@
+//! How a late aircraft passes its delay on. Every flight crosses the shuffle, keyed by its aircraft and day.
+
+use std::io::{BufRead, Write};
+
+use anyhow::{Context, Result};
+use clap::Args;
+use flights::field::{GroupKey, Keys, Number, Texts, Threshold};
+use flights::{Batch, FlightMapper, Meaning, Schema, Sink, Verdicts};
+use foldhash::HashMap;
+use mapreduce::accumulate::Counts;
+use mapreduce::{Mapper, Program, each_line, key, write_state};
+
+use crate::grouped::{Grouping, options};
+use crate::{FlightProgram, build, leg};
+
+pub const PROGRAM: FlightProgram = FlightProgram {
+    name: "propagation-mapper",
+    about: "Writes each flight that left under its aircraft, day and scheduled time",
+    options: |command| options::<Propagation>(command, "airline"),
+    build: build::<Propagation>,
+};
+
+pub const SUM: Program<dyn Mapper> = Program {
+    name: "propagation-sum-mapper",
+    about: "Writes the rows of propagation-reducer as records, so that those of several reducers can be added up",
+    options: |command| command,
+    build: |_| Ok(Box::new(Sum)),
+};
+
+const MAX_GROUPS: usize = 50_000;
+
+#[derive(Args)]
+struct Propagation {
+    #[command(flatten)]
+    grouping: Grouping,
+}
+
+impl FlightMapper for Propagation {
+    fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        Ok(Box::new(Legs {
+            tail: schema.texts(Meaning::Tail)?,
+            date: schema.date()?,
+            scheduled: schema.scheduled_departure()?,
+            actual: schema.clock(Meaning::DepTime).unwrap_or(Number::MISSING),
+            delayed: schema.delayed()?,
+            late: schema.late()?,
+            keys: self.grouping.keys(schema)?,
+            groups: HashMap::default(),
+            lines: Vec::new(),
+        }))
+    }
+}
+
+struct Legs {
+    tail: Texts,
+    date: Number,
+    scheduled: Number,
+    actual: Number,
+    delayed: Threshold,
+    late: Threshold,
+    keys: Keys,
+    groups: HashMap<GroupKey, String>,
+    lines: Vec<u8>,
+}
+
+impl Sink for Legs {
+    /// The value is the actual time, which breaks ties; a digit, 1 for delayed plus 2 for late; and the group.
+    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
+        if self.groups.len() > MAX_GROUPS {
+            self.groups.clear();
+            self.keys.reset();
+        }
+        self.lines.clear();
+        batch.each(verdicts, |row| {
+            let (tail, date, scheduled) = (self.tail.id(row), self.date.get(row)?, self.scheduled.get(row)?);
+            let Some(delayed) =
+                self.delayed.reached(row)?.filter(|_| tail != Texts::MISSING && !(date + scheduled).is_nan())
+            else {
+                return Ok(false);
+            };
+            let (actual, late, group) = (self.actual.get(row)?, self.late.reached(row)?, self.keys.of(row)?);
+            leg::push_key(&mut self.lines, date, &self.tail.text(tail), scheduled);
+            leg::push_minutes(&mut self.lines, actual);
+            self.lines.push(b'0' + u8::from(delayed) + 2 * u8::from(late == Some(true)));
+            self.lines.extend_from_slice(
+                self.groups.entry(group).or_insert_with(|| key::encode(&self.keys.cells(group))).as_bytes(),
+            );
+            self.lines.push(b'\n');
+            Ok(true)
+        });
+        Ok(out.write_all(&self.lines)?)
+    }
+}
+
+struct Sum;
+
+impl Mapper for Sum {
+    fn map(&self, input: &mut dyn BufRead, out: &mut dyn Write) -> Result<()> {
+        each_line(input, |line| {
+            let cells: Vec<&str> = std::str::from_utf8(line)?.split('\t').collect();
+            let (group, [turns, inbound, passed, _]) =
+                cells.split_last_chunk().context("this is not a row of propagation-reducer")?;
+            write_state(
+                out,
+                key::encode(group).as_bytes(),
+                &Counts([turns.parse()?, inbound.parse()?, passed.parse()?]),
+            )
+        })
+    }
+}

@@ -1,0 +1,91 @@
+//! The second stage that ranks any result: each row under a key that sorts as the ranking does.
+
+use std::collections::BinaryHeap;
+use std::fmt::Write as _;
+use std::io::{BufRead, Write};
+
+use anyhow::{Context, Result};
+use clap::{Args, FromArgMatches};
+use mapreduce::accumulate::{Counts, Distinct};
+use mapreduce::{Mapper, Program, each_line, key, write_state};
+
+pub const PROGRAM: Program<dyn Mapper> = Program {
+    name: "rank-mapper",
+    about: "Writes each result row under a key that sorts by one column, and then by the row's own key",
+    options: Rank::augment_args,
+    build: |matches| Ok(Box::new(Rank::from_arg_matches(matches)?)),
+};
+
+/// Beyond this many rows, keeping only the best is left to the reducer.
+const MAX_KEPT: usize = 50_000;
+
+#[derive(Args)]
+struct Rank {
+    /// The column to rank by, from 1. Without it, rows stay in the order of their keys
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    column: Option<u16>,
+    /// Rank the smallest first
+    #[arg(long)]
+    ascending: bool,
+    /// Keep only this many rows
+    #[arg(long, value_name = "N")]
+    top: Option<usize>,
+    /// Leave out rows whose --flights-column is below this
+    #[arg(long, value_name = "N", requires = "flights_column")]
+    min_flights: Option<u64>,
+    /// The column that counts a row's flights, from 1
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    flights_column: Option<u16>,
+}
+
+impl Rank {
+    /// None for a row that is left out.
+    fn key(&self, row: &str) -> Result<Option<String>> {
+        let cells: Vec<&str> = row.split('\t').collect();
+        let cell = |column: u16| {
+            cells.get(usize::from(column) - 1).with_context(|| format!("the row has no column {column}"))
+        };
+        if let Some((least, column)) = self.min_flights.zip(self.flights_column)
+            && cell(column)?.parse::<u64>().context("--flights-column is not a count")? < least
+        {
+            return Ok(None);
+        }
+        let mut key = String::new();
+        match self.column.map(cell).transpose()? {
+            // A missing value ranks last in both directions.
+            Some(&"") => key.push('z'),
+            Some(value) => {
+                let flip = if self.ascending { 0 } else { u8::MAX };
+                key::encode(&[value])
+                    .bytes()
+                    .chain([0])
+                    .try_for_each(|byte| write!(key, "{:02x}", byte ^ flip))?;
+            }
+            None => {}
+        }
+        // A row starts with its key cells, so the whole row breaks ties by key.
+        Ok(Some(key + &key::encode(&cells)))
+    }
+}
+
+impl Mapper for Rank {
+    fn map(&self, input: &mut dyn BufRead, out: &mut dyn Write) -> Result<()> {
+        let mut write = |(key, row): (String, String)| {
+            write_state(out, key.as_bytes(), &(Counts([1]), Distinct::of(row)))
+        };
+        let mut best = BinaryHeap::new();
+        each_line(input, |line| {
+            let row = std::str::from_utf8(line)?;
+            let Some(key) = self.key(row)? else { return Ok(()) };
+            let Some(top) = self.top.filter(|&top| top <= MAX_KEPT) else {
+                return write((key, row.to_owned()));
+            };
+            best.push((key, row.to_owned()));
+            if best.len() > top {
+                best.pop();
+            }
+            Ok(())
+        })?;
+        best.into_iter().try_for_each(write)
+    }
+}

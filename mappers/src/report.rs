@@ -1,0 +1,98 @@
+//! Several single-pass analyses in one scan. Each record's key starts with the number of its analysis.
+
+use std::io::Write;
+
+use anyhow::{Context, Result};
+use clap::{Args, FromArgMatches};
+use flights::{Batch, FlightMapper, Schema, Sink, Verdicts};
+
+use crate::{
+    FlightProgram, avg_delay, cancellations, causes, compare, percentiles, profile, rates, routes, stats,
+    weather,
+};
+
+pub const PROGRAM: FlightProgram = FlightProgram {
+    name: "report-mapper",
+    about: "Runs several mappers over one scan of the input",
+    options: Options::augment_args,
+    build: |matches| {
+        Ok(Box::new(Shared(
+            Options::from_arg_matches(matches)?.part.iter().map(|part| build(part)).collect::<Result<_>>()?,
+        )))
+    },
+};
+
+const PARTS: [&FlightProgram; 12] = [
+    &avg_delay::PROGRAM,
+    &rates::DELAY_COUNT,
+    &rates::LATE_RATE,
+    &stats::PROGRAM,
+    &weather::PROGRAM,
+    &profile::PROGRAM,
+    &percentiles::PROGRAM,
+    &causes::PROGRAM,
+    &cancellations::PROGRAM,
+    &compare::PROGRAM,
+    &routes::DEGREES,
+    &routes::PAGERANK,
+];
+
+#[derive(Args)]
+struct Options {
+    /// A mapper and its arguments, as in 'avg-delay-mapper --by=route' (repeatable)
+    #[arg(long, value_name = "COMMAND", required = true)]
+    part: Vec<String>,
+}
+
+fn build(part: &str) -> Result<Box<dyn FlightMapper>> {
+    let words: Vec<String> = part.split(' ').map(str::to_owned).collect();
+    PARTS
+        .iter()
+        .find(|program| program.name == words[0])
+        .with_context(|| format!("{} cannot share a scan", words[0]))?
+        .parse(&words[1..])
+}
+
+struct Shared(Vec<Box<dyn FlightMapper>>);
+
+impl FlightMapper for Shared {
+    fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        Ok(Box::new(Sinks(self.0.iter().map(|mapper| mapper.plan(schema)).collect::<Result<_>>()?)))
+    }
+}
+
+struct Sinks<'a>(Vec<Box<dyn Sink + 'a>>);
+
+impl Sinks<'_> {
+    fn each(
+        &mut self,
+        out: &mut dyn Write,
+        mut step: impl FnMut(&mut dyn Sink, &mut dyn Write) -> Result<()>,
+    ) -> Result<()> {
+        for (number, sink) in self.0.iter_mut().enumerate() {
+            let mut lines = Vec::new();
+            step(&mut **sink, &mut lines)?;
+            for line in lines.split_inclusive(|&byte| byte == b'\n') {
+                out.write_all(&[format!("{number:02}:").as_bytes(), line].concat())?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Sink for Sinks<'_> {
+    /// A row is bad if it is for any analysis, and otherwise counts as used.
+    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
+        let mut all = Verdicts::default();
+        self.each(out, |sink, out| sink.take(batch, &mut all, out))?;
+        all.bad.sort_by_key(|(position, bad)| (*position, bad.cause != flights::Cause::DateOrder));
+        all.bad.dedup_by_key(|(position, _)| *position);
+        verdicts.used += (batch.rows().len() - all.bad.len()) as u64;
+        verdicts.bad.extend(all.bad);
+        Ok(())
+    }
+
+    fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
+        self.each(out, |sink, out| sink.finish(out))
+    }
+}

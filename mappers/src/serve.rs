@@ -1,0 +1,128 @@
+//! The `main` of a mapper that reads flights: in a pipeline, or as a Hadoop task.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::{Arg, ArgMatches, Args, FromArgMatches};
+use flights::{COUNTER_GROUP, FlightMapper, Ledger, ReadOptions, Reading, Warning};
+use mapreduce::cells::guard_formula;
+use mapreduce::{count, exit_code, with_stdout};
+
+use crate::FlightProgram;
+use crate::job::{Job, OPEN_QUOTE_COUNTER, ORDER_MARK, path_signature};
+
+pub fn serve(program: &FlightProgram) -> ExitCode {
+    exit_code(program.name, with_stdout(|out| run(program, out)))
+}
+
+fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
+    let inputs = Arg::new("input")
+        .value_name("INPUT")
+        .num_args(1..)
+        .default_value("-")
+        .value_parser(clap::value_parser!(PathBuf));
+    let command = ReadOptions::augment_args(
+        program.command().arg(inputs.help("Files, folders or globs; - is standard input")),
+    )
+    .about(program.about)
+    .long_about(None);
+    let job: Option<Job> = match std::env::args_os().skip(1).collect::<Vec<_>>().as_slice() {
+        [flag, path] if flag == "--job" => {
+            Some(serde_json::from_slice(&std::fs::read(path).context("cannot read the job file")?)?)
+        }
+        _ => None,
+    };
+    let matches = match &job {
+        Some(job) => command.no_binary_name(true).try_get_matches_from(&job.arguments)?,
+        None => command.get_matches(),
+    };
+    let mapper = (program.build)(&matches)?;
+    let mut reading = Reading::new(ReadOptions::from_arg_matches(&matches)?)?;
+    let mut ledger = match &job {
+        Some(job) => map_split(job, &mut reading, &*mapper, out)?,
+        None => map_inputs(&matches, &mut reading, &*mapper, out)?,
+    };
+    reading.notes.print();
+    ledger.report(&reading.options.bad_rows)?;
+    if split_start().is_some() {
+        ledger.totals.named().into_iter().for_each(|(name, amount)| count(COUNTER_GROUP, name, *amount));
+        Warning::ALL
+            .into_iter()
+            .filter(|&warning| reading.notes.has(warning))
+            .for_each(|warning| count(COUNTER_GROUP, warning.counter(), 1));
+    } else {
+        eprintln!("{}: {}", program.name, ledger.totals);
+    }
+    // A launcher judges the bad rows of all tasks together.
+    if job.is_some() { Ok(()) } else { ledger.check(&reading.options.bad_rows) }
+}
+
+/// Where this task's split starts in its file. None outside Hadoop.
+fn split_start() -> Option<u64> {
+    std::env::var("mapreduce_map_input_start").ok()?.parse().ok()
+}
+
+/// One row of CSV with its line feed.
+pub fn csv_line<S: AsRef<str>>(cells: &[S]) -> Result<Vec<u8>> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(cells.iter().map(|cell| guard_formula(cell.as_ref()).into_owned()))?;
+    Ok(writer.into_inner()?)
+}
+
+fn map_inputs(
+    matches: &ArgMatches,
+    reading: &mut Reading,
+    mapper: &dyn FlightMapper,
+    out: &mut dyn Write,
+) -> Result<Ledger> {
+    let mut ledger = Ledger::default();
+    // A split in which no line starts is empty, and that is no fault.
+    if split_start().is_some() && io::BufRead::fill_buf(&mut io::stdin().lock())?.is_empty() {
+        return Ok(ledger);
+    }
+    let mut sources =
+        reading.open(&matches.get_many("input").into_iter().flatten().cloned().collect::<Vec<PathBuf>>())?;
+    sources.iter_mut().try_for_each(|source| reading.prepare(source, mapper))?;
+    if let Some(first) = sources.first().filter(|_| split_start().is_none_or(|start| start == 0))
+        && let Some(header) = mapper.header(&reading.schema(&first.dialect)?)?
+    {
+        out.write_all(&csv_line(&header)?)?;
+    }
+    for source in &sources {
+        ledger.add(&source.whole(), reading.map(&source.whole(), mapper, out))?;
+    }
+    Ok(ledger)
+}
+
+fn map_split(
+    job: &Job,
+    reading: &mut Reading,
+    mapper: &dyn FlightMapper,
+    out: &mut dyn Write,
+) -> Result<Ledger> {
+    job.inputs.iter().try_for_each(|input| reading.include(&input.dialect))?;
+    let file = std::env::var("mapreduce_map_input_file")
+        .context("--job is for Hadoop tasks: mapreduce_map_input_file is not set")?;
+    let matching = job
+        .inputs
+        .iter()
+        .enumerate()
+        .filter(|(_, input)| path_signature(&file).ends_with(&path_signature(&input.path)));
+    let (number, input) = matching
+        .max_by_key(|(_, input)| path_signature(&input.path).len())
+        .with_context(|| format!("the job file does not list {file}"))?;
+    let start = split_start().unwrap_or(0);
+    if mapper.header(&reading.schema(&input.dialect)?)?.is_some() {
+        writeln!(out, "{ORDER_MARK} {number} {start}")?;
+    }
+    let tally = reading.map_text(&mut io::stdin().lock(), &input.dialect, start == 0, mapper, out);
+    if tally.as_ref().is_ok_and(|tally| tally.ended_in_quotes) {
+        count(COUNTER_GROUP, OPEN_QUOTE_COUNTER, 1);
+    }
+    let name = if start == 0 { input.name.clone() } else { format!("{}, from byte {start}", input.name) };
+    let mut ledger = Ledger::default();
+    ledger.add_after(&name, 0, tally)?;
+    Ok(ledger)
+}

@@ -1,0 +1,28 @@
+//! The reducers. Each is a `Program`, which its binary serves and the local runner calls.
+
+pub mod best_airlines;
+pub mod evaluate;
+pub mod features;
+pub mod graph;
+pub mod profile;
+pub mod propagation;
+pub mod rank;
+pub mod report;
+mod runs;
+pub mod stats;
+pub mod summaries;
+
+pub type ReducerProgram = mapreduce::Program<dyn mapreduce::Reducer>;
+
+/// A program without options.
+macro_rules! plain {
+    ($name:literal, $about:literal, $reducer:expr) => {
+        $crate::ReducerProgram {
+            name: $name,
+            about: $about,
+            options: |command| command,
+            build: |_| Ok(Box::new($reducer)),
+        }
+    };
+}
+pub(crate) use plain;

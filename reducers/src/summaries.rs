@@ -1,0 +1,108 @@
+//! The reducers that make one row of each group's state.
+
+use mapreduce::Aggregate;
+use mapreduce::accumulate::{Accumulator, Counts, Histogram, Mean};
+use mapreduce::cells::{number, percent};
+
+use crate::{ReducerProgram, plain};
+
+pub const AVG_DELAY: ReducerProgram =
+    plain!("avg-delay-reducer", "Prints each group with: flights, avg_delay", Aggregate(avg_delay));
+pub const DELAY_COUNT: ReducerProgram =
+    plain!("delay-count-reducer", "Prints each group with: delayed, flights, delayed_pct", Aggregate(rate));
+pub const LATE_RATE: ReducerProgram =
+    plain!("late-rate-reducer", "Prints each group with: late, flights, late_pct", Aggregate(rate));
+pub const WEATHER: ReducerProgram = plain!(
+    "weather-reducer",
+    "Prints each group with: flights, avg_prcp, avg_snow, avg_tmax, avg_awnd",
+    Aggregate(weather)
+);
+pub const PERCENTILES: ReducerProgram = plain!(
+    "percentiles-reducer",
+    "Prints each group with: flights, p50, p90, p95, p99",
+    Aggregate(percentiles)
+);
+pub const CAUSES: ReducerProgram = plain!(
+    "causes-reducer",
+    "Prints each group with: carrier, weather, nas, security, late_aircraft, total",
+    Aggregate(causes)
+);
+pub const CANCELLATIONS: ReducerProgram = plain!(
+    "cancellations-reducer",
+    "Prints each group with: flights, cancelled, cancelled_pct, diverted, carrier, weather, nas, security",
+    Aggregate(cancellations)
+);
+pub const COMPARE: ReducerProgram = plain!(
+    "compare-reducer",
+    "Prints each group with: flights, on_time_pct, on_time_low, on_time_high, p90, cancelled_pct",
+    Aggregate(compare)
+);
+pub const VOLUMES: ReducerProgram =
+    plain!("volumes-reducer", "Prints: month, origin, airline, flights", Aggregate(flights));
+
+/// The normal quantile of a two-sided 95% interval.
+const Z: f64 = 1.959_963_984_540_054;
+
+fn flights(&Counts([flights]): &Counts<1>) -> Vec<String> {
+    vec![flights.to_string()]
+}
+
+fn avg_delay(delays: &Mean) -> Vec<String> {
+    vec![delays.count().to_string(), number(delays.mean())]
+}
+
+fn rate(&Counts([reached, flights]): &Counts<2>) -> Vec<String> {
+    vec![reached.to_string(), flights.to_string(), percent(reached, flights)]
+}
+
+fn weather((count, means): &(Counts<1>, Vec<Mean>)) -> Vec<String> {
+    flights(count).into_iter().chain(means.iter().map(|mean| number(mean.mean()))).collect()
+}
+
+fn percentiles(values: &Histogram) -> Vec<String> {
+    [values.count().to_string()].into_iter().chain(values.percentiles([50, 90, 95, 99]).map(number)).collect()
+}
+
+#[allow(clippy::ptr_arg, reason = "the state's type")]
+fn causes(minutes: &Vec<Mean>) -> Vec<String> {
+    let mut total = Mean::default();
+    minutes.iter().for_each(|cause| total.merge(cause.clone()));
+    minutes.iter().chain([&total]).map(|cause| number(cause.sum())).collect()
+}
+
+/// A count that some of the group's files do not record is missing, not zero.
+fn cancellations(
+    &Counts([flights, cancelled, with_diversions, diverted, with_reasons, a, b, c, d]): &Counts<9>,
+) -> Vec<String> {
+    let known =
+        |recorded: u64, count: u64| if recorded == flights { count.to_string() } else { String::new() };
+    let counts = [
+        flights.to_string(),
+        cancelled.to_string(),
+        percent(cancelled, flights),
+        known(with_diversions, diverted),
+    ];
+    counts.into_iter().chain([a, b, c, d].map(|count| known(with_reasons, count))).collect()
+}
+
+fn compare((Counts([flights, on_time, cancelled]), delays): &(Counts<3>, Histogram)) -> Vec<String> {
+    let ([low, high], [p90]) = (wilson(*on_time, *flights), delays.percentiles([90]));
+    vec![
+        flights.to_string(),
+        percent(*on_time, *flights),
+        number(100.0 * low),
+        number(100.0 * high),
+        number(p90),
+        percent(*cancelled, *flights),
+    ]
+}
+
+fn wilson(hits: u64, trials: u64) -> [f64; 2] {
+    let (n, share) = (trials as f64, hits as f64 / trials as f64);
+    let (centre, scale) = (share + Z * Z / (2.0 * n), 1.0 + Z * Z / n);
+    let margin = Z * (share * (1.0 - share) / n + Z * Z / (4.0 * n * n)).sqrt();
+    [
+        if hits == 0 { 0.0 } else { (centre - margin) / scale },
+        if hits == trials { 1.0 } else { (centre + margin) / scale },
+    ]
+}
