@@ -1,0 +1,237 @@
+//! Flights as JSON messages.
+
+use std::io::Write;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant, SystemTime};
+
+use anyhow::Result;
+use flights::cell::{self, Date};
+use flights::field::{Number, Texts};
+use flights::{Bad, Batch, DateOrder, FlightMapper, Meaning, Row, Schema, Sink, Verdicts};
+use rdkafka::ClientContext;
+use rdkafka::error::{KafkaError, RDKafkaErrorCode};
+use rdkafka::producer::{BaseProducer, BaseRecord, DeliveryResult, Producer as _, ProducerContext};
+
+use crate::Connection;
+use crate::kafka::{Trouble, refused};
+
+const WAIT: Duration = Duration::from_millis(100);
+/// A longer run of digits is an identifier, and stays text.
+const MAX_NUMBER_LENGTH: usize = 24;
+
+/// The user has asked the producer to stop.
+#[derive(Debug)]
+pub struct Stopped;
+
+impl std::fmt::Display for Stopped {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str("stopped")
+    }
+}
+
+impl std::error::Error for Stopped {}
+
+#[derive(Default)]
+struct Deliveries(Trouble);
+
+impl ClientContext for Deliveries {
+    fn error(&self, error: KafkaError, reason: &str) {
+        self.0.note(&error, reason);
+    }
+}
+
+impl ProducerContext for Deliveries {
+    type DeliveryOpaque = ();
+
+    fn delivery(&self, result: &DeliveryResult<'_>, (): ()) {
+        if let Err((error, _)) = result {
+            self.0.give_up(&format!("a message was not delivered: {error}"));
+        }
+    }
+}
+
+/// A mapper whose output is messages: to a topic, or else as lines.
+pub struct Producer<'a> {
+    kafka: Option<(BaseProducer<Deliveries>, &'a str)>,
+    /// Messages a second.
+    rate: Option<f64>,
+    /// Stamp a flight with its scheduled departure, not with the time of sending.
+    event_time: bool,
+    stop: &'a AtomicBool,
+    started: Instant,
+    sent: AtomicU64,
+}
+
+impl<'a> Producer<'a> {
+    pub fn new(
+        connection: Option<&'a Connection>,
+        rate: Option<f64>,
+        event_time: bool,
+        stop: &'a AtomicBool,
+    ) -> Result<Self> {
+        // No message expires or is doubled while a broker is away, and keys go where Java clients put them.
+        let defaults = [
+            ("enable.idempotence", "true"),
+            ("message.timeout.ms", "0"),
+            ("partitioner", "murmur2_random"),
+            ("queue.buffering.max.kbytes", "32768"),
+        ];
+        let connect = |connection: &'a Connection| {
+            connection
+                .config(&defaults)
+                .create_with_context(Deliveries::default())
+                .map(|producer| (producer, connection.topic.as_str()))
+        };
+        let kafka = connection.map(connect).transpose().map_err(refused)?;
+        Ok(Self { kafka, rate, event_time, stop, started: Instant::now(), sent: AtomicU64::new(0) })
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.stop.load(Ordering::Relaxed) {
+            return Err(Stopped.into());
+        }
+        self.kafka.as_ref().map_or(Ok(()), |(producer, _)| producer.context().0.check())
+    }
+
+    /// Waits until the next message is due.
+    fn pace(&self, out: &mut dyn Write) -> Result<()> {
+        let due = self.rate.map_or(0.0, |rate| self.sent.load(Ordering::Relaxed) as f64 / rate);
+        self.check()?;
+        while let Ok(early) = Duration::try_from_secs_f64(due - self.started.elapsed().as_secs_f64()) {
+            out.flush()?;
+            std::thread::sleep(early.min(WAIT));
+            self.check()?;
+        }
+        Ok(())
+    }
+
+    fn send(&self, key: &str, message: &[u8], out: &mut dyn Write) -> Result<()> {
+        if let Some((producer, topic)) = &self.kafka {
+            while let Err((error, _)) = producer.send(BaseRecord::to(topic).key(key).payload(message)) {
+                anyhow::ensure!(
+                    error.rdkafka_error_code() == Some(RDKafkaErrorCode::QueueFull),
+                    "Kafka: {error}"
+                );
+                producer.poll(WAIT / 10);
+                self.check()?;
+            }
+            producer.poll(Duration::ZERO);
+        } else {
+            out.write_all(message)?;
+            out.write_all(b"\n")?;
+        }
+        self.sent.fetch_add(1, Ordering::Relaxed);
+        Ok(())
+    }
+
+    /// Waits until the broker has every message, and returns how many were sent.
+    pub fn finish(&self) -> Result<u64> {
+        if let Some((producer, _)) = &self.kafka {
+            while producer.flush(WAIT * 20).is_err() {
+                self.check().map_err(|error| {
+                    error.context(format!("{} messages were not delivered", producer.in_flight_count()))
+                })?;
+            }
+            producer.context().0.check()?;
+        }
+        Ok(self.sent.load(Ordering::Relaxed))
+    }
+}
+
+impl FlightMapper for Producer<'_> {
+    fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        let is_local_date = !matches!(schema.dialect.date_order, DateOrder::Irrelevant | DateOrder::Packed);
+        let member = |(column, name): (usize, &String)| {
+            let value = match schema.meanings.of(column) {
+                Some(meaning) if meaning.is_code() => Value::Code(schema.texts_at(column)),
+                // A message stands alone, so its date must not need the rest of the file to be read.
+                Some(Meaning::Date) if is_local_date => Value::Date(schema.date()?),
+                _ => Value::Cell(column),
+            };
+            Ok((format!("{}:", serde_json::Value::from(name.as_str())), value))
+        };
+        Ok(Box::new(Messages {
+            producer: self,
+            schema,
+            members: schema.columns().iter().enumerate().map(member).collect::<Result<_>>()?,
+            airport: schema.texts(Meaning::Origin)?,
+            schedule: self
+                .event_time
+                .then(|| anyhow::Ok([schema.date()?, schema.scheduled_departure()?]))
+                .transpose()?,
+            has_timestamp: schema.columns().iter().any(|name| name == "timestamp"),
+            message: Vec::new(),
+        }))
+    }
+}
+
+enum Value {
+    Code(Texts),
+    Date(Number),
+    Cell(usize),
+}
+
+struct Messages<'a> {
+    producer: &'a Producer<'a>,
+    schema: &'a Schema,
+    /// Each key with its quotes and colon.
+    members: Vec<(String, Value)>,
+    airport: Texts,
+    schedule: Option<[Number; 2]>,
+    has_timestamp: bool,
+    message: Vec<u8>,
+}
+
+fn push_text(message: &mut Vec<u8>, text: &str) {
+    let _ = serde_json::to_writer(message, &Some(text).filter(|text| !text.is_empty()));
+}
+
+impl Messages<'_> {
+    /// False for a flight that has no schedule to be stamped with.
+    fn compose(&mut self, row: Row<'_>) -> Result<bool, Bad> {
+        let time = match self.schedule.as_mut().map(|schedule| Number::get_all(schedule, row)).transpose()? {
+            Some([date, minutes]) if (date + minutes).is_nan() => return Ok(false),
+            Some([date, minutes]) => Date(date as u32).epoch_seconds() + minutes as i64 * 60,
+            None => SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_secs() as i64),
+        };
+        let (message, dialect) = (&mut self.message, &self.schema.dialect);
+        let encoding = dialect.encoding();
+        message.clear();
+        for (key, value) in &mut self.members {
+            message.push(if message.is_empty() { b'{' } else { b',' });
+            message.extend_from_slice(key.as_bytes());
+            match value {
+                Value::Code(codes) => push_text(message, &codes.get(row)),
+                Value::Date(date) => push_text(message, &flights::field::Style::Date.show(date.get(row)?)),
+                Value::Cell(column) => {
+                    let text = cell::clean(row.raw(*column), encoding);
+                    match cell::number(&text, dialect.decimal) {
+                        Ok(number) if number.is_nan() => push_text(message, ""),
+                        Ok(number) if text.len() <= MAX_NUMBER_LENGTH => _ = write!(message, "{number}"),
+                        _ => push_text(message, &text),
+                    }
+                }
+            }
+        }
+        if !self.has_timestamp {
+            let _ = write!(message, ",\"timestamp\":{time}");
+        }
+        message.push(b'}');
+        Ok(true)
+    }
+}
+
+impl Sink for Messages<'_> {
+    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
+        for one in batch.chunks(1) {
+            self.producer.pace(out)?;
+            let mut key = None;
+            one.each(verdicts, |row| {
+                key = self.compose(row)?.then(|| self.airport.get(row));
+                Ok(key.is_some())
+            });
+            key.map_or(Ok(()), |key| self.producer.send(&key, &self.message, out))?;
+        }
+        Ok(())
+    }
+}
