@@ -1,0 +1,158 @@
+//! Charts with two axes.
+
+use itertools::Itertools;
+
+use super::{BLUE, Drawing, GREY, ORANGE, RULE, WIDTH, text_width};
+use crate::table::rounded;
+
+const TOP: f64 = 18.0;
+const BOTTOM: f64 = 200.0;
+
+pub struct Axis {
+    low: f64,
+    high: f64,
+    pub ticks: Vec<(f64, String)>,
+}
+
+impl Axis {
+    /// From zero, or below it, to a round number above the values.
+    pub fn covering(values: impl Iterator<Item = f64>, unit: &str) -> Self {
+        let (low, high) = values
+            .filter(|value| value.is_finite())
+            .fold((0.0, 0.0), |(low, high), value| (value.min(low), value.max(high)));
+        let span = if high > low { high - low } else { 1.0 };
+        let power = 10_f64.powf((span / 5.0).log10().floor());
+        let step = [1.0, 2.0, 5.0, 10.0]
+            .map(|times| times * power)
+            .into_iter()
+            .find(|step| span / step <= 5.001)
+            .unwrap_or(span);
+        let (first, last) = ((low / step).floor() as i64, ((low + span) / step - 1e-9).ceil() as i64);
+        let decimals = (-step.log10().floor()).max(0.0) as usize;
+        let ticks = (first..=last)
+            .map(|tick| tick as f64 * step)
+            .map(|value| (value, rounded(value, decimals) + unit))
+            .collect();
+        Self { low: first as f64 * step, high: last as f64 * step, ticks }
+    }
+
+    pub fn labelled(low: f64, high: f64, ticks: Vec<(f64, String)>) -> Self {
+        Self { low, high, ticks }
+    }
+
+    /// How far along the axis a value lies, from 0 to 1.
+    pub fn share(&self, value: f64) -> f64 {
+        if self.high > self.low { (value - self.low) / (self.high - self.low) } else { 0.5 }
+    }
+
+    fn y(&self, value: f64) -> f64 {
+        BOTTOM - self.share(value) * (BOTTOM - TOP)
+    }
+
+    /// Draws this as the vertical axis, and returns where the plot starts.
+    fn draw_grid(&self, drawing: &mut Drawing) -> f64 {
+        let left = self.ticks.iter().map(|(_, text)| text_width(text)).fold(0.0, f64::max) + 6.0;
+        for (value, text) in &self.ticks {
+            drawing.line(
+                (left, self.y(*value)),
+                (WIDTH, self.y(*value)),
+                if *value == 0.0 { GREY } else { RULE },
+            );
+            drawing.tick((left - 6.0, self.y(*value) + 4.0), "end", text);
+        }
+        left
+    }
+}
+
+/// Labels below the plot. Each is kept inside the drawing, and left out if it would touch the one before.
+fn draw_labels<'a>(drawing: &mut Drawing, labels: impl Iterator<Item = (f64, &'a String)>) {
+    let mut free_from = f64::NEG_INFINITY;
+    for (x, text) in labels {
+        let half = text_width(text) * 0.46;
+        let x = x.min(WIDTH - half).max(half);
+        if x - half >= free_from {
+            drawing.tick((x, BOTTOM + 18.0), "middle", text);
+            free_from = x + half + 4.0;
+        }
+    }
+}
+
+/// A column for each short label, with its long one as a tip. The tallest stands out and has its value.
+pub fn columns(items: &[(String, String, f64)], unit: &str) -> Drawing {
+    let axis = Axis::covering(items.iter().map(|item| item.2), unit);
+    let mut drawing = Drawing::new(WIDTH, BOTTOM + 24.0);
+    let left = axis.draw_grid(&mut drawing);
+    let pitch = (WIDTH - left) / items.len().max(1) as f64;
+    let (centre, breadth) = (|at: usize| left + pitch * (at as f64 + 0.5), (pitch * 0.78).min(48.0));
+    let known = || items.iter().enumerate().filter(|(_, item)| item.2.is_finite());
+    let tallest = known().max_by(|a, b| a.1.2.total_cmp(&b.1.2)).map(|(at, _)| at);
+    for (at, (_, name, value)) in known() {
+        let (text, top) = (
+            rounded(
+                *value,
+                if value.fract() == 0.0 {
+                    0
+                } else if value.abs() < 1.0 {
+                    3
+                } else {
+                    1
+                },
+            ) + unit,
+            axis.y(value.max(0.0)),
+        );
+        let colour = if Some(at) == tallest { ORANGE } else { BLUE };
+        drawing.rectangle(
+            (centre(at) - breadth / 2.0, top),
+            (breadth, (axis.y(*value) - axis.y(0.0)).abs()),
+            colour,
+            &format!("{name}: {text}"),
+        );
+        if Some(at) == tallest {
+            let half = text_width(&text) * 0.55;
+            drawing.text(
+                (centre(at).min(WIDTH - half).max(left + half), top - 5.0),
+                r#"text-anchor="middle" font-weight="bold""#,
+                &text,
+            );
+        }
+    }
+    let widest = items.iter().map(|(short, ..)| text_width(short) * 0.92 + 4.0).fold(0.0, f64::max);
+    draw_labels(
+        &mut drawing,
+        items
+            .iter()
+            .enumerate()
+            .step_by((widest / pitch).ceil().max(1.0) as usize)
+            .map(|(at, (short, ..))| (centre(at), short)),
+    );
+    drawing
+}
+
+/// One line through the points. `diagonal` adds the line of equality.
+pub fn lines(points: &[(f64, f64)], across: &Axis, up: &Axis, caption: &str, diagonal: bool) -> Drawing {
+    let mut drawing = Drawing::new(WIDTH, BOTTOM + 42.0);
+    let left = up.draw_grid(&mut drawing);
+    let x = |value: f64| left + 4.0 + across.share(value) * (WIDTH - left - 8.0);
+    if diagonal {
+        drawing.add(format_args!(
+            r#"<path d="M{:.1} {BOTTOM}L{:.1} {TOP}" stroke="{GREY}" stroke-dasharray="4 4"/>"#,
+            x(across.low),
+            x(across.high)
+        ));
+    }
+    let known =
+        || points.iter().filter(|(_, value)| value.is_finite()).map(|&(at, value)| (x(at), up.y(value)));
+    let (path, thickness) = (
+        known().map(|(x, y)| format!("{x:.1},{y:.1}")).join(" "),
+        if points.len() > 150 { 1.0 } else { 2.0 },
+    );
+    drawing.add(format_args!(r#"<polyline points="{path}" fill="none" stroke="{BLUE}" stroke-width="{thickness}" stroke-linejoin="round"/>"#));
+    if points.len() <= 30 {
+        known().for_each(|(x, y)| {
+            drawing.add(format_args!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3" fill="{BLUE}"/>"#))
+        });
+    }
+    draw_labels(&mut drawing, across.ticks.iter().map(|(value, text)| (x(*value), text)));
+    drawing.tick(((left + WIDTH) / 2.0, BOTTOM + 37.0), "middle", caption);
+    drawing
+}

@@ -1,0 +1,76 @@
+//! Charts with a named row for each thing.
+
+use super::plots::Axis;
+use super::{BLUE, Drawing, GREY, INK, LINE, ORANGE, PALE, RULE, WIDTH, text_width};
+
+pub struct Bar {
+    pub label: String,
+    pub length: f64,
+    /// The value with its unit.
+    pub text: String,
+    pub colour: &'static str,
+}
+
+/// Writes a row's name, and its value at the right.
+fn name_row(drawing: &mut Drawing, label: &str, value: &str) {
+    drawing.paragraph(label, WIDTH - text_width(value) * 1.08 - 12.0, "");
+    drawing.text((WIDTH, drawing.height), r#"text-anchor="end" font-weight="bold""#, value);
+    drawing.height += 5.0;
+}
+
+pub fn bars(bars: &[Bar]) -> Drawing {
+    let lengths = || bars.iter().map(|bar| bar.length).filter(|length| length.is_finite());
+    let (low, high) = (lengths().fold(0.0, f64::min), lengths().fold(0.0, f64::max));
+    let x = |value: f64| (value - low) / (high - low).max(f64::MIN_POSITIVE) * WIDTH;
+    let mut drawing = Drawing::new(WIDTH, 0.0);
+    for bar in bars {
+        name_row(&mut drawing, &bar.label, &bar.text);
+        let (top, tip) = (drawing.height, format!("{}: {}", bar.label, bar.text));
+        drawing.rectangle((0.0, top), (WIDTH, 9.0), "#f0f2f4", &tip);
+        if bar.length.is_finite() {
+            drawing.rectangle(
+                (x(bar.length.min(0.0)), top),
+                ((x(bar.length) - x(0.0)).abs(), 9.0),
+                bar.colour,
+                &tip,
+            );
+        }
+        if low < 0.0 {
+            drawing.line((x(0.0), top - 1.0), (x(0.0), top + 10.0), GREY);
+        }
+        drawing.height += 12.0;
+    }
+    drawing
+}
+
+/// For each row a median, a 90th and a 99th percentile on one scale of minutes.
+pub fn spreads(rows: &[(String, [f64; 3])]) -> Drawing {
+    let axis = Axis::covering(rows.iter().flat_map(|(_, values)| *values), "");
+    let x = |value: f64| 14.0 + axis.share(value) * (WIDTH - 32.0);
+    let mut drawing = Drawing::new(WIDTH, 0.0);
+    for (label, [median, p90, p99]) in rows {
+        name_row(&mut drawing, label, &format!("{p90} min"));
+        let (top, tip) =
+            (drawing.height, format!("{label}: median {median}, 90th percentile {p90}, 99th {p99} minutes"));
+        axis.ticks.iter().for_each(|&(value, _)| {
+            drawing.line(
+                (x(value), top - 1.0),
+                (x(value), top + 10.0),
+                if value == 0.0 { GREY } else { RULE },
+            )
+        });
+        drawing.rectangle((x(*p90), top + 1.0), (x(*p99) - x(*p90), 7.0), PALE, &tip);
+        drawing.rectangle((x(*median), top + 1.0), (x(*p90) - x(*median), 7.0), BLUE, &tip);
+        drawing.add(format_args!(
+            r#"<circle cx="{:.1}" cy="{:.1}" r="4.5" fill="{ORANGE}" stroke="{INK}" stroke-width=".5"/>"#,
+            x(*median),
+            top + 4.5
+        ));
+        drawing.height += 12.0;
+    }
+    drawing.height += LINE;
+    axis.ticks
+        .iter()
+        .for_each(|(value, text)| drawing.tick((x(*value), drawing.height - 3.0), "middle", text));
+    drawing
+}

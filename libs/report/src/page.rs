@@ -1,0 +1,51 @@
+//! The page: one file that needs nothing else.
+
+use anyhow::Result;
+use askama::Template;
+use flights::Totals;
+use flights::lookup::Lookups;
+use itertools::Itertools;
+use model::Model;
+
+use crate::figure::Section;
+use crate::{Answers, Predictions};
+
+pub struct Page<'a> {
+    pub inputs: &'a [String],
+    /// As typed. Empty without any.
+    pub filters: String,
+    pub min_delay: i32,
+    pub answers: Answers,
+    pub totals: Totals,
+    /// Warnings, and the first bad rows.
+    pub notes: Vec<String>,
+    pub lookups: &'a Lookups,
+    /// Each with its path, quoted for a shell.
+    pub model: Option<(&'a Model, String)>,
+    pub predictions: Option<(&'a Predictions, String)>,
+}
+
+#[derive(Template)]
+#[template(path = "page.html")]
+struct Html<'a> {
+    source: String,
+    filters: &'a str,
+    findings: Vec<String>,
+    sections: Vec<Section>,
+}
+
+impl Page<'_> {
+    pub fn render(&self) -> Result<String> {
+        let mut source = self
+            .inputs
+            .iter()
+            .take(3)
+            .map(|input| input.trim_end_matches('/').rsplit('/').next().unwrap_or(input))
+            .join(", ");
+        if self.inputs.len() > 3 {
+            source += &format!(" and {} more", self.inputs.len() - 3);
+        }
+        Ok(Html { source, filters: &self.filters, findings: self.findings(), sections: self.sections() }
+            .render()?)
+    }
+}

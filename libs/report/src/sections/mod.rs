@@ -1,0 +1,177 @@
+//! What the page says, section by section.
+
+mod delays;
+mod findings;
+mod live;
+mod places;
+
+use crate::draw::{self, Drawing};
+use crate::figure::{Figure, Section};
+use crate::single::bars_of;
+use crate::table::rounded;
+use crate::{Answer, Page, Table, Topic};
+
+const TOP: usize = 12;
+/// Enough for all US airlines of any one year.
+const ALL: usize = 30;
+const MAX_TABLE_ROWS: usize = 800;
+
+/// A figure, or the line that says why there is none.
+type Drawn = Result<Figure, String>;
+
+/// The fewest flights that a group needs to be ranked: more in a larger file, but never so many that only a
+/// few groups are left.
+fn least_flights(table: &Table) -> u64 {
+    let wanted = (table.values("flights").sum::<f64>() / 2000.0).max(30.0);
+    let leaves_enough = |least: u64| {
+        table.values("flights").filter(|&flights| flights >= least as f64).count()
+            >= table.rows.len().div_ceil(2).min(TOP)
+    };
+    [1000, 500, 200, 100, 50, 30, 20, 10, 5, 2]
+        .into_iter()
+        .find(|&least| least as f64 <= wanted && leaves_enough(least))
+        .unwrap_or(1)
+}
+
+/// The measure of delay that a table has, by the question that the files could answer.
+fn measure(table: &Table) -> &'static str {
+    ["avg_delay", "late_pct"].into_iter().find(|column| table.has(column)).unwrap_or("delayed_pct")
+}
+
+/// A ranking, with what it left out and the command that gives it.
+struct Ranking {
+    table: Table,
+    note: String,
+    command: String,
+}
+
+impl Answer {
+    fn ranking(&self, column: &str, things: &str, top: usize) -> Ranking {
+        let least = least_flights(&self.table);
+        let left_out = self.table.values("flights").filter(|&flights| flights < least as f64).count();
+        let note = match left_out {
+            0 => String::new(),
+            _ => format!(
+                "Leaves out {things} with fewer than {} flights: {} of {}.",
+                rounded(least as f64, 0),
+                rounded(left_out as f64, 0),
+                rounded(self.table.rows.len() as f64, 0)
+            ),
+        };
+        Ranking {
+            table: self.table.ranked(column, least, top),
+            note,
+            command: format!("{} --sort {column} --min-flights {least} --top {top}", self.command),
+        }
+    }
+
+    fn whole(&self) -> Ranking {
+        Ranking { table: self.table.clone(), note: String::new(), command: self.command.clone() }
+    }
+}
+
+impl Page<'_> {
+    pub(crate) fn sections(&self) -> Vec<Section> {
+        let mut quality = Section::new("quality", "Data quality", [self.quality()]);
+        quality.lines.extend(
+            [format!("{}.", self.totals)]
+                .into_iter()
+                .chain(self.notes.iter().map(|note| format!("Note: {note}."))),
+        );
+        let worst = [
+            (Topic::Airports, "Worst airports to leave from", "airports"),
+            (Topic::Routes, "Worst routes", "routes"),
+        ];
+        let mut sections = vec![
+            Section::new(
+                "worst",
+                "Airports and routes",
+                worst.map(|(topic, title, things)| self.worst(topic, title, things, TOP)),
+            ),
+            Section::new("when", "When delays happen", self.times()),
+            Section::new(
+                "airlines",
+                "Airlines",
+                [
+                    self.worst(Topic::Airlines, "Airlines by rate", "airlines", ALL),
+                    self.airline_counts(),
+                    self.percentiles(),
+                ],
+            ),
+            Section::new("causes", "Causes and cancellations", [self.causes(), self.cancellations()]),
+            Section::new("weather", "Weather", [self.weather()]),
+            Section::new("map", "The map", [self.map()]),
+            Section::new("hubs", "The network's hubs", [self.hubs()]),
+        ];
+        sections.extend(self.model.iter().map(|(model, path)| {
+            Section::new("model", "The delay model", self.model_figures(model, path).map(Ok))
+        }));
+        sections.extend(self.predictions.iter().map(|(predictions, path)| {
+            Section::new("live", "Live predictions", self.live_figures(predictions, path))
+        }));
+        sections.push(quality);
+        sections
+    }
+
+    /// The topic's answer if it has rows, or else the line that says why `what` is not shown.
+    fn answer(&self, topic: Topic, what: &str) -> Result<&Answer, String> {
+        match self.answers.get(&topic) {
+            Some(Ok(answer)) if !answer.table.rows.is_empty() => Ok(answer),
+            Some(Err(lacking)) => {
+                Err(format!("{what}: not shown, because there is no column for {lacking}."))
+            }
+            _ => Err(format!("{what}: not shown, because no flight has the values.")),
+        }
+    }
+
+    fn describe(&self, measure: &str) -> String {
+        let minutes = if self.min_delay == 1 {
+            "a minute or more".into()
+        } else {
+            format!("{} or more minutes", self.min_delay)
+        };
+        match measure {
+            "avg_delay" => "Average departure delay of all flights that left, in minutes".into(),
+            "late_pct" => format!("Share of flights that arrived {minutes} late"),
+            "late" => format!("Number of flights that arrived {minutes} late"),
+            "delayed" => format!("Number of flights that left {minutes} late"),
+            _ => format!("Share of flights that left {minutes} late"),
+        }
+    }
+
+    fn figure(&self, title: &str, subtitle: &str, drawing: &Drawing, mut shown: Ranking) -> Figure {
+        if shown.table.rows.len() > MAX_TABLE_ROWS {
+            shown.note += &format!(
+                " The table has the first {MAX_TABLE_ROWS} of the command's {} rows.",
+                rounded(shown.table.rows.len() as f64, 0)
+            );
+            shown.table.rows.truncate(MAX_TABLE_ROWS);
+        }
+        Figure {
+            title: title.into(),
+            subtitle: subtitle.into(),
+            svg: drawing.inline(&format!("{title}. {subtitle}")),
+            legend: Vec::new(),
+            note: shown.note.trim().into(),
+            table: shown.table.readable(self.lookups),
+            command: shown.command,
+            wide: false,
+        }
+    }
+
+    fn bar_figure(
+        &self,
+        title: &str,
+        subtitle: &str,
+        column: &str,
+        decimals: usize,
+        shown: Ranking,
+    ) -> Figure {
+        self.figure(
+            title,
+            subtitle,
+            &draw::bars(&bars_of(&shown.table, column, decimals, self.lookups)),
+            shown,
+        )
+    }
+}

@@ -1,0 +1,144 @@
+//! The map and the hubs.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
+use super::{Drawn, Ranking, TOP, least_flights, measure};
+use crate::draw::map::{self, Dot, project};
+use crate::draw::{self, Bar};
+use crate::figure::Figure;
+use crate::single::{bars_of, unit};
+use crate::table::rounded;
+use crate::{Page, Topic};
+
+const ROUTES_DRAWN: usize = 200;
+const MAX_DOTS: usize = 1000;
+const MAX_LISTED: usize = 400;
+
+/// An airport that may or may not have a place on the map.
+pub(super) struct Airport {
+    pub key: String,
+    pub name: String,
+    pub place: Option<(f64, f64)>,
+    pub flights: f64,
+    pub value: f64,
+}
+
+/// The dots, and sentences that name the airports that have none.
+pub(super) fn locate(airports: impl Iterator<Item = Airport>) -> (Vec<Dot>, String) {
+    let (mut dots, mut unplaced) = (Vec::new(), BTreeMap::<&str, Vec<String>>::new());
+    for Airport { key, name, place, flights, value } in
+        airports.sorted_by(|a, b| b.flights.total_cmp(&a.flights))
+    {
+        match place.map(project) {
+            Some(Some(at)) if dots.len() < MAX_DOTS => dots.push(Dot { key, name, at, flights, value }),
+            Some(Some(_)) => unplaced.entry("Too small to draw").or_default().push(key),
+            Some(None) => unplaced.entry("Beyond this map").or_default().push(name),
+            None => unplaced.entry("Without coordinates, which --lookup can give").or_default().push(name),
+        }
+    }
+    let sentence = |(why, names): (&str, Vec<String>)| {
+        let more = names.len().checked_sub(MAX_LISTED + 1).map(|more| format!("and {} more", more + 1));
+        format!(" {why}: {}.", names.into_iter().take(MAX_LISTED).chain(more).join(", "))
+    };
+    (dots, unplaced.into_iter().map(sentence).collect())
+}
+
+impl Page<'_> {
+    /// From the file's own coordinates, or else from the look-ups.
+    fn place(&self, airport: &str) -> Option<(f64, f64)> {
+        let own = self.answer(Topic::Places, "").ok().and_then(|answer| {
+            let means = answer
+                .table
+                .rows
+                .iter()
+                .filter(|row| row[0] == airport)
+                .map(|row| answer.table.value(row, "mean"));
+            means.filter(|mean| !mean.is_nan()).collect_tuple()
+        });
+        own.or_else(|| self.lookups.place(airport))
+    }
+
+    pub(super) fn map(&self) -> Drawn {
+        let answer = self.answer(Topic::Airports, "The map")?;
+        let (table, column, least) =
+            (&answer.table, measure(&answer.table), least_flights(&answer.table).min(100) as f64);
+        let airport = |row: &Vec<String>| {
+            let flights = table.value(row, "flights");
+            let value = if flights >= least { table.value(row, column) } else { f64::NAN };
+            Airport {
+                key: row[0].clone(),
+                name: table.label(row, self.lookups),
+                place: self.place(&row[0]),
+                flights,
+                value,
+            }
+        };
+        let (mut routes, mut destinations) = (Vec::new(), BTreeMap::<&str, [f64; 2]>::new());
+        if let Ok(found) = self.answer(Topic::Routes, "") {
+            let busiest = found.table.ranked("flights", 0, ROUTES_DRAWN);
+            let ends = |row: &Vec<String>| {
+                Some((
+                    project(self.place(&row[0])?)?,
+                    project(self.place(&row[1])?)?,
+                    busiest.value(row, "flights"),
+                ))
+            };
+            routes.extend(busiest.rows.iter().filter_map(ends));
+            // A file of one city's departures would otherwise have lines that end nowhere.
+            for row in
+                found.table.rows.iter().filter(|row| table.rows.iter().all(|origin| origin[0] != row[1]))
+            {
+                let ([flights, sum], more) =
+                    (destinations.entry(&row[1]).or_default(), found.table.value(row, "flights"));
+                (*flights, *sum) = (*flights + more, *sum + more * found.table.value(row, column));
+            }
+        }
+        let arrival = |(&key, &[flights, sum]): (&&str, &[f64; 2])| Airport {
+            key: key.into(),
+            name: table.label(&vec![key.into()], self.lookups),
+            place: self.place(key),
+            flights,
+            value: if flights >= least { sum / flights } else { f64::NAN },
+        };
+        let (dots, unplaced) = locate(table.rows.iter().map(airport).chain(destinations.iter().map(arrival)));
+        if dots.is_empty() {
+            return Err(format!("The map: not shown, because no airport can be placed.{unplaced}"));
+        }
+        let (drawing, legend) = map::draw(&dots, &routes, unit(column));
+        let mut note = format!(
+            "A circle's area shows its flights, up to {} at {}.",
+            rounded(dots[0].flights, 0),
+            dots[0].name
+        );
+        note.extend((!routes.is_empty()).then(|| format!(" Lines are the {} busiest routes.", routes.len())));
+        note.extend(
+            (!destinations.is_empty())
+                .then_some(" An airport that has no departures here shows the flights bound for it."),
+        );
+        let shown = Ranking { note: note + &unplaced, ..answer.whole() };
+        Ok(Figure {
+            legend,
+            wide: true,
+            ..self.figure("Where flights leave late", &self.describe(column), &drawing, shown)
+        })
+    }
+
+    pub(super) fn hubs(&self) -> Drawn {
+        let answer = self.answer(Topic::Hubs, "Hubs")?;
+        let table = answer.table.ranked("pagerank", 0, TOP);
+        let as_percent = |bar: Bar| Bar { text: rounded(100.0 * bar.length, 1) + "%", ..bar };
+        let drawing = draw::bars(
+            &bars_of(&table, "pagerank", 0, self.lookups).into_iter().map(as_percent).collect_vec(),
+        );
+        let shown =
+            Ranking { table, note: String::new(), command: format!("{} --top {TOP}", answer.command) };
+        Ok(self.figure(
+            "The airports that hold it together",
+            "PageRank: the share of stops that a traveller on random flights would make here",
+            &drawing,
+            shown,
+        ))
+    }
+}
