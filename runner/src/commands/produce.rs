@@ -1,0 +1,78 @@
+//! `flightmr produce INPUT`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::Args;
+use flights::{Ledger, ReadOptions, Reading, Source};
+use live::produce::{Producer, Stopped};
+use mapreduce::cells::thousands;
+
+use super::broker::{BrokerOptions, stop_flag};
+use super::train::within;
+use crate::execute::judge;
+use crate::output::Guard;
+
+#[derive(Args)]
+pub struct Options {
+    /// Files, folders or globs; - is standard input
+    #[arg(value_name = "INPUT", required = true)]
+    inputs: Vec<PathBuf>,
+    /// Messages a second [default: as fast as they are taken]
+    #[arg(long, value_name = "N", value_parser = |text: &str| within(text, 0.001, 1e9))]
+    rate: Option<f64>,
+    /// Start again at the end, until stopped
+    #[arg(long = "loop", conflicts_with = "event_time")]
+    repeat: bool,
+    /// Stamp each flight with its scheduled departure, read as UTC, and not with the time of sending
+    #[arg(long)]
+    event_time: bool,
+    #[command(flatten)]
+    broker: BrokerOptions,
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+pub fn run(options: Options) -> Result<()> {
+    Guard::new(&options.inputs, &options.read)?;
+    let mut reading = Reading::new(options.read)?;
+    let mut sources = reading.open(&options.inputs)?;
+    let (connection, stop) = (options.broker.connection(), stop_flag()?);
+    let producer = Producer::new(connection.as_ref(), options.rate, options.event_time, &stop)?;
+    for source in &mut sources {
+        if options.repeat {
+            source.keep()?;
+        }
+        reading.prepare(source, &producer)?;
+    }
+    let sent = mapreduce::with_stdout(|out| {
+        let mut first = send_all(&reading, &sources, &producer, out)?;
+        judge(&reading, &mut first, &sources)?;
+        eprintln!("{}", first.totals);
+        ensure!(first.totals.used > 0, "no row matches the filters, so nothing was sent");
+        if options.repeat {
+            loop {
+                send_all(&reading, &sources, &producer, out)?;
+            }
+        }
+        Ok(())
+    });
+    let delivered = producer.finish();
+    sent.or_else(|error| if error.is::<Stopped>() { Ok(()) } else { Err(error) })?;
+    eprintln!("{} messages sent", thousands(delivered?));
+    Ok(())
+}
+
+fn send_all(
+    reading: &Reading,
+    sources: &[Source],
+    producer: &Producer<'_>,
+    out: &mut dyn Write,
+) -> Result<Ledger> {
+    let mut ledger = Ledger::default();
+    for piece in sources.iter().map(Source::whole) {
+        ledger.add(&piece, reading.map(&piece, producer, out))?;
+    }
+    Ok(ledger)
+}

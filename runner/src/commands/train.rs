@@ -1,0 +1,184 @@
+//! `flightmr train INPUT --model FILE`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+use flights::cell::Date;
+use flights::{ReadOptions, Reading};
+use mapreduce::cells::{number, thousands};
+use model::train::{self, Examples, Settings, Trained};
+
+use crate::execute::judge;
+use crate::output::{Guard, table};
+use crate::size;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Algorithm {
+    /// Gradient-boosted trees
+    Boosted,
+    /// A random forest
+    Forest,
+    /// Logistic regression
+    Logistic,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Table,
+    Json,
+}
+
+#[derive(Args)]
+pub struct Options {
+    /// The result of `run features`, Kaggle's 2019 file with weather, or any on-time file
+    #[arg(value_name = "INPUT", required = true)]
+    inputs: Vec<PathBuf>,
+    /// Where to write the model
+    #[arg(long, value_name = "FILE")]
+    model: PathBuf,
+    /// What kind of model
+    #[arg(long, default_value = "boosted")]
+    algorithm: Algorithm,
+    /// How many trees [default: 200 boosted, or 150 on a small file; 100 in a forest]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    trees: Option<u16>,
+    /// Hold out the rows from this day on, and not a random 20%
+    #[arg(long, value_name = "YYYY-MM-DD")]
+    test_from: Option<Date>,
+    /// Train on at most this many on-time rows for each delayed one. Probabilities are corrected for it
+    #[arg(long, value_name = "N", value_parser = |text: &str| within(text, 0.01, 1e9))]
+    balance: Option<f64>,
+    /// Predict a delay from this probability [default: the best for F1 on validation rows]
+    #[arg(long, value_name = "P", value_parser = |text: &str| within(text, 0.0, 1.0))]
+    threshold: Option<f64>,
+    /// The same seed gives the same model
+    #[arg(long, default_value_t = 42)]
+    seed: u64,
+    /// Input that needs more is sampled
+    #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = size::parse)]
+    memory: u64,
+    /// Also use this numeric column (repeatable)
+    #[arg(long, value_name = "COLUMN")]
+    feature: Vec<String>,
+    /// Also use this column as a category (repeatable)
+    #[arg(long, value_name = "COLUMN")]
+    category: Vec<String>,
+    /// Also use Kaggle's *_HIST* columns. They are averages of the label, so the metrics will flatter
+    #[arg(long)]
+    history: bool,
+    /// Write each held-out row's number, label and probability to this CSV file
+    #[arg(long, value_name = "FILE")]
+    predictions: Option<PathBuf>,
+    /// How to print the metrics
+    #[arg(long, default_value = "table")]
+    format: Format,
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+pub fn within(text: &str, least: f64, most: f64) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|value| (least..=most).contains(value))
+        .ok_or_else(|| format!("give a number from {least} to {most}"))
+}
+
+pub fn run(options: Options) -> Result<()> {
+    let mut guard = Guard::new(&options.inputs, &options.read)?;
+    let model_file = guard.allow(Some(&options.model))?;
+    let predictions_file = options.predictions.as_deref().map(|path| guard.allow(Some(path))).transpose()?;
+    let settings = Settings {
+        algorithm: match options.algorithm {
+            Algorithm::Boosted => train::Algorithm::Boosted,
+            Algorithm::Forest => train::Algorithm::Forest,
+            Algorithm::Logistic => train::Algorithm::Logistic,
+        },
+        trees: options.trees.map(usize::from),
+        seed: options.seed,
+        test_from: options.test_from,
+        balance: options.balance,
+        threshold: options.threshold,
+        memory: options.memory,
+        history: options.history,
+        features: options.feature,
+        categories: options.category,
+    };
+    let mut reading = Reading::new(options.read)?;
+    let mut sources = reading.open(&options.inputs)?;
+    let (examples, mut ledger) = Examples::read(&reading, &mut sources, &settings)?;
+    judge(&reading, &mut ledger, &sources)?;
+    eprintln!("{}", ledger.totals);
+    let trained = examples.train()?;
+    model_file.write(|out| trained.model.write(out))?;
+    if let Some(file) = predictions_file {
+        file.write(|out| {
+            writeln!(out, "row,label,probability,predicted")?;
+            for &(row, delayed, probability) in &trained.predictions {
+                writeln!(
+                    out,
+                    "{row},{},{probability},{}",
+                    u8::from(delayed),
+                    u8::from(probability >= trained.model.threshold)
+                )?;
+            }
+            Ok(())
+        })?;
+    }
+    mapreduce::with_stdout(|out| {
+        if options.format == Format::Json { json(&trained, out) } else { tables(&trained, out) }
+    })
+}
+
+fn json(trained: &Trained, out: &mut dyn Write) -> Result<()> {
+    let mut all = serde_json::to_value(&trained.model.held_out)?;
+    all["algorithm"] = trained.model.predictor.name().into();
+    all["training_rows"] = trained.training_rows.into();
+    all["validation_rows"] = trained.validation_rows.into();
+    all["importance"] = serde_json::to_value(&trained.model.importance)?;
+    Ok(writeln!(out, "{all:#}")?)
+}
+
+fn tables(trained: &Trained, out: &mut dyn Write) -> Result<()> {
+    let (model, metrics) = (&trained.model, &trained.model.held_out);
+    let [training, validation, held_out] =
+        [trained.training_rows as u64, trained.validation_rows as u64, metrics.flights].map(thousands);
+    writeln!(
+        out,
+        "A {} model from {training} training and {validation} validation rows. On {held_out} held-out rows:",
+        model.predictor.name()
+    )?;
+    let is_rate = |name: &str| !["flights", "delayed"].contains(&name) && !name.ends_with("tives");
+    let rates = metrics
+        .figures()
+        .into_iter()
+        .filter(|(name, _)| is_rate(name))
+        .map(|(name, value)| vec![name.into(), value]);
+    let confusion = metrics.confusion;
+    let row =
+        |name: &str, counts: [u64; 2]| vec![name.to_owned(), counts[0].to_string(), counts[1].to_string()];
+    let matrix = vec![
+        row("delayed", [confusion.true_positives, confusion.false_negatives]),
+        row("on time", [confusion.false_positives, confusion.true_negatives]),
+    ];
+    let bins = metrics.calibration.iter().map(|bin| {
+        vec![
+            format!("{:.1} to {:.1}", bin.from, bin.from + 0.1),
+            bin.flights.to_string(),
+            number(bin.predicted),
+            number(bin.observed),
+        ]
+    });
+    let importance =
+        model.importance.iter().map(|entry| vec![entry.feature.clone(), number(100.0 * entry.share)]);
+    for table in [
+        table::of(&["metric", "value"], rates.collect()),
+        table::of(&["actually", "predicted delayed", "predicted on time"], matrix),
+        table::of(&["probability", "flights", "predicted", "observed"], bins.collect()),
+        table::of(&["feature", "importance_pct"], importance.collect()),
+    ] {
+        writeln!(out, "{table}")?;
+    }
+    Ok(())
+}

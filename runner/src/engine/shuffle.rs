@@ -1,0 +1,221 @@
+//! Carries records from map tasks to reduce tasks, sorted.
+//!
+//! Partitions are dealt to lanes, which reduce in parallel. A lane has a few sorters, so that map tasks
+//! seldom wait for one another. Records start with their partition where a sorter holds several.
+
+use std::io::{self, BufRead, Read};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use anyhow::{Context, Result};
+
+use super::merge::Merge;
+use super::sorter::{Limits, Sorter};
+use super::{Fields, Job, Lines, Resources, Rules};
+
+/// The rest of the budget is for buffers, the program itself and the allocator's slack.
+const SORTERS_SHARE: f64 = 0.7;
+const MAX_LANES: usize = 16;
+/// With as many closed runs again, this stays under a limit of 256 open files.
+const MAX_OPEN_SPILLS: usize = 64;
+const BATCH_BYTES: usize = 32 << 10;
+
+pub struct Shuffle<'a> {
+    rules: &'a Rules,
+    lanes: Vec<Vec<Mutex<Sorter<'a>>>>,
+    limits: Limits<'a>,
+}
+
+fn lock<'m, 'a>(sorter: &'m Mutex<Sorter<'a>>) -> MutexGuard<'m, Sorter<'a>> {
+    sorter.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<'a> Shuffle<'a> {
+    pub fn new(rules: &'a Rules, resources: &Resources<'a>, workers: usize) -> Self {
+        let lanes = rules.reducers.min(resources.threads).min(MAX_LANES);
+        let per_lane = (2 * MAX_LANES / lanes).min(workers);
+        let sorters = lanes * per_lane + if rules.combiner_output.is_some() { workers } else { 0 };
+        let bytes = (resources.memory as f64 * SORTERS_SHARE) as usize / sorters;
+        let limits = Limits { bytes, runs: (MAX_OPEN_SPILLS / sorters).clamp(2, 20), temp: resources.temp };
+        let lane = |_| (0..per_lane).map(|_| Mutex::new(Sorter::new(limits))).collect();
+        Self { rules, lanes: (0..lanes).map(lane).collect(), limits }
+    }
+
+    pub fn lanes(&self) -> usize {
+        self.lanes.len()
+    }
+
+    pub fn spills(&self) -> u64 {
+        self.lanes.iter().flatten().map(|sorter| lock(sorter).spills).sum()
+    }
+
+    fn is_tagged(&self) -> bool {
+        self.rules.reducers > self.lanes()
+    }
+
+    /// Runs a map task, and its combiner if there is one.
+    pub fn map(&self, job: &dyn Job, worker: usize, task: usize) -> Result<()> {
+        let rules = self.rules;
+        let mut shared = Collector::new(
+            rules,
+            self.lanes.iter().map(|lane| &lane[worker % lane.len()]).collect(),
+            self.is_tagged(),
+        );
+        if let Some(combiner_output) = &rules.combiner_output {
+            let own = Mutex::new(Sorter::new(self.limits));
+            let mut uncombined = Collector::new(rules, vec![&own], true);
+            job.map(task, &mut Lines::new(|line| uncombined.add(line, &rules.map_output, None)))?;
+            uncombined.flush()?;
+            let mut merge = Merge::new(lock(&own).take()?)?;
+            while let Some(&[high, low, ..]) = merge.peek() {
+                let partition = usize::from(u16::from_be_bytes([high, low]));
+                let mut input = Partition::new(&mut merge, rules, Some(partition), &rules.combiner_separator);
+                job.combine(
+                    task,
+                    &mut input,
+                    &mut Lines::new(|line| shared.add(line, combiner_output, Some(partition))),
+                )?;
+                io::copy(&mut input, &mut io::sink())?;
+            }
+        } else {
+            job.map(task, &mut Lines::new(|line| shared.add(line, &rules.map_output, None)))?;
+        }
+        Ok(shared.flush()?)
+    }
+
+    /// Hands each partition of a lane to `reduce`, as sorted lines.
+    pub fn each_partition(
+        &self,
+        lane: usize,
+        mut reduce: impl FnMut(usize, &mut dyn BufRead) -> Result<()>,
+    ) -> Result<()> {
+        let mut cursors = Vec::new();
+        for sorter in &self.lanes[lane] {
+            cursors.extend(lock(sorter).take().context("cannot spill the shuffle")?);
+        }
+        let mut merge = Merge::new(cursors)?;
+        for partition in (lane..self.rules.reducers).step_by(self.lanes()) {
+            let mut input = Partition::new(
+                &mut merge,
+                self.rules,
+                self.is_tagged().then_some(partition),
+                &self.rules.reducer_separator,
+            );
+            reduce(partition, &mut input)?;
+            io::copy(&mut input, &mut io::sink())?;
+        }
+        Ok(())
+    }
+}
+
+/// Packs lines into records and hands them to their lane's sorter in batches.
+struct Collector<'s, 'a> {
+    rules: &'a Rules,
+    tagged: bool,
+    lanes: Vec<Pending<'s, 'a>>,
+}
+
+struct Pending<'s, 'a> {
+    sorter: &'s Mutex<Sorter<'a>>,
+    records: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl<'s, 'a> Collector<'s, 'a> {
+    fn new(rules: &'a Rules, sorters: Vec<&'s Mutex<Sorter<'a>>>, tagged: bool) -> Self {
+        Self {
+            rules,
+            tagged,
+            lanes: sorters
+                .into_iter()
+                .map(|sorter| Pending { sorter, records: Vec::new(), ends: Vec::new() })
+                .collect(),
+        }
+    }
+
+    /// A combiner's lines stay in the partition that they came from.
+    #[inline]
+    fn add(&mut self, line: &[u8], fields: &Fields, partition: Option<usize>) -> io::Result<()> {
+        let (key, value) = fields.split(line);
+        let partition = partition.unwrap_or_else(|| self.rules.partition(key));
+        let lane = if self.tagged { partition % self.lanes.len() } else { partition };
+        let pending = &mut self.lanes[lane];
+        if self.tagged {
+            pending.records.extend((partition as u16).to_be_bytes());
+        }
+        self.rules.pack(key, value, &mut pending.records);
+        pending.ends.push(pending.records.len());
+        if pending.records.len() >= BATCH_BYTES { pending.flush() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.lanes.iter_mut().try_for_each(Pending::flush)
+    }
+}
+
+impl Pending<'_, '_> {
+    fn flush(&mut self) -> io::Result<()> {
+        let (mut sorter, mut start) = (lock(self.sorter), 0);
+        for end in self.ends.drain(..) {
+            sorter
+                .push(&self.records[start..end])
+                .map_err(|error| io::Error::other(format!("cannot spill the shuffle: {error}")))?;
+            start = end;
+        }
+        self.records.clear();
+        Ok(())
+    }
+}
+
+/// The lines of one partition, which is next in a merge.
+struct Partition<'m> {
+    merge: &'m mut Merge,
+    rules: &'m Rules,
+    tag: Option<[u8; 2]>,
+    separator: &'m [u8],
+    lines: Vec<u8>,
+    position: usize,
+}
+
+impl<'m> Partition<'m> {
+    fn new(merge: &'m mut Merge, rules: &'m Rules, tag: Option<usize>, separator: &'m [u8]) -> Self {
+        Self {
+            merge,
+            rules,
+            tag: tag.map(|partition| (partition as u16).to_be_bytes()),
+            separator,
+            lines: Vec::new(),
+            position: 0,
+        }
+    }
+}
+
+impl BufRead for Partition<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.position == self.lines.len() {
+            self.lines.clear();
+            self.position = 0;
+            while self.lines.len() < BATCH_BYTES
+                && let Some(record) = self
+                    .merge
+                    .peek()
+                    .and_then(|record| self.tag.map_or(Some(record), |tag| record.strip_prefix(&tag)))
+            {
+                self.rules.unpack(record, self.separator, &mut self.lines);
+                self.merge.advance()?;
+            }
+        }
+        Ok(&self.lines[self.position..])
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.position += amount;
+    }
+}
+
+impl Read for Partition<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.fill_buf()?.read(buffer)?;
+        self.consume(length);
+        Ok(length)
+    }
+}

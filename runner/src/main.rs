@@ -1,0 +1,85 @@
+//! The `flightmr` command.
+
+mod catalog;
+mod cleanup;
+mod commands;
+mod engine;
+mod execute;
+mod hadoop;
+mod local;
+mod output;
+mod progress;
+mod shell;
+mod size;
+mod streaming;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{ArgMatches, Args, Command, FromArgMatches};
+
+use crate::commands::{collect, convert, inspect, list, manual, produce, report, run, train, watch};
+
+fn command(whole_manual: bool) -> Command {
+    fn with<A: Args>(name: &'static str, about: &'static str) -> Command {
+        A::augment_args(Command::new(name)).about(about).long_about(None)
+    }
+    Command::new("flightmr")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Flight-delay analytics as MapReduce programs, on this machine or on Hadoop")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands([
+            run::command(whole_manual),
+            Command::new("list").about("List the analyses"),
+            with::<inspect::Options>("inspect", "Show how a file is read, and which analyses it can serve"),
+            report::command(),
+            with::<train::Options>("train", "Train a model of departure delays"),
+            with::<produce::Options>("produce", "Send flights as JSON messages to Kafka or standard output"),
+            with::<watch::Options>(
+                "watch",
+                "Score live flights, and write each airport's results by time window",
+            ),
+            Command::new("streaming")
+                .about("Run any Hadoop streaming job on this machine")
+                .after_help(streaming::HELP),
+            with::<convert::Options>(
+                "convert",
+                "Make flight files ready for HDFS, with a record on each line",
+            ),
+            with::<collect::Options>("collect", "Print the result in a folder fetched from Hadoop"),
+            with::<manual::Options>("manual", "Write the man pages and shell completions").hide(true),
+        ])
+}
+
+fn dispatch(name: &str, matches: &ArgMatches) -> Result<()> {
+    fn options<A: FromArgMatches>(matches: &ArgMatches) -> Result<A> {
+        Ok(A::from_arg_matches(matches)?)
+    }
+    match name {
+        "run" => run::run(matches),
+        "list" => list::run(),
+        "inspect" => inspect::run(options(matches)?),
+        "report" => report::run(matches),
+        "train" => train::run(options(matches)?),
+        "produce" => produce::run(options(matches)?),
+        "watch" => watch::run(options(matches)?),
+        "convert" => convert::run(options(matches)?),
+        "collect" => collect::run(options(matches)?),
+        _ => manual::run(options(matches)?, command(true)),
+    }
+}
+
+fn main() -> ExitCode {
+    // Hadoop's command line has rules and exit codes of its own.
+    if std::env::args_os().nth(1).is_some_and(|first| first == "streaming") {
+        return streaming::main(
+            std::env::args_os().skip(2).map(|word| word.to_string_lossy().into_owned()).collect(),
+        );
+    }
+    let matches = command(false).get_matches();
+    mapreduce::exit_code(
+        "flightmr",
+        matches.subcommand().map_or(Ok(()), |(name, matches)| dispatch(name, matches)),
+    )
+}

@@ -1,0 +1,200 @@
+//! Lists the input and cuts it into splits as Hadoop's FileInputFormat does.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail, ensure};
+use flights::scan::BOM;
+use itertools::Itertools;
+use mapreduce::Window;
+
+use super::local_path;
+use super::properties::Properties;
+
+/// The last split may be this much longer than the others.
+const SLOP: f64 = 1.1;
+const BUFFER: usize = 64 << 10;
+
+pub struct Split {
+    pub path: PathBuf,
+    pub start: u64,
+    pub length: u64,
+}
+
+/// The map tasks, the longest first.
+pub fn splits(inputs: &[String], properties: &Properties) -> Result<Vec<Split>> {
+    let recursive = properties.flag("mapreduce.input.fileinputformat.input.dir.recursive", false);
+    let mut files = Vec::new();
+    for pattern in inputs.iter().flat_map(|input| split_outside_braces(input)) {
+        let found = matches(pattern)?;
+        ensure!(!found.is_empty(), "the input path {pattern} does not exist");
+        found.iter().try_for_each(|path| list(path, true, recursive, &mut files))?;
+    }
+    // A cluster aims at two maps. Hadoop's local mode insists on one, and has smaller blocks.
+    let (maps, block) = match properties.get("mapreduce.framework.name") {
+        Some("local") => (1, properties.number("fs.local.block.size", 32 << 20)?),
+        _ => (
+            properties.number("mapreduce.job.maps", 2_u64)?,
+            properties.number("fs.local.block.size", 128 << 20)?,
+        ),
+    };
+    let goal = files.iter().map(|(_, length)| length).sum::<u64>() / maps.max(1);
+    let size =
+        goal.min(block).max(properties.number("mapreduce.input.fileinputformat.split.minsize", 1)?).max(1);
+    let mut splits = Vec::new();
+    for (path, length) in files {
+        let ending = ending(&path);
+        ensure!(
+            !["zst", "snappy", "lz4"].contains(&ending),
+            "{}: .{ending} input is not supported",
+            path.display()
+        );
+        let mut start = 0;
+        while !["gz", "deflate"].contains(&ending) && (length - start) as f64 / size as f64 > SLOP {
+            splits.push(Split { path: path.clone(), start, length: size });
+            start += size;
+        }
+        if ending == "bz2" && start > 0 {
+            eprintln!(
+                "warning: all lines of {} go to its first map task. Hadoop shares a bzip2 file's blocks among its tasks",
+                path.display()
+            );
+        }
+        splits.push(Split { path, start, length: length - start });
+    }
+    splits.sort_by_key(|split| std::cmp::Reverse(split.length));
+    Ok(splits)
+}
+
+fn ending(path: &Path) -> &str {
+    path.extension().and_then(|ending| ending.to_str()).unwrap_or_default()
+}
+
+fn is_visible(path: &Path) -> bool {
+    !path.file_name().is_some_and(|name| matches!(name.as_encoded_bytes(), [b'_' | b'.', ..]))
+}
+
+fn split_outside_braces(text: &str) -> Vec<&str> {
+    let mut depth = 0;
+    let is_cut = |letter: char| {
+        depth += i32::from(letter == '{') - i32::from(letter == '}');
+        letter == ',' && depth == 0
+    };
+    text.split(is_cut).collect()
+}
+
+/// `a{b,c}` as `ab` and `ac`.
+fn alternatives(pattern: &str) -> Vec<String> {
+    let braces = pattern
+        .rsplit_once('{')
+        .filter(|(before, _)| !before.ends_with('\\'))
+        .and_then(|(before, rest)| Some((before, rest.split_once('}')?)));
+    match braces {
+        Some((before, (choices, after))) => {
+            choices.split(',').flat_map(|choice| alternatives(&format!("{before}{choice}{after}"))).collect()
+        }
+        None => vec![pattern.to_owned()],
+    }
+}
+
+fn matches(pattern: &str) -> Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    for pattern in alternatives(&local_path(pattern)?.to_string_lossy()) {
+        let mut parts = pattern.split('\\');
+        let first = parts.next().unwrap_or_default().to_owned();
+        let escaped = parts
+            .map(|part| part.split_at(part.chars().next().map_or(0, char::len_utf8)))
+            .map(|(literal, rest)| glob::Pattern::escape(literal) + rest);
+        let pattern = [first].into_iter().chain(escaped).join("").replace("[^", "[!").replace("**", "*");
+        for path in glob::glob(&pattern).with_context(|| format!("{pattern} is not a valid glob"))? {
+            found.push(std::path::absolute(path?)?);
+        }
+    }
+    Ok(found.into_iter().filter(|path| is_visible(path)).sorted().dedup().collect())
+}
+
+fn list(path: &Path, named: bool, recursive: bool, files: &mut Vec<(PathBuf, u64)>) -> Result<()> {
+    let metadata = path.metadata().with_context(|| path.display().to_string())?;
+    if metadata.is_file() {
+        files.push((path.to_owned(), metadata.len()));
+        return Ok(());
+    }
+    if !metadata.is_dir() || !(named || recursive) {
+        bail!(
+            "not a file: {}. For folders within folders, give -D mapreduce.input.fileinputformat.input.dir.recursive=true",
+            path.display()
+        );
+    }
+    let children: Vec<PathBuf> = path.read_dir()?.map_ok(|entry| entry.path()).try_collect()?;
+    children
+        .iter()
+        .filter(|child| is_visible(child))
+        .sorted()
+        .try_for_each(|child| list(child, false, recursive, files))
+}
+
+impl Split {
+    /// The split's lines, each ending in one line feed.
+    pub fn open(&self) -> Result<impl BufRead> {
+        let file = File::open(&self.path)?;
+        let mut input: Box<dyn Read> = match ending(&self.path) {
+            "gz" | "deflate" | "bz2" if self.length == 0 || self.start > 0 => Box::new(io::empty()),
+            "gz" => Box::new(flate2::read::MultiGzDecoder::new(file)),
+            "deflate" => Box::new(flate2::read::ZlibDecoder::new(file)),
+            "bz2" => Box::new(bzip2::read::MultiBzDecoder::new(file)),
+            _ => Box::new(Window::whole(Arc::new(file))?.lines_of(self.start..self.start + self.length)?),
+        };
+        let mut first = Vec::new();
+        input.by_ref().take(BOM.len() as u64).read_to_end(&mut first)?;
+        if self.start == 0 && first == BOM {
+            first.clear();
+        }
+        Ok(BufReader::with_capacity(BUFFER, LineFeeds::new(io::Cursor::new(first).chain(input))))
+    }
+}
+
+/// Turns CRLF and a lone CR into a line feed, and ends the last line, as Hadoop does with all that it reads.
+pub struct LineFeeds<R> {
+    input: R,
+    /// The last byte read, before any change.
+    last: u8,
+}
+
+impl<R> LineFeeds<R> {
+    pub fn new(input: R) -> Self {
+        Self { input, last: b'\n' }
+    }
+
+    pub fn get_ref(&self) -> &R {
+        &self.input
+    }
+}
+
+impl<R: Read> Read for LineFeeds<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let length = self.input.read(buffer)?;
+            if length == 0 {
+                let unended = !matches!(std::mem::replace(&mut self.last, b'\n'), b'\n' | b'\r');
+                return (if unended { &b"\n"[..] } else { &[] }).read(buffer);
+            }
+            if self.last != b'\r' && memchr::memchr(b'\r', &buffer[..length]).is_none() {
+                self.last = buffer[length - 1];
+                return Ok(length);
+            }
+            let mut kept = 0;
+            for at in 0..length {
+                let byte = buffer[at];
+                if (std::mem::replace(&mut self.last, byte), byte) != (b'\r', b'\n') {
+                    buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
+                    kept += 1;
+                }
+            }
+            if kept > 0 {
+                return Ok(kept);
+            }
+        }
+    }
+}
