@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::Number;
-use flights::{Bad, FlightMapper, Row, Schema, Sink};
+use flights::field::{Pass, Series};
+use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Mean;
 
-use crate::grouped::{Fold, Group, Grouping, options};
+use crate::grouped::{Fold, Grouping, options};
 use crate::{FlightProgram, build};
 
 pub const PROGRAM: FlightProgram = FlightProgram {
@@ -28,27 +28,29 @@ struct AvgDelay {
 impl FlightMapper for AvgDelay {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let least = if self.all_flights { f64::NEG_INFINITY } else { schema.min_delay() };
-        self.grouping
-            .sink(schema, Delays { delay: schema.dep_delay()?, cancelled: schema.cancelled_flag(), least })
+        self.grouping.sink(
+            schema,
+            Delays { delay: schema.dep_delay()?.into(), cancelled: schema.cancelled_flag().into(), least },
+        )
     }
 }
 
 struct Delays {
-    delay: Number,
-    cancelled: Number,
+    delay: Series,
+    cancelled: Series,
     least: f64,
 }
 
 impl Fold for Delays {
     type State = Mean;
 
+    fn read(&mut self, pass: &mut Pass<'_>) {
+        let flights = self.delay.read(pass).zip(self.cancelled.read(pass));
+        pass.keep(flights.map(|(delay, cancelled)| (delay >= self.least) & (cancelled != 1.0)));
+    }
+
     #[inline(always)]
-    fn add(&mut self, row: Row<'_>, group: Group<'_, Self::State>) -> Result<bool, Bad> {
-        let delay = self.delay.get(row)?;
-        let counts = (delay >= self.least) & !self.cancelled.is_set(row)?;
-        if counts {
-            group.of(row)?.add(delay);
-        }
-        Ok(counts)
+    fn add(&self, row: usize, mean: &mut Self::State) {
+        mean.add(self.delay[row]);
     }
 }

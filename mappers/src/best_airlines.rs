@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, FromArgMatches};
-use flights::field::{Column, Threshold};
-use flights::{Bad, FlightMapper, Meaning, Row, Schema, Sink};
+use flights::field::{Column, Keys, Pass, Threshold};
+use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Counts, Distinct};
 use mapreduce::{key, write_state};
 
-use crate::grouped::{Combining, Fold, Group};
+use crate::grouped::{Combining, Fold};
 use crate::{FlightProgram, each_result_row};
 
 pub const PROGRAM: FlightProgram = FlightProgram {
@@ -49,22 +49,32 @@ impl FlightMapper for BestAirlines {
         let chosen =
             schema.keyed(schema.require(Meaning::Airline)?, move |airline| airlines.contains(&airline));
         let columns = &["month", "airline", "dest"][usize::from(!self.options.detail)..];
-        self.options.combining.sink(schema, columns, Arrivals { mapper: self, chosen, late: schema.late()? })
+        Ok(self.options.combining.sink(
+            Keys::new(schema, columns)?,
+            Arrivals { mapper: self, chosen, answers: Vec::new(), late: schema.late()? },
+        ))
     }
 }
 
 struct Arrivals<'a> {
     mapper: &'a BestAirlines,
     chosen: Column<bool>,
+    answers: Vec<bool>,
     late: Threshold,
 }
 
 impl Fold for Arrivals<'_> {
     type State = Counts<2>;
 
+    fn read(&mut self, pass: &mut Pass<'_>) {
+        self.chosen.fill(&pass.batch, &mut self.answers);
+        pass.keep(self.answers.iter().copied());
+        self.late.read(pass);
+    }
+
     #[inline(always)]
-    fn add(&mut self, row: Row<'_>, group: Group<'_, Self::State>) -> Result<bool, Bad> {
-        Ok(self.chosen.get(row) && self.late.add(row, group)?)
+    fn add(&self, row: usize, counts: &mut Self::State) {
+        self.late.add(row, counts);
     }
 
     /// Without `--detail` the key is the airline's rank and the airline, and the destination joins the state.

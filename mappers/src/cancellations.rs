@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Column, Number};
-use flights::{Bad, FlightMapper, Meaning, Row, Schema, Sink};
+use flights::field::{Column, Pass, Series};
+use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Counts;
 
-use crate::grouped::{Fold, Group, Grouping, options};
+use crate::grouped::{Fold, Grouping, options};
 use crate::{FlightProgram, build};
 
 pub const PROGRAM: FlightProgram = FlightProgram {
@@ -25,8 +25,9 @@ struct Cancellations {
 impl FlightMapper for Cancellations {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let fates = Fates {
-            cancelled: schema.recorded_cancelled()?,
-            diverted: schema.flag(Meaning::Diverted).ok(),
+            cancelled: schema.recorded_cancelled()?.into(),
+            reasons: Vec::new(),
+            diverted: schema.flag(Meaning::Diverted).ok().map(Series::from),
             reason: schema
                 .meanings
                 .column(Meaning::CancellationCode)
@@ -48,9 +49,10 @@ fn reason(text: &str) -> u8 {
 }
 
 struct Fates {
-    cancelled: Number,
-    diverted: Option<Number>,
+    cancelled: Series,
+    diverted: Option<Series>,
     reason: Option<Column<u8>>,
+    reasons: Vec<u8>,
 }
 
 impl Fold for Fates {
@@ -58,13 +60,19 @@ impl Fold for Fates {
     /// file records reasons, and the cancelled for each.
     type State = Counts<9>;
 
+    fn read(&mut self, pass: &mut Pass<'_>) {
+        _ = self.cancelled.read(pass);
+        self.diverted.iter_mut().for_each(|diverted| _ = diverted.read(pass));
+        self.reason.iter_mut().for_each(|reason| reason.fill(&pass.batch, &mut self.reasons));
+    }
+
     #[inline(always)]
-    fn add(&mut self, row: Row<'_>, group: Group<'_, Self::State>) -> Result<bool, Bad> {
-        let cancelled = self.cancelled.is_set(row)?;
-        let diverted = self.diverted.as_mut().map(|flag| flag.is_set(row)).transpose()?;
-        let reason = self.reason.as_mut().map(|reason| if cancelled { reason.get(row) } else { 0 });
+    fn add(&self, row: usize, counts: &mut Self::State) {
+        let (cancelled, diverted) =
+            (self.cancelled[row] == 1.0, self.diverted.as_ref().map(|diverted| diverted[row] == 1.0));
+        let reason = self.reasons.get(row).map(|&reason| if cancelled { reason } else { 0 });
         let [a, b, c, d] = [b'A', b'B', b'C', b'D'].map(|letter| reason == Some(letter));
-        group.of(row)?.add([
+        counts.add([
             true,
             cancelled,
             diverted.is_some(),
@@ -75,6 +83,5 @@ impl Fold for Fates {
             c,
             d,
         ]);
-        Ok(true)
     }
 }

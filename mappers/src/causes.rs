@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::Number;
-use flights::{Bad, FlightMapper, Meaning, Row, Schema, Sink};
+use flights::field::{Number, Pass, Series};
+use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Mean;
 
-use crate::grouped::{Fold, Group, Grouping, add_known, options};
+use crate::grouped::{Fold, Grouping, add_known, options};
 use crate::{FlightProgram, build};
 
 pub const PROGRAM: FlightProgram = FlightProgram {
@@ -38,19 +38,21 @@ impl FlightMapper for Causes {
             return Err(schema.missing(&absent.join(", ")));
         }
         self.grouping
-            .sink(schema, Minutes(CAUSES.map(|cause| schema.number(cause).unwrap_or(Number::MISSING))))
+            .sink(schema, Minutes(CAUSES.map(|cause| schema.number(cause).unwrap_or(Number::MISSING).into())))
     }
 }
 
-struct Minutes([Number; CAUSES.len()]);
+struct Minutes([Series; CAUSES.len()]);
 
 impl Fold for Minutes {
     type State = Vec<Mean>;
 
+    fn read(&mut self, pass: &mut Pass<'_>) {
+        self.0.iter_mut().for_each(|cause| _ = cause.read(pass));
+    }
+
     #[inline(always)]
-    fn add(&mut self, row: Row<'_>, group: Group<'_, Self::State>) -> Result<bool, Bad> {
-        let minutes = Number::get_all(&mut self.0, row)?;
-        add_known(group.of(row)?, minutes);
-        Ok(true)
+    fn add(&self, row: usize, sums: &mut Self::State) {
+        add_known(sums, &self.0, row, Mean::add);
     }
 }

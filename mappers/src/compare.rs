@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::Number;
-use flights::{Bad, FlightMapper, Row, Schema, Sink};
+use flights::field::{Pass, Series};
+use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::{Counts, Histogram};
 
-use crate::grouped::{Fold, Group, Grouping, options};
+use crate::grouped::{Fold, Grouping, options};
 use crate::{FlightProgram, build};
 
 pub const PROGRAM: FlightProgram = FlightProgram {
@@ -27,26 +27,31 @@ struct Compare {
 
 impl FlightMapper for Compare {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        self.grouping.sink(schema, Arrivals { delay: schema.arr_delay()?, cancelled: schema.cancelled() })
+        self.grouping.sink(
+            schema,
+            Arrivals { delay: schema.arr_delay()?.into(), cancelled: schema.cancelled().into() },
+        )
     }
 }
 
 struct Arrivals {
-    delay: Number,
-    cancelled: Number,
+    delay: Series,
+    cancelled: Series,
 }
 
 impl Fold for Arrivals {
     type State = (Counts<3>, Histogram);
 
+    fn read(&mut self, pass: &mut Pass<'_>) {
+        _ = (self.delay.read(pass), self.cancelled.read(pass));
+    }
+
     #[inline(always)]
-    fn add(&mut self, row: Row<'_>, group: Group<'_, Self::State>) -> Result<bool, Bad> {
-        let (delay, cancelled) = (self.delay.get(row)?, self.cancelled.is_set(row)?);
-        let (counts, delays) = group.of(row)?;
+    fn add(&self, row: usize, (counts, delays): &mut Self::State) {
+        let (delay, cancelled) = (self.delay[row], self.cancelled[row] == 1.0);
         counts.add([true, (delay < ON_TIME_BELOW) & !cancelled, cancelled]);
         if !delay.is_nan() && !cancelled {
             delays.add(delay);
         }
-        Ok(true)
     }
 }

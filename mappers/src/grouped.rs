@@ -4,10 +4,9 @@ use std::io::Write;
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{GroupKey, Keys};
-use flights::{Bad, Batch, Row, Schema, Sink, Verdicts};
-use foldhash::HashMap;
-use mapreduce::accumulate::{Accumulator, Mean};
+use flights::field::{Keys, Pass, Series};
+use flights::{Batch, Schema, Sink, Verdicts};
+use mapreduce::accumulate::Accumulator;
 use mapreduce::{key, write_state};
 
 const TABLE_BYTES: usize = 6 << 20;
@@ -53,25 +52,20 @@ impl Grouping {
     }
 
     pub fn sink<'a, F: Fold + 'a>(&self, schema: &Schema, fold: F) -> Result<Box<dyn Sink + 'a>> {
-        self.combining.sink(schema, &key_columns(&self.by), fold)
+        Ok(self.combining.sink(self.keys(schema)?, fold))
     }
 }
 
 impl Combining {
-    pub fn sink<'a, F: Fold + 'a>(
-        &self,
-        schema: &Schema,
-        columns: &[impl ToString],
-        fold: F,
-    ) -> Result<Box<dyn Sink + 'a>> {
-        let keys = Keys::new(schema, &columns.iter().map(ToString::to_string).collect::<Vec<_>>())?;
-        Ok(Box::new(Grouped {
+    pub fn sink<'a, F: Fold + 'a>(&self, keys: Keys, fold: F) -> Box<dyn Sink + 'a> {
+        Box::new(Grouped {
             fold,
             keys,
-            table: HashMap::default(),
+            states: Vec::new(),
             each_row: self.no_combine,
             unweighed: 0,
-        }))
+            buffers: Buffers::default(),
+        })
     }
 }
 
@@ -79,9 +73,11 @@ impl Combining {
 pub trait Fold {
     type State: Accumulator;
 
-    /// Adds the row to the state that `group` gives, and says whether the row was used. It reads every cell
-    /// that it needs before it calls `group`, so a bad row leaves no trace.
-    fn add(&mut self, row: Row<'_>, group: Group<'_, Self::State>) -> Result<bool, Bad>;
+    /// Reads the columns that it needs, and filters out the rows that do not count.
+    fn read(&mut self, pass: &mut Pass<'_>);
+
+    /// Adds one of the rows that were kept to the state of its group.
+    fn add(&self, row: usize, state: &mut Self::State);
 
     /// Writes one group's record.
     fn write(&self, cells: Vec<String>, state: Self::State, out: &mut dyn Write) -> Result<()> {
@@ -89,50 +85,63 @@ pub trait Fold {
     }
 }
 
-/// The group of a row, not looked up until it is needed.
-pub struct Group<'a, S> {
-    keys: &'a mut Keys,
-    table: &'a mut HashMap<GroupKey, S>,
-}
-
-impl<'a, S: Default> Group<'a, S> {
-    #[inline(always)]
-    pub fn of(mut self, row: Row<'_>) -> Result<&'a mut S, Bad> {
-        let key = self.key(row)?;
-        Ok(self.at(key))
+/// Adds a row of each series, where it is not missing, to the state at that series's position.
+#[inline(always)]
+pub fn add_known<S: Default>(states: &mut Vec<S>, columns: &[Series], row: usize, add: impl Fn(&mut S, f64)) {
+    if states.is_empty() {
+        states.resize_with(columns.len(), S::default);
     }
-
-    #[inline(always)]
-    pub fn key(&mut self, row: Row<'_>) -> Result<GroupKey, Bad> {
-        self.keys.of(row)
-    }
-
-    #[inline(always)]
-    pub fn at(self, key: GroupKey) -> &'a mut S {
-        self.table.entry(key).or_default()
+    for (state, column) in states.iter_mut().zip(columns) {
+        if !column[row].is_nan() {
+            add(state, column[row]);
+        }
     }
 }
 
 struct Grouped<F: Fold> {
     fold: F,
     keys: Keys,
-    table: HashMap<GroupKey, F::State>,
+    /// By the number of the group.
+    states: Vec<Option<F::State>>,
     each_row: bool,
     unweighed: usize,
+    buffers: Buffers,
+}
+
+#[derive(Default)]
+struct Buffers {
+    kept: Vec<bool>,
+    rows: Vec<u32>,
+    positions: Vec<u32>,
+    groups: Vec<u32>,
 }
 
 impl<F: Fold> Grouped<F> {
-    fn add(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts) {
-        let Self { fold, keys, table, .. } = self;
-        batch.each(verdicts, |row| fold.add(row, Group { keys, table }));
+    /// Keys are read only for the rows that count.
+    fn add(&mut self, batch: Batch<'_>, verdicts: &mut Verdicts) {
+        let Buffers { kept, rows, positions, groups } = &mut self.buffers;
+        let mut pass = Pass::new(batch, verdicts, kept);
+        self.fold.read(&mut pass);
+        pass.list(rows, positions);
+        let mut pass = Pass::new(batch.narrowed(positions), verdicts, kept);
+        self.keys.fill(&mut pass, groups);
+        self.states.resize_with(self.keys.bound(), || None);
+        let (fold, states, mut used) = (&self.fold, self.states.as_mut_slice(), 0);
+        for ((&row, &group), &kept) in rows.iter().zip(&*groups).zip(pass.kept()) {
+            if kept {
+                fold.add(row as usize, states[group as usize].get_or_insert_default());
+                used += 1;
+            }
+        }
+        verdicts.used += used;
     }
 
     fn is_full(&mut self, rows: usize) -> bool {
-        let mut bytes = self.table.len() * 2 * size_of::<(GroupKey, F::State)>() + self.keys.heap_bytes();
+        let mut bytes = self.states.len() * size_of::<Option<F::State>>() + self.keys.heap_bytes();
         self.unweighed += rows;
-        if self.unweighed > ROWS_BETWEEN_WEIGHINGS.max(self.table.len() * 8) {
+        if self.unweighed > ROWS_BETWEEN_WEIGHINGS.max(self.states.len() * 8) {
             self.unweighed = 0;
-            bytes += self.table.values().map(Accumulator::heap_bytes).sum::<usize>();
+            bytes += self.states.iter().flatten().map(Accumulator::heap_bytes).sum::<usize>();
         }
         bytes > TABLE_BYTES
     }
@@ -141,12 +150,12 @@ impl<F: Fold> Grouped<F> {
 impl<F: Fold> Sink for Grouped<F> {
     fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
         for part in batch.chunks(if self.each_row { 1 } else { usize::MAX }) {
-            self.add(&part, verdicts);
+            self.add(part, verdicts);
             if self.each_row {
                 self.finish(out)?;
             }
         }
-        if self.is_full(batch.rows().len()) {
+        if self.is_full(batch.len()) {
             self.finish(out)?;
             self.keys.reset();
         }
@@ -154,17 +163,7 @@ impl<F: Fold> Sink for Grouped<F> {
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
-        self.table.drain().try_for_each(|(key, state)| self.fold.write(self.keys.cells(key), state, out))
-    }
-}
-
-/// Adds each value that is not missing to the mean at its position.
-#[inline(always)]
-pub fn add_known<const N: usize>(means: &mut Vec<Mean>, values: [f64; N]) {
-    if means.is_empty() {
-        means.resize_with(N, Mean::default);
-    }
-    for (mean, value) in means.iter_mut().zip(values).filter(|(_, value)| !value.is_nan()) {
-        mean.add(value);
+        let mut groups = self.states.drain(..).zip(0..).filter_map(|(state, group)| Some((state?, group)));
+        groups.try_for_each(|(state, group)| self.fold.write(self.keys.cells(group), state, out))
     }
 }

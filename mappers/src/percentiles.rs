@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::Number;
-use flights::{Bad, FlightMapper, Row, Schema, Sink};
+use flights::field::{Pass, Series};
+use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Histogram;
 
-use crate::grouped::{Fold, Group, Grouping, options};
+use crate::grouped::{Fold, Grouping, options};
 use crate::{FlightProgram, build};
 
 pub const PROGRAM: FlightProgram = FlightProgram {
@@ -27,21 +27,22 @@ struct Percentiles {
 
 impl FlightMapper for Percentiles {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        self.grouping.sink(schema, Values(schema.numbers(&self.column)?))
+        self.grouping.sink(schema, Values(schema.numbers(&self.column)?.into()))
     }
 }
 
-struct Values(Number);
+struct Values(Series);
 
 impl Fold for Values {
     type State = Histogram;
 
+    fn read(&mut self, pass: &mut Pass<'_>) {
+        let values = self.0.read(pass);
+        pass.keep(values.map(|value| !value.is_nan()));
+    }
+
     #[inline(always)]
-    fn add(&mut self, row: Row<'_>, group: Group<'_, Self::State>) -> Result<bool, Bad> {
-        let value = self.0.get(row)?;
-        if !value.is_nan() {
-            group.of(row)?.add(value);
-        }
-        Ok(!value.is_nan())
+    fn add(&self, row: usize, histogram: &mut Self::State) {
+        histogram.add(self.0[row]);
     }
 }

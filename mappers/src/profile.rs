@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 use flights::cell::{self, DateReading};
 use flights::field::Column;
-use flights::{Batch, FlightMapper, Schema, Sink, Verdicts};
+use flights::{Batch, FlightMapper, Meaning, Schema, Sink, Verdicts};
 use mapreduce::accumulate::Counts;
 use mapreduce::{key, write_state};
 
@@ -17,6 +17,9 @@ pub const PROGRAM: FlightProgram = FlightProgram {
     options: |command| command,
     build: |_| Ok(Box::new(Profile)),
 };
+
+/// A cell is a one in the bits of its kind, so that a plain sum counts all kinds at once.
+const BITS: usize = 10;
 
 /// In the order of the counts.
 #[derive(Clone, Copy)]
@@ -40,53 +43,65 @@ fn kind(key: &str) -> Kind {
     }
 }
 
+fn kinds(schema: &Schema, column: usize) -> Column<u64> {
+    let mut kinds = schema.keyed(column, |key| 1 << (BITS * kind(&key) as usize));
+    // An airport's id is looked up by its very digits.
+    kinds.by_shape = !schema.meanings.of(column).is_some_and(Meaning::is_code);
+    kinds
+}
+
 struct Profile;
 
 /// A column of the run, which this file may lack.
 struct Profiled {
     name: String,
-    kinds: Option<Column<Kind>>,
+    kinds: Option<Column<u64>>,
     counts: Counts<6>,
 }
 
-struct Columns(Vec<Profiled>);
+struct Columns {
+    columns: Vec<Profiled>,
+    cells: Vec<u64>,
+}
 
 impl FlightMapper for Profile {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let profiled = |(name, column): (String, Option<usize>)| Profiled {
             name,
-            kinds: column.map(|column| schema.keyed(column, |key| kind(&key))),
+            kinds: column.map(|column| kinds(schema, column)),
             counts: Counts::default(),
         };
-        Ok(Box::new(Columns(schema.run_columns().into_iter().map(profiled).collect())))
+        Ok(Box::new(Columns {
+            columns: schema.run_columns().into_iter().map(profiled).collect(),
+            cells: Vec::new(),
+        }))
     }
 }
 
 impl Sink for Columns {
     fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, _: &mut dyn Write) -> Result<()> {
-        let rows: Vec<_> = batch.rows().collect();
-        for Profiled { kinds, counts, .. } in &mut self.0 {
+        for Profiled { kinds, counts, .. } in &mut self.columns {
             let Some(kinds) = kinds else {
-                counts.0[Kind::Missing as usize] += rows.len() as u64;
+                counts.0[Kind::Missing as usize] += batch.len() as u64;
                 continue;
             };
-            // Six counters of ten bits in one register, since a counter in memory waits for its last write.
-            for rows in rows.chunks(1023) {
-                let packed: u64 = rows.iter().map(|&row| 1 << (10 * kinds.get(row) as u32)).sum();
+            kinds.fill(batch, &mut self.cells);
+            for cells in self.cells.chunks((1 << BITS) - 1) {
+                let packed: u64 = cells.iter().sum();
                 counts
                     .0
                     .iter_mut()
                     .enumerate()
-                    .for_each(|(kind, count)| *count += packed >> (10 * kind) & 1023);
+                    .for_each(|(kind, count)| *count += packed >> (BITS * kind) & ((1 << BITS) - 1));
             }
         }
-        verdicts.used += rows.len() as u64;
+        verdicts.used += batch.len() as u64;
         Ok(())
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
         for (column, place) in
-            self.0.iter().zip(1_u32..).filter(|(column, _)| column.counts != Counts::default())
+            self.columns.iter().zip(1_u32..).filter(|(column, _)| column.counts != Counts::default())
         {
             write_state(out, key::encode(&[&place.to_string(), &column.name]).as_bytes(), &column.counts)?;
         }

@@ -4,9 +4,8 @@ use std::io::{BufRead, Write};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use flights::field::{GroupKey, Keys, Number, Texts, Threshold};
+use flights::field::{Keys, Number, Pass, Texts, Threshold};
 use flights::{Batch, FlightMapper, Meaning, Schema, Sink, Verdicts};
-use foldhash::HashMap;
 use mapreduce::accumulate::Counts;
 use mapreduce::{Mapper, Program, each_line, key, write_state};
 
@@ -45,7 +44,9 @@ impl FlightMapper for Propagation {
             delayed: schema.delayed()?,
             late: schema.late()?,
             keys: self.grouping.keys(schema)?,
-            groups: HashMap::default(),
+            group_keys: Vec::new(),
+            groups: Vec::new(),
+            kept: Vec::new(),
             lines: Vec::new(),
         }))
     }
@@ -59,32 +60,40 @@ struct Legs {
     delayed: Threshold,
     late: Threshold,
     keys: Keys,
-    groups: HashMap<GroupKey, String>,
+    /// The key of each group that has been seen, by its number.
+    group_keys: Vec<String>,
+    groups: Vec<u32>,
+    kept: Vec<bool>,
     lines: Vec<u8>,
 }
 
 impl Sink for Legs {
     /// The value is the actual time, which breaks ties; a digit, 1 for delayed plus 2 for late; and the group.
     fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
-        if self.groups.len() > MAX_GROUPS {
-            self.groups.clear();
+        if self.group_keys.len() > MAX_GROUPS {
+            self.group_keys.clear();
             self.keys.reset();
         }
         self.lines.clear();
-        batch.each(verdicts, |row| {
+        let mut pass = Pass::new(*batch, verdicts, &mut self.kept);
+        self.keys.fill(&mut pass, &mut self.groups);
+        pass.each(|at, row| {
             let (tail, date, scheduled) = (self.tail.id(row), self.date.get(row)?, self.scheduled.get(row)?);
             let Some(delayed) =
                 self.delayed.reached(row)?.filter(|_| tail != Texts::MISSING && !(date + scheduled).is_nan())
             else {
                 return Ok(false);
             };
-            let (actual, late, group) = (self.actual.get(row)?, self.late.reached(row)?, self.keys.of(row)?);
+            let (actual, late, group) =
+                (self.actual.get(row)?, self.late.reached(row)?, self.groups[at] as usize);
             leg::push_key(&mut self.lines, date, &self.tail.text(tail), scheduled);
             leg::push_minutes(&mut self.lines, actual);
             self.lines.push(b'0' + u8::from(delayed) + 2 * u8::from(late == Some(true)));
-            self.lines.extend_from_slice(
-                self.groups.entry(group).or_insert_with(|| key::encode(&self.keys.cells(group))).as_bytes(),
-            );
+            self.group_keys.resize(self.group_keys.len().max(group + 1), String::new());
+            if self.group_keys[group].is_empty() {
+                self.group_keys[group] = key::encode(&self.keys.cells(group as u32));
+            }
+            self.lines.extend_from_slice(self.group_keys[group].as_bytes());
             self.lines.push(b'\n');
             Ok(true)
         });

@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::Threshold;
-use flights::{Bad, FlightMapper, Row, Schema, Sink};
+use flights::field::{Pass, Threshold};
+use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Counts;
 
-use crate::grouped::{Fold, Group, Grouping, options};
+use crate::grouped::{Fold, Grouping, options};
 use crate::{FlightProgram, build};
 
 pub const DELAY_COUNT: FlightProgram = FlightProgram {
@@ -51,10 +51,12 @@ impl Fold for Threshold {
     /// The flights that reached the threshold, and all.
     type State = Counts<2>;
 
+    fn read(&mut self, pass: &mut Pass<'_>) {
+        Threshold::read(self, pass);
+    }
+
     #[inline(always)]
-    fn add(&mut self, row: Row<'_>, group: Group<'_, Self::State>) -> Result<bool, Bad> {
-        let Some(reached) = self.reached(row)? else { return Ok(false) };
-        group.of(row)?.add([reached, true]);
-        Ok(true)
+    fn add(&self, row: usize, counts: &mut Self::State) {
+        counts.add([self.is_reached_at(row), true]);
     }
 }

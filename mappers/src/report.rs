@@ -1,10 +1,11 @@
 //! Several single-pass analyses in one scan. Each record's key starts with the number of its analysis.
 
 use std::io::Write;
+use std::rc::Rc;
 
 use anyhow::{Context, Result};
 use clap::{Args, FromArgMatches};
-use flights::{Batch, FlightMapper, Schema, Sink, Verdicts};
+use flights::{Batch, FlightMapper, Schema, SharedColumns, Sink, Verdicts};
 
 use crate::{
     FlightProgram, avg_delay, cancellations, causes, compare, percentiles, profile, rates, routes, stats,
@@ -57,11 +58,14 @@ struct Shared(Vec<Box<dyn FlightMapper>>);
 
 impl FlightMapper for Shared {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        Ok(Box::new(Sinks(self.0.iter().map(|mapper| mapper.plan(schema)).collect::<Result<_>>()?)))
+        Ok(Box::new(Sinks(
+            self.0.iter().map(|mapper| mapper.plan(schema)).collect::<Result<_>>()?,
+            Rc::default(),
+        )))
     }
 }
 
-struct Sinks<'a>(Vec<Box<dyn Sink + 'a>>);
+struct Sinks<'a>(Vec<Box<dyn Sink + 'a>>, Rc<SharedColumns>);
 
 impl Sinks<'_> {
     fn each(
@@ -69,8 +73,9 @@ impl Sinks<'_> {
         out: &mut dyn Write,
         mut step: impl FnMut(&mut dyn Sink, &mut dyn Write) -> Result<()>,
     ) -> Result<()> {
+        let mut lines = Vec::new();
         for (number, sink) in self.0.iter_mut().enumerate() {
-            let mut lines = Vec::new();
+            lines.clear();
             step(&mut **sink, &mut lines)?;
             for line in lines.split_inclusive(|&byte| byte == b'\n') {
                 out.write_all(&[format!("{number:02}:").as_bytes(), line].concat())?;
@@ -83,11 +88,12 @@ impl Sinks<'_> {
 impl Sink for Sinks<'_> {
     /// A row is bad if it is for any analysis, and otherwise counts as used.
     fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
-        let mut all = Verdicts::default();
-        self.each(out, |sink, out| sink.take(batch, &mut all, out))?;
+        let (mut all, columns) = (Verdicts::default(), self.1.clone());
+        let shared = batch.sharing(&columns);
+        self.each(out, |sink, out| sink.take(&shared, &mut all, out))?;
         all.bad.sort_by_key(|(position, bad)| (*position, bad.cause != flights::Cause::DateOrder));
         all.bad.dedup_by_key(|(position, _)| *position);
-        verdicts.used += (batch.rows().len() - all.bad.len()) as u64;
+        verdicts.used += (batch.len() - all.bad.len()) as u64;
         verdicts.bad.extend(all.bad);
         Ok(())
     }

@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Number, Texts};
-use flights::{Bad, FlightMapper, Row, Schema, Sink};
+use flights::field::{Keys, Pass, Series};
+use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Counts;
 
-use crate::grouped::{Combining, Fold, Group};
+use crate::grouped::{Combining, Fold};
 use crate::{FlightProgram, build};
 
 pub const DEGREES: FlightProgram = program("degrees-mapper");
@@ -32,23 +32,24 @@ struct Routes {
 
 impl FlightMapper for Routes {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        self.combining.sink(schema, &["origin", "dest"], Edges(schema.weight()))
+        let mut keys = Keys::new(schema, &["origin", "dest"])?;
+        keys.complete_only = true;
+        Ok(self.combining.sink(keys, Edges(schema.weight().into())))
     }
 }
 
-struct Edges(Number);
+struct Edges(Series);
 
 impl Fold for Edges {
     type State = Counts<1>;
 
+    fn read(&mut self, pass: &mut Pass<'_>) {
+        let weights = self.0.read(pass);
+        pass.keep(weights.map(|weight| weight > 0.0));
+    }
+
     #[inline(always)]
-    fn add(&mut self, row: Row<'_>, mut group: Group<'_, Self::State>) -> Result<bool, Bad> {
-        let (weight, key) = (self.0.get(row)?, group.key(row)?);
-        let is_edge =
-            weight > 0.0 && key.0 != u64::from(Texts::MISSING) && key.1 != u64::from(Texts::MISSING);
-        if is_edge {
-            group.at(key).0[0] += weight as u64;
-        }
-        Ok(is_edge)
+    fn add(&self, row: usize, Counts([flights]): &mut Self::State) {
+        *flights += self.0[row] as i64 as u64;
     }
 }

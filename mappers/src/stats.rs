@@ -2,12 +2,12 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::Number;
-use flights::{Bad, FlightMapper, Row, Schema, Sink};
+use flights::field::{Pass, Series};
+use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::{Distinct, Moments};
 use mapreduce::{key, write_state};
 
-use crate::grouped::{Fold, Group, Grouping, options};
+use crate::grouped::{Fold, Grouping, add_known, options};
 use crate::{FlightProgram, build};
 
 pub const PROGRAM: FlightProgram = FlightProgram {
@@ -28,34 +28,27 @@ struct Stats {
 
 impl FlightMapper for Stats {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        let readers = self.column.iter().map(|name| schema.numbers(name)).collect::<Result<_>>()?;
-        self.grouping
-            .sink(schema, Columns { names: &self.column, readers, values: vec![0.0; self.column.len()] })
+        let columns =
+            self.column.iter().map(|name| schema.numbers(name).map(Series::from)).collect::<Result<_>>()?;
+        self.grouping.sink(schema, Columns { names: &self.column, columns })
     }
 }
 
 struct Columns<'a> {
     names: &'a [String],
-    readers: Vec<Number>,
-    values: Vec<f64>,
+    columns: Vec<Series>,
 }
 
 impl Fold for Columns<'_> {
     type State = Vec<Moments>;
 
+    fn read(&mut self, pass: &mut Pass<'_>) {
+        self.columns.iter_mut().for_each(|column| _ = column.read(pass));
+    }
+
     #[inline(always)]
-    fn add(&mut self, row: Row<'_>, group: Group<'_, Self::State>) -> Result<bool, Bad> {
-        for (value, reader) in self.values.iter_mut().zip(&mut self.readers) {
-            *value = reader.get(row)?;
-        }
-        let columns = group.of(row)?;
-        if columns.is_empty() {
-            columns.resize_with(self.values.len(), Moments::default);
-        }
-        for (moments, &value) in columns.iter_mut().zip(&self.values).filter(|(_, value)| !value.is_nan()) {
-            moments.add(value);
-        }
-        Ok(true)
+    fn add(&self, row: usize, moments: &mut Self::State) {
+        add_known(moments, &self.columns, row, Moments::add);
     }
 
     /// The names travel with the states, so the reducer needs no options.

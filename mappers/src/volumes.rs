@@ -2,10 +2,11 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::{Bad, FlightMapper, Row, Schema, Sink};
+use flights::field::{Keys, Pass};
+use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Counts;
 
-use crate::grouped::{Combining, Fold, Group};
+use crate::grouped::{Combining, Fold};
 use crate::{FlightProgram, build};
 
 pub const PROGRAM: FlightProgram = FlightProgram {
@@ -23,7 +24,7 @@ struct Volumes {
 
 impl FlightMapper for Volumes {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        self.combining.sink(schema, &["year-month", "origin", "airline"], Flights)
+        Ok(self.combining.sink(Keys::new(schema, &["year-month", "origin", "airline"])?, Flights))
     }
 }
 
@@ -32,9 +33,10 @@ struct Flights;
 impl Fold for Flights {
     type State = Counts<1>;
 
+    fn read(&mut self, _: &mut Pass<'_>) {}
+
     #[inline(always)]
-    fn add(&mut self, row: Row<'_>, group: Group<'_, Self::State>) -> Result<bool, Bad> {
-        group.of(row)?.add([true]);
-        Ok(true)
+    fn add(&self, _: usize, flights: &mut Self::State) {
+        flights.add([true]);
     }
 }

@@ -2,12 +2,12 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Column, Number};
-use flights::lookup::{self, DAILY};
-use flights::{Bad, FlightMapper, Meaning, Row, Schema, Sink};
+use flights::field::{Number, Pass, Series};
+use flights::lookup::DAILY;
+use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Counts, Mean};
 
-use crate::grouped::{Fold, Group, Grouping, add_known, options};
+use crate::grouped::{Fold, Grouping, add_known, options};
 use crate::{FlightProgram, build};
 
 pub const PROGRAM: FlightProgram = FlightProgram {
@@ -25,50 +25,53 @@ struct Weather {
 
 impl FlightMapper for Weather {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        let origin = if DAILY.iter().any(|&meaning| schema.has(meaning)) {
-            Origin::Columns(Box::new(DAILY.map(|meaning| schema.number(meaning).unwrap_or(Number::MISSING))))
-        } else if schema.lookups.weather.is_empty() {
+        let has_own = DAILY.iter().any(|&meaning| schema.has(meaning));
+        if !has_own && schema.lookups.weather.is_empty() {
             return Err(schema
                 .missing("the weather (prcp, snow, tmax, awnd), and no weather table is given as --lookup"));
-        } else {
-            let lookups = schema.lookups.clone();
-            let station = schema.keyed(schema.require(Meaning::Origin)?, move |airport| {
-                lookups.weather.station(&airport.to_uppercase())
-            });
-            Origin::Table { table: &schema.lookups.weather, station, date: schema.date()? }
+        }
+        let measure = |at: usize| {
+            if has_own {
+                Ok(schema.number(DAILY[at]).unwrap_or(Number::MISSING))
+            } else {
+                looked_up(schema, at)
+            }
         };
+        let measures = (0..DAILY.len()).map(|at| measure(at).map(Series::from)).collect::<Result<_>>()?;
         self.grouping.sink(
             schema,
-            Conditions { delayed: schema.delayed_number().unwrap_or(Number::Constant(0.0)), origin },
+            Conditions { delayed: schema.delayed_number().unwrap_or(Number::Constant(0.0)).into(), measures },
         )
     }
 }
 
-enum Origin<'a> {
-    Columns(Box<[Number; DAILY.len()]>),
-    Table { table: &'a lookup::Weather, station: Column<Option<u32>>, date: Number },
+/// One of the daily measures at the flight's airport.
+fn looked_up(schema: &Schema, measure: usize) -> Result<Number> {
+    let [stations, days] = [schema.lookups.clone(), schema.lookups.clone()];
+    let mut station = schema.keyed(schema.require(Meaning::Origin)?, move |airport| {
+        stations.weather.station(&airport.to_uppercase())
+    });
+    let mut date = schema.date()?;
+    Ok(Number::derived(move |row| Ok(days.weather.day(station.get(row), date.get(row)?)[measure])))
 }
 
-struct Conditions<'a> {
-    delayed: Number,
-    origin: Origin<'a>,
+struct Conditions {
+    delayed: Series,
+    measures: Vec<Series>,
 }
 
-impl Fold for Conditions<'_> {
+impl Fold for Conditions {
     type State = (Counts<1>, Vec<Mean>);
 
+    fn read(&mut self, pass: &mut Pass<'_>) {
+        let delayed = self.delayed.read(pass);
+        pass.keep(delayed.map(|delayed| !delayed.is_nan()));
+        self.measures.iter_mut().for_each(|measure| _ = measure.read(pass));
+    }
+
     #[inline(always)]
-    fn add(&mut self, row: Row<'_>, group: Group<'_, Self::State>) -> Result<bool, Bad> {
-        if self.delayed.get(row)?.is_nan() {
-            return Ok(false);
-        }
-        let values = match &mut self.origin {
-            Origin::Columns(readers) => Number::get_all(readers, row)?,
-            Origin::Table { table, station, date } => table.day(station.get(row), date.get(row)?),
-        };
-        let (flights, means) = group.of(row)?;
+    fn add(&self, row: usize, (flights, means): &mut Self::State) {
         flights.add([true]);
-        add_known(means, values);
-        Ok(true)
+        add_known(means, &self.measures, row, Mean::add);
     }
 }

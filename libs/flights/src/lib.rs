@@ -28,7 +28,7 @@ pub use meaning::Meaning;
 pub use notes::{Notes, Warning};
 pub use options::{BadRowOptions, FormOptions, ReadOptions};
 pub use reading::{FlightMapper, Reading, Sink};
-pub use row::{Bad, Batch, Cause, Row, RowBuffer, Verdicts};
+pub use row::{Bad, Batch, Cause, Row, RowBuffer, SharedColumns, Verdicts};
 pub use schema::{MissingColumn, Schema};
 pub use sniff::sniff;
 pub use source::{Piece, Source};

@@ -1,5 +1,7 @@
 //! Rows as views into the scanner's buffer, and what can be wrong with one.
 
+use std::cell::RefCell;
+
 use crate::scan::{Block, PADDING};
 
 #[derive(Clone, Copy)]
@@ -8,20 +10,6 @@ pub struct Row<'a> {
     /// The offset of each cell, and then of the next line. One byte of separator precedes each.
     starts: &'a [u32],
 }
-
-/// A cell of up to 16 bytes as two words, padded with zeros.
-pub(crate) type Token = [u64; 2];
-
-static TOKEN_MASKS: [Token; 17] = {
-    let mut masks = [[0; 2]; 17];
-    let mut length = 1;
-    while length <= 16 {
-        let mask = u128::MAX >> (128 - 8 * length);
-        masks[length] = [mask as u64, (mask >> 64) as u64];
-        length += 1;
-    }
-    masks
-};
 
 impl<'a> Row<'a> {
     #[inline(always)]
@@ -50,33 +38,94 @@ impl<'a> Row<'a> {
         line.strip_suffix(b"\r").unwrap_or(line)
     }
 
+    /// The padded text, and the start and length of a cell in it.
     #[inline(always)]
-    pub(crate) fn token(&self, column: usize) -> Option<Token> {
-        let (next, start) = (self.starts[column + 1] as usize, self.starts[column] as usize);
-        let mask = TOKEN_MASKS.get(next - start - 1)?;
-        let (words, _) = self.text[start..start + 16].as_chunks::<8>();
-        Some([u64::from_le_bytes(words[0]) & mask[0], u64::from_le_bytes(words[1]) & mask[1]])
+    pub(crate) fn span(&self, column: usize) -> (&'a [u8], usize, usize) {
+        let (start, length) = span(self.starts, column);
+        (self.text, start, length)
     }
 }
 
+#[inline(always)]
+fn span(starts: &[u32], at: usize) -> (usize, usize) {
+    let cell = &starts[at..at + 2];
+    (cell[0] as usize, (cell[1] - cell[0] - 1) as usize)
+}
+
+/// Columns that one sink has read of a batch, for the next sink that needs them. Each is known by its reader.
+#[derive(Default)]
+pub struct SharedColumns(RefCell<Vec<(ReaderId, bool, Vec<f64>)>>);
+
+impl SharedColumns {
+    /// Copies the reader's values, which `read` makes if no sink has asked for them in this batch.
+    pub(crate) fn fetch(&self, reader: ReaderId, values: &mut Vec<f64>, read: impl FnOnce(&mut Vec<f64>)) {
+        let mut columns = self.0.borrow_mut();
+        let at = columns.iter().position(|(id, ..)| *id == reader).unwrap_or_else(|| {
+            columns.push((reader, false, Vec::new()));
+            columns.len() - 1
+        });
+        let (_, is_current, shared) = &mut columns[at];
+        if !std::mem::replace(is_current, true) {
+            read(shared);
+        }
+        values.clone_from(shared);
+    }
+}
+
+/// A column, and the name of what is parsed from it.
+pub(crate) type ReaderId = (usize, &'static str);
+
 /// The rows of a block that are still in play.
+#[derive(Clone, Copy)]
 pub struct Batch<'a> {
     block: &'a Block<'a>,
-    positions: &'a [u32],
+    pub(crate) positions: &'a [u32],
+    pub(crate) shared: Option<&'a SharedColumns>,
 }
 
 impl<'a> Batch<'a> {
     pub fn new(block: &'a Block<'a>, positions: &'a [u32]) -> Self {
-        Self { block, positions }
+        Self { block, positions, shared: None }
+    }
+
+    /// The same rows, for several sinks that should parse each column only once.
+    pub fn sharing(self, shared: &'a SharedColumns) -> Self {
+        shared.0.borrow_mut().iter_mut().for_each(|(_, is_current, _)| *is_current = false);
+        Self { shared: Some(shared), ..self }
+    }
+
+    /// Some of the same block's rows.
+    pub fn narrowed(self, positions: &'a [u32]) -> Self {
+        if positions.len() == self.len() { self } else { Self::new(self.block, positions) }
+    }
+
+    #[allow(clippy::len_without_is_empty, reason = "no caller treats an empty batch differently")]
+    pub fn len(&self) -> usize {
+        self.positions.len()
     }
 
     #[inline]
-    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'a>> + use<'a, '_> {
-        self.positions.iter().map(|&position| self.block.row(position as usize))
+    pub fn rows(&self) -> impl Iterator<Item = Row<'a>> + use<'a> {
+        let block = self.block;
+        self.positions.iter().map(|&position| block.row(position as usize))
+    }
+
+    pub(crate) fn text(&self) -> &'a [u8] {
+        self.block.text
+    }
+
+    /// The start and length of each of a column's cells.
+    #[inline(always)]
+    pub(crate) fn spans(&self, column: usize) -> impl Iterator<Item = (usize, usize)> + use<'a> {
+        // A header has at most 10,000 columns. Saying so spares the loop a check for overflow.
+        let Block { starts, lines, .. } = *self.block;
+        self.positions.iter().map(move |&position| {
+            span(starts, lines[position as usize] as usize + usize::from(column as u16))
+        })
     }
 
     pub fn chunks(&self, size: usize) -> impl Iterator<Item = Self> + use<'a, '_> {
-        self.positions.chunks(size).map(|positions| Self { block: self.block, positions })
+        self.positions.chunks(size).map(|positions| self.narrowed(positions))
     }
 
     /// Asks `take` of each row whether it was used, and records the answer.
@@ -122,6 +171,10 @@ pub enum Cause {
 }
 
 impl Cause {
+    /// Those that a cell's parser can give.
+    pub(crate) const OF_CELLS: [Self; 7] =
+        [Self::Number, Self::Grouping, Self::Count, Self::Flag, Self::Clock, Self::Date, Self::DateOrder];
+
     pub fn explanation(self) -> &'static str {
         match self {
             Self::Number => "is not a number",

@@ -49,6 +49,16 @@ impl<'a> Screen<'a> {
         flights.clear();
         let width = self.header.len();
         let first = (skip + 1).saturating_sub(block.first_line) as usize;
+        // Nearly every block is all flights, which a shorter loop can tell.
+        let is_plain = |line: &[u32]| {
+            let cells = &block.starts[line[0] as usize..=line[1] as usize];
+            let trailing = cells.len() == width + 2 && cells[width + 1] - cells[width] == 1;
+            (cells.len() == width + 1 || trailing) & block.text[cells[0] as usize].is_ascii_digit()
+        };
+        if first == 0 && !block.unclosed && block.lines.windows(2).all(is_plain) {
+            flights.extend(0..block.lines.len() as u32 - 1);
+            return Ok(());
+        }
         for (position, line) in block.lines.windows(2).enumerate().skip(first) {
             let row = Row::new(block.text, &block.starts[line[0] as usize..=line[1] as usize]);
             let fits =

@@ -3,54 +3,170 @@
 //! Flight files repeat a few thousand delays, times, dates and codes. Looking a cell up is faster than the
 //! simplest parser, so the parsers can afford to accept every spelling.
 
+use std::ops::RangeInclusive;
+
 use foldhash::HashMap;
 
-use crate::Row;
-use crate::row::Token;
+use crate::{Batch, Row};
 
-const SLOT_BITS: u32 = 11;
+/// The table of short cells grows with their variety, so that a column of flags takes little of the cache.
+const SHORT_SLOTS: RangeInclusive<usize> = 64..=8192;
+const MEDIUM_SLOTS: usize = 256;
 const MAX_KNOWN: usize = 8192;
 const MAX_KNOWN_LENGTH: usize = 96;
+
+/// For each length up to eight, the bits that its bytes take in a word.
+static MASKS: [u64; 9] = {
+    let mut masks = [0; 9];
+    let mut length = 1;
+    while length <= 8 {
+        masks[length] = u64::MAX >> (64 - 8 * length);
+        length += 1;
+    }
+    masks
+};
 
 type Parser<T> = Box<dyn FnMut(&[u8]) -> T>;
 
 pub struct Column<T> {
     pub index: usize,
-    /// The last short cell seen with each hash.
-    slots: Box<[(Token, T); 1 << SLOT_BITS]>,
-    /// Long cells, and short ones that lost their slot.
+    /// The last cell seen with each hash, padded with zeros: of up to 8 bytes, and of up to 16.
+    short: Vec<(u64, T)>,
+    medium: Vec<([u64; 2], T)>,
+    fallback: Fallback<T>,
+    words: Vec<u64>,
+    /// The last batch had a cell over 8 bytes, so the next probably has too.
+    is_wide: bool,
+    /// Only the shape of a cell matters to the parser, so [`Self::fill`] may show it `101.0` for `507.0`.
+    pub by_shape: bool,
+}
+
+/// For long cells, and others that lost their slot.
+struct Fallback<T> {
     known: HashMap<Box<[u8]>, T>,
     parse: Parser<T>,
+    /// Short cells that have missed their slot since the table last grew.
+    misses: usize,
+}
+
+/// `slots` is a power of two.
+#[inline(always)]
+fn slot(word: u64, slots: usize) -> usize {
+    ((word ^ word >> 27).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize & (slots - 1)
+}
+
+/// The word with each digit from 2 to 9 turned into a 1.
+#[inline(always)]
+fn shape(word: u64) -> u64 {
+    let each = |byte: u8| u64::from_ne_bytes([byte; 8]);
+    let value = word ^ each(b'0');
+    let low = value & each(0x7f);
+    let ones = ((low + each(0x7f)) & !((low + each(0x76)) | value) & each(0x80)) >> 7;
+    word & !((ones << 4) - ones) | ones
+}
+
+/// Up to eight bytes from `start`. The text is padded, so they are there even for a shorter cell.
+#[inline(always)]
+fn word(text: &[u8], start: usize, length: usize) -> u64 {
+    u64::from_le_bytes(text[start..start + 8].as_chunks().0[0]) & MASKS[length.min(8)]
 }
 
 impl<T: Copy> Column<T> {
     pub fn new(index: usize, mut parse: impl FnMut(&[u8]) -> T + 'static) -> Self {
-        let slots = vec![([0; 2], parse(b"")); 1 << SLOT_BITS].into_boxed_slice().try_into();
-        let Ok(slots) = slots else { unreachable!("the length is the array's") };
-        Self { index, slots, known: HashMap::default(), parse: Box::new(parse) }
+        let empty = parse(b"");
+        let fallback = Fallback { known: HashMap::default(), parse: Box::new(parse), misses: 0 };
+        let (short, medium) = (vec![(0, empty); *SHORT_SLOTS.start()], vec![([0; 2], empty); MEDIUM_SLOTS]);
+        Self { index, short, medium, fallback, words: Vec::new(), is_wide: false, by_shape: false }
     }
 
     #[inline(always)]
     pub fn get(&mut self, row: Row<'_>) -> T {
-        let Some(token) = row.token(self.index) else { return self.look_up(row.raw(self.index)) };
-        let slot = ((token[0] ^ token[1].rotate_left(29)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-            >> (64 - SLOT_BITS)) as usize;
-        let (seen, value) = self.slots[slot];
-        if seen[0] == token[0] && seen[1] == token[1] { value } else { self.refill(slot, token, row) }
+        self.grow();
+        let (text, start, length) = row.span(self.index);
+        self.recall(text, start, length)
+    }
+
+    /// The value of each row.
+    #[inline(never)]
+    pub fn fill(&mut self, batch: &Batch<'_>, values: &mut Vec<T>) {
+        self.grow();
+        let (text, mut longest) = (batch.text(), 0);
+        values.resize(batch.len(), self.short[0].1);
+        if !self.is_wide {
+            // Two short loops overlap more rows than one long one.
+            self.words.resize(batch.len(), 0);
+            for (out, (start, length)) in self.words.iter_mut().zip(batch.spans(self.index)) {
+                longest = longest.max(length);
+                *out = word(text, start, length);
+            }
+            if longest <= 8 {
+                if self.by_shape {
+                    self.words.iter_mut().for_each(|word| *word = shape(*word));
+                }
+                let (short, fallback) = (self.short.as_mut_slice(), &mut self.fallback);
+                return values
+                    .iter_mut()
+                    .zip(&self.words)
+                    .for_each(|(value, &word)| *value = fallback.recall_short(short, word));
+            }
+        }
+        for (value, (start, length)) in values.iter_mut().zip(batch.spans(self.index)) {
+            longest = longest.max(length);
+            *value = self.recall(text, start, length);
+        }
+        self.is_wide = longest > 8;
+    }
+
+    #[inline(always)]
+    fn recall(&mut self, text: &[u8], start: usize, length: usize) -> T {
+        match length {
+            ..=8 => self.fallback.recall_short(&mut self.short, word(text, start, length)),
+            9..=16 => {
+                let (low, high) = (word(text, start, 8), word(text, start + 8, length - 8));
+                let (seen, value) = &mut self.medium[slot(low ^ high.rotate_left(17), MEDIUM_SLOTS)];
+                if (seen[0] ^ low) | (seen[1] ^ high) != 0 {
+                    (*seen, *value) = ([low, high], self.fallback.look_up(&text[start..start + length]));
+                }
+                *value
+            }
+            _ => self.fallback.look_up(&text[start..start + length]),
+        }
+    }
+
+    #[inline(always)]
+    fn grow(&mut self) {
+        if self.fallback.misses > self.short.len() && self.short.len() < *SHORT_SLOTS.end() {
+            // A slot answers only for the word in it, so copies in the wrong place do no harm.
+            self.short.extend_from_within(..);
+            self.fallback.misses = 0;
+        }
     }
 
     /// Forgets every answer.
     pub fn reset(&mut self) {
-        self.known.clear();
-        self.slots.fill(([0; 2], (self.parse)(b"")));
+        self.fallback.known.clear();
+        let empty = (self.fallback.parse)(b"");
+        self.short.fill((0, empty));
+        self.medium.fill(([0; 2], empty));
+    }
+}
+
+impl<T: Copy> Fallback<T> {
+    #[inline(always)]
+    fn recall_short(&mut self, slots: &mut [(u64, T)], word: u64) -> T {
+        let slot = &mut slots[slot(word, slots.len())];
+        if slot.0 != word {
+            self.refill(slot, word);
+        }
+        slot.1
     }
 
+    /// Zeros at a cell's end are lost in its word, but every parser trims them anyway.
     #[cold]
     #[inline(never)]
-    fn refill(&mut self, slot: usize, token: Token, row: Row<'_>) -> T {
-        let value = self.look_up(row.raw(self.index));
-        self.slots[slot] = (token, value);
-        value
+    fn refill(&mut self, slot: &mut (u64, T), word: u64) {
+        self.misses += 1;
+        *slot = (word, self.look_up(&word.to_le_bytes()[..8 - word.leading_zeros() as usize / 8]));
     }
 
     #[inline(never)]

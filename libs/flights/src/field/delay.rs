@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 
-use super::Number;
+use super::{Number, Pass, Series};
 use crate::meaning::fold;
 use crate::{Bad, Meaning, Row, Schema};
 
@@ -11,17 +11,29 @@ const DOT_MINUTES: i32 = 15;
 
 /// Whether a flight was delayed, or late.
 pub struct Threshold {
-    value: Number,
+    value: Series,
     limit: f64,
-    cancelled: Number,
+    cancelled: Series,
 }
 
 impl Threshold {
     /// None if the flight was cancelled or the file does not say.
     #[inline(always)]
     pub fn reached(&mut self, row: Row<'_>) -> Result<Option<bool>, Bad> {
-        let (value, cancelled) = (self.value.get(row)?, self.cancelled.is_set(row)?);
+        let (value, cancelled) = (self.value.reader.get(row)?, self.cancelled.reader.is_set(row)?);
         Ok((!value.is_nan() & !cancelled).then_some(value >= self.limit))
+    }
+
+    /// Reads a batch, and filters out the flights for which [`Self::reached`] would be None.
+    pub fn read(&mut self, pass: &mut Pass<'_>) {
+        let known = self.value.read(pass).zip(self.cancelled.read(pass));
+        pass.keep(known.map(|(value, cancelled)| !value.is_nan() & (cancelled != 1.0)));
+    }
+
+    /// For a row that [`Self::read`] kept.
+    #[inline(always)]
+    pub fn is_reached_at(&self, row: usize) -> bool {
+        self.value[row] >= self.limit
     }
 
     fn into_number(mut self) -> Number {
@@ -118,7 +130,13 @@ impl Schema {
         cancelled: Number,
     ) -> Result<Threshold> {
         let missing = match minutes {
-            Ok(value) => return Ok(Threshold { value, limit: limit.unwrap_or(1).into(), cancelled }),
+            Ok(value) => {
+                return Ok(Threshold {
+                    value: value.into(),
+                    limit: limit.unwrap_or(1).into(),
+                    cancelled: cancelled.into(),
+                });
+            }
             Err(missing) => missing,
         };
         let name = &self.columns()[self.meanings.column(flag).ok_or(missing)?];
@@ -131,6 +149,6 @@ impl Schema {
                 "--min-delay {other} needs minutes of delay, but the file has only the 15-minute flag {name}"
             ),
         }
-        Ok(Threshold { value: self.flag(flag)?, limit: 1.0, cancelled })
+        Ok(Threshold { value: self.flag(flag)?.into(), limit: 1.0, cancelled: cancelled.into() })
     }
 }

@@ -1,102 +1,161 @@
-//! The key of a row's group, as two words until it has to be written.
+//! Numbers each row's group. The cells of a key are spelled out only when it has to be written.
+
+use std::hash::Hash;
 
 use anyhow::Result;
 use foldhash::HashMap;
 
-use super::{Field, Number, Style, Texts};
-use crate::{Bad, Row, Schema};
+use super::{Field, Pass, Series, Style, Texts};
+use crate::Schema;
 
-pub type GroupKey = (u64, u64);
+/// Whole numbers below this, such as months and hours, are their own ids.
+const SMALL: u32 = 64;
+
+/// Gives each distinct thing the next number.
+#[derive(Default)]
+struct Numbering<T> {
+    numbers: HashMap<T, u32>,
+    things: Vec<T>,
+}
+
+impl<T: Copy + Eq + Hash> Numbering<T> {
+    #[inline(always)]
+    fn number(&mut self, thing: T) -> u32 {
+        self.numbers.get(&thing).copied().unwrap_or_else(|| self.add(thing))
+    }
+
+    #[cold]
+    fn add(&mut self, thing: T) -> u32 {
+        self.numbers.insert(thing, self.things.len() as u32);
+        self.things.push(thing);
+        self.things.len() as u32 - 1
+    }
+}
 
 enum Part {
     Text(Texts),
-    Number(Number, Style),
+    Number(Series, Style, Numbering<u64>),
 }
 
 impl Part {
-    #[inline(always)]
-    fn word(&mut self, row: Row<'_>) -> Result<u64, Bad> {
+    fn fill(&mut self, pass: &mut Pass<'_>, ids: &mut Vec<u32>) {
         match self {
-            Self::Text(texts) => Ok(texts.id(row).into()),
-            Self::Number(number, _) => Ok(number.get(row)?.to_bits()),
+            Self::Text(texts) => texts.fill(&pass.batch, ids),
+            Self::Number(series, _, large) => {
+                ids.clear();
+                // Files are mostly in order of date, so a value is often the one before.
+                let mut last = (0, 0);
+                ids.extend(series.read(pass).map(|value| match (value as i32 as u32, value.to_bits()) {
+                    (small, _) if small < SMALL && f64::from(small) == value => small,
+                    (_, bits) if bits == last.0 => last.1,
+                    (_, bits) => {
+                        last = (bits, SMALL + large.number(bits));
+                        last.1
+                    }
+                }));
+            }
         }
     }
 
-    fn show(&self, word: u64) -> String {
+    fn show(&self, id: u32) -> String {
         match self {
-            Self::Text(texts) => texts.text(word as u32).to_string(),
-            Self::Number(_, style) => style.show(f64::from_bits(word)),
+            Self::Text(texts) => texts.text(id).to_string(),
+            Self::Number(_, style, large) => style.show(
+                id.checked_sub(SMALL).map_or(id.into(), |at| f64::from_bits(large.things[at as usize])),
+            ),
         }
     }
 }
 
 pub struct Keys {
     parts: Vec<Part>,
-    /// With more than two parts, a key's first word is the number of the key of all parts but the last.
-    prefixes: Vec<GroupKey>,
-    prefix_numbers: HashMap<GroupKey, u64>,
+    /// For each part after the first: pairs of the group so far and that part's id, as one word.
+    pairs: Vec<Numbering<u64>>,
+    /// Filter out rows in which a text of the key is missing.
+    pub complete_only: bool,
+    ids: Vec<u32>,
 }
 
 impl Keys {
-    pub fn new(schema: &Schema, names: &[String]) -> Result<Self> {
-        let part = |name: &String| {
-            Ok(match schema.field(name)? {
-                Field::Number(number, style) => Part::Number(number, style),
+    pub fn new<S: AsRef<str>>(schema: &Schema, names: &[S]) -> Result<Self> {
+        let part = |name: &S| {
+            Ok(match schema.field(name.as_ref())? {
+                Field::Number(number, style) => Part::Number(number.into(), style, Numbering::default()),
                 Field::Column(column) => Part::Text(schema.texts_at(column)),
             })
         };
+        let pairs = names.iter().skip(1).map(|_| Numbering::default()).collect();
         Ok(Self {
             parts: names.iter().map(part).collect::<Result<_>>()?,
-            prefixes: Vec::new(),
-            prefix_numbers: HashMap::default(),
+            pairs,
+            complete_only: false,
+            ids: Vec::new(),
         })
     }
 
-    #[inline(always)]
-    pub fn of(&mut self, row: Row<'_>) -> Result<GroupKey, Bad> {
-        match self.parts.as_mut_slice() {
-            [] => Ok((0, 0)),
-            [only] => Ok((only.word(row)?, 0)),
-            [first, second] => Ok((first.word(row)?, second.word(row)?)),
-            _ => self.of_many(row),
+    /// The group of each row. Groups have small numbers, though not every number need be a group.
+    pub fn fill(&mut self, pass: &mut Pass<'_>, groups: &mut Vec<u32>) {
+        groups.clear();
+        groups.resize(pass.batch.len(), 0);
+        for (at, part) in self.parts.iter_mut().enumerate() {
+            part.fill(pass, &mut self.ids);
+            if self.complete_only && matches!(part, Part::Text(_)) {
+                pass.keep(self.ids.iter().map(|&id| id != Texts::MISSING));
+            }
+            let Some(pairs) = at.checked_sub(1).map(|level| &mut self.pairs[level]) else {
+                std::mem::swap(groups, &mut self.ids);
+                continue;
+            };
+            for (group, &id) in groups.iter_mut().zip(&self.ids) {
+                *group = pairs.number(u64::from(*group) << 32 | u64::from(id));
+            }
         }
     }
 
-    fn of_many(&mut self, row: Row<'_>) -> Result<GroupKey, Bad> {
-        let mut key = (self.parts[0].word(row)?, self.parts[1].word(row)?);
-        for part in &mut self.parts[2..] {
-            let prefix = self.prefix_numbers.entry(key).or_insert_with(|| {
-                self.prefixes.push(key);
-                self.prefixes.len() as u64 - 1
-            });
-            key = (*prefix, part.word(row)?);
+    /// Every group so far is below this.
+    pub fn bound(&self) -> usize {
+        match (self.pairs.last(), self.parts.first()) {
+            (Some(pairs), _) => pairs.things.len(),
+            (None, Some(Part::Text(texts))) => texts.count(),
+            (None, Some(Part::Number(.., large))) => SMALL as usize + large.things.len(),
+            (None, None) => 1,
         }
-        Ok(key)
     }
 
-    pub fn cells(&self, mut key: GroupKey) -> Vec<String> {
-        let mut words = Vec::new();
-        for _ in 2..self.parts.len() {
-            words.push(key.1);
-            key = self.prefixes[key.0 as usize];
+    pub fn cells(&self, mut group: u32) -> Vec<String> {
+        let mut ids = Vec::new();
+        for pairs in self.pairs.iter().rev() {
+            let pair = pairs.things[group as usize];
+            ids.push(pair as u32);
+            group = (pair >> 32) as u32;
         }
-        words.extend([key.1, key.0]);
-        self.parts.iter().zip(words.into_iter().rev()).map(|(part, word)| part.show(word)).collect()
+        self.parts
+            .iter()
+            .zip([group].into_iter().chain(ids.into_iter().rev()))
+            .map(|(part, id)| part.show(id))
+            .collect()
     }
 
     pub fn heap_bytes(&self) -> usize {
-        let texts =
-            self.parts.iter().map(|part| if let Part::Text(texts) = part { texts.heap_bytes() } else { 0 });
-        texts.sum::<usize>() + self.prefixes.len() * 64
+        const PER_NUMBER: usize = 40;
+        let of_part = |part: &Part| match part {
+            Part::Text(texts) => texts.heap_bytes(),
+            Part::Number(.., large) => large.things.len() * PER_NUMBER,
+        };
+        self.parts
+            .iter()
+            .map(of_part)
+            .chain(self.pairs.iter().map(|pairs| pairs.things.len() * PER_NUMBER))
+            .sum()
     }
 
-    /// Frees what the keys given so far stand for.
+    /// Forgets every group.
     pub fn reset(&mut self) {
-        self.prefixes.clear();
-        self.prefix_numbers.clear();
+        self.pairs.fill_with(Numbering::default);
         for part in &mut self.parts {
-            if let Part::Text(texts) = part {
-                texts.reset();
+            match part {
+                Part::Text(texts) => texts.reset(),
+                Part::Number(.., large) => *large = Numbering::default(),
             }
         }
     }

@@ -6,11 +6,13 @@ mod delay;
 mod keys;
 mod named;
 mod number;
+mod pass;
 mod text;
 
 pub use column::Column;
 pub use delay::Threshold;
-pub use keys::{GroupKey, Keys};
+pub use keys::Keys;
 pub use named::{Field, Style};
 pub use number::Number;
+pub use pass::{Pass, Series};
 pub use text::Texts;

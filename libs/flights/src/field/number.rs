@@ -2,14 +2,32 @@
 
 use anyhow::Result;
 
-use super::Column;
+use super::{Column, Pass};
 use crate::cell::{self, Parsed};
 use crate::{Bad, Cause, Meaning, Row, Schema};
 
 type Derivation = Box<dyn FnMut(Row<'_>) -> Result<f64, Bad>>;
 
+/// A parsed cell in eight bytes: a cause hides in the highest bit patterns, all of which are NaN.
+type Packed = f64;
+
+const FIRST_CAUSE: u64 = u64::MAX << 8;
+
+fn pack(parsed: Parsed) -> Packed {
+    parsed.unwrap_or_else(|cause| f64::from_bits(FIRST_CAUSE + cause as u64))
+}
+
+#[inline(always)]
+fn unpack(packed: Packed, column: usize) -> Result<f64, Bad> {
+    match packed.to_bits().checked_sub(FIRST_CAUSE) {
+        None => Ok(packed),
+        Some(cause) => Err(Bad { column: column as u32, cause: Cause::OF_CELLS[cause as usize] }),
+    }
+}
+
 pub enum Number {
-    Cell(Column<Parsed>),
+    /// With a name for what it parses, if other readers of the column may parse the same.
+    Cell(Column<Packed>, Option<&'static str>),
     Constant(f64),
     /// Worked out from several cells.
     Derived(Derivation),
@@ -25,9 +43,35 @@ impl Number {
     #[inline(always)]
     pub fn get(&mut self, row: Row<'_>) -> Result<f64, Bad> {
         match self {
-            Self::Cell(column) => column.get(row).map_err(|cause| Bad { column: column.index as u32, cause }),
+            Self::Cell(column, _) => unpack(column.get(row), column.index),
             Self::Constant(value) => Ok(*value),
             Self::Derived(derive) => derive(row),
+        }
+    }
+
+    /// The value of each row of the pass. A bad cell takes its row out.
+    pub(super) fn fill(&mut self, pass: &mut Pass<'_>, values: &mut Vec<f64>) {
+        let batch = pass.batch;
+        match self {
+            Self::Cell(column, name) => {
+                match batch.shared.zip(*name) {
+                    Some((shared, name)) => {
+                        shared.fetch((column.index, name), values, |values| column.fill(&batch, values))
+                    }
+                    None => column.fill(&batch, values),
+                }
+                if values.iter().fold(false, |any, value| any | ((value.to_bits() >> 32) as u32 == u32::MAX))
+                {
+                    for (row, value) in values.iter_mut().enumerate() {
+                        *value = or_missing(unpack(*value, column.index), row, pass);
+                    }
+                }
+            }
+            Self::Constant(value) => values.resize(batch.len(), *value),
+            Self::Derived(derive) => {
+                values.clear();
+                values.extend(batch.rows().enumerate().map(|(at, row)| or_missing(derive(row), at, pass)));
+            }
         }
     }
 
@@ -54,14 +98,30 @@ impl Number {
     }
 }
 
+fn or_missing(read: Result<f64, Bad>, row: usize, pass: &mut Pass<'_>) -> f64 {
+    read.unwrap_or_else(|bad| {
+        pass.reject(row, bad);
+        f64::NAN
+    })
+}
+
 impl Schema {
     pub(crate) fn parsed(&self, column: usize, parse: impl Fn(&str) -> Parsed + 'static) -> Number {
-        Number::Cell(self.column_of(column, parse))
+        Number::Cell(self.column_of(column, move |text| pack(parse(text))), None)
+    }
+
+    fn shareable(
+        &self,
+        column: usize,
+        name: &'static str,
+        parse: impl Fn(&str) -> Parsed + 'static,
+    ) -> Number {
+        Number::Cell(self.column_of(column, move |text| pack(parse(text))), Some(name))
     }
 
     pub fn number_at(&self, column: usize) -> Number {
         let decimal = self.dialect.decimal;
-        self.parsed(column, move |text| cell::number(text, decimal))
+        self.shareable(column, "number", move |text| cell::number(text, decimal))
     }
 
     pub fn number(&self, meaning: Meaning) -> Result<Number> {
@@ -69,7 +129,7 @@ impl Schema {
     }
 
     pub fn flag(&self, meaning: Meaning) -> Result<Number> {
-        Ok(self.parsed(self.require(meaning)?, cell::flag))
+        Ok(self.shareable(self.require(meaning)?, "flag", cell::flag))
     }
 
     /// Whole numbers from `low` to `high`.

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use mapreduce::cells;
 
 use super::Column;
-use crate::{Meaning, Row, Schema, Warning, cell};
+use crate::{Batch, Meaning, Row, Schema, Warning, cell};
 
 /// Longer numbers would lose digits as doubles.
 const MAX_NUMBER_LENGTH: usize = 15;
@@ -44,6 +44,10 @@ impl Texts {
         self.column.get(row)
     }
 
+    pub fn fill(&mut self, batch: &Batch<'_>, ids: &mut Vec<u32>) {
+        self.column.fill(batch, ids);
+    }
+
     pub fn text(&self, id: u32) -> Rc<str> {
         self.dictionary.borrow().texts[id as usize].clone()
     }
@@ -51,6 +55,10 @@ impl Texts {
     pub fn get(&mut self, row: Row<'_>) -> Rc<str> {
         let id = self.id(row);
         self.text(id)
+    }
+
+    pub fn count(&self) -> usize {
+        self.dictionary.borrow().texts.len()
     }
 
     pub fn heap_bytes(&self) -> usize {

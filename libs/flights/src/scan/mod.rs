@@ -58,13 +58,15 @@ pub struct Scanner {
     /// Cells in a row, if known. It tells a line break within quotes from a stray quote.
     pub width: Option<usize>,
     pub level: Level,
-    /// Bytes to read at a time. They and their index should stay in the processor's cache.
+    /// Bytes to read at a time: enough to spare system calls, few enough to stay in the second-level cache.
+    pub read_size: usize,
+    /// Bytes to index at a time. They and their index should stay in the first-level cache.
     pub block_size: usize,
 }
 
 impl Scanner {
     pub fn new(separator: u8, width: Option<usize>) -> Self {
-        Self { separator, width, level: Level::best(), block_size: 128 << 10 }
+        Self { separator, width, level: Level::best(), read_size: 128 << 10, block_size: 12 << 10 }
     }
 
     pub fn scan(
@@ -72,7 +74,7 @@ impl Scanner {
         input: &mut dyn Read,
         visit: &mut dyn FnMut(&Block<'_>) -> Result<()>,
     ) -> Result<Scanned> {
-        let mut buffer = Buffer::new(self.block_size.max(BOM.len()));
+        let mut buffer = Buffer::new(self.read_size.max(BOM.len()));
         let (mut index, mut single) = (Index::default(), RowBuffer::default());
         let mut scanned = Scanned::default();
         buffer.fill(input)?;
@@ -80,7 +82,10 @@ impl Scanner {
         loop {
             let end = buffer.whole_lines();
             while at < end {
-                index.build(self.level, &buffer.text, at..end, self.separator);
+                index.build(self.level, &buffer.text, at..end.min(at + self.block_size), self.separator);
+                if index.lines().len() == 1 && at + self.block_size < end {
+                    index.build(self.level, &buffer.text, at..end, self.separator);
+                }
                 let (starts, lines) = (index.starts(), index.lines());
                 if lines.len() > 1 {
                     visit(&Block {
@@ -92,9 +97,7 @@ impl Scanner {
                     })?;
                     scanned.lines += lines.len() as u64 - 1;
                     at = starts[starts.len() - 1] as usize;
-                }
-                if at == end {
-                    break;
+                    continue;
                 }
                 let text = &buffer.text[at..end];
                 let (length, lines, unclosed) =

@@ -51,6 +51,10 @@ pub struct Index {
     starts: Vec<u32>,
     lines: Vec<u32>,
     line_count: usize,
+    /// For each 64 bytes, the bits of the bytes that end a cell and of those that end a line.
+    ends: Vec<[u64; 2]>,
+    /// A quote or a CR has been seen. Until then a shorter loop will do.
+    is_fancy: bool,
 }
 
 impl Index {
@@ -62,7 +66,7 @@ impl Index {
         // Every byte may end a cell, and the loops write up to a block past their count.
         let room = range.len() + 2 * PADDING;
         if self.starts.len() < room {
-            (self.starts, self.lines) = (vec![0; room], vec![0; room]);
+            (self.starts, self.lines, self.ends) = (vec![0; room], vec![0; room], vec![[0; 2]; room / 64]);
         }
         // SAFETY: the text is padded, the vectors have room, and `level` proves the instructions exist.
         self.line_count = unsafe {
@@ -98,34 +102,28 @@ trait Vector {
     unsafe fn positions(bits: u64, base: u32, out: *mut u32);
 }
 
+/// Marking and listing are two loops, because each is then short enough for several blocks to overlap.
 #[inline(always)]
 unsafe fn index<V: Vector>(index: &mut Index, text: &[u8], range: Range<usize>, separator: u8) -> usize {
+    let mut blocks = range.len().div_ceil(64);
+    let (first, ends) = (text[range.start..].as_ptr(), &mut index.ends[..blocks]);
+    // SAFETY: each block, and the byte after it, is within the padding.
+    unsafe {
+        index.is_fancy = index.is_fancy || !mark_plain::<V>(first, separator, ends);
+        if index.is_fancy {
+            blocks = mark::<V>(first, separator, ends);
+        }
+    }
+    if let Some(last) = ends.last_mut() {
+        *last = last.map(|bits| bits & u64::MAX >> (range.len().next_multiple_of(64) - range.len()));
+    }
     (index.starts[0], index.lines[0]) = (range.start as u32, 0);
     let (starts, lines) = (index.starts.as_mut_ptr(), index.lines.as_mut_ptr());
-    let (mut cell_count, mut line_count) = (0, 0);
-    let (mut was_inside, mut may_open) = (0_u64, 1_u64);
-    let mut at = range.start;
-    while at < range.end {
-        // SAFETY: `at + 64` is within the padding, and neither count exceeds the bytes seen so far.
+    let (mut cell_count, mut line_count, mut base) = (0, 0, range.start as u32 + 1);
+    for &[cell_ends, mut line_ends] in &ends[..blocks] {
+        // SAFETY: neither count exceeds the bytes seen so far.
         unsafe {
-            let block = text.as_ptr().add(at);
-            let [separators, feeds, returns, quotes] = V::classify(block, [separator, b'\n', b'\r', b'"']);
-            let before_feed = feeds >> 1 | u64::from(*block.add(64) == b'\n') << 63;
-            let mut line_ends = feeds | returns & !before_feed;
-            let inside = V::prefix_xor(quotes) ^ was_inside;
-            was_inside = ((inside as i64) >> 63) as u64;
-            let boundaries = separators | line_ends | quotes;
-            // A quote that opens in the middle of a cell, or a line end within quotes.
-            let mut stop = inside & (quotes & !(boundaries << 1 | may_open) | line_ends);
-            may_open = boundaries >> 63;
-            let mut cell_ends = separators & !inside | line_ends;
-            if stop != 0 || range.end - at < 64 {
-                stop |= u64::MAX.checked_shl((range.end - at) as u32).unwrap_or(0);
-                let before_stop = !stop & stop.wrapping_sub(1);
-                cell_ends &= before_stop;
-                line_ends &= before_stop;
-            }
-            V::positions(cell_ends, at as u32 + 1, starts.add(cell_count + 1));
+            V::positions(cell_ends, base, starts.add(cell_count + 1));
             // Most blocks end one line or none, so the first is written without asking.
             loop {
                 let through = line_ends ^ line_ends.wrapping_sub(1);
@@ -136,14 +134,52 @@ unsafe fn index<V: Vector>(index: &mut Index, text: &[u8], range: Range<usize>, 
                     break;
                 }
             }
-            cell_count += cell_ends.count_ones() as usize;
-            if stop != 0 {
-                break;
-            }
         }
-        at += 64;
+        cell_count += cell_ends.count_ones() as usize;
+        base += 64;
     }
     line_count
+}
+
+/// Marks text that has neither quotes nor CRs, and says whether it was such text.
+#[inline(always)]
+unsafe fn mark_plain<V: Vector>(first: *const u8, separator: u8, ends: &mut [[u64; 2]]) -> bool {
+    let mut fancy = 0;
+    for (block, ends) in ends.iter_mut().enumerate() {
+        // SAFETY: the caller gives a readable block for each of `ends`.
+        let [separators, feeds, returns, quotes] =
+            unsafe { V::classify(first.add(64 * block), [separator, b'\n', b'\r', b'"']) };
+        fancy |= returns | quotes;
+        *ends = [separators | feeds, feeds];
+    }
+    fancy == 0
+}
+
+/// Marks up to the first quote that opens in the middle of a cell, or line end within quotes. Returns how
+/// many blocks that took.
+#[inline(always)]
+unsafe fn mark<V: Vector>(first: *const u8, separator: u8, ends: &mut [[u64; 2]]) -> usize {
+    let (mut was_inside, mut may_open) = (0_u64, 1_u64);
+    for (block, ends) in ends.iter_mut().enumerate() {
+        // SAFETY: the caller gives a readable block for each of `ends`, and one byte more.
+        let ([separators, feeds, returns, quotes], next) = unsafe {
+            let block = first.add(64 * block);
+            (V::classify(block, [separator, b'\n', b'\r', b'"']), *block.add(64))
+        };
+        let line_ends = feeds | returns & !(feeds >> 1 | u64::from(next == b'\n') << 63);
+        // SAFETY: it touches no memory.
+        let inside = unsafe { V::prefix_xor(quotes) } ^ was_inside;
+        was_inside = ((inside as i64) >> 63) as u64;
+        let boundaries = separators | line_ends | quotes;
+        let stop = inside & (quotes & !(boundaries << 1 | may_open) | line_ends);
+        may_open = boundaries >> 63;
+        *ends = [separators & !inside | line_ends, line_ends];
+        if stop != 0 {
+            *ends = ends.map(|bits| bits & !stop & (stop - 1));
+            return block + 1;
+        }
+    }
+    ends.len()
 }
 
 /// Eight bytes at a time in ordinary registers.

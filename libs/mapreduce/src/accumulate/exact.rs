@@ -24,6 +24,9 @@ pub enum Term {
 impl Term {
     #[inline]
     pub fn of(value: f64) -> Self {
+        if f64::from(value as i32) == value {
+            return Self::Billionths(i64::from(value as i32) * BILLION as i64);
+        }
         let billionths = (value * 1e9 + 0.5_f64.copysign(value)) as i64;
         // Below 2^32 the product of a whole number and a billion is exact.
         if value.abs() < 4e9 && billionths as f64 / 1e9 == value {
