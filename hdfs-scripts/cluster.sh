@@ -15,7 +15,7 @@ all_running() {
 }
 
 is_settled() {
-  ! all_running || is_healthy "$home" 1
+  ! all_running || { (: < /dev/tcp/127.0.0.1/10020) 2> /dev/null && is_healthy "$home" 1; }
 }
 
 down() {

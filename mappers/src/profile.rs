@@ -3,19 +3,20 @@
 use std::io::Write;
 
 use anyhow::Result;
+use clap::Args;
 use flights::cell::{self, DateReading};
 use flights::field::Column;
 use flights::{Batch, FlightMapper, Meaning, Schema, Sink, Verdicts};
 use mapreduce::accumulate::Counts;
 use mapreduce::{key, write_state};
 
-use crate::FlightProgram;
+use crate::{FlightProgram, build};
 
 pub const PROGRAM: FlightProgram = FlightProgram {
     name: "profile-mapper",
     about: "Writes how many cells of each column are missing, integers, numbers, dates, flags and text",
-    options: |command| command,
-    build: |_| Ok(Box::new(Profile)),
+    options: Profile::augment_args,
+    build: build::<Profile>,
 };
 
 /// A cell is a one in the bits of its kind, so that a plain sum counts all kinds at once.
@@ -50,7 +51,17 @@ fn kinds(schema: &Schema, column: usize) -> Column<u64> {
     kinds
 }
 
-struct Profile;
+const CORE: [Meaning; 11] = {
+    use Meaning::*;
+    [Date, Month, Airline, Origin, Dest, SchedDep, DepBlock, DepDelay, DepDel15, ArrDelay, Cancelled]
+};
+
+#[derive(Args)]
+struct Profile {
+    /// Only the columns that say when, who, where and how late
+    #[arg(long)]
+    core: bool,
+}
 
 /// A column of the run, which this file may lack.
 struct Profiled {
@@ -71,10 +82,13 @@ impl FlightMapper for Profile {
             kinds: column.map(|column| kinds(schema, column)),
             counts: Counts::default(),
         };
-        Ok(Box::new(Columns {
-            columns: schema.run_columns().into_iter().map(profiled).collect(),
-            cells: Vec::new(),
-        }))
+        // By name, so that every file of a run comes to the same columns.
+        let is_core = |name: &str| {
+            CORE.iter()
+                .any(|&meaning| Meaning::of_column(name) == Some(meaning) || schema.is_mapped(meaning, name))
+        };
+        let wanted = schema.run_columns().into_iter().filter(|(name, _)| !self.core || is_core(name));
+        Ok(Box::new(Columns { columns: wanted.map(profiled).collect(), cells: Vec::new() }))
     }
 }
 

@@ -1,7 +1,6 @@
 //! The second stage that ranks any result: each row under a key that sorts as the ranking does.
 
 use std::collections::BinaryHeap;
-use std::fmt::Write as _;
 use std::io::{BufRead, Write};
 
 use anyhow::{Context, Result};
@@ -18,6 +17,7 @@ pub const PROGRAM: Program<dyn Mapper> = Program {
 
 /// Beyond this many rows, keeping only the best is left to the reducer.
 const MAX_KEPT: usize = 50_000;
+const HEX: &[u8; 16] = b"0123456789abcdef";
 
 #[derive(Args)]
 struct Rank {
@@ -39,8 +39,8 @@ struct Rank {
 }
 
 impl Rank {
-    /// None for a row that is left out.
-    fn key(&self, row: &str) -> Result<Option<String>> {
+    /// None for a row that is left out, or that cannot rank before the key `to_beat`.
+    fn key(&self, row: &str, to_beat: Option<&str>) -> Result<Option<String>> {
         let cells: Vec<&str> = row.split('\t').collect();
         let cell = |column: u16| {
             cells.get(usize::from(column) - 1).with_context(|| format!("the row has no column {column}"))
@@ -56,12 +56,14 @@ impl Rank {
             Some(&"") => key.push('z'),
             Some(value) => {
                 let flip = if self.ascending { 0 } else { u8::MAX };
-                key::encode(&[value])
-                    .bytes()
-                    .chain([0])
-                    .try_for_each(|byte| write!(key, "{:02x}", byte ^ flip))?;
+                key::encode(&[value]).bytes().chain([0]).map(|byte| byte ^ flip).for_each(|byte| {
+                    key.extend([byte >> 4, byte & 15].map(|digit| char::from(HEX[usize::from(digit)])))
+                });
             }
             None => {}
+        }
+        if to_beat.is_some_and(|to_beat| *key > *to_beat) {
+            return Ok(None);
         }
         // A row starts with its key cells, so the whole row breaks ties by key.
         Ok(Some(key + &key::encode(&cells)))
@@ -73,10 +75,11 @@ impl Mapper for Rank {
         let mut write = |(key, row): (String, String)| {
             write_state(out, key.as_bytes(), &(Counts([1]), Distinct::of(row)))
         };
-        let mut best = BinaryHeap::new();
+        let mut best: BinaryHeap<(String, String)> = BinaryHeap::new();
         each_line(input, |line| {
             let row = std::str::from_utf8(line)?;
-            let Some(key) = self.key(row)? else { return Ok(()) };
+            let last = best.peek().filter(|_| Some(best.len()) == self.top).map(|(key, _)| key.as_str());
+            let Some(key) = self.key(row, last)? else { return Ok(()) };
             let Some(top) = self.top.filter(|&top| top <= MAX_KEPT) else {
                 return write((key, row.to_owned()));
             };

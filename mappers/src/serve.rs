@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::{Arg, ArgMatches, Args, FromArgMatches};
-use flights::{COUNTER_GROUP, FlightMapper, Ledger, ReadOptions, Reading, Warning};
+use flights::{COUNTER_GROUP, FlightMapper, Ledger, Place, ReadOptions, Reading, Warning};
 use mapreduce::cells::guard_formula;
 use mapreduce::{count, exit_code, with_stdout};
 
@@ -117,7 +117,14 @@ fn map_split(
     if mapper.header(&reading.schema(&input.dialect)?)?.is_some() {
         writeln!(out, "{ORDER_MARK} {number} {start}")?;
     }
-    let tally = reading.map_text(&mut io::stdin().lock(), &input.dialect, start == 0, mapper, out);
+    // A task cannot tell whether its split is the last, so the launcher decides what an open quote means.
+    let tally = reading.map_text(
+        &mut io::stdin().lock(),
+        &input.dialect,
+        Place { first: start == 0, last: true },
+        mapper,
+        out,
+    );
     if tally.as_ref().is_ok_and(|tally| tally.ended_in_quotes) {
         count(COUNTER_GROUP, OPEN_QUOTE_COUNTER, 1);
     }

@@ -1,5 +1,6 @@
 //! The reducers of the analyses that shared one scan.
 
+use std::collections::BTreeMap;
 use std::io::{BufRead, Write};
 
 use anyhow::{Context, Result};
@@ -13,16 +14,8 @@ pub const PROGRAM: ReducerProgram = ReducerProgram {
     about: "Prints the rows of several analyses, each after its analysis's number and a colon. Run it as the only reducer",
     options: Options::augment_args,
     build: |matches| {
-        let build = |name: &String| {
-            PARTS
-                .iter()
-                .find(|program| program.name == name)
-                .with_context(|| format!("{name} cannot share a scan"))?
-                .parse(&[])
-        };
-        Ok(Box::new(Shared(
-            Options::from_arg_matches(matches)?.part.iter().map(build).collect::<Result<_>>()?,
-        )))
+        let parts = Options::from_arg_matches(matches)?.part;
+        Ok(Box::new(Shared(parts.iter().map(|part| build(part)).collect::<Result<_>>()?)))
     },
 };
 
@@ -43,43 +36,66 @@ const PARTS: [&ReducerProgram; 12] = [
 
 #[derive(Args)]
 struct Options {
-    /// The reducer for each --part of report-mapper, in the same order (repeatable)
-    #[arg(long, value_name = "REDUCER", required = true)]
+    /// A reducer, after the number from 0 of the --part of report-mapper that it reads (repeatable)
+    #[arg(long, value_name = "NUMBER:REDUCER", required = true)]
     part: Vec<String>,
 }
 
-struct Shared(Vec<Box<dyn Reducer>>);
+/// The number of the mapper that it reads, and the reducer.
+type Part = (usize, Box<dyn Reducer>);
+
+fn build(part: &str) -> Result<Part> {
+    let (number, name) = part.split_once(':').context("write --part NUMBER:REDUCER")?;
+    let program = PARTS.iter().find(|program| program.name == name);
+    Ok((number.parse()?, program.with_context(|| format!("{name} cannot share a scan"))?.parse(&[])?))
+}
+
+struct Shared(Vec<Part>);
+
+/// One mapper's records. A report's groups are few, so they wait in memory, combined whenever they pile up.
+struct Pile<'a> {
+    combiner: &'a dyn Reducer,
+    records: Vec<u8>,
+    limit: usize,
+}
+
+const PILE_BYTES: usize = 8 << 20;
+
+fn run(reducer: &dyn Reducer, mut records: &[u8], mode: Mode) -> Result<Vec<u8>> {
+    let mut lines = Vec::new();
+    reducer.reduce(&mut records, &mut lines, mode).map(|()| lines)
+}
 
 impl Reducer for Shared {
-    /// A report's groups are few, so each analysis's records wait in memory, combined whenever they pile up.
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
-        const PILE_BYTES: usize = 8 << 20;
-        let mut piles = vec![(Vec::new(), PILE_BYTES); self.0.len()];
-        let reduce = |number: usize, records: &[u8], combine: bool| {
-            let mut lines = Vec::new();
-            self.0[number].reduce(&mut &*records, &mut lines, Mode { combine, ..mode }).map(|()| lines)
-        };
+        let mut piles: BTreeMap<usize, Pile<'_>> = BTreeMap::new();
+        for (number, reducer) in &self.0 {
+            piles.insert(*number, Pile { combiner: &**reducer, records: Vec::new(), limit: PILE_BYTES });
+        }
         each_line(input, |line| {
-            let parse =
-                || Some((std::str::from_utf8(line.get(..2)?).ok()?.parse::<usize>().ok()?, line.get(3..)?));
-            let (number, record) = parse()
-                .filter(|(number, _)| *number < piles.len())
-                .context("this is not a record of report-mapper")?;
-            let (records, limit) = &mut piles[number];
-            records.extend_from_slice(record);
-            records.push(b'\n');
-            if records.len() > *limit {
-                *records = reduce(number, records, true)?;
-                *limit = records.len() + PILE_BYTES;
+            let number = line.get(..2).and_then(|digits| std::str::from_utf8(digits).ok()?.parse().ok());
+            let pile = number.and_then(|number| piles.get_mut(&number));
+            let (pile, record) = pile.zip(line.get(3..)).context("this is not a record of report-mapper")?;
+            pile.records.extend(record.iter().chain(b"\n"));
+            if pile.records.len() > pile.limit {
+                pile.records = run(pile.combiner, &pile.records, Mode { combine: true, ..mode })?;
+                pile.limit = pile.records.len() + PILE_BYTES;
             }
             Ok(())
         })?;
-        for (number, (records, _)) in piles.iter().enumerate() {
-            for line in reduce(number, records, mode.combine)?.split_inclusive(|&byte| byte == b'\n') {
+        let mut write = |number: usize, reducer: &dyn Reducer, pile: &Pile<'_>| {
+            for line in run(reducer, &pile.records, mode)?.split_inclusive(|&byte| byte == b'\n') {
                 write!(out, "{number:02}:")?;
                 out.write_all(line)?;
             }
+            Ok(())
+        };
+        if mode.combine {
+            return piles.iter().try_for_each(|(&number, pile)| write(number, pile.combiner, pile));
         }
-        Ok(())
+        self.0
+            .iter()
+            .enumerate()
+            .try_for_each(|(place, (number, reducer))| write(place, &**reducer, &piles[number]))
     }
 }

@@ -3,10 +3,11 @@
 use std::fs::File;
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Result, anyhow};
-use flights::{CutRecord, FlightMapper, Ledger, Piece, Source};
+use anyhow::{Result, ensure};
+use flights::{CutRecord, FlightMapper, Ledger, Piece, Reading, Source, Tally};
 use mapreduce::{Mode, Reducer};
 
 use crate::catalog::{Map, Plan, Spread, Stage};
@@ -16,9 +17,10 @@ use crate::execute::{Execution, Outcome};
 use crate::output::{Parts, part_files};
 use crate::progress;
 
-/// Each split warms its own tables and writes its own groups, so there are no more than it takes to fill
-/// the cores.
-const SPLIT_BYTES: std::ops::RangeInclusive<u64> = 1 << 20..=1 << 30;
+/// Splits are small, so that a slow core takes fewer of them, and at most this many, since each may keep a
+/// file of bad rows open.
+const MAX_SPLITS: u64 = 96;
+const MIN_SPLIT_BYTES: u64 = 2 << 20;
 
 pub fn run(execution: &Execution, plan: &Plan) -> Result<Outcome> {
     let scratch = Scratch::new()?;
@@ -93,16 +95,25 @@ impl StageRun<'_> {
         // Where a line break within quotes falls on a cut, that file is read again in one piece.
         let mut uncut: Vec<&Source> = Vec::new();
         'attempt: loop {
-            let pieces = self.pieces(execution, &uncut);
-            let outcomes: Vec<Mutex<Option<_>>> = pieces.iter().map(|_| Mutex::new(None)).collect();
-            let spills = self.run(&execution.sources, pieces.len(), &|task, out| {
-                let outcome = execution.reading.map(&pieces[task], mapper, out);
-                let failed = outcome.is_err();
-                *outcomes[task].lock().unwrap_or_else(PoisonError::into_inner) = Some(outcome);
-                if failed { Err(anyhow!("a map task failed")) } else { Ok(()) }
-            });
+            let pieces = Pieces::new(execution, &uncut);
+            // A task that takes piece after piece writes its groups only once. Rows that must stay in order,
+            // and splits that were asked for, get a task each.
+            let spills = if self.reducer.is_some() && execution.options.splits.is_none() {
+                let next = AtomicUsize::new(0);
+                let tasks = self.resources.threads.min(pieces.pieces.len());
+                self.run(&execution.sources, tasks, &|_, out| {
+                    let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+                    pieces
+                        .map(numbers, mapper, out)
+                        .inspect_err(|_| next.store(pieces.pieces.len(), Ordering::Relaxed))
+                })
+            } else {
+                self.run(&execution.sources, pieces.pieces.len(), &|task, out| {
+                    pieces.map([task].into_iter(), mapper, out)
+                })
+            };
             let mut ledger = Ledger::default();
-            for (piece, outcome) in pieces.iter().zip(outcomes) {
+            for (piece, outcome) in pieces.pieces.iter().zip(pieces.outcomes) {
                 match outcome.into_inner().unwrap_or_else(PoisonError::into_inner) {
                     Some(Err(error)) if error.is::<CutRecord>() => {
                         uncut.push(piece.source);
@@ -115,28 +126,62 @@ impl StageRun<'_> {
             return Ok((ledger, spills?));
         }
     }
+}
 
-    fn pieces<'s>(&self, execution: &'s Execution, uncut: &[&Source]) -> Vec<Piece<'s>> {
+/// The input cut up, and what each piece came to.
+struct Pieces<'a> {
+    reading: &'a Reading,
+    pieces: Vec<Piece<'a>>,
+    outcomes: Vec<Mutex<Option<Result<Tally>>>>,
+}
+
+impl<'a> Pieces<'a> {
+    fn new(execution: &'a Execution, uncut: &[&Source]) -> Self {
         let sizes: Vec<u64> = execution.sources.iter().map(|source| source.size().unwrap_or(0)).collect();
-        let (total, threads) = (sizes.iter().sum::<u64>().max(1), self.resources.threads as u64);
-        let even = total
-            .div_ceil(*SPLIT_BYTES.end())
-            .next_multiple_of(threads)
-            .min(total.div_ceil(*SPLIT_BYTES.start()));
-        let split_bytes = total.div_ceil(execution.options.splits.map_or(even, u64::from));
-        let count = |source: &Source, size: u64| {
-            if uncut.iter().any(|other| std::ptr::eq(*other, source)) {
+        let total = sizes.iter().sum::<u64>().max(1);
+        let split_bytes = execution
+            .options
+            .splits
+            .map_or((total / MAX_SPLITS).max(MIN_SPLIT_BYTES), |splits| total.div_ceil(splits.into()));
+        let cut = |(source, size): (&'a Source, u64)| {
+            source.pieces(if uncut.iter().any(|other| std::ptr::eq(*other, source)) {
                 1
             } else {
                 size.div_ceil(split_bytes)
-            }
+            })
         };
-        execution
-            .sources
-            .iter()
-            .zip(sizes)
-            .flat_map(|(source, size)| source.pieces(count(source, size)))
-            .collect()
+        let pieces: Vec<_> = execution.sources.iter().zip(sizes).flat_map(cut).collect();
+        Self {
+            reading: &execution.reading,
+            outcomes: pieces.iter().map(|_| Mutex::default()).collect(),
+            pieces,
+        }
+    }
+
+    /// Maps the pieces of these numbers, until one fails or a number is beyond the last.
+    fn map(
+        &self,
+        numbers: impl Iterator<Item = usize>,
+        mapper: &dyn FlightMapper,
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        let mut pieces =
+            numbers.map_while(|number| self.pieces.get(number).zip(self.outcomes.get(number))).peekable();
+        while let Some(source) = pieces.peek().map(|(piece, _)| piece.source) {
+            self.reading.with_mapping(&source.dialect, mapper, out, |mapping| {
+                while let Some((piece, outcome)) =
+                    pieces.next_if(|(piece, _)| std::ptr::eq(piece.source, source))
+                {
+                    let tally = piece.read(|input| mapping.read(input, piece.place));
+                    ensure!(
+                        outcome.lock().unwrap_or_else(PoisonError::into_inner).insert(tally).is_ok(),
+                        "a map task failed"
+                    );
+                }
+                Ok(())
+            })?;
+        }
+        Ok(())
     }
 }
 

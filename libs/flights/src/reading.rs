@@ -7,13 +7,15 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use mapreduce::usage;
 
+use crate::filter::Test;
 use crate::lookup::Lookups;
+use crate::scan::{Block, Scanner};
 use crate::screen::Screen;
 use crate::source::Opener;
 use crate::tally::Reject;
 use crate::{
-    Bad, Batch, Cause, CutRecord, DateOrder, Dialect, Ledger, LineError, Notes, Piece, ReadOptions, Row,
-    Schema, Source, Tally, Verdicts, cell,
+    Bad, BadRowOptions, Batch, Cause, DateOrder, Dialect, Ledger, LineError, Notes, Piece, Place,
+    ReadOptions, Row, Schema, Source, Tally, Verdicts, cell,
 };
 
 /// A mapper over flights.
@@ -27,7 +29,7 @@ pub trait FlightMapper: Sync {
     }
 }
 
-/// A mapper at work on one piece of one file.
+/// What a mapper does with the rows of one file.
 pub trait Sink {
     fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()>;
 
@@ -107,9 +109,7 @@ impl Reading {
 
     /// Maps one piece of a file.
     pub fn map(&self, piece: &Piece<'_>, mapper: &dyn FlightMapper, out: &mut dyn Write) -> Result<Tally> {
-        let tally =
-            piece.read(|input| self.map_text(input, &piece.source.dialect, piece.first, mapper, out))?;
-        if tally.ended_in_quotes && !piece.last { Err(CutRecord.into()) } else { Ok(tally) }
+        piece.read(|input| self.map_text(input, &piece.source.dialect, piece.place, mapper, out))
     }
 
     /// Runs a sink that writes nothing over whole files, in order, on this thread.
@@ -122,53 +122,87 @@ impl Reading {
         Ok(ledger)
     }
 
-    /// Maps decoded text. Only a file's first piece has the lines above its rows.
+    /// Maps decoded text.
     pub fn map_text(
         &self,
         input: &mut dyn Read,
         dialect: &Dialect,
-        first_piece: bool,
+        place: Place,
         mapper: &dyn FlightMapper,
         out: &mut dyn Write,
     ) -> Result<Tally> {
+        self.with_mapping(dialect, mapper, out, |mapping| mapping.read(input, place))
+    }
+
+    /// Plans `mapper` for a file, lets `work` feed it any of the file's pieces, and finishes it.
+    pub fn with_mapping<T>(
+        &self,
+        dialect: &Dialect,
+        mapper: &dyn FlightMapper,
+        out: &mut dyn Write,
+        work: impl FnOnce(&mut Mapping<'_>) -> Result<T>,
+    ) -> Result<T> {
         let schema = self.schema(dialect)?;
-        let (mut screen, mut filters, mut sink) =
+        let (screen, filters, sink) =
             (Screen::new(&schema), self.options.filters.plan(&schema)?, mapper.plan(&schema)?);
-        let skip = if first_piece { dialect.preamble_lines } else { 0 };
+        let mut mapping = Mapping { dialect, options: &self.options.bad_rows, screen, filters, sink, out };
+        let result = work(&mut mapping)?;
+        mapping.sink.finish(mapping.out)?;
+        Ok(result)
+    }
+}
+
+/// A mapper at work on one file.
+pub struct Mapping<'a> {
+    dialect: &'a Dialect,
+    options: &'a BadRowOptions,
+    screen: Screen<'a>,
+    filters: Vec<Test>,
+    sink: Box<dyn Sink + 'a>,
+    out: &'a mut dyn Write,
+}
+
+impl Mapping<'_> {
+    pub fn read(&mut self, input: &mut dyn Read, place: Place) -> Result<Tally> {
+        let skip = if place.first { self.dialect.preamble_lines } else { 0 };
         let (mut tally, mut flights) = (Tally::default(), Vec::new());
-        let scanned = dialect.scanner().scan(input, &mut |block| {
-            let mut verdicts = Verdicts::default();
-            screen.sort_out(block, skip, &mut flights, &mut verdicts)?;
-            tally.totals.read += (flights.len() + verdicts.bad.len()) as u64;
-            for filter in &mut filters {
-                flights.retain(|&position| {
-                    filter(block.row(position as usize)).unwrap_or_else(|bad| {
-                        verdicts.bad.push((position, bad));
-                        false
-                    })
-                });
-            }
-            sink.take(&Batch::new(block, &flights), &mut verdicts, out)?;
-            tally.totals.used += verdicts.used;
-            tally.totals.bad += verdicts.bad.len() as u64;
-            verdicts.bad.sort_by_key(|(position, _)| *position);
-            for (position, bad) in verdicts.bad {
-                let (row, line) = (block.row(position as usize), block.first_line + u64::from(position));
-                if self.options.bad_rows.strict || bad.cause == Cause::DateOrder {
-                    return Err(LineError { line, message: bad.describe(row, dialect) }.into());
+        let scanned =
+            Scanner { is_cut: !place.last, ..self.dialect.scanner() }.scan(input, &mut |block| {
+                let mut verdicts = Verdicts::default();
+                self.screen.sort_out(block, skip, &mut flights, &mut verdicts)?;
+                tally.totals.read += (flights.len() + verdicts.bad.len()) as u64;
+                for filter in &mut self.filters {
+                    flights.retain(|&position| {
+                        filter(block.row(position as usize)).unwrap_or_else(|bad| {
+                            verdicts.bad.push((position, bad));
+                            false
+                        })
+                    });
                 }
-                tally.reject(self.options.bad_rows.rejects.is_some(), || Reject {
-                    line,
-                    cause: bad.describe(row, dialect),
-                    row: cell::decode(row.line(), dialect.encoding()),
-                })?;
-            }
-            Ok(())
-        })?;
-        sink.finish(out)?;
+                self.sink.take(&Batch::new(block, &flights), &mut verdicts, self.out)?;
+                self.record(block, verdicts, &mut tally)
+            })?;
         tally.totals.filtered = tally.totals.read - tally.totals.used - tally.totals.bad;
         (tally.lines, tally.ended_in_quotes) = (scanned.lines, scanned.ended_in_quotes);
         Ok(tally)
+    }
+
+    fn record(&self, block: &Block<'_>, mut verdicts: Verdicts, tally: &mut Tally) -> Result<()> {
+        tally.totals.used += verdicts.used;
+        tally.totals.bad += verdicts.bad.len() as u64;
+        verdicts.bad.sort_by_key(|(position, _)| *position);
+        for (position, bad) in verdicts.bad {
+            let (row, line) = (block.row(position as usize), block.first_line + u64::from(position));
+            if self.options.strict || bad.cause == Cause::DateOrder {
+                return Err(LineError { line, message: bad.describe(row, self.dialect) }.into());
+            }
+            tally.reject(self.options.rejects.is_some(), || Reject {
+                line,
+                cause: bad.describe(row, self.dialect),
+                row: cell::decode(row.line(), self.dialect.encoding()),
+            })?;
+        }
+        Ok(())
     }
 }
 

@@ -1,7 +1,8 @@
 //! Rows as views into the scanner's buffer, and what can be wrong with one.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell, RefMut};
 
+use crate::field::Words;
 use crate::scan::{Block, PADDING};
 
 #[derive(Clone, Copy)]
@@ -52,28 +53,37 @@ fn span(starts: &[u32], at: usize) -> (usize, usize) {
     (cell[0] as usize, (cell[1] - cell[0] - 1) as usize)
 }
 
-/// Columns that one sink has read of a batch, for the next sink that needs them. Each is known by its reader.
+/// What one sink has read of a batch, for the next sink that needs it.
 #[derive(Default)]
-pub struct SharedColumns(RefCell<Vec<(ReaderId, bool, Vec<f64>)>>);
-
-impl SharedColumns {
-    /// Copies the reader's values, which `read` makes if no sink has asked for them in this batch.
-    pub(crate) fn fetch(&self, reader: ReaderId, values: &mut Vec<f64>, read: impl FnOnce(&mut Vec<f64>)) {
-        let mut columns = self.0.borrow_mut();
-        let at = columns.iter().position(|(id, ..)| *id == reader).unwrap_or_else(|| {
-            columns.push((reader, false, Vec::new()));
-            columns.len() - 1
-        });
-        let (_, is_current, shared) = &mut columns[at];
-        if !std::mem::replace(is_current, true) {
-            read(shared);
-        }
-        values.clone_from(shared);
-    }
+pub struct SharedColumns {
+    /// By column, with a list for each thing that is parsed from it.
+    pub(crate) numbers: [Shared<Vec<f64>>; 2],
+    pub(crate) words: Shared<Words>,
+    /// Counts the batches.
+    batch: Cell<u64>,
 }
 
-/// A column, and the name of what is parsed from it.
-pub(crate) type ReaderId = (usize, &'static str);
+/// For each column, a value and the batch that it is from.
+pub(crate) type Shared<T> = RefCell<Vec<(u64, T)>>;
+
+impl SharedColumns {
+    /// The column's value, which `read` makes if no sink has asked for it in this batch.
+    pub(crate) fn fetch<'a, T: Default>(
+        &self,
+        shared: &'a Shared<T>,
+        column: usize,
+        read: impl FnOnce(&mut T),
+    ) -> RefMut<'a, T> {
+        RefMut::map(shared.borrow_mut(), |columns| {
+            columns.resize_with(columns.len().max(column + 1), Default::default);
+            let (batch, value) = &mut columns[column];
+            if std::mem::replace(batch, self.batch.get()) != self.batch.get() {
+                read(value);
+            }
+            value
+        })
+    }
+}
 
 /// The rows of a block that are still in play.
 #[derive(Clone, Copy)]
@@ -90,7 +100,7 @@ impl<'a> Batch<'a> {
 
     /// The same rows, for several sinks that should parse each column only once.
     pub fn sharing(self, shared: &'a SharedColumns) -> Self {
-        shared.0.borrow_mut().iter_mut().for_each(|(_, is_current, _)| *is_current = false);
+        shared.batch.set(shared.batch.get() + 1);
         Self { shared: Some(shared), ..self }
     }
 

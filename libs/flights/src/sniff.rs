@@ -43,18 +43,9 @@ pub fn sniff(head: &[u8], options: &FormOptions, fallback: Option<&[String]>) ->
     ensure!(!sample.rows.is_empty(), "the file is empty");
     let (columns, first_row) = sample.columns(fallback)?;
     let rows = &sample.rows[first_row..];
-    let evidence =
-        || rows.iter().flatten().filter_map(|text| cell::decimal_evidence(text)).counts_by(|mark| mark as u8);
-    let decimal = options.decimal.unwrap_or_else(|| {
-        let votes = evidence();
-        let votes = |mark: Decimal| votes.get(&(mark as u8)).copied().unwrap_or(0);
-        match votes(Decimal::Comma).cmp(&votes(Decimal::Point)) {
-            std::cmp::Ordering::Greater => Decimal::Comma,
-            std::cmp::Ordering::Equal if sample.separator != b',' => Decimal::Unknown,
-            _ => Decimal::Point,
-        }
-    });
-    let mut dates = DateEvidence::new(&Meanings::resolve(&columns, &given_meanings(&columns, options)));
+    let meanings = Meanings::resolve(&columns, &given_meanings(&columns, options));
+    let decimal = options.decimal.unwrap_or_else(|| guess_decimal(rows, &meanings, sample.separator));
+    let mut dates = DateEvidence::new(&meanings);
     rows.iter()
         .filter(|row| row.len() >= columns.len())
         .for_each(|row| dates.see(|column| Cow::Borrowed(&row[column])));
@@ -104,6 +95,22 @@ fn guess_encoding(head: &[u8]) -> &'static Encoding {
         .filter(|run| !run[0].is_ascii() && run.len() > 2)
         .count();
     if in_runs == 0 { WINDOWS_1252 } else { detector.guess(None, Utf8Detection::Deny) }
+}
+
+fn guess_decimal(rows: &[Vec<String>], meanings: &Meanings, separator: u8) -> Decimal {
+    // A year or a clock time has no fraction, so `2.013` there shows the thousands mark.
+    let whole = [Meaning::Year, Meaning::SchedDep, Meaning::SchedArr].map(|meaning| meanings.column(meaning));
+    let evidence = |(column, text): (usize, &String)| match text.as_bytes() {
+        [b'1' | b'2', b'.', _, _, _] if whole.contains(&Some(column)) => Some(Decimal::Comma),
+        [b'1' | b'2', b',', _, _, _] if whole.contains(&Some(column)) => Some(Decimal::Point),
+        _ => cell::decimal_evidence(text),
+    };
+    let marks = rows.iter().flat_map(|row| row.iter().enumerate()).filter_map(evidence);
+    match marks.map(|mark| if mark == Decimal::Comma { 1 } else { -1 }).sum::<i64>() {
+        1.. => Decimal::Comma,
+        0 if separator != b',' => Decimal::Unknown,
+        _ => Decimal::Point,
+    }
 }
 
 fn is_numeric(text: &str) -> bool {
@@ -182,16 +189,19 @@ impl Sample {
             })
         };
         let Some(at) = self.header.filter(named) else {
+            let is_title =
+                |row: &&Vec<String>| filled(row) * 3 < self.width && filled(row) <= 2 && !is_numeric(&row[0]);
+            let titles = self.rows.iter().take_while(is_title).count();
             let Some(columns) = fallback
                 .map(<[String]>::to_vec)
-                .or_else(|| layout::of_rows(&self.rows).map(|layout| layout.columns))
+                .or_else(|| layout::of_rows(&self.rows[titles..]).map(|layout| layout.columns))
             else {
                 bail!(
                     "there is no header, and rows of {} cells like these fit no layout that we know. Give --header FILE or --layout NAME",
                     self.width
                 );
             };
-            return Ok((columns, 0));
+            return Ok((columns, titles));
         };
         let mut columns = self.rows[at].clone();
         let has_digit = |row: &Vec<String>| row.iter().any(|text| is_numeric(text));

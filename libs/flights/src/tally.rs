@@ -119,7 +119,7 @@ impl Ledger {
     /// Adds the next piece, or says where in its file it failed.
     pub fn add(&mut self, piece: &Piece<'_>, outcome: Result<Tally>) -> Result<()> {
         let before = match self.pieces.last() {
-            Some((_, before, tally)) if !piece.first => before + tally.lines as i64,
+            Some((_, before, tally)) if !piece.place.first => before + tally.lines as i64,
             _ => -(piece.source.added_lines() as i64),
         };
         self.add_after(&piece.source.name, before, outcome)

@@ -20,11 +20,12 @@ pub enum Topic {
     Weather,
     Places,
     Hubs,
+    Connections,
     Quality,
 }
 
 impl Topic {
-    pub const ALL: [Self; 15] = {
+    pub const ALL: [Self; 16] = {
         use Topic::*;
         [
             Overall,
@@ -41,6 +42,7 @@ impl Topic {
             Weather,
             Places,
             Hubs,
+            Connections,
             Quality,
         ]
     };
@@ -62,7 +64,8 @@ impl Topic {
             Self::Weather => &["weather"],
             Self::Places => &["stats --by origin --column latitude --column longitude"],
             Self::Hubs => &["pagerank"],
-            Self::Quality => &["profile"],
+            Self::Connections => &["degrees"],
+            Self::Quality => &["profile --core"],
         }
     }
 }

@@ -72,6 +72,13 @@ pub enum Spread {
 }
 
 impl Map {
+    pub fn about(self) -> &'static str {
+        match self {
+            Self::Flights(program) => program.about,
+            Self::Rows(program) => program.about,
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Flights(program) => program.name,

@@ -129,6 +129,18 @@ fn shared_scan(plans: &[&Plan]) -> Plan {
             .chain(stage.mapper_arguments.iter().map(String::as_str))
             .join(" ")
     };
+    // The graph analyses all count routes, so one mapper serves them.
+    let is_twin = |a: &Stage, b: &Stage| {
+        a.job.mapper.about() == b.job.mapper.about() && a.mapper_arguments == b.mapper_arguments
+    };
+    let mapped = stages().dedup_by(|a, b| is_twin(a, b)).collect_vec();
+    let reducer = |stage: &Stage| {
+        Some(format!(
+            "--part={}:{}",
+            mapped.iter().position(|other| is_twin(other, stage))?,
+            stage.job.reducer?.name
+        ))
+    };
     let stage = Stage {
         job: Job {
             mapper: Map::Flights(&mappers::report::PROGRAM),
@@ -136,11 +148,8 @@ fn shared_scan(plans: &[&Plan]) -> Plan {
             spread: Spread::One,
             side: None,
         },
-        mapper_arguments: stages().map(|stage| format!("--part={}", mapper(stage))).collect(),
-        reducer_arguments: stages()
-            .filter_map(|stage| stage.job.reducer)
-            .map(|reducer| format!("--part={}", reducer.name))
-            .collect(),
+        mapper_arguments: mapped.iter().map(|stage| format!("--part={}", mapper(stage))).collect(),
+        reducer_arguments: stages().filter_map(reducer).collect(),
     };
     let widest = plans.iter().map(|plan| plan.shape.columns.len()).max().unwrap_or(1);
     Plan {

@@ -32,11 +32,9 @@ pub struct Column<T> {
     pub index: usize,
     /// The last cell seen with each hash, padded with zeros: of up to 8 bytes, and of up to 16.
     short: Vec<(u64, T)>,
-    medium: Vec<([u64; 2], T)>,
+    medium: Box<[([u64; 2], T); MEDIUM_SLOTS]>,
     fallback: Fallback<T>,
-    words: Vec<u64>,
-    /// The last batch had a cell over 8 bytes, so the next probably has too.
-    is_wide: bool,
+    words: Words,
     /// Only the shape of a cell matters to the parser, so [`Self::fill`] may show it `101.0` for `507.0`.
     pub by_shape: bool,
 }
@@ -71,12 +69,40 @@ fn word(text: &[u8], start: usize, length: usize) -> u64 {
     u64::from_le_bytes(text[start..start + 8].as_chunks().0[0]) & MASKS[length.min(8)]
 }
 
+/// The first eight bytes of each of a column's cells, and the next eight if any cell has them.
+#[derive(Default)]
+pub struct Words {
+    low: Vec<u64>,
+    high: Vec<u64>,
+    longest: usize,
+}
+
+impl Words {
+    #[inline(never)]
+    fn cut(&mut self, batch: &Batch<'_>, column: usize) {
+        let (text, mut longest) = (batch.text(), 0);
+        self.low.resize(batch.len(), 0);
+        for (low, (start, length)) in self.low.iter_mut().zip(batch.spans(column)) {
+            longest = longest.max(length);
+            *low = word(text, start, length);
+        }
+        if (9..=16).contains(&longest) {
+            self.high.clear();
+            self.high.extend(
+                batch.spans(column).map(|(start, length)| word(text, start + 8, length.saturating_sub(8))),
+            );
+        }
+        self.longest = longest;
+    }
+}
+
 impl<T: Copy> Column<T> {
     pub fn new(index: usize, mut parse: impl FnMut(&[u8]) -> T + 'static) -> Self {
         let empty = parse(b"");
         let fallback = Fallback { known: HashMap::default(), parse: Box::new(parse), misses: 0 };
-        let (short, medium) = (vec![(0, empty); *SHORT_SLOTS.start()], vec![([0; 2], empty); MEDIUM_SLOTS]);
-        Self { index, short, medium, fallback, words: Vec::new(), is_wide: false, by_shape: false }
+        let (short, medium) =
+            (vec![(0, empty); *SHORT_SLOTS.start()], Box::new([([0; 2], empty); MEDIUM_SLOTS]));
+        Self { index, short, medium, fallback, words: Words::default(), by_shape: false }
     }
 
     #[inline(always)]
@@ -86,49 +112,44 @@ impl<T: Copy> Column<T> {
         self.recall(text, start, length)
     }
 
-    /// The value of each row.
+    /// The value of each row. Cutting the cells out and looking them up are two short loops, which overlap
+    /// more rows than one long one.
     #[inline(never)]
     pub fn fill(&mut self, batch: &Batch<'_>, values: &mut Vec<T>) {
         self.grow();
-        let (text, mut longest) = (batch.text(), 0);
         values.resize(batch.len(), self.short[0].1);
-        if !self.is_wide {
-            // Two short loops overlap more rows than one long one.
-            self.words.resize(batch.len(), 0);
-            for (out, (start, length)) in self.words.iter_mut().zip(batch.spans(self.index)) {
-                longest = longest.max(length);
-                *out = word(text, start, length);
-            }
-            if longest <= 8 {
-                if self.by_shape {
-                    self.words.iter_mut().for_each(|word| *word = shape(*word));
-                }
-                let (short, fallback) = (self.short.as_mut_slice(), &mut self.fallback);
-                return values
-                    .iter_mut()
-                    .zip(&self.words)
-                    .for_each(|(value, &word)| *value = fallback.recall_short(short, word));
-            }
+        let (index, mut own) = (self.index, std::mem::take(&mut self.words));
+        let shared =
+            batch.shared.map(|shared| shared.fetch(&shared.words, index, |words| words.cut(batch, index)));
+        if shared.is_none() {
+            own.cut(batch, index);
         }
-        for (value, (start, length)) in values.iter_mut().zip(batch.spans(self.index)) {
-            longest = longest.max(length);
-            *value = self.recall(text, start, length);
+        let words = shared.as_deref().unwrap_or(&own);
+        let (short, fallback, cells) =
+            (self.short.as_mut_slice(), &mut self.fallback, values.iter_mut().zip(&words.low));
+        match words.longest {
+            ..=8 if self.by_shape => {
+                cells.for_each(|(value, &word)| *value = fallback.recall_short(short, shape(word)))
+            }
+            ..=8 => cells.for_each(|(value, &word)| *value = fallback.recall_short(short, word)),
+            9..=16 => cells.zip(&words.high).for_each(|((value, &low), &high)| {
+                *value = fallback.recall_medium(&mut self.medium, [low, high])
+            }),
+            _ => values
+                .iter_mut()
+                .zip(batch.spans(index))
+                .for_each(|(value, (start, length))| *value = self.recall(batch.text(), start, length)),
         }
-        self.is_wide = longest > 8;
+        self.words = own;
     }
 
     #[inline(always)]
     fn recall(&mut self, text: &[u8], start: usize, length: usize) -> T {
         match length {
             ..=8 => self.fallback.recall_short(&mut self.short, word(text, start, length)),
-            9..=16 => {
-                let (low, high) = (word(text, start, 8), word(text, start + 8, length - 8));
-                let (seen, value) = &mut self.medium[slot(low ^ high.rotate_left(17), MEDIUM_SLOTS)];
-                if (seen[0] ^ low) | (seen[1] ^ high) != 0 {
-                    (*seen, *value) = ([low, high], self.fallback.look_up(&text[start..start + length]));
-                }
-                *value
-            }
+            9..=16 => self
+                .fallback
+                .recall_medium(&mut self.medium, [word(text, start, 8), word(text, start + 8, length - 8)]),
             _ => self.fallback.look_up(&text[start..start + length]),
         }
     }
@@ -156,17 +177,27 @@ impl<T: Copy> Fallback<T> {
     fn recall_short(&mut self, slots: &mut [(u64, T)], word: u64) -> T {
         let slot = &mut slots[slot(word, slots.len())];
         if slot.0 != word {
-            self.refill(slot, word);
+            *slot = (word, self.look_up_words(word, 0));
         }
         slot.1
     }
 
-    /// Zeros at a cell's end are lost in its word, but every parser trims them anyway.
+    #[inline(always)]
+    fn recall_medium(&mut self, slots: &mut [([u64; 2], T); MEDIUM_SLOTS], [low, high]: [u64; 2]) -> T {
+        let (seen, value) = &mut slots[slot(low ^ high.rotate_left(17), MEDIUM_SLOTS)];
+        if (seen[0] ^ low) | (seen[1] ^ high) != 0 {
+            (*seen, *value) = ([low, high], self.look_up_words(low, high));
+        }
+        *value
+    }
+
+    /// Zeros at a cell's end are lost in its words, but every parser trims them anyway.
     #[cold]
     #[inline(never)]
-    fn refill(&mut self, slot: &mut (u64, T), word: u64) {
-        self.misses += 1;
-        *slot = (word, self.look_up(&word.to_le_bytes()[..8 - word.leading_zeros() as usize / 8]));
+    fn look_up_words(&mut self, low: u64, high: u64) -> T {
+        let cell = u128::from(high) << 64 | u128::from(low);
+        self.misses += usize::from(high == 0);
+        self.look_up(&cell.to_le_bytes()[..16 - cell.leading_zeros() as usize / 8])
     }
 
     #[inline(never)]

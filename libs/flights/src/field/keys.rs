@@ -10,6 +10,7 @@ use crate::Schema;
 
 /// Whole numbers below this, such as months and hours, are their own ids.
 const SMALL: u32 = 64;
+const WHOLE: f64 = (1_u64 << 52) as f64;
 
 /// Gives each distinct thing the next number.
 #[derive(Default)]
@@ -42,17 +43,19 @@ impl Part {
         match self {
             Self::Text(texts) => texts.fill(&pass.batch, ids),
             Self::Number(series, _, large) => {
-                ids.clear();
-                // Files are mostly in order of date, so a value is often the one before.
+                ids.resize(pass.batch.len(), 0);
+                // Files are mostly in order of date, so a large value is often the one before.
                 let mut last = (0, 0);
-                ids.extend(series.read(pass).map(|value| match (value as i32 as u32, value.to_bits()) {
-                    (small, _) if small < SMALL && f64::from(small) == value => small,
-                    (_, bits) if bits == last.0 => last.1,
-                    (_, bits) => {
-                        last = (bits, SMALL + large.number(bits));
+                for (id, value) in ids.iter_mut().zip(series.read(pass)) {
+                    // Adding 2^52 leaves a whole number in the low bits, at less cost than a cast.
+                    let (small, bits) = ((value + WHOLE).to_bits() as u32, value.to_bits());
+                    *id = if small < SMALL && f64::from(small) == value {
+                        small
+                    } else {
+                        last = if bits == last.0 { last } else { (bits, SMALL + large.number(bits)) };
                         last.1
-                    }
-                }));
+                    };
+                }
             }
         }
     }

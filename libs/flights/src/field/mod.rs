@@ -10,6 +10,7 @@ mod pass;
 mod text;
 
 pub use column::Column;
+pub(crate) use column::Words;
 pub use delay::Threshold;
 pub use keys::Keys;
 pub use named::{Field, Style};

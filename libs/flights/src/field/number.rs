@@ -11,6 +11,8 @@ type Derivation = Box<dyn FnMut(Row<'_>) -> Result<f64, Bad>>;
 /// A parsed cell in eight bytes: a cause hides in the highest bit patterns, all of which are NaN.
 type Packed = f64;
 
+const AS_NUMBER: usize = 0;
+const AS_FLAG: usize = 1;
 const FIRST_CAUSE: u64 = u64::MAX << 8;
 
 fn pack(parsed: Parsed) -> Packed {
@@ -26,8 +28,8 @@ fn unpack(packed: Packed, column: usize) -> Result<f64, Bad> {
 }
 
 pub enum Number {
-    /// With a name for what it parses, if other readers of the column may parse the same.
-    Cell(Column<Packed>, Option<&'static str>),
+    /// With its place among the shared numbers, if other readers of the column may parse the same.
+    Cell(Column<Packed>, Option<usize>),
     Constant(f64),
     /// Worked out from several cells.
     Derived(Derivation),
@@ -53,11 +55,13 @@ impl Number {
     pub(super) fn fill(&mut self, pass: &mut Pass<'_>, values: &mut Vec<f64>) {
         let batch = pass.batch;
         match self {
-            Self::Cell(column, name) => {
-                match batch.shared.zip(*name) {
-                    Some((shared, name)) => {
-                        shared.fetch((column.index, name), values, |values| column.fill(&batch, values))
-                    }
+            Self::Cell(column, kind) => {
+                match batch.shared.zip(*kind) {
+                    Some((shared, kind)) => values.clone_from(&shared.fetch(
+                        &shared.numbers[kind],
+                        column.index,
+                        |values| column.fill(&batch, values),
+                    )),
                     None => column.fill(&batch, values),
                 }
                 if values.iter().fold(false, |any, value| any | ((value.to_bits() >> 32) as u32 == u32::MAX))
@@ -110,18 +114,13 @@ impl Schema {
         Number::Cell(self.column_of(column, move |text| pack(parse(text))), None)
     }
 
-    fn shareable(
-        &self,
-        column: usize,
-        name: &'static str,
-        parse: impl Fn(&str) -> Parsed + 'static,
-    ) -> Number {
-        Number::Cell(self.column_of(column, move |text| pack(parse(text))), Some(name))
+    fn shareable(&self, column: usize, kind: usize, parse: impl Fn(&str) -> Parsed + 'static) -> Number {
+        Number::Cell(self.column_of(column, move |text| pack(parse(text))), Some(kind))
     }
 
     pub fn number_at(&self, column: usize) -> Number {
         let decimal = self.dialect.decimal;
-        self.shareable(column, "number", move |text| cell::number(text, decimal))
+        self.shareable(column, AS_NUMBER, move |text| cell::number(text, decimal))
     }
 
     pub fn number(&self, meaning: Meaning) -> Result<Number> {
@@ -129,7 +128,7 @@ impl Schema {
     }
 
     pub fn flag(&self, meaning: Meaning) -> Result<Number> {
-        Ok(self.shareable(self.require(meaning)?, "flag", cell::flag))
+        Ok(self.shareable(self.require(meaning)?, AS_FLAG, cell::flag))
     }
 
     /// Whole numbers from `low` to `high`.

@@ -43,6 +43,11 @@ impl<'a> Pass<'a> {
 
     /// Lists the rows in play: their places in this batch, and in the block for [`Batch::narrowed`].
     pub fn list(&self, rows: &mut Vec<u32>, positions: &mut Vec<u32>) {
+        if self.kept.iter().fold(true, |all, &kept| all & kept) {
+            rows.clear();
+            rows.extend(0..self.kept.len() as u32);
+            return self.batch.positions.clone_into(positions);
+        }
         rows.resize(self.kept.len(), 0);
         positions.resize(self.kept.len(), 0);
         let (all_rows, all_positions, mut count) = (rows.as_mut_slice(), positions.as_mut_slice(), 0);

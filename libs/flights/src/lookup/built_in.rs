@@ -7,11 +7,17 @@ const AIRLINES: [&str; 2] = [
     include_str!("../../../../data/nycflights13/airlines.csv"),
 ];
 
-/// Each with the position of its latitude, which the longitude follows. A later table wins.
-const AIRPORTS: [(&str, usize); 2] = [
-    (include_str!("../../../../data/nycflights13/airports.csv"), 2),
-    (include_str!("../../../../data/faa-airports.csv"), 5),
+/// Each with the position of its latitude, which the longitude follows, and of its city. A later table wins.
+const AIRPORTS: [(&str, usize, Option<usize>); 2] = [
+    (include_str!("../../../../data/nycflights13/airports.csv"), 2, None),
+    (include_str!("../../../../data/faa-airports.csv"), 5, Some(2)),
 ];
+
+/// Few readers know where McGhee-Tyson is, so a name that lacks its city gets it.
+fn with_city(name: &str, city: &str) -> String {
+    let first_word = city.split([' ', '-', '/']).next().unwrap_or(city);
+    if city == "NA" || name.contains(first_word) { name.to_owned() } else { format!("{city} {name}") }
+}
 
 pub fn tables() -> Lookups {
     let rows = |text: &'static str| csv::Reader::from_reader(text.as_bytes()).into_records().flatten();
@@ -19,9 +25,12 @@ pub fn tables() -> Lookups {
     tables
         .airlines
         .extend(AIRLINES.into_iter().flat_map(rows).map(|row| (row[0].to_owned(), row[1].to_owned())));
-    for (text, latitude) in AIRPORTS {
+    for (text, latitude, city) in AIRPORTS {
         for row in rows(text) {
-            tables.airports.insert(row[0].to_owned(), row[1].replace('\\', ""));
+            tables.airports.insert(
+                row[0].to_owned(),
+                with_city(&row[1].replace('\\', ""), city.map_or("", |city| &row[city])),
+            );
             if let (Ok(north), Ok(east)) = (row[latitude].parse(), row[latitude + 1].parse()) {
                 tables.places.insert(row[0].to_owned(), (north, east));
             }

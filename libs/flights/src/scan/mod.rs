@@ -11,7 +11,7 @@ pub use vector::{Level, PADDING};
 
 use self::record::Parsed;
 use self::vector::Index;
-use crate::{LineError, Row, RowBuffer};
+use crate::{CutRecord, LineError, Row, RowBuffer};
 
 pub const BOM: &[u8] = b"\xef\xbb\xbf";
 pub const MAX_RECORD: usize = 1 << 20;
@@ -57,16 +57,25 @@ pub struct Scanner {
     pub separator: u8,
     /// Cells in a row, if known. It tells a line break within quotes from a stray quote.
     pub width: Option<usize>,
+    /// The input is a split, and more of its file follows. Ending within quotes is then a [`CutRecord`].
+    pub is_cut: bool,
     pub level: Level,
     /// Bytes to read at a time: enough to spare system calls, few enough to stay in the second-level cache.
     pub read_size: usize,
-    /// Bytes to index at a time. They and their index should stay in the first-level cache.
+    /// Bytes to index at a time. They and their index should stay close to the processor.
     pub block_size: usize,
 }
 
 impl Scanner {
     pub fn new(separator: u8, width: Option<usize>) -> Self {
-        Self { separator, width, level: Level::best(), read_size: 128 << 10, block_size: 12 << 10 }
+        Self {
+            separator,
+            width,
+            is_cut: false,
+            level: Level::best(),
+            read_size: 128 << 10,
+            block_size: 24 << 10,
+        }
     }
 
     pub fn scan(
@@ -104,6 +113,7 @@ impl Scanner {
                     match record::parse(text, self.separator, self.width, &mut single) {
                         Parsed::Record { length, lines } => (length, lines, false),
                         Parsed::NeedsMore if !buffer.ended => break,
+                        Parsed::NeedsMore if self.is_cut => return Err(CutRecord.into()),
                         outcome => {
                             scanned.ended_in_quotes |= matches!(outcome, Parsed::NeedsMore);
                             let (line_end, next) = find_line_end(text).expect("the text ends in a line end");

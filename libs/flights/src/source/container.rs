@@ -62,6 +62,9 @@ impl<'a> Opener<'a> {
 
     pub fn open_path(&self, path: &Path) -> Result<Vec<Source>> {
         if path == Path::new("-") {
+            // With a larger pipe, the writer and we wait for each other less often.
+            #[cfg(target_os = "linux")]
+            let _ = rustix::pipe::fcntl_setpipe_size(io::stdin(), 1 << 20);
             return self.open("standard input", Bytes::of_stream(io::stdin()));
         }
         let name = path.display().to_string();

@@ -34,11 +34,17 @@ pub struct Source {
     done: Arc<AtomicU64>,
 }
 
+/// Where a piece lies in its file. Only the first has the lines above the rows.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub first: bool,
+    pub last: bool,
+}
+
 /// A run of whole lines of a source.
 pub struct Piece<'a> {
     pub source: &'a Source,
-    pub first: bool,
-    pub last: bool,
+    pub place: Place,
     split: Option<std::ops::Range<u64>>,
 }
 
@@ -69,7 +75,7 @@ impl Source {
     }
 
     pub fn whole(&self) -> Piece<'_> {
-        Piece { source: self, first: true, last: true, split: None }
+        Piece { source: self, place: Place { first: true, last: true }, split: None }
     }
 
     /// Up to `count` pieces of about equal size. Compressed text and streams are one piece.
@@ -82,8 +88,7 @@ impl Source {
         cuts.dedup();
         let piece = |cut: &[u64]| Piece {
             source: self,
-            first: cut[0] == 0,
-            last: cut[1] == size,
+            place: Place { first: cut[0] == 0, last: cut[1] == size },
             split: Some(cut[0]..cut[1]),
         };
         cuts.windows(2).map(piece).collect()

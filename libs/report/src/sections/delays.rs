@@ -189,16 +189,18 @@ impl Page<'_> {
         let complete = answer.table.values("missing").filter(|&missing| missing == 0.0).count();
         gaps.rows.retain(|row| answer.table.value(row, "missing") > 0.0);
         if gaps.rows.is_empty() {
-            return Err(format!("None of the {complete} columns has a missing value."));
+            return Err(format!(
+                "None of the {complete} columns that say when, who, where and how late has a missing value."
+            ));
         }
         let note = format!(
-            "{complete} of {} columns are complete. A cancelled flight has no times, and a punctual one no causes.",
+            "{complete} of these {} columns are complete. A cancelled flight has no delays. Without --core, the command covers every column.",
             answer.table.rows.len()
         );
         let drawing = draw::bars(&crate::single::bars_of(&gaps, "missing_pct", 1, self.lookups));
         Ok(self.figure(
             "Missing values",
-            "Share of rows without a value, in the columns with most gaps",
+            "Share of rows without a value, in the columns that say when, who, where and how late",
             &drawing,
             Ranking { note, ..answer.whole() },
         ))

@@ -101,7 +101,7 @@ impl Page<'_> {
             Section::new("causes", "Causes and cancellations", [self.causes(), self.cancellations()]),
             Section::new("weather", "Weather", [self.weather()]),
             Section::new("map", "The map", [self.map()]),
-            Section::new("hubs", "The network's hubs", [self.hubs()]),
+            Section::new("hubs", "The network's hubs", [self.connections(), self.hubs()]),
         ];
         sections.extend(self.model.iter().map(|(model, path)| {
             Section::new("model", "The delay model", self.model_figures(model, path).map(Ok))

@@ -125,15 +125,37 @@ impl Page<'_> {
         })
     }
 
+    pub(super) fn connections(&self) -> Drawn {
+        let answer = self.answer(Topic::Connections, "Hubs")?;
+        let (table, command) = (
+            answer.table.ranked("neighbours", 0, TOP),
+            format!("{} --sort neighbours --top {TOP}", answer.command),
+        );
+        let shown = Ranking { table, note: String::new(), command };
+        Ok(self.bar_figure(
+            "The best-connected airports",
+            "Number of airports that are one flight away",
+            "neighbours",
+            0,
+            shown,
+        ))
+    }
+
     pub(super) fn hubs(&self) -> Drawn {
         let answer = self.answer(Topic::Hubs, "Hubs")?;
         let table = answer.table.ranked("pagerank", 0, TOP);
-        let as_percent = |bar: Bar| Bar { text: rounded(100.0 * bar.length, 1) + "%", ..bar };
+        let as_percent = |bar: Bar| Bar { text: rounded(100.0 * bar.length, 2) + "%", ..bar };
         let drawing = draw::bars(
             &bars_of(&table, "pagerank", 0, self.lookups).into_iter().map(as_percent).collect_vec(),
         );
-        let shown =
-            Ranking { table, note: String::new(), command: format!("{} --top {TOP}", answer.command) };
+        let departures =
+            self.answer(Topic::Airports, "").map_or(usize::MAX, |origins| origins.table.rows.len());
+        let note = if departures < answer.table.rows.len() / 2 {
+            "Most airports have no departures in these files, so the scores say little."
+        } else {
+            ""
+        };
+        let shown = Ranking { table, note: note.into(), command: format!("{} --top {TOP}", answer.command) };
         Ok(self.figure(
             "The airports that hold it together",
             "PageRank: the share of stops that a traveller on random flights would make here",
