@@ -1,0 +1,171 @@
+"""Usage: peers.py ENGINE QUERY LAYOUT FILE
+
+One query on one engine, printed as CSV without a header. Each engine is imported only when it is asked for.
+"""
+
+import csv
+import sys
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+Rows = Iterable[Sequence[Any]]
+
+
+class Layout(NamedTuple):
+    airline: str
+    origin: str
+    dest: str
+    dep: str
+    arr: str
+    cancelled: str
+    measures: list[str]
+
+
+LAYOUTS = {
+    "kaggle": Layout(
+        "OP_CARRIER",
+        "ORIGIN",
+        "DEST",
+        "DEP_DELAY",
+        "ARR_DELAY",
+        "CANCELLED",
+        ["DEP_DELAY", "ARR_DELAY", "AIR_TIME", "DISTANCE"],
+    ),
+    "bts": Layout(
+        "Reporting_Airline",
+        "Origin",
+        "Dest",
+        "DepDelay",
+        "ArrDelay",
+        "Cancelled",
+        ["DepDelay", "ArrDelay", "AirTime", "Distance"],
+    ),
+    "weather": Layout(
+        "CARRIER_NAME", "DEPARTING_AIRPORT", "", "DEP_DEL15", "", "", ["PLANE_AGE", "PRCP", "TMAX", "AWND"]
+    ),
+}
+PERCENTS = [50, 90, 95, 99]
+
+PROPAGATION = """
+SELECT OP_CARRIER, count(*), count(*) FILTER (came >= 1), count(*) FILTER (came >= 1 AND DEP_DELAY >= 1),
+    100 * count(*) FILTER (came >= 1 AND DEP_DELAY >= 1) / count(*) FILTER (came >= 1)
+FROM (
+    SELECT OP_CARRIER, DEP_DELAY, lag(coalesce(ARR_DELAY, 0)) OVER (
+        PARTITION BY TAIL_NUM, FL_DATE
+        ORDER BY CRS_DEP_TIME, DEP_TIME, coalesce(ARR_DELAY, 0) >= 1, DEP_DELAY >= 1, OP_CARRIER) AS came
+    FROM {table} WHERE CANCELLED = 0
+) WHERE came IS NOT NULL GROUP BY ALL
+"""
+
+
+def sql(query: str, names: Layout, table: str, percentiles: list[str]) -> str:
+    airline, origin, dest, dep, arr, cancelled, measures = names
+    arrived = f"FROM {table} WHERE {arr} IS NOT NULL GROUP BY {airline}"
+    late = f"sum(({arr} >= 1)::INTEGER)"
+    moments = ", ".join(f"count({m}), min({m}), max({m}), avg({m}), stddev_samp({m})" for m in measures)
+    return {
+        "avg-delay": f"""SELECT {origin}, {dest}, count(*), avg({dep}) AS mean FROM {table}
+            WHERE {dep} >= 1 AND {cancelled} = 0 GROUP BY {origin}, {dest} ORDER BY mean DESC, {origin}, {dest} LIMIT 10""",
+        "late-rate": f"SELECT {airline}, {late}, count(*), 100 * {late} / count(*) {arrived}",
+        "delay-count": f"SELECT {airline}, sum({dep}), count(*), 100 * avg({dep}) FROM {table} GROUP BY {airline}",
+        "stats": f"SELECT {airline}, {moments} FROM {table} GROUP BY {airline}",
+        "best-airlines": f"""SELECT {airline}, 100 * {late} / count(*) AS pct, count(*), count(DISTINCT {dest}) {arrived}
+            ORDER BY pct LIMIT 3""",
+        "percentiles": f"SELECT {airline}, count(*), {', '.join(percentiles)} {arrived}",
+        "pagerank": f"SELECT {origin}, {dest}, count(*) FROM {table} GROUP BY {origin}, {dest}",
+        "propagation": PROPAGATION.format(table=table),
+    }[query]
+
+
+def on_duckdb(query: str, names: Layout, path: str) -> Rows:
+    import duckdb
+
+    percentiles = [f"quantile_disc({names.arr}, {percent / 100})" for percent in PERCENTS]
+    duckdb.execute("SET enable_progress_bar = false")
+    return duckdb.execute(sql(query, names, "read_csv(?)", percentiles), [path]).fetchall()
+
+
+def on_clickhouse(query: str, names: Layout, path: str) -> Rows:
+    import chdb
+
+    percentiles = [f"quantileExactWeighted({percent / 100})({names.arr}, 1)" for percent in PERCENTS]
+    text = sql(query, names, f"file('{path}', CSVWithNames)", percentiles)
+    return csv.reader(str(chdb.query(text, "CSV")).splitlines())
+
+
+def on_polars(query: str, names: Layout, path: str) -> Rows:
+    import polars as pl
+
+    rows, airline, route = pl.scan_csv(path), names.airline, [names.origin, names.dest]
+    dep, arr = pl.col(names.dep), pl.col(names.arr)
+    arrived, late_pct = rows.filter(arr.is_not_null()).group_by(airline), (100 * (arr >= 1).mean()).alias("pct")
+    if query == "avg-delay":
+        delayed = rows.filter(dep >= 1, pl.col(names.cancelled) == 0).group_by(route).agg(pl.len(), dep.mean())
+        plan = delayed.sort([names.dep, *route], descending=[True, False, False]).head(10)
+    elif query == "late-rate":
+        plan = arrived.agg((arr >= 1).sum(), pl.len(), late_pct)
+    elif query == "delay-count":
+        plan = rows.group_by(airline).agg(dep.sum(), pl.len(), (100 * dep.mean()).alias("pct"))
+    elif query == "stats":
+        figures = ["count", "min", "max", "mean", "std"]
+        plan = rows.group_by(airline).agg(getattr(pl.col(m), f)().alias(m + f) for m in names.measures for f in figures)
+    elif query == "best-airlines":
+        plan = arrived.agg(late_pct, pl.len(), pl.col(names.dest).n_unique()).sort("pct").head(3)
+    elif query == "percentiles":
+        plan = arrived.agg(pl.len(), *(arr.quantile(p / 100, "equiprobable").alias(f"p{p}") for p in PERCENTS))
+    else:
+        plan = rows.group_by(route).len()
+    return plan.collect(engine="streaming").rows()
+
+
+def on_spark(api: str, path: str) -> Rows:
+    """avg-delay by route, on the kaggle layout."""
+    from pyspark.sql import SparkSession, functions
+
+    builder = SparkSession.builder.master("local[*]").config("spark.ui.enabled", "false")
+    spark = (
+        builder.config("spark.driver.bindAddress", "127.0.0.1").config("spark.driver.host", "127.0.0.1").getOrCreate()
+    )
+    if api == "spark-dataframe":
+        rows = spark.read.csv(path, header=True).withColumn("delay", functions.col("DEP_DELAY").cast("double"))
+        routes = rows.where("delay >= 1 AND CANCELLED = '0.0'").groupBy("ORIGIN", "DEST")
+        means = routes.agg(functions.count("*"), functions.avg("delay").alias("mean"))
+        return means.orderBy(functions.desc("mean"), "ORIGIN", "DEST").take(10)
+    cells = spark.sparkContext.textFile(path).map(lambda text: text.split(","))
+    delayed = cells.filter(lambda row: row[15] == "0.0" and row[7] and float(row[7]) >= 1)
+    sums = delayed.map(lambda row: ((row[3], row[4]), (1, float(row[7])))).reduceByKey(
+        lambda a, b: (a[0] + b[0], a[1] + b[1])
+    )
+    return sums.map(lambda item: (*item[0], item[1][0], item[1][1] / item[1][0])).takeOrdered(
+        10, lambda row: (-row[3], row)
+    )
+
+
+def pagerank(routes: Rows) -> Rows:
+    """No engine has it built in, so each counts the routes and this ranks them."""
+    import numpy as np
+
+    edges = list(routes)
+    places = {name: at for at, name in enumerate(Counter(name for edge in edges for name in edge[:2]))}
+    flights = np.zeros((len(places), len(places)))
+    for origin, dest, count in edges:
+        flights[places[origin], places[dest]] = float(count)
+    flights[flights.sum(axis=1) == 0] = 1
+    step = np.eye(len(places)) - 0.85 * (flights / flights.sum(axis=1, keepdims=True)).T
+    scaled = np.linalg.solve(step, np.full(len(places), 0.15))
+    return zip(places, scaled / len(places), scaled, strict=True)
+
+
+def main(engine: str, query: str, layout: str, path: str) -> None:
+    names, engines = LAYOUTS[layout], {"polars": on_polars, "duckdb": on_duckdb, "clickhouse": on_clickhouse}
+    rows = engines[engine](query, names, path) if engine in engines else on_spark(engine, path)
+    if query == "pagerank":
+        rows = pagerank(rows)
+    if query == "stats":
+        rows = [(row[0], name, *row[1 + 5 * at : 6 + 5 * at]) for row in rows for at, name in enumerate(names.measures)]
+    csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
