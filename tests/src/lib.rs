@@ -1,1 +1,233 @@
+//! What the black-box tests share: a scratch folder in which shell lines run with our binaries on PATH.
 
+use std::fs;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
+
+use tempfile::TempDir;
+
+pub const FLIGHTS: &str = "data/nycflights13/flights.csv.gz";
+pub const LOOKUPS: &str =
+    "--lookup data/nycflights13/weather.csv.gz --lookup data/nycflights13/planes.csv.gz";
+
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// FLIGHTMR_BIN, or the folder that cargo builds binaries into.
+pub fn binaries() -> PathBuf {
+    let built = || std::env::current_exe().unwrap().ancestors().nth(2).unwrap().to_owned();
+    std::env::var_os("FLIGHTMR_BIN").map_or_else(built, PathBuf::from)
+}
+
+/// The first week of nycflights13 and every 200th flight after it, with made-up causes of delay.
+pub static SAMPLE: LazyLock<String> = LazyLock::new(|| {
+    let mut year = String::new();
+    flate2::read::GzDecoder::new(fs::File::open(root().join(FLIGHTS)).unwrap())
+        .read_to_string(&mut year)
+        .unwrap();
+    let row = |(at, line): (usize, &str)| match at {
+        0 => format!("{line},carrier_delay,weather_delay,nas_delay,security_delay,late_aircraft_delay\n"),
+        _ => format!("{line},{},{},{},0,\n", at % 7, at % 3, at % 11),
+    };
+    year.lines().enumerate().filter(|(at, _)| *at < 6000 || at % 200 == 0).map(row).collect()
+});
+
+pub struct Ran {
+    pub code: i32,
+    pub out: String,
+    pub err: String,
+}
+
+/// A folder that has `data`, `hdfs-scripts` and an empty TMPDIR.
+pub struct Sandbox(TempDir);
+
+impl Default for Sandbox {
+    fn default() -> Self {
+        let sandbox = Self(TempDir::new().unwrap());
+        for name in ["data", "hdfs-scripts", "tests"] {
+            std::os::unix::fs::symlink(root().join(name), sandbox.path(name)).unwrap();
+        }
+        fs::create_dir(sandbox.path("tmp")).unwrap();
+        sandbox
+    }
+}
+
+impl Sandbox {
+    pub fn with(name: &str, content: impl AsRef<[u8]>) -> Self {
+        let sandbox = Self::default();
+        sandbox.write(name, content);
+        sandbox
+    }
+
+    /// It has `sample.csv`; the same rows cut in two as `in/a.csv` and `in/b.csv`, whose columns are in
+    /// reverse order; and `features.csv` with its `model.json`.
+    pub fn sampled() -> Self {
+        let sandbox = Self::with("sample.csv", &*SAMPLE);
+        let lines: Vec<&str> = SAMPLE.lines().collect();
+        let reversed = |line: &&str| line.rsplit(',').collect::<Vec<_>>().join(",") + "\n";
+        sandbox.write("in/a.csv", lines[..5000].join("\n"));
+        sandbox.write("in/b.csv", lines[..1].iter().chain(&lines[5000..]).map(reversed).collect::<String>());
+        sandbox.ok(&format!("flightmr run features sample.csv {LOOKUPS} -o features.csv"));
+        sandbox.ok("flightmr train features.csv --trees 20 --model model.json");
+        sandbox
+    }
+
+    /// For every analysis in the catalog, the words after `flightmr run` in a [`Self::sampled`] folder.
+    pub fn every_analysis(&self) -> Vec<String> {
+        let call = |line: &str| match line.split(' ').next().unwrap() {
+            name @ ("predict" | "evaluate") => format!("{name} features.csv --model model.json"),
+            name @ ("weather" | "features") => format!("{name} in {LOOKUPS}"),
+            "stats" => "stats in --by month,origin --column air_time --column arr_delay".into(),
+            name => format!("{name} in"),
+        };
+        let calls: Vec<String> = self.ok("flightmr list").lines().map(call).collect();
+        assert!(calls.len() >= 21);
+        calls
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn command(&self, script: &str) -> Command {
+        let mut command = Command::new("bash");
+        let path = format!("{}:{}", binaries().display(), std::env::var("PATH").unwrap());
+        command.args(["-e", "-o", "pipefail", "-c", script]).current_dir(self.0.path());
+        command.env("PATH", path).env("TMPDIR", self.path("tmp"));
+        command
+    }
+
+    pub fn run(&self, script: &str) -> Ran {
+        let output = assert_cmd::Command::from_std(self.command(script))
+            .timeout(Duration::from_secs(900))
+            .output()
+            .unwrap();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Ran { code: output.status.code().unwrap_or(-1), out: text(&output.stdout), err: text(&output.stderr) }
+    }
+
+    #[track_caller]
+    pub fn succeeds(&self, script: &str) -> Ran {
+        let ran = self.run(script);
+        assert_eq!(ran.code, 0, "{script}\n{}\n{}", ran.out, ran.err);
+        ran
+    }
+
+    /// Its standard output.
+    #[track_caller]
+    pub fn ok(&self, script: &str) -> String {
+        self.succeeds(script).out
+    }
+
+    #[track_caller]
+    pub fn fails(&self, script: &str, code: i32, saying: &[&str]) {
+        let ran = self.run(script);
+        assert_eq!(ran.code, code, "{script}\n{}", ran.err);
+        assert_says(&ran.err, saying);
+    }
+
+    /// The rows of a CSV result, without its header.
+    #[track_caller]
+    pub fn rows(&self, script: &str) -> Vec<Vec<String>> {
+        parse_csv(&self.ok(script))
+    }
+
+    /// Runs the blocks of the README and the manual that are fenced as `fence`, and returns how many there are.
+    pub fn run_manual(&self, fence: &str) -> usize {
+        let mut pages: Vec<PathBuf> =
+            root().join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+        pages.retain(|page| page.extension().is_some_and(|ending| ending == "md"));
+        pages.sort();
+        let text: String = pages
+            .into_iter()
+            .chain([root().join("README.md")])
+            .map(|page| fs::read_to_string(page).unwrap())
+            .collect();
+        let blocks = text.split("```").filter_map(|block| block.strip_prefix(fence)?.strip_prefix('\n'));
+        blocks.map(|block| self.ok(block)).collect::<Vec<_>>().len()
+    }
+}
+
+pub fn parse_csv(text: &str) -> Vec<Vec<String>> {
+    csv::Reader::from_reader(text.as_bytes())
+        .records()
+        .map(|record| record.unwrap().iter().map(str::to_owned).collect())
+        .collect()
+}
+
+#[track_caller]
+pub fn assert_says(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is not in:\n{text}");
+    }
+}
+
+/// `expected` is cells between bars. A number has to match in the decimals that it shows, and `_` is any cell.
+#[track_caller]
+pub fn assert_row(row: &[String], expected: &str) {
+    let matches = |(cell, wanted): (&String, &str)| match (
+        cell.parse::<f64>(),
+        wanted.parse::<f64>(),
+        wanted.split_once('.'),
+    ) {
+        (Ok(value), Ok(number), Some((_, decimals))) => {
+            (value - number).abs() <= 0.501 * 0.1_f64.powi(decimals.len() as i32)
+        }
+        _ => wanted == "_" || cell == wanted,
+    };
+    assert!(
+        row.len() == expected.split('|').count() && row.iter().zip(expected.split('|')).all(matches),
+        "{row:?} is not {expected}"
+    );
+}
+
+#[track_caller]
+pub fn assert_rows(rows: &[Vec<String>], expected: &[&str]) {
+    assert_eq!(rows.len(), expected.len(), "{rows:?}");
+    rows.iter().zip(expected).for_each(|(row, expected)| assert_row(row, expected));
+}
+
+#[track_caller]
+pub fn wait_for(what: &str, mut holds: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !holds() {
+        assert!(start.elapsed() < Duration::from_secs(120), "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(50));
+    }
+}
+
+/// A program in the background, killed when this is dropped.
+pub struct Background(pub std::process::Child);
+
+impl Background {
+    pub fn start(sandbox: &Sandbox, program: &str) -> Self {
+        Self(sandbox.command(&format!("exec {program}")).spawn().unwrap())
+    }
+
+    /// Sends a signal and waits for the end.
+    pub fn stop(mut self, signal: &str) -> std::process::ExitStatus {
+        assert!(
+            Command::new("kill").args(["-s", signal, &self.0.id().to_string()]).status().unwrap().success()
+        );
+        self.0.wait().unwrap()
+    }
+}
+
+impl Drop for Background {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}

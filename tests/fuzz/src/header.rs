@@ -1,0 +1,16 @@
+//! Any bytes must give a dialect whose columns resolve, or an error.
+#![no_main]
+
+use flights::meaning::Meanings;
+use flights::{FormOptions, Meaning};
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let Ok(dialect) = flights::sniff(data, &FormOptions::default(), None) else { return };
+    let meanings = Meanings::resolve(&dialect.columns, &[]);
+    assert!(!dialect.columns.is_empty());
+    assert!(
+        Meaning::ALL
+            .iter()
+            .all(|&meaning| meanings.column(meaning).is_none_or(|at| meanings.of(at) == Some(meaning)))
+    );
+});

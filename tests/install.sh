@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Usage: install.sh TARBALL
+# Installs in each way that the README gives, and uses each installation outside the checkout.
+set -euo pipefail
+
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+mkdir "$work/unpacked"
+tar -xzf "$1" -C "$work/unpacked" --strip-components 1
+make -s -C "$root" install PREFIX="$work/made here" > /dev/null
+# This installs the last commit. Its own target folder spares later runs the dependencies.
+cargo install --quiet --locked --git "file://$root" --root "$work/cargo" \
+  --target-dir "${CARGO_TARGET_DIR:-$root/target}/install" flightmr flightmr-mappers flightmr-reducers
+
+cd "$work"
+printf 'carrier,origin,dest,dep_delay\nAA,JFK,LAX,20\nAA,JFK,LAX,30\nUA,EWR,SFO,5\n' > flights.csv
+expected=$'origin,flights,avg_delay\nJFK,2,25'
+for prefix in unpacked "made here" cargo; do
+  for engine in local hadoop; do
+    result=$(PATH=/usr/bin:/bin "$prefix/bin/flightmr" run avg-delay flights.csv --top 1 --engine $engine)
+    [[ $result == "$expected" ]] || { echo "$prefix, $engine: $result" && exit 1; }
+  done
+  "$prefix/bin/flightmr" report flights.csv -o "$prefix.html"
+  grep -q 'John F Kennedy' "$prefix.html"
+done
+for prefix in unpacked "made here"; do
+  ls "$prefix"/share/{man/man1/flightmr.1,bash-completion/completions/flightmr.bash,zsh/site-functions/_flightmr} > /dev/null
+  PATH=/usr/bin:/bin "$prefix/share/flightmr/hdfs-scripts/put.sh" flights.csv "$work/put"
+done
+cmp flights.csv put/flights.csv
+echo "3 passed, 0 failed"

@@ -1,0 +1,150 @@
+"""Our results against independent implementations."""
+
+import io
+import json
+
+import duckdb
+import networkx as nx
+import pandas as pd
+import pytest
+from scipy.stats import binomtest
+from sklearn import metrics
+
+YEAR = "data/nycflights13/flights.csv.gz"
+LOOKUPS = "--lookup data/nycflights13/weather.csv.gz --lookup data/nycflights13/planes.csv.gz"
+CAUSES = ["carrier_delay", "weather_delay", "nas_delay", "security_delay", "late_aircraft_delay"]
+
+
+def ours(shell, call):
+    return pd.read_csv(io.StringIO(shell(f"flightmr run {call}")), keep_default_na=False, na_values=[""])
+
+
+def query(shell, text, path):
+    return duckdb.sql(f"WITH f AS (FROM read_csv('{shell.folder / path}', nullstr = ['NA', ''])) {text}").df()
+
+
+def assert_same(mine, theirs):
+    theirs.columns = mine.columns
+    theirs = theirs.astype({name: float for name in mine.select_dtypes("number")})
+    pd.testing.assert_frame_equal(mine, theirs, check_dtype=False, rtol=1e-10)
+
+
+@pytest.mark.parametrize("path", ["data/routes-2008.csv.gz", YEAR])
+def test_every_airport_has_the_values_of_networkx(shell, path):
+    rows = pd.read_csv(shell.folder / path).rename(columns={"destination": "dest"})
+    routes = rows.assign(weight=rows.get("count", 1)).groupby(["origin", "dest"], as_index=False)["weight"].sum()
+    directed = nx.from_pandas_edgelist(routes, "origin", "dest", "weight", nx.DiGraph)
+    plain = nx.Graph((a, b) for a, b in directed.edges if a != b)
+    centrality = nx.eigenvector_centrality_numpy(plain)
+    expected = {
+        ("degrees", "in"): dict(directed.in_degree(weight="weight")),
+        ("degrees", "out"): dict(directed.out_degree(weight="weight")),
+        ("degrees", "neighbours"): dict(plain.degree),
+        ("triangles", "triangles"): nx.triangles(plain),
+        ("eigenvector", "centrality"): {name: score / sum(centrality.values()) for name, score in centrality.items()},
+        ("pagerank", "pagerank"): nx.pagerank(directed, tol=1e-15, max_iter=10_000),
+        ("cores", "core"): nx.core_number(plain),
+    }
+    for (analysis, column), values in expected.items():
+        assert ours(shell, f"{analysis} {path}").set_index("airport")[column].to_dict() == pytest.approx(
+            values, abs=1e-8, rel=0
+        )
+
+
+@pytest.mark.parametrize(
+    ("call", "path", "text"),
+    [
+        (
+            "percentiles",
+            YEAR,
+            """SELECT carrier, count(arr_delay), quantile_disc(arr_delay, 0.5), quantile_disc(arr_delay, 0.9),
+            quantile_disc(arr_delay, 0.95), quantile_disc(arr_delay, 0.99) FROM f GROUP BY 1 ORDER BY 1""",
+        ),
+        (
+            "propagation",
+            YEAR,
+            """SELECT carrier, count(*), count(*) FILTER (came >= 1) AS late,
+                count(*) FILTER (came >= 1 AND dep_delay >= 1) AS passed, 100 * passed / late
+            FROM (SELECT *, lag(coalesce(arr_delay, 0)) OVER (PARTITION BY tailnum, month, day ORDER BY sched_dep_time, dep_time) AS came
+                FROM f WHERE tailnum IS NOT NULL AND dep_delay IS NOT NULL)
+            WHERE came IS NOT NULL GROUP BY 1 ORDER BY 1""",
+        ),
+        (
+            "stats --by origin,month --column air_time",
+            YEAR,
+            """SELECT origin, month, 'air_time', count(air_time), min(air_time), max(air_time), avg(air_time), stddev(air_time)
+            FROM f GROUP BY 1, 2 ORDER BY 1, 2""",
+        ),
+        (
+            "causes",
+            "real/kaggle-2024.csv",
+            f"""SELECT op_unique_carrier, {", ".join(f"sum({cause})" for cause in CAUSES)}, sum({" + ".join(CAUSES)})
+            FROM f GROUP BY 1 ORDER BY 1""",
+        ),
+        (
+            "cancellations",
+            "real/kaggle-2024.csv",
+            f"""SELECT op_unique_carrier, count(*), sum(cancelled), 100 * avg(cancelled), sum(diverted),
+            {", ".join(f"count(*) FILTER (cancellation_code = '{code}')" for code in "ABCD")} FROM f GROUP BY 1 ORDER BY 1""",
+        ),
+    ],
+)
+def test_an_analysis_equals_duckdb(shell, call, path, text):
+    assert_same(ours(shell, f"{call} {path}"), query(shell, text, path))
+
+
+@pytest.mark.parametrize(
+    ("options", "condition"), [("", "true"), ("--origin JFK --dest LAX", "origin = 'JFK' AND dest = 'LAX'")]
+)
+def test_compare_equals_duckdb_and_scipy(shell, options, condition):
+    text = f"""SELECT carrier, count(*) AS n, count(*) FILTER (arr_delay < 15) AS good, quantile_disc(arr_delay, 0.9) AS p90,
+        100 * count(*) FILTER (dep_time IS NULL) / n AS cancelled FROM f WHERE {condition} GROUP BY 1"""
+    rows = []
+    for carrier, flights, good, p90, cancelled in query(shell, text, YEAR).itertuples(index=False):
+        low, high = binomtest(good, flights).proportion_ci(method="wilson")
+        rows.append((carrier, flights, 100 * good / flights, 100 * low, 100 * high, p90, cancelled))
+    assert_same(ours(shell, f"compare {YEAR} {options}"), pd.DataFrame(sorted(rows, key=lambda row: -row[3])))
+
+
+@pytest.fixture(scope="module")
+def features(shell):
+    shell(f"flightmr run features {YEAR} {LOOKUPS} -o features.csv")
+
+
+@pytest.mark.usefixtures("features")
+def test_features_equal_duckdb(shell):
+    hours = "PARTITION BY origin, month, day, hour"
+    text = f"""SELECT count(*), sum(late), sum(crowd), sum(volume), sum(leg), sum(2013 - built) FROM (
+        SELECT dep_delay, (dep_delay >= 15)::INT AS late, count(*) OVER ({hours}) AS crowd, p.year AS built,
+            count(*) OVER (PARTITION BY origin, carrier, month) AS volume,
+            CASE WHEN tailnum IS NOT NULL THEN row_number() OVER (PARTITION BY tailnum, month, day ORDER BY sched_dep_time, origin, sched_arr_time::TEXT) END AS leg
+        FROM f LEFT JOIN read_csv('{shell.folder}/data/nycflights13/planes.csv.gz', nullstr = 'NA') p USING (tailnum)
+    ) WHERE dep_delay IS NOT NULL"""
+    rows = pd.read_csv(shell.folder / "features.csv")
+    sums = rows[
+        ["DEP_DEL15", "CONCURRENT_FLIGHTS", "AIRLINE_AIRPORT_FLIGHTS_MONTH", "SEGMENT_NUMBER", "PLANE_AGE"]
+    ].sum()
+    assert [len(rows), *sums] == query(shell, text, YEAR).iloc[0].tolist()
+
+
+@pytest.mark.usefixtures("features")
+def test_metrics_equal_scikit_learn(shell):
+    report = json.loads(
+        shell("flightmr train features.csv --trees 30 --model m.json --predictions p.csv --format json")
+    )
+    held_out = pd.read_csv(shell.folder / "p.csv")
+    predicted = ours(shell, "predict features.csv --model m.json").rename(columns={"DEP_DEL15": "label"})
+    evaluated = ours(shell, "evaluate features.csv --model m.json").set_index("metric")["value"]
+    for mine, rows in [({**report, **report["confusion"]}, held_out), (evaluated, predicted)]:
+        both = rows["label"], rows["predicted"]
+        cells = ["true_negatives", "false_positives", "false_negatives", "true_positives"]
+        theirs = {
+            "auc": metrics.roc_auc_score(rows["label"], rows["probability"]),
+            "precision": metrics.precision_score(*both),
+            "recall": metrics.recall_score(*both),
+            "f1": metrics.f1_score(*both),
+            "weighted_f1": metrics.f1_score(*both, average="weighted"),
+            "accuracy": metrics.accuracy_score(*both),
+            **dict(zip(cells, metrics.confusion_matrix(*both).ravel(), strict=True)),
+        }
+        assert {name: mine[name] for name in theirs} == pytest.approx(theirs, abs=1e-9)

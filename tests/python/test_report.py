@@ -1,0 +1,86 @@
+"""The report in headless Chromium."""
+
+import csv
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+YEAR = "data/nycflights13/flights.csv.gz --lookup data/nycflights13/weather.csv.gz"
+INPUTS = [YEAR, "real/course/flights_2000.csv", "real/kaggle-2024.csv", "real/kaggle-2019-weather.csv"]
+
+FIGURES = """() => [...document.querySelectorAll("figure")].map((figure) => [
+    figure.querySelector("pre").textContent,
+    [...figure.querySelectorAll("tbody tr")].map((row) => [...row.querySelectorAll("[data-value]")].map((cell) => cell.dataset.value)),
+])"""
+
+CLASHES = """() => [...document.querySelectorAll("svg")].flatMap((svg) => {
+    const frame = svg.getBoundingClientRect();
+    const labels = [...svg.querySelectorAll("text")].map((text) => [text.textContent, text.getBoundingClientRect()]).filter(([, box]) => box.width);
+    const isCut = (box) => box.left < frame.left - 1 || box.right > frame.right + 1 || box.top < frame.top - 1 || box.bottom > frame.bottom + 1;
+    const touch = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 2 && b.top < a.bottom - 2;
+    return labels.filter(([, box], at) => isCut(box) || labels.slice(at + 1).some(([, other]) => touch(box, other))).map(([text]) => text);
+})"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    assert path, "Chromium is needed on PATH"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+def open_report(shell, browser, arguments):
+    """The page, checked for size, requests, errors and labels that overlap or are cut off."""
+    shell(f"flightmr report {arguments} -o report.html")
+    path, page, events = shell.folder / "report.html", browser.new_page(), []
+    page.on("request", lambda request: events.append(request.url))
+    for kind in ("console", "pageerror", "dialog"):
+        page.on(kind, lambda event: events.append(repr(event)))
+    page.goto(path.as_uri())
+    for width in (390, 1280):
+        page.set_viewport_size({"width": width, "height": 900})
+        assert page.evaluate(CLASHES) == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert events == [path.as_uri()]
+    assert path.stat().st_size < 2_000_000
+    return page, events
+
+
+@pytest.mark.parametrize("arguments", [*INPUTS, f"{YEAR} --airline 'Delta Air Lines Inc.' --month 7 --min-delay 30"])
+def test_each_table_is_what_its_command_prints(shell, browser, arguments):
+    figures = open_report(shell, browser, arguments)[0].evaluate(FIGURES)
+    assert len(figures) >= 8
+    for command, cells in figures:
+        assert cells == list(csv.reader(shell(command).splitlines()))[1:], command
+
+
+def test_a_table_sorts_both_ways(shell, browser):
+    page, events = open_report(shell, browser, YEAR)
+    figure = page.locator("figure", has_text="Airlines by rate")
+    figure.get_by_text("Table and command").click()
+    for descending in (True, False):
+        figure.get_by_role("button", name="flights").click()
+        flights = [int(text.replace(",", "")) for text in figure.locator("td:nth-child(4)").all_inner_texts()]
+        assert len(flights) > 10 and flights == sorted(flights, reverse=descending)
+    assert len(events) == 1
+
+
+def test_the_model_and_its_live_results(shell, browser):
+    flights = "real/kaggle-2019-weather.csv"
+    shell(
+        f"flightmr train {flights} --model w.json; flightmr produce {flights} --rate 4000 | flightmr watch --model w.json --window 1s -o live"
+    )
+    page, _ = open_report(shell, browser, f"{flights} --model w.json --predictions live")
+    assert (page.locator("#model figure").count(), page.locator("#live figure").count()) == (3, 3)
+    assert page.locator("#live .wide circle").count() > 50
+
+
+def test_names_stay_text(shell, browser):
+    name = "</script></svg><img src=x onerror=alert(1)>" + " and a very long name" * 5
+    (shell.folder / "odd.csv").write_text(
+        f"airline,origin,dest,dep_delay,arr_delay\n{name},{name},JFK,20,20\nAA,JFK,LAX,-5,-5\n"
+    )
+    page, _ = open_report(shell, browser, "odd.csv")
+    assert page.locator("img").count() == 0 and name in page.inner_text("#findings")

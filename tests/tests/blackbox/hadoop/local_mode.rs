@@ -1,0 +1,92 @@
+//! The real streaming jar in one process, which is fast enough for every analysis and every form.
+
+use harness::{LOOKUPS, Sandbox, assert_says};
+
+use super::LOCAL_MODE;
+
+/// Local mode cuts files by its block size alone.
+const ON_HADOOP: &str = "--engine hadoop --reducers 2 -D fs.local.block.size=200000";
+
+#[track_caller]
+fn assert_same(sandbox: &Sandbox, call: &str) {
+    let ran = sandbox.succeeds(&format!("{LOCAL_MODE} flightmr run {call} {ON_HADOOP}"));
+    let local = sandbox.succeeds(&format!("flightmr run {call}"));
+    assert!(ran.out == local.out, "{call}:\n{:.400}\nis not\n{:.400}", ran.out, local.out);
+    assert_says(&ran.err, &[local.err.lines().last().unwrap().split(" (").next().unwrap()]);
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn every_analysis_gives_the_local_bytes() {
+    let sandbox = Sandbox::sampled();
+    for call in sandbox.every_analysis().iter().map(String::as_str).chain(["triangles in --total"]) {
+        assert_same(&sandbox, call);
+    }
+    sandbox.ok(&format!("{LOCAL_MODE} flightmr report in {LOOKUPS} -o there.html {ON_HADOOP}; flightmr report in {LOOKUPS} -o here.html; cmp here.html there.html"));
+    assert_eq!(sandbox.ok("ls -A tmp"), "");
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn every_form_gives_the_local_bytes() {
+    let sandbox = Sandbox::default();
+    for (name, bytes) in crate::input::forms() {
+        sandbox.write(&format!("forms/{name}"), bytes);
+    }
+    assert_same(&sandbox, "prepare forms --strict");
+    assert_same(&sandbox, "avg-delay forms --by date,route --strict");
+    // As a URL, a file is read where it lies if Hadoop can do that, as on HDFS.
+    let there = sandbox.ok(&format!(
+        "{LOCAL_MODE} flightmr run degrees file://$PWD/forms/{{bts.zip,cr,two-members.gz}} --engine hadoop"
+    ));
+    assert_eq!(there, sandbox.ok("flightmr run degrees forms/{bts.zip,cr,two-members.gz}"));
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn a_line_break_on_a_cut_is_converted_and_bad_rows_are_found() {
+    let rows = "1,JFK,2,\"a long first line of a note\nb\"\n".repeat(20_000);
+    let sandbox = Sandbox::with("f.csv", format!("n,origin,dep_delay,note\n{rows}1,JFK,soon,c\n"));
+    let ran = sandbox.succeeds(&format!(
+        "{LOCAL_MODE} flightmr run avg-delay file://$PWD/f.csv {ON_HADOOP} --rejects bad.csv"
+    ));
+    assert_eq!(ran.out, "origin,flights,avg_delay\nJFK,20000,2\n");
+    assert_says(
+        &(ran.err + &sandbox.read("bad.csv")),
+        &["converted", "line 40002", "20,001 rows read", ",40002,"],
+    );
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn output_is_replaced_only_with_a_flag_and_only_if_it_is_ours() {
+    let sandbox = Sandbox::with("f.csv", "origin,dep_delay\nJFK,2\nJFK,x\n");
+    let run = format!("{LOCAL_MODE} flightmr run avg-delay f.csv --engine hadoop --hdfs-output");
+    sandbox.write("theirs/precious", "!");
+    sandbox.fails(&format!("{run} $PWD/theirs --overwrite"), 1, &["left alone"]);
+    sandbox.fails(&format!("{run} $PWD/out"), 1, &["1 of 2 rows are bad"]);
+    sandbox.ok(&format!("{run} $PWD/out --max-bad 1"));
+    sandbox.fails(&format!("{run} $PWD/out --max-bad 1"), 1, &["--overwrite"]);
+    sandbox.write("out/notes", "!");
+    sandbox.ok(&format!("{run} $PWD/out --max-bad 1 --overwrite --by all"));
+    assert_eq!(
+        sandbox.ok("cat theirs/precious out/notes; flightmr collect out"),
+        "!!flights,avg_delay\n1,2\n"
+    );
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn a_dry_runs_lines_work_when_pasted() {
+    let sandbox = Sandbox::sampled();
+    let pasted = sandbox.ok(&format!("{LOCAL_MODE} flightmr run best-airlines in --engine hadoop --hdfs-output \"$PWD/my out, it's\" --dry-run > lines.sh; sh -e lines.sh"));
+    assert_eq!(sandbox.read("lines.sh").matches("\nhadoop jar ").count(), 3);
+    assert_eq!(pasted, sandbox.ok("flightmr run best-airlines in"));
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn mappers_and_reducers_are_static() {
+    let listing = Sandbox::default().run("cd $FLIGHTMR_BIN; ldd *-mapper *-reducer 2>&1").out;
+    assert!(listing.contains("avg-delay-mapper") && !listing.contains("=>"), "{listing}");
+}

@@ -1,0 +1,116 @@
+//! HDFS and YARN, whose tasks have no locale.
+
+use std::sync::{PoisonError, RwLock};
+
+use harness::{SAMPLE, Sandbox, assert_says};
+
+use super::ON_YARN;
+
+/// 5,999 of the first week, and 1,654 later ones.
+const ROWS_READ: &str = "7,653 rows read";
+
+/// The test that stops daemons takes it for itself.
+static CLUSTER: RwLock<()> = RwLock::new(());
+
+fn on_yarn(sandbox: &Sandbox, script: &str) -> harness::Ran {
+    let _shared = CLUSTER.read().unwrap_or_else(PoisonError::into_inner);
+    sandbox.succeeds(&format!("{ON_YARN} {script}"))
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn hdfs_input_gives_the_local_bytes() {
+    let sandbox = Sandbox::sampled();
+    let put = on_yarn(
+        &sandbox,
+        "hdfs-scripts/put.sh in /same; hdfs-scripts/put.sh in /same; cp sample.csv a.csv; ! hdfs-scripts/put.sh a.csv /same",
+    );
+    assert_eq!((put.out.matches("put: ").count(), put.out.matches("already there").count()), (2, 2));
+    assert_says(&put.err, &["exists and differs"]);
+    for call in [
+        "avg-delay --by route --top 10",
+        "stats --column arr_delay --column distance",
+        "prepare --names",
+        "best-airlines",
+        "propagation",
+    ] {
+        let ran = on_yarn(
+            &sandbox,
+            &format!("flightmr run {call} hdfs:///same --engine hadoop --splits 3 --reducers 2"),
+        );
+        assert!(ran.out == sandbox.ok(&format!("flightmr run {call} in")), "{call}");
+        let reducers = if call.starts_with("prepare") { "" } else { ", launched reduce tasks=2" };
+        assert_says(&ran.err, &[ROWS_READ, &format!("launched map tasks=3{reducers}")]);
+    }
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn a_killed_attempt_changes_nothing() {
+    let sandbox = Sandbox::with("sample.csv", &*SAMPLE);
+    let real = harness::binaries().join("late-rate-mapper");
+    let script = format!(
+        "#!/bin/sh\n{} \"$@\"\ncase $mapreduce_task_attempt_id in *_m_000000_0) kill -9 $$ ;; esac\n",
+        real.display()
+    );
+    sandbox.write("doomed/late-rate-mapper", script);
+    let ran = on_yarn(
+        &sandbox,
+        "chmod +x doomed/*; FLIGHTMR_BIN=$PWD/doomed flightmr run late-rate sample.csv --engine hadoop",
+    );
+    assert_eq!(ran.out, sandbox.ok("flightmr run late-rate sample.csv"));
+    assert_says(&ran.err, &["launched map tasks=3", ROWS_READ]);
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn odd_names_arrive_whole_and_a_tasks_error_comes_back() {
+    let sandbox = Sandbox::with(
+        "f.csv",
+        "airline,\"Größe, ${x}\",dep_delay\n\"Midwest Airline, Inc.\",Zürich,4\nAA,Zürich,8\nAA,Bern,soon\n",
+    );
+    sandbox.write("g.csv", "dep_delay,airline,\"Größe, ${x}\"\n6,\"Midwest Airline, Inc.\",Zürich\n");
+    on_yarn(
+        &sandbox,
+        r#"hadoop fs -mkdir '/Zürich, "it is"'; hadoop fs -put - '/Zürich, "it is"/a [1].csv' < f.csv; hadoop fs -put - '/Zürich, "it is"/${user.name}.csv' < g.csv"#,
+    );
+    let run = r#"flightmr run avg-delay 'hdfs:///Zürich, "it is"' --engine hadoop --splits 1 --hdfs-output '/out, Zürich' --by airline"#;
+    let failed = on_yarn(&sandbox, &format!("! {run} --strict -D mapreduce.map.maxattempts=1"));
+    assert_says(&failed.err, &["a task failed", "a [1].csv", "dep_delay \"soon\" is not a number"]);
+    let ran =
+        on_yarn(&sandbox, &format!("{run} --airline 'Midwest Airline, Inc.' --where 'Größe, ${{x}}=Zürich'"));
+    assert_eq!(ran.out, "airline,flights,avg_delay\n\"Midwest Airline, Inc.\",2,5\n");
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn the_manuals_commands_work() {
+    let sandbox = Sandbox::default();
+    std::os::unix::fs::symlink(harness::binaries(), sandbox.path("bin")).unwrap();
+    let _shared = CLUSTER.read().unwrap_or_else(PoisonError::into_inner);
+    assert!(sandbox.run_manual("sh hadoop") >= 2);
+    let by_hand = sandbox.ok(&format!("{ON_YARN} hadoop fs -cat /by-hand/part-* | LC_ALL=C sort"));
+    assert_eq!(
+        by_hand,
+        sandbox
+            .ok(&format!("flightmr run avg-delay {} --by route --format tsv | tail -n +2", harness::FLIGHTS))
+    );
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn with_no_node_or_no_cluster_there_is_a_message() {
+    let sandbox = Sandbox::with("f.csv", "origin,dep_delay\nJFK,2\n");
+    let _alone = CLUSTER.write().unwrap_or_else(PoisonError::into_inner);
+    let run = format!("{ON_YARN} flightmr run avg-delay f.csv --engine hadoop");
+    let without_node = sandbox.run(&format!(
+        "{ON_YARN} bash -c 'source hdfs-scripts/lib.sh; stop_daemons $HADOOP_HOME nodemanager'; {run}"
+    ));
+    sandbox.ok("hdfs-scripts/cluster.sh down");
+    let left = sandbox.run("ps -eww -o command | grep -F \"$HADOOP_HOME/lib\" | grep -v 'bash\\|grep'").out;
+    let (without_cluster, status) = (sandbox.run(&run), sandbox.run("hdfs-scripts/cluster.sh status"));
+    sandbox.ok("hdfs-scripts/cluster.sh up; hdfs-scripts/cluster.sh status");
+    assert_says(&without_node.err, &["no live NodeManager"]);
+    assert_says(&without_cluster.err, &["does not answer"]);
+    assert_eq!((without_node.code, without_cluster.code, status.code, left.as_str()), (1, 1, 1, ""));
+}

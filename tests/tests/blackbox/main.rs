@@ -1,0 +1,16 @@
+//! Tests of the binaries as users run them. The modules from `docker` on are ignored unless their `make`
+//! target asks for them, and then fail if their service or files are missing.
+
+mod analyses;
+mod bad_input;
+mod input;
+mod live;
+mod model;
+mod output;
+mod sameness;
+mod streaming;
+
+mod docker;
+mod hadoop;
+mod kafka;
+mod real;

@@ -1,0 +1,143 @@
+//! Training and scoring. tests/python/test_peers.py checks the metrics against scikit-learn.
+
+use harness::{FLIGHTS, LOOKUPS, Sandbox, assert_rows, assert_says};
+use serde_json::Value;
+
+fn train(sandbox: &Sandbox, arguments: &str) -> Value {
+    serde_json::from_str(&sandbox.ok(&format!("flightmr train --model m.json --format json {arguments}")))
+        .unwrap()
+}
+
+fn auc(report: &Value) -> f64 {
+    report["auc"].as_f64().unwrap()
+}
+
+#[test]
+fn the_year_reaches_its_targets_and_shuffled_labels_teach_nothing() {
+    let sandbox = Sandbox::default();
+    sandbox.ok(&format!("flightmr run features {FLIGHTS} {LOOKUPS} -o f.csv"));
+    assert!(auc(&train(&sandbox, "f.csv")) >= 0.775);
+    let later = train(&sandbox, "f.csv --test-from 2013-11-01");
+    assert!(auc(&later) >= 0.685);
+    let evaluated = sandbox.rows("flightmr run evaluate f.csv --from 2013-11-01 --model m.json");
+    for row in &evaluated[..10] {
+        assert_eq!(row[1].parse().ok(), later[&row[0]].as_f64(), "{row:?}");
+    }
+    // 104,729 is prime, so stepping by it deals every label to another row.
+    let text = sandbox.read("f.csv");
+    let rows: Vec<(&str, &str)> = text.lines().map(|line| line.rsplit_once(',').unwrap()).collect();
+    let dealt = |at: usize| if at == 0 { 0 } else { at * 104_729 % (rows.len() - 1) + 1 };
+    sandbox.write(
+        "shuffled.csv",
+        (0..rows.len()).map(|at| format!("{},{}\n", rows[at].0, rows[dealt(at)].1)).collect::<String>(),
+    );
+    assert!((auc(&train(&sandbox, "shuffled.csv --trees 50")) - 0.5).abs() < 0.02);
+}
+
+#[test]
+fn every_algorithm_learns_and_repeats_itself() {
+    let sandbox = Sandbox::sampled();
+    for algorithm in ["boosted", "forest", "logistic"] {
+        let report = train(&sandbox, &format!("features.csv --algorithm {algorithm}"));
+        assert!(auc(&report) > 0.62, "{algorithm}: {}", auc(&report));
+        sandbox.ok(&format!("RAYON_NUM_THREADS=3 flightmr train features.csv --algorithm {algorithm} --model again.json; cmp m.json again.json"));
+    }
+}
+
+#[test]
+fn balancing_keeps_probabilities_honest() {
+    let sandbox = Sandbox::sampled();
+    let (all, balanced) =
+        (train(&sandbox, "features.csv"), train(&sandbox, "features.csv --balance 1 --predictions p.csv"));
+    assert!(balanced["training_rows"].as_u64().unwrap() * 2 < all["training_rows"].as_u64().unwrap());
+    let rows = sandbox.rows("cat p.csv");
+    let mean = |column: usize| {
+        rows.iter().map(|row| row[column].parse::<f64>().unwrap()).sum::<f64>() / rows.len() as f64
+    };
+    assert!((mean(1) - mean(2)).abs() < 0.03, "{} were delayed, {} predicted", mean(1), mean(2));
+}
+
+#[test]
+fn nothing_known_after_departure_is_a_feature() {
+    let sandbox = Sandbox::sampled();
+    sandbox.ok("awk -F, -v OFS=, '{ print $0, (NR == 1 ? \"SECRET,DAY_HISTORICAL\" : $6 \",\" NR % 5) }' sample.csv > leaky.csv");
+    let features = |options: &str| {
+        let report = train(&sandbox, &format!("leaky.csv --trees 3 {options}"));
+        let mut names: Vec<_> = report["importance"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|entry| entry["feature"].as_str().unwrap().to_owned())
+            .collect();
+        names.sort();
+        names.join(" ")
+    };
+    let safe = "airline dest distance month origin sched_arr sched_dep weekday";
+    assert_eq!((features(""), features("--history")), (safe.into(), format!("DAY_HISTORICAL {safe}")));
+    for leak in ["dep_time", "arr_delay", "air_time", "nas_delay", "delayed"] {
+        sandbox.fails(
+            &format!("flightmr train leaky.csv --model m.json --feature {leak}"),
+            2,
+            &["only after departure"],
+        );
+    }
+}
+
+#[test]
+fn held_out_labels_change_neither_encodings_nor_threshold() {
+    let sandbox = Sandbox::sampled();
+    sandbox.ok(
+        "awk -F, -v OFS=, 'NR > 1 && $1 >= \"2013-01-06\" { $NF = 1 - $NF } 1' features.csv > flipped.csv",
+    );
+    let [honest, flipped] = ["features.csv", "flipped.csv"].map(|file| {
+        train(&sandbox, &format!("{file} --trees 5 --test-from 2013-01-06"));
+        serde_json::from_str::<Value>(&sandbox.read("m.json")).unwrap()["model"].take()
+    });
+    assert!(["features", "threshold", "predictor"].iter().all(|part| honest[part] == flipped[part]));
+    assert_ne!(honest["held_out"], flipped["held_out"]);
+}
+
+/// The fixtures are format 1, written by hand. Every later version must score them the same.
+#[test]
+fn stored_models_score_as_on_paper() {
+    let sandbox = Sandbox::with("f.csv", "carrier,crs_dep_time\nUA,1000\nUA,1200\nZZ,1200\nAA,\n");
+    for (model, probabilities) in [
+        ("boosted", ["0.11920", "0.73106", "0.5", "0.5"]),
+        ("forest", ["0.11111", "0.66667", "0.33333", "0.33333"]),
+        ("logistic", ["0.26894", "0.54983", "0.54983", "0.5"]),
+    ] {
+        let expected =
+            probabilities.map(|probability| format!("_|_|{probability}|{}", u8::from(probability >= "0.5")));
+        assert_rows(
+            &sandbox.rows(&format!("flightmr run predict f.csv --model tests/fixtures/{model}-v1.json")),
+            &expected.each_ref().map(String::as_str),
+        );
+    }
+}
+
+#[test]
+fn what_cannot_be_trained_or_scored_says_why() {
+    let sandbox = Sandbox::sampled();
+    let train = "flightmr train features.csv --model m.json";
+    sandbox.fails(&format!("{train} --where DEP_DEL15=0"), 1, &["only one class"]);
+    sandbox.fails(&format!("{train} --dest HNL"), 1, &["too few rows"]);
+    sandbox.fails(&format!("{train} --test-from 2020-01-01"), 1, &["none can be held out"]);
+    assert_says(&sandbox.succeeds(&format!("{train} --memory 1M")).err, &["random sample"]);
+    let predict = "flightmr run predict features.csv --model bad.json";
+    sandbox.fails(&format!("head -c 999 model.json > bad.json; {predict}"), 1, &["bad.json", "damaged"]);
+    sandbox.fails(
+        &format!("sed 's/\"threshold\":0/\"threshold\":1/' model.json > bad.json; {predict}"),
+        1,
+        &["checksum"],
+    );
+    sandbox.fails(
+        &format!("sed 's/\"version\":1/\"version\":2/' model.json > bad.json; {predict}"),
+        1,
+        &["newer version"],
+    );
+    sandbox.fails(
+        "flightmr run predict sample.csv --model model.json",
+        1,
+        &["the model's features", "PLANE_AGE"],
+    );
+}

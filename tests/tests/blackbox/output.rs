@@ -1,0 +1,98 @@
+//! Formats, files, charts and the page. tests/python/test_report.py opens the page in a browser.
+
+use harness::{Sandbox, assert_says};
+
+const HOSTILE: &str = "airline,origin,dest,dep_delay\n=cmd|' /C calc'!A0,\x1b[31mJFK,<script>alert(1)</script>,1000\n007,LAX,JFK,1\n007,LAX,JFK,2\n";
+
+#[test]
+fn each_format_has_the_same_cells() {
+    let sandbox = Sandbox::with("f.csv", "airline,dep_delay\nAA,1\nAA,1\nAA,2\n007,2000\n,5\n");
+    let printed = |options: &str| sandbox.ok(&format!("flightmr run avg-delay f.csv --by airline {options}"));
+    let csv = "airline,flights,avg_delay\n007,1,2000\nAA,3,1.3333333333333333\n,1,5\n";
+    assert_eq!((printed(""), printed("--format tsv")), (csv.into(), csv.replace(',', "\t")));
+    printed("-o out.json");
+    let json: serde_json::Value = serde_json::from_str(&sandbox.read("out.json")).unwrap();
+    let expected = serde_json::json!([["007", 2000], ["AA", 4.0 / 3.0], [null, 5]]);
+    assert_eq!(
+        json.as_array()
+            .unwrap()
+            .iter()
+            .map(|row| serde_json::json!([row["airline"], row["avg_delay"]]))
+            .collect::<serde_json::Value>(),
+        expected
+    );
+    assert_says(&printed("--format table"), &["American Airlines Inc.", " 1.33 ", "2,000.00"]);
+}
+
+#[test]
+fn text_stays_text() {
+    let sandbox = Sandbox::with("f.csv", HOSTILE);
+    for call in ["avg-delay --by airline,route", "prepare"] {
+        let printed = |format: &str| sandbox.ok(&format!("flightmr run {call} f.csv --format {format}"));
+        assert_says(&printed("csv"), &["\n'=cmd"]);
+        assert_says(&printed("json"), &["\"=cmd"]);
+        assert!(["csv", "tsv", "json", "table"].iter().all(|format| !printed(format).contains('\x1b')));
+    }
+    sandbox
+        .ok("flightmr report f.csv -o page.html; flightmr run avg-delay f.csv --by route --chart chart.svg");
+    for file in ["page.html", "chart.svg"] {
+        let text = sandbox.read(file);
+        assert!(
+            text.contains("alert(1)") && !text.contains("<script>alert") && !text.contains('\x1b'),
+            "{file}"
+        );
+    }
+}
+
+#[test]
+fn an_input_is_never_overwritten() {
+    let sandbox = Sandbox::with("in/f.csv", HOSTILE);
+    sandbox.ok("ln -s in/f.csv link.csv");
+    for call in [
+        "run prepare in -o link.csv",
+        "run prepare - -o in/f.csv < in/f.csv",
+        "run degrees in --rejects in/f.csv",
+        "report in -o in/f.csv",
+        "train in --model in/f.csv",
+    ] {
+        sandbox.fails(&format!("flightmr {call}"), 2, &["is an input"]);
+    }
+    assert_eq!(sandbox.read("in/f.csv"), HOSTILE);
+}
+
+#[test]
+fn a_reader_may_stop_early_and_nothing_is_left_behind() {
+    let sandbox = Sandbox::with("f.csv", &*harness::SAMPLE);
+    for call in [
+        "flightmr run prepare f.csv",
+        "flightmr run prepare f.csv --format tsv",
+        "prepare-mapper f.csv",
+        "flightmr produce f.csv",
+    ] {
+        let ran = sandbox.succeeds(&format!("{call} | head -1"));
+        assert!(ran.out.contains("dep_delay") && !ran.err.contains("error"), "{call}: {}", ran.err);
+    }
+    assert_eq!(sandbox.ok("ls -A tmp"), "");
+}
+
+#[test]
+fn the_report_says_what_it_cannot_show() {
+    let sandbox = Sandbox::with("f.csv", "origin,dep_delay\nJFK,20\nJFK,0\nQQQ9,3\n");
+    sandbox.ok("flightmr report f.csv");
+    let expected = [
+        "covers 3 flights",
+        "66.7% of the flights",
+        "Causes: not shown, because there is no column for carrier_delay",
+        "Without coordinates, which --lookup can give: QQQ9",
+    ];
+    assert_says(&sandbox.read("report.html"), &expected);
+    sandbox.fails("flightmr report f.csv --origin LAX", 1, &["no row matches"]);
+}
+
+#[test]
+fn a_terminal_gets_a_table_and_a_progress_bar() {
+    let sandbox = Sandbox::with("f.csv", &*harness::SAMPLE);
+    sandbox.write("slow.sh", "(cat f.csv; sleep 1) | flightmr run avg-delay -");
+    let screen = sandbox.ok("TERM=xterm python3 -c 'import pty; pty.spawn([\"bash\", \"slow.sh\"])'");
+    assert_says(&screen, &["avg-delay-mapper (1/1)", "│ EWR", "rows read"]);
+}

@@ -1,0 +1,92 @@
+//! One implementation, run in every way that needs no cluster.
+
+use harness::{FLIGHTS, Sandbox, assert_says, parse_csv};
+
+#[test]
+fn splits_spills_and_combining_change_no_byte() {
+    let sandbox = Sandbox::sampled();
+    for call in sandbox.every_analysis() {
+        let expected = sandbox.ok(&format!("flightmr run {call} --splits 1 --threads 1"));
+        assert!(expected.lines().count() > 1, "{call}");
+        let can_combine = sandbox.ok(&format!("flightmr run {call} --help")).contains("--no-combine");
+        let uncombined = if can_combine { "--no-combine" } else { "" };
+        for options in [
+            "--splits 7",
+            "--splits 7 --reducers 3 --memory 8K",
+            &format!("--splits 3 --memory 64K {uncombined}"),
+        ] {
+            assert!(sandbox.ok(&format!("flightmr run {call} {options}")) == expected, "{call} {options}");
+        }
+    }
+    assert_says(&sandbox.succeeds("flightmr run avg-delay in --no-combine --memory 8K").err, &["spills"]);
+}
+
+#[test]
+fn a_shell_pipeline_gives_the_cells_of_run() {
+    let sandbox = Sandbox::sampled();
+    let ranked =
+        ["avg-delay in --by route --top 10", "late-rate in --by month,hour", "best-airlines in --detail"];
+    for call in sandbox.every_analysis().into_iter().chain(ranked.map(String::from)) {
+        let call = call.replace(" in", " sample.csv");
+        let (expected, pipeline) = (
+            sandbox.ok(&format!("flightmr run {call}")),
+            sandbox.ok(&format!("flightmr run {call} --dry-run")),
+        );
+        let file = if pipeline.contains("sample.csv") { "sample.csv" } else { "features.csv" };
+        let piped = pipeline.replace(&format!(" {file}"), &format!(" < <(cat {file})"));
+        let combined = piped.split(" | ").map(|step| {
+            match step.split_once("-reducer").filter(|(name, _)| !name.contains(' ')) {
+                Some((name, _)) => format!("{name}-reducer --combine | {step}"),
+                None => step.to_owned(),
+            }
+        });
+        for script in [piped.clone(), combined.collect::<Vec<_>>().join(" | ")] {
+            let printed = sandbox.ok(&script);
+            let cells: Vec<Vec<String>> =
+                printed.lines().map(|line| line.split('\t').map(String::from).collect()).collect();
+            assert!(printed == expected || cells == parse_csv(&expected), "{script}");
+        }
+    }
+}
+
+#[test]
+fn unsorted_keys_give_the_right_result_or_a_reason() {
+    let sandbox = Sandbox::with("sample.csv", &*harness::SAMPLE);
+    let through = |sort: &str| {
+        sandbox
+            .ok(&format!("stats-mapper --by dest,month --no-combine < sample.csv | {sort} | stats-reducer"))
+    };
+    for sort in ["cat", "sort -r", "sort -df"] {
+        assert!(through(sort) == through("LC_ALL=C sort"), "{sort}");
+    }
+    sandbox.fails(
+        "propagation-mapper < sample.csv | propagation-reducer",
+        1,
+        &["not sorted", "LC_ALL=C sort"],
+    );
+}
+
+#[test]
+fn more_groups_than_the_mappers_table_holds() {
+    let sandbox = Sandbox::default();
+    let options = "--by date,tail,hour --min-delay -100";
+    let records: usize = sandbox
+        .ok(&format!("avg-delay-mapper --by tail,flight,dest,hour --all-flights {FLIGHTS} | wc -l"))
+        .trim()
+        .parse()
+        .unwrap();
+    assert!(
+        records
+            > sandbox
+                .rows(&format!("flightmr run avg-delay {FLIGHTS} --by tail,flight,dest,hour --all-flights"))
+                .len()
+    );
+    let rows = sandbox.rows(&format!("flightmr run delay-count {FLIGHTS} {options} --memory 4M"));
+    assert_eq!(rows.iter().map(|row| row[3].parse::<u64>().unwrap()).sum::<u64>(), 328_521);
+    assert!(rows.is_sorted_by_key(|row| (
+        row[0].clone(),
+        row[1].is_empty(),
+        row[1].clone(),
+        row[2].parse::<u8>().unwrap()
+    )));
+}
