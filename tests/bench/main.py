@@ -87,10 +87,10 @@ def same_cells(mine: str, theirs: str) -> bool:
 
 
 def pipeline(folder: Path) -> None:
-    cat, python = line("cat", make(folder, "kaggle.csv")), line(sys.executable)
+    cat = line("cat", make(folder, "kaggle.csv"))
     commands = {
         "our binaries": f"{cat} | avg-delay-mapper --by route | LC_ALL=C sort | avg-delay-reducer",
-        "Python": f"{cat} | {python} {line(PROGRAMS / 'mapper.py')} | LC_ALL=C sort | {python} {line(PROGRAMS / 'reducer.py')}",
+        "Python": f"{cat} | {line(PROGRAMS / 'mapper.py')} | LC_ALL=C sort | {line(PROGRAMS / 'reducer.py')}",
     }
     show("cat | mapper | sort | reducer", race(commands, same_cells))
 

@@ -66,12 +66,13 @@ def sql(query: str, names: Layout, table: str, percentiles: list[str]) -> str:
     moments = ", ".join(f"count({m}), min({m}), max({m}), avg({m}), stddev_samp({m})" for m in measures)
     return {
         "avg-delay": f"""SELECT {origin}, {dest}, count(*), avg({dep}) AS mean FROM {table}
-            WHERE {dep} >= 1 AND {cancelled} = 0 GROUP BY {origin}, {dest} ORDER BY mean DESC, {origin}, {dest} LIMIT 10""",
+            WHERE {dep} >= 1 AND {cancelled} = 0 GROUP BY {origin}, {dest}
+            ORDER BY mean DESC, {origin}, {dest} LIMIT 10""",
         "late-rate": f"SELECT {airline}, {late}, count(*), 100 * {late} / count(*) {arrived}",
         "delay-count": f"SELECT {airline}, sum({dep}), count(*), 100 * avg({dep}) FROM {table} GROUP BY {airline}",
         "stats": f"SELECT {airline}, {moments} FROM {table} GROUP BY {airline}",
-        "best-airlines": f"""SELECT {airline}, 100 * {late} / count(*) AS pct, count(*), count(DISTINCT {dest}) {arrived}
-            ORDER BY pct LIMIT 3""",
+        "best-airlines": f"""SELECT {airline}, 100 * {late} / count(*) AS pct, count(*), count(DISTINCT {dest})
+            {arrived} ORDER BY pct LIMIT 3""",
         "percentiles": f"SELECT {airline}, count(*), {', '.join(percentiles)} {arrived}",
         "pagerank": f"SELECT {origin}, {dest}, count(*) FROM {table} GROUP BY {origin}, {dest}",
         "propagation": PROPAGATION.format(table=table),
@@ -133,13 +134,12 @@ def on_spark(api: str, path: str) -> Rows:
         means = routes.agg(functions.count("*"), functions.avg("delay").alias("mean"))
         return means.orderBy(functions.desc("mean"), "ORIGIN", "DEST").take(10)
     cells = spark.sparkContext.textFile(path).map(lambda text: text.split(","))
-    delayed = cells.filter(lambda row: row[15] == "0.0" and row[7] and float(row[7]) >= 1)
+    delayed = cells.filter(lambda row: row[15] == "0.0" and row[7] != "" and float(row[7]) >= 1)
     sums = delayed.map(lambda row: ((row[3], row[4]), (1, float(row[7])))).reduceByKey(
         lambda a, b: (a[0] + b[0], a[1] + b[1])
     )
-    return sums.map(lambda item: (*item[0], item[1][0], item[1][1] / item[1][0])).takeOrdered(
-        10, lambda row: (-row[3], row)
-    )
+    ranked: Any = sums.map(lambda item: (-item[1][1] / item[1][0], *item[0], item[1][0]))
+    return [(origin, dest, flights, -mean) for mean, origin, dest, flights in ranked.takeOrdered(10)]
 
 
 def pagerank(routes: Rows) -> Rows:

@@ -65,14 +65,16 @@ def test_every_airport_has_the_values_of_networkx(shell, path):
             YEAR,
             """SELECT carrier, count(*), count(*) FILTER (came >= 1) AS late,
                 count(*) FILTER (came >= 1 AND dep_delay >= 1) AS passed, 100 * passed / late
-            FROM (SELECT *, lag(coalesce(arr_delay, 0)) OVER (PARTITION BY tailnum, month, day ORDER BY sched_dep_time, dep_time) AS came
+            FROM (SELECT *, lag(coalesce(arr_delay, 0)) OVER (
+                    PARTITION BY tailnum, month, day ORDER BY sched_dep_time, dep_time) AS came
                 FROM f WHERE tailnum IS NOT NULL AND dep_delay IS NOT NULL)
             WHERE came IS NOT NULL GROUP BY 1 ORDER BY 1""",
         ),
         (
             "stats --by origin,month --column air_time",
             YEAR,
-            """SELECT origin, month, 'air_time', count(air_time), min(air_time), max(air_time), avg(air_time), stddev(air_time)
+            """SELECT origin, month, 'air_time', count(air_time), min(air_time), max(air_time),
+            avg(air_time), stddev(air_time)
             FROM f GROUP BY 1, 2 ORDER BY 1, 2""",
         ),
         (
@@ -85,7 +87,8 @@ def test_every_airport_has_the_values_of_networkx(shell, path):
             "cancellations",
             "real/kaggle-2024.csv",
             f"""SELECT op_unique_carrier, count(*), sum(cancelled), 100 * avg(cancelled), sum(diverted),
-            {", ".join(f"count(*) FILTER (cancellation_code = '{code}')" for code in "ABCD")} FROM f GROUP BY 1 ORDER BY 1""",
+            {", ".join(f"count(*) FILTER (cancellation_code = '{code}')" for code in "ABCD")}
+            FROM f GROUP BY 1 ORDER BY 1""",
         ),
     ],
 )
@@ -97,8 +100,9 @@ def test_an_analysis_equals_duckdb(shell, call, path, text):
     ("options", "condition"), [("", "true"), ("--origin JFK --dest LAX", "origin = 'JFK' AND dest = 'LAX'")]
 )
 def test_compare_equals_duckdb_and_scipy(shell, options, condition):
-    text = f"""SELECT carrier, count(*) AS n, count(*) FILTER (arr_delay < 15) AS good, quantile_disc(arr_delay, 0.9) AS p90,
-        100 * count(*) FILTER (dep_time IS NULL) / n AS cancelled FROM f WHERE {condition} GROUP BY 1"""
+    text = f"""SELECT carrier, count(*) AS n, count(*) FILTER (arr_delay < 15) AS good,
+        quantile_disc(arr_delay, 0.9) AS p90, 100 * count(*) FILTER (dep_time IS NULL) / n AS cancelled
+        FROM f WHERE {condition} GROUP BY 1"""
     rows = []
     for carrier, flights, good, p90, cancelled in query(shell, text, YEAR).itertuples(index=False):
         low, high = binomtest(good, flights).proportion_ci(method="wilson")
@@ -117,7 +121,8 @@ def test_features_equal_duckdb(shell):
     text = f"""SELECT count(*), sum(late), sum(crowd), sum(volume), sum(leg), sum(2013 - built) FROM (
         SELECT dep_delay, (dep_delay >= 15)::INT AS late, count(*) OVER ({hours}) AS crowd, p.year AS built,
             count(*) OVER (PARTITION BY origin, carrier, month) AS volume,
-            CASE WHEN tailnum IS NOT NULL THEN row_number() OVER (PARTITION BY tailnum, month, day ORDER BY sched_dep_time, origin, sched_arr_time::TEXT) END AS leg
+            CASE WHEN tailnum IS NOT NULL THEN row_number() OVER (
+                PARTITION BY tailnum, month, day ORDER BY sched_dep_time, origin, sched_arr_time::TEXT) END AS leg
         FROM f LEFT JOIN read_csv('{shell.folder}/data/nycflights13/planes.csv.gz', nullstr = 'NA') p USING (tailnum)
     ) WHERE dep_delay IS NOT NULL"""
     rows = pd.read_csv(shell.folder / "features.csv")

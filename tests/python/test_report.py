@@ -11,15 +11,22 @@ INPUTS = [YEAR, "real/course/flights_2000.csv", "real/kaggle-2024.csv", "real/ka
 
 FIGURES = """() => [...document.querySelectorAll("figure")].map((figure) => [
     figure.querySelector("pre").textContent,
-    [...figure.querySelectorAll("tbody tr")].map((row) => [...row.querySelectorAll("[data-value]")].map((cell) => cell.dataset.value)),
+    [...figure.querySelectorAll("tbody tr")].map((row) =>
+        [...row.querySelectorAll("[data-value]")].map((cell) => cell.dataset.value)),
 ])"""
 
 CLASHES = """() => [...document.querySelectorAll("svg")].flatMap((svg) => {
     const frame = svg.getBoundingClientRect();
-    const labels = [...svg.querySelectorAll("text")].map((text) => [text.textContent, text.getBoundingClientRect()]).filter(([, box]) => box.width);
-    const isCut = (box) => box.left < frame.left - 1 || box.right > frame.right + 1 || box.top < frame.top - 1 || box.bottom > frame.bottom + 1;
-    const touch = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 2 && b.top < a.bottom - 2;
-    return labels.filter(([, box], at) => isCut(box) || labels.slice(at + 1).some(([, other]) => touch(box, other))).map(([text]) => text);
+    const labels = [...svg.querySelectorAll("text")]
+        .map((text) => [text.textContent, text.getBoundingClientRect()])
+        .filter(([, box]) => box.width);
+    const isCut = (box) => box.left < frame.left - 1 || box.right > frame.right + 1
+        || box.top < frame.top - 1 || box.bottom > frame.bottom + 1;
+    const touch = (a, b) => a.left < b.right - 1 && b.left < a.right - 1
+        && a.top < b.bottom - 2 && b.top < a.bottom - 2;
+    return labels
+        .filter(([, box], at) => isCut(box) || labels.slice(at + 1).some(([, other]) => touch(box, other)))
+        .map(([text]) => text);
 })"""
 
 
@@ -69,9 +76,8 @@ def test_a_table_sorts_both_ways(shell, browser):
 
 def test_the_model_and_its_live_results(shell, browser):
     flights = "real/kaggle-2019-weather.csv"
-    shell(
-        f"flightmr train {flights} --model w.json; flightmr produce {flights} --rate 4000 | flightmr watch --model w.json --window 1s -o live"
-    )
+    shell(f"flightmr train {flights} --model w.json")
+    shell(f"flightmr produce {flights} --rate 4000 | flightmr watch --model w.json --window 1s -o live")
     page, _ = open_report(shell, browser, f"{flights} --model w.json --predictions live")
     assert (page.locator("#model figure").count(), page.locator("#live figure").count()) == (3, 3)
     assert page.locator("#live .wide circle").count() > 50

@@ -25,7 +25,8 @@ def main(brokers: str, topic: str, wanted: str, model: str) -> None:
     windows: dict[tuple[int, str], list[int]] = defaultdict(lambda: [0, 0, 0])
     seen = 0
     while seen < int(wanted):
-        flights = [orjson.loads(message.value()) for message in consumer.consume(min(5000, int(wanted) - seen), 1.0)]
+        messages = consumer.consume(min(5000, int(wanted) - seen), 1.0)
+        flights = [orjson.loads(message.value() or b"") for message in messages]
         if not flights:
             continue
         for flight in flights:
@@ -33,7 +34,7 @@ def main(brokers: str, topic: str, wanted: str, model: str) -> None:
             for name, code in codes.items():
                 flight[name] = code.get(flight[name])
         values = np.array([[flight[name] for name in names] for flight in flights], dtype=np.float64)
-        for flight, predicted in zip(flights, (booster.predict(values) >= 0.3).tolist(), strict=True):
+        for flight, predicted in zip(flights, (np.asarray(booster.predict(values)) >= 0.3).tolist(), strict=True):
             counts = windows[flight["timestamp"] // 30, flight["airport"]]
             counts[0] += 1
             counts[1] += flight["DEP_DEL15"]
