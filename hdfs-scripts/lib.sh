@@ -75,6 +75,7 @@ hadoop_home() {
   cp "$lib"/hadoop-streaming-*.jar "$home/share/hadoop/tools/lib/hadoop-streaming.jar"
   ln -sfn "$lib" "$home/lib"
   if (($# == 1)); then
+    cp "$scripts/conf/local-mode.xml" "$home/etc/hadoop/core-site.xml"
     cp "$scripts/conf/local-mode.xml" "$home/etc/hadoop/mapred-site.xml"
   else
     for file in "$scripts"/conf/*-site.xml; do

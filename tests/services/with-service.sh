@@ -18,7 +18,7 @@ trap '[[ $service == hadoop-client ]] || "$scripts/$service.sh" down; rm -rf "$F
 
 # HADOOP_HOME is set so that a developer's own cluster is never used.
 case $service in
-  cluster) "$scripts/cluster.sh" client > /dev/null && export HADOOP_HOME=$FLIGHTMR_HOME/cluster ;;
+  cluster) "$scripts/cluster.sh" client > /dev/null && export HADOOP_HOME=$FLIGHTMR_HOME/cluster PATH=$FLIGHTMR_HOME/cluster/bin:$PATH ;;
   hadoop-client) HADOOP_HOME=$("$scripts/cluster.sh" client) && export HADOOP_HOME ;;
 esac
 [[ $service == hadoop-client ]] || "$scripts/$service.sh" up

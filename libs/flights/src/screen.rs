@@ -24,6 +24,12 @@ enum Kind {
     OtherHeader,
 }
 
+/// No header and no row of totals does.
+#[inline]
+fn starts_with_digit(cell: &[u8]) -> bool {
+    matches!(cell, [b'0'..=b'9', ..] | [b'"', b'0'..=b'9', ..])
+}
+
 impl<'a> Screen<'a> {
     pub fn new(schema: &'a Schema) -> Self {
         let header: Vec<String> = schema.columns().iter().map(|name| fold(name)).collect();
@@ -53,7 +59,7 @@ impl<'a> Screen<'a> {
         let is_plain = |line: &[u32]| {
             let cells = &block.starts[line[0] as usize..=line[1] as usize];
             let trailing = cells.len() == width + 2 && cells[width + 1] - cells[width] == 1;
-            (cells.len() == width + 1 || trailing) & block.text[cells[0] as usize].is_ascii_digit()
+            (cells.len() == width + 1 || trailing) & starts_with_digit(&block.text[cells[0] as usize..])
         };
         if first == 0 && !block.unclosed && block.lines.windows(2).all(is_plain) {
             flights.extend(0..block.lines.len() as u32 - 1);
@@ -63,7 +69,7 @@ impl<'a> Screen<'a> {
             let row = Row::new(block.text, &block.starts[line[0] as usize..=line[1] as usize]);
             let fits =
                 row.width() == width || (row.width() == width + 1 && matches!(row.raw(width), b"" | b"\r"));
-            let ordinary = fits && (matches!(row.raw(0), [b'0'..=b'9', ..]) || !self.suspect.get(row));
+            let ordinary = fits && (starts_with_digit(row.raw(0)) || !self.suspect.get(row));
             let bad = |cause| (position as u32, Bad { column: 0, cause });
             if block.unclosed {
                 verdicts.bad.push(bad(Cause::Quote));

@@ -13,4 +13,4 @@ pub use page::Page;
 pub use predictions::Predictions;
 pub use single::chart;
 pub use table::{Readable, Table};
-pub use topic::{Answer, Answers, Topic};
+pub use topic::{Answer, Answers, QUESTIONS, Topic};

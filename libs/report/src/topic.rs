@@ -24,51 +24,25 @@ pub enum Topic {
     Quality,
 }
 
-impl Topic {
-    pub const ALL: [Self; 16] = {
-        use Topic::*;
-        [
-            Overall,
-            Days,
-            Airports,
-            Routes,
-            Hours,
-            Weekdays,
-            Months,
-            Airlines,
-            Percentiles,
-            Causes,
-            Cancellations,
-            Weather,
-            Places,
-            Hubs,
-            Connections,
-            Quality,
-        ]
-    };
-
-    /// Arguments of `flightmr run`, the best first. Later ones serve files that have fewer columns.
-    pub fn questions(self) -> &'static [&'static str] {
-        match self {
-            Self::Overall => &["compare --by all", "delay-count --by all"],
-            Self::Days => &["delay-count --by date"],
-            Self::Airports => &["avg-delay --by origin --all-flights", "delay-count --by origin"],
-            Self::Routes => &["avg-delay --by route --all-flights", "delay-count --by route"],
-            Self::Hours => &["delay-count --by hour"],
-            Self::Weekdays => &["delay-count --by weekday"],
-            Self::Months => &["delay-count --by month"],
-            Self::Airlines => &["late-rate --by airline", "delay-count --by airline"],
-            Self::Percentiles => &["percentiles --by airline"],
-            Self::Causes => &["causes --by all"],
-            Self::Cancellations => &["cancellations --by airline"],
-            Self::Weather => &["weather"],
-            Self::Places => &["stats --by origin --column latitude --column longitude"],
-            Self::Hubs => &["pagerank"],
-            Self::Connections => &["degrees"],
-            Self::Quality => &["profile --core"],
-        }
-    }
-}
+/// Each topic with arguments of `flightmr run`, the best first. Later ones serve files that have fewer columns.
+pub const QUESTIONS: [(Topic, &[&str]); 16] = [
+    (Topic::Overall, &["compare --by all", "delay-count --by all"]),
+    (Topic::Days, &["delay-count --by date"]),
+    (Topic::Airports, &["avg-delay --by origin --all-flights", "delay-count --by origin"]),
+    (Topic::Routes, &["avg-delay --by route --all-flights", "delay-count --by route"]),
+    (Topic::Hours, &["delay-count --by hour"]),
+    (Topic::Weekdays, &["delay-count --by weekday"]),
+    (Topic::Months, &["delay-count --by month"]),
+    (Topic::Airlines, &["late-rate --by airline", "delay-count --by airline"]),
+    (Topic::Percentiles, &["percentiles --by airline"]),
+    (Topic::Causes, &["causes --by all"]),
+    (Topic::Cancellations, &["cancellations --by airline"]),
+    (Topic::Weather, &["weather"]),
+    (Topic::Places, &["stats --by origin --column latitude --column longitude"]),
+    (Topic::Hubs, &["pagerank"]),
+    (Topic::Connections, &["degrees"]),
+    (Topic::Quality, &["profile --core"]),
+];
 
 pub struct Answer {
     pub table: Table,

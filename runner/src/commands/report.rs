@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use itertools::Itertools;
 use model::Model;
-use report::{Answer, Answers, Page, Predictions, Table, Topic};
+use report::{Answer, Answers, Page, Predictions, QUESTIONS, Table};
 
 use super::inspect::lack;
 use crate::catalog::{self, Job, Map, Plan, Shape, Spread, Stage};
@@ -48,8 +48,8 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     execution.open()?;
 
     let (mut answers, mut asked) = (Answers::new(), Vec::new());
-    for topic in Topic::ALL {
-        match choose(&mut execution, topic)? {
+    for (topic, questions) in QUESTIONS {
+        match choose(&mut execution, questions)? {
             Ok((words, plan)) => asked.push((topic, words, plan)),
             Err(lacking) => _ = answers.insert(topic, Err(lacking)),
         }
@@ -106,18 +106,18 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
 /// An analysis's name and arguments, with its plan.
 type Question = (Vec<&'static str>, Plan);
 
-/// The first of the topic's questions that the files can answer, or else what the first one lacks.
-fn choose(execution: &mut Execution, topic: Topic) -> Result<Result<Question, String>> {
-    let mut first_lack = None;
-    for question in topic.questions() {
+/// The first of a topic's questions that the files can answer, or else what the least demanding one lacks.
+fn choose(execution: &mut Execution, questions: &[&'static str]) -> Result<Result<Question, String>> {
+    let mut least_lack = None;
+    for question in questions {
         let words = question.split(' ').collect_vec();
         let analysis = catalog::find(words[0]).context("the report names an unknown analysis")?;
         match lack(&execution.reading, &mut execution.sources, analysis, &words[1..])? {
             None => return Ok(Ok((words.clone(), analysis.plan_from(&words[1..])?))),
-            lacking => first_lack = first_lack.or(lacking),
+            lacking => least_lack = lacking,
         }
     }
-    Ok(Err(first_lack.unwrap_or_default()))
+    Ok(Err(least_lack.unwrap_or_default()))
 }
 
 /// One job that runs the first stage of every plan. The page does its own ranking.

@@ -96,3 +96,29 @@ fn a_terminal_gets_a_table_and_a_progress_bar() {
     let screen = sandbox.ok("TERM=xterm python3 -c 'import pty; pty.spawn([\"bash\", \"slow.sh\"])'");
     assert_says(&screen, &["avg-delay-mapper (1/1)", "│ EWR", "rows read"]);
 }
+
+/// The manifest is format 1, written by hand. Every later version must read it.
+#[test]
+fn a_stored_hadoop_folder_is_collected() {
+    let manifest = r#"{"version": 1, "inputs": [], "options": [], "stages": [["late-rate-mapper"]],
+        "shape": {"columns": ["month", "late"], "keys": 1, "main": "late", "csv": false}}"#;
+    let sandbox = Sandbox::with("out/_flightmr.json", manifest);
+    sandbox.write("out/stage-1/part-00000", "1\t5\n10\t6\n");
+    sandbox.write("out/stage-1/part-00001", "2\t7\n");
+    sandbox.fails("flightmr collect out", 1, &["has not finished"]);
+    assert_eq!(
+        sandbox.ok("touch out/stage-1/_SUCCESS; flightmr collect out"),
+        "month,late\n1,5\n2,7\n10,6\n"
+    );
+    sandbox.write("out/_flightmr.json", manifest.replace(": 1, \"inputs", ": 2, \"inputs"));
+    sandbox.fails("flightmr collect out", 1, &["newer version"]);
+}
+
+#[test]
+fn a_run_under_nohup_survives_a_hang_up() {
+    let sandbox = Sandbox::with("f.csv", &*harness::SAMPLE);
+    let script = "mkfifo pipe; nohup flightmr run degrees pipe > out.csv &
+        exec 3> pipe; cat f.csv >&3; until ls tmp/* > /dev/null; do sleep 0.05; done; kill -HUP $!; sleep 0.2; exec 3>&-; wait $!";
+    sandbox.ok(script);
+    assert_eq!(sandbox.read("out.csv"), sandbox.ok("flightmr run degrees f.csv"));
+}

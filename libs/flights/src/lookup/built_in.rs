@@ -13,10 +13,14 @@ const AIRPORTS: [(&str, usize, Option<usize>); 2] = [
     (include_str!("../../../../data/faa-airports.csv"), 5, Some(2)),
 ];
 
+/// Airports that lie in a suburb, and are named after the city that they serve.
+const SUBURBAN: [&str; 3] = ["CVG", "DCA", "IAD"];
+
 /// Few readers know where McGhee-Tyson is, so a name that lacks its city gets it.
-fn with_city(name: &str, city: &str) -> String {
-    let first_word = city.split([' ', '-', '/']).next().unwrap_or(city);
-    if city == "NA" || name.contains(first_word) { name.to_owned() } else { format!("{city} {name}") }
+fn with_city(code: &str, name: &str, city: &str) -> String {
+    let is_named = city.split([' ', '-', '/']).any(|word| word.len() > 3 && name.contains(word));
+    let is_plain = is_named || ["", "NA"].contains(&city) || name.contains(city) || SUBURBAN.contains(&code);
+    if is_plain { name.to_owned() } else { format!("{city} {name}") }
 }
 
 pub fn tables() -> Lookups {
@@ -29,7 +33,7 @@ pub fn tables() -> Lookups {
         for row in rows(text) {
             tables.airports.insert(
                 row[0].to_owned(),
-                with_city(&row[1].replace('\\', ""), city.map_or("", |city| &row[city])),
+                with_city(&row[0], &row[1].replace('\\', ""), city.map_or("", |city| &row[city])),
             );
             if let (Ok(north), Ok(east)) = (row[latitude].parse(), row[latitude + 1].parse()) {
                 tables.places.insert(row[0].to_owned(), (north, east));

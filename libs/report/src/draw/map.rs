@@ -13,7 +13,7 @@ const RAMP: [&str; 5] = ["#fff3b8", "#fdc562", "#ee8425", "#b5470b", "#5c2106"];
 const TOO_FEW: &str = "#c9ced3";
 const SCALE: f64 = 1300.0;
 const MAX_RADIUS: f64 = 24.0;
-const LABELS: usize = 14;
+const LABELS: usize = 20;
 
 type Point = (f64, f64);
 
@@ -143,7 +143,7 @@ pub fn draw(
             rounded(dot.flights, 0)
         ));
     }
-    label(&mut drawing, &by_size[..by_size.len().min(LABELS)], radius);
+    label(&mut drawing, &by_size, radius);
     legend.extend(dots.iter().any(|dot| dot.value.is_nan()).then(|| (TOO_FEW, "too few flights".into())));
     (drawing, legend)
 }
@@ -174,28 +174,39 @@ fn classes(dots: &[Dot], unit: &str) -> (Vec<f64>, Vec<(&'static str, String)>) 
     (limits, legend)
 }
 
-/// Names the busiest airports, each where it covers neither another name nor one of their dots.
+/// Names the busiest airports, each where it covers neither another name nor a dot of any size to speak of.
 fn label(drawing: &mut Drawing, dots: &[&Dot], radius: impl Fn(&Dot) -> f64) {
     let around = |(x, y): Point, half_width: f64, half_height: f64| {
         [x - half_width, y - half_height, x + half_width, y + half_height]
     };
-    let mut taken = dots.iter().map(|dot| around(dot.at, radius(dot), radius(dot))).collect_vec();
-    for dot in dots {
-        let (half, gap) = (text_width(&dot.key) * 0.55, radius(dot) + 2.0);
-        let is_free = |centre: &Point| {
-            let [left, top, right, bottom] = around(*centre, half, 9.0);
-            left >= 0.0
-                && right <= drawing.width
-                && top >= 0.0
-                && taken.iter().all(|other| {
-                    left >= other[2] || right <= other[0] || top >= other[3] || bottom <= other[1]
-                })
+    let mut taken = dots
+        .iter()
+        .filter(|dot| radius(dot) > 5.0)
+        .map(|dot| around(dot.at, radius(dot), radius(dot)))
+        .collect_vec();
+    for dot in dots.iter().take(LABELS) {
+        let (half, gap) = (text_width(&dot.key) * 0.55, radius(dot) + 3.0);
+        let is_free = |centre: Point| {
+            let [left, top, right, bottom] = around(centre, half, 8.0);
+            let is_clear = |other: &[f64; 4]| {
+                left >= other[2] || right <= other[0] || top >= other[3] || bottom <= other[1]
+            };
+            left >= 0.0 && right <= drawing.width && top >= 0.0 && taken.iter().all(is_clear)
         };
-        let steps = [(gap + half, 0.0), (-gap - half, 0.0), (0.0, -gap - 9.0), (0.0, gap + 9.0)];
-        if let Some(centre) = steps.into_iter().map(|(x, y)| (dot.at.0 + x, dot.at.1 + y)).find(is_free) {
-            taken.push(around(centre, half, 9.0));
-            let style = r#"class="place" text-anchor="middle" font-weight="bold" stroke="white" stroke-width="3" paint-order="stroke""#;
-            drawing.text((centre.0, centre.1 + 4.5), style, &dot.key);
+        // Each is the step to the name's centre, its anchor, and the step from the centre to that anchor.
+        let places = [
+            ((gap + half, 0.0), "start", -half),
+            ((-gap - half, 0.0), "end", half),
+            ((0.0, -gap - 8.0), "middle", 0.0),
+            ((0.0, gap + 8.0), "middle", 0.0),
+        ];
+        let mut places =
+            places.into_iter().map(|((x, y), anchor, shift)| ((dot.at.0 + x, dot.at.1 + y), anchor, shift));
+        if let Some((centre, anchor, shift)) = places.find(|(centre, ..)| is_free(*centre)) {
+            taken.push(around(centre, half, 8.0));
+            let halo = r#"stroke="white" stroke-width="3" paint-order="stroke""#;
+            let style = format!(r#"class="place" text-anchor="{anchor}" font-weight="bold" {halo}"#);
+            drawing.text((centre.0 + shift, centre.1 + 4.5), &style, &dot.key);
         }
     }
 }

@@ -9,6 +9,9 @@ use super::ON_YARN;
 /// 5,999 of the first week, and 1,654 later ones.
 const ROWS_READ: &str = "7,653 rows read";
 
+/// On a busy machine Hadoop would start spare attempts, which count as tasks.
+const EACH_ONCE: &str = "-D mapreduce.map.speculative=false -D mapreduce.reduce.speculative=false";
+
 /// The test that stops daemons takes it for itself.
 static CLUSTER: RwLock<()> = RwLock::new(());
 
@@ -36,7 +39,7 @@ fn hdfs_input_gives_the_local_bytes() {
     ] {
         let ran = on_yarn(
             &sandbox,
-            &format!("flightmr run {call} hdfs:///same --engine hadoop --splits 3 --reducers 2"),
+            &format!("flightmr run {call} hdfs:///same --engine hadoop --splits 3 --reducers 2 {EACH_ONCE}"),
         );
         assert!(ran.out == sandbox.ok(&format!("flightmr run {call} in")), "{call}");
         let reducers = if call.starts_with("prepare") { "" } else { ", launched reduce tasks=2" };
@@ -56,7 +59,9 @@ fn a_killed_attempt_changes_nothing() {
     sandbox.write("doomed/late-rate-mapper", script);
     let ran = on_yarn(
         &sandbox,
-        "chmod +x doomed/*; FLIGHTMR_BIN=$PWD/doomed flightmr run late-rate sample.csv --engine hadoop",
+        &format!(
+            "chmod +x doomed/*; FLIGHTMR_BIN=$PWD/doomed flightmr run late-rate sample.csv --engine hadoop {EACH_ONCE}"
+        ),
     );
     assert_eq!(ran.out, sandbox.ok("flightmr run late-rate sample.csv"));
     assert_says(&ran.err, &["launched map tasks=3", ROWS_READ]);
@@ -65,16 +70,16 @@ fn a_killed_attempt_changes_nothing() {
 #[test]
 #[ignore = "make test-hadoop"]
 fn odd_names_arrive_whole_and_a_tasks_error_comes_back() {
-    let sandbox = Sandbox::with(
-        "f.csv",
-        "airline,\"Größe, ${x}\",dep_delay\n\"Midwest Airline, Inc.\",Zürich,4\nAA,Zürich,8\nAA,Bern,soon\n",
+    let sandbox = Sandbox::default();
+    let rows =
+        "airline,\"Größe, ${x}\",dep_delay\n\"Midwest Airline, Inc.\",Zürich,4\nAA,Zürich,8\nAA,Bern,soon\n";
+    sandbox.write("odd/Zürich, \"it is\"/a [1].csv", rows);
+    sandbox.write(
+        "odd/Zürich, \"it is\"/${user.name}.csv",
+        "dep_delay,airline,\"Größe, ${x}\"\n6,\"Midwest Airline, Inc.\",Zürich\n",
     );
-    sandbox.write("g.csv", "dep_delay,airline,\"Größe, ${x}\"\n6,\"Midwest Airline, Inc.\",Zürich\n");
-    on_yarn(
-        &sandbox,
-        r#"hadoop fs -mkdir '/Zürich, "it is"'; hadoop fs -put - '/Zürich, "it is"/a [1].csv' < f.csv; hadoop fs -put - '/Zürich, "it is"/${user.name}.csv' < g.csv"#,
-    );
-    let run = r#"flightmr run avg-delay 'hdfs:///Zürich, "it is"' --engine hadoop --splits 1 --hdfs-output '/out, Zürich' --by airline"#;
+    on_yarn(&sandbox, "LC_ALL=C.UTF-8 hadoop fs -put odd /");
+    let run = r#"flightmr run avg-delay 'hdfs:///odd/Zürich, "it is"' --engine hadoop --splits 1 --hdfs-output '/out, Zürich' --by airline"#;
     let failed = on_yarn(&sandbox, &format!("! {run} --strict -D mapreduce.map.maxattempts=1"));
     assert_says(&failed.err, &["a task failed", "a [1].csv", "dep_delay \"soon\" is not a number"]);
     let ran =
