@@ -31,7 +31,7 @@ pub(crate) fn bars_of(table: &Table, column: &str, decimals: usize, lookups: &Lo
     table.rows.iter().map(bar).collect()
 }
 
-/// A column for each row of a table whose key is a time.
+/// A column for each row of a table whose key is a time. An hour or month without a row leaves a gap.
 pub(crate) fn columns_of(table: &Table, column: &str, lookups: &Lookups) -> draw::Drawing {
     let item = |row: &Vec<String>| {
         let name = table.label(row, lookups);
@@ -42,7 +42,18 @@ pub(crate) fn columns_of(table: &Table, column: &str, lookups: &Lookups) -> draw
         };
         (short, name, table.value(row, column))
     };
-    draw::columns(&table.rows.iter().filter(|row| !row[0].is_empty()).map(item).collect_vec(), unit(column))
+    let mut rows = table.rows.iter().filter(|row| !row[0].is_empty()).cloned().collect_vec();
+    let numbers: Option<Vec<u16>> = rows.iter().map(|row| row[0].parse().ok()).collect();
+    if let Some(numbers @ &[first, .., last]) = numbers.as_deref()
+        && numbers.is_sorted()
+        && usize::from(last - first) < MAX_COLUMNS
+    {
+        let row_of = |number| {
+            numbers.binary_search(&number).map_or_else(|_| vec![number.to_string()], |at| rows[at].clone())
+        };
+        rows = (first..=last).map(row_of).collect();
+    }
+    draw::columns(&rows.iter().map(item).collect_vec(), unit(column))
 }
 
 /// Columns over time, and otherwise bars for the first rows or, in a long result, the largest.

@@ -88,6 +88,18 @@ fn separated(parts: &Parts, separator: u8, out: &mut dyn Write) -> Result<()> {
     Ok(writer.flush()?)
 }
 
+/// JSON parsers keep one member of a name, so a repeated name gets a number: `carrier`, `carrier_2`.
+fn distinct(names: &[String]) -> Vec<String> {
+    let mut chosen: Vec<String> = Vec::new();
+    for name in names {
+        let mut numbered = (2..).map(|number| format!("{name}_{number}"));
+        let is_free = |other: &String| !names.contains(other) && !chosen.contains(other);
+        let renamed = chosen.contains(name).then(|| numbered.find(is_free)).flatten();
+        chosen.push(renamed.unwrap_or_else(|| name.clone()));
+    }
+    chosen
+}
+
 /// An array with an object for each row. Codes stay strings even when they are all digits.
 fn json(parts: &Parts, out: &mut dyn Write) -> Result<()> {
     let is_text = |name: &String| {
@@ -95,10 +107,11 @@ fn json(parts: &Parts, out: &mut dyn Write) -> Result<()> {
             || Meaning::of_column(name).is_some_and(Meaning::is_code)
     };
     let is_value = |at: usize| parts.shape.main.is_some() && at >= parts.shape.keys;
-    let columns: Vec<(String, bool)> = (parts.shape.columns.iter().enumerate())
-        .map(|(at, name)| {
+    let names = &parts.shape.columns;
+    let columns: Vec<(String, bool)> = (distinct(names).into_iter().zip(names).enumerate())
+        .map(|(at, (member, name))| {
             (
-                serde_json::Value::from(name.as_str()).to_string(),
+                serde_json::Value::from(member).to_string(),
                 is_text(name) && (!is_value(at) || name == "column"),
             )
         })

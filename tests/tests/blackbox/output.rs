@@ -25,6 +25,23 @@ fn each_format_has_the_same_cells() {
 }
 
 #[test]
+fn json_keeps_columns_of_one_name_apart() {
+    let sandbox = Sandbox::with("f.csv", "flights,dep_delay\nx,4\n");
+    assert_says(
+        &sandbox.ok("flightmr run avg-delay f.csv --by flights --format json"),
+        &[r#"{"flights": "x", "flights_2": 1, "avg_delay": 4}"#],
+    );
+}
+
+#[test]
+fn a_chart_over_time_leaves_gaps() {
+    let sandbox = Sandbox::with("f.csv", "origin,crs_dep_time,dep_delay\nJFK,0100,4\nJFK,0400,5\n");
+    let chart = sandbox.ok("flightmr run avg-delay f.csv --by hour -o out.csv --chart -");
+    assert_says(&chart, &[">1</text>", ">2</text>", ">3</text>", ">4</text>"]);
+    assert_eq!(chart.matches(" min</title>").count(), 2);
+}
+
+#[test]
 fn text_stays_text() {
     let sandbox = Sandbox::with("f.csv", HOSTILE);
     for call in ["avg-delay --by airline,route", "prepare"] {
