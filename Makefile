@@ -26,7 +26,7 @@ export PATH := $(CURDIR)/bin:$(PATH)
 
 .PHONY: build help demo report model live test test-real test-peers test-report test-hadoop test-docker test-kafka \
 	test-install lint fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
-	hdfs-put hdfs-submit hdfs-chain hdfs-get stage dist install clean
+	hdfs-put hdfs-submit hdfs-chain hdfs-get suites stage dist install clean
 
 build: ## Build every binary into bin/
 	cargo build --release --locked --workspace --bin flightmr
@@ -75,16 +75,20 @@ test: build ## Run the tests that need nothing but this folder
 # The suites below are `#[ignore]` modules of tests/tests/. They fail when what they need is missing.
 SUITE = env FLIGHTMR_BIN="$(CURDIR)/bin" $(CARGO_TEST) --test blackbox -- --ignored
 
-test-real: build ## Test on real files, in the folder that FLIGHTMR_REAL names
+# Cargo cannot download from inside a service's network namespace, so the suites are compiled before it starts.
+suites: build
+	$(CARGO_TEST) --test blackbox --no-run
+
+test-real: suites ## Test on real files, in the folder that FLIGHTMR_REAL names
 	$(SUITE) real::
 
-test-hadoop: build ## Test on a real YARN cluster and against the real streaming jar
+test-hadoop: suites ## Test on a real YARN cluster and against the real streaming jar
 	tests/services/with-service.sh cluster $(SUITE) --test-threads 2 hadoop::
 
-test-docker: build ## Test the Compose cluster. It needs a Docker engine
+test-docker: suites ## Test the Compose cluster. It needs a Docker engine
 	$(SUITE) docker::
 
-test-kafka: build ## Test on a real Kafka broker
+test-kafka: suites ## Test on a real Kafka broker
 	tests/services/with-service.sh kafka $(SUITE) --test-threads 1 kafka::
 
 test-install: dist ## Test the tarball, `make install` and `cargo install` outside this folder

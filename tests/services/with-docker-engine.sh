@@ -26,6 +26,7 @@ if [[ -z ${FLIGHTMR_ISOLATED:-} ]]; then
   # shellcheck source=/dev/null
   [[ -f $base ]] || make_base "$(source /etc/os-release && echo "$VERSION_CODENAME")"
   bash -c 'source "$0" && fetch_jars hadoop && fetch_jars kafka' "$(dirname "$0")/../../hdfs-scripts/lib.sh" > /dev/null
+  make -C "$(dirname "$0")/../.." suites
   FLIGHTMR_ISOLATED=1 exec unshare --net "$0" "$@"
 fi
 
