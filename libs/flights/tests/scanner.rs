@@ -64,7 +64,7 @@ proptest! {
     }
 
     #[test]
-    fn any_bytes_read_the_same_every_way(text in "[a,\"\r\n ]{0,300}", sizes in (1..200_usize, 1..200_usize)) {
+    fn any_bytes_read_the_same_every_way(text in "[a,\"\r\n \u{feff}]{0,300}", sizes in (1..200_usize, 1..200_usize)) {
         let expected = scan(text.as_bytes(), Scanner::new(b',', Some(3)));
         for scanner in scanners(3, sizes.0, sizes.1) {
             prop_assert_eq!(&scan(text.as_bytes(), scanner), &expected);
@@ -76,4 +76,14 @@ proptest! {
 fn stray_quotes_swallow_no_row() {
     let (rows, unclosed) = scan(b"1,\"a,x\n2,b,y\n3,c\",z\n4,\"d,w", Scanner::new(b',', Some(3)));
     assert_eq!((rows.len(), unclosed), (2, vec![1, 4]));
+}
+
+#[test]
+fn a_byte_order_mark_is_no_line() {
+    for (text, lines) in [("\u{feff}", 0), ("\u{feff}\n", 1), ("\u{feff}a", 1), ("\u{feff}a\nb", 2)] {
+        for scanner in (1..8).flat_map(|read_size| scanners(1, read_size, 64)) {
+            let scanned = scanner.scan(&mut text.as_bytes(), &mut |_| Ok(())).unwrap();
+            assert_eq!(scanned.lines, lines, "{text:?}");
+        }
+    }
 }

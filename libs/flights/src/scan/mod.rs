@@ -89,6 +89,7 @@ impl Scanner {
         buffer.fill(input)?;
         let mut at = if buffer.text[..buffer.length].starts_with(BOM) { BOM.len() } else { 0 };
         loop {
+            buffer.end_last_line(at);
             let end = buffer.whole_lines();
             while at < end {
                 index.build(self.level, &buffer.text, at..end.min(at + self.block_size), self.separator);
@@ -153,7 +154,7 @@ impl Buffer {
         Self { text: vec![0; capacity + PADDING], capacity, length: 0, ended: false }
     }
 
-    /// Reads until the buffer is full or the input ends. The last line gets a line end if it has none.
+    /// Reads until the buffer is full or the input ends.
     fn fill(&mut self, input: &mut dyn Read) -> Result<()> {
         while self.length < self.capacity && !self.ended {
             match input.read(&mut self.text[self.length..self.capacity]) {
@@ -163,11 +164,15 @@ impl Buffer {
                 Err(error) => return Err(error.into()),
             }
         }
-        if self.ended && self.text[..self.length].last().is_some_and(|&last| last != b'\n') {
+        Ok(())
+    }
+
+    /// Gives the input's last line a line end if it has none. A byte order mark before `start` is no line.
+    fn end_last_line(&mut self, start: usize) {
+        if self.ended && self.text[start..self.length].last().is_some_and(|&last| last != b'\n') {
             self.text[self.length] = b'\n';
             self.length += 1;
         }
-        Ok(())
     }
 
     /// The offset after the last line that is surely complete. A final CR may be half of a CRLF.
