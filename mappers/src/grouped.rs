@@ -117,13 +117,18 @@ struct Buffers {
 }
 
 impl<F: Fold> Grouped<F> {
-    /// Keys are read only for the rows that count.
+    /// Keys are read only for the rows that count, unless other sinks can share the work of reading them all.
     fn add(&mut self, batch: Batch<'_>, verdicts: &mut Verdicts) {
         let Buffers { kept, rows, positions, groups } = &mut self.buffers;
         let mut pass = Pass::new(batch, verdicts, kept);
         self.fold.read(&mut pass);
-        pass.list(rows, positions);
-        let mut pass = Pass::new(batch.narrowed(positions), verdicts, kept);
+        if batch.is_shared() {
+            rows.clear();
+            rows.extend(0..batch.len() as u32);
+        } else {
+            pass.list(rows, positions);
+            pass = Pass::new(batch.narrowed(positions), verdicts, kept);
+        }
         self.keys.fill(&mut pass, groups);
         self.states.resize_with(self.keys.bound(), || None);
         let (fold, states, mut used) = (&self.fold, self.states.as_mut_slice(), 0);

@@ -104,6 +104,10 @@ impl<'a> Batch<'a> {
         Self { shared: Some(shared), ..self }
     }
 
+    pub fn is_shared(&self) -> bool {
+        self.shared.is_some()
+    }
+
     /// Some of the same block's rows.
     pub fn narrowed(self, positions: &'a [u32]) -> Self {
         if positions.len() == self.len() { self } else { Self::new(self.block, positions) }
