@@ -8,6 +8,7 @@ mod live;
 mod model;
 mod output;
 mod sameness;
+mod stored;
 mod streaming;
 
 mod docker;
