@@ -38,8 +38,12 @@ fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
         Some(job) => command.no_binary_name(true).try_get_matches_from(&job.arguments)?,
         None => command.get_matches(),
     };
+    let options = ReadOptions::from_arg_matches(&matches)?;
+    // Every other path among the options is read, whichever mapper this is.
+    let read = matches.ids().filter(|&id| id != "rejects");
+    options.guard(read.filter_map(|id| matches.try_get_many::<PathBuf>(id.as_str()).ok()?).flatten())?;
     let mapper = (program.build)(&matches)?;
-    let mut reading = Reading::new(ReadOptions::from_arg_matches(&matches)?)?;
+    let mut reading = Reading::new(options)?;
     let mut ledger = match &job {
         Some(job) => map_split(job, &mut reading, &*mapper, out)?,
         None => map_inputs(&matches, &mut reading, &*mapper, out)?,

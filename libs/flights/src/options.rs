@@ -1,12 +1,14 @@
 //! The options of everything that reads flights.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use encoding_rs::Encoding;
 use itertools::Itertools;
+use mapreduce::output::Guard;
 
+use crate::source::expand;
 use crate::{Decimal, Filters, Meaning, layout};
 
 #[derive(Args, Clone, Debug, Default)]
@@ -23,6 +25,19 @@ pub struct ReadOptions {
     pub form: FormOptions,
     #[command(flatten)]
     pub bad_rows: BadRowOptions,
+}
+
+impl ReadOptions {
+    /// Protects the look-ups, the header and `inputs`, which are files, folders or globs, from every output.
+    /// It fails if `--rejects` names one of them.
+    pub fn guard<P: AsRef<Path>>(&self, inputs: impl IntoIterator<Item = P>) -> anyhow::Result<Guard> {
+        // What cannot be listed is reported when it is opened.
+        let files = |input: &Path| expand(input).unwrap_or_default();
+        let own = self.lookup.iter().chain(&self.form.header).flat_map(|path| files(path));
+        let mut guard = Guard::new(inputs.into_iter().flat_map(|input| files(input.as_ref())).chain(own))?;
+        self.bad_rows.rejects.as_deref().map(|path| guard.allow_file(path)).transpose()?;
+        Ok(guard)
+    }
 }
 
 /// What to believe instead of what the file suggests.

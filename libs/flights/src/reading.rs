@@ -66,8 +66,11 @@ impl Reading {
         Opener::new(&self.options.form, &self.notes)
     }
 
-    /// Opens files, folders, globs and `-` as the input of this run.
+    /// Opens files, folders, globs and `-` as the input of this run. None may be the file of `--rejects`.
     pub fn open(&mut self, inputs: &[PathBuf]) -> Result<Vec<Source>> {
+        if self.options.bad_rows.rejects.is_some() {
+            self.options.guard(inputs)?;
+        }
         let sources = self.opener()?.open_all(inputs)?;
         for source in &sources {
             self.include(&source.dialect).with_context(|| source.name.clone())?;
@@ -184,7 +187,7 @@ impl Mapping<'_> {
             })?;
         tally.totals.filtered = tally.totals.read - tally.totals.used - tally.totals.bad;
         (tally.lines, tally.ended_in_quotes) = (scanned.lines, scanned.ended_in_quotes);
-        Ok(tally)
+        tally.finish()
     }
 
     fn record(&self, block: &Block<'_>, mut verdicts: Verdicts, tally: &mut Tally) -> Result<()> {

@@ -1,12 +1,12 @@
 //! Accounts for every row: read = used + filtered + bad.
 
 use std::fmt;
-use std::fs::File;
-use std::io::{BufRead, BufReader, BufWriter, Seek, Write};
-use std::path::Path;
+use std::io::{BufRead, BufReader, Write};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use mapreduce::cells::{guard_formula, thousands};
+use mapreduce::output::Guard;
+use mapreduce::{Spool, Window};
 use serde::{Deserialize, Serialize};
 
 use crate::options::Allowance;
@@ -84,7 +84,8 @@ pub struct Tally {
     pub ended_in_quotes: bool,
     examples: Vec<Reject>,
     /// Every bad row, when they are to be kept. Their line in the file is known only once earlier pieces end.
-    kept: Option<BufWriter<File>>,
+    kept: Option<Window>,
+    keeping: Option<Spool>,
 }
 
 impl Tally {
@@ -94,9 +95,9 @@ impl Tally {
         }
         let reject = describe();
         if keep {
-            let kept = match &mut self.kept {
+            let kept = match &mut self.keeping {
                 Some(kept) => kept,
-                none => none.insert(BufWriter::new(tempfile::tempfile()?)),
+                none => none.insert(Spool::new()?),
             };
             writeln!(kept, "{}", serde_json::to_string(&reject)?)?;
         }
@@ -104,6 +105,11 @@ impl Tally {
             self.examples.push(reject);
         }
         Ok(())
+    }
+
+    pub(crate) fn finish(mut self) -> Result<Self> {
+        self.kept = self.keeping.take().map(Spool::finish).transpose()?;
+        Ok(self)
     }
 }
 
@@ -151,13 +157,12 @@ impl Ledger {
         described.take(EXAMPLES).map(|text| text.replace(char::is_control, "\u{fffd}")).collect()
     }
 
-    /// Shows the first bad rows, and keeps all of them if asked to.
+    /// Shows the first bad rows, and keeps all of them if asked to. [`crate::Reading::open`] has made sure
+    /// that their file is no input.
     pub fn report(&mut self, options: &BadRowOptions) -> Result<()> {
         self.examples().iter().for_each(|example| eprintln!("bad row: {example}"));
         match &options.rejects {
-            Some(path) => {
-                self.write_rejects(path).with_context(|| format!("cannot write {}", path.display()))
-            }
+            Some(path) => Guard::default().allow_file(path)?.write(|out| self.write_rejects(out)),
             None => Ok(()),
         }
     }
@@ -179,14 +184,12 @@ impl Ledger {
         Ok(())
     }
 
-    fn write_rejects(&mut self, path: &Path) -> Result<()> {
-        let mut out = csv::Writer::from_path(path)?;
+    fn write_rejects(&mut self, out: &mut dyn Write) -> Result<()> {
+        let mut out = csv::Writer::from_writer(out);
         out.write_record(["file", "line", "cause", "row"])?;
         for (name, before, tally) in &mut self.pieces {
             let Some(kept) = tally.kept.take() else { continue };
-            let mut file = kept.into_inner()?;
-            file.rewind()?;
-            for line in BufReader::new(file).lines() {
+            for line in BufReader::new(kept).lines() {
                 let reject: Reject = serde_json::from_str(&line?)?;
                 let cells = [&*name, &(*before + reject.line as i64).to_string(), &reject.cause, &reject.row];
                 out.write_record(cells.map(|cell| guard_formula(cell).into_owned()))?;

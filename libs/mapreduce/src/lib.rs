@@ -7,8 +7,10 @@ pub mod accumulate;
 pub mod cells;
 pub mod key;
 mod lines;
+pub mod output;
 mod program;
 mod reduce;
+mod spool;
 mod window;
 
 pub use lines::{each_line, find_line_end, split_record};
@@ -16,4 +18,5 @@ pub use program::{
     Mapper, Program, Usage, count, exit_code, serve_mapper, serve_reducer, usage, with_stdout,
 };
 pub use reduce::{Aggregate, Mode, Reducer, each_group, unsorted, write_state};
+pub use spool::{Spool, open_side_file};
 pub use window::Window;

@@ -10,19 +10,26 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Window {
     file: Arc<File>,
+    /// Where position 0 lies in the file.
+    base: u64,
     range: Range<u64>,
 }
 
 impl Window {
     pub fn whole(file: Arc<File>) -> io::Result<Self> {
-        Ok(Self { range: 0..file.metadata()?.len(), file })
+        Ok(Self { base: 0, range: 0..file.metadata()?.len(), file })
+    }
+
+    /// A stretch of the file that passes for a whole one.
+    pub(crate) fn part(file: Arc<File>, stretch: Range<u64>) -> Self {
+        Self { file, base: stretch.start, range: 0..stretch.end - stretch.start }
     }
 
     /// The lines that belong to the split `range` by Hadoop's rule: those that start after its start and
     /// at or before its end. The file's first line belongs to the split at 0.
     pub fn lines_of(&self, range: Range<u64>) -> io::Result<Self> {
         let start = if range.start == 0 { 0 } else { self.line_start_after(range.start)? };
-        Ok(Self { file: self.file.clone(), range: start..self.line_start_after(range.end)? })
+        Ok(Self { range: start..self.line_start_after(range.end)?, ..self.clone() })
     }
 
     pub fn range(&self) -> Range<u64> {
@@ -32,7 +39,8 @@ impl Window {
     fn line_start_after(&self, mut offset: u64) -> io::Result<u64> {
         let mut block = [0; 4096];
         while offset < self.range.end {
-            let length = self.file.read_at(&mut block, offset)?;
+            let wanted = (self.range.end - offset).min(block.len() as u64) as usize;
+            let length = self.file.read_at(&mut block[..wanted], self.base + offset)?;
             match crate::find_line_end(&block[..length]) {
                 // A CR at the block's edge may be half of a CRLF.
                 Some((end, _)) if end > 0 && end + 1 == length => offset += end as u64,
@@ -51,7 +59,7 @@ impl Read for Window {
         if wanted == 0 {
             return Ok(0);
         }
-        let length = self.file.read_at(&mut buffer[..wanted], self.range.start)?;
+        let length = self.file.read_at(&mut buffer[..wanted], self.base + self.range.start)?;
         if length == 0 {
             return Err(io::Error::other("the file shrank while it was being read"));
         }

@@ -1,6 +1,6 @@
 //! The model file: JSON with a version and a checksum. docs/model.md describes the format.
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -51,7 +51,11 @@ struct Envelope<'a> {
 
 impl Model {
     pub fn load(path: &Path) -> Result<Self> {
-        let read = || Self::parse(&std::fs::read(path)?);
+        let read = || {
+            let mut bytes = Vec::new();
+            mapreduce::open_side_file(path)?.read_to_end(&mut bytes)?;
+            Self::parse(&bytes)
+        };
         read().with_context(|| format!("model {}", path.display()))
     }
 

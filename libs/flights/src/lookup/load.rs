@@ -27,7 +27,7 @@ impl Lookups {
         let form = FormOptions { map: Vec::new(), header: None, layout: None, ..form.clone() };
         let mut lookups = Self::default();
         let mut described_ids = HashMap::default();
-        for mut source in Opener::new(&form, notes)?.open_all(paths)? {
+        for mut source in Opener::new(&form, notes)?.open_side_files(paths)? {
             lookups
                 .read(&mut source, notes, &mut described_ids)
                 .with_context(|| format!("look-up {}", source.name))?;

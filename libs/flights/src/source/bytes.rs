@@ -1,12 +1,12 @@
 //! Bytes that can be read from their start, mostly more than once.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, ensure};
-use mapreduce::Window;
+use mapreduce::{Spool, Window, open_side_file};
 
 /// How much of a stream is remembered, so that its start can be examined and then read again.
 const REPLAY_BYTES: usize = 8 << 20;
@@ -20,12 +20,8 @@ pub struct Bytes(Origin);
 #[derive(Clone)]
 enum Origin {
     Path(PathBuf),
-    /// It has no name, so it goes away however the process ends.
-    Temporary(Arc<File>),
-    Opened {
-        open: Arc<Open>,
-        once: bool,
-    },
+    Held(Window),
+    Opened { open: Arc<Open>, once: bool },
 }
 
 impl Bytes {
@@ -36,6 +32,11 @@ impl Bytes {
         } else {
             Self::of_stream(File::open(path)?)
         })
+    }
+
+    /// As [`Self::of_path`], but a pipe gives the same bytes whenever it is opened.
+    pub(super) fn of_side_file(path: &Path) -> io::Result<Self> {
+        if path.is_file() { Self::of_path(path) } else { Ok(Self(Origin::Held(open_side_file(path)?))) }
     }
 
     pub fn of_stream(stream: impl Read + Send + 'static) -> Self {
@@ -54,11 +55,11 @@ impl Bytes {
         Self(Origin::Opened { open: Arc::new(open), once: false })
     }
 
-    /// A temporary file with what `fill` writes.
+    /// A temporary copy of what `fill` writes.
     pub(super) fn written(fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Self> {
-        let mut out = BufWriter::new(tempfile::tempfile().context("cannot make a temporary file")?);
+        let mut out = Spool::new()?;
         fill(&mut out)?;
-        Ok(Self(Origin::Temporary(Arc::new(out.into_inner()?))))
+        Ok(Self(Origin::Held(out.finish()?)))
     }
 
     /// These bytes as `decode` hands them on.
@@ -82,7 +83,7 @@ impl Bytes {
     pub(super) fn window(&self) -> io::Result<Option<Window>> {
         match &self.0 {
             Origin::Path(path) => Window::whole(Arc::new(File::open(path)?)).map(Some),
-            Origin::Temporary(file) => Window::whole(file.clone()).map(Some),
+            Origin::Held(window) => Ok(Some(window.clone())),
             Origin::Opened { .. } => Ok(None),
         }
     }

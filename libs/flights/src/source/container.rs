@@ -44,23 +44,37 @@ impl<'a> Opener<'a> {
         let named = layout::all().find(|layout| Some(layout.name) == options.layout.as_deref());
         let mut opener = Self { options, notes, header: named.map(|layout| layout.columns) };
         if let Some(path) = &options.header {
-            opener.header = opener.open_path(path)?.pop().map(|source| source.dialect.columns);
+            opener.header =
+                opener.open_with(path, Bytes::of_side_file)?.pop().map(|source| source.dialect.columns);
         }
         Ok(opener)
     }
 
     /// Files, folders, globs and `-`.
     pub fn open_all(&self, inputs: &[PathBuf]) -> Result<Vec<Source>> {
+        self.open_each(inputs, Bytes::of_path)
+    }
+
+    /// The same for look-ups, which a launcher reads again to ship them.
+    pub(crate) fn open_side_files(&self, inputs: &[PathBuf]) -> Result<Vec<Source>> {
+        self.open_each(inputs, Bytes::of_side_file)
+    }
+
+    fn open_each(&self, inputs: &[PathBuf], bytes: fn(&Path) -> io::Result<Bytes>) -> Result<Vec<Source>> {
         let mut sources = Vec::new();
         for input in inputs {
             for path in expand(input)? {
-                sources.extend(self.open_path(&path)?);
+                sources.extend(self.open_with(&path, bytes)?);
             }
         }
         Ok(sources)
     }
 
     pub fn open_path(&self, path: &Path) -> Result<Vec<Source>> {
+        self.open_with(path, Bytes::of_path)
+    }
+
+    fn open_with(&self, path: &Path, bytes: fn(&Path) -> io::Result<Bytes>) -> Result<Vec<Source>> {
         if path == Path::new("-") {
             // With a larger pipe, the writer and we wait for each other less often.
             #[cfg(target_os = "linux")]
@@ -68,7 +82,7 @@ impl<'a> Opener<'a> {
             return self.open("standard input", Bytes::of_stream(io::stdin()));
         }
         let name = path.display().to_string();
-        self.open(&name, Bytes::of_path(path).context(name.clone())?)
+        self.open(&name, bytes(path).context(name.clone())?)
     }
 
     /// The tables in `bytes`. Only an archive or a workbook holds more than one.
