@@ -7,7 +7,5 @@ source "$(dirname "$0")/lib.sh"
 copy=$(mktemp -d)
 trap 'rm -rf "$copy"' EXIT
 
-last=$(hadoop_fs -ls -C "$(literal "$1")" | sed -n 's|.*/\(stage-[0-9]\)$|\1|p' | sort | tail -n 1)
-[[ -n $last ]] || die "$1 is not the output of a flightmr run"
-hadoop_fs -get "$(literal "$1")/{_flightmr.json,$last}" "$copy"
+flightmr hdfs get -- "$1" "$copy"
 flightmr collect "$copy" "${@:2}"

@@ -20,24 +20,11 @@ usage() {
   exit 2
 }
 
-# Runs `hadoop fs` from HADOOP_HOME, PATH or our own cluster. flightmr looks in the same places.
-hadoop_fs() {
-  local command=${HADOOP_HOME:+$HADOOP_HOME/bin/hadoop}
-  command=${command:-$(type -P hadoop || echo "$state/current/bin/hadoop")}
-  [[ -x $command ]] || die "there is no Hadoop: set HADOOP_HOME, put hadoop on PATH, or run cluster.sh up"
-  LC_ALL=C.UTF-8 "$command" fs -Dipc.client.connect.max.retries=2 -Dipc.client.connect.max.retries.on.timeouts=1 "$@"
-}
-
-# A path as Hadoop needs it where it expects a glob.
-literal() {
-  printf '%s\n' "$1" | sed 's/[][\\*?{}]/\\&/g'
-}
-
 # A path on the cluster as flightmr's INPUT.
 as_url() {
   case $1 in
-    *://*) echo "$1" ;;
-    /*) echo "hdfs://$1" ;;
+    /*) flightmr hdfs url "$1" ;;
+    *:/*) echo "$1" ;;
     *) die "$1: give an absolute path on the cluster" ;;
   esac
 }

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Mutex, MutexGuard, Once, OnceLock, PoisonError};
+use std::thread::{self, ThreadId};
 
 use anyhow::{Context, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -11,6 +12,15 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 type Actions = BTreeMap<u64, Box<dyn FnOnce() + Send>>;
 
 static ACTIONS: Mutex<Actions> = Mutex::new(BTreeMap::new());
+/// The thread that is undoing everything after a signal.
+static ENDING: OnceLock<ThreadId> = OnceLock::new();
+
+/// Once a signal is ending the process, holds any other thread here, so that it adds nothing to what is being undone.
+pub fn halt_if_ending() {
+    while ENDING.get().is_some_and(|ending| *ending != thread::current().id()) {
+        thread::park();
+    }
+}
 
 fn actions() -> MutexGuard<'static, Actions> {
     ACTIONS.lock().unwrap_or_else(PoisonError::into_inner)
@@ -24,13 +34,21 @@ fn ignores_hang_up() -> bool {
     mask.is_none_or(|mask| mask >> (SIGHUP - 1) & 1 == 1)
 }
 
-fn watch_signals() {
+/// From now on, a signal that ends the process first undoes everything and removes half-written output.
+pub fn watch_signals() {
+    static WATCHING: Once = Once::new();
+    WATCHING.call_once(start_watching);
+}
+
+fn start_watching() {
     let watched = [SIGINT, SIGTERM].into_iter().chain((!ignores_hang_up()).then_some(SIGHUP));
     let Ok(mut signals) = signal_hook::iterator::Signals::new(watched) else { return };
-    std::thread::spawn(move || {
+    thread::spawn(move || {
         let signal = signals.forever().next().unwrap_or(SIGTERM);
         // The lock stays held, so no other thread can start anything new or finish the process first.
         let mut actions = actions();
+        ENDING.get_or_init(|| thread::current().id());
+        mapreduce::output::abandon_unfinished();
         std::mem::take(&mut *actions).into_values().rev().for_each(|undo| undo());
         let _ = signal_hook::low_level::emulate_default_handler(signal);
         std::process::exit(128 + signal);
@@ -42,9 +60,8 @@ pub struct Undo(u64);
 impl Undo {
     /// Runs `make`, which gives a thing and how to undo it, with no gap in which a signal could miss it.
     pub fn with<T, U: FnOnce() + Send + 'static>(make: impl FnOnce() -> Result<(T, U)>) -> Result<(T, Self)> {
-        static WATCHING: Once = Once::new();
         static NEXT: AtomicU64 = AtomicU64::new(0);
-        WATCHING.call_once(watch_signals);
+        watch_signals();
         let (mut actions, id) = (actions(), NEXT.fetch_add(1, Ordering::Relaxed));
         let (thing, undo) = make()?;
         actions.insert(id, Box::new(undo));

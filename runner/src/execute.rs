@@ -1,16 +1,18 @@
 //! Runs a plan on its input, here or on Hadoop, and accounts for the rows. `run` and `report` share it.
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use clap::{ArgMatches, Args, Command, FromArgMatches, ValueEnum};
 use flights::{FlightMapper, Ledger, ReadOptions, Reading, Source};
 use mappers::FlightProgram;
+use mapreduce::output::Guard;
 use mapreduce::usage;
 
 use crate::catalog::{Map, Plan, Stage, given_arguments};
-use crate::hadoop::{self, HadoopOptions, Remote};
+use crate::hadoop::{self, Cluster, HadoopOptions, Remote, uri};
 use crate::output::Parts;
 use crate::{local, size};
 
@@ -44,7 +46,7 @@ pub struct EngineOptions {
 
 #[derive(Args)]
 pub struct Inputs {
-    /// Files, folders or globs; - is standard input; hdfs://... with --engine hadoop
+    /// Files, folders or globs; - is standard input; a URI such as hdfs://... or s3a://... with --engine hadoop
     #[arg(value_name = "INPUT", required = true)]
     pub inputs: Vec<PathBuf>,
 }
@@ -59,6 +61,7 @@ pub struct Execution {
     pub sources: Vec<Source>,
     /// For each source, where it lies if that is on the cluster.
     pub remotes: Vec<Option<Remote>>,
+    cluster: OnceLock<Cluster>,
     started: Instant,
 }
 
@@ -82,7 +85,7 @@ impl Execution {
         let (options, Inputs { inputs }) =
             (EngineOptions::from_arg_matches(matches)?, Inputs::from_arg_matches(matches)?);
         if options.engine == Engine::Local {
-            if let Some(input) = inputs.iter().find(|input| hadoop::is_remote(input)) {
+            if let Some(input) = inputs.iter().find(|input| uri::is_remote(input)) {
                 return Err(usage(format!(
                     "{} is not on this machine. Add --engine hadoop",
                     input.display()
@@ -102,13 +105,28 @@ impl Execution {
             inputs,
             sources: Vec::new(),
             remotes: Vec::new(),
+            cluster: OnceLock::new(),
         })
+    }
+
+    /// Protects all that the run reads, and the files of `also`, from its outputs.
+    pub fn guard<'a>(&'a self, also: impl IntoIterator<Item = &'a PathBuf>) -> Result<Guard> {
+        let inputs = self.inputs.iter().map(|input| uri::local_path(input).unwrap_or(input));
+        self.reading.options.guard(inputs.chain(also.into_iter().map(PathBuf::as_path)))
+    }
+
+    /// Hadoop is looked for when it is first needed.
+    pub fn cluster(&self) -> Result<&Cluster> {
+        if let Some(cluster) = self.cluster.get() {
+            return Ok(cluster);
+        }
+        Cluster::find(&self.options.hadoop.define).map(|found| self.cluster.get_or_init(|| found))
     }
 
     pub fn open(&mut self) -> Result<()> {
         for input in &self.inputs {
-            if hadoop::is_remote(input) {
-                for (source, remote) in hadoop::open(input, &self.reading)? {
+            if uri::is_remote(input) {
+                for (source, remote) in hadoop::open(&self.cluster()?.files, input, &self.reading)? {
                     self.reading.include(&source.dialect)?;
                     self.sources.push(source);
                     self.remotes.push(Some(remote));

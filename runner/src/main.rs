@@ -2,6 +2,7 @@
 
 mod catalog;
 mod cleanup;
+mod codec;
 mod commands;
 mod engine;
 mod execute;
@@ -18,7 +19,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 
-use crate::commands::{collect, convert, inspect, list, manual, produce, report, run, train, watch};
+use crate::commands::{collect, convert, hdfs, inspect, list, manual, produce, report, run, train, watch};
 
 fn command(whole_manual: bool) -> Command {
     fn with<A: Args>(name: &'static str, about: &'static str) -> Command {
@@ -48,6 +49,7 @@ fn command(whole_manual: bool) -> Command {
                 "Make flight files ready for HDFS, with a record on each line",
             ),
             with::<collect::Options>("collect", "Print the result in a folder fetched from Hadoop"),
+            with::<hdfs::Options>("hdfs", "Handle files on the cluster for the scripts").hide(true),
             with::<manual::Options>("manual", "Write the man pages and shell completions").hide(true),
         ])
 }
@@ -55,6 +57,10 @@ fn command(whole_manual: bool) -> Command {
 fn dispatch(name: &str, matches: &ArgMatches) -> Result<()> {
     fn options<A: FromArgMatches>(matches: &ArgMatches) -> Result<A> {
         Ok(A::from_arg_matches(matches)?)
+    }
+    // These two take the first signal as a wish to stop in good order.
+    if !["produce", "watch"].contains(&name) {
+        cleanup::watch_signals();
     }
     match name {
         "run" => run::run(matches),
@@ -66,6 +72,7 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<()> {
         "watch" => watch::run(options(matches)?),
         "convert" => convert::run(options(matches)?),
         "collect" => collect::run(options(matches)?),
+        "hdfs" => hdfs::run(options(matches)?),
         _ => manual::run(options(matches)?, command(true)),
     }
 }

@@ -6,8 +6,8 @@ use anyhow::{Result, ensure};
 use clap::Args;
 use flights::ReadOptions;
 
-use crate::hadoop::Manifest;
-use crate::output::{Guard, OutputOptions, Parts};
+use crate::hadoop::manifest::{MANIFEST, Manifest, SUCCESS, stage_name};
+use crate::output::{OutputOptions, Parts};
 
 #[derive(Args)]
 pub struct Options {
@@ -19,14 +19,14 @@ pub struct Options {
 
 pub fn run(options: Options) -> Result<()> {
     let manifest = Manifest::read(&options.folder)?;
-    let last = options.folder.join(format!("stage-{}", manifest.stages.len()));
+    let last = options.folder.join(stage_name(manifest.stages.len()));
     ensure!(
-        last.join("_SUCCESS").exists(),
+        last.join(SUCCESS).exists(),
         "the run has {} stages, and the last has not finished",
         manifest.stages.len()
     );
-    let destination =
-        Guard::new([&options.folder], &ReadOptions::default())?.allow(options.output.output.as_deref())?;
+    let read = [&options.folder, &options.folder.join(MANIFEST), &last.join(SUCCESS)];
+    let destination = ReadOptions::default().guard(read)?.allow(options.output.output.as_deref())?;
     destination.write(|out| {
         options.output.write(&Parts::new(&last, manifest.shape, None)?, &Default::default(), out)
     })

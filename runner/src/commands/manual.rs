@@ -1,10 +1,15 @@
 //! `flightmr manual FOLDER`, which packaging calls for the man pages and shell completions.
 
-use std::path::PathBuf;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, Command};
 use clap_complete::Shell;
+use mapreduce::output::Guard;
+
+use crate::cleanup::Scratch;
 
 #[derive(Args)]
 pub struct Options {
@@ -12,19 +17,31 @@ pub struct Options {
     folder: PathBuf,
 }
 
-pub fn run(options: Options, mut command: Command) -> Result<()> {
-    let made = |path: &str| {
-        let folder = options.folder.join(path);
-        std::fs::create_dir_all(&folder).map(|()| folder)
-    };
+pub fn run(options: Options, command: Command) -> Result<()> {
     let places = [
         (Shell::Bash, "bash-completion/completions"),
         (Shell::Zsh, "zsh/site-functions"),
         (Shell::Fish, "fish/vendor_completions.d"),
     ];
     for (shell, path) in places {
-        clap_complete::generate_to(shell, &mut command.clone(), "flightmr", made(path)?)?;
+        install(&options.folder.join(path), |draft| {
+            clap_complete::generate_to(shell, &mut command.clone(), "flightmr", draft).map(drop)
+        })?;
     }
-    command = command.disable_help_subcommand(true);
-    Ok(clap_mangen::generate_to(command, made("man/man1")?)?)
+    install(&options.folder.join("man/man1"), |draft| {
+        clap_mangen::generate_to(command.disable_help_subcommand(true), draft)
+    })
+}
+
+/// Puts each file that `generate` writes into `folder`, whole.
+fn install(folder: &Path, generate: impl FnOnce(&Path) -> io::Result<()>) -> Result<()> {
+    let draft = Scratch::new()?;
+    generate(draft.path())?;
+    fs::create_dir_all(folder)?;
+    for entry in draft.path().read_dir()? {
+        let entry = entry?;
+        let destination = Guard::default().allow_file(&folder.join(entry.file_name()))?;
+        destination.write(|out| Ok(io::copy(&mut File::open(entry.path())?, out).map(drop)?))?;
+    }
+    Ok(())
 }

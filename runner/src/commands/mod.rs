@@ -3,6 +3,7 @@
 mod broker;
 pub mod collect;
 pub mod convert;
+pub mod hdfs;
 pub mod inspect;
 pub mod list;
 pub mod manual;

@@ -12,7 +12,6 @@ use mapreduce::cells::thousands;
 use super::broker::{BrokerOptions, stop_flag};
 use super::train::within;
 use crate::execute::judge;
-use crate::output::Guard;
 
 #[derive(Args)]
 pub struct Options {
@@ -35,7 +34,7 @@ pub struct Options {
 }
 
 pub fn run(options: Options) -> Result<()> {
-    Guard::new(&options.inputs, &options.read)?;
+    options.read.guard(&options.inputs)?;
     let mut reading = Reading::new(options.read)?;
     let mut sources = reading.open(&options.inputs)?;
     let (connection, stop) = (options.broker.connection(), stop_flag()?);

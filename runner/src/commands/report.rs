@@ -11,7 +11,6 @@ use report::{Answer, Answers, Page, Predictions, QUESTIONS, Table};
 use super::inspect::lack;
 use crate::catalog::{self, Job, Map, Plan, Shape, Spread, Stage};
 use crate::execute::Execution;
-use crate::output::Guard;
 use crate::shell;
 
 #[derive(Args)]
@@ -41,8 +40,8 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
         execution.reading.options.min_delay = Some(15);
         execution.read_arguments.push("--min-delay=15".into());
     }
-    let destination = Guard::new(execution.inputs.iter().chain(&options.model), &execution.reading.options)?
-        .allow(Some(&options.output))?;
+    let destination =
+        execution.guard(options.model.iter().chain(&options.predictions))?.allow(Some(&options.output))?;
     let model = options.model.as_deref().map(Model::load).transpose()?;
     let predictions = options.predictions.as_deref().map(Predictions::read).transpose()?;
     execution.open()?;
@@ -74,7 +73,7 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
         .filter(|argument| !argument.starts_with("--rejects"))
         .map(String::as_str);
     let remote =
-        inputs.iter().any(|input| crate::hadoop::is_remote(input.as_ref())).then_some("--engine=hadoop");
+        inputs.iter().any(|input| crate::hadoop::uri::is_remote(input.as_ref())).then_some("--engine=hadoop");
     for ((topic, words, Plan { shape, .. }), rows) in asked.into_iter().zip(rows) {
         let start = ["flightmr", "run", words[0]].into_iter().chain(inputs.iter().map(String::as_str));
         let command =

@@ -8,7 +8,7 @@ use mapreduce::usage;
 
 use crate::catalog::{self, ANALYSES, Analysis, Map, Plan};
 use crate::execute::{Engine, Execution};
-use crate::output::{Guard, OutputOptions};
+use crate::output::OutputOptions;
 use crate::{hadoop, shell};
 
 #[derive(Args)]
@@ -50,7 +50,7 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     let (options, mut plan, mut execution) =
         (Options::from_arg_matches(matches)?, analysis.plan(matches)?, Execution::new(matches)?);
     let model = matches.try_get_one::<PathBuf>("model").ok().flatten();
-    let mut guard = Guard::new(execution.inputs.iter().chain(model), &execution.reading.options)?;
+    let mut guard = execution.guard(model)?;
     let destination = guard.allow(options.output.output.as_deref())?;
     let chart = options.chart.as_deref().map(|path| guard.allow(Some(path))).transpose()?;
     if chart.is_some() && plan.shape.main.is_none() {

@@ -11,7 +11,7 @@ use mapreduce::cells::{number, thousands};
 use model::train::{self, Examples, Settings, Trained};
 
 use crate::execute::judge;
-use crate::output::{Guard, table};
+use crate::output::table;
 use crate::size;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -86,7 +86,7 @@ pub fn within(text: &str, least: f64, most: f64) -> Result<f64, String> {
 }
 
 pub fn run(options: Options) -> Result<()> {
-    let mut guard = Guard::new(&options.inputs, &options.read)?;
+    let mut guard = options.read.guard(&options.inputs)?;
     let model_file = guard.allow(Some(&options.model))?;
     let predictions_file = options.predictions.as_deref().map(|path| guard.allow(Some(path))).transpose()?;
     let settings = Settings {

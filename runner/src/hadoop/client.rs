@@ -1,8 +1,6 @@
 //! Finds the `hadoop` command and calls it.
 
 use std::env;
-use std::fs::File;
-use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -17,6 +15,27 @@ pub const IMPATIENCE: [&str; 4] = [
     "-Dyarn.resourcemanager.connect.retry-interval.ms=2000",
 ];
 
+/// Where the streaming jar lies, seen from the folder that holds `bin/hadoop`.
+const JAR_FOLDERS: [&str; 8] = [
+    // Apache's tarball, and Homebrew's wrapping of it.
+    "share/hadoop/tools/lib",
+    "libexec/share/hadoop/tools/lib",
+    // Bigtop's layout, as on Dataproc and EMR, from /usr/lib/hadoop and from /usr.
+    "",
+    "../hadoop-mapreduce",
+    "lib/hadoop",
+    "lib/hadoop-mapreduce",
+    // Cloudera's parcel, from its top and from its lib/hadoop.
+    "jars",
+    "../../jars",
+];
+const SYSTEM_JAR_FOLDERS: [&str; 4] = [
+    "/usr/lib/hadoop",
+    "/usr/lib/hadoop-mapreduce",
+    "/opt/cloudera/parcels/CDH/lib/hadoop-mapreduce",
+    "/usr/hdp/current/hadoop-mapreduce-client",
+];
+
 #[derive(Clone)]
 pub struct Hadoop {
     pub command: PathBuf,
@@ -26,14 +45,14 @@ pub fn on_path(name: &str) -> Option<PathBuf> {
     env::split_paths(&env::var_os("PATH")?).map(|folder| folder.join(name)).find(|path| path.is_file())
 }
 
-/// Hadoop reads every path as a glob, `-input` as a list, and `${...}` as a variable.
-pub fn escape_glob(path: &str) -> String {
-    let escaped = |letter: char| match letter {
-        ',' => r"{\,}".to_owned(),
-        '\\' | '*' | '?' | '[' | ']' | '{' | '}' => format!("\\{letter}"),
-        _ => letter.to_string(),
+fn jar_in(folder: &Path) -> Option<PathBuf> {
+    let is_jar = |name: &str| {
+        name.starts_with("hadoop-streaming")
+            && name.ends_with(".jar")
+            && !["sources", "tests", "javadoc"].iter().any(|kind| name.contains(kind))
     };
-    path.chars().map(escaped).collect()
+    let files = folder.read_dir().ok()?.flatten().filter(|file| is_jar(&file.file_name().to_string_lossy()));
+    files.map(|file| file.path()).filter(|path| path.is_file()).min()
 }
 
 /// The lines of Hadoop's output that say what went wrong, without its stack traces.
@@ -58,7 +77,7 @@ pub fn explain(output: &str) -> anyhow::Error {
 }
 
 impl Hadoop {
-    /// In HADOOP_HOME, on PATH, or from the cluster that hdfs-scripts/ started. lib.sh there looks in the same places.
+    /// In HADOOP_HOME, on PATH, or from the cluster that hdfs-scripts/ started.
     pub fn find() -> Result<Self> {
         let under = |variable: &str, rest: &str| {
             env::var_os(variable).filter(|value| !value.is_empty()).map(|value| Path::new(&value).join(rest))
@@ -86,17 +105,11 @@ impl Hadoop {
         }
         let command = self.command.canonicalize()?;
         let home = command.ancestors().nth(2).unwrap_or(&command);
-        let folders = [
-            home.join("share/hadoop/tools/lib"),
-            home.join("../hadoop-mapreduce"),
-            "/usr/lib/hadoop-mapreduce".into(),
-        ];
-        let files = folders.iter().filter_map(|folder| folder.read_dir().ok()).flatten().flatten();
-        let is_jar = |name: &str| {
-            name.starts_with("hadoop-streaming") && name.ends_with(".jar") && !name.contains("sources")
-        };
+        let own = JAR_FOLDERS.iter().map(|folder| home.join(folder));
+        let mapred = env::var_os("HADOOP_MAPRED_HOME").filter(|home| !home.is_empty()).map(PathBuf::from);
+        let mapred = mapred.iter().flat_map(|home| [home.clone(), home.join(JAR_FOLDERS[0])]);
         let jar =
-            files.filter(|file| is_jar(&file.file_name().to_string_lossy())).map(|file| file.path()).min();
+            own.chain(mapred).chain(SYSTEM_JAR_FOLDERS.map(PathBuf::from)).find_map(|folder| jar_in(&folder));
         jar.with_context(|| {
             format!("there is no hadoop-streaming jar under {}. Set HADOOP_STREAMING_JAR", home.display())
         })
@@ -109,62 +122,16 @@ impl Hadoop {
         command
     }
 
-    fn run(&self, first: &str, arguments: &[&str], out: Stdio) -> Result<String> {
-        // LogsCLI takes no generic options. It is only called on a cluster that has just answered.
-        let options = if first.ends_with("LogsCLI") { &[][..] } else { &IMPATIENCE };
-        let output = self.call().arg(first).args(options).args(arguments).stdout(out).output();
-        let output = output.with_context(|| format!("cannot run {}", self.command.display()))?;
-        if output.status.success() {
-            return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
-        }
-        Err(explain(&String::from_utf8_lossy(&output.stderr)))
-    }
-
-    pub fn fs(&self, arguments: &[&str]) -> Result<String> {
-        self.run("fs", arguments, Stdio::piped())
-    }
-
-    pub fn fs_to_file(&self, arguments: &[&str], file: &Path) -> Result<()> {
-        self.run("fs", arguments, File::create(file)?.into()).map(drop)
-    }
-
-    /// One of YARN's commands, by its class, since `yarn` need not be beside `hadoop`.
-    pub fn yarn(&self, class: &str, arguments: &[&str]) -> Result<String> {
-        self.run(&format!("org.apache.hadoop.yarn.client.cli.{class}"), arguments, Stdio::piped())
-    }
-
-    /// The files at or under a glob, with their sizes. None if nothing is there.
-    pub fn list(&self, glob: &str) -> Result<Option<Vec<(String, u64)>>> {
-        let listing = match self.fs(&["-ls", "-R", glob]) {
-            Err(error) if error.to_string().contains("No such file or directory") => return Ok(None),
-            listing => listing?,
-        };
-        let file = |line: &str| {
-            let (_, _, _, _, size, day, time) = line.strip_prefix('-')?.split_whitespace().next_tuple()?;
-            Some((line.split_once(&format!("{day} {time} "))?.1.to_owned(), size.parse().ok()?))
-        };
-        Ok(Some(listing.lines().filter_map(file).sorted().collect()))
-    }
-
-    /// Hands a file's bytes to `visit`, which need not read them all.
-    pub fn cat(&self, path: &str, visit: &mut dyn FnMut(&mut dyn Read) -> Result<()>) -> Result<()> {
-        let mut errors = tempfile::tempfile()?;
-        let mut command = self.call();
-        let mut child = command
-            .arg("fs")
-            .args(IMPATIENCE)
-            .args(["-cat", &escape_glob(path)])
-            .stdout(Stdio::piped())
-            .stderr(errors.try_clone()?)
-            .spawn()?;
-        let mut output = child.stdout.take().context("no pipe")?;
-        let visited = visit(&mut output);
-        let read_to_end = output.read(&mut [0])? == 0;
-        drop(output);
-        if !child.wait()?.success() && read_to_end {
-            errors.rewind()?;
-            return Err(explain(&std::io::read_to_string(errors)?));
-        }
-        visited
+    /// What the tasks of a finished application wrote to standard error, once it has been collected.
+    pub fn task_logs(&self, application: &str) -> Option<String> {
+        // By its class, since `yarn` need not be beside `hadoop`.
+        let arguments = [
+            "org.apache.hadoop.yarn.client.cli.LogsCLI",
+            "-applicationId",
+            application,
+            "-log_files",
+            "stderr",
+        ];
+        Some(String::from_utf8_lossy(&self.call().args(arguments).output().ok()?.stdout).into_owned())
     }
 }

@@ -1,144 +1,210 @@
-//! A run's folder on the cluster. Only what a manifest marks as ours is ever removed from it.
+//! A run's folder on the cluster. We remove only what this run made, or what a manifest at the folder's top names.
 
-use std::path::Path;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
-use serde::{Deserialize, Serialize};
 
 use super::HadoopOptions;
-use super::client::{Hadoop, escape_glob};
+use super::files::{Entry, FileSystem};
 use super::launch::Launch;
-use crate::catalog::{Plan, Shape};
+use super::manifest::{INPUT, MANIFEST, Manifest, SUCCESS, stage_name};
 use crate::cleanup::Undo;
 use crate::execute::Execution;
 
-pub const MANIFEST: &str = "_flightmr.json";
-const VERSION: u32 = 1;
-
-/// What was run, so that a later call can resume it or print its result.
-#[derive(PartialEq, Serialize, Deserialize)]
-pub struct Manifest {
-    version: u32,
-    inputs: Vec<String>,
-    options: Vec<String>,
-    /// Each stage's mapper with its arguments, then the reducer's arguments.
-    pub stages: Vec<Vec<String>>,
-    pub shape: Shape,
-}
-
-impl Manifest {
-    pub fn new(execution: &Execution, plan: &Plan) -> Self {
-        let stages = plan.stages.iter().map(|stage| {
-            [&[stage.job.mapper.name().to_owned()][..], &stage.mapper_arguments, &stage.reducer_arguments]
-                .concat()
-        });
-        Self {
-            version: VERSION,
-            inputs: execution.sources.iter().map(|source| source.name.clone()).collect(),
-            options: execution.read_arguments.clone(),
-            stages: stages.collect(),
-            shape: plan.shape.clone(),
-        }
-    }
-
-    pub fn read(folder: &Path) -> Result<Self> {
-        let path = folder.join(MANIFEST);
-        std::fs::read_to_string(&path)
-            .map_err(Into::into)
-            .and_then(|text| Self::parse(&text))
-            .with_context(|| path.display().to_string())
-    }
-
-    fn parse(text: &str) -> Result<Self> {
-        let manifest: serde_json::Value = serde_json::from_str(text)?;
-        ensure!(
-            manifest["version"].as_u64() <= Some(VERSION.into()),
-            "it is from a newer version of flightmr"
-        );
-        Ok(serde_json::from_value(manifest)?)
-    }
+enum Made {
+    /// With all that is in it.
+    Whole(String),
+    /// Others may put files into it meanwhile, so it goes only if it is empty.
+    Folder(String),
 }
 
 /// Until it is told that the run succeeded, dropping it removes what the run added, so the same command can be
 /// typed again.
 pub struct Folder {
-    hadoop: Hadoop,
+    files: FileSystem,
     /// Stages that an earlier call finished.
     pub finished: usize,
-    undo: Vec<Undo>,
+    made: Arc<Mutex<Vec<Made>>>,
+    undo: Undo,
     temporary: bool,
 }
 
+/// What an earlier run left in a folder.
+pub struct Earlier {
+    pub manifest: Manifest,
+    /// The last stage that succeeded, or 0.
+    pub finished: usize,
+}
+
+impl Earlier {
+    /// None if the folder has no manifest at its top.
+    pub fn read(files: &FileSystem, folder: &str) -> Result<Option<Self>> {
+        let Some(file) = files.stat(&format!("{folder}/{MANIFEST}"))? else { return Ok(None) };
+        let manifest = Manifest::parse(files.open(&file)).context(MANIFEST)?;
+        for finished in (1..=manifest.stages.len()).rev() {
+            if files.stat(&format!("{folder}/{}/{SUCCESS}", stage_name(finished)))?.is_some() {
+                return Ok(Some(Self { manifest, finished }));
+            }
+        }
+        Ok(Some(Self { manifest, finished: 0 }))
+    }
+}
+
 impl Folder {
-    pub fn claim(hadoop: &Hadoop, launch: &Launch, options: &HadoopOptions) -> Result<Self> {
-        let (name, glob) = (&launch.folder, escape_glob(&launch.folder));
+    /// Makes the folder ready for the first stage that has to run. A refusal comes before any change.
+    pub fn claim(files: &FileSystem, launch: &Launch, execution: &Execution) -> Result<Self> {
+        let (options, made) = (&execution.options.hadoop, Arc::<Mutex<Vec<Made>>>::default());
         let mut folder = Self {
-            hadoop: hadoop.clone(),
+            files: files.clone(),
             finished: 0,
-            undo: Vec::new(),
+            undo: Undo::new(remover(files.clone(), made.clone()))?,
+            made,
             temporary: options.hdfs_output.is_none(),
         };
-        let ours = format!("{glob}/{{{MANIFEST},input,stage-[0-9]}}");
-        let files = if folder.temporary { Vec::new() } else { hadoop.list(&glob)?.unwrap_or_default() };
-        if !files.is_empty() {
-            let has = |ending: &str| {
-                files.iter().any(|(path, _)| {
-                    path.ends_with(&format!("{}/{ending}", name.rsplit('/').next().unwrap_or(name)))
-                })
-            };
-            ensure!(
-                has(MANIFEST),
-                "{name} exists and is not the output of a flightmr run, so it is left alone. Name a new folder"
-            );
-            let finished = (1..).take_while(|stage| has(&format!("stage-{stage}/_SUCCESS"))).count();
-            if options.resume && finished > 0 {
-                let earlier = Manifest::parse(&hadoop.fs(&["-cat", &format!("{glob}/{MANIFEST}")])?)?;
-                ensure!(
-                    earlier == launch.manifest,
-                    "{name} holds a run with other input or options, which cannot be resumed with these"
-                );
-                folder.finished = finished;
-                if finished < launch.jobs.len() {
-                    hadoop.fs(&["-rm", "-r", "-f", &escape_glob(&launch.jobs[finished].output)])?;
-                }
-                return Ok(folder);
+        let mut present = Vec::new();
+        match files.stat(&launch.folder)? {
+            Some(top) => (folder.finished, present) = clear(files, top, launch, execution)?,
+            None if folder.temporary => {
+                files.mkdir(&launch.folder).context("name a folder for the job with --hdfs-output")?;
+                folder.note(Made::Whole(launch.folder.clone()));
             }
-            if finished > 0 && !options.overwrite {
-                bail!("{name} already holds a result. Give --overwrite to replace it, or name a new folder");
-            }
-            let is_inside = |input: &String| {
-                files.iter().any(|(path, _)| input.ends_with(path.as_str()) || path.ends_with(input.as_str()))
-            };
-            ensure!(
-                !launch.manifest.inputs.iter().any(is_inside),
-                "{name} holds this run's own input, so it is not overwritten"
-            );
-            hadoop.fs(&["-rm", "-r", "-f", &ours])?;
+            None => folder.make(launch.folder.clone())?,
         }
-        hadoop.fs(&["-mkdir", "-p", name])?;
-        folder.remove_on_failure(if folder.temporary { glob.clone() } else { ours })?;
-        hadoop.fs(&["-put"]
-            .into_iter()
-            .chain(launch.uploads.iter().map(String::as_str))
-            .chain([glob.as_str()])
-            .collect::<Vec<_>>())?;
+        let is_missing = |name: &str| !present.iter().any(|(present, _)| present == name);
+        if launch.uploads.len() > 1 && is_missing(INPUT) {
+            folder.make(format!("{}/{INPUT}", launch.folder))?;
+        }
+        for name in launch.uploads.iter().filter(|name| is_missing(name)) {
+            let path = format!("{}/{name}", launch.folder);
+            files.upload(&launch.scratch.path().join(name), &path, || {
+                folder.note(Made::Whole(path.clone()))
+            })?;
+        }
         Ok(folder)
     }
 
-    fn remove_on_failure(&mut self, glob: String) -> Result<()> {
-        let hadoop = self.hadoop.clone();
-        self.undo.push(Undo::new(move || _ = hadoop.fs(&["-rm", "-r", "-f", "-skipTrash", &glob]))?);
-        Ok(())
+    fn make(&self, path: String) -> Result<()> {
+        self.files.mkdir(&path).map(|()| self.note(Made::Folder(path)))
     }
 
-    /// Notes that a stage is about to write `output`.
-    pub fn starting(&mut self, output: &str) -> Result<()> {
-        if self.finished > 0 { self.remove_on_failure(escape_glob(output)) } else { Ok(()) }
+    fn note(&self, made: Made) {
+        self.made.lock().unwrap_or_else(PoisonError::into_inner).push(made);
+    }
+
+    /// Runs a stage that writes `output`.
+    pub fn fill<T>(&self, output: &str, run: impl FnOnce() -> Result<T>) -> Result<T> {
+        ensure!(self.files.stat(output)?.is_none(), "{output} has appeared meanwhile, so it is left alone");
+        self.note(Made::Whole(output.to_owned()));
+        let result = run()?;
+        // Some clusters turn this mark off, and later calls go by it.
+        let mark = format!("{output}/{SUCCESS}");
+        if self.files.stat(&mark)?.is_none() {
+            self.files.create(&mark, std::io::empty(), || ())?;
+        }
+        Ok(result)
     }
 
     pub fn succeeded(self) {
         if !self.temporary {
-            self.undo.into_iter().for_each(Undo::cancel);
+            self.undo.cancel();
         }
     }
+}
+
+fn remover(files: FileSystem, made: Arc<Mutex<Vec<Made>>>) -> impl FnOnce() + Send {
+    move || {
+        let made = std::mem::take(&mut *made.lock().unwrap_or_else(PoisonError::into_inner));
+        for made in made.into_iter().rev() {
+            match made {
+                // The manifest has to stay for as long as anything that it names.
+                Made::Whole(path) if files.delete(&path).is_err() => {
+                    return eprintln!("warning: {path} could not be removed");
+                }
+                Made::Whole(_) => {}
+                Made::Folder(path) => _ = files.rmdir(&path),
+            }
+        }
+    }
+}
+
+/// Entries with their paths within the folder.
+type Contents = Vec<(String, Entry)>;
+
+/// Removes what an earlier run left, as far as the options allow. Returns the finished stages and all that stays.
+fn clear(
+    files: &FileSystem,
+    top: Entry,
+    launch: &Launch,
+    execution: &Execution,
+) -> Result<(usize, Contents)> {
+    let HadoopOptions { hdfs_output, resume, overwrite, .. } = &execution.options.hadoop;
+    let shown = hdfs_output.as_ref().unwrap_or(&launch.folder);
+    let foreign = || {
+        format!(
+            "{shown} exists and is not the output of a flightmr run, so it is left alone. Name a new folder"
+        )
+    };
+    ensure!(top.length.is_none() && hdfs_output.is_some(), foreign());
+    let earlier = Earlier::read(files, &launch.folder).with_context(foreign)?;
+    let mut present: Contents =
+        files.list(&top.uri())?.into_iter().map(|entry| (entry.name().to_owned(), entry)).collect();
+    if present.iter().any(|(name, entry)| name == INPUT && entry.length.is_none()) {
+        let inputs = files.list(&format!("{}/{INPUT}", launch.folder))?;
+        present.extend(inputs.into_iter().map(|entry| (format!("{INPUT}/{}", entry.name()), entry)));
+    }
+    let (finished, mut doomed) = match earlier {
+        None => {
+            ensure!(present.iter().all(|(_, entry)| entry.length.is_none()), foreign());
+            ensure!(files.walk(vec![top], |_| true)?.is_empty(), foreign());
+            (0, Vec::new())
+        }
+        Some(Earlier { manifest, finished }) if *resume && finished > 0 => {
+            let is_changed = |(name, entry): &(String, Entry)| {
+                let new =
+                    launch.uploads[1..].contains(name).then(|| launch.scratch.path().join(name).metadata());
+                new.is_some_and(|new| new.ok().map(|new| new.len()) != entry.length)
+            };
+            ensure!(
+                manifest == launch.manifest && !present.iter().any(is_changed),
+                "{shown} holds a run with other input or options, which cannot be resumed with these"
+            );
+            let unfinished: Vec<String> = (finished + 1..=manifest.stages.len()).map(stage_name).collect();
+            (finished, present.extract_if(.., |(name, _)| unfinished.contains(name)).collect())
+        }
+        Some(Earlier { finished: 1.., .. }) if !overwrite => {
+            bail!("{shown} already holds a result. Give --overwrite to replace it, or name a new folder")
+        }
+        Some(Earlier { manifest, .. }) => {
+            (0, present.extract_if(.., |(name, _)| manifest.names(name)).collect())
+        }
+    };
+    if finished == 0
+        && let Some((name, _)) = present.iter().find(|(name, _)| launch.writes(name))
+    {
+        bail!("{shown}/{name} is not from a flightmr run, so it is left alone. Name a new folder");
+    }
+    ensure!(!holds_input(&doomed, execution), "{shown} holds this run's own input, so it is not overwritten");
+    doomed.sort_by_key(|(name, _)| name == MANIFEST);
+    doomed.iter().try_for_each(|(_, entry)| files.trash(&entry.uri()))?;
+    Ok((finished, present))
+}
+
+/// A cluster has many names, so only schemes and paths are compared.
+fn holds_input(contents: &Contents, execution: &Execution) -> bool {
+    let place = |scheme: &str, path: &Path| {
+        let real = path.canonicalize().ok().filter(|_| scheme == "file");
+        (scheme.to_owned(), real.unwrap_or_else(|| path.to_owned()))
+    };
+    let held: HashSet<(String, PathBuf)> =
+        contents.iter().map(|(_, entry)| place(&entry.scheme, entry.path.as_ref())).collect();
+    let sources = execution.sources.iter().zip(&execution.remotes).map(|(source, remote)| match remote {
+        Some(remote) => place(&remote.entry.scheme, remote.entry.path.as_ref()),
+        None => place("file", source.file.as_ref()),
+    });
+    let mut read = sources.chain(execution.reading.options.lookup.iter().map(|path| place("file", path)));
+    read.any(|(scheme, path)| {
+        path.ancestors().any(|folder| held.contains(&(scheme.clone(), folder.to_owned())))
+    })
 }

@@ -1,50 +1,42 @@
 //! Gets input into a form and a place where Hadoop can split it into lines.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use flights::source::{Bytes, is_data};
 use flights::{Reading, Source};
+use mapreduce::output::Guard;
 
-use super::client::{Hadoop, escape_glob};
+use super::files::{Entry, FileSystem};
+use super::uri;
+use crate::codec::Codec;
 
 /// A file that is on the cluster already.
 pub struct Remote {
-    pub path: String,
-    pub size: u64,
-}
-
-pub fn is_remote(input: &Path) -> bool {
-    input
-        .to_str()
-        .and_then(|text| text.split_once("://"))
-        .is_some_and(|(scheme, _)| scheme.bytes().all(|byte| byte.is_ascii_alphanumeric()))
+    /// With an authority only if the user gave one.
+    pub(super) uri: String,
+    pub(super) entry: Entry,
 }
 
 /// The tables in a file, a folder or a glob on the cluster. Only their first lines are fetched.
-pub fn open(input: &Path, reading: &Reading) -> Result<Vec<(Source, Remote)>> {
-    let (hadoop, input, opener) = (Hadoop::find()?, input.to_string_lossy(), reading.opener()?);
-    let literal = hadoop.list(&escape_glob(&input))?;
-    let files = if literal.is_none() && input.contains(['*', '?', '[', '{']) {
-        hadoop.list(&input)?
-    } else {
-        literal
+pub fn open(files: &FileSystem, input: &Path, reading: &Reading) -> Result<Vec<(Source, Remote)>> {
+    let (input, opener) = (input.to_string_lossy(), reading.opener()?);
+    let (scheme, authority, _) = uri::split(&input).with_context(|| format!("{input} is not a URI"))?;
+    let roots = match files.stat(&input)? {
+        None if input.contains(['*', '?', '[', '{']) => files.glob(&input)?,
+        literal => literal.into_iter().collect(),
     };
-    let mut files = files.with_context(|| format!("{input}: no such file or folder"))?;
-    let depth = input.trim_end_matches('/').split('/').count();
-    files.retain(|(path, _)| path.split('/').skip(depth).all(is_data));
-    ensure!(!files.is_empty(), "{input}: the folder holds no data file");
+    ensure!(!roots.is_empty(), "{input}: no such file or folder");
+    let entries = files.walk(roots, is_data)?;
+    ensure!(!entries.is_empty(), "{input}: the folder holds no data file");
     let mut sources = Vec::new();
-    for (path, size) in files {
-        let (hadoop, file) = (hadoop.clone(), path.clone());
-        let bytes = Bytes::opened_by(move |visit| hadoop.cat(&file, visit));
+    for entry in entries {
+        let (files, file, uri) =
+            (files.clone(), entry.clone(), format!("{scheme}://{authority}{}", entry.path));
+        let tables = opener.open(&uri, Bytes::opened_by(move |visit| visit(&mut files.open(&file))))?;
         sources.extend(
-            opener
-                .open(&path, bytes)?
-                .into_iter()
-                .map(|source| (source, Remote { path: path.clone(), size })),
+            tables.into_iter().map(|source| (source, Remote { uri: uri.clone(), entry: entry.clone() })),
         );
     }
     Ok(sources)
@@ -61,13 +53,15 @@ fn native_ending(source: &Source) -> Option<&'static str> {
 }
 
 impl Remote {
-    /// Hadoop chooses a codec by the name, and expands `${...}` in the name that it tells a task.
+    /// Hadoop chooses a codec by the name, skips hidden files, expands `${...}` in the name that it tells a task,
+    /// and takes a colon in a name for the end of a scheme.
     pub fn is_readable_in_place(&self, source: &Source) -> bool {
-        let by_name = [".gz", ".bz2", ".deflate", ".snappy", ".lz4", ".zst"]
-            .into_iter()
-            .find(|ending| self.path.ends_with(ending));
-        let hidden = self.path.rsplit('/').next().is_some_and(|name| name.starts_with(['_', '.']));
-        native_ending(source) == Some(by_name.unwrap_or("")) && !self.path.contains("${") && !hidden
+        let Ok(codec) = Codec::of_file(self.uri.as_ref()) else { return false };
+        let (ending, path) = (codec.map(|codec| format!(".{}", codec.ending())), &self.entry.path);
+        native_ending(source) == Some(&ending.unwrap_or_default())
+            && !self.entry.name().starts_with(['_', '.'])
+            && !path.contains("${")
+            && !path.contains(|letter: char| letter == ':' || letter.is_control())
     }
 }
 
@@ -83,9 +77,8 @@ pub fn stage_source(source: &Source, folder: &Path, stem: &str) -> Result<String
             return anyhow::Ok(name);
         }
         let name = format!("{stem}.csv");
-        let mut out = BufWriter::new(File::create_new(folder.join(&name))?);
-        source.flatten(&mut out)?;
-        out.flush()?;
+        let destination = Guard::new([&source.file])?.allow_file(&folder.join(&name))?;
+        destination.write(|out| source.flatten(out).map(drop))?;
         Ok(name)
     };
     stage().with_context(|| source.name.clone())

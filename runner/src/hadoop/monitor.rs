@@ -1,149 +1,157 @@
-//! Follows one `hadoop jar`: its progress, its counters, and why it failed.
+//! Follows one job through the events of Submitter.java: its progress, its counters, and why it failed.
 
-use std::collections::{BTreeMap, VecDeque};
-use std::io::{BufRead, BufReader};
-use std::os::unix::process::CommandExt;
+use std::collections::BTreeMap;
+use std::fs;
 use std::path::Path;
-use std::process::Stdio;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::process::Child;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail};
 use itertools::Itertools;
 use rustix::process::{Pid, Signal, kill_process_group};
 
 use super::client::{Hadoop, explain};
+use super::helper::{STREAMING_JAR, SUBMITTER};
 use super::launch::Submission;
 use crate::cleanup::Undo;
 use crate::progress;
 
-/// After this much silence we ask whether any node is alive, because Hadoop would wait for ever.
-const SILENCE: Duration = Duration::from_secs(20);
+const TICK: Duration = Duration::from_millis(50);
+/// How long the client may take to kill its job.
+const GRACE: Duration = Duration::from_secs(30);
 const LOG_ATTEMPTS: usize = 8;
-const KEPT_LINES: usize = 400;
 /// Of Hadoop's own counters, those that we show.
-const SHOWN: [&str; 4] =
-    ["Launched map tasks", "Launched reduce tasks", "Map output records", "Reduce output records"];
+const SHOWN: [(&str, &str); 4] = [
+    ("TOTAL_LAUNCHED_MAPS", "launched map tasks"),
+    ("TOTAL_LAUNCHED_REDUCES", "launched reduce tasks"),
+    ("MAP_OUTPUT_RECORDS", "map output records"),
+    ("REDUCE_OUTPUT_RECORDS", "reduce output records"),
+];
 
 #[derive(Default)]
-struct Log {
+struct Events {
+    /// None in Hadoop's local mode.
     application: Option<String>,
+    progress: Option<(u64, u64)>,
     counters: BTreeMap<String, u64>,
-    task_error: Option<String>,
-    last_lines: VecDeque<String>,
+    /// Our own reason to refuse the job or give it up.
+    refusal: Option<String>,
+    failures: Vec<String>,
+    done: bool,
 }
 
-/// The message that one of our mappers or reducers ended with.
-fn task_error(line: &str) -> Option<String> {
-    ["-mapper: error: ", "-reducer: error: "]
-        .iter()
-        .any(|mark| line.contains(mark))
-        .then(|| line.trim().to_owned())
-}
+impl Events {
+    /// The last line may still be being written, and then does not count.
+    fn parse(text: &str) -> Result<Self> {
+        let mut events = Self::default();
+        for line in text.split_inclusive('\n').filter_map(|line| line.strip_suffix('\n')) {
+            events.take(line).with_context(|| format!("the job's event {line:?} is not understood"))?;
+        }
+        Ok(events)
+    }
 
-impl Log {
-    fn take(&mut self, line: String) {
-        if let Some((_, id)) = line.split_once("Submitted application ") {
-            self.application = Some(id.trim().to_owned());
+    fn take(&mut self, line: &str) -> Option<()> {
+        let (kind, rest) = line.split_once(' ').unwrap_or((line, ""));
+        match (kind, rest.split_once(' ')) {
+            ("job", _) if rest.starts_with("job_local") => {}
+            ("job", _) => self.application = Some(rest.replacen("job", "application", 1)),
+            ("progress", Some((map, reduce))) => {
+                self.progress = Some((map.parse().ok()?, reduce.parse().ok()?))
+            }
+            ("counter", Some((value, name))) => _ = self.counters.insert(name.into(), value.parse().ok()?),
+            ("unsettled", _) => {
+                self.refusal =
+                    Some(format!("the property {rest} is set to a value that would change the result"))
+            }
+            ("no-nodes", _) => {
+                self.refusal =
+                    Some("the Hadoop cluster has no live NodeManager, so the job cannot run".into())
+            }
+            ("failure", _) => self.failures.push(rest.into()),
+            ("done", _) => self.done = true,
+            _ => return None,
         }
-        if let Some((name, value)) = line.strip_prefix("\t\t").and_then(|counter| counter.rsplit_once('=')) {
-            self.counters.extend(value.parse().map(|value| (name.to_owned(), value)));
-        }
-        self.task_error = self.task_error.take().or_else(|| task_error(&line));
-        if self.last_lines.len() == KEPT_LINES {
-            self.last_lines.pop_front();
-        }
-        self.last_lines.push_back(line);
+        Some(())
     }
 
     /// On a cluster a task's words are in its container's log, which takes some seconds to be collected.
-    fn failure(&self, hadoop: &Hadoop) -> anyhow::Error {
+    fn failure(&self, hadoop: &Hadoop, log: &str) -> anyhow::Error {
+        if let Some(refusal) = &self.refusal {
+            return anyhow!("{refusal}");
+        }
         let from_logs = || {
             let id = self.application.as_deref()?;
-            let fetch = |_| {
-                hadoop
-                    .yarn("LogsCLI", &["-applicationId", id, "-log_files", "stderr"])
-                    .ok()
-                    .and_then(|logs| logs.lines().find_map(task_error))
-            };
-            (0..LOG_ATTEMPTS).inspect(|_| std::thread::sleep(Duration::from_secs(2))).find_map(fetch)
+            let mut attempts = (0..LOG_ATTEMPTS).inspect(|_| std::thread::sleep(Duration::from_secs(2)));
+            attempts.find_map(|_| task_error(&hadoop.task_logs(id)?))
         };
-        match (self.task_error.clone().or_else(from_logs), &self.application) {
+        // Why a job was not submitted is known exactly, and the log would only bury it.
+        let log = if self.progress.is_none() && !self.failures.is_empty() { "" } else { log };
+        let said = explain(&format!("{log}\n{}", self.failures.join("\n")));
+        match (task_error(log).or_else(from_logs), &self.application) {
             (Some(message), _) => anyhow!("a task failed: {message}"),
-            (None, Some(id)) => anyhow!(
-                "{}\nThe tasks' logs: yarn logs -applicationId {id}",
-                explain(&self.last_lines.iter().join("\n"))
-            ),
-            (None, None) => explain(&self.last_lines.iter().join("\n")),
+            (None, Some(id)) => anyhow!("{said}\nThe tasks' logs: yarn logs -applicationId {id}"),
+            (None, None) => said,
         }
     }
 }
 
-/// Runs the job to its end and returns its counters by name.
-pub fn run(hadoop: &Hadoop, job: &Submission, folder: &Path) -> Result<BTreeMap<String, u64>> {
-    let mut command = hadoop.call();
-    // The counters are only in the client's log.
-    command.args(&job.arguments).env("HADOOP_ROOT_LOGGER", "INFO,console").current_dir(folder);
-    let (mut child, stop_client) = Undo::with(|| {
-        let child = command.stdout(Stdio::null()).stderr(Stdio::piped()).process_group(0).spawn()?;
-        let group = Pid::from_child(&child);
-        Ok((child, move || _ = kill_process_group(group, Signal::TERM)))
-    })?;
-    let (sender, lines) = mpsc::sync_channel(64);
-    let errors = BufReader::new(child.stderr.take().context("no pipe")?);
-    std::thread::spawn(move || {
-        errors
-            .split(b'\n')
-            .map_while(Result::ok)
-            .try_for_each(|line| sender.send(String::from_utf8_lossy(&line).into_owned()))
-    });
+/// The message that one of our mappers or reducers ended with.
+fn task_error(log: &str) -> Option<String> {
+    let is_error =
+        |line: &&str| ["-mapper: error: ", "-reducer: error: "].iter().any(|mark| line.contains(mark));
+    log.lines().find(is_error).map(|line| line.trim().to_owned())
+}
 
-    let (mut log, bar, mut stop_job) = (Log::default(), progress::percent(&job.label), None);
-    bar.enable_steady_tick(Duration::from_millis(500));
-    loop {
-        match lines.recv_timeout(SILENCE) {
-            Ok(line) => {
-                if let Some((map, reduce)) = percentages(&line) {
-                    let text = format!("map {map}% reduce {reduce}%");
-                    if bar.is_hidden() && bar.message() != text {
-                        eprintln!("{}: {text}", job.label);
-                    }
-                    bar.set_position((map + reduce) / 2);
-                    bar.set_message(text);
-                }
-                log.take(line);
-            }
-            Err(RecvTimeoutError::Timeout) if log.application.is_some() => {
-                if hadoop
-                    .yarn("NodeCLI", &["-list"])
-                    .is_ok_and(|nodes| nodes.lines().any(|line| line.trim() == "Total Nodes:0"))
-                {
-                    bar.finish_and_clear();
-                    bail!("the Hadoop cluster has no live NodeManager, so the job cannot run");
-                }
-            }
-            Err(RecvTimeoutError::Timeout) => {}
-            Err(RecvTimeoutError::Disconnected) => break,
-        }
-        if let Some(id) = log.application.clone().filter(|_| stop_job.is_none()) {
-            let hadoop = hadoop.clone();
-            stop_job =
-                Some(Undo::new(move || _ = hadoop.yarn("ApplicationCLI", &["application", "-kill", &id]))?);
-        }
+/// Runs the job to its end and returns its counters by name. Hadoop's local mode links shipped files into the
+/// client's working folder, so `folder` is a new one.
+pub fn run(hadoop: &Hadoop, job: &Submission, folder: &Path) -> Result<BTreeMap<String, u64>> {
+    fs::create_dir(folder)?;
+    let jar = hadoop.streaming_jar()?;
+    fs::write(folder.join(STREAMING_JAR), fs::read(&jar).with_context(|| jar.display().to_string())?)?;
+    for (name, lines) in [("inputs", &job.inputs), ("settled", &job.settled), ("events", &Vec::new())] {
+        fs::write(folder.join(name), lines.join("\n"))?;
     }
+    let (client, _stop) = Undo::with(|| {
+        let client = Arc::new(Mutex::new(SUBMITTER.start(hadoop, folder, folder, &job.options)?));
+        Ok((client.clone(), move || stop(&mut client.lock().unwrap_or_else(PoisonError::into_inner))))
+    })?;
+    let bar = progress::percent(&job.label);
+    let events = loop {
+        let has_ended = client.lock().unwrap_or_else(PoisonError::into_inner).try_wait()?.is_some();
+        let events = Events::parse(&String::from_utf8_lossy(&fs::read(folder.join("events"))?))?;
+        if let Some((map, reduce)) = events.progress {
+            let text = format!("map {map}% reduce {reduce}%");
+            if bar.is_hidden() && bar.message() != text {
+                eprintln!("{}: {text}", job.label);
+            }
+            bar.set_position((map + reduce) / 2);
+            bar.set_message(text);
+        }
+        if has_ended {
+            break events;
+        }
+        bar.tick();
+        std::thread::sleep(TICK);
+    };
     bar.finish_and_clear();
-    stop_job.into_iter().chain([stop_client]).for_each(Undo::cancel);
-    if !child.wait()?.success() {
-        return Err(log.failure(hadoop).context(job.label.clone()));
+    if !events.done {
+        bail!(events.failure(hadoop, &SUBMITTER.log(folder)).context(job.label.clone()));
     }
     let mut shown =
-        SHOWN.iter().filter_map(|&name| Some(format!("{}={}", name.to_lowercase(), log.counters.get(name)?)));
+        SHOWN.iter().filter_map(|(name, shown)| Some(format!("{shown}={}", events.counters.get(*name)?)));
     eprintln!("{}: {}", job.label, shown.join(", "));
-    Ok(log.counters)
+    Ok(events.counters)
 }
 
-/// From a line that ends in `map 67% reduce 0%`.
-fn percentages(line: &str) -> Option<(u64, u64)> {
-    let (map, reduce) = line.rsplit_once(" map ")?.1.strip_suffix('%')?.split_once("% reduce ")?;
-    map.parse().ok().zip(reduce.parse().ok())
+/// The end of its standard input makes the client kill the job.
+fn stop(client: &mut Child) {
+    client.stdin = None;
+    let asked = Instant::now();
+    while client.try_wait().is_ok_and(|status| status.is_none()) {
+        if asked.elapsed() > GRACE {
+            let _ = kill_process_group(Pid::from_child(client), Signal::KILL);
+        }
+        std::thread::sleep(TICK);
+    }
 }

@@ -1,10 +1,10 @@
 //! The part files of a last stage as one sequence of rows, whichever engine wrote them.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use itertools::Itertools;
 use mappers::job::ORDER_MARK;
 use mapreduce::cells::unguard_formula;
@@ -12,6 +12,7 @@ use mapreduce::key;
 
 use crate::catalog::Shape;
 use crate::cleanup::Scratch;
+use crate::codec::Codec;
 
 pub fn part_files(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = folder.read_dir().with_context(|| folder.display().to_string())?;
@@ -27,9 +28,17 @@ pub struct Parts {
     _scratch: Option<Scratch>,
 }
 
+type Text = BufReader<Box<dyn Read>>;
+
 /// Opens a part after its order mark, if it has one, and returns the mark's numbers.
-fn open(path: &Path) -> Result<(BufReader<File>, Vec<u64>)> {
-    let (mut input, mut mark) = (BufReader::with_capacity(64 << 10, File::open(path)?), String::new());
+fn open(path: &Path) -> Result<(Text, Vec<u64>)> {
+    let file = File::open(path)?;
+    let text = match (path.extension(), Codec::of_file(path)) {
+        (None, _) => Box::new(file),
+        (_, Ok(Some(codec))) => codec.decoder(file),
+        _ => bail!("{}: only Hadoop can read this codec. hdfs-scripts/get.sh has it do so", path.display()),
+    };
+    let (mut input, mut mark) = (BufReader::with_capacity(64 << 10, text), String::new());
     if input.fill_buf()?.starts_with(ORDER_MARK.as_bytes()) {
         input.read_line(&mut mark)?;
     }

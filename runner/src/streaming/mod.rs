@@ -75,7 +75,7 @@ fn local_path(path: &str) -> Result<PathBuf> {
     if let Some(local) = path.strip_prefix("file://").or_else(|| path.strip_prefix("file:")) {
         return Ok(local.into());
     }
-    if crate::hadoop::is_remote(Path::new(path)) {
+    if crate::hadoop::uri::is_remote(Path::new(path)) {
         bail!("{path} is not supported: only this machine's files are");
     }
     Ok(path.into())

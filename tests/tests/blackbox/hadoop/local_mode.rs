@@ -3,6 +3,7 @@
 use harness::{LOOKUPS, Sandbox, assert_says};
 
 use super::LOCAL_MODE;
+use crate::stored::RELEASE;
 
 /// Local mode cuts files by its block size alone.
 const ON_HADOOP: &str = "--engine hadoop --reducers 2 -D fs.local.block.size=200000";
@@ -89,4 +90,32 @@ fn a_dry_runs_lines_work_when_pasted() {
 fn mappers_and_reducers_are_static() {
     let listing = Sandbox::default().run("cd $FLIGHTMR_BIN; ldd *-mapper *-reducer 2>&1").out;
     assert!(listing.contains("avg-delay-mapper") && !listing.contains("=>"), "{listing}");
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn released_folders_are_resumed_and_replaced() {
+    let sandbox = Sandbox::default();
+    sandbox.ok(&format!("cp -R {RELEASE}/* ."));
+    let run = format!(
+        "{LOCAL_MODE} flightmr run avg-delay flights.csv --by route --top 5 --engine hadoop --hdfs-output"
+    );
+    for (options, jobs) in
+        [("hadoop-stopped --resume", 1), ("hadoop-finished --resume", 0), ("hadoop-finished --overwrite", 2)]
+    {
+        let ran = sandbox.succeeds(&format!("{run} {options}"));
+        assert_eq!(
+            (ran.out, ran.err.matches("reduce output records").count()),
+            (sandbox.read("result.csv"), jobs)
+        );
+    }
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn the_java_classes_are_those_of_their_source() {
+    let root = harness::root().display();
+    Sandbox::default().ok(&format!(
+        "mkdir new; make -C '{root}' java-classes CLASSES=$PWD/new; diff -r -x '*.java' new '{root}/runner/java'"
+    ));
 }

@@ -1,24 +1,16 @@
 //! HDFS and YARN, whose tasks have no locale.
 
-use std::sync::{PoisonError, RwLock};
+use std::sync::PoisonError;
 
 use harness::{SAMPLE, Sandbox, assert_says};
 
-use super::ON_YARN;
+use super::{CLUSTER, ON_YARN, on_yarn, share_cluster};
 
 /// 5,999 of the first week, and 1,654 later ones.
 const ROWS_READ: &str = "7,653 rows read";
 
 /// On a busy machine Hadoop would start spare attempts, which count as tasks.
 const EACH_ONCE: &str = "-D mapreduce.map.speculative=false -D mapreduce.reduce.speculative=false";
-
-/// The test that stops daemons takes it for itself.
-static CLUSTER: RwLock<()> = RwLock::new(());
-
-fn on_yarn(sandbox: &Sandbox, script: &str) -> harness::Ran {
-    let _shared = CLUSTER.read().unwrap_or_else(PoisonError::into_inner);
-    sandbox.succeeds(&format!("{ON_YARN} {script}"))
-}
 
 #[test]
 #[ignore = "make test-hadoop"]
@@ -92,7 +84,7 @@ fn odd_names_arrive_whole_and_a_tasks_error_comes_back() {
 fn the_manuals_commands_work() {
     let sandbox = Sandbox::default();
     std::os::unix::fs::symlink(harness::binaries(), sandbox.path("bin")).unwrap();
-    let _shared = CLUSTER.read().unwrap_or_else(PoisonError::into_inner);
+    let _shared = share_cluster();
     assert!(sandbox.run_manual("sh hadoop") >= 2);
     let by_hand = sandbox.ok(&format!("{ON_YARN} hadoop fs -cat /by-hand/part-* | LC_ALL=C sort"));
     assert_eq!(
