@@ -1,83 +1,67 @@
-//! What the producer and the watcher share of talking to a broker.
+//! The settings with which the producer and the watcher reach a broker.
 
-use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::path::Path;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, ensure};
+use mapreduce::usage;
 use rdkafka::ClientConfig;
-use rdkafka::error::{KafkaError, RDKafkaErrorCode as Code};
-
-const REMINDER: Duration = Duration::from_secs(10);
+use rdkafka::error::KafkaError;
 
 pub struct Connection {
     pub brokers: String,
     pub topic: String,
-    /// librdkafka's settings, which win over ours.
+    /// librdkafka's settings, which win over ours. Of two with one name, the later counts.
     pub settings: Vec<(String, String)>,
 }
 
 impl Connection {
-    pub(crate) fn config(&self, defaults: &[(&str, &str)]) -> ClientConfig {
+    /// The value given under one of a setting's names.
+    pub(crate) fn setting(&self, names: &[&str]) -> Option<&str> {
+        self.settings.iter().rfind(|(name, _)| names.contains(&name.as_str())).map(|(_, value)| value.trim())
+    }
+
+    pub(crate) fn has(&self, names: &[&str], values: &[&str]) -> bool {
+        self.setting(names).is_some_and(|given| values.iter().any(|value| value.eq_ignore_ascii_case(given)))
+    }
+
+    pub(crate) fn config(&self, defaults: &[(&str, &str)]) -> Result<ClientConfig> {
         let mut config = ClientConfig::new();
         config.set("bootstrap.servers", &self.brokers).set("reconnect.backoff.max.ms", "2000");
         let given = self.settings.iter().map(|(name, value)| (name.as_str(), value.as_str()));
         for (name, value) in defaults.iter().copied().chain(given) {
             config.set(name, value);
         }
-        config
+        config.create_native_config().map_err(refused)?;
+        // librdkafka would wait for a token from us, in silence.
+        let needs_token = self.has(&["security.protocol"], &["sasl_plaintext", "sasl_ssl"])
+            && self.has(&["sasl.mechanism", "sasl.mechanisms"], &["oauthbearer"])
+            && !self.has(&["enable.sasl.oauthbearer.unsecure.jwt"], &["true", "t", "1"]);
+        ensure!(!needs_token, "Kafka: fetching a token for OAUTHBEARER is not built in. PLAIN and SCRAM are");
+        Ok(config)
     }
 }
 
-/// Tells of trouble that may pass, now and then, and keeps trouble that will not.
-#[derive(Default)]
-pub struct Trouble {
-    last_told: Mutex<Option<Instant>>,
-    lasting: Mutex<Option<String>>,
-}
-
-impl Trouble {
-    pub fn note(&self, error: &KafkaError, reason: &str) {
-        let lasting = matches!(error, KafkaError::MessageConsumptionFatal(_))
-            || matches!(
-                error.rdkafka_error_code(),
-                Some(
-                    Code::Fatal
-                        | Code::Authentication
-                        | Code::SaslAuthenticationFailed
-                        | Code::TopicAuthorizationFailed
-                        | Code::GroupAuthorizationFailed
-                        | Code::InvalidTopic
-                        | Code::InvalidSessionTimeout
-                )
-            );
-        if lasting {
-            return self.give_up(reason);
+/// The lines `KEY=VALUE` of a file, as kcat reads them. A message never quotes a line, which may hold a password.
+pub fn read_settings(path: &Path) -> Result<Vec<(String, String)>> {
+    let text = std::fs::read_to_string(path).with_context(|| path.display().to_string())?;
+    let lines = (1..).zip(text.trim_start_matches('\u{feff}').lines().map(str::trim));
+    let setting = |(number, line): (usize, &str)| {
+        let fault = |cause: &str| usage(format!("{}, line {number}: {cause}", path.display()));
+        let (name, value) = line.split_once('=').ok_or_else(|| fault("write KEY=VALUE"))?;
+        let (name, value) = (name.trim_end(), value.trim_start());
+        match ClientConfig::new().set(name, value).create_native_config() {
+            Ok(_) => Ok((name.to_owned(), value.to_owned())),
+            Err(KafkaError::ClientConfig(_, description, ..)) => Err(fault(&description)),
+            Err(_) => Err(fault("it is not text")),
         }
-        let mut last_told = self.last_told.lock().unwrap_or_else(PoisonError::into_inner);
-        if last_told.is_none_or(|told| told.elapsed() > REMINDER) {
-            *last_told = Some(Instant::now());
-            eprintln!("waiting for the broker: {reason}");
-        }
-    }
-
-    pub fn give_up(&self, reason: &str) {
-        self.lasting.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(|| reason.to_owned());
-    }
-
-    pub fn check(&self) -> Result<()> {
-        match &*self.lasting.lock().unwrap_or_else(PoisonError::into_inner) {
-            Some(reason) => bail!("Kafka: {reason}"),
-            None => Ok(()),
-        }
-    }
+    };
+    lines.filter(|(_, line)| !line.is_empty() && !line.starts_with(['#', '!'])).map(setting).collect()
 }
 
 /// The library's own message would show the setting's value, which may be a password.
 pub fn refused(error: KafkaError) -> anyhow::Error {
     match error {
-        KafkaError::ClientConfig(_, description, name, _) => {
-            mapreduce::usage(format!("-X {name}: {description}"))
-        }
+        KafkaError::ClientConfig(_, description, name, _) => usage(format!("-X {name}: {description}")),
         other => other.into(),
     }
 }

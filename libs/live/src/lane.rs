@@ -19,7 +19,7 @@ pub struct Lane {
     /// The rows of closed windows and the rejected messages that the next commit writes.
     rows: Vec<u8>,
     rejected: Vec<u8>,
-    committed_offset: i64,
+    committed_offset: Option<i64>,
     /// When the last message came, and the clock after it.
     last_heard: (Instant, Option<i64>),
     /// A message has come since `last_heard`.
@@ -31,7 +31,7 @@ pub struct Lane {
 impl Lane {
     pub fn new(store: Store, checkpoint: Checkpoint) -> Self {
         let (committed_offset, last_heard) =
-            (checkpoint.next_offset, (Instant::now(), checkpoint.windows.clock()));
+            (Some(checkpoint.next_offset), (Instant::now(), checkpoint.windows.clock()));
         Self {
             store,
             checkpoint,
@@ -42,6 +42,12 @@ impl Lane {
             has_news: false,
             at_end: false,
         }
+    }
+
+    /// Makes `offset` the next, whatever was read before. The next commit stores that.
+    pub fn start_at(&mut self, offset: i64) {
+        (self.checkpoint.next_offset, self.checkpoint.last, self.checkpoint.is_new) = (offset, None, false);
+        (self.committed_offset, self.at_end) = (None, false);
     }
 
     /// Starts the wait for idleness afresh.
@@ -115,13 +121,13 @@ impl Lane {
 
     /// Makes all so far durable. False if there was nothing new.
     pub fn commit(&mut self) -> Result<bool> {
-        if self.pending_bytes() == 0 && self.committed_offset == self.checkpoint.next_offset {
+        if self.pending_bytes() == 0 && self.committed_offset == Some(self.checkpoint.next_offset) {
             return Ok(false);
         }
         self.store.commit(&mut self.checkpoint, [&self.rows, &self.rejected])?;
         self.rows.clear();
         self.rejected.clear();
-        self.committed_offset = self.checkpoint.next_offset;
+        self.committed_offset = Some(self.checkpoint.next_offset);
         Ok(true)
     }
 }

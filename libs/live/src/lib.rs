@@ -5,7 +5,8 @@ mod lane;
 mod message;
 pub mod produce;
 mod store;
+mod trouble;
 pub mod watch;
 pub mod windows;
 
-pub use kafka::Connection;
+pub use kafka::{Connection, read_settings};

@@ -13,7 +13,8 @@ use rdkafka::error::{KafkaError, RDKafkaErrorCode};
 use rdkafka::producer::{BaseProducer, BaseRecord, DeliveryResult, Producer as _, ProducerContext};
 
 use crate::Connection;
-use crate::kafka::{Trouble, refused};
+use crate::kafka::refused;
+use crate::trouble::Trouble;
 
 const WAIT: Duration = Duration::from_millis(100);
 /// A longer run of digits is an identifier, and stays text.
@@ -77,12 +78,10 @@ impl<'a> Producer<'a> {
             ("queue.buffering.max.kbytes", "32768"),
         ];
         let connect = |connection: &'a Connection| {
-            connection
-                .config(&defaults)
-                .create_with_context(Deliveries::default())
-                .map(|producer| (producer, connection.topic.as_str()))
+            let producer = connection.config(&defaults)?.create_with_context(Deliveries::default());
+            anyhow::Ok((producer.map_err(refused)?, connection.topic.as_str()))
         };
-        let kafka = connection.map(connect).transpose().map_err(refused)?;
+        let kafka = connection.map(connect).transpose()?;
         Ok(Self { kafka, rate, event_time, stop, started: Instant::now(), sent: AtomicU64::new(0) })
     }
 

@@ -18,6 +18,15 @@ const VERSION: u32 = 1;
 /// The start and the end of the name of each file of a commit.
 const KINDS: [(&str, &str); 2] = [("windows", "csv"), ("rejected", "jsonl")];
 
+/// Tells a message from the one at its offset in another topic of the same name.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Fingerprint {
+    pub offset: i64,
+    pub timestamp: Option<i64>,
+    /// The payload's CRC-32.
+    pub checksum: u32,
+}
+
 #[derive(Serialize, Deserialize)]
 pub struct Checkpoint {
     version: u32,
@@ -27,11 +36,24 @@ pub struct Checkpoint {
     /// The number of the last commit that had files.
     sequence: u64,
     pub windows: Windows,
+    /// The last message read. Format 1 may lack it.
+    pub last: Option<Fingerprint>,
+    /// The partition has no checkpoint yet, so `next_offset` says nothing.
+    #[serde(skip)]
+    pub is_new: bool,
 }
 
 impl Checkpoint {
     pub fn new(rules: Rules) -> Self {
-        Self { version: VERSION, rules, next_offset: 0, sequence: 0, windows: Windows::default() }
+        Self {
+            version: VERSION,
+            rules,
+            next_offset: 0,
+            sequence: 0,
+            windows: Windows::default(),
+            last: None,
+            is_new: true,
+        }
     }
 
     fn parse(text: &str, rules: &Rules) -> Result<Self> {

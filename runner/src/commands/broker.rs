@@ -1,5 +1,6 @@
 //! The options that `produce` and `watch` share.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -20,6 +21,9 @@ pub struct BrokerOptions {
     /// A librdkafka setting, such as security.protocol=SASL_SSL (repeatable)
     #[arg(short = 'X', value_name = "KEY=VALUE", requires = "brokers", value_parser = setting)]
     settings: Vec<(String, String)>,
+    /// A file of such settings, one on each line, which keeps passwords off the command line
+    #[arg(short = 'F', long, value_name = "FILE", requires = "brokers")]
+    pub kafka_config: Option<PathBuf>,
 }
 
 fn setting(text: &str) -> Result<(String, String), &'static str> {
@@ -37,8 +41,17 @@ fn topic_name(text: &str) -> Result<String, &'static str> {
 }
 
 impl BrokerOptions {
-    pub fn connection(self) -> Option<Connection> {
-        Some(Connection { brokers: self.brokers?, topic: self.topic, settings: self.settings })
+    /// The command line wins over the file. `group` is that of `--group`.
+    pub fn connection(self, group: Option<&str>) -> Result<Option<Connection>> {
+        let Some(brokers) = self.brokers else { return Ok(None) };
+        let mut settings =
+            self.kafka_config.as_deref().map(live::read_settings).transpose()?.unwrap_or_default();
+        settings.retain(|(name, _)| match name.as_str() {
+            "bootstrap.servers" | "metadata.broker.list" => false,
+            name => name != "group.id" || group.is_none(),
+        });
+        settings.extend(self.settings);
+        Ok(Some(Connection { brokers, topic: self.topic, settings }))
     }
 }
 

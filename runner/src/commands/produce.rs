@@ -34,10 +34,10 @@ pub struct Options {
 }
 
 pub fn run(options: Options) -> Result<()> {
-    options.read.guard(&options.inputs)?;
+    options.read.guard(options.inputs.iter().chain(&options.broker.kafka_config))?;
     let mut reading = Reading::new(options.read)?;
     let mut sources = reading.open(&options.inputs)?;
-    let (connection, stop) = (options.broker.connection(), stop_flag()?);
+    let (connection, stop) = (options.broker.connection(None)?, stop_flag()?);
     let producer = Producer::new(connection.as_ref(), options.rate, options.event_time, &stop)?;
     for source in &mut sources {
         if options.repeat {

@@ -51,6 +51,9 @@ pub struct Options {
     /// At the end of the topic, close every window and stop
     #[arg(long, requires = "brokers")]
     until_end: bool,
+    /// Go on when the broker no longer has the messages after a checkpoint
+    #[arg(long, requires = "brokers")]
+    skip_lost: bool,
 }
 
 fn seconds(text: &str) -> Result<i64, &'static str> {
@@ -99,8 +102,8 @@ pub fn run(options: Options) -> Result<()> {
         output: &options.output,
         stop: &stop,
     };
-    let watcher = Watcher::new(settings, &reading, &scorer, &show);
-    let summary = match options.broker.connection() {
+    let watcher = Watcher::new(settings, &reading, &scorer, &show).skipping_lost(options.skip_lost);
+    let summary = match options.broker.connection(options.group.as_deref())? {
         Some(connection) => watcher.read_topic(&Subscription {
             connection,
             group: options.group,

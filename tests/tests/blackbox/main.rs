@@ -5,6 +5,7 @@ mod analyses;
 mod bad_input;
 mod input;
 mod live;
+mod local_files;
 mod model;
 mod output;
 mod sameness;

@@ -1,5 +1,7 @@
 //! Scores messages and keeps each lane's windows. `stdin` and `topic` bring the messages.
 
+mod client;
+mod gaps;
 mod stdin;
 mod topic;
 
@@ -54,6 +56,7 @@ pub struct Watcher<'a> {
     last_commit: Instant,
     summary: Summary,
     show: &'a dyn Fn(&Summary),
+    skips_lost: bool,
 }
 
 impl<'a> Watcher<'a> {
@@ -75,7 +78,14 @@ impl<'a> Watcher<'a> {
             last_commit: Instant::now(),
             summary: Summary::default(),
             show,
+            skips_lost: false,
         }
+    }
+
+    /// Whether to go on from a partition's first message when those after its checkpoint are gone. Otherwise
+    /// that is an error.
+    pub fn skipping_lost(self, skips_lost: bool) -> Self {
+        Self { skips_lost, ..self }
     }
 
     fn is_stopping(&self) -> bool {
@@ -103,7 +113,7 @@ impl<'a> Watcher<'a> {
             self.scorer.score(&values).into_iter().map(|probability| self.scorer.predicts_delay(probability));
         for ((lane, offset, place), flight) in self.waiting.drain(..).zip(flights) {
             let predicted = flight.is_ok() && predictions.next() == Some(true);
-            // After a crash the broker may send again what the checkpoint already holds.
+            // Nothing that the checkpoint already holds may count twice.
             let Some(lane) = self.lanes.get_mut(&lane).filter(|lane| offset >= lane.checkpoint.next_offset)
             else {
                 continue;

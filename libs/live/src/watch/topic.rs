@@ -1,25 +1,29 @@
 //! A Kafka topic, with a lane for each partition that the group gives us.
 //!
-//! The checkpoints in the output folder are the truth. The group's offsets are committed after them, so they
-//! are never ahead, and only save the broker from sending everything again.
+//! The checkpoints in the output folder are the truth, and reading starts from them. The group's offsets are
+//! committed after them, so they are never ahead, and only show others how far we are.
 
+use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::mpsc::{self, Sender};
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
-use anyhow::{Result, bail};
-use rdkafka::consumer::{BaseConsumer, CommitMode, Consumer, ConsumerContext, Rebalance};
-use rdkafka::error::KafkaError;
-use rdkafka::{ClientContext, Message, Offset, TopicPartitionList};
+use anyhow::{Result, bail, ensure};
+use mapreduce::cells::thousands;
+use rdkafka::consumer::{CommitMode, Consumer};
+use rdkafka::error::{KafkaError, KafkaResult};
+use rdkafka::message::BorrowedMessage;
+use rdkafka::{Message, Offset, TopicPartitionList};
 
+use super::client::{Change, Client, PATIENCE, fingerprint, is_out_of_range};
+use super::gaps::{Gap, describe};
 use super::{Summary, Watcher};
 use crate::Connection;
-use crate::kafka::{Trouble, refused};
 use crate::lane::Lane;
 use crate::store::{Store, state_folder};
 
 const WAIT: Duration = Duration::from_millis(100);
-const PATIENCE: Duration = Duration::from_secs(2);
+/// In this time a topic can be deleted and filled again, and librdkafka would read on at the same offsets.
+const SILENCE: Duration = Duration::from_millis(500);
 
 pub struct Subscription {
     pub connection: Connection,
@@ -27,38 +31,6 @@ pub struct Subscription {
     pub group: Option<String>,
     /// Close every window and stop at the end of the topic.
     pub until_end: bool,
-}
-
-enum Change {
-    Assigned(Vec<i32>),
-    Revoked(Vec<i32>),
-}
-
-struct Events {
-    changes: Sender<Change>,
-    trouble: Trouble,
-}
-
-impl ClientContext for Events {
-    fn error(&self, error: KafkaError, reason: &str) {
-        if !matches!(error, KafkaError::PartitionEOF(_))
-            && error.rdkafka_error_code() != Some(rdkafka::types::RDKafkaErrorCode::PartitionEOF)
-        {
-            self.trouble.note(&error, reason);
-        }
-    }
-}
-
-impl ConsumerContext for Events {
-    fn post_rebalance(&self, _: &BaseConsumer<Self>, rebalance: &Rebalance<'_>) {
-        let numbers =
-            |list: &TopicPartitionList| list.elements().iter().map(|element| element.partition()).collect();
-        match rebalance {
-            Rebalance::Assign(list) => _ = self.changes.send(Change::Assigned(numbers(list))),
-            Rebalance::Revoke(list) => _ = self.changes.send(Change::Revoked(numbers(list))),
-            Rebalance::Error(error) => self.trouble.note(error, &error.to_string()),
-        }
-    }
 }
 
 /// The group of all watchers that write to this folder. The first to come names it.
@@ -75,109 +47,146 @@ fn folder_group(output: &Path) -> Result<String> {
 impl Watcher<'_> {
     /// Runs until it is stopped. Open windows stay in the checkpoints for the next start.
     pub fn read_topic(mut self, subscription: &Subscription) -> Result<Summary> {
-        let topic = subscription.connection.topic.as_str();
         let group = subscription.group.clone().map_or_else(|| folder_group(self.settings.output), Ok)?;
-        let mut config = subscription.connection.config(&[
-            ("group.id", &group),
-            ("auto.offset.reset", "earliest"),
-            // A restarted watcher waits this long for the group to give up on its earlier self.
-            ("session.timeout.ms", "6000"),
-            ("heartbeat.interval.ms", "1000"),
-            ("topic.metadata.refresh.interval.ms", "5000"),
-            ("fetch.queue.backoff.ms", "10"),
-            ("queued.max.messages.kbytes", "16384"),
-        ]);
-        config.set("enable.auto.commit", "false").set("enable.partition.eof", "true");
-        let (sender, changes) = mpsc::channel();
-        let consumer: BaseConsumer<Events> = config
-            .create_with_context(Events { changes: sender, trouble: Trouble::default() })
-            .map_err(refused)?;
-        consumer.subscribe(&[topic])?;
-        while !self.is_stopping() {
-            let polled = consumer.poll(WAIT);
-            for change in changes.try_iter() {
-                self.apply(change, &consumer, topic)?;
+        loop {
+            let client = Client::subscribe(&subscription.connection, &group)?;
+            let mut reader = Reader {
+                watcher: &mut self,
+                client: &client,
+                heard: Instant::now(),
+                unchecked: BTreeSet::new(),
+            };
+            let ended = reader.read(subscription.until_end);
+            self.lanes.clear();
+            client.leave();
+            if ended? == End::Finished {
+                return Ok(self.summary);
             }
-            match polled {
-                Some(Ok(message)) => {
-                    self.set_at_end(message.partition(), false);
-                    self.receive(
-                        message.partition(),
-                        message.offset(),
-                        message.payload().unwrap_or_default(),
-                    )?;
-                }
-                Some(Err(KafkaError::PartitionEOF(partition))) => self.set_at_end(partition, true),
-                Some(Err(error)) => consumer.context().trouble.note(&error, &error.to_string()),
+        }
+    }
+}
+
+#[derive(PartialEq)]
+enum End {
+    Finished,
+    /// librdkafka cannot seek in a partition that has stopped at a gap, so a new consumer goes on.
+    SkippedGaps,
+}
+
+struct Reader<'r, 'a> {
+    watcher: &'r mut Watcher<'a>,
+    client: &'r Client<'r>,
+    /// When the last message came.
+    heard: Instant,
+    /// Partitions that have not been looked at for gaps since a silence.
+    unchecked: BTreeSet<i32>,
+}
+
+impl Reader<'_, '_> {
+    fn read(&mut self, until_end: bool) -> Result<End> {
+        let client = self.client;
+        while !self.watcher.is_stopping() {
+            match client.consumer.poll(WAIT) {
+                Some(Ok(message)) if self.has_gap(message.partition())? => return self.end_at_gap(),
+                Some(Ok(message)) => self.take(&message)?,
+                Some(Err(KafkaError::PartitionEOF(partition))) => self.reach_end(partition)?,
+                Some(Err(error)) if is_out_of_range(&error) => return self.end_at_gap(),
+                Some(Err(error)) => client.trouble().note(&error, &error.to_string()),
                 None => {}
             }
-            consumer.context().trouble.check()?;
-            if subscription.until_end && !self.lanes.is_empty() && self.lanes.values().all(|lane| lane.at_end)
-            {
-                self.commit_offsets(true, &consumer, topic)?;
-                break;
+            client.changes.try_iter().try_for_each(|change| self.apply(change))?;
+            client.trouble().check()?;
+            let lanes = &self.watcher.lanes;
+            if until_end && !lanes.is_empty() && lanes.values().all(|lane| lane.at_end) {
+                return self.commit(true).map(|()| End::Finished);
             }
-            if self.is_commit_due() {
-                self.wake_idle(|partition| consumer.fetch_watermarks(topic, partition, PATIENCE).is_ok())?;
-                self.commit_offsets(false, &consumer, topic)?;
+            if self.watcher.is_commit_due() {
+                self.watcher.wake_idle(|partition| client.span(partition).is_ok())?;
+                self.commit(false)?;
             }
         }
-        self.commit_offsets(false, &consumer, topic)?;
-        self.lanes.clear();
-        // Leaving the group hands the partitions on at once, but would wait long for a broker that is down.
-        let (left, has_left) = mpsc::channel::<()>();
-        std::thread::spawn(move || drop((consumer, left)));
-        let _ = has_left.recv_timeout(PATIENCE);
-        Ok(self.summary)
+        self.commit(false).map(|()| End::Finished)
     }
 
-    fn set_at_end(&mut self, partition: i32, at_end: bool) {
-        if let Some(lane) = self.lanes.get_mut(&partition) {
-            lane.at_end = at_end;
+    /// Looks only if the partition's message is its first since a silence.
+    fn has_gap(&mut self, partition: i32) -> Result<bool> {
+        if self.heard.elapsed() > SILENCE {
+            self.unchecked.extend(self.watcher.lanes.keys());
         }
+        let has_gap = self.unchecked.remove(&partition) && !self.gaps(&[partition])?.is_empty();
+        self.heard = Instant::now();
+        Ok(has_gap)
     }
 
-    fn commit_offsets(
-        &mut self,
-        close_all: bool,
-        consumer: &BaseConsumer<Events>,
-        topic: &str,
-    ) -> Result<()> {
-        let mut offsets = TopicPartitionList::new();
-        for (partition, offset) in self.commit(close_all)? {
-            offsets.add_partition_offset(topic, partition, Offset::Offset(offset))?;
-        }
-        if offsets.count() > 0 {
-            let _ = consumer.commit(&offsets, CommitMode::Async);
+    fn take(&mut self, message: &BorrowedMessage<'_>) -> Result<()> {
+        let partition = message.partition();
+        // A stop may have cut the look for a gap short.
+        let is_stopping = self.watcher.is_stopping();
+        let Some(lane) = self.watcher.lanes.get_mut(&partition).filter(|_| !is_stopping) else {
+            return Ok(());
+        };
+        (lane.at_end, lane.checkpoint.last) = (false, Some(fingerprint(message)));
+        self.watcher.receive(partition, message.offset(), message.payload().unwrap_or_default())
+    }
+
+    /// The checkpoint passes the markers of transactions, or their deletion would look like a loss.
+    fn reach_end(&mut self, partition: i32) -> Result<()> {
+        self.watcher.score_waiting()?;
+        if let Some(lane) = self.watcher.lanes.get_mut(&partition) {
+            let position = self.client.position(partition);
+            lane.checkpoint.next_offset = lane.checkpoint.next_offset.max(position.unwrap_or(0));
+            lane.at_end = true;
         }
         Ok(())
     }
 
-    fn apply(&mut self, change: Change, consumer: &BaseConsumer<Events>, topic: &str) -> Result<()> {
+    fn commit(&mut self, close_all: bool) -> Result<()> {
+        let offsets = self.client.list(self.watcher.commit(close_all)?)?;
+        if offsets.count() > 0 {
+            let _ = self.client.consumer.commit(&offsets, CommitMode::Async);
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, change: Change) -> Result<()> {
         match change {
             Change::Revoked(partitions) => {
-                self.commit(false)?;
-                self.lanes.retain(|partition, _| !partitions.contains(partition));
+                self.watcher.commit(false)?;
+                self.watcher.lanes.retain(|partition, _| !partitions.contains(partition));
             }
             Change::Assigned(partitions) => {
-                for &partition in &partitions {
-                    self.take_over(topic, partition)?;
-                }
-                self.check_offsets(consumer, topic)?;
-                eprintln!("reading {topic}, partitions {:?}", self.lanes.keys().collect::<Vec<_>>());
+                partitions.iter().try_for_each(|&partition| self.take_over(partition))?;
+                self.check_group(&partitions)?;
+                self.start_new_lanes()?;
+                self.settle_gaps(&partitions)?;
+                self.client.assign(self.next_offsets(&partitions))?;
+                self.heard = Instant::now();
+                eprintln!("reading {}, partitions {:?}", self.client.topic, self.partitions());
             }
         }
         Ok(())
+    }
+
+    fn partitions(&self) -> Vec<i32> {
+        self.watcher.lanes.keys().copied().collect()
+    }
+
+    fn next_offsets(&self, partitions: &[i32]) -> Vec<(i32, i64)> {
+        let lanes = self.watcher.lanes.iter().filter(|(partition, _)| partitions.contains(partition));
+        lanes.map(|(&partition, lane)| (partition, lane.checkpoint.next_offset)).collect()
     }
 
     /// Waits for the partition's last owner to let go, and resumes from its checkpoint.
-    fn take_over(&mut self, topic: &str, partition: i32) -> Result<()> {
+    fn take_over(&mut self, partition: i32) -> Result<()> {
+        let (watcher, name) = (&mut *self.watcher, format!("{}-{partition}", self.client.topic));
         for attempt in 0_u32.. {
-            if self.is_stopping() || self.lanes.contains_key(&partition) {
+            if watcher.is_stopping() || watcher.lanes.contains_key(&partition) {
                 break;
             }
-            match Store::resume(self.settings.output, format!("{topic}-{partition}"), &self.settings.rules)? {
-                Some((store, checkpoint)) => _ = self.lanes.insert(partition, Lane::new(store, checkpoint)),
+            match Store::resume(watcher.settings.output, name.clone(), &watcher.settings.rules)? {
+                Some((store, checkpoint)) => {
+                    _ = watcher.lanes.insert(partition, Lane::new(store, checkpoint))
+                }
                 None if attempt % 100 == 20 => {
                     eprintln!("waiting for another watcher to let go of partition {partition}")
                 }
@@ -188,27 +197,97 @@ impl Watcher<'_> {
     }
 
     /// A group that is ahead of the checkpoints has had watchers with another folder, whose windows we lack.
-    /// A checkpoint beyond the partition's end is from another topic of the same name.
-    fn check_offsets(&self, consumer: &BaseConsumer<Events>, topic: &str) -> Result<()> {
-        let output = self.settings.output.display();
-        for element in consumer.committed(PATIENCE).iter().flat_map(TopicPartitionList::elements) {
-            let partition = element.partition();
-            let Some(next) = self.lanes.get(&partition).map(|lane| lane.checkpoint.next_offset) else {
+    fn check_group(&self, partitions: &[i32]) -> Result<()> {
+        let ours = self.next_offsets(partitions);
+        let committed = self.client.consumer.committed_offsets(self.client.list(ours.clone())?, PATIENCE);
+        for element in committed.iter().flat_map(TopicPartitionList::elements) {
+            let (partition, Offset::Offset(offset)) = (element.partition(), element.offset()) else {
                 continue;
             };
-            if matches!(element.offset(), Offset::Offset(committed) if committed > next) {
-                bail!(
-                    "the group has read partition {partition} further than the checkpoints in {output}. Watchers of one group must share one output folder"
-                );
-            }
-            if next > 0
-                && consumer.fetch_watermarks(topic, partition, PATIENCE).is_ok_and(|(_, end)| end < next)
-            {
-                bail!(
-                    "partition {partition} ends before its checkpoint in {output}. If the topic was made anew, name another output folder"
-                );
-            }
+            ensure!(
+                !ours.iter().any(|&(lane, next)| lane == partition && offset > next),
+                "the group has read partition {partition} further than the checkpoints in {}. Watchers of one group must share one output folder",
+                self.watcher.settings.output.display()
+            );
         }
         Ok(())
+    }
+
+    /// Gives a checkpoint to each partition that has none, so that all after this moment is accounted for.
+    fn start_new_lanes(&mut self) -> Result<()> {
+        let (client, mut passed) = (self.client, 0);
+        for partition in self.partitions() {
+            if self.watcher.lanes[&partition].checkpoint.is_new
+                && let Some(held) = self.persist(|| client.span(partition))?
+            {
+                let start = if client.starts_at_end { held.end } else { held.start };
+                passed += start.abs_diff(held.start);
+                self.watcher.lanes.entry(partition).and_modify(|lane| lane.start_at(start));
+            }
+        }
+        if passed > 0 {
+            eprintln!(
+                "warning: as auto.offset.reset asks, {} earlier messages are not read",
+                thousands(passed)
+            );
+        }
+        self.watcher.commit(false).map(drop)
+    }
+
+    /// Asks the broker until it answers. None if the watcher is stopped first.
+    fn persist<T>(&self, ask: impl Fn() -> KafkaResult<T>) -> Result<Option<T>> {
+        while !self.watcher.is_stopping() {
+            match ask() {
+                Ok(answer) => return Ok(Some(answer)),
+                Err(error) => self.client.trouble().note(&error, &error.to_string()),
+            }
+            self.client.trouble().check()?;
+            std::thread::sleep(WAIT);
+        }
+        Ok(None)
+    }
+
+    fn gaps(&mut self, partitions: &[i32]) -> Result<Vec<Gap>> {
+        self.watcher.score_waiting()?;
+        let mut gaps = Vec::new();
+        for (&partition, lane) in
+            self.watcher.lanes.iter().filter(|(partition, _)| partitions.contains(partition))
+        {
+            gaps.extend(self.persist(|| Gap::find(self.client, partition, &lane.checkpoint))?.flatten());
+        }
+        Ok(gaps)
+    }
+
+    /// Fails at any gap, unless the user has said to skip them.
+    fn settle_gaps(&mut self, partitions: &[i32]) -> Result<()> {
+        let gaps = self.gaps(partitions)?;
+        if gaps.is_empty() {
+            return Ok(());
+        }
+        // What has been read may be gone from the broker too.
+        self.watcher.commit(false)?;
+        let description = describe(self.client.topic, &gaps);
+        if !self.watcher.skips_lost {
+            bail!(
+                "{description}
+Give --skip-lost to go on from the first message that the broker has, or name another output folder"
+            );
+        }
+        eprintln!(
+            "warning: {description}
+Going on from the first message that the broker has"
+        );
+        for gap in gaps {
+            let Some(lane) = self.watcher.lanes.get_mut(&gap.partition) else { continue };
+            lane.reject(gap.next, "lost", &gap.cause(), b"")?;
+            lane.start_at(gap.held.start);
+        }
+        self.commit(false)
+    }
+
+    /// librdkafka does not say which partition has stopped.
+    fn end_at_gap(&mut self) -> Result<End> {
+        self.settle_gaps(&self.partitions())?;
+        self.commit(false).map(|()| End::SkippedGaps)
     }
 }
