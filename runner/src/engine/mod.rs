@@ -1,6 +1,7 @@
 //! Runs any streaming job on this machine's cores: map tasks, a shuffle within a memory budget, reduce tasks.
 //! It knows nothing of flights.
 
+mod combined;
 mod guarded;
 mod key_fields;
 mod merge;
@@ -32,6 +33,9 @@ pub trait Job: Sync {
     fn combine(&self, _task: usize, input: &mut dyn BufRead, out: &mut dyn Write) -> Result<()> {
         Ok(io::copy(input, out).map(drop)?)
     }
+
+    /// Called when the combiner has written a key that sorts before an earlier one.
+    fn combined_out_of_order(&self, _task: usize) {}
 
     fn reduce(&self, partition: usize, input: &mut dyn BufRead, out: &mut dyn Write) -> Result<()>;
 }
@@ -81,7 +85,11 @@ fn write_part(folder: &Path, number: usize, fill: impl FnOnce(&mut dyn Write) ->
 
 /// Starts tasks in order and lets those under way end. So when one fails, all before it have ended, and the
 /// error is the first in the input.
-fn in_parallel(tasks: usize, threads: usize, run: impl Fn(usize, usize) -> Result<()> + Sync) -> Result<()> {
+pub fn in_parallel(
+    tasks: usize,
+    threads: usize,
+    run: impl Fn(usize, usize) -> Result<()> + Sync,
+) -> Result<()> {
     let next = AtomicUsize::new(0);
     let work = |worker: usize| loop {
         let task = Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&task| task < tasks)?;

@@ -1,6 +1,6 @@
 //! How a job's lines become records: Hadoop's rules for keys, partitions and order.
 
-use super::KeyFields;
+use super::{KeyFields, combined};
 
 /// Where a line's key ends.
 #[derive(Clone)]
@@ -26,6 +26,8 @@ impl Fields {
 pub struct Rules {
     /// Zero for a map-only job.
     pub reducers: usize,
+    /// Keys are whole numbers in their shortest form, which sort and hash as Java's longs.
+    pub number_keys: bool,
     pub map_output: Fields,
     /// How to read the combiner's lines, if there is one.
     pub combiner_output: Option<Fields>,
@@ -62,6 +64,7 @@ impl Rules {
     pub fn plain(reducers: usize) -> Self {
         Self {
             reducers,
+            number_keys: false,
             map_output: Fields { separator: b"\t".into(), count: 1 },
             combiner_output: None,
             combiner_separator: b"\t".into(),
@@ -76,7 +79,14 @@ impl Rules {
         if self.reducers == 1 {
             return 0;
         }
-        let hash = self.partitioner.as_ref().map_or_else(|| hash(1, key), |fields| fields.hash(key));
+        let hash = match &self.partitioner {
+            Some(fields) => fields.hash(key),
+            None if self.number_keys => {
+                let number = key.iter().fold(0, |number, digit| number * 10 + u64::from(digit - b'0'));
+                (number ^ number >> 32) as i32
+            }
+            None => hash(1, key),
+        };
         (hash & i32::MAX) as usize % self.reducers
     }
 
@@ -85,6 +95,8 @@ impl Rules {
     pub(super) fn pack(&self, key: &[u8], value: &[u8], record: &mut Vec<u8>) {
         if let Some(comparator) = &self.comparator {
             push_closed(record, &comparator.sort_key(key));
+        } else if self.number_keys {
+            push_closed(record, &[key.len() as u8]);
         }
         push_closed(record, key);
         record.extend_from_slice(value);
@@ -93,16 +105,21 @@ impl Rules {
     /// Appends the line of a packed record.
     #[inline]
     pub(super) fn unpack(&self, record: &[u8], separator: &[u8], line: &mut Vec<u8>) {
-        let mut rest = if self.comparator.is_some() {
+        let mut rest = if self.comparator.is_some() || self.number_keys {
             &record[memchr::memchr(0, record).map_or(0, |end| end + 1)..]
         } else {
             record
         };
+        let start = line.len();
         while let Some(at) = memchr::memchr2(0, 1, rest) {
             line.extend_from_slice(&rest[..at]);
             if rest[at] == 0 {
                 rest = &rest[at + 1..];
                 break;
+            }
+            if let Some(inner) = combined::unwrap(&rest[at..]) {
+                line.truncate(start);
+                return self.unpack(inner, separator, line);
             }
             line.push(rest[at + 1] - 1);
             rest = &rest[at + 2..];

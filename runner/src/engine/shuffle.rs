@@ -8,6 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result};
 
+use super::combined::Order;
 use super::merge::Merge;
 use super::sorter::{Limits, Sorter};
 use super::{Fields, Job, Lines, Resources, Rules};
@@ -69,11 +70,15 @@ impl<'a> Shuffle<'a> {
             while let Some(&[high, low, ..]) = merge.peek() {
                 let partition = usize::from(u16::from_be_bytes([high, low]));
                 let mut input = Partition::new(&mut merge, rules, Some(partition), &rules.combiner_separator);
+                let mut order = Order::new(task);
                 job.combine(
                     task,
                     &mut input,
-                    &mut Lines::new(|line| shared.add(line, combiner_output, Some(partition))),
+                    &mut Lines::new(|line| shared.add(line, combiner_output, Some((partition, &mut order)))),
                 )?;
+                if order.is_broken() {
+                    job.combined_out_of_order(task);
+                }
                 io::copy(&mut input, &mut io::sink())?;
             }
         } else {
@@ -132,17 +137,21 @@ impl<'s, 'a> Collector<'s, 'a> {
         }
     }
 
-    /// A combiner's lines stay in the partition that they came from.
+    /// A combiner's lines stay in the partition that they came from, and in their order.
     #[inline]
-    fn add(&mut self, line: &[u8], fields: &Fields, partition: Option<usize>) -> io::Result<()> {
+    fn add(&mut self, line: &[u8], fields: &Fields, combined: Option<(usize, &mut Order)>) -> io::Result<()> {
         let (key, value) = fields.split(line);
-        let partition = partition.unwrap_or_else(|| self.rules.partition(key));
+        let partition =
+            combined.as_ref().map_or_else(|| self.rules.partition(key), |(partition, _)| *partition);
         let lane = if self.tagged { partition % self.lanes.len() } else { partition };
         let pending = &mut self.lanes[lane];
         if self.tagged {
             pending.records.extend((partition as u16).to_be_bytes());
         }
-        self.rules.pack(key, value, &mut pending.records);
+        match combined {
+            Some((_, order)) => order.pack(self.rules, key, value, &mut pending.records),
+            None => self.rules.pack(key, value, &mut pending.records),
+        }
         pending.ends.push(pending.records.len());
         if pending.records.len() >= BATCH_BYTES { pending.flush() } else { Ok(()) }
     }

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use super::properties::Properties;
+use super::{conf, local_path};
 
 const KEY_FIELD_PARTITIONER: &str = "KeyFieldBasedPartitioner";
 
@@ -11,7 +12,9 @@ pub struct Arguments {
     pub properties: Properties,
     pub inputs: Vec<String>,
     pub output: String,
-    pub mapper: String,
+    pub input_format: Option<String>,
+    /// None of these three is there if it passes its records on as they are.
+    pub mapper: Option<String>,
     pub combiner: Option<String>,
     pub reducer: Option<String>,
     /// Each `PATH` or `PATH#ALIAS`.
@@ -21,6 +24,8 @@ pub struct Arguments {
     pub packaged: Vec<String>,
     pub environment: Vec<(String, String)>,
     pub lazy_output: bool,
+    /// From `-conf`, until they join the other properties.
+    defaults: Vec<conf::Property>,
 }
 
 /// Whether `given` is one of Hadoop's classes, with its package or without.
@@ -63,20 +68,20 @@ impl Arguments {
             reducers = Some("0".into());
         }
         reducers.into_iter().for_each(|count| arguments.properties.set("mapreduce.job.reduces", &count));
-        arguments.reducer.take_if(|reducer| is_class(reducer, "mapred.lib", "IdentityReducer"));
+        arguments.mapper.take_if(|mapper| is_class(mapper, "mapred.lib", "IdentityMapper"));
+        for command in [&mut arguments.combiner, &mut arguments.reducer] {
+            command.take_if(|command| is_class(command, "mapred.lib", "IdentityReducer"));
+        }
         ensure!(
             !arguments.inputs.is_empty() && !arguments.output.is_empty(),
             "-input and -output are required"
         );
-        ensure!(
-            !arguments.mapper.is_empty(),
-            "a job without -mapper, keyed by byte offset, is not supported. Give -mapper cat"
-        );
-        let commands = [Some(&arguments.mapper), arguments.combiner.as_ref(), arguments.reducer.as_ref()];
+        let commands = [&arguments.mapper, &arguments.combiner, &arguments.reducer];
         if let Some(class) = commands.into_iter().flatten().find(|command| command.starts_with("org.apache."))
         {
             bail!("the Java class {class} is not supported. Give a command");
         }
+        arguments.properties.add_defaults(std::mem::take(&mut arguments.defaults));
         arguments.properties.finish()?;
         Ok(arguments)
     }
@@ -92,6 +97,20 @@ impl Arguments {
             ("-files" | "-archives", _) => {
                 eprintln!("warning: as in Hadoop, only the first {option} counts. Join them with commas")
             }
+            ("-conf", _) => {
+                let read = || conf::parse(&std::fs::read_to_string(local_path(value)?)?);
+                self.defaults.extend(read().with_context(|| format!("-conf {value}"))?)
+            }
+            // Jars matter only through a class, and we refuse every class that is not Hadoop's.
+            ("-libjars", _) => {
+                for jar in value.split(',').filter_map(|jar| local_path(jar.trim_end_matches('*')).ok()) {
+                    ensure!(
+                        jar.as_os_str().is_empty() || jar.exists(),
+                        "-libjars: {} does not exist",
+                        jar.display()
+                    );
+                }
+            }
             ("-fs", "local" | "file:///") => {}
             ("-jt", "local") => self.properties.set("mapreduce.framework.name", "local"),
             _ => bail!("{option} {value} is not supported"),
@@ -104,8 +123,8 @@ impl Arguments {
         match (option, values) {
             ("input", [_, ..]) => self.inputs.extend_from_slice(values),
             ("output", [value]) if self.output.is_empty() => self.output.clone_from(value),
-            ("mapper", [value]) if self.mapper.is_empty() => self.mapper.clone_from(value),
-            ("output" | "mapper", [_]) | ("verbose" | "debug", []) => {}
+            ("mapper", [value]) => _ = self.mapper.get_or_insert(value.clone()),
+            ("output", [_]) | ("verbose" | "debug", []) => {}
             ("combiner", [value]) => _ = self.combiner.get_or_insert(value.clone()),
             ("reducer", [value]) => _ = self.reducer.get_or_insert(value.clone()),
             ("file", [_, ..]) => self.packaged.extend_from_slice(values),
@@ -125,7 +144,7 @@ impl Arguments {
                 );
             }
             ("partitioner", [class]) => self.properties.set("mapred.partitioner.class", class),
-            ("inputformat", [class]) if is_class(class, "mapred", "TextInputFormat") => {}
+            ("inputformat", [class]) => _ = self.input_format.get_or_insert(class.clone()),
             ("outputformat", [class]) if is_class(class, "mapred", "TextOutputFormat") => {}
             ("io", [kind]) if kind == "text" => {}
             (

@@ -10,8 +10,10 @@ use flights::scan::BOM;
 use itertools::Itertools;
 use mapreduce::Window;
 
+use super::format::{Format, OffsetLines, Records};
 use super::local_path;
 use super::properties::Properties;
+use crate::codec::Codec;
 
 /// The last split may be this much longer than the others.
 const SLOP: f64 = 1.1;
@@ -24,18 +26,50 @@ pub struct Split {
 }
 
 /// The map tasks, the longest first.
-pub fn splits(inputs: &[String], properties: &Properties) -> Result<Vec<Split>> {
-    let recursive = properties.flag("mapreduce.input.fileinputformat.input.dir.recursive", false);
+pub fn splits(inputs: &[String], format: Format, properties: &Properties) -> Result<Vec<Split>> {
     let mut files = Vec::new();
     for pattern in inputs.iter().flat_map(|input| split_outside_braces(input)) {
         let found = matches(pattern)?;
         ensure!(!found.is_empty(), "the input path {pattern} does not exist");
-        found.iter().try_for_each(|path| list(path, true, recursive, &mut files))?;
+        found.iter().try_for_each(|path| list(path, true, properties, &mut files))?;
     }
+    let mut splits = match format {
+        Format::NLine(lines) => {
+            files.iter().map(|(path, _)| cut_by_lines(path, lines)).flatten_ok().try_collect()?
+        }
+        _ => cut_by_size(files, properties)?,
+    };
+    splits.sort_by_key(|split| std::cmp::Reverse(split.length));
+    Ok(splits)
+}
+
+fn cut_by_lines(path: &Path, count: u64) -> Result<Vec<Split>> {
+    ensure!(
+        Codec::of_file(path)?.is_none(),
+        "{}: NLineInputFormat is not supported for a compressed file, in whose raw bytes Hadoop would count lines",
+        path.display()
+    );
+    let mut lines = OffsetLines::new(BufReader::with_capacity(BUFFER, File::open(path)?), 0);
+    let (mut splits, mut line) = (Vec::new(), Vec::new());
+    loop {
+        let (begin, mut read) = (lines.offset, 0);
+        while (read < count || count == 0) && lines.next(&mut line)?.is_some() {
+            read += 1;
+        }
+        if read == 0 {
+            return Ok(splits);
+        }
+        // A split's first line belongs to the one before, so each starts and ends a byte early.
+        let start = begin.saturating_sub(1);
+        splits.push(Split { path: path.to_owned(), start, length: lines.offset - 1 - start });
+    }
+}
+
+fn cut_by_size(files: Vec<(PathBuf, u64)>, properties: &Properties) -> Result<Vec<Split>> {
     // A cluster aims at two maps. Hadoop's local mode insists on one, and has smaller blocks.
-    let (maps, block) = match properties.get("mapreduce.framework.name") {
-        Some("local") => (1, properties.number("fs.local.block.size", 32 << 20)?),
-        _ => (
+    let (maps, block) = match properties.is_local_mode() {
+        true => (1, properties.number("fs.local.block.size", 32 << 20)?),
+        false => (
             properties.number("mapreduce.job.maps", 2_u64)?,
             properties.number("fs.local.block.size", 128 << 20)?,
         ),
@@ -45,18 +79,13 @@ pub fn splits(inputs: &[String], properties: &Properties) -> Result<Vec<Split>> 
         goal.min(block).max(properties.number("mapreduce.input.fileinputformat.split.minsize", 1)?).max(1);
     let mut splits = Vec::new();
     for (path, length) in files {
-        let ending = ending(&path);
-        ensure!(
-            !["zst", "snappy", "lz4"].contains(&ending),
-            "{}: .{ending} input is not supported",
-            path.display()
-        );
+        let codec = Codec::of_file(&path)?;
         let mut start = 0;
-        while !["gz", "deflate"].contains(&ending) && (length - start) as f64 / size as f64 > SLOP {
+        while matches!(codec, None | Some(Codec::Bzip2)) && (length - start) as f64 / size as f64 > SLOP {
             splits.push(Split { path: path.clone(), start, length: size });
             start += size;
         }
-        if ending == "bz2" && start > 0 {
+        if codec == Some(Codec::Bzip2) && start > 0 {
             eprintln!(
                 "warning: all lines of {} go to its first map task. Hadoop shares a bzip2 file's blocks among its tasks",
                 path.display()
@@ -64,12 +93,7 @@ pub fn splits(inputs: &[String], properties: &Properties) -> Result<Vec<Split>> 
         }
         splits.push(Split { path, start, length: length - start });
     }
-    splits.sort_by_key(|split| std::cmp::Reverse(split.length));
     Ok(splits)
-}
-
-fn ending(path: &Path) -> &str {
-    path.extension().and_then(|ending| ending.to_str()).unwrap_or_default()
 }
 
 fn is_visible(path: &Path) -> bool {
@@ -115,13 +139,18 @@ fn matches(pattern: &str) -> Result<Vec<PathBuf>> {
     Ok(found.into_iter().filter(|path| is_visible(path)).sorted().dedup().collect())
 }
 
-fn list(path: &Path, named: bool, recursive: bool, files: &mut Vec<(PathBuf, u64)>) -> Result<()> {
+fn list(path: &Path, named: bool, properties: &Properties, files: &mut Vec<(PathBuf, u64)>) -> Result<()> {
     let metadata = path.metadata().with_context(|| path.display().to_string())?;
     if metadata.is_file() {
         files.push((path.to_owned(), metadata.len()));
         return Ok(());
     }
-    if !metadata.is_dir() || !(named || recursive) {
+    let is_set =
+        |name: &str| properties.flag(&format!("mapreduce.input.fileinputformat.input.dir.{name}"), false);
+    if !metadata.is_dir() || !(named || is_set("recursive")) {
+        if metadata.is_dir() && is_set("nonrecursive.ignore.subdirs") {
+            return Ok(());
+        }
         bail!(
             "not a file: {}. For folders within folders, give -D mapreduce.input.fileinputformat.input.dir.recursive=true",
             path.display()
@@ -132,26 +161,37 @@ fn list(path: &Path, named: bool, recursive: bool, files: &mut Vec<(PathBuf, u64
         .iter()
         .filter(|child| is_visible(child))
         .sorted()
-        .try_for_each(|child| list(child, false, recursive, files))
+        .try_for_each(|child| list(child, false, properties, files))
 }
 
 impl Split {
-    /// The split's lines, each ending in one line feed.
-    pub fn open(&self) -> Result<impl BufRead> {
+    /// The split's text, and where that starts in the file's.
+    fn text(&self) -> Result<(Box<dyn Read>, u64)> {
         let file = File::open(&self.path)?;
-        let mut input: Box<dyn Read> = match ending(&self.path) {
-            "gz" | "deflate" | "bz2" if self.length == 0 || self.start > 0 => Box::new(io::empty()),
-            "gz" => Box::new(flate2::read::MultiGzDecoder::new(file)),
-            "deflate" => Box::new(flate2::read::ZlibDecoder::new(file)),
-            "bz2" => Box::new(bzip2::read::MultiBzDecoder::new(file)),
-            _ => Box::new(Window::whole(Arc::new(file))?.lines_of(self.start..self.start + self.length)?),
-        };
+        Ok(match Codec::of_file(&self.path)? {
+            Some(_) if self.length == 0 || self.start > 0 => (Box::new(io::empty()), 0),
+            Some(codec) => (codec.decoder(file), 0),
+            None => {
+                let lines = Window::whole(Arc::new(file))?.lines_of(self.start..self.start + self.length)?;
+                let start = lines.range().start;
+                (Box::new(lines), start)
+            }
+        })
+    }
+
+    /// The split's records as lines that end in one line feed. Without a `separator` they have no key.
+    pub fn open(&self, format: Format, separator: Option<Vec<u8>>) -> Result<Box<dyn BufRead>> {
+        let (mut input, offset) = self.text()?;
+        if separator.is_some() || matches!(format, Format::KeyValue(_)) {
+            let lines = OffsetLines::new(BufReader::with_capacity(BUFFER, input), offset);
+            return Ok(Box::new(BufReader::with_capacity(BUFFER, Records::new(lines, format, separator))));
+        }
         let mut first = Vec::new();
         input.by_ref().take(BOM.len() as u64).read_to_end(&mut first)?;
         if self.start == 0 && first == BOM {
             first.clear();
         }
-        Ok(BufReader::with_capacity(BUFFER, LineFeeds::new(io::Cursor::new(first).chain(input))))
+        Ok(Box::new(BufReader::with_capacity(BUFFER, LineFeeds::new(io::Cursor::new(first).chain(input)))))
     }
 }
 

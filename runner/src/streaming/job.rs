@@ -1,32 +1,39 @@
 //! A streaming job as the engine runs it: each task is a program in a working folder of its own.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
+use std::path::Path;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, Once, PoisonError};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
+use mapreduce::output::Guard;
 
-use super::aggregate;
 use super::arguments::{Arguments, split_command};
+use super::format::Format;
 use super::input::Split;
 use super::process::Supervision;
 use super::properties::Properties;
 use super::reporter::{Counters, Reporter};
 use super::rules::{fields, is_aggregate, rules};
-use super::shipped::Shipped;
-use crate::engine::{self, Lines, Rules};
+use super::shipped::{self, Shipped};
+use super::{aggregate, environment, program};
+use crate::engine::{self, Fields, Lines, Rules};
 
 pub struct StreamingJob<'a> {
     arguments: &'a Arguments,
     /// With what Hadoop adds for the whole job.
     properties: Properties,
     pub rules: Rules,
+    format: Format,
     splits: Vec<Split>,
+    /// For the files that are kept.
+    guard: Mutex<Guard>,
+    order_warning: Once,
     shipped: Shipped,
     temp: &'a Path,
     timeout: Option<Duration>,
@@ -43,8 +50,14 @@ enum Task {
 }
 
 impl<'a> StreamingJob<'a> {
-    pub fn new(arguments: &'a Arguments, splits: Vec<Split>, temp: &'a Path, output: &Path) -> Result<Self> {
-        let (mut properties, rules) = (arguments.properties.clone(), rules(arguments)?);
+    pub fn new(
+        arguments: &'a Arguments,
+        format: Format,
+        splits: Vec<Split>,
+        temp: &'a Path,
+        output: &Path,
+    ) -> Result<Self> {
+        let (mut properties, rules) = (arguments.properties.clone(), rules(arguments, format)?);
         for (name, value) in [
             ("mapreduce.job.id", format!("job_local{}_0001", std::process::id())),
             ("mapreduce.job.maps", splits.len().to_string()),
@@ -65,6 +78,11 @@ impl<'a> StreamingJob<'a> {
                 .filter(|timeout| !timeout.is_zero()),
             max_counters: properties.number("mapreduce.job.counters.max", 120)?,
             shipped: Shipped::new(arguments, temp)?,
+            guard: Mutex::new(Guard::new(
+                splits.iter().map(|split| split.path.clone()).chain(shipped::sources(arguments)),
+            )?),
+            order_warning: Once::new(),
+            format,
             arguments,
             properties,
             rules,
@@ -113,22 +131,7 @@ impl<'a> StreamingJob<'a> {
         bail!("a task failed")
     }
 
-    fn command(&self, task: Task, text: &str, folder: &Path) -> Result<Command> {
-        let words = split_command(text);
-        let (program, rest) = words.split_first().context("the command is empty")?;
-        let packaged =
-            self.arguments.packaged.contains(program).then(|| Path::new(program).file_name()).flatten();
-        let name = packaged.map_or(Path::new(program), Path::new);
-        let path = std::env::var_os("PATH").unwrap_or_default();
-        let found = [folder.to_owned()]
-            .into_iter()
-            .chain(std::env::split_paths(&path))
-            .map(|folder| folder.join(name))
-            .find(|file| file.is_file());
-        let mut command = Command::new(std::path::absolute(
-            found.context("it is neither among the files shipped with -files nor on PATH")?,
-        )?);
-
+    fn environment(&self, task: Task) -> Result<BTreeMap<String, String>> {
         let mut properties = self.properties.clone();
         let (Task::Map(number) | Task::Reduce(number), is_map) = (task, matches!(task, Task::Map(_)));
         let id = format!("local{}_0001_{}_{number:06}", std::process::id(), if is_map { 'm' } else { 'r' });
@@ -141,14 +144,7 @@ impl<'a> StreamingJob<'a> {
             properties.set("mapreduce.map.input.start", &split.start.to_string());
             properties.set("mapreduce.map.input.length", &split.length.to_string());
         }
-        let given = self.arguments.environment.iter().map(|(name, value)| (name, properties.expand(value)));
-        command
-            .args(rest)
-            .current_dir(folder)
-            .envs(properties.environment())
-            .env("HADOOP_ROOT_LOGGER", "")
-            .envs(given);
-        Ok(command)
+        environment::of_task(&properties, if is_map { "map" } else { "reduce" }, &self.arguments.environment)
     }
 
     /// Runs a program and returns its counters.
@@ -169,9 +165,23 @@ impl<'a> StreamingJob<'a> {
         let exit_must_be_zero = self.properties.flag("stream.non.zero.exit.is.failure", true);
         let supervision =
             Supervision { timeout: self.timeout, exit_must_be_zero, cancelled: &self.cancelled };
-        let ran = self
-            .command(task, text, &work)
-            .and_then(|mut command| supervision.run(command.env("TMPDIR", temp), input, out, &mut reporter));
+        let mut start = || {
+            let (words, environment) = (split_command(text), self.environment(task)?);
+            let (first, rest) = words.split_first().context("the command is empty")?;
+            let packaged =
+                self.arguments.packaged.contains(first).then(|| Path::new(first).file_name()).flatten();
+            let path = program::find(packaged.map_or(Path::new(first), Path::new), &work)?;
+            let mut run = |command: &mut Command| {
+                command.args(rest).current_dir(&work).envs(&environment).env("TMPDIR", &temp);
+                supervision.run(command, input, out, &mut reporter)
+            };
+            match run(&mut Command::new(&path)) {
+                Err(error) if program::needs_shell(&error) => run(Command::new("/bin/sh").arg(&path)),
+                ran => ran,
+            }
+            .map_err(|error| program::explain(error, &path))
+        };
+        let ran = start();
         match (ran, reporter.tail()) {
             (Ok(()), _) => Ok(reporter.counters),
             (Err(error), tail) if tail.is_empty() => bail!("`{text}`: {error:#}"),
@@ -194,35 +204,50 @@ impl<'a> StreamingJob<'a> {
     }
 
     /// A writer that turns a program's lines into those of a part file: key, separator, value.
-    fn part_writer<'o>(&self, side: &str, out: &'o mut dyn Write) -> Result<impl Write + use<'o>> {
-        let (fields, separator) =
-            (fields(&self.properties, side)?, self.part_separator().as_bytes().to_vec());
-        Ok(Lines::new(move |line| {
+    fn part_writer<'o>(&self, fields: Fields, out: &'o mut dyn Write) -> impl Write + use<'o> {
+        let separator = self.part_separator().as_bytes().to_vec();
+        Lines::new(move |line| {
             let (key, value) = fields.split(line);
             let pieces: [&[u8]; 4] = [key, if fields.count == 0 { b"" } else { &separator }, value, b"\n"];
             pieces.iter().try_for_each(|piece| out.write_all(piece))
-        }))
+        })
     }
 
     fn part_separator(&self) -> &str {
         self.properties.text("mapreduce.output.textoutputformat.separator", "\t")
     }
 
-    /// Where to keep an intermediate file, if they are wanted.
-    fn kept(&self, name: String) -> Option<PathBuf> {
-        self.properties.get("flightmr.keep.dir").map(|folder| Path::new(folder).join(name))
+    /// Keeps what `fill` writes as an intermediate file, and opens it.
+    fn keep(&self, path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<File> {
+        let destination = self.guard.lock().unwrap_or_else(PoisonError::into_inner).allow_file(path)?;
+        let mut out = BufWriter::new(tempfile::tempfile_in(self.temp)?);
+        fill(&mut out)?;
+        let mut file = out.into_inner()?;
+        file.rewind()?;
+        destination.write(|out| Ok(io::copy(&mut file, out).map(drop)?))?;
+        file.rewind()?;
+        Ok(file)
+    }
+
+    fn keep_folder(&self) -> Option<&Path> {
+        self.properties.get("flightmr.keep.dir").map(Path::new)
     }
 
     fn map_to(&self, task: usize, out: &mut dyn Write) -> Result<()> {
-        let mut input = self.splits[task].open()?;
-        let mut run = |out: &mut dyn Write| {
-            self.count(self.run(Task::Map(task), &self.arguments.mapper, &mut input, out)?)
+        let separator = match self.arguments.mapper {
+            None => Some(self.rules.map_output.separator.clone()),
+            Some(_) if self.properties.flag("stream.map.input.ignoreKey", self.format == Format::Text) => {
+                None
+            }
+            Some(_) => Some(self.properties.text("stream.map.input.field.separator", "\t").into()),
         };
-        let Some(path) = self.kept(format!("map-{task:05}.output")) else { return run(out) };
-        let mut file = BufWriter::new(File::create(&path)?);
-        run(&mut file)?;
-        file.flush()?;
-        Ok(io::copy(&mut File::open(path)?, out).map(drop)?)
+        let mut input = self.splits[task].open(self.format, separator)?;
+        let mut run = |out: &mut dyn Write| match &self.arguments.mapper {
+            Some(mapper) => self.count(self.run(Task::Map(task), mapper, &mut input, out)?),
+            None => Ok(io::copy(&mut input, out).map(drop)?),
+        };
+        let Some(folder) = self.keep_folder() else { return run(out) };
+        Ok(io::copy(&mut self.keep(&folder.join(format!("map-{task:05}.output")), run)?, out).map(drop)?)
     }
 
     fn reduce_from(&self, partition: usize, input: &mut dyn BufRead, out: &mut dyn Write) -> Result<()> {
@@ -234,9 +259,12 @@ impl<'a> StreamingJob<'a> {
             Some(reducer) if input.fill_buf()?.is_empty() => {
                 self.run(task, reducer, input, &mut io::sink()).map(drop)
             }
-            Some(reducer) => {
-                self.count(self.run(task, reducer, input, &mut self.part_writer("reduce", out)?)?)
-            }
+            Some(reducer) => self.count(self.run(
+                task,
+                reducer,
+                input,
+                &mut self.part_writer(fields(&self.properties, "reduce")?, out),
+            )?),
         }
     }
 }
@@ -249,7 +277,7 @@ impl engine::Job for StreamingJob<'_> {
     fn map(&self, task: usize, out: &mut dyn Write) -> Result<()> {
         self.attempt(Task::Map(task), || {
             if self.rules.reducers == 0 {
-                self.map_to(task, &mut self.part_writer("map", out)?)
+                self.map_to(task, &mut self.part_writer(self.rules.map_output.clone(), out))
             } else {
                 self.map_to(task, out)
             }
@@ -261,13 +289,20 @@ impl engine::Job for StreamingJob<'_> {
         self.attempt(Task::Map(task), || self.count(self.run(Task::Map(task), combiner, input, out)?))
     }
 
+    fn combined_out_of_order(&self, task: usize) {
+        self.order_warning.call_once(|| {
+            eprintln!(
+                "warning: the combiner of map task {task} wrote its keys out of order. As in Hadoop, they are not sorted again, so the reducer may see a key in several places"
+            )
+        });
+    }
+
     fn reduce(&self, partition: usize, input: &mut dyn BufRead, out: &mut dyn Write) -> Result<()> {
         self.attempt(Task::Reduce(partition), || {
-            let Some(path) = self.kept(format!("reduce-{partition:05}.input")) else {
-                return self.reduce_from(partition, input, out);
-            };
-            io::copy(input, &mut File::create(&path)?)?;
-            self.reduce_from(partition, &mut BufReader::new(File::open(path)?), out)
+            let Some(folder) = self.keep_folder() else { return self.reduce_from(partition, input, out) };
+            let path = folder.join(format!("reduce-{partition:05}.input"));
+            let kept = self.keep(&path, |kept| Ok(io::copy(input, kept).map(drop)?))?;
+            self.reduce_from(partition, &mut BufReader::new(kept), out)
         })
     }
 }

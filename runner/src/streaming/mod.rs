@@ -2,41 +2,54 @@
 
 mod aggregate;
 mod arguments;
+mod conf;
+mod environment;
+mod format;
 mod input;
 mod job;
 mod process;
+mod program;
 mod properties;
 mod reporter;
 mod rules;
 mod shipped;
+mod support;
 
-use std::fs;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow, bail};
 
 use self::arguments::Arguments;
+use self::format::Format;
 use self::job::StreamingJob;
+use self::properties::Properties;
 use crate::cleanup::Scratch;
+use crate::codec::Codec;
 use crate::engine::{self, Resources};
 use crate::output::part_files;
 use crate::size;
 
 pub const HELP: &str = "\
-Usage: flightmr streaming [GENERIC OPTIONS] -input PATH -output FOLDER -mapper COMMAND [OPTIONS]
+Usage: flightmr streaming [GENERIC OPTIONS] -input PATH -output FOLDER [OPTIONS]
 
 Generic options, which come first:
   -D NAME=VALUE           a Hadoop property, under its old or new name, or one of ours:
                             flightmr.memory=256M   flightmr.threads=N
                             flightmr.tmp.dir=DIR   flightmr.keep.dir=DIR (keeps intermediate files)
+  -conf FILE.xml          properties from a file; -D wins over it
+  -libjars A.jar,B.jar    taken, but no class of theirs can be used
   -files A,B#ALIAS        files for each task's working folder
   -archives A.tgz#ALIAS   archives to unpack there
 
 Options:
   -input PATH...          files, folders or globs; .gz, .bz2 and .deflate are unpacked
   -output FOLDER          must not exist
-  -mapper COMMAND         run without a shell, as are the combiner and the reducer
+  -inputformat CLASS      TextInputFormat, KeyValueTextInputFormat or
+                            org.apache.hadoop.mapred.lib.NLineInputFormat
+  -mapper COMMAND         run without a shell, as are the combiner and the reducer. Each may be left
+                            out, or be org.apache.hadoop.mapred.lib.IdentityMapper or IdentityReducer
   -combiner COMMAND
   -reducer COMMAND        or NONE, or aggregate
   -numReduceTasks N
@@ -81,9 +94,26 @@ fn local_path(path: &str) -> Result<PathBuf> {
     Ok(path.into())
 }
 
+fn output_codec(properties: &Properties) -> Result<Option<Codec>> {
+    const PACKAGE: &str = "org.apache.hadoop.io.compress.";
+    if !properties.flag("mapreduce.output.fileoutputformat.compress", false) {
+        return Ok(None);
+    }
+    let Some(class) = properties.get("mapreduce.output.fileoutputformat.compress.codec") else {
+        return Ok(Some(Codec::Deflate));
+    };
+    match class.trim().strip_prefix(PACKAGE) {
+        Some("GzipCodec") => Ok(Some(Codec::Gzip)),
+        Some("DefaultCodec" | "DeflateCodec") => Ok(Some(Codec::Deflate)),
+        Some("BZip2Codec") => Ok(Some(Codec::Bzip2)),
+        _ => bail!("the codec {class} is not supported. {PACKAGE}GzipCodec, DefaultCodec and BZip2Codec are"),
+    }
+}
+
 fn run(arguments: Arguments) -> Result<()> {
     let properties = &arguments.properties;
     let output = std::path::absolute(local_path(&arguments.output)?)?;
+    let (format, codec) = (Format::of(&arguments)?, output_codec(properties)?);
     let is_free = || {
         if output.symlink_metadata().is_ok() {
             Err(anyhow!("the output folder {} already exists", output.display()))
@@ -92,7 +122,7 @@ fn run(arguments: Arguments) -> Result<()> {
         }
     };
     is_free().context(NotSubmitted)?;
-    let splits = input::splits(&arguments.inputs, properties).context(NotSubmitted)?;
+    let splits = input::splits(&arguments.inputs, format, properties).context(NotSubmitted)?;
     let memory = size::parse(properties.text("flightmr.memory", "256M"))
         .map_err(|error| anyhow!("flightmr.memory: {error}"))?;
     let threads = properties.number("flightmr.threads", engine::cores())?.max(1);
@@ -108,7 +138,7 @@ fn run(arguments: Arguments) -> Result<()> {
     let parts = staging.path().join("output");
     fs::create_dir(&parts)?;
 
-    let job = StreamingJob::new(&arguments, splits, scratch.path(), &parts)?;
+    let job = StreamingJob::new(&arguments, format, splits, scratch.path(), &parts)?;
     let ran = engine::run(&job, &job.rules, &Resources { threads, memory, temp: scratch.path() }, &parts);
     let spills = ran.map_err(|error| job.first_failure().unwrap_or(error))?;
     if arguments.lazy_output {
@@ -116,6 +146,16 @@ fn run(arguments: Arguments) -> Result<()> {
             .iter()
             .filter(|part| part.metadata().is_ok_and(|metadata| metadata.len() == 0))
             .try_for_each(fs::remove_file)?;
+    }
+    if let Some(codec) = codec {
+        let texts = part_files(&parts)?;
+        engine::in_parallel(texts.len(), threads, |_, number| {
+            let (text, packed) = (&texts[number], texts[number].with_extension(codec.ending()));
+            codec
+                .encode(File::open(text)?, &mut File::create(packed)?)
+                .context("cannot compress the output")?;
+            Ok(fs::remove_file(text)?)
+        })?;
     }
     if properties.flag("mapreduce.fileoutputcommitter.marksuccessfuljobs", true) {
         fs::write(parts.join("_SUCCESS"), "")?;

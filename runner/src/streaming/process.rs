@@ -13,6 +13,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
 
 use super::input::LineFeeds;
+use super::program::NotStarted;
 use super::reporter::Reporter;
 use crate::cleanup::Undo;
 
@@ -44,7 +45,7 @@ impl Supervision<'_> {
                 .stderr(Stdio::piped())
                 .process_group(0)
                 .spawn();
-            let child = child.context("it cannot be started")?;
+            let child = child.map_err(NotStarted)?;
             let group = Pid::from_child(&child);
             Ok((child, move || _ = kill_process_group(group, Signal::KILL)))
         })?;

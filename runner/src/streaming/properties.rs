@@ -1,12 +1,26 @@
-//! A job's `-D` properties, under their new names.
+//! A job's properties, under their new names.
 
 use std::collections::BTreeMap;
 use std::str::FromStr;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow};
+
+use super::conf::Property;
+use super::support;
 
 /// Old names and new. Tasks see both in their environment.
-const ALIASES: [(&str, &str); 27] = [
+const ALIASES: [(&str, &str); 38] = [
+    ("mapred.output.compression.codec", "mapreduce.output.fileoutputformat.compress.codec"),
+    ("mapred.line.input.format.linespermap", "mapreduce.input.lineinputformat.linespermap"),
+    ("key.value.separator.in.input.line", "mapreduce.input.keyvaluelinerecordreader.key.value.separator"),
+    ("mapred.mapoutput.key.class", "mapreduce.map.output.key.class"),
+    ("mapred.mapoutput.value.class", "mapreduce.map.output.value.class"),
+    ("mapred.output.key.class", "mapreduce.job.output.key.class"),
+    ("mapred.output.value.class", "mapreduce.job.output.value.class"),
+    ("mapred.map.child.env", "mapreduce.map.env"),
+    ("mapred.reduce.child.env", "mapreduce.reduce.env"),
+    ("mapred.cache.files", "mapreduce.job.cache.files"),
+    ("mapred.cache.archives", "mapreduce.job.cache.archives"),
     ("mapred.reduce.tasks", "mapreduce.job.reduces"),
     ("mapred.map.tasks", "mapreduce.job.maps"),
     ("mapred.min.split.size", "mapreduce.input.fileinputformat.split.minsize"),
@@ -36,54 +50,6 @@ const ALIASES: [(&str, &str); 27] = [
     ("map.input.length", "mapreduce.map.input.length"),
 ];
 
-/// Of the names that start with `stream.` or `flightmr.`, those that we honour or that change nothing.
-const KNOWN: [&str; 16] = [
-    "stream.map.output.field.separator",
-    "stream.map.input.field.separator",
-    "stream.num.map.output.key.fields",
-    "stream.reduce.input.field.separator",
-    "stream.reduce.output.field.separator",
-    "stream.num.reduce.output.key.fields",
-    "stream.num.reduce.output.fields",
-    "stream.map.output",
-    "stream.reduce.output",
-    "stream.non.zero.exit.is.failure",
-    "stream.stderr.reporter.prefix",
-    "stream.tmpdir",
-    "flightmr.memory",
-    "flightmr.threads",
-    "flightmr.tmp.dir",
-    "flightmr.keep.dir",
-];
-
-/// Starts of other names that would change the result.
-const REFUSED: [&str; 24] = [
-    "textinputformat.record.delimiter",
-    "mapreduce.job.output.group.comparator.class",
-    "mapreduce.job.combiner.group.comparator.class",
-    "mapreduce.job.inputformat.class",
-    "mapreduce.job.outputformat.class",
-    "mapreduce.job.partitioner.class",
-    "mapreduce.job.cache.",
-    "mapreduce.input.linerecordreader.",
-    "mapreduce.input.pathFilter.class",
-    "mapreduce.input.fileinputformat.input.dir.nonrecursive.",
-    "mapreduce.map.failures.maxpercent",
-    "mapreduce.reduce.failures.maxpercent",
-    "mapreduce.map.skip.",
-    "mapreduce.reduce.skip.",
-    "mapreduce.map.env",
-    "mapreduce.reduce.env",
-    "mapred.child.env",
-    "mapred.cache.",
-    "mapred.skip.",
-    "mapred.input.format.class",
-    "mapred.output.format.class",
-    "mapred.combiner.class",
-    "mapred.reducer.class",
-    "aggregate.max.num.unique.values",
-];
-
 #[derive(Clone, Default)]
 pub struct Properties(BTreeMap<String, String>);
 
@@ -96,21 +62,27 @@ impl Properties {
         self.0.insert(new_name(name.trim()).to_owned(), value.to_owned());
     }
 
+    /// Adds those of `-conf` files, in their order. They give way to all that is set already.
+    pub fn add_defaults(&mut self, mut properties: Vec<Property>) {
+        // The first that is final counts, and otherwise the last.
+        let finals: Vec<Property> = properties.extract_if(.., |property| property.is_final).collect();
+        for Property { name, value, .. } in finals.into_iter().chain(properties.into_iter().rev()) {
+            self.0.entry(new_name(name.trim()).to_owned()).or_insert(value);
+        }
+    }
+
     /// Expands `${name}`, and refuses what we would otherwise have to ignore.
     pub fn finish(&mut self) -> Result<()> {
         let given = self.clone();
         for (name, value) in &mut self.0 {
-            let unknown = (name.starts_with("stream.") || name.starts_with("flightmr."))
-                && !KNOWN.contains(&name.as_str());
-            let compresses = name == "mapreduce.output.fileoutputformat.compress" && given.flag(name, false);
-            let other_format = ["stream.map.output", "stream.reduce.output"].contains(&name.as_str())
-                && !["text", "keyonlytext"].contains(&value.as_str());
-            if unknown || compresses || other_format || REFUSED.iter().any(|start| name.starts_with(start)) {
-                bail!("-D {name}={value} is not supported");
-            }
             *value = given.expand(value);
+            support::check(name, value)?;
         }
         Ok(())
+    }
+
+    pub fn is_local_mode(&self) -> bool {
+        self.get("mapreduce.framework.name") == Some("local")
     }
 
     /// As in Hadoop, up to 20 variables are replaced, and an unknown one ends it.
@@ -145,10 +117,9 @@ impl Properties {
         })
     }
 
-    /// Every property under each of its names, spelled as environment variables.
-    pub fn environment(&self) -> impl Iterator<Item = (String, &str)> {
+    /// Every property under each of its names.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
         let old = ALIASES.iter().filter_map(|&(old, new)| Some((old, self.get(new)?)));
-        let all = self.0.iter().map(|(name, value)| (name.as_str(), value.as_str())).chain(old);
-        all.map(|(name, value)| (name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_"), value))
+        self.0.iter().map(|(name, value)| (name.as_str(), value.as_str())).chain(old)
     }
 }

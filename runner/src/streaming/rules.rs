@@ -4,6 +4,7 @@ use anyhow::{Result, anyhow, bail, ensure};
 
 use super::aggregate;
 use super::arguments::{Arguments, is_class};
+use super::format::Format;
 use super::properties::Properties;
 use crate::engine::{Fields, KeyFields, MAX_REDUCERS, Rules};
 
@@ -24,7 +25,34 @@ pub fn is_aggregate(arguments: &Arguments) -> bool {
     arguments.reducer.as_ref().is_some_and(|reducer| reducer.eq_ignore_ascii_case("aggregate"))
 }
 
-pub fn rules(arguments: &Arguments) -> Result<Rules> {
+/// Whether records go through the shuffle under their offsets. Without a mapper's command, Hadoop takes the keys'
+/// class from elsewhere, and fails the job if the input format gives another.
+fn has_number_keys(arguments: &Arguments, format: Format) -> Result<bool> {
+    const TEXT: &str = "org.apache.hadoop.io.Text";
+    const NUMBER: &str = "org.apache.hadoop.io.LongWritable";
+    let properties = &arguments.properties;
+    let has_reducer = arguments.reducer.is_some() && !is_aggregate(arguments);
+    let declared = (properties.get("stream.map.output").map(|_| TEXT))
+        .or(properties.get("mapreduce.map.output.key.class"))
+        .or((has_reducer || properties.get("stream.reduce.output").is_some()).then_some(TEXT))
+        .or(properties.get("mapreduce.job.output.key.class"))
+        .unwrap_or(NUMBER);
+    let given = if matches!(format, Format::KeyValue(_)) { TEXT } else { NUMBER };
+    ensure!(
+        declared.trim() == given,
+        "as in Hadoop, there is a type mismatch in the key from map: the job expects {declared}, and without a mapper's command the input gives {given}. Give -mapper cat, or -D mapreduce.map.output.key.class={given}"
+    );
+    let needs_text = arguments.combiner.is_some()
+        || is_aggregate(arguments)
+        || properties.get("mapreduce.job.output.key.comparator.class").is_some();
+    ensure!(
+        given == TEXT || !needs_text,
+        "a combiner, a comparator or aggregate is not supported for keys that are offsets. Give -mapper cat"
+    );
+    Ok(given == NUMBER)
+}
+
+pub fn rules(arguments: &Arguments, format: Format) -> Result<Rules> {
     let properties = &arguments.properties;
     let key_fields = |name: &str, options: &str| match properties
         .text("mapreduce.map.output.key.field.separator", "\t")
@@ -54,9 +82,14 @@ pub fn rules(arguments: &Arguments) -> Result<Rules> {
         None => None,
     };
     let to_program: Vec<u8> = properties.text("stream.reduce.input.field.separator", "\t").into();
+    let reducers = properties.number("mapreduce.job.reduces", 1)?;
     let rules = Rules {
-        reducers: properties.number("mapreduce.job.reduces", 1)?,
-        map_output: fields(properties, "map")?,
+        reducers,
+        number_keys: reducers > 0 && arguments.mapper.is_none() && has_number_keys(arguments, format)?,
+        map_output: match arguments.mapper {
+            Some(_) => fields(properties, "map")?,
+            None => Fields { separator: vec![format.separator()], count: 1 },
+        },
         combiner_output: arguments
             .combiner
             .as_ref()

@@ -12,6 +12,19 @@ use super::local_path;
 /// Each alias and what it stands for.
 pub struct Shipped(Vec<(String, PathBuf)>);
 
+/// The path and the alias of `PATH` or `PATH#ALIAS`.
+fn parse(entry: &str) -> Result<(PathBuf, String)> {
+    let name = entry.trim_end_matches('/').rsplit('/').next().unwrap_or(entry);
+    let (path, alias) = entry.split_once('#').unwrap_or((entry, name));
+    Ok((local_path(&path.replace("%20", " "))?, alias.replace("%20", " ")))
+}
+
+/// The files that are shipped.
+pub fn sources(arguments: &Arguments) -> impl Iterator<Item = PathBuf> {
+    let entries = arguments.files.iter().chain(&arguments.packaged).chain(&arguments.archives);
+    entries.filter_map(|entry| Some(parse(entry).ok()?.0))
+}
+
 impl Shipped {
     pub fn new(arguments: &Arguments, temp: &Path) -> Result<Self> {
         let files = arguments.files.iter().chain(&arguments.packaged).map(|entry| (entry, false));
@@ -19,12 +32,7 @@ impl Shipped {
         for (number, (entry, is_archive)) in
             files.chain(arguments.archives.iter().map(|entry| (entry, true))).enumerate()
         {
-            let (path, alias) = entry
-                .split_once('#')
-                .unwrap_or((entry, entry.trim_end_matches('/').rsplit('/').next().unwrap_or(entry)));
-            let (source, folder) =
-                (local_path(&path.replace("%20", " "))?, temp.join(format!("shipped-{number}")));
-            let alias = alias.replace("%20", " ");
+            let ((source, alias), folder) = (parse(entry)?, temp.join(format!("shipped-{number}")));
             ensure!(
                 !alias.contains('/') && !["", ".", ".."].contains(&alias.as_str()),
                 "{entry}: the alias must be a plain name"
@@ -32,7 +40,7 @@ impl Shipped {
             fs::create_dir(&folder)?;
             let target = folder.join(&alias);
             if is_archive { unpack(&source, &target) } else { copy(&source, &target) }
-                .with_context(|| format!("cannot ship {path}"))?;
+                .with_context(|| format!("cannot ship {}", source.display()))?;
             seal(&target)?;
             if shipped.iter().all(|(taken, _)| *taken != alias) {
                 shipped.push((alias, target));

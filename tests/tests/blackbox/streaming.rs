@@ -101,10 +101,10 @@ fn a_write_that_fails_leaves_nothing() {
 fn what_we_cannot_do_is_refused_by_name() {
     let sandbox = numbers();
     for generic in [
-        "-D mapred.output.compress=true",
+        "-D mapred.output.compress=true -D mapred.output.compression.codec=org.apache.hadoop.io.compress.SnappyCodec",
         "-D stream.map.input=rawbytes",
         "-D textinputformat.record.delimiter=x",
-        "-libjars a.jar",
+        "-D mapred.reducer.class=com.example.Mine",
     ] {
         sandbox.fails(
             &format!("flightmr streaming {generic} {JOB} -mapper cat"),
@@ -112,7 +112,7 @@ fn what_we_cannot_do_is_refused_by_name() {
             &["not supported", generic.rsplit(['.', ' ']).next().unwrap()],
         );
     }
-    for option in ["-inputformat KeyValueTextInputFormat", "-io typedbytes", "-partitioner com.example.Mine"]
+    for option in ["-inputformat SequenceFileInputFormat", "-io typedbytes", "-partitioner com.example.Mine"]
     {
         sandbox.fails(
             &format!("flightmr streaming {JOB} -mapper cat {option}"),
@@ -123,6 +123,60 @@ fn what_we_cannot_do_is_refused_by_name() {
     sandbox.fails(&format!("flightmr streaming {JOB} -mapper cat -D a=b"), 1, &["must come before"]);
     sandbox.fails("flightmr streaming -input none -output out -mapper cat", 5, &["does not exist"]);
     sandbox.fails(&format!("mkdir out; flightmr streaming {JOB} -mapper cat"), 5, &["already exists"]);
+}
+
+#[test]
+fn a_combiners_order_is_kept_and_warned_of() {
+    let sandbox = Sandbox::with("in.txt", "d\t1\nb\t2\nc\t3\na\t4\n");
+    let job = format!("rm -rf out; flightmr streaming -D mapred.map.tasks=1 {JOB} -mapper cat -combiner");
+    let broken = sandbox.succeeds(&format!("{job} 'tr abcd xyxy'; cat out/part-*"));
+    assert_eq!(broken.out, "x\t4\ny\t2\nx\t3\ny\t1\n");
+    assert_says(&broken.err, &["warning: the combiner of map task 0"]);
+    assert!(!sandbox.succeeds(&format!("{job} 'tr abcd xxyy'")).err.contains("warning"));
+}
+
+#[test]
+fn a_script_starts_or_the_cause_is_named() {
+    let sandbox = Sandbox::with("in.txt", "a\n");
+    let job = format!("flightmr streaming -files task.sh {JOB} -mapper task.sh");
+    for (script, saying) in [
+        ("#!/bin/sh\r\ncat\r\n", "CRLF"),
+        ("#!/usr/bin/env sh\r\ncat\r\n", "CRLF"),
+        ("cat\r\n", "CRLF"),
+        ("#!/opt/none/python -u\n", "interpreter /opt/none/python does not exist"),
+    ] {
+        sandbox.write("task.sh", script);
+        sandbox.fails(&job, 1, &[saying]);
+    }
+    sandbox.write("task.sh", "tr a b\n");
+    assert_eq!(sandbox.ok(&format!("{job}; cat out/part-*")), "b\t\n");
+}
+
+#[test]
+fn a_fault_in_a_conf_file_is_named() {
+    let sandbox = Sandbox::with("in.txt", "a\n");
+    for (xml, saying) in [
+        ("<configuration>\n<property></configuration>", "2:11"),
+        (
+            "<configuration>\n<property><value>1</value></property></configuration>",
+            "line 2: a property has no name",
+        ),
+        (
+            "<configuration><include xmlns='http://www.w3.org/2001/XInclude' href='a'/></configuration>",
+            "include",
+        ),
+    ] {
+        sandbox.write("job.xml", xml);
+        sandbox.fails(&format!("flightmr streaming -conf job.xml {JOB}"), 1, &["job.xml", saying]);
+    }
+}
+
+#[test]
+fn a_kept_file_never_replaces_an_input() {
+    let sandbox = Sandbox::with("kept/map-00000.output", "a\n");
+    let job = "flightmr streaming -D flightmr.keep.dir=kept -input kept -output out -mapper 'tr a b'";
+    sandbox.fails(job, 2, &["is an input"]);
+    assert_eq!(sandbox.read("kept/map-00000.output"), "a\n");
 }
 
 #[test]
