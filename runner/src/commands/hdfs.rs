@@ -1,7 +1,7 @@
 //! `flightmr hdfs`: what hdfs-scripts/ need of the cluster's files. `hadoop fs` may mix its log into its output.
 
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -48,6 +48,8 @@ pub fn run(options: Options) -> Result<()> {
 }
 
 fn put(files: &FileSystem, local: &Path, folder: &str, overwrite: bool) -> Result<()> {
+    // A reader that stops early must not stop the upload.
+    let say = |line: String| _ = writeln!(io::stdout(), "{line}");
     files.mkdir(folder)?;
     let paths: Vec<PathBuf> = local.read_dir()?.map_ok(|entry| entry.path()).try_collect()?;
     for path in paths.iter().sorted() {
@@ -57,7 +59,7 @@ fn put(files: &FileSystem, local: &Path, folder: &str, overwrite: bool) -> Resul
         if let Some(old) = &old {
             ensure!(old.length.is_some(), "{target} is a folder");
             if old.length == Some(path.metadata()?.len()) && is_same(files.open(old), File::open(path)?)? {
-                println!("already there: {target}");
+                say(format!("already there: {target}"));
                 continue;
             }
             ensure!(overwrite, "{target} exists and differs. Give --overwrite to replace it");
@@ -70,7 +72,7 @@ fn put(files: &FileSystem, local: &Path, folder: &str, overwrite: bool) -> Resul
         old.map_or(Ok(()), |_| files.trash(&target))?;
         files.rename(&draft, &target)?;
         undo.cancel();
-        println!("put: {target}");
+        say(format!("put: {target}"));
     }
     Ok(())
 }
