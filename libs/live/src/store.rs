@@ -83,6 +83,15 @@ pub fn state_folder(folder: &Path) -> Result<PathBuf> {
     Ok(state)
 }
 
+pub fn has_checkpoints(folder: &Path, topic: &str) -> bool {
+    let is_checkpoint = |name: &str| {
+        let partition = name.strip_suffix(".json").and_then(|name| name.rsplit_once('-'));
+        partition.is_some_and(|(owner, _)| owner == topic)
+    };
+    let mut files = folder.join(STATE_FOLDER).read_dir().into_iter().flatten().flatten();
+    files.any(|file| is_checkpoint(&file.file_name().to_string_lossy()))
+}
+
 fn write_synced(path: &Path, bytes: &[u8]) -> Result<()> {
     let write =
         || File::create(path).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));

@@ -77,7 +77,7 @@ impl ConsumerContext for Events {
 
 pub struct Client<'a> {
     pub topic: &'a str,
-    /// A partition without a checkpoint starts at its end.
+    /// `auto.offset.reset` is `latest`.
     pub starts_at_end: bool,
     pub changes: Receiver<Change>,
     pub consumer: BaseConsumer<Events>,

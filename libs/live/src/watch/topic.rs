@@ -19,7 +19,7 @@ use super::gaps::{Gap, describe};
 use super::{Summary, Watcher};
 use crate::Connection;
 use crate::lane::Lane;
-use crate::store::{Store, state_folder};
+use crate::store::{Store, has_checkpoints, state_folder};
 
 const WAIT: Duration = Duration::from_millis(100);
 /// In this time a topic can be deleted and filled again, and librdkafka would read on at the same offsets.
@@ -51,6 +51,7 @@ impl Watcher<'_> {
         loop {
             let client = Client::subscribe(&subscription.connection, &group)?;
             let mut reader = Reader {
+                starts_at_end: client.starts_at_end && !has_checkpoints(self.settings.output, client.topic),
                 watcher: &mut self,
                 client: &client,
                 heard: Instant::now(),
@@ -76,6 +77,8 @@ enum End {
 struct Reader<'r, 'a> {
     watcher: &'r mut Watcher<'a>,
     client: &'r Client<'r>,
+    /// The user wants only new messages, and the folder has never been given any.
+    starts_at_end: bool,
     /// When the last message came.
     heard: Instant,
     /// Partitions that have not been looked at for gaps since a silence.
@@ -87,7 +90,7 @@ impl Reader<'_, '_> {
         let client = self.client;
         while !self.watcher.is_stopping() {
             match client.consumer.poll(WAIT) {
-                Some(Ok(message)) if self.has_gap(message.partition())? => return self.end_at_gap(),
+                Some(Ok(message)) if self.is_of_new_topic(message.partition())? => return self.end_at_gap(),
                 Some(Ok(message)) => self.take(&message)?,
                 Some(Err(KafkaError::PartitionEOF(partition))) => self.reach_end(partition)?,
                 Some(Err(error)) if is_out_of_range(&error) => return self.end_at_gap(),
@@ -109,18 +112,19 @@ impl Reader<'_, '_> {
     }
 
     /// Looks only if the partition's message is its first since a silence.
-    fn has_gap(&mut self, partition: i32) -> Result<bool> {
+    fn is_of_new_topic(&mut self, partition: i32) -> Result<bool> {
         if self.heard.elapsed() > SILENCE {
             self.unchecked.extend(self.watcher.lanes.keys());
         }
-        let has_gap = self.unchecked.remove(&partition) && !self.gaps(&[partition])?.is_empty();
+        let is_new =
+            self.unchecked.remove(&partition) && self.gaps(&[partition])?.iter().any(|gap| gap.is_new_topic);
         self.heard = Instant::now();
-        Ok(has_gap)
+        Ok(is_new)
     }
 
     fn take(&mut self, message: &BorrowedMessage<'_>) -> Result<()> {
         let partition = message.partition();
-        // A stop may have cut the look for a gap short.
+        // A stop may have cut the look for a new topic short.
         let is_stopping = self.watcher.is_stopping();
         let Some(lane) = self.watcher.lanes.get_mut(&partition).filter(|_| !is_stopping) else {
             return Ok(());
@@ -220,11 +224,12 @@ impl Reader<'_, '_> {
             if self.watcher.lanes[&partition].checkpoint.is_new
                 && let Some(held) = self.persist(|| client.span(partition))?
             {
-                let start = if client.starts_at_end { held.end } else { held.start };
+                let start = if self.starts_at_end { held.end } else { held.start };
                 passed += start.abs_diff(held.start);
                 self.watcher.lanes.entry(partition).and_modify(|lane| lane.start_at(start));
             }
         }
+        self.starts_at_end &= self.watcher.lanes.is_empty();
         if passed > 0 {
             eprintln!(
                 "warning: as auto.offset.reset asks, {} earlier messages are not read",
@@ -269,14 +274,10 @@ impl Reader<'_, '_> {
         let description = describe(self.client.topic, &gaps);
         if !self.watcher.skips_lost {
             bail!(
-                "{description}
-Give --skip-lost to go on from the first message that the broker has, or name another output folder"
+                "{description}\nGive --skip-lost to go on from the first message that the broker has, or name another output folder"
             );
         }
-        eprintln!(
-            "warning: {description}
-Going on from the first message that the broker has"
-        );
+        eprintln!("warning: {description}\nGoing on from the first message that the broker has");
         for gap in gaps {
             let Some(lane) = self.watcher.lanes.get_mut(&gap.partition) else { continue };
             lane.reject(gap.next, "lost", &gap.cause(), b"")?;

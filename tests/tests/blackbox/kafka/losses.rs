@@ -142,7 +142,7 @@ fn a_released_folder_with_open_windows_is_resumed() {
         "cp -R {RELEASE}/watch out; flightmr produce {RELEASE}/features.csv --event-time {topic}"
     ));
     let ran = sandbox
-        .succeeds(&format!("flightmr watch --model {RELEASE}/model.json {rules} {topic} --until-end -o out"));
+        .succeeds(&format!("flightmr watch --model {RELEASE}/model.json {rules} {topic} -X auto.offset.reset=latest --until-end -o out"));
     assert_says(&ran.err, &["\n28 scored"]);
     assert_eq!(windows(&sandbox, "out"), sandbox.rows(&format!("echo ,,,,,,,,; cat {RELEASE}/windows.csv")));
 }
