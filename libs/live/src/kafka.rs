@@ -43,10 +43,13 @@ impl Connection {
 
 /// The lines `KEY=VALUE` of a file, as kcat reads them. A message never quotes a line, which may hold a password.
 pub fn read_settings(path: &Path) -> Result<Vec<(String, String)>> {
-    let text = std::fs::read_to_string(path).with_context(|| path.display().to_string())?;
-    let lines = (1..).zip(text.trim_start_matches('\u{feff}').lines().map(str::trim));
+    let bytes = std::fs::read(path).with_context(|| path.display().to_string())?;
+    // A byte order mark may name UTF-16 instead.
+    let text = encoding_rs::UTF_8.decode(&bytes).0.replace("\r\n", "\n");
+    let lines = (1..).zip(text.split(['\n', '\r']).map(str::trim));
     let setting = |(number, line): (usize, &str)| {
         let fault = |cause: &str| usage(format!("{}, line {number}: {cause}", path.display()));
+        ensure!(!line.contains(char::REPLACEMENT_CHARACTER), fault("it is not UTF-8"));
         let (name, value) = line.split_once('=').ok_or_else(|| fault("write KEY=VALUE"))?;
         let (name, value) = (name.trim_end(), value.trim_start());
         match ClientConfig::new().set(name, value).create_native_config() {

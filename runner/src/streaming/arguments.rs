@@ -98,7 +98,7 @@ impl Arguments {
                 eprintln!("warning: as in Hadoop, only the first {option} counts. Join them with commas")
             }
             ("-conf", _) => {
-                let read = || conf::parse(&std::fs::read_to_string(local_path(value)?)?);
+                let read = || conf::parse(&std::fs::read(local_path(value)?)?);
                 self.defaults.extend(read().with_context(|| format!("-conf {value}"))?)
             }
             // Jars matter only through a class, and we refuse every class that is not Hadoop's.

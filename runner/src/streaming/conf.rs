@@ -1,9 +1,9 @@
 //! Hadoop's XML files of properties, for `-conf`.
 
 use anyhow::{Context, Result, bail, ensure};
+use encoding_rs::{Encoding, UTF_8};
 use roxmltree::{Document, Node, ParsingOptions};
 
-#[derive(Debug, PartialEq)]
 pub struct Property {
     pub name: String,
     pub value: String,
@@ -11,9 +11,18 @@ pub struct Property {
     pub is_final: bool,
 }
 
-pub fn parse(text: &str) -> Result<Vec<Property>> {
+/// The encoding that the XML declaration names.
+fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let (_, rest) = str::from_utf8(declaration).ok()?.split_once("encoding")?;
+    Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes())
+}
+
+pub fn parse(bytes: &[u8]) -> Result<Vec<Property>> {
+    let (text, encoding, is_damaged) = declared_encoding(bytes).unwrap_or(UTF_8).decode(bytes);
+    ensure!(!is_damaged, "it is not valid {}", encoding.name());
     let document =
-        Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..Default::default() })?;
+        Document::parse_with_options(&text, ParsingOptions { allow_dtd: true, ..Default::default() })?;
     let root = document.root_element();
     ensure!(root.has_tag_name("configuration"), "its root is not <configuration>");
     let mut properties = Vec::new();

@@ -97,7 +97,7 @@ fn a_fault_in_a_kafka_file_is_named_without_its_text() {
     let sandbox = Sandbox::with("f.csv", ROWS);
     for (text, saying) in [
         ("# note\nsasl.password hunter2\n", "line 2: write KEY=VALUE"),
-        ("sasl.pasword=hunter2", "line 1: No such"),
+        ("# note\rsasl.pasword=hunter2", "line 2: No such"),
     ] {
         sandbox.write("settings", text);
         let ran = sandbox.run("flightmr produce f.csv --brokers 127.0.0.1:9092 -F settings");

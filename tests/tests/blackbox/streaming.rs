@@ -153,6 +153,20 @@ fn a_script_starts_or_the_cause_is_named() {
 }
 
 #[test]
+fn a_conf_file_is_read_in_its_encoding() {
+    let sandbox = Sandbox::with("in.txt", "a\n");
+    for encoding in ["UTF-8", "UTF-16", "ISO-8859-1"] {
+        let body = "<configuration><property name='town' value='Zürich'/></configuration>";
+        sandbox.write("text", format!("<?xml version='1.0' encoding='{encoding}'?>{body}"));
+        let job =
+            format!("flightmr streaming -conf job.xml -D mapred.map.tasks=1 {JOB} -mapper 'printenv town'");
+        let script =
+            format!("rm -rf out; iconv -f UTF-8 -t {encoding} text > job.xml; {job}; cat out/part-*");
+        assert_eq!(sandbox.ok(&script), "Zürich\t\n", "{encoding}");
+    }
+}
+
+#[test]
 fn a_fault_in_a_conf_file_is_named() {
     let sandbox = Sandbox::with("in.txt", "a\n");
     for (xml, saying) in [
