@@ -82,7 +82,7 @@ impl Arguments {
             bail!("the Java class {class} is not supported. Give a command");
         }
         arguments.properties.add_defaults(std::mem::take(&mut arguments.defaults));
-        arguments.properties.finish()?;
+        arguments.properties.finish(arguments.mapper.is_some())?;
         Ok(arguments)
     }
 

@@ -72,11 +72,11 @@ impl Properties {
     }
 
     /// Expands `${name}`, and refuses what we would otherwise have to ignore.
-    pub fn finish(&mut self) -> Result<()> {
+    pub fn finish(&mut self, has_mapper: bool) -> Result<()> {
         let given = self.clone();
         for (name, value) in &mut self.0 {
             *value = given.expand(value);
-            support::check(name, value)?;
+            support::check(name, value, has_mapper)?;
         }
         Ok(())
     }

@@ -3,11 +3,9 @@
 use anyhow::{Result, bail};
 
 /// Each with the values that are the same as not setting it.
-const REFUSED: [(&str, &[&str]); 24] = [
+const REFUSED: [(&str, &[&str]); 20] = [
     ("aggregate.max.num.unique.values", &[]),
     ("mapred.combiner.class", &[]),
-    ("mapred.map.runner.class", &[]),
-    ("mapred.mapper.class", &[]),
     ("mapred.reducer.class", &[]),
     ("mapreduce.input.linerecordreader.line.maxlength", &["2147483647"]),
     ("mapreduce.input.pathFilter.class", &[]),
@@ -16,10 +14,8 @@ const REFUSED: [(&str, &[&str]); 24] = [
     ("mapreduce.job.combiner.group.comparator.class", &[]),
     ("mapreduce.job.inputformat.class", &[]),
     ("mapreduce.job.output.group.comparator.class", &[]),
-    ("mapreduce.job.output.value.class", &["org.apache.hadoop.io.Text"]),
     ("mapreduce.job.outputformat.class", &[]),
     ("mapreduce.job.partitioner.class", &[]),
-    ("mapreduce.map.output.value.class", &["org.apache.hadoop.io.Text"]),
     ("stream.io.identifier.resolver.class", &[]),
     ("stream.map.input", &["text"]),
     ("stream.map.output", &["text", "keyonlytext"]),
@@ -28,6 +24,14 @@ const REFUSED: [(&str, &[&str]); 24] = [
     ("textinputformat.record.delimiter", &[]),
     ("tmparchives", &[""]),
     ("tmpfiles", &[""]),
+];
+
+/// A mapper's command replaces these, so they count only without one.
+const REFUSED_WITHOUT_MAPPER: [(&str, &[&str]); 4] = [
+    ("mapred.map.runner.class", &[]),
+    ("mapred.mapper.class", &["org.apache.hadoop.mapred.lib.IdentityMapper"]),
+    ("mapreduce.job.output.value.class", &["org.apache.hadoop.io.Text"]),
+    ("mapreduce.map.output.value.class", &["org.apache.hadoop.io.Text"]),
 ];
 
 const OURS: [&str; 4] = ["flightmr.keep.dir", "flightmr.memory", "flightmr.threads", "flightmr.tmp.dir"];
@@ -54,11 +58,15 @@ const STREAMING: [&str; 15] = [
 /// The streaming jar sets these itself, from `-inputformat` and `-outputformat`.
 const OVERWRITTEN: [&str; 2] = ["mapred.input.format.class", "mapred.output.format.class"];
 
-pub fn check(name: &str, value: &str) -> Result<()> {
-    match REFUSED.iter().find(|(refused, _)| *refused == name) {
+pub fn check(name: &str, value: &str, has_mapper: bool) -> Result<()> {
+    let mut refused = REFUSED.iter().chain(REFUSED_WITHOUT_MAPPER.iter().filter(|_| !has_mapper));
+    match refused.find(|(refused, _)| *refused == name) {
         Some((_, harmless)) if harmless.contains(&value) => {}
         None if name.starts_with("stream.") && !STREAMING.contains(&name) || OVERWRITTEN.contains(&name) => {
             eprintln!("warning: as in Hadoop, the property {name} has no effect")
+        }
+        None if ["fs.defaultFS", "fs.default.name"].contains(&name) && !value.starts_with("file:") => {
+            eprintln!("warning: {name} has no effect: every path is one of this machine")
         }
         None if !name.starts_with("flightmr.") || OURS.contains(&name) => {}
         _ => bail!("-D {name}={value} is not supported"),

@@ -169,6 +169,7 @@ fn cases_of_settings_and_scripts() -> Vec<Case> {
         ("-conf one.xml -conf two.xml".into(), "-input folder/a -mapper 'printenv my_own'".into()),
         ("-D mapreduce.job.reduces=4 -conf one.xml".into(), keys.into()),
         ("-conf mapred-default.xml".into(), keys.into()),
+        ("-D mapred.mapoutput.value.class=org.apache.hadoop.io.IntWritable".into(), keys.into()),
         (
             "-libjars lib.zip -D stream.num.map.key.fields=2 -D mapred.max.map.failures.percent=0".into(),
             keys.into(),
