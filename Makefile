@@ -25,7 +25,7 @@ export INPUT HDFS_INPUT HDFS_OUTPUT
 export PATH := $(CURDIR)/bin:$(PATH)
 
 .PHONY: build help demo report model live test test-real test-peers test-report test-hadoop test-docker test-kafka \
-	test-install lint java-classes fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
+	test-install lint lint-java java-classes fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
 	hdfs-put hdfs-submit hdfs-chain hdfs-get suites stage dist install clean
 
 build: ## Build every binary into bin/
@@ -110,10 +110,16 @@ lint: $(VENV)/test ## Run rustfmt, clippy, shellcheck, ruff and mypy
 	$(VENV)/bin/ruff format --check tests
 	$(VENV)/bin/mypy --config-file tests/pyproject.toml tests/bench
 
+JAVAC = javac -Xlint:all,-path,-options -Werror -proc:none
+jars = "$$(bash -c 'source hdfs-scripts/lib.sh && fetch_jars $(1)')/*"
 CLASSES ?= runner/java
+
 java-classes: ## Compile runner/java, after a change to it. It needs a JDK and Maven
-	javac --release 8 -g:none -Xlint:all,-path,-options -Werror -proc:none -d $(CLASSES) runner/java/*.java \
-		-cp "$$(bash -c 'source hdfs-scripts/lib.sh && fetch_jars hadoop')/*"
+	$(JAVAC) --release 8 -g:none -cp $(call jars,hadoop) -d $(CLASSES) runner/java/*.java
+
+lint-java: ## Compile all Java with warnings denied. It needs a JDK and Maven
+	$(MAKE) java-classes CLASSES=$(TARGET_DIR)/java
+	$(JAVAC) -cp $(call jars,kafka) -d $(TARGET_DIR)/java tests/services/*.java
 
 FUZZ_SECONDS ?= 600
 fuzz: ## Fuzz the scanner, the header resolver and the cell parsers. It needs cargo-fuzz and nightly Rust
