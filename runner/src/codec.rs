@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use flate2::Compression;
 
 /// Hadoop has these too, in framings of its own.
-pub const OTHER_ENDINGS: [&str; 3] = ["zst", "snappy", "lz4"];
+const OTHER_ENDINGS: [&str; 3] = ["zst", "snappy", "lz4"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Codec {

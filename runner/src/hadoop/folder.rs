@@ -156,6 +156,7 @@ fn clear(
     }
     let (finished, mut doomed) = match earlier {
         None => {
+            // A file near the top spares us the walk through someone's whole tree.
             ensure!(present.iter().all(|(_, entry)| entry.length.is_none()), foreign());
             ensure!(files.walk(vec![top], |_| true)?.is_empty(), foreign());
             (0, Vec::new())

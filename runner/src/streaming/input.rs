@@ -67,13 +67,12 @@ fn cut_by_lines(path: &Path, count: u64) -> Result<Vec<Split>> {
 
 fn cut_by_size(files: Vec<(PathBuf, u64)>, properties: &Properties) -> Result<Vec<Split>> {
     // A cluster aims at two maps. Hadoop's local mode insists on one, and has smaller blocks.
-    let (maps, block) = match properties.is_local_mode() {
-        true => (1, properties.number("fs.local.block.size", 32 << 20)?),
-        false => (
-            properties.number("mapreduce.job.maps", 2_u64)?,
-            properties.number("fs.local.block.size", 128 << 20)?,
-        ),
+    let (maps, block) = if properties.is_local_mode() {
+        (1, 32 << 20)
+    } else {
+        (properties.number("mapreduce.job.maps", 2_u64)?, 128 << 20)
     };
+    let block = properties.number("fs.local.block.size", block)?;
     let goal = files.iter().map(|(_, length)| length).sum::<u64>() / maps.max(1);
     let size =
         goal.min(block).max(properties.number("mapreduce.input.fileinputformat.split.minsize", 1)?).max(1);
