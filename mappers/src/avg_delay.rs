@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Pass, Series};
+use flights::columns::{Selection, Series};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Mean;
 
@@ -44,9 +44,9 @@ struct Delays {
 impl Fold for Delays {
     type State = Mean;
 
-    fn read(&mut self, pass: &mut Pass<'_>) {
-        let flights = self.delay.read(pass).zip(self.cancelled.read(pass));
-        pass.keep(flights.map(|(delay, cancelled)| (delay >= self.least) & (cancelled != 1.0)));
+    fn read(&mut self, selection: &mut Selection<'_>) {
+        let flights = self.delay.read(selection).zip(self.cancelled.read(selection));
+        selection.keep(flights.map(|(delay, cancelled)| (delay >= self.least) & (cancelled != 1.0)));
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, FromArgMatches};
-use flights::field::{Column, Keys, Pass, Threshold};
+use flights::columns::{Column, Keys, Selection, Threshold};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Counts, Distinct};
 use mapreduce::{key, write_state};
@@ -66,10 +66,10 @@ struct Arrivals<'a> {
 impl Fold for Arrivals<'_> {
     type State = Counts<2>;
 
-    fn read(&mut self, pass: &mut Pass<'_>) {
-        self.chosen.fill(&pass.batch, &mut self.answers);
-        pass.keep(self.answers.iter().copied());
-        self.late.read(pass);
+    fn read(&mut self, selection: &mut Selection<'_>) {
+        self.chosen.fill(&selection.batch, &mut self.answers);
+        selection.keep(self.answers.iter().copied());
+        self.late.read(selection);
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Column, Pass, Series};
+use flights::columns::{Column, Selection, Series};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Counts;
 
@@ -39,7 +39,7 @@ impl FlightMapper for Cancellations {
 
 /// BTS's letter for a reason, from the letter or its meaning.
 fn reason(text: &str) -> u8 {
-    match flights::meaning::fold(text).as_str() {
+    match flights::detect::fold(text).as_str() {
         "a" | "carrier" | "airline" | "airlinecarrier" => b'A',
         "b" | "weather" => b'B',
         "c" | "nas" | "nationalairsystem" => b'C',
@@ -60,10 +60,10 @@ impl Fold for Fates {
     /// file records reasons, and the cancelled for each.
     type State = Counts<9>;
 
-    fn read(&mut self, pass: &mut Pass<'_>) {
-        _ = self.cancelled.read(pass);
-        self.diverted.iter_mut().for_each(|diverted| _ = diverted.read(pass));
-        self.reason.iter_mut().for_each(|reason| reason.fill(&pass.batch, &mut self.reasons));
+    fn read(&mut self, selection: &mut Selection<'_>) {
+        _ = self.cancelled.read(selection);
+        self.diverted.iter_mut().for_each(|diverted| _ = diverted.read(selection));
+        self.reason.iter_mut().for_each(|reason| reason.fill(&selection.batch, &mut self.reasons));
     }
 
     #[inline(always)]

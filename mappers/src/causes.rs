@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Number, Pass, Series};
+use flights::columns::{Number, Selection, Series};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Mean;
 
@@ -47,8 +47,8 @@ struct Minutes([Series; CAUSES.len()]);
 impl Fold for Minutes {
     type State = Vec<Mean>;
 
-    fn read(&mut self, pass: &mut Pass<'_>) {
-        self.0.iter_mut().for_each(|cause| _ = cause.read(pass));
+    fn read(&mut self, selection: &mut Selection<'_>) {
+        self.0.iter_mut().for_each(|cause| _ = cause.read(selection));
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Pass, Series};
+use flights::columns::{Selection, Series};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::{Counts, Histogram};
 
@@ -42,8 +42,8 @@ struct Arrivals {
 impl Fold for Arrivals {
     type State = (Counts<3>, Histogram);
 
-    fn read(&mut self, pass: &mut Pass<'_>) {
-        _ = (self.delay.read(pass), self.cancelled.read(pass));
+    fn read(&mut self, selection: &mut Selection<'_>) {
+        _ = (self.delay.read(selection), self.cancelled.read(selection));
     }
 
     #[inline(always)]

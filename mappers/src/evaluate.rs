@@ -4,8 +4,8 @@ use std::io::Write;
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::Threshold;
-use flights::{Batch, FlightMapper, Schema, Sink, Verdicts};
+use flights::columns::Threshold;
+use flights::{Batch, BatchStats, FlightMapper, Schema, Sink};
 use foldhash::HashMap;
 use mapreduce::accumulate::Counts;
 use mapreduce::{cells, key, write_state};
@@ -44,9 +44,9 @@ struct Outcomes<'a> {
 }
 
 impl Sink for Outcomes<'_> {
-    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, _: &mut dyn Write) -> Result<()> {
+    fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, _: &mut dyn Write) -> Result<()> {
         let (mut labels, mut values) = (Vec::new(), Vec::new());
-        batch.each(verdicts, |row| {
+        batch.each(stats, |row| {
             let Some(delayed) = self.label.reached(row)? else { return Ok(false) };
             self.features.read(row, &mut values)?;
             labels.push(delayed);

@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, FromArgMatches};
 use flights::cell::Date;
-use flights::field::{Number, Texts, Threshold};
-use flights::{Bad, Batch, FlightMapper, Meaning, Row, Schema, Sink, Verdicts};
+use flights::columns::{Number, TextColumn, Threshold};
+use flights::{Batch, BatchStats, FlightMapper, Meaning, Row, RowError, Schema, Sink};
 use foldhash::HashMap;
 
 use crate::{FlightProgram, each_result_row, leg};
@@ -91,8 +91,8 @@ struct Flights<'a> {
     schema: &'a Schema,
     volumes: &'a Volumes,
     numbers: [Number; 4],
-    codes: [Texts; 3],
-    tail: Option<Texts>,
+    codes: [TextColumn; 3],
+    tail: Option<TextColumn>,
     label: Threshold,
     value: String,
     lines: Vec<u8>,
@@ -101,7 +101,7 @@ struct Flights<'a> {
 impl Flights<'_> {
     /// The value is the columns of `model::FEATURE_COLUMNS` up to the weather, and then the label. A cancelled
     /// flight has no label. It is written too, since it was on the schedule when the others were planned.
-    fn add(&mut self, row: Row<'_>) -> Result<bool, Bad> {
+    fn add(&mut self, row: Row<'_>) -> Result<bool, RowError> {
         let [day, departure, arrival, distance] = Number::get_all(&mut self.numbers, row)?;
         let label = self.label.reached(row)?;
         if (day + departure).is_nan() {
@@ -159,9 +159,9 @@ fn push_numbers(line: &mut String, values: &[f64]) {
 }
 
 impl Sink for Flights<'_> {
-    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
+    fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         self.lines.clear();
-        batch.each(verdicts, |row| self.add(row));
+        batch.each(stats, |row| self.add(row));
         Ok(out.write_all(&self.lines)?)
     }
 }

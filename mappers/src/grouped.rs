@@ -4,8 +4,8 @@ use std::io::Write;
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Keys, Pass, Series};
-use flights::{Batch, Schema, Sink, Verdicts};
+use flights::columns::{Keys, Selection, Series};
+use flights::{Batch, BatchStats, Schema, Sink};
 use mapreduce::accumulate::Accumulator;
 use mapreduce::{key, write_state};
 
@@ -74,7 +74,7 @@ pub trait Fold {
     type State: Accumulator;
 
     /// Reads the columns that it needs, and filters out the rows that do not count.
-    fn read(&mut self, pass: &mut Pass<'_>);
+    fn read(&mut self, selection: &mut Selection<'_>);
 
     /// Adds one of the rows that were kept to the state of its group.
     fn add(&self, row: usize, state: &mut Self::State);
@@ -118,27 +118,27 @@ struct Buffers {
 
 impl<F: Fold> Grouped<F> {
     /// Keys are read only for the rows that count, unless other sinks can share the work of reading them all.
-    fn add(&mut self, batch: Batch<'_>, verdicts: &mut Verdicts) {
+    fn add(&mut self, batch: Batch<'_>, stats: &mut BatchStats) {
         let Buffers { kept, rows, positions, groups } = &mut self.buffers;
-        let mut pass = Pass::new(batch, verdicts, kept);
-        self.fold.read(&mut pass);
+        let mut selection = Selection::new(batch, stats, kept);
+        self.fold.read(&mut selection);
         if batch.is_shared() {
             rows.clear();
             rows.extend(0..batch.len() as u32);
         } else {
-            pass.list(rows, positions);
-            pass = Pass::new(batch.narrowed(positions), verdicts, kept);
+            selection.list(rows, positions);
+            selection = Selection::new(batch.narrowed(positions), stats, kept);
         }
-        self.keys.fill(&mut pass, groups);
+        self.keys.fill(&mut selection, groups);
         self.states.resize_with(self.keys.bound(), || None);
         let (fold, states, mut used) = (&self.fold, self.states.as_mut_slice(), 0);
-        for ((&row, &group), &kept) in rows.iter().zip(&*groups).zip(pass.kept()) {
+        for ((&row, &group), &kept) in rows.iter().zip(&*groups).zip(selection.kept()) {
             if kept {
                 fold.add(row as usize, states[group as usize].get_or_insert_default());
                 used += 1;
             }
         }
-        verdicts.used += used;
+        stats.used += used;
     }
 
     fn is_full(&mut self, rows: usize) -> bool {
@@ -153,9 +153,9 @@ impl<F: Fold> Grouped<F> {
 }
 
 impl<F: Fold> Sink for Grouped<F> {
-    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
+    fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         for part in batch.chunks(if self.each_row { 1 } else { usize::MAX }) {
-            self.add(part, verdicts);
+            self.add(part, stats);
             if self.each_row {
                 self.finish(out)?;
             }

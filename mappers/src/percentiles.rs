@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Pass, Series};
+use flights::columns::{Selection, Series};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Histogram;
 
@@ -36,9 +36,9 @@ struct Values(Series);
 impl Fold for Values {
     type State = Histogram;
 
-    fn read(&mut self, pass: &mut Pass<'_>) {
-        let values = self.0.read(pass);
-        pass.keep(values.map(|value| !value.is_nan()));
+    fn read(&mut self, selection: &mut Selection<'_>) {
+        let values = self.0.read(selection);
+        selection.keep(values.map(|value| !value.is_nan()));
     }
 
     #[inline(always)]

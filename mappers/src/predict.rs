@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{ArgMatches, Args, FromArgMatches};
-use flights::{Batch, FlightMapper, Schema, Sink, Verdicts};
+use flights::{Batch, BatchStats, FlightMapper, Schema, Sink};
 use mapreduce::cells;
 use model::{FeatureReader, Model, Scorer};
 
@@ -56,9 +56,9 @@ struct Rows<'a> {
 }
 
 impl Sink for Rows<'_> {
-    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
+    fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         let (mut rows, mut values) = (Vec::new(), Vec::new());
-        batch.each(verdicts, |row| {
+        batch.each(stats, |row| {
             self.features.read(row, &mut values)?;
             rows.push(row);
             Ok(true)

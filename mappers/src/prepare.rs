@@ -4,8 +4,8 @@ use std::io::Write;
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Column, Texts};
-use flights::{Batch, FlightMapper, Meaning, Schema, Sink, Verdicts};
+use flights::columns::{Column, TextColumn};
+use flights::{Batch, BatchStats, FlightMapper, Meaning, Schema, Sink};
 use mapreduce::cells::guard_formula;
 
 use crate::copy::Copier;
@@ -94,15 +94,15 @@ impl FlightMapper for Prepare {
 struct Rows<'a> {
     schema: &'a Schema,
     copier: Copier<'a>,
-    joined: Vec<(Meaning, Texts)>,
+    joined: Vec<(Meaning, TextColumn)>,
     required: Vec<Column<bool>>,
 }
 
 impl Sink for Rows<'_> {
-    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
+    fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         let complete = batch.rows().filter(|&row| self.required.iter_mut().all(|is_there| is_there.get(row)));
         self.copier.write(complete.map(|row| (row, ())), out, |row, (), record| {
-            verdicts.used += 1;
+            stats.used += 1;
             for (meaning, codes) in &mut self.joined {
                 let name = self.schema.lookups.name(*meaning, &codes.get(row)).unwrap_or_default();
                 record.push_field(guard_formula(name).as_bytes());

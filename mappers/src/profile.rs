@@ -5,8 +5,8 @@ use std::io::Write;
 use anyhow::Result;
 use clap::Args;
 use flights::cell::{self, DateReading};
-use flights::field::Column;
-use flights::{Batch, FlightMapper, Meaning, Schema, Sink, Verdicts};
+use flights::columns::Column;
+use flights::{Batch, BatchStats, FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Counts;
 use mapreduce::{key, write_state};
 
@@ -93,7 +93,7 @@ impl FlightMapper for Profile {
 }
 
 impl Sink for Columns {
-    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, _: &mut dyn Write) -> Result<()> {
+    fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, _: &mut dyn Write) -> Result<()> {
         for Profiled { kinds, counts, .. } in &mut self.columns {
             let Some(kinds) = kinds else {
                 counts.0[Kind::Missing as usize] += batch.len() as u64;
@@ -109,7 +109,7 @@ impl Sink for Columns {
                     .for_each(|(kind, count)| *count += packed >> (BITS * kind) & ((1 << BITS) - 1));
             }
         }
-        verdicts.used += batch.len() as u64;
+        stats.used += batch.len() as u64;
         Ok(())
     }
 

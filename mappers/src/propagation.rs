@@ -4,8 +4,8 @@ use std::io::{BufRead, Write};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use flights::field::{Keys, Number, Pass, Texts, Threshold};
-use flights::{Batch, FlightMapper, Meaning, Schema, Sink, Verdicts};
+use flights::columns::{Keys, Number, Selection, TextColumn, Threshold};
+use flights::{Batch, BatchStats, FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Counts;
 use mapreduce::{Mapper, Program, each_line, key, write_state};
 
@@ -53,7 +53,7 @@ impl FlightMapper for Propagation {
 }
 
 struct Legs {
-    tail: Texts,
+    tail: TextColumn,
     date: Number,
     scheduled: Number,
     actual: Number,
@@ -69,18 +69,20 @@ struct Legs {
 
 impl Sink for Legs {
     /// The value is the actual time, which breaks ties; a digit, 1 for delayed plus 2 for late; and the group.
-    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
+    fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         if self.group_keys.len() > MAX_GROUPS {
             self.group_keys.clear();
             self.keys.reset();
         }
         self.lines.clear();
-        let mut pass = Pass::new(*batch, verdicts, &mut self.kept);
-        self.keys.fill(&mut pass, &mut self.groups);
-        pass.each(|at, row| {
+        let mut selection = Selection::new(*batch, stats, &mut self.kept);
+        self.keys.fill(&mut selection, &mut self.groups);
+        selection.each(|at, row| {
             let (tail, date, scheduled) = (self.tail.id(row), self.date.get(row)?, self.scheduled.get(row)?);
-            let Some(delayed) =
-                self.delayed.reached(row)?.filter(|_| tail != Texts::MISSING && !(date + scheduled).is_nan())
+            let Some(delayed) = self
+                .delayed
+                .reached(row)?
+                .filter(|_| tail != TextColumn::MISSING && !(date + scheduled).is_nan())
             else {
                 return Ok(false);
             };

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Pass, Threshold};
+use flights::columns::{Selection, Threshold};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Counts;
 
@@ -51,8 +51,8 @@ impl Fold for Threshold {
     /// The flights that reached the threshold, and all.
     type State = Counts<2>;
 
-    fn read(&mut self, pass: &mut Pass<'_>) {
-        Threshold::read(self, pass);
+    fn read(&mut self, selection: &mut Selection<'_>) {
+        Threshold::read(self, selection);
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result};
 use clap::{Args, FromArgMatches};
-use flights::{Batch, FlightMapper, Schema, SharedColumns, Sink, Verdicts};
+use flights::{Batch, BatchStats, FlightMapper, Schema, SharedColumns, Sink};
 
 use crate::{
     FlightProgram, avg_delay, cancellations, causes, compare, percentiles, profile, rates, routes, stats,
@@ -87,14 +87,14 @@ impl Sinks<'_> {
 
 impl Sink for Sinks<'_> {
     /// A row is bad if it is for any analysis, and otherwise counts as used.
-    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
-        let (mut all, columns) = (Verdicts::default(), self.1.clone());
+    fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
+        let (mut all, columns) = (BatchStats::default(), self.1.clone());
         let shared = batch.sharing(&columns);
         self.each(out, |sink, out| sink.take(&shared, &mut all, out))?;
         all.bad.sort_by_key(|(position, bad)| (*position, bad.cause != flights::Cause::DateOrder));
         all.bad.dedup_by_key(|(position, _)| *position);
-        verdicts.used += (batch.len() - all.bad.len()) as u64;
-        verdicts.bad.extend(all.bad);
+        stats.used += (batch.len() - all.bad.len()) as u64;
+        stats.bad.extend(all.bad);
         Ok(())
     }
 

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Keys, Pass, Series};
+use flights::columns::{Keys, Selection, Series};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Counts;
 
@@ -43,9 +43,9 @@ struct Edges(Series);
 impl Fold for Edges {
     type State = Counts<1>;
 
-    fn read(&mut self, pass: &mut Pass<'_>) {
-        let weights = self.0.read(pass);
-        pass.keep(weights.map(|weight| weight > 0.0));
+    fn read(&mut self, selection: &mut Selection<'_>) {
+        let weights = self.0.read(selection);
+        selection.keep(weights.map(|weight| weight > 0.0));
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::{Arg, ArgMatches, Args, FromArgMatches};
-use flights::{COUNTER_GROUP, FlightMapper, Ledger, Place, ReadOptions, Reading, Warning};
+use flights::{COUNTER_GROUP, FlightMapper, FlightReader, ReadOptions, ScanStats, SplitPosition, Warning};
 use mapreduce::cells::guard_formula;
 use mapreduce::{count, exit_code, with_stdout};
 
@@ -43,24 +43,24 @@ fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
     let read = matches.ids().filter(|&id| id != "rejects");
     options.guard(read.filter_map(|id| matches.try_get_many::<PathBuf>(id.as_str()).ok()?).flatten())?;
     let mapper = (program.build)(&matches)?;
-    let mut reading = Reading::new(options)?;
-    let mut ledger = match &job {
-        Some(job) => map_split(job, &mut reading, &*mapper, out)?,
-        None => map_inputs(&matches, &mut reading, &*mapper, out)?,
+    let mut reader = FlightReader::new(options)?;
+    let mut scan = match &job {
+        Some(job) => map_split(job, &mut reader, &*mapper, out)?,
+        None => map_inputs(&matches, &mut reader, &*mapper, out)?,
     };
-    reading.notes.print();
-    ledger.report(&reading.options.bad_rows)?;
+    reader.notes.print();
+    scan.report(&reader.options.bad_rows)?;
     if split_start().is_some() {
-        ledger.totals.named().into_iter().for_each(|(name, amount)| count(COUNTER_GROUP, name, *amount));
+        scan.totals.named().into_iter().for_each(|(name, amount)| count(COUNTER_GROUP, name, *amount));
         Warning::ALL
             .into_iter()
-            .filter(|&warning| reading.notes.has(warning))
+            .filter(|&warning| reader.notes.has(warning))
             .for_each(|warning| count(COUNTER_GROUP, warning.counter(), 1));
     } else {
-        eprintln!("{}: {}", program.name, ledger.totals);
+        eprintln!("{}: {}", program.name, scan.totals);
     }
     // A launcher judges the bad rows of all tasks together.
-    if job.is_some() { Ok(()) } else { ledger.check(&reading.options.bad_rows) }
+    if job.is_some() { Ok(()) } else { scan.check(&reader.options.bad_rows) }
 }
 
 /// Where this task's split starts in its file. None outside Hadoop.
@@ -77,36 +77,36 @@ pub fn csv_line<S: AsRef<str>>(cells: &[S]) -> Result<Vec<u8>> {
 
 fn map_inputs(
     matches: &ArgMatches,
-    reading: &mut Reading,
+    reader: &mut FlightReader,
     mapper: &dyn FlightMapper,
     out: &mut dyn Write,
-) -> Result<Ledger> {
-    let mut ledger = Ledger::default();
+) -> Result<ScanStats> {
+    let mut scan = ScanStats::default();
     // A split in which no line starts is empty, and that is no fault.
     if split_start().is_some() && io::BufRead::fill_buf(&mut io::stdin().lock())?.is_empty() {
-        return Ok(ledger);
+        return Ok(scan);
     }
     let mut sources =
-        reading.open(&matches.get_many("input").into_iter().flatten().cloned().collect::<Vec<PathBuf>>())?;
-    sources.iter_mut().try_for_each(|source| reading.prepare(source, mapper))?;
+        reader.open(&matches.get_many("input").into_iter().flatten().cloned().collect::<Vec<PathBuf>>())?;
+    sources.iter_mut().try_for_each(|source| reader.prepare(source, mapper))?;
     if let Some(first) = sources.first().filter(|_| split_start().is_none_or(|start| start == 0))
-        && let Some(header) = mapper.header(&reading.schema(&first.dialect)?)?
+        && let Some(header) = mapper.header(&reader.schema(&first.dialect)?)?
     {
         out.write_all(&csv_line(&header)?)?;
     }
     for source in &sources {
-        ledger.add(&source.whole(), reading.map(&source.whole(), mapper, out))?;
+        scan.add(&source.whole(), reader.map(&source.whole(), mapper, out))?;
     }
-    Ok(ledger)
+    Ok(scan)
 }
 
 fn map_split(
     job: &Job,
-    reading: &mut Reading,
+    reader: &mut FlightReader,
     mapper: &dyn FlightMapper,
     out: &mut dyn Write,
-) -> Result<Ledger> {
-    job.inputs.iter().try_for_each(|input| reading.include(&input.dialect))?;
+) -> Result<ScanStats> {
+    job.inputs.iter().try_for_each(|input| reader.include(&input.dialect))?;
     let file = std::env::var("mapreduce_map_input_file")
         .context("--job is for Hadoop tasks: mapreduce_map_input_file is not set")?;
     let matching = job
@@ -118,14 +118,14 @@ fn map_split(
         .max_by_key(|(_, input)| path_signature(&input.path).len())
         .with_context(|| format!("the job file does not list {file}"))?;
     let start = split_start().unwrap_or(0);
-    if mapper.header(&reading.schema(&input.dialect)?)?.is_some() {
+    if mapper.header(&reader.schema(&input.dialect)?)?.is_some() {
         writeln!(out, "{ORDER_MARK} {number} {start}")?;
     }
     // A task cannot tell whether its split is the last, so the launcher decides what an open quote means.
-    let tally = reading.map_text(
+    let tally = reader.map_text(
         &mut io::stdin().lock(),
         &input.dialect,
-        Place { first: start == 0, last: true },
+        SplitPosition { first: start == 0, last: true },
         mapper,
         out,
     );
@@ -133,7 +133,7 @@ fn map_split(
         count(COUNTER_GROUP, OPEN_QUOTE_COUNTER, 1);
     }
     let name = if start == 0 { input.name.clone() } else { format!("{}, from byte {start}", input.name) };
-    let mut ledger = Ledger::default();
-    ledger.add_after(&name, 0, tally)?;
-    Ok(ledger)
+    let mut scan = ScanStats::default();
+    scan.add_after(&name, 0, tally)?;
+    Ok(scan)
 }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Pass, Series};
+use flights::columns::{Selection, Series};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::{Distinct, Moments};
 use mapreduce::{key, write_state};
@@ -42,8 +42,8 @@ struct Columns<'a> {
 impl Fold for Columns<'_> {
     type State = Vec<Moments>;
 
-    fn read(&mut self, pass: &mut Pass<'_>) {
-        self.columns.iter_mut().for_each(|column| _ = column.read(pass));
+    fn read(&mut self, selection: &mut Selection<'_>) {
+        self.columns.iter_mut().for_each(|column| _ = column.read(selection));
     }
 
     #[inline(always)]

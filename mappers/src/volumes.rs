@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Keys, Pass};
+use flights::columns::{Keys, Selection};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Counts;
 
@@ -33,7 +33,7 @@ struct Flights;
 impl Fold for Flights {
     type State = Counts<1>;
 
-    fn read(&mut self, _: &mut Pass<'_>) {}
+    fn read(&mut self, _: &mut Selection<'_>) {}
 
     #[inline(always)]
     fn add(&self, _: usize, flights: &mut Self::State) {

@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::field::{Number, Pass, Series};
-use flights::lookup::DAILY;
+use flights::columns::{Number, Selection, Series};
+use flights::schema::DAILY;
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Counts, Mean};
 
@@ -63,10 +63,10 @@ struct Conditions {
 impl Fold for Conditions {
     type State = (Counts<1>, Vec<Mean>);
 
-    fn read(&mut self, pass: &mut Pass<'_>) {
-        let delayed = self.delayed.read(pass);
-        pass.keep(delayed.map(|delayed| !delayed.is_nan()));
-        self.measures.iter_mut().for_each(|measure| _ = measure.read(pass));
+    fn read(&mut self, selection: &mut Selection<'_>) {
+        let delayed = self.delayed.read(selection);
+        selection.keep(delayed.map(|delayed| !delayed.is_nan()));
+        self.measures.iter_mut().for_each(|measure| _ = measure.read(selection));
     }
 
     #[inline(always)]

@@ -6,15 +6,16 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use clap::{ArgMatches, Args, Command, FromArgMatches, ValueEnum};
-use flights::{FlightMapper, Ledger, ReadOptions, Reading, Source};
+use flights::{FlightMapper, FlightReader, ReadOptions, ScanStats, Source};
 use mappers::FlightProgram;
 use mapreduce::output::Guard;
 use mapreduce::usage;
 
 use crate::catalog::{Map, Plan, Stage, given_arguments};
-use crate::hadoop::{self, Cluster, HadoopOptions, Remote, uri};
+use crate::hadoop::{self, Cluster, HadoopOptions, Remote};
+use crate::local;
 use crate::output::Parts;
-use crate::{local, size};
+use engine::{size, uri};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Engine {
@@ -55,7 +56,7 @@ pub struct Inputs {
 pub struct Execution {
     pub options: EngineOptions,
     pub inputs: Vec<PathBuf>,
-    pub reading: Reading,
+    pub reading: FlightReader,
     /// The options of reading as they were typed, for mappers that run elsewhere.
     pub read_arguments: Vec<String>,
     pub sources: Vec<Source>,
@@ -69,7 +70,7 @@ pub struct Execution {
 pub struct Outcome {
     pub result: Option<Parts>,
     /// One for each stage that read flights.
-    pub ledgers: Vec<Ledger>,
+    pub ledgers: Vec<ScanStats>,
     pub spills: u64,
 }
 
@@ -99,7 +100,7 @@ impl Execution {
         }
         Ok(Self {
             started: Instant::now(),
-            reading: Reading::new(ReadOptions::from_arg_matches(matches)?)?,
+            reading: FlightReader::new(ReadOptions::from_arg_matches(matches)?)?,
             read_arguments: given_arguments(&ReadOptions::augment_args(Command::new("")), matches),
             options,
             inputs,
@@ -175,7 +176,7 @@ impl Execution {
 }
 
 /// Shows the warnings and the first bad rows, and fails if the rows cannot be trusted.
-pub fn judge(reading: &Reading, ledger: &mut Ledger, sources: &[Source]) -> Result<()> {
+pub fn judge(reading: &FlightReader, ledger: &mut ScanStats, sources: &[Source]) -> Result<()> {
     reading.notes.print();
     ledger.report(&reading.options.bad_rows)?;
     let name = if let [only] = sources { &only.name } else { "the input" };
@@ -184,14 +185,14 @@ pub fn judge(reading: &Reading, ledger: &mut Ledger, sources: &[Source]) -> Resu
 }
 
 pub struct Summary {
-    pub ledger: Option<Ledger>,
+    pub ledger: Option<ScanStats>,
     spills: u64,
     started: Instant,
 }
 
 impl Summary {
     pub fn print(&self) {
-        let Some(Ledger { totals, .. }) = &self.ledger else { return };
+        let Some(ScanStats { totals, .. }) = &self.ledger else { return };
         if totals.used == 0 {
             eprintln!("warning: no row matches: the filters and the analysis's own conditions leave nothing");
         }

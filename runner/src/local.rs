@@ -7,15 +7,16 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, ensure};
-use flights::{CutRecord, FlightMapper, Ledger, Piece, Reading, Source, Tally};
+use flights::{CutRecord, FlightMapper, FlightReader, ScanStats, Source, Split, SplitStats};
 use mapreduce::{Mode, Reducer};
 
 use crate::catalog::{Map, Plan, Spread, Stage};
-use crate::cleanup::Scratch;
-use crate::engine::{self, KeyFields, Resources, Rules};
 use crate::execute::{Execution, Outcome};
-use crate::output::{Parts, part_files};
+use crate::output::Parts;
 use crate::progress;
+use engine::cleanup::Scratch;
+use engine::part_files;
+use engine::{KeyFields, Resources, Rules};
 
 /// Splits are small, so that a slow core takes fewer of them, and at most this many, since each may keep a
 /// file of bad rows open.
@@ -91,7 +92,7 @@ impl StageRun<'_> {
         })
     }
 
-    fn on_flights(&self, execution: &Execution, mapper: &dyn FlightMapper) -> Result<(Ledger, u64)> {
+    fn on_flights(&self, execution: &Execution, mapper: &dyn FlightMapper) -> Result<(ScanStats, u64)> {
         // Where a line break within quotes falls on a cut, that file is read again in one piece.
         let mut uncut: Vec<&Source> = Vec::new();
         'attempt: loop {
@@ -112,7 +113,7 @@ impl StageRun<'_> {
                     pieces.map([task].into_iter(), mapper, out)
                 })
             };
-            let mut ledger = Ledger::default();
+            let mut ledger = ScanStats::default();
             for (piece, outcome) in pieces.pieces.iter().zip(pieces.outcomes) {
                 match outcome.into_inner().unwrap_or_else(PoisonError::into_inner) {
                     Some(Err(error)) if error.is::<CutRecord>() => {
@@ -130,9 +131,9 @@ impl StageRun<'_> {
 
 /// The input cut up, and what each piece came to.
 struct Pieces<'a> {
-    reading: &'a Reading,
-    pieces: Vec<Piece<'a>>,
-    outcomes: Vec<Mutex<Option<Result<Tally>>>>,
+    reading: &'a FlightReader,
+    pieces: Vec<Split<'a>>,
+    outcomes: Vec<Mutex<Option<Result<SplitStats>>>>,
 }
 
 impl<'a> Pieces<'a> {

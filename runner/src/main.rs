@@ -1,23 +1,19 @@
 //! The `flightmr` command.
 
 mod catalog;
-mod cleanup;
-mod codec;
 mod commands;
-mod engine;
 mod execute;
 mod hadoop;
 mod local;
 mod output;
 mod progress;
 mod shell;
-mod size;
-mod streaming;
 
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
+use engine::{cleanup, streaming};
 
 use crate::commands::{collect, convert, hdfs, inspect, list, manual, produce, report, run, train, watch};
 

@@ -1,35 +1,34 @@
-//! Reads US on-time flight files as people have them.
+//! Reads US on-time flight files as people have them. A file's bytes go through these modules in turn:
 //!
-//! A [`Source`] unwraps a file's containers and finds its [`Dialect`]. A [`Schema`] gives its columns their
-//! meanings and hands out [`field`] readers. [`Reading`] drives the scanner over a source, applies the
-//! filters, feeds batches of rows to a [`FlightMapper`]'s sink, and accounts for every row in a [`Tally`].
+//! | | Module | Gives |
+//! |---|---|---|
+//! | 1 | [`open`] | A [`Source`] of text, out of whatever it is wrapped in |
+//! | 2 | [`detect`] | Its [`Dialect`], and the [`Meaning`] of each name in its header |
+//! | 3 | [`schema`] | A [`Schema`]: its columns within the run, with the look-up tables |
+//! | 4 | [`scan`] | Blocks of [`Row`]s |
+//! | 5 | [`cell`] | The value of each distinct cell |
+//! | 6 | [`columns`] | The values of a [`Batch`], a column at a time |
+//! | 7 | [`accounting`] | The fate of every row |
+//!
+//! [`read`] drives them: a [`FlightReader`] feeds a [`FlightMapper`].
 
+pub mod accounting;
 pub mod cell;
-mod dialect;
-pub mod field;
-mod filter;
-pub mod layout;
-pub mod lookup;
-pub mod meaning;
-mod notes;
-mod options;
-mod reading;
-mod row;
+pub mod columns;
+mod compat;
+pub mod detect;
+pub mod open;
+pub mod read;
 pub mod scan;
-mod schema;
-mod screen;
-mod sniff;
-pub mod source;
-mod tally;
+pub mod schema;
 
-pub use dialect::{DateOrder, Decimal, Dialect};
-pub use filter::Filters;
-pub use meaning::Meaning;
-pub use notes::{Notes, Warning};
-pub use options::{BadRowOptions, FormOptions, ReadOptions};
-pub use reading::{FlightMapper, Mapping, Reading, Sink};
-pub use row::{Bad, Batch, Cause, Row, RowBuffer, SharedColumns, Verdicts};
+pub use accounting::{BadRowOptions, BatchStats, COUNTER_GROUP, RowCounts, RowError, ScanStats, SplitStats};
+pub use cell::{Cause, Decimal};
+pub use columns::{Batch, SharedColumns};
+#[doc(hidden)]
+pub use compat::*;
+pub use detect::{DateOrder, Dialect, FormatOptions, Meaning, Warning, Warnings, sniff};
+pub use open::{Source, Split, SplitPosition};
+pub use read::{Filters, FlightMapper, FlightReader, MapTask, ReadOptions, Sink};
+pub use scan::{CutRecord, LineError, Row, RowBuffer};
 pub use schema::{MissingColumn, Schema};
-pub use sniff::sniff;
-pub use source::{Piece, Place, Source};
-pub use tally::{COUNTER_GROUP, CutRecord, Ledger, LineError, Tally, Totals};

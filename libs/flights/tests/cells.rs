@@ -1,7 +1,8 @@
 //! The parsers of cells and headers: known spellings, and any text at all.
 
 use flights::cell::{self, Date, DateReading};
-use flights::{Cause, Decimal, FormOptions, Meaning, layout, meaning::Meanings};
+use flights::detect::{Meanings, layout};
+use flights::{Cause, Decimal, FormatOptions, Meaning};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -128,7 +129,7 @@ proptest! {
         separator in "[,;\t|]",
     ) {
         let header = shuffled.iter().map(|name| format!(" {} ", name.to_uppercase().replace('_', " "))).collect::<Vec<_>>().join(&separator);
-        let dialect = flights::sniff(format!("Flights\n\n{header}\n{}\n", vec!["1"; shuffled.len()].join(&separator)).as_bytes(), &FormOptions::default(), None).unwrap();
+        let dialect = flights::sniff(format!("Flights\n\n{header}\n{}\n", vec!["1"; shuffled.len()].join(&separator)).as_bytes(), &FormatOptions::default(), None).unwrap();
         let (before, after) = (Meanings::resolve(&original, &[]), Meanings::resolve(&dialect.columns, &[]));
         for &meaning in Meaning::ALL {
             prop_assert_eq!(before.column(meaning).map(|at| &original[at]), after.column(meaning).map(|at| &shuffled[at]));

@@ -7,6 +7,7 @@ use mapreduce::usage;
 use rdkafka::ClientConfig;
 use rdkafka::error::KafkaError;
 
+/// Where a topic is and how to log in. Making one contacts nobody.
 pub struct Connection {
     pub brokers: String,
     pub topic: String,

@@ -1,11 +1,11 @@
 //! Live scoring: flights as JSON messages in, each airport's results by time window out.
 
+mod errors;
 mod kafka;
-mod lane;
 mod message;
+mod partition;
 pub mod produce;
 mod store;
-mod trouble;
 pub mod watch;
 pub mod windows;
 

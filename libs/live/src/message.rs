@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use flights::field::{Number, Texts, Threshold};
-use flights::source::json::{Object, push_value};
-use flights::{Bad, Dialect, Meaning, Reading, RowBuffer};
+use flights::columns::{Number, TextColumn, Threshold};
+use flights::open::json::{Object, push_value};
+use flights::{Dialect, FlightReader, Meaning, RowBuffer, RowError};
 use foldhash::HashMap;
 use model::{Feature, FeatureReader};
 
@@ -14,6 +14,7 @@ const MAX_PLANS: usize = 8;
 const MAX_KEYS: usize = 1000;
 const MAX_AIRPORT_BYTES: usize = 4 << 20;
 
+/// What windows need of a message.
 pub struct Flight {
     pub time: i64,
     pub airport: Rc<str>,
@@ -30,14 +31,15 @@ struct Plan {
 
 struct Readers {
     timestamp: usize,
-    airport: Texts,
+    airport: TextColumn,
     label: Option<Threshold>,
     place: [Number; 2],
     features: FeatureReader,
 }
 
+/// Keeps the readers for the last few sets of keys, since a topic's messages mostly have the same.
 pub struct Decoder<'a> {
-    reading: &'a Reading,
+    reader: &'a FlightReader,
     features: &'a [Feature],
     /// The newest first.
     plans: Vec<Plan>,
@@ -45,8 +47,8 @@ pub struct Decoder<'a> {
 }
 
 impl<'a> Decoder<'a> {
-    pub fn new(reading: &'a Reading, features: &'a [Feature]) -> Self {
-        Self { reading, features, plans: Vec::new(), row: RowBuffer::default() }
+    pub fn new(reader: &'a FlightReader, features: &'a [Feature]) -> Self {
+        Self { reader, features, plans: Vec::new(), row: RowBuffer::default() }
     }
 
     /// Appends the message's features to `values`, or says what is wrong with it.
@@ -75,7 +77,7 @@ impl<'a> Decoder<'a> {
         };
         self.row.end_line();
         let (row, readers) = (self.row.row(), plan.readers.as_mut().map_err(|lack| lack.clone())?);
-        let describe = |bad: Bad| bad.describe(row, &plan.dialect);
+        let describe = |bad: RowError| bad.describe(row, &plan.dialect);
         let time = std::str::from_utf8(row.raw(readers.timestamp))
             .ok()
             .and_then(|text| text.trim_matches('"').parse::<f64>().ok());
@@ -127,7 +129,7 @@ impl<'a> Decoder<'a> {
     }
 
     fn readers(&self, dialect: &Dialect) -> Result<Readers, String> {
-        let schema = self.reading.schema(dialect).map_err(|error| error.to_string())?;
+        let schema = self.reader.schema(dialect).map_err(|error| error.to_string())?;
         let timestamp = schema.find("timestamp").ok_or("it has no timestamp")?;
         let airport = schema.texts(Meaning::Origin).map_err(|_| "it has no departure airport")?;
         let features = FeatureReader::new(self.features, &schema);
@@ -135,7 +137,7 @@ impl<'a> Decoder<'a> {
             return Err(format!("it lacks most of the model's features: {}", features.absent.join(", ")));
         }
         if !features.absent.is_empty() {
-            self.reading.notes.add(format!(
+            self.reader.notes.add(format!(
                 "some messages lack features, which count as missing: {}",
                 features.absent.join(", ")
             ));

@@ -6,15 +6,15 @@ use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::Result;
 use flights::cell::{self, Date};
-use flights::field::{Number, Texts};
-use flights::{Bad, Batch, DateOrder, FlightMapper, Meaning, Row, Schema, Sink, Verdicts};
+use flights::columns::{Number, TextColumn};
+use flights::{Batch, BatchStats, DateOrder, FlightMapper, Meaning, Row, RowError, Schema, Sink};
 use rdkafka::ClientContext;
 use rdkafka::error::{KafkaError, RDKafkaErrorCode};
 use rdkafka::producer::{BaseProducer, BaseRecord, DeliveryResult, Producer as _, ProducerContext};
 
 use crate::Connection;
+use crate::errors::ErrorMonitor;
 use crate::kafka::refused;
-use crate::trouble::Trouble;
 
 const WAIT: Duration = Duration::from_millis(100);
 /// A longer run of digits is an identifier, and stays text.
@@ -33,7 +33,7 @@ impl std::fmt::Display for Stopped {
 impl std::error::Error for Stopped {}
 
 #[derive(Default)]
-struct Deliveries(Trouble);
+struct Deliveries(ErrorMonitor);
 
 impl ClientContext for Deliveries {
     fn error(&self, error: KafkaError, reason: &str) {
@@ -165,7 +165,7 @@ impl FlightMapper for Producer<'_> {
 }
 
 enum Value {
-    Code(Texts),
+    Code(TextColumn),
     Date(Number),
     Cell(usize),
 }
@@ -175,7 +175,7 @@ struct Messages<'a> {
     schema: &'a Schema,
     /// Each key with its quotes and colon.
     members: Vec<(String, Value)>,
-    airport: Texts,
+    airport: TextColumn,
     schedule: Option<[Number; 2]>,
     has_timestamp: bool,
     message: Vec<u8>,
@@ -187,7 +187,7 @@ fn push_text(message: &mut Vec<u8>, text: &str) {
 
 impl Messages<'_> {
     /// False for a flight that has no schedule to be stamped with.
-    fn compose(&mut self, row: Row<'_>) -> Result<bool, Bad> {
+    fn compose(&mut self, row: Row<'_>) -> Result<bool, RowError> {
         let time = match self.schedule.as_mut().map(|schedule| Number::get_all(schedule, row)).transpose()? {
             Some([date, minutes]) if (date + minutes).is_nan() => return Ok(false),
             Some([date, minutes]) => Date(date as u32).epoch_seconds() + minutes as i64 * 60,
@@ -201,7 +201,9 @@ impl Messages<'_> {
             message.extend_from_slice(key.as_bytes());
             match value {
                 Value::Code(codes) => push_text(message, &codes.get(row)),
-                Value::Date(date) => push_text(message, &flights::field::Style::Date.show(date.get(row)?)),
+                Value::Date(date) => {
+                    push_text(message, &flights::columns::NumberFormat::Date.show(date.get(row)?))
+                }
                 Value::Cell(column) => {
                     let text = cell::clean(row.raw(*column), encoding);
                     match cell::number(&text, dialect.decimal) {
@@ -221,11 +223,11 @@ impl Messages<'_> {
 }
 
 impl Sink for Messages<'_> {
-    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, out: &mut dyn Write) -> Result<()> {
+    fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         for one in batch.chunks(1) {
             self.producer.pace(out)?;
             let mut key = None;
-            one.each(verdicts, |row| {
+            one.each(stats, |row| {
                 key = self.compose(row)?.then(|| self.airport.get(row));
                 Ok(key.is_some())
             });

@@ -27,6 +27,7 @@ pub struct Fingerprint {
     pub checksum: u32,
 }
 
+/// Enough to go on after a crash without losing or doubling a message. It is a stored format.
 #[derive(Serialize, Deserialize)]
 pub struct Checkpoint {
     version: u32,
@@ -69,6 +70,7 @@ impl Checkpoint {
     }
 }
 
+/// Only one process at a time writes a partition's files.
 pub struct Store {
     folder: PathBuf,
     state: PathBuf,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-/// All in seconds.
+/// The length and spacing of windows, and how late or far ahead a message may be. All in seconds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Rules {
     pub window: i64,
@@ -16,6 +16,7 @@ pub struct Rules {
     pub max_jump: i64,
 }
 
+/// One airport's flights in one window. `delayed` and `correct` are out of the `labelled`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Counts {
     pub flights: u64,
@@ -53,6 +54,7 @@ impl Counts {
 /// A window's start, and its counts by airport.
 pub type Window = (i64, BTreeMap<String, Counts>);
 
+/// The open windows, and the clock that closes them. A closed one never opens again.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Windows {
     /// The newest time that we believe.

@@ -5,18 +5,24 @@
 
 pub mod accumulate;
 pub mod cells;
+mod compat;
 pub mod key;
 mod lines;
+mod options;
 pub mod output;
+mod process;
 mod program;
+pub mod rank;
 mod reduce;
+mod slice;
 mod spool;
-mod window;
 
-pub use lines::{each_line, find_line_end, split_record};
-pub use program::{
-    Mapper, Program, Usage, count, exit_code, serve_mapper, serve_reducer, usage, with_stdout,
-};
+#[doc(hidden)]
+pub use compat::*;
+pub use lines::{BOM, each_line, find_line_end, split_record};
+pub use options::{Options, serialize_path, serialize_paths};
+pub use process::{UsageError, exit_code, usage, with_stdout};
+pub use program::{Mapper, Program, count, serve_mapper, serve_reducer};
 pub use reduce::{Aggregate, Mode, Reducer, each_group, unsorted, write_state};
+pub use slice::FileSlice;
 pub use spool::{Spool, open_side_file};
-pub use window::Window;

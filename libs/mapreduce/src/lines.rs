@@ -4,6 +4,9 @@ use std::io::BufRead;
 
 use anyhow::{Context, Result};
 
+/// The byte order mark of UTF-8.
+pub const BOM: &[u8] = b"\xef\xbb\xbf";
+
 /// Calls `visit` with each line, without its line feed. An error gains the line's number.
 pub fn each_line(input: &mut dyn BufRead, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
     let mut number = 0_u64;

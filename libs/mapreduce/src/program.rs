@@ -1,12 +1,12 @@
 //! A mapper or reducer as a program: its name, its options, and the `main` that wraps it.
 
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::io::{self, BufRead, BufReader, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Arg, ArgAction, ArgMatches, Command};
+use clap::{Arg, ArgAction, ArgMatches, Args, Command};
 
-use crate::{Mode, Reducer};
+use crate::{Mode, Options, Reducer, exit_code, with_stdout};
 
 const BUFFER: usize = 128 << 10;
 
@@ -15,8 +15,7 @@ pub trait Mapper: Sync {
     fn map(&self, input: &mut dyn BufRead, out: &mut dyn Write) -> Result<()>;
 }
 
-/// How to make a `T` from a command line. A binary parses its own arguments with it, and the local runner
-/// parses the very arguments that it would give that binary.
+/// A binary's name, and how it makes a `T` of its command line.
 pub struct Program<T: ?Sized> {
     pub name: &'static str,
     pub about: &'static str,
@@ -25,6 +24,11 @@ pub struct Program<T: ?Sized> {
 }
 
 impl<T: ?Sized> Program<T> {
+    /// The program whose command line is the fields of `O`.
+    pub const fn with<O: Options<Task = T> + Args>(name: &'static str, about: &'static str) -> Self {
+        Self { name, about, options: O::augment_args, build: |matches| O::from_arg_matches(matches)?.build() }
+    }
+
     pub fn command(&self) -> Command {
         let command = (self.options)(Command::new(self.name));
         command.about(self.about).long_about(None).version(env!("CARGO_PKG_VERSION"))
@@ -36,45 +40,9 @@ impl<T: ?Sized> Program<T> {
     }
 }
 
-/// A wrong call, as opposed to a failed job. It exits with 2.
-#[derive(Debug)]
-pub struct Usage(String);
-
-impl std::fmt::Display for Usage {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Usage {}
-
-pub fn usage(message: impl Into<String>) -> anyhow::Error {
-    Usage(message.into()).into()
-}
-
-/// Prints a failure and chooses the exit code. A reader that stops early, as `head` does, is no failure.
-pub fn exit_code(program: &str, result: Result<()>) -> ExitCode {
-    let Err(error) = result else { return ExitCode::SUCCESS };
-    if error.downcast_ref::<io::Error>().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
-        return ExitCode::SUCCESS;
-    }
-    // Messages quote file names and cells, which must not steer the terminal.
-    let message =
-        format!("{error:#}").replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}");
-    eprintln!("{program}: error: {message}");
-    ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
-}
-
 /// Adds to a Hadoop counter.
 pub fn count(group: &str, name: &str, amount: u64) {
     eprintln!("reporter:counter:{group},{name},{amount}");
-}
-
-/// Runs `work` on buffered standard output and flushes it.
-pub fn with_stdout(work: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let mut out = BufWriter::with_capacity(BUFFER, io::stdout().lock());
-    work(&mut out)?;
-    Ok(out.flush()?)
 }
 
 fn stdin() -> impl BufRead {

@@ -12,6 +12,7 @@ use crate::{cells, each_line, key, split_record};
 const REORDER_BYTES: usize = 16 << 20;
 const BYTES_PER_GROUP: usize = 96;
 
+/// How a reducer is being used, which its options do not say.
 #[derive(Clone, Copy, Debug)]
 pub struct Mode {
     /// Write merged records for another reducer, not result rows.
@@ -20,6 +21,8 @@ pub struct Mode {
     pub sorted: bool,
 }
 
+/// Takes records in the order of their keys and writes result rows. The rows do not depend on whether, or how
+/// often, it has also run as the combiner.
 pub trait Reducer: Sync {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()>;
 }

@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use crate::Window;
+use crate::FileSlice;
 
 /// A file this large takes no more, so that its space is freed with its own contents.
 const FULL_BYTES: u64 = 256 << 20;
@@ -33,14 +33,14 @@ impl Spool {
         Ok(Self { start: file.stream_position()?, out: BufWriter::new(file) })
     }
 
-    /// What was written. It lasts as long as any copy of the window.
-    pub fn finish(self) -> io::Result<Window> {
+    /// What was written. It lasts as long as any copy of the slice.
+    pub fn finish(self) -> io::Result<FileSlice> {
         let mut file = self.out.into_inner()?;
         let end = file.stream_position()?;
         if end < FULL_BYTES {
             IDLE.lock().unwrap_or_else(PoisonError::into_inner).push(Arc::downgrade(&file));
         }
-        Ok(Window::part(file, self.start..end))
+        Ok(FileSlice::part(file, self.start..end))
     }
 }
 
@@ -56,10 +56,10 @@ impl Write for Spool {
 
 /// Opens a side file, such as a model, which a run reads more than once. A pipe, as from `<(...)`, gives its
 /// bytes only once, so they are kept under its path for the rest of the process.
-pub fn open_side_file(path: &Path) -> io::Result<Window> {
-    static PIPES: Mutex<BTreeMap<PathBuf, Window>> = Mutex::new(BTreeMap::new());
+pub fn open_side_file(path: &Path) -> io::Result<FileSlice> {
+    static PIPES: Mutex<BTreeMap<PathBuf, FileSlice>> = Mutex::new(BTreeMap::new());
     if path.metadata()?.is_file() {
-        return Window::whole(Arc::new(File::open(path)?));
+        return FileSlice::whole(Arc::new(File::open(path)?));
     }
     let mut pipes = PIPES.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(kept) = pipes.get(path) {
@@ -77,7 +77,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_window_has_only_its_own_bytes() {
+    fn each_slice_has_only_its_own_bytes() {
         let spooled = |text: &str| {
             let mut spool = Spool::new().unwrap();
             spool.write_all(text.as_bytes()).unwrap();
@@ -91,6 +91,6 @@ mod tests {
         second.seek(SeekFrom::End(-4)).unwrap();
         second.read_to_string(&mut end).unwrap();
         assert_eq!(end, "four");
-        assert_eq!([first, third].map(|window| io::read_to_string(window).unwrap()), ["one\n", "five\n"]);
+        assert_eq!([first, third].map(|slice| io::read_to_string(slice).unwrap()), ["one\n", "five\n"]);
     }
 }

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use flights::field::{Column, Field, Number};
-use flights::{Bad, Meaning, Row, Schema};
+use flights::columns::{Column, Field, Number};
+use flights::{Meaning, Row, RowError, Schema};
 use serde::{Deserialize, Serialize};
 
+/// One input of the model, with all that is needed to make the same number of it in any file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Feature {
     /// One of our names, or a column's.
@@ -44,6 +45,7 @@ enum Reader {
     Category(Column<f32>),
 }
 
+/// Reads a model's features from one file's rows, in the model's order.
 pub struct FeatureReader {
     readers: Vec<Reader>,
     /// Features that the file has no column for. They read as missing.
@@ -82,7 +84,7 @@ impl FeatureReader {
     }
 
     /// Appends the row's features to `values`, or nothing if the row is bad.
-    pub fn read(&mut self, row: Row<'_>, values: &mut Vec<f32>) -> Result<(), Bad> {
+    pub fn read(&mut self, row: Row<'_>, values: &mut Vec<f32>) -> Result<(), RowError> {
         let start = values.len();
         for reader in &mut self.readers {
             let value = match reader {

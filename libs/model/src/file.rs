@@ -13,6 +13,7 @@ use crate::{Feature, Predictor};
 const FORMAT: &str = "flightmr-model";
 const VERSION: u32 = 1;
 
+/// How much the predictor leans on one feature.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Importance {
     pub feature: String,
@@ -20,6 +21,7 @@ pub struct Importance {
     pub share: f64,
 }
 
+/// All that scoring needs, and how well it did in training. A loaded one has passed its checksum.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Model {
     /// The probability from which a flight is predicted to be delayed.

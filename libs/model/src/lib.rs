@@ -4,12 +4,14 @@ mod features;
 mod file;
 pub mod metrics;
 mod predictor;
+mod scorer;
 #[cfg(feature = "train")]
 pub mod train;
 
 pub use features::{Feature, FeatureReader};
 pub use file::{Importance, Model};
-pub use predictor::{Predictor, Scorer, Tree};
+pub use predictor::{Predictor, Tree};
+pub use scorer::Scorer;
 
 /// The columns of `run features`. The label is last.
 pub const FEATURE_COLUMNS: [&str; 35] = [

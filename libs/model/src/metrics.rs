@@ -18,6 +18,7 @@ pub fn round_probability(probability: f64) -> f64 {
 #[derive(Default)]
 pub struct Outcomes(BTreeMap<u32, [u64; 2]>);
 
+/// Flights by prediction and label, at one threshold. Positive means delayed.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Confusion {
     pub true_positives: u64,
@@ -35,6 +36,7 @@ pub struct Calibration {
     pub observed: f64,
 }
 
+/// How a model did on one set of labelled flights. All but `auc`, `calibration` and `roc` depend on the threshold.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Metrics {
     pub flights: u64,

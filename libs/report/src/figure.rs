@@ -2,6 +2,7 @@
 
 use crate::Readable;
 
+/// A chart with the table behind it and the command that gives that table.
 pub struct Figure {
     pub title: String,
     /// What is measured, in which unit.
@@ -16,6 +17,7 @@ pub struct Figure {
     pub wide: bool,
 }
 
+/// A part of the page that its navigation links to.
 pub struct Section {
     pub id: &'static str,
     pub title: &'static str,

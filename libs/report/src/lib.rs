@@ -1,5 +1,6 @@
 //! Results for people: readable tables, charts, the map and the page.
 
+mod compat;
 mod draw;
 mod figure;
 mod page;
@@ -9,8 +10,10 @@ mod single;
 mod table;
 mod topic;
 
+#[doc(hidden)]
+pub use compat::*;
 pub use page::Page;
 pub use predictions::Predictions;
 pub use single::chart;
-pub use table::{Readable, Table};
-pub use topic::{Answer, Answers, QUESTIONS, Topic};
+pub use table::{DisplayTable, Readable};
+pub use topic::{Answer, Answers, Topic};

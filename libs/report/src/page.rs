@@ -2,21 +2,22 @@
 
 use anyhow::Result;
 use askama::Template;
-use flights::Totals;
-use flights::lookup::Lookups;
+use flights::RowCounts;
+use flights::schema::Lookups;
 use itertools::Itertools;
 use model::Model;
 
 use crate::figure::Section;
 use crate::{Answers, Predictions};
 
+/// All that goes on the page. Every text in it is escaped, and a topic without an answer gets a line that says why.
 pub struct Page<'a> {
     pub inputs: &'a [String],
     /// As typed. Empty without any.
     pub filters: String,
     pub min_delay: i32,
     pub answers: Answers,
-    pub totals: Totals,
+    pub totals: RowCounts,
     /// Warnings, and the first bad rows.
     pub notes: Vec<String>,
     pub lookups: &'a Lookups,

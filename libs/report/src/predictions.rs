@@ -20,7 +20,7 @@ struct Record {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Tally {
+pub(crate) struct Accuracy {
     pub flights: f64,
     /// The flights of rows that have an accuracy, and the sum of it over them.
     judged: f64,
@@ -28,7 +28,7 @@ pub(crate) struct Tally {
     pub place: Option<(f64, f64)>,
 }
 
-impl Tally {
+impl Accuracy {
     pub fn merge(mut self, other: &Self) -> Self {
         self.flights += other.flights;
         self.judged += other.judged;
@@ -43,10 +43,11 @@ impl Tally {
     }
 }
 
+/// Holds at least one closed window.
 #[derive(Default)]
 pub struct Predictions {
-    pub(crate) by_window: BTreeMap<String, Tally>,
-    pub(crate) by_airport: BTreeMap<String, Tally>,
+    pub(crate) by_window: BTreeMap<String, Accuracy>,
+    pub(crate) by_airport: BTreeMap<String, Accuracy>,
 }
 
 impl Predictions {
@@ -70,12 +71,12 @@ impl Predictions {
                 record?;
             let (judged, percent_sum) =
                 accuracy_percent.map_or((0.0, 0.0), |percent| (flights, percent * flights));
-            let tally = Tally { flights, judged, percent_sum, place: north.zip(east) };
+            let accuracy = Accuracy { flights, judged, percent_sum, place: north.zip(east) };
             for total in [
                 self.by_window.entry(window_start).or_default(),
                 self.by_airport.entry(unguard_formula(&airport_name).into()).or_default(),
             ] {
-                *total = total.merge(&tally);
+                *total = total.merge(&accuracy);
             }
         }
         Ok(())

@@ -1,9 +1,9 @@
 //! `run --chart`: one result as one drawing.
 
-use flights::lookup::Lookups;
+use flights::schema::Lookups;
 use itertools::Itertools;
 
-use crate::Table;
+use crate::DisplayTable;
 use crate::draw::{self, BLUE, Bar};
 use crate::table::{decimals_for, rounded};
 
@@ -22,7 +22,7 @@ pub(crate) fn unit(column: &str) -> &'static str {
 }
 
 /// A bar for each row.
-pub(crate) fn bars_of(table: &Table, column: &str, decimals: usize, lookups: &Lookups) -> Vec<Bar> {
+pub(crate) fn bars_of(table: &DisplayTable, column: &str, decimals: usize, lookups: &Lookups) -> Vec<Bar> {
     let bar = |row| {
         let length = table.value(row, column);
         let text = if length.is_nan() { "none".into() } else { rounded(length, decimals) + unit(column) };
@@ -32,7 +32,7 @@ pub(crate) fn bars_of(table: &Table, column: &str, decimals: usize, lookups: &Lo
 }
 
 /// A column for each row of a table whose key is a time. An hour or month without a row leaves a gap.
-pub(crate) fn columns_of(table: &Table, column: &str, lookups: &Lookups) -> draw::Drawing {
+pub(crate) fn columns_of(table: &DisplayTable, column: &str, lookups: &Lookups) -> draw::Drawing {
     let item = |row: &Vec<String>| {
         let name = table.label(row, lookups);
         let short = if name.starts_with(char::is_alphabetic) {
@@ -57,7 +57,7 @@ pub(crate) fn columns_of(table: &Table, column: &str, lookups: &Lookups) -> draw
 }
 
 /// Columns over time, and otherwise bars for the first rows or, in a long result, the largest.
-pub fn chart(table: &Table, main: &str, title: &str, lookups: &Lookups) -> String {
+pub fn chart(table: &DisplayTable, main: &str, title: &str, lookups: &Lookups) -> String {
     let mut table = table.clone();
     // stats has a row for each column of each group.
     table.keys += usize::from(table.columns.get(table.keys).is_some_and(|name| name == "column"));

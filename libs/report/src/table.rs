@@ -1,9 +1,10 @@
 //! A result's cells, and the same with names added and numbers rounded.
 
 use flights::Meaning;
-use flights::lookup::Lookups;
+use flights::schema::Lookups;
 use itertools::Itertools;
 use mapreduce::cells::thousands;
+use mapreduce::rank;
 
 const WEEKDAYS: [&str; 7] = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 pub(crate) const MONTHS: [&str; 12] = [
@@ -21,10 +22,12 @@ pub(crate) const MONTHS: [&str; 12] = [
     "December",
 ];
 
+/// Cells in full precision. A missing value is empty.
 pub type Row = Vec<String>;
 
+/// A result that is small enough to hold in memory, to be drawn or shown.
 #[derive(Clone)]
-pub struct Table {
+pub struct DisplayTable {
     pub(crate) columns: Vec<String>,
     /// How many of the columns are the key.
     pub(crate) keys: usize,
@@ -32,17 +35,20 @@ pub struct Table {
     verbatim: bool,
 }
 
+/// A column as it is shown. Numeric ones are aligned to the right.
 pub struct Heading {
     pub name: String,
     pub numeric: bool,
 }
 
+/// What is shown, and the value behind it.
 pub struct Cell {
     pub text: String,
     /// The cell as `run` gives it. None for an added name.
     pub exact: Option<String>,
 }
 
+/// A table for the eye: figures are rounded, and a code has its name beside it.
 pub struct Readable {
     pub columns: Vec<Heading>,
     pub rows: Vec<Vec<Cell>>,
@@ -82,7 +88,7 @@ fn name_of(column: &str, cell: &str, lookups: &Lookups) -> Option<String> {
     name.map(str::to_owned)
 }
 
-impl Table {
+impl DisplayTable {
     pub fn new(columns: Vec<String>, keys: usize, rows: Vec<Row>) -> Self {
         Self { columns, keys, rows, verbatim: false }
     }
@@ -101,30 +107,29 @@ impl Table {
         self.columns[self.keys..].iter().any(|name| name == column)
     }
 
-    /// NaN for a missing value or column.
-    pub(crate) fn value(&self, row: &Row, column: &str) -> f64 {
+    /// Empty for a missing value or column.
+    fn cell<'a>(&self, row: &'a Row, column: &str) -> &'a str {
         self.columns
             .iter()
             .rposition(|name| name == column)
-            .and_then(|at| row.get(at)?.parse().ok())
-            .unwrap_or(f64::NAN)
+            .and_then(|at| row.get(at))
+            .map_or("", String::as_str)
+    }
+
+    /// NaN for a missing value or column.
+    pub(crate) fn value(&self, row: &Row, column: &str) -> f64 {
+        self.cell(row, column).parse().unwrap_or(f64::NAN)
     }
 
     pub(crate) fn values<'a>(&'a self, column: &'a str) -> impl Iterator<Item = f64> + Clone + 'a {
         self.rows.iter().map(move |row| self.value(row, column))
     }
 
-    /// As `--sort COLUMN --min-flights LEAST --top TOP` ranks it.
+    /// As `--sort COLUMN --min-flights LEAST --top TOP` ranks it, but ties stay in their order.
     pub(crate) fn ranked(&self, column: &str, least: u64, top: usize) -> Self {
-        let size = |row: &Row| {
-            Some(self.value(row, column)).filter(|value| !value.is_nan()).unwrap_or(f64::NEG_INFINITY)
-        };
         let enough = self.rows.iter().filter(|row| least == 0 || self.value(row, "flights") >= least as f64);
-        Self::new(
-            self.columns.clone(),
-            self.keys,
-            enough.sorted_by(|a, b| size(b).total_cmp(&size(a))).take(top).cloned().collect(),
-        )
+        let ranked = enough.sorted_by_cached_key(|row| rank::key(self.cell(row, column), false));
+        Self::new(self.columns.clone(), self.keys, ranked.take(top).cloned().collect())
     }
 
     /// A row's key in full words.

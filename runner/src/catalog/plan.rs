@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
-use flights::meaning::fold;
+use flights::detect::fold;
 use itertools::Itertools;
 use mapreduce::usage;
 use serde::{Deserialize, Serialize};

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use flights::{FormOptions, ReadOptions, Reading};
+use flights::{FlightReader, FormatOptions, ReadOptions};
 
 use crate::hadoop::stage_source;
 
@@ -17,13 +17,13 @@ pub struct Options {
     #[arg(short, long, value_name = "FOLDER")]
     output: PathBuf,
     #[command(flatten)]
-    form: FormOptions,
+    form: FormatOptions,
 }
 
 pub fn run(options: Options) -> Result<()> {
-    let mut reading = Reading::new(ReadOptions { form: options.form, ..ReadOptions::default() })?;
+    let mut reader = FlightReader::new(ReadOptions { form: options.form, ..ReadOptions::default() })?;
     std::fs::create_dir_all(&options.output).with_context(|| options.output.display().to_string())?;
-    for mut source in reading.open(&options.inputs)? {
+    for mut source in reader.open(&options.inputs)? {
         source.keep()?;
         let (file, part) =
             source.name.strip_prefix(&source.file).map_or((&*source.name, ""), |part| (&source.file, part));
@@ -49,6 +49,6 @@ pub fn run(options: Options) -> Result<()> {
         ensure!(!taken, "{}: {} already has a file named {stem}", source.name, options.output.display());
         stage_source(&source, &options.output, stem)?;
     }
-    reading.notes.print();
+    reader.notes.print();
     Ok(())
 }

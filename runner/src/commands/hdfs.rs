@@ -8,9 +8,10 @@ use anyhow::{Context, Result, ensure};
 use clap::{Args, Subcommand};
 use itertools::Itertools;
 
-use crate::cleanup::Undo;
 use crate::hadoop::manifest::{MANIFEST, SUCCESS, stage_name};
-use crate::hadoop::{Cluster, Earlier, FileSystem, uri};
+use crate::hadoop::{Cluster, Earlier, FileSystem};
+use engine::cleanup::Undo;
+use engine::uri;
 
 #[derive(Args)]
 pub struct Options {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 use flights::{
-    DateOrder, Decimal, FormOptions, Meaning, MissingColumn, ReadOptions, Reading, Source, layout,
+    DateOrder, Decimal, FlightReader, FormatOptions, Meaning, MissingColumn, ReadOptions, Source, layout,
 };
 use itertools::Itertools;
 
@@ -21,46 +21,49 @@ pub struct Options {
     #[arg(long, value_name = "FILE")]
     lookup: Vec<PathBuf>,
     #[command(flatten)]
-    form: FormOptions,
+    form: FormatOptions,
 }
 
 pub fn run(options: Options) -> Result<()> {
-    let mut reading =
-        Reading::new(ReadOptions { lookup: options.lookup, form: options.form, ..ReadOptions::default() })?;
-    let mut sources = reading.open(&options.inputs)?;
-    mapreduce::with_stdout(|out| sources.iter_mut().try_for_each(|source| describe(&reading, source, out)))?;
-    reading.notes.print();
+    let mut reader = FlightReader::new(ReadOptions {
+        lookup: options.lookup,
+        form: options.form,
+        ..ReadOptions::default()
+    })?;
+    let mut sources = reader.open(&options.inputs)?;
+    mapreduce::with_stdout(|out| sources.iter_mut().try_for_each(|source| describe(&reader, source, out)))?;
+    reader.notes.print();
     Ok(())
 }
 
 /// What the files lack for an analysis with these arguments, or None if they can serve it.
 pub fn lack(
-    reading: &Reading,
+    reader: &FlightReader,
     sources: &mut [Source],
     analysis: &Analysis,
     arguments: &[&str],
 ) -> Result<Option<String>> {
     for stage in analysis.plan_from(arguments)?.stages {
         let Some(mapper) = stage.trial_mapper()? else { continue };
-        if let Err(error) = sources.iter_mut().try_for_each(|source| reading.prepare(source, &*mapper)) {
+        if let Err(error) = sources.iter_mut().try_for_each(|source| reader.prepare(source, &*mapper)) {
             return error.downcast::<MissingColumn>().map(|missing| Some(missing.wanted));
         }
     }
     Ok(None)
 }
 
-fn describe(reading: &Reading, source: &mut Source, out: &mut dyn Write) -> Result<()> {
+fn describe(reader: &FlightReader, source: &mut Source, out: &mut dyn Write) -> Result<()> {
     let (mut served, mut unserved) = (Vec::new(), Vec::new());
     // The model's two analyses need whatever the model was trained on.
     for analysis in
         ANALYSES.iter().filter(|analysis| !analysis.command().get_arguments().any(clap::Arg::is_required_set))
     {
-        match lack(reading, std::slice::from_mut(source), analysis, &[])? {
+        match lack(reader, std::slice::from_mut(source), analysis, &[])? {
             None => served.push(analysis.name),
             Some(wanted) => unserved.push(format!("    {}: no column for {wanted}", analysis.name)),
         }
     }
-    let (dialect, schema) = (&source.dialect, reading.schema(&source.dialect)?);
+    let (dialect, schema) = (&source.dialect, reader.schema(&source.dialect)?);
     let (wide, containers): (Vec<&str>, Vec<&str>) =
         source.containers.iter().partition(|name| name.starts_with("UTF-16"));
     let separator = match dialect.separator {

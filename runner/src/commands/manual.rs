@@ -9,7 +9,7 @@ use clap::{Args, Command};
 use clap_complete::Shell;
 use mapreduce::output::Guard;
 
-use crate::cleanup::Scratch;
+use engine::cleanup::Scratch;
 
 #[derive(Args)]
 pub struct Options {

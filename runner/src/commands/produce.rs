@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::Args;
-use flights::{Ledger, ReadOptions, Reading, Source};
+use flights::{FlightReader, ReadOptions, ScanStats, Source};
 use live::produce::{Producer, Stopped};
 use mapreduce::cells::thousands;
 
@@ -35,24 +35,24 @@ pub struct Options {
 
 pub fn run(options: Options) -> Result<()> {
     options.read.guard(options.inputs.iter().chain(&options.broker.kafka_config))?;
-    let mut reading = Reading::new(options.read)?;
-    let mut sources = reading.open(&options.inputs)?;
+    let mut reader = FlightReader::new(options.read)?;
+    let mut sources = reader.open(&options.inputs)?;
     let (connection, stop) = (options.broker.connection(None)?, stop_flag()?);
     let producer = Producer::new(connection.as_ref(), options.rate, options.event_time, &stop)?;
     for source in &mut sources {
         if options.repeat {
             source.keep()?;
         }
-        reading.prepare(source, &producer)?;
+        reader.prepare(source, &producer)?;
     }
     let sent = mapreduce::with_stdout(|out| {
-        let mut first = send_all(&reading, &sources, &producer, out)?;
-        judge(&reading, &mut first, &sources)?;
+        let mut first = send_all(&reader, &sources, &producer, out)?;
+        judge(&reader, &mut first, &sources)?;
         eprintln!("{}", first.totals);
         ensure!(first.totals.used > 0, "no row matches the filters, so nothing was sent");
         if options.repeat {
             loop {
-                send_all(&reading, &sources, &producer, out)?;
+                send_all(&reader, &sources, &producer, out)?;
             }
         }
         Ok(())
@@ -64,14 +64,14 @@ pub fn run(options: Options) -> Result<()> {
 }
 
 fn send_all(
-    reading: &Reading,
+    reader: &FlightReader,
     sources: &[Source],
     producer: &Producer<'_>,
     out: &mut dyn Write,
-) -> Result<Ledger> {
-    let mut ledger = Ledger::default();
+) -> Result<ScanStats> {
+    let mut scan = ScanStats::default();
     for piece in sources.iter().map(Source::whole) {
-        ledger.add(&piece, reading.map(&piece, producer, out))?;
+        scan.add(&piece, reader.map(&piece, producer, out))?;
     }
-    Ok(ledger)
+    Ok(scan)
 }

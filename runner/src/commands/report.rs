@@ -55,10 +55,10 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     }
     let (result, summary) =
         execution.run(&mut shared_scan(&asked.iter().map(|(.., plan)| plan).collect_vec()))?;
-    let (Some(parts), Some(ledger)) = (result, &summary.ledger) else {
+    let (Some(parts), Some(scan)) = (result, &summary.ledger) else {
         anyhow::bail!("a report needs its one stage to run: leave out --stop-after and --resume");
     };
-    ensure!(ledger.totals.used > 0, "no row matches the filters, so there is nothing to report");
+    ensure!(scan.totals.used > 0, "no row matches the filters, so there is nothing to report");
     let mut rows = vec![Vec::new(); asked.len()];
     parts.each_row(|cells| {
         let (number, first) = cells[0].split_once(':').context("the shared scan wrote a stray row")?;
@@ -73,7 +73,7 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
         .filter(|argument| !argument.starts_with("--rejects"))
         .map(String::as_str);
     let remote =
-        inputs.iter().any(|input| crate::hadoop::uri::is_remote(input.as_ref())).then_some("--engine=hadoop");
+        inputs.iter().any(|input| engine::uri::is_remote(input.as_ref())).then_some("--engine=hadoop");
     for ((topic, words, Plan { shape, .. }), rows) in asked.into_iter().zip(rows) {
         let start = ["flightmr", "run", words[0]].into_iter().chain(inputs.iter().map(String::as_str));
         let command =
@@ -88,8 +88,8 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
         )),
         min_delay: execution.reading.options.min_delay.unwrap_or_default(),
         answers,
-        totals: ledger.totals,
-        notes: [execution.reading.notes.all(), ledger.examples()].concat(),
+        totals: scan.totals,
+        notes: [execution.reading.notes.all(), scan.examples()].concat(),
         lookups: &execution.reading.lookups,
         model: model.as_ref().zip(options.model.as_ref().map(|path| shell::line([path.to_string_lossy()]))),
         predictions: predictions

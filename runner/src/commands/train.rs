@@ -6,13 +6,13 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 use flights::cell::Date;
-use flights::{ReadOptions, Reading};
+use flights::{FlightReader, ReadOptions};
 use mapreduce::cells::{number, thousands};
 use model::train::{self, Examples, Settings, Trained};
 
 use crate::execute::judge;
 use crate::output::table;
-use crate::size;
+use engine::size;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Algorithm {
@@ -105,11 +105,11 @@ pub fn run(options: Options) -> Result<()> {
         features: options.feature,
         categories: options.category,
     };
-    let mut reading = Reading::new(options.read)?;
-    let mut sources = reading.open(&options.inputs)?;
-    let (examples, mut ledger) = Examples::read(&reading, &mut sources, &settings)?;
-    judge(&reading, &mut ledger, &sources)?;
-    eprintln!("{}", ledger.totals);
+    let mut reader = FlightReader::new(options.read)?;
+    let mut sources = reader.open(&options.inputs)?;
+    let (examples, mut scan) = Examples::read(&reader, &mut sources, &settings)?;
+    judge(&reader, &mut scan, &sources)?;
+    eprintln!("{}", scan.totals);
     let trained = examples.train()?;
     model_file.write(|out| trained.model.write(out))?;
     if let Some(file) = predictions_file {

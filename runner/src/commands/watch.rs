@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use clap::Args;
-use flights::{ReadOptions, Reading};
+use flights::{FlightReader, ReadOptions};
 use indicatif::ProgressBar;
 use live::watch::{Settings, Subscription, Summary, Watcher};
 use live::windows::Rules;
@@ -93,7 +93,7 @@ pub fn run(options: Options) -> Result<()> {
         ));
     }
     let scorer = Scorer::new(Model::load(&options.model)?);
-    let reading = Reading::new(ReadOptions { lookup: options.lookup, ..ReadOptions::default() })?;
+    let reader = FlightReader::new(ReadOptions { lookup: options.lookup, ..ReadOptions::default() })?;
     let (stop, started, spinner) = (stop_flag()?, Instant::now(), ProgressBar::new_spinner());
     let show = |summary: &Summary| spinner.set_message(describe(summary));
     let settings = Settings {
@@ -102,7 +102,7 @@ pub fn run(options: Options) -> Result<()> {
         output: &options.output,
         stop: &stop,
     };
-    let watcher = Watcher::new(settings, &reading, &scorer, &show).skipping_lost(options.skip_lost);
+    let watcher = Watcher::new(settings, &reader, &scorer, &show).skipping_lost(options.skip_lost);
     let summary = match options.broker.connection(options.group.as_deref())? {
         Some(connection) => watcher.read_topic(&Subscription {
             connection,
@@ -112,7 +112,7 @@ pub fn run(options: Options) -> Result<()> {
         None => watcher.read_stdin(),
     };
     spinner.finish_and_clear();
-    reading.notes.print();
+    reader.notes.print();
     eprintln!("{} ({:.2} s)", describe(&summary?).replace('\n', "; "), started.elapsed().as_secs_f64());
     Ok(())
 }

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::client::Hadoop;
 use super::files::FileSystem;
 use super::session::Session;
-use crate::cleanup::Scratch;
+use engine::cleanup::Scratch;
 
 pub struct Cluster {
     pub(super) hadoop: Hadoop,

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail};
 use itertools::Itertools;
 
 use super::session::Session;
-use crate::cleanup;
+use engine::cleanup;
 
 /// A reader starts with little, since planning wants only a file's first lines.
 const FIRST_CHUNK: u64 = 64 << 10;

@@ -10,8 +10,8 @@ use super::HadoopOptions;
 use super::files::{Entry, FileSystem};
 use super::launch::Launch;
 use super::manifest::{INPUT, MANIFEST, Manifest, SUCCESS, stage_name};
-use crate::cleanup::Undo;
 use crate::execute::Execution;
+use engine::cleanup::Undo;
 
 enum Made {
     /// With all that is in it.

@@ -4,13 +4,13 @@ use std::io;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use flights::source::{Bytes, is_data};
-use flights::{Reading, Source};
+use flights::open::{Bytes, is_data};
+use flights::{FlightReader, Source};
 use mapreduce::output::Guard;
 
 use super::files::{Entry, FileSystem};
-use super::uri;
-use crate::codec::Codec;
+use engine::codec::Codec;
+use engine::uri;
 
 /// A file that is on the cluster already.
 pub struct Remote {
@@ -20,7 +20,7 @@ pub struct Remote {
 }
 
 /// The tables in a file, a folder or a glob on the cluster. Only their first lines are fetched.
-pub fn open(files: &FileSystem, input: &Path, reading: &Reading) -> Result<Vec<(Source, Remote)>> {
+pub fn open(files: &FileSystem, input: &Path, reading: &FlightReader) -> Result<Vec<(Source, Remote)>> {
     let (input, opener) = (input.to_string_lossy(), reading.opener()?);
     let (scheme, authority, _) = uri::split(&input).with_context(|| format!("{input} is not a URI"))?;
     let roots = match files.stat(&input)? {

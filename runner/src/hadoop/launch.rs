@@ -15,10 +15,10 @@ use super::cluster::plain_scratch;
 use super::inputs::stage_source;
 use super::manifest::{INPUT, MANIFEST, Manifest, stage_name, upload_stem};
 use super::properties;
-use super::uri::{escape_glob, with_slashes};
 use crate::catalog::{Map, Plan, Spread, Stage};
-use crate::cleanup::Scratch;
 use crate::execute::Execution;
+use engine::cleanup::Scratch;
+use engine::uri::{escape_glob, with_slashes};
 
 const SIDE_FILE: &str = "previous.tsv";
 
@@ -207,7 +207,7 @@ fn ship_files<'a>(arguments: impl Iterator<Item = &'a String>, shipped: &Path) -
         match argument.split_once('=') {
             Some(("--header" | "--rejects", _)) => {}
             Some((option @ ("--lookup" | "--model"), path)) => {
-                for file in flights::source::expand(Path::new(path))? {
+                for file in flights::open::expand(Path::new(path))? {
                     let name = format!("file-{}", rewritten.len());
                     mapreduce::open_side_file(&file)
                         .and_then(|mut bytes| io::copy(&mut bytes, &mut File::create(shipped.join(&name))?))

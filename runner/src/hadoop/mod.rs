@@ -12,7 +12,6 @@ mod monitor;
 mod properties;
 mod script;
 mod session;
-pub mod uri;
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -22,7 +21,7 @@ use anyhow::{Result, ensure};
 use clap::Args;
 pub use cluster::Cluster;
 pub use files::FileSystem;
-use flights::{Ledger, Warning};
+use flights::{ScanStats, Warning};
 pub use folder::Earlier;
 pub use inputs::{Remote, open, stage_source};
 use mappers::job::OPEN_QUOTE_COUNTER;
@@ -31,7 +30,8 @@ use self::folder::Folder;
 use self::launch::Launch;
 use crate::catalog::{Plan, Stage};
 use crate::execute::{Execution, Outcome};
-use crate::output::{Parts, part_files};
+use crate::output::Parts;
+use engine::part_files;
 
 /// Beyond this, input on the cluster is read back to find its bad rows only for `--rejects`.
 const MAX_BYTES_TO_REREAD: u64 = 1 << 30;
@@ -123,14 +123,18 @@ fn attempt(execution: &Execution, plan: &Plan, convert_all: bool) -> Result<Opti
 
 /// The stage's counters as a ledger, if it read flights. Tasks' messages do not reach the client, so bad rows
 /// are found by reading the input again here.
-fn ledger(execution: &Execution, stage: &Stage, counters: &BTreeMap<String, u64>) -> Result<Option<Ledger>> {
+fn ledger(
+    execution: &Execution,
+    stage: &Stage,
+    counters: &BTreeMap<String, u64>,
+) -> Result<Option<ScanStats>> {
     let Some(mapper) = stage.trial_mapper()? else { return Ok(None) };
     ensure!(
         counters.contains_key("rows read"),
         "the job's counters did not arrive, so its rows cannot be accounted for"
     );
     let count = |name: &str| counters.get(name).copied().unwrap_or(0);
-    let (reading, mut ledger) = (&execution.reading, Ledger::default());
+    let (reading, mut ledger) = (&execution.reading, ScanStats::default());
     let remote_bytes: u64 = execution.remotes.iter().flatten().filter_map(|remote| remote.entry.length).sum();
     if count("rows bad") > 0
         && (remote_bytes <= MAX_BYTES_TO_REREAD || reading.options.bad_rows.rejects.is_some())

@@ -14,8 +14,8 @@ use rustix::process::{Pid, Signal, kill_process_group};
 use super::client::{Hadoop, explain};
 use super::helper::{STREAMING_JAR, SUBMITTER};
 use super::launch::Submission;
-use crate::cleanup::Undo;
 use crate::progress;
+use engine::cleanup::Undo;
 
 const TICK: Duration = Duration::from_millis(50);
 /// How long the client may take to kill its job.

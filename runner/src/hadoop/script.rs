@@ -6,8 +6,8 @@ use itertools::Itertools;
 use super::client::{Hadoop, IMPATIENCE, on_path};
 use super::launch::Launch;
 use super::manifest::{INPUT, MANIFEST, stage_name};
-use super::uri::escape_glob;
 use crate::shell;
+use engine::uri::escape_glob;
 
 /// The files that the lines name are kept.
 pub fn lines(launch: Launch, hadoop: &Hadoop) -> Result<Vec<String>> {

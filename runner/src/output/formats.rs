@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 use flights::Meaning;
-use flights::lookup::Lookups;
+use flights::schema::Lookups;
 use mapreduce::cells::{guard_formula, thousands};
 use mapreduce::key;
 

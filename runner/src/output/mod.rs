@@ -5,4 +5,4 @@ mod parts;
 pub mod table;
 
 pub use formats::OutputOptions;
-pub use parts::{Parts, part_files};
+pub use parts::Parts;

@@ -4,23 +4,16 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
+use engine::part_files;
 use itertools::Itertools;
 use mappers::job::ORDER_MARK;
 use mapreduce::cells::unguard_formula;
 use mapreduce::key;
 
 use crate::catalog::Shape;
-use crate::cleanup::Scratch;
-use crate::codec::Codec;
-
-pub fn part_files(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = folder.read_dir().with_context(|| folder.display().to_string())?;
-    let paths: Vec<PathBuf> = entries.map_ok(|entry| entry.path()).try_collect()?;
-    let is_part =
-        |path: &PathBuf| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"part-"));
-    Ok(paths.into_iter().filter(is_part).sorted().collect())
-}
+use engine::cleanup::Scratch;
+use engine::codec::Codec;
 
 pub struct Parts {
     pub shape: Shape,

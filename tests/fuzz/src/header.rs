@@ -1,11 +1,11 @@
 //! Any bytes must give a dialect whose columns resolve, or an error.
 #![no_main]
 
-use flights::meaning::Meanings;
-use flights::{FormOptions, Meaning};
+use flights::detect::Meanings;
+use flights::{FormatOptions, Meaning};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let Ok(dialect) = flights::sniff(data, &FormOptions::default(), None) else { return };
+    let Ok(dialect) = flights::sniff(data, &FormatOptions::default(), None) else { return };
     let meanings = Meanings::resolve(&dialect.columns, &[]);
     assert!(!dialect.columns.is_empty());
     assert!(

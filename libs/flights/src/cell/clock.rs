@@ -1,7 +1,6 @@
 //! Times of day.
 
-use super::{Parsed, date, number};
-use crate::{Cause, Decimal};
+use super::{Cause, Date, Decimal, Parsed, date, number};
 
 /// Minutes after midnight, from 0 to 1440. It reads `5`, `0005`, `1058.0`, `2400`, `18:40`, `6:40 PM`, a
 /// timestamp, the start of a block such as `1500-1559`, and a spreadsheet's fraction of a day.
@@ -19,6 +18,14 @@ pub fn clock(text: &str, decimal: Decimal) -> Parsed {
         },
     };
     minutes.map(f64::from).ok_or(Cause::Clock)
+}
+
+/// The month, day and minutes after midnight of `MMDDhhmm`, whose leading zero may be lost.
+pub fn packed_date(text: &str) -> Option<(u32, u32, u32)> {
+    let value = number(text, Decimal::Point).ok().filter(|value| value.fract() == 0.0)? as u32;
+    let leap_year = Date::new(2000, value / 1_000_000, value / 10_000 % 100)?;
+    let minutes = clock(&(value % 10_000).to_string(), Decimal::Point).ok()?;
+    Some((leap_year.month(), leap_year.day(), minutes as u32))
 }
 
 fn from_number(value: f64) -> Option<u32> {

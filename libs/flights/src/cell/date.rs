@@ -4,8 +4,7 @@ use std::fmt;
 
 use chrono::{DateTime, Datelike, NaiveDate};
 
-use super::{Parsed, is_null, number};
-use crate::{Cause, Decimal};
+use super::{Cause, Decimal, Parsed, is_null, number};
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -25,7 +24,7 @@ const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "frid
 /// The spreadsheet serial number of 1970-01-01.
 const SERIAL_EPOCH: f64 = 25_569.0;
 
-/// A valid day as the number `yyyymmdd`, which is how field readers pass it.
+/// A valid day as the number `yyyymmdd`, which is how column readers pass it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Date(pub u32);
 
@@ -75,20 +74,27 @@ impl fmt::Display for Date {
     }
 }
 
+impl serde::Serialize for Date {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
 /// For command lines, where only the ISO form is safe.
 impl std::str::FromStr for Date {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
         match date(text) {
-            Ok(Reading::Sure(date)) if text.contains('-') => Ok(date),
+            Ok(DateReading::Sure(date)) if text.contains('-') => Ok(date),
             _ => Err("write a date as YYYY-MM-DD".into()),
         }
     }
 }
 
+/// What a cell can stand for, before the file has shown whether days or months come first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reading {
+pub enum DateReading {
     Missing,
     Sure(Date),
     /// Written with the year last. At least one reading is valid.
@@ -99,23 +105,15 @@ pub enum Reading {
 }
 
 /// Reads a date, and ignores a time after it.
-pub fn date(text: &str) -> Result<Reading, Cause> {
+pub fn date(text: &str) -> Result<DateReading, Cause> {
     if is_null(text) {
-        return Ok(Reading::Missing);
+        return Ok(DateReading::Missing);
     }
     match number(text, Decimal::Point) {
-        Ok(value) => from_number(value).map(Reading::Sure),
+        Ok(value) => from_number(value).map(DateReading::Sure),
         Err(_) => from_words(text),
     }
     .ok_or(Cause::Date)
-}
-
-/// The month, day and minutes after midnight of `MMDDhhmm`, whose leading zero may be lost.
-pub fn packed_date(text: &str) -> Option<(u32, u32, u32)> {
-    let value = number(text, Decimal::Point).ok().filter(|value| value.fract() == 0.0)? as u32;
-    let leap_year = Date::new(2000, value / 1_000_000, value / 10_000 % 100)?;
-    let minutes = super::clock(&(value % 10_000).to_string(), Decimal::Point).ok()?;
-    Some((leap_year.month(), leap_year.day(), minutes as u32))
 }
 
 fn from_number(value: f64) -> Option<Date> {
@@ -128,7 +126,7 @@ fn from_number(value: f64) -> Option<Date> {
     }
 }
 
-fn from_words(text: &str) -> Option<Reading> {
+fn from_words(text: &str) -> Option<DateReading> {
     let mut named_month = None;
     let mut numbers = Vec::new();
     let same_kind = |a: &u8, b: &u8| {
@@ -153,13 +151,13 @@ fn from_words(text: &str) -> Option<Reading> {
     };
     match (named_month, numbers.as_slice()) {
         (Some(month), &[(year, 4), (day, _)]) | (None, &[(year, 4), (month, _), (day, _)]) => {
-            Date::new(year, month, day).map(Reading::Sure)
+            Date::new(year, month, day).map(DateReading::Sure)
         }
-        (Some(month), &[(day, _), year]) => Date::new(full_year(year), month, day).map(Reading::Sure),
+        (Some(month), &[(day, _), year]) => Date::new(full_year(year), month, day).map(DateReading::Sure),
         (None, &[(first, _), (second, _), year]) => {
             let (day_first, month_first) =
                 (Date::new(full_year(year), second, first), Date::new(full_year(year), first, second));
-            day_first.or(month_first).map(|_| Reading::Either { day_first, month_first })
+            day_first.or(month_first).map(|_| DateReading::Either { day_first, month_first })
         }
         _ => None,
     }

@@ -1,13 +1,24 @@
 //! Numbers and flags.
 
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Parsed, is_null};
-use crate::{Cause, Decimal};
+use super::{Cause, Parsed, is_null};
 
 const YES: [&str; 10] = ["true", "t", "yes", "y", "wahr", "vrai", "verdadero", "vero", "waar", "ja"];
 const NO: [&str; 10] = ["false", "f", "no", "n", "falsch", "faux", "falso", "onwaar", "nein", "non"];
 
+/// The mark before a fraction. While it is unknown, a number such as `1,234` is refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+pub enum Decimal {
+    Point,
+    Comma,
+    #[value(skip)]
+    Unknown,
+}
+
+/// NaN for any spelling of a missing value. The result is never infinite.
 pub fn number(text: &str, decimal: Decimal) -> Parsed {
     if (decimal == Decimal::Point || !text.contains('.'))
         && let Ok(value) = text.parse::<f64>()

@@ -1,13 +1,13 @@
 //! Parses one record byte by byte, for the lines whose quotes the vector path cannot read.
 
-use mapreduce::find_line_end;
+use mapreduce::{BOM, find_line_end};
 
-use super::BOM;
-use crate::RowBuffer;
+use super::RowBuffer;
 
 /// How many lines a record may span while the table's width is not known yet.
 const MAX_LINES_UNCHECKED: u64 = 20;
 
+/// What lies at the front of the text.
 pub enum Parsed {
     Record {
         length: usize,

@@ -13,24 +13,26 @@ use rdkafka::types::RDKafkaRespErr;
 use rdkafka::{ClientConfig, ClientContext, Message, Offset, TopicPartitionList};
 
 use crate::Connection;
+use crate::errors::{ErrorMonitor, may_pass};
 use crate::kafka::refused;
 use crate::store::Fingerprint;
-use crate::trouble::{Trouble, may_pass};
 
 pub const PATIENCE: Duration = Duration::from_secs(2);
 /// A probe may have to connect first.
 const PROBE_PATIENCE: Duration = Duration::from_secs(10);
 const RESET: [&str; 2] = ["auto.offset.reset", "topic.auto.offset.reset"];
 
+/// What a rebalance of the group asks of us.
 pub enum Change {
     /// The group waits for [`Client::assign`].
     Assigned(Vec<i32>),
     Revoked(Vec<i32>),
 }
 
+/// Passes the client's callbacks on to the watcher's loop.
 pub struct Events {
     changes: Sender<Change>,
-    trouble: Trouble,
+    errors: ErrorMonitor,
 }
 
 /// Whether a partition has stopped because the broker lacks the offset that was asked for.
@@ -45,7 +47,7 @@ impl ClientContext for Events {
     /// `poll` returns these errors too, but without their reasons.
     fn error(&self, error: KafkaError, reason: &str) {
         if error.rdkafka_error_code() != Some(Code::PartitionEOF) && !is_out_of_range(&error) {
-            self.trouble.note(&error, reason);
+            self.errors.note(&error, reason);
         }
     }
 }
@@ -75,6 +77,7 @@ impl ConsumerContext for Events {
     }
 }
 
+/// A member of the consumer group, for one topic.
 pub struct Client<'a> {
     pub topic: &'a str,
     /// `auto.offset.reset` is `latest`.
@@ -108,7 +111,7 @@ impl<'a> Client<'a> {
         }
         config.remove(RESET[1]).set(RESET[0], "error");
         let (sender, changes) = mpsc::channel();
-        let events = Events { changes: sender, trouble: Trouble::default() };
+        let events = Events { changes: sender, errors: ErrorMonitor::default() };
         let consumer: BaseConsumer<Events> = config.create_with_context(events).map_err(refused)?;
         consumer.subscribe(&[&connection.topic])?;
         Ok(Self {
@@ -121,8 +124,8 @@ impl<'a> Client<'a> {
         })
     }
 
-    pub fn trouble(&self) -> &Trouble {
-        &self.consumer.context().trouble
+    pub fn errors(&self) -> &ErrorMonitor {
+        &self.consumer.context().errors
     }
 
     /// Partitions with their offsets, as librdkafka takes them.

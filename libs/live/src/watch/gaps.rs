@@ -9,6 +9,7 @@ use rdkafka::error::KafkaResult;
 use super::client::Client;
 use crate::store::Checkpoint;
 
+/// A checkpoint from which the broker cannot go on.
 pub struct Gap {
     pub partition: i32,
     /// The checkpoint's next offset.

@@ -1,4 +1,4 @@
-//! Scores messages and keeps each lane's windows. `stdin` and `topic` bring the messages.
+//! Scores messages and keeps each partition's windows. `stdin` and `topic` bring the messages.
 
 mod client;
 mod gaps;
@@ -12,12 +12,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use flights::Reading;
+use flights::FlightReader;
 use model::Scorer;
 pub use topic::Subscription;
 
-use crate::lane::Lane;
 use crate::message::Decoder;
+use crate::partition::PartitionState;
 use crate::windows::{Counts, Rules};
 
 /// Messages that are scored together.
@@ -26,9 +26,10 @@ const COMMIT_INTERVAL: Duration = Duration::from_secs(1);
 const MAX_PENDING_BYTES: usize = 4 << 20;
 const CAUSES_SHOWN: u64 = 5;
 
+/// When windows close and where they go. Setting `stop` ends the watcher after one more commit.
 pub struct Settings<'a> {
     pub rules: Rules,
-    /// How long a lane with nothing to read holds its windows open.
+    /// How long a partition with nothing to read holds its windows open.
     pub idle: Duration,
     pub output: &'a Path,
     pub stop: &'a AtomicBool,
@@ -44,13 +45,14 @@ pub struct Summary {
     pub open_windows: usize,
 }
 
+/// Each message ends up in its windows or among the rejected, and from Kafka exactly once.
 pub struct Watcher<'a> {
     settings: Settings<'a>,
-    reading: &'a Reading,
+    reader: &'a FlightReader,
     scorer: &'a Scorer,
     decoder: Decoder<'a>,
-    lanes: BTreeMap<i32, Lane>,
-    /// Each waiting message's lane, offset and place in `payloads`.
+    partitions: BTreeMap<i32, PartitionState>,
+    /// Each waiting message's partition, offset and place in `payloads`.
     waiting: Vec<(i32, i64, Range<usize>)>,
     payloads: Vec<u8>,
     last_commit: Instant,
@@ -63,16 +65,16 @@ impl<'a> Watcher<'a> {
     /// `show` is called about once a second.
     pub fn new(
         settings: Settings<'a>,
-        reading: &'a Reading,
+        reader: &'a FlightReader,
         scorer: &'a Scorer,
         show: &'a dyn Fn(&Summary),
     ) -> Self {
         Self {
             settings,
-            reading,
+            reader,
             scorer,
-            decoder: Decoder::new(reading, &scorer.model.features),
-            lanes: BTreeMap::new(),
+            decoder: Decoder::new(reader, &scorer.model.features),
+            partitions: BTreeMap::new(),
             waiting: Vec::new(),
             payloads: Vec::new(),
             last_commit: Instant::now(),
@@ -92,8 +94,8 @@ impl<'a> Watcher<'a> {
         self.settings.stop.load(Ordering::Relaxed)
     }
 
-    fn receive(&mut self, lane: i32, offset: i64, payload: &[u8]) -> Result<()> {
-        self.waiting.push((lane, offset, self.payloads.len()..self.payloads.len() + payload.len()));
+    fn receive(&mut self, number: i32, offset: i64, payload: &[u8]) -> Result<()> {
+        self.waiting.push((number, offset, self.payloads.len()..self.payloads.len() + payload.len()));
         self.payloads.extend_from_slice(payload);
         if self.waiting.len() < BATCH && self.payloads.len() < MAX_PENDING_BYTES {
             Ok(())
@@ -111,18 +113,19 @@ impl<'a> Watcher<'a> {
             .collect();
         let mut predictions =
             self.scorer.score(&values).into_iter().map(|probability| self.scorer.predicts_delay(probability));
-        for ((lane, offset, place), flight) in self.waiting.drain(..).zip(flights) {
+        for ((number, offset, place), flight) in self.waiting.drain(..).zip(flights) {
             let predicted = flight.is_ok() && predictions.next() == Some(true);
             // Nothing that the checkpoint already holds may count twice.
-            let Some(lane) = self.lanes.get_mut(&lane).filter(|lane| offset >= lane.checkpoint.next_offset)
+            let Some(state) =
+                self.partitions.get_mut(&number).filter(|state| offset >= state.checkpoint.next_offset)
             else {
                 continue;
             };
-            lane.checkpoint.next_offset = offset + 1;
+            state.checkpoint.next_offset = offset + 1;
             match flight {
                 Ok(flight) => {
                     let counts = Counts::of_flight(flight.label, predicted, flight.place);
-                    if lane.checkpoint.windows.add(
+                    if state.checkpoint.windows.add(
                         &self.settings.rules,
                         flight.time,
                         &flight.airport,
@@ -131,7 +134,7 @@ impl<'a> Watcher<'a> {
                         self.summary.scored.merge(&counts);
                     } else {
                         self.summary.late += 1;
-                        lane.reject(offset, "late", "all its windows have closed", &self.payloads[place])?;
+                        state.reject(offset, "late", "all its windows have closed", &self.payloads[place])?;
                     }
                 }
                 Err(cause) => {
@@ -142,55 +145,55 @@ impl<'a> Watcher<'a> {
                             cause.replace(char::is_control, "?")
                         );
                     }
-                    lane.reject(offset, "malformed", &cause, &self.payloads[place])?;
+                    state.reject(offset, "malformed", &cause, &self.payloads[place])?;
                 }
             }
-            lane.has_news = true;
+            state.has_news = true;
         }
         self.payloads.clear();
-        for lane in self.lanes.values_mut().filter(|lane| lane.has_news) {
-            lane.heard();
-            self.summary.rows += lane.close(false, &self.reading.lookups)?;
+        for state in self.partitions.values_mut().filter(|state| state.has_news) {
+            state.heard();
+            self.summary.rows += state.close(false, &self.reader.lookups)?;
         }
         Ok(())
     }
 
     fn is_commit_due(&self) -> bool {
         self.last_commit.elapsed() >= COMMIT_INTERVAL
-            || self.lanes.values().any(|lane| lane.pending_bytes() > MAX_PENDING_BYTES)
+            || self.partitions.values().any(|state| state.pending_bytes() > MAX_PENDING_BYTES)
     }
 
-    /// Lets the clocks of idle lanes run on. `is_reachable` tells an idle lane from a broker that is down.
+    /// Lets the clocks of idle partitions run on. `is_reachable` tells an idle partition from a broker that is down.
     fn wake_idle(&mut self, is_reachable: impl FnOnce(i32) -> bool) -> Result<()> {
         self.score_waiting()?;
-        let is_idle = |lane: &Lane| lane.at_end && lane.quiet_for() >= self.settings.idle;
+        let is_idle = |state: &PartitionState| state.at_end && state.quiet_for() >= self.settings.idle;
         let newest = self
-            .lanes
+            .partitions
             .values()
-            .filter(|lane| !is_idle(lane))
-            .filter_map(|lane| lane.checkpoint.windows.believed_clock())
+            .filter(|state| !is_idle(state))
+            .filter_map(|state| state.checkpoint.windows.believed_clock())
             .max();
         let mut idle = self
-            .lanes
+            .partitions
             .iter_mut()
-            .filter(|(_, lane)| is_idle(lane) && lane.checkpoint.windows.open_count() > 0)
+            .filter(|(_, state)| is_idle(state) && state.checkpoint.windows.open_count() > 0)
             .peekable();
         let reachable = idle.peek().is_some_and(|(number, _)| is_reachable(**number));
-        idle.for_each(|(_, lane)| if reachable { lane.idle(newest) } else { lane.heard() });
+        idle.for_each(|(_, state)| if reachable { state.idle(newest) } else { state.heard() });
         Ok(())
     }
 
-    /// Writes closed windows, or all of them, and returns the next offset of each lane that had anything new.
+    /// Writes closed windows, or all of them, and returns the next offset of each partition that had anything new.
     fn commit(&mut self, close_all: bool) -> Result<Vec<(i32, i64)>> {
         self.score_waiting()?;
         let mut offsets = Vec::new();
-        for (&number, lane) in &mut self.lanes {
-            self.summary.rows += lane.close(close_all, &self.reading.lookups)?;
-            offsets.extend(lane.commit()?.then_some((number, lane.checkpoint.next_offset)));
+        for (&number, state) in &mut self.partitions {
+            self.summary.rows += state.close(close_all, &self.reader.lookups)?;
+            offsets.extend(state.commit()?.then_some((number, state.checkpoint.next_offset)));
         }
         self.last_commit = Instant::now();
         self.summary.open_windows =
-            self.lanes.values().map(|lane| lane.checkpoint.windows.open_count()).sum();
+            self.partitions.values().map(|state| state.checkpoint.windows.open_count()).sum();
         (self.show)(&self.summary);
         Ok(offsets)
     }

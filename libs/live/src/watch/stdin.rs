@@ -1,4 +1,4 @@
-//! JSON Lines on standard input, as one lane.
+//! JSON Lines on standard input, as one partition.
 
 use std::io::{self, BufRead, BufReader, Read};
 use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use flights::scan::MAX_RECORD;
 
 use super::{Summary, Watcher};
-use crate::lane::Lane;
+use crate::partition::PartitionState;
 use crate::store::{Checkpoint, Store};
 
 /// Sends whole lines, as many as have arrived.
@@ -36,12 +36,12 @@ impl Watcher<'_> {
     /// be resumed. A message's offset is its line number.
     pub fn read_stdin(mut self) -> Result<Summary> {
         let name = format!("stdin-{}-{}", SystemTime::UNIX_EPOCH.elapsed()?.as_secs(), std::process::id());
-        let mut lane = Lane::new(
+        let mut state = PartitionState::new(
             Store::without_checkpoints(self.settings.output, name)?,
             Checkpoint::new(self.settings.rules),
         );
-        lane.at_end = true;
-        self.lanes.insert(0, lane);
+        state.at_end = true;
+        self.partitions.insert(0, state);
         let (sender, arrivals) = mpsc::sync_channel(4);
         std::thread::spawn(move || {
             read_lines(&sender).or_else(|error| sender.send(Err(error.context("standard input"))))

@@ -1,4 +1,4 @@
-//! A Kafka topic, with a lane for each partition that the group gives us.
+//! A Kafka topic, of which we read the partitions that the group gives us.
 //!
 //! The checkpoints in the output folder are the truth, and reading starts from them. The group's offsets are
 //! committed after them, so they are never ahead, and only show others how far we are.
@@ -18,13 +18,14 @@ use super::client::{Change, Client, PATIENCE, fingerprint, is_out_of_range};
 use super::gaps::{Gap, describe};
 use super::{Summary, Watcher};
 use crate::Connection;
-use crate::lane::Lane;
+use crate::partition::PartitionState;
 use crate::store::{Store, has_checkpoints, state_folder};
 
 const WAIT: Duration = Duration::from_millis(100);
 /// In this time a topic can be deleted and filled again, and librdkafka would read on at the same offsets.
 const SILENCE: Duration = Duration::from_millis(500);
 
+/// Which topic to read, in which group, and for how long.
 pub struct Subscription {
     pub connection: Connection,
     /// None for the output folder's own group.
@@ -58,7 +59,7 @@ impl Watcher<'_> {
                 unchecked: BTreeSet::new(),
             };
             let ended = reader.read(subscription.until_end);
-            self.lanes.clear();
+            self.partitions.clear();
             client.leave();
             if ended? == End::Finished {
                 return Ok(self.summary);
@@ -94,13 +95,13 @@ impl Reader<'_, '_> {
                 Some(Ok(message)) => self.take(&message)?,
                 Some(Err(KafkaError::PartitionEOF(partition))) => self.reach_end(partition)?,
                 Some(Err(error)) if is_out_of_range(&error) => return self.end_at_gap(),
-                Some(Err(error)) => client.trouble().note(&error, &error.to_string()),
+                Some(Err(error)) => client.errors().note(&error, &error.to_string()),
                 None => {}
             }
             client.changes.try_iter().try_for_each(|change| self.apply(change))?;
-            client.trouble().check()?;
-            let lanes = &self.watcher.lanes;
-            if until_end && !lanes.is_empty() && lanes.values().all(|lane| lane.at_end) {
+            client.errors().check()?;
+            let partitions = &self.watcher.partitions;
+            if until_end && !partitions.is_empty() && partitions.values().all(|state| state.at_end) {
                 return self.commit(true).map(|()| End::Finished);
             }
             if self.watcher.is_commit_due() {
@@ -114,7 +115,7 @@ impl Reader<'_, '_> {
     /// Looks only if the partition's message is its first since a silence.
     fn is_of_new_topic(&mut self, partition: i32) -> Result<bool> {
         if self.heard.elapsed() > SILENCE {
-            self.unchecked.extend(self.watcher.lanes.keys());
+            self.unchecked.extend(self.watcher.partitions.keys());
         }
         let is_new =
             self.unchecked.remove(&partition) && self.gaps(&[partition])?.iter().any(|gap| gap.is_new_topic);
@@ -126,20 +127,20 @@ impl Reader<'_, '_> {
         let partition = message.partition();
         // A stop may have cut the look for a new topic short.
         let is_stopping = self.watcher.is_stopping();
-        let Some(lane) = self.watcher.lanes.get_mut(&partition).filter(|_| !is_stopping) else {
+        let Some(state) = self.watcher.partitions.get_mut(&partition).filter(|_| !is_stopping) else {
             return Ok(());
         };
-        (lane.at_end, lane.checkpoint.last) = (false, Some(fingerprint(message)));
+        (state.at_end, state.checkpoint.last) = (false, Some(fingerprint(message)));
         self.watcher.receive(partition, message.offset(), message.payload().unwrap_or_default())
     }
 
     /// The checkpoint passes the markers of transactions, or their deletion would look like a loss.
     fn reach_end(&mut self, partition: i32) -> Result<()> {
         self.watcher.score_waiting()?;
-        if let Some(lane) = self.watcher.lanes.get_mut(&partition) {
+        if let Some(state) = self.watcher.partitions.get_mut(&partition) {
             let position = self.client.position(partition);
-            lane.checkpoint.next_offset = lane.checkpoint.next_offset.max(position.unwrap_or(0));
-            lane.at_end = true;
+            state.checkpoint.next_offset = state.checkpoint.next_offset.max(position.unwrap_or(0));
+            state.at_end = true;
         }
         Ok(())
     }
@@ -156,12 +157,12 @@ impl Reader<'_, '_> {
         match change {
             Change::Revoked(partitions) => {
                 self.watcher.commit(false)?;
-                self.watcher.lanes.retain(|partition, _| !partitions.contains(partition));
+                self.watcher.partitions.retain(|partition, _| !partitions.contains(partition));
             }
             Change::Assigned(partitions) => {
                 partitions.iter().try_for_each(|&partition| self.take_over(partition))?;
                 self.check_group(&partitions)?;
-                self.start_new_lanes()?;
+                self.start_new_partitions()?;
                 self.settle_gaps(&partitions)?;
                 self.client.assign(self.next_offsets(&partitions))?;
                 self.heard = Instant::now();
@@ -172,24 +173,24 @@ impl Reader<'_, '_> {
     }
 
     fn partitions(&self) -> Vec<i32> {
-        self.watcher.lanes.keys().copied().collect()
+        self.watcher.partitions.keys().copied().collect()
     }
 
     fn next_offsets(&self, partitions: &[i32]) -> Vec<(i32, i64)> {
-        let lanes = self.watcher.lanes.iter().filter(|(partition, _)| partitions.contains(partition));
-        lanes.map(|(&partition, lane)| (partition, lane.checkpoint.next_offset)).collect()
+        let states = self.watcher.partitions.iter().filter(|(partition, _)| partitions.contains(partition));
+        states.map(|(&partition, state)| (partition, state.checkpoint.next_offset)).collect()
     }
 
     /// Waits for the partition's last owner to let go, and resumes from its checkpoint.
     fn take_over(&mut self, partition: i32) -> Result<()> {
         let (watcher, name) = (&mut *self.watcher, format!("{}-{partition}", self.client.topic));
         for attempt in 0_u32.. {
-            if watcher.is_stopping() || watcher.lanes.contains_key(&partition) {
+            if watcher.is_stopping() || watcher.partitions.contains_key(&partition) {
                 break;
             }
             match Store::resume(watcher.settings.output, name.clone(), &watcher.settings.rules)? {
                 Some((store, checkpoint)) => {
-                    _ = watcher.lanes.insert(partition, Lane::new(store, checkpoint))
+                    _ = watcher.partitions.insert(partition, PartitionState::new(store, checkpoint))
                 }
                 None if attempt % 100 == 20 => {
                     eprintln!("waiting for another watcher to let go of partition {partition}")
@@ -209,7 +210,7 @@ impl Reader<'_, '_> {
                 continue;
             };
             ensure!(
-                !ours.iter().any(|&(lane, next)| lane == partition && offset > next),
+                !ours.iter().any(|&(number, next)| number == partition && offset > next),
                 "the group has read partition {partition} further than the checkpoints in {}. Watchers of one group must share one output folder",
                 self.watcher.settings.output.display()
             );
@@ -218,18 +219,18 @@ impl Reader<'_, '_> {
     }
 
     /// Gives a checkpoint to each partition that has none, so that all after this moment is accounted for.
-    fn start_new_lanes(&mut self) -> Result<()> {
+    fn start_new_partitions(&mut self) -> Result<()> {
         let (client, mut passed) = (self.client, 0);
         for partition in self.partitions() {
-            if self.watcher.lanes[&partition].checkpoint.is_new
+            if self.watcher.partitions[&partition].checkpoint.is_new
                 && let Some(held) = self.persist(|| client.span(partition))?
             {
                 let start = if self.starts_at_end { held.end } else { held.start };
                 passed += start.abs_diff(held.start);
-                self.watcher.lanes.entry(partition).and_modify(|lane| lane.start_at(start));
+                self.watcher.partitions.entry(partition).and_modify(|state| state.start_at(start));
             }
         }
-        self.starts_at_end &= self.watcher.lanes.is_empty();
+        self.starts_at_end &= self.watcher.partitions.is_empty();
         if passed > 0 {
             eprintln!(
                 "warning: as auto.offset.reset asks, {} earlier messages are not read",
@@ -244,9 +245,9 @@ impl Reader<'_, '_> {
         while !self.watcher.is_stopping() {
             match ask() {
                 Ok(answer) => return Ok(Some(answer)),
-                Err(error) => self.client.trouble().note(&error, &error.to_string()),
+                Err(error) => self.client.errors().note(&error, &error.to_string()),
             }
-            self.client.trouble().check()?;
+            self.client.errors().check()?;
             std::thread::sleep(WAIT);
         }
         Ok(None)
@@ -255,10 +256,10 @@ impl Reader<'_, '_> {
     fn gaps(&mut self, partitions: &[i32]) -> Result<Vec<Gap>> {
         self.watcher.score_waiting()?;
         let mut gaps = Vec::new();
-        for (&partition, lane) in
-            self.watcher.lanes.iter().filter(|(partition, _)| partitions.contains(partition))
+        for (&partition, state) in
+            self.watcher.partitions.iter().filter(|(partition, _)| partitions.contains(partition))
         {
-            gaps.extend(self.persist(|| Gap::find(self.client, partition, &lane.checkpoint))?.flatten());
+            gaps.extend(self.persist(|| Gap::find(self.client, partition, &state.checkpoint))?.flatten());
         }
         Ok(gaps)
     }
@@ -279,9 +280,9 @@ impl Reader<'_, '_> {
         }
         eprintln!("warning: {description}\nGoing on from the first message that the broker has");
         for gap in gaps {
-            let Some(lane) = self.watcher.lanes.get_mut(&gap.partition) else { continue };
-            lane.reject(gap.next, "lost", &gap.cause(), b"")?;
-            lane.start_at(gap.held.start);
+            let Some(state) = self.watcher.partitions.get_mut(&gap.partition) else { continue };
+            state.reject(gap.next, "lost", &gap.cause(), b"")?;
+            state.start_at(gap.held.start);
         }
         self.commit(false)
     }

@@ -10,7 +10,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Float;
 
-use super::{Accumulator, Tokens, push};
+use super::state::{Accumulator, Tokens, push};
 
 pub const BILLION: i128 = 1_000_000_000;
 const MAX_EXPONENT: u16 = 2300;
@@ -37,6 +37,7 @@ impl Term {
     }
 }
 
+/// A sum in two parts, neither of which is ever rounded.
 #[derive(Clone, Debug, Default)]
 pub struct Exact {
     /// In units that the owner chooses.

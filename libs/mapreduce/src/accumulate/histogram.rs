@@ -2,8 +2,9 @@
 
 use foldhash::HashMap;
 
-use super::{Accumulator, Tokens, push};
+use super::state::{Accumulator, Tokens, push};
 
+/// Its memory grows with the distinct values, not with the rows.
 #[derive(Clone, Debug, Default)]
 pub struct Histogram(HashMap<u64, u64>);
 

@@ -5,7 +5,7 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 use super::exact::{BILLION, Exact, Term};
-use super::{Accumulator, Tokens, push};
+use super::state::{Accumulator, Tokens, push};
 
 /// A count and an exact sum.
 #[derive(Clone, Debug, Default)]

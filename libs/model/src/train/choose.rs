@@ -2,7 +2,7 @@
 //! column of an unfamiliar file can leak the answer.
 
 use anyhow::{Result, ensure};
-use flights::meaning::fold;
+use flights::detect::fold;
 use flights::{Meaning, Schema};
 use mapreduce::usage;
 
@@ -35,6 +35,7 @@ const AFTERWARDS: [&str; 11] = [
     "predicted",
 ];
 
+/// A column that will be a feature.
 #[derive(Clone)]
 pub struct Chosen {
     pub name: String,

@@ -4,18 +4,19 @@ use std::io::Write;
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
-use flights::field::{Number, Texts, Threshold};
-use flights::{Batch, FlightMapper, Schema, Sink, Verdicts};
+use flights::columns::{Number, TextColumn, Threshold};
+use flights::{Batch, BatchStats, FlightMapper, Schema, Sink};
 use foldhash::HashMap;
 
 use super::choose::Chosen;
-use super::{Draw, draw};
+use super::random::{Draw, draw};
 use crate::features::{category_column, narrow, numbers};
 
 /// Reading holds 4 bytes for each value. Training adds the library's copies: 8 as a double, and 4 as bins.
 const BYTES_PER_VALUE: u64 = 18;
 const BYTES_PER_ROW: u64 = 120;
 
+/// What is kept of a row beside its features.
 #[derive(Clone, Copy)]
 pub struct Example {
     /// Its place among the labelled rows of the input, from 1.
@@ -25,6 +26,7 @@ pub struct Example {
     pub delayed: bool,
 }
 
+/// The rows that sampling has left, in the order of the input.
 #[derive(Default)]
 pub struct Dataset {
     pub examples: Vec<Example>,
@@ -37,6 +39,7 @@ pub struct Dataset {
     dropped: f64,
 }
 
+/// The mapper that fills a [`Dataset`], within `memory` bytes.
 pub struct Collector {
     pub features: Vec<Chosen>,
     pub dataset: Mutex<Dataset>,
@@ -48,7 +51,7 @@ pub struct Collector {
 enum Reader {
     Number(Number),
     /// With the dataset's number for each of the reader's own.
-    Category(Texts, Vec<u32>),
+    Category(TextColumn, Vec<u32>),
 }
 
 struct Collecting<'a> {
@@ -77,11 +80,11 @@ impl FlightMapper for Collector {
 }
 
 impl Sink for Collecting<'_> {
-    fn take(&mut self, batch: &Batch<'_>, verdicts: &mut Verdicts, _: &mut dyn Write) -> Result<()> {
+    fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, _: &mut dyn Write) -> Result<()> {
         let Collector { memory, seed, .. } = *self.collector;
         let data = &mut *self.collector.dataset.lock().unwrap_or_else(PoisonError::into_inner);
         let mut values = Vec::new();
-        batch.each(verdicts, |row| {
+        batch.each(stats, |row| {
             let (Some(delayed), date) = (self.label.reached(row)?, self.date.get(row)?) else {
                 return Ok(false);
             };

@@ -10,7 +10,7 @@ use linfa::traits::Fit;
 use linfa_logistic::LogisticRegression;
 use ndarray::{Array1, Array2, ShapeBuilder};
 
-use super::{Draw, draw};
+use super::random::{Draw, draw};
 use crate::{Predictor, Tree};
 
 const BINS: u16 = 255;

@@ -3,18 +3,20 @@
 mod choose;
 mod dataset;
 mod fit;
+mod random;
 
 use std::collections::BTreeMap;
 use std::sync::PoisonError;
 
 use anyhow::{Context, Result, bail, ensure};
 use flights::cell::Date;
-use flights::{Ledger, Reading, Source};
+use flights::{FlightReader, ScanStats, Source};
 use mapreduce::cells::thousands;
 
 use self::choose::Chosen;
 use self::dataset::{Collector, Dataset};
 use self::fit::Rows;
+use self::random::{Draw, draw};
 use crate::metrics::{Metrics, Outcomes};
 use crate::{Feature, Importance, Model, Scorer};
 
@@ -26,6 +28,7 @@ const MAX_VALIDATION_ROWS: f64 = 15_000.0;
 /// A category's own rows count as much as the overall share once it has this many.
 const SMOOTHING_ROWS: f64 = 50.0;
 
+/// Gradient-boosted trees, a random forest, or logistic regression.
 #[derive(Clone, Copy, Debug)]
 pub enum Algorithm {
     Boosted,
@@ -33,6 +36,7 @@ pub enum Algorithm {
     Logistic,
 }
 
+/// The options of `flightmr train`. The same settings and rows give the same model.
 pub struct Settings {
     pub algorithm: Algorithm,
     pub trees: Option<usize>,
@@ -49,33 +53,12 @@ pub struct Settings {
 /// A held-out row: its place among the labelled rows from 1, its label and its probability.
 pub type Prediction = (u64, bool, f64);
 
+/// A new model, with its predictions for the held-out rows.
 pub struct Trained {
     pub model: Model,
     pub training_rows: usize,
     pub validation_rows: usize,
     pub predictions: Vec<Prediction>,
-}
-
-#[derive(Clone, Copy)]
-enum Draw {
-    Sample = 1,
-    HeldOut,
-    Validation,
-    Balance,
-    ForestRow,
-    ForestColumn,
-}
-
-/// A number in `0..1` that depends only on its arguments: SplitMix64's mixing of them.
-fn draw(seed: u64, purpose: Draw, item: u64) -> f64 {
-    let mix = |mut bits: u64| {
-        bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        bits ^ bits >> 31
-    };
-    (mix(mix(seed ^ (purpose as u64) << 56).wrapping_add(item.wrapping_mul(0x9e37_79b9_7f4a_7c15))) >> 11)
-        as f64
-        / (1_u64 << 53) as f64
 }
 
 /// The input's labelled rows, ready to train on.
@@ -86,10 +69,14 @@ pub struct Examples<'a> {
 }
 
 impl<'a> Examples<'a> {
-    pub fn read(reading: &Reading, sources: &mut [Source], settings: &'a Settings) -> Result<(Self, Ledger)> {
+    pub fn read(
+        reader: &FlightReader,
+        sources: &mut [Source],
+        settings: &'a Settings,
+    ) -> Result<(Self, ScanStats)> {
         let first = sources.first().context("there is no input")?;
         let chosen = choose::choose(
-            &reading.schema(&first.dialect)?,
+            &reader.schema(&first.dialect)?,
             settings.history,
             &settings.features,
             &settings.categories,
@@ -101,16 +88,16 @@ impl<'a> Examples<'a> {
             memory: settings.memory,
             seed: settings.seed,
         };
-        let ledger = reading.visit(sources, &collector)?;
+        let scan = reader.visit(sources, &collector)?;
         let data = collector.dataset.into_inner().unwrap_or_else(PoisonError::into_inner);
         let kept = data.examples.len() as u64;
         if kept < data.seen {
             let (kept, seen) = (thousands(kept), thousands(data.seen));
-            reading.notes.add(format!(
+            reader.notes.add(format!(
                 "the input is beyond --memory, so a random sample of {kept} of its {seen} rows is used"
             ));
         }
-        Ok((Self { settings, chosen: collector.features, data }, ledger))
+        Ok((Self { settings, chosen: collector.features, data }, scan))
     }
 
     pub fn train(mut self) -> Result<Trained> {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde::Deserialize;
 
-use super::{Drawing, INK, escape, text_width};
+use super::canvas::{Drawing, INK, escape, text_width};
 use crate::table::rounded;
 
 /// us-atlas's states, already projected as [`project`] does it.
@@ -17,6 +17,7 @@ const LABELS: usize = 20;
 
 type Point = (f64, f64);
 
+/// An airport that has a place on the map.
 pub struct Dot {
     /// Short, for the map, and long, for its tip.
     pub key: String,

@@ -2,12 +2,13 @@
 
 use itertools::Itertools;
 
-use super::{BLUE, Drawing, GREY, ORANGE, RULE, WIDTH, text_width};
+use super::canvas::{BLUE, Drawing, GREY, ORANGE, RULE, WIDTH, text_width};
 use crate::table::rounded;
 
 const TOP: f64 = 18.0;
 const BOTTOM: f64 = 200.0;
 
+/// A range of values, and the labelled marks along it.
 pub struct Axis {
     low: f64,
     high: f64,

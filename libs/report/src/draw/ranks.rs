@@ -1,8 +1,9 @@
 //! Charts with a named row for each thing.
 
+use super::canvas::{BLUE, Drawing, GREY, INK, LINE, ORANGE, PALE, RULE, WIDTH, text_width};
 use super::plots::Axis;
-use super::{BLUE, Drawing, GREY, INK, LINE, ORANGE, PALE, RULE, WIDTH, text_width};
 
+/// One named row of a bar chart. Its length is relative to the others.
 pub struct Bar {
     pub label: String,
     pub length: f64,

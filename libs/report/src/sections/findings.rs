@@ -5,14 +5,14 @@ use flights::cell::Date;
 use super::measure;
 use crate::single::unit;
 use crate::table::{MONTHS, Row, rounded};
-use crate::{Page, Table, Topic};
+use crate::{DisplayTable, Page, Topic};
 
 /// With at most `letters` of the month's name.
 pub(super) fn day_name(day: Date, letters: usize) -> String {
     format!("{} {:.letters$} {}", day.day(), MONTHS[day.month() as usize - 1], day.year())
 }
 
-fn amount(table: &Table, row: &Row, column: &str) -> String {
+fn amount(table: &DisplayTable, row: &Row, column: &str) -> String {
     rounded(table.value(row, column), 1) + &unit(column).replace("min", "minutes")
 }
 
@@ -25,7 +25,7 @@ impl Page<'_> {
     }
 
     /// The topic's groups that have a name and enough flights, the worst first.
-    fn contenders(&self, topic: Topic) -> Option<(Table, &'static str)> {
+    fn contenders(&self, topic: Topic) -> Option<(DisplayTable, &'static str)> {
         let answer = self.answer(topic, "").ok()?;
         let column = measure(&answer.table);
         let mut table = answer.ranking(column, "", usize::MAX).table;

@@ -8,9 +8,9 @@ use super::places::{Airport, locate};
 use super::{Drawn, Ranking, TOP};
 use crate::draw::{self, Axis, map};
 use crate::figure::Figure;
-use crate::predictions::Tally;
+use crate::predictions::Accuracy;
 use crate::table::rounded;
-use crate::{Page, Predictions, Table};
+use crate::{DisplayTable, Page, Predictions};
 
 const MAX_POINTS: usize = 400;
 const LEAST_FLIGHTS: f64 = 20.0;
@@ -18,7 +18,7 @@ const LEAST_FLIGHTS: f64 = 20.0;
 impl Page<'_> {
     pub(super) fn model_figures(&self, model: &Model, path: &str) -> [Figure; 3] {
         let (metrics, percent) = (&model.held_out, Axis::covering([100.0].into_iter(), "%"));
-        let shown = |table: Table, note: String| Ranking {
+        let shown = |table: DisplayTable, note: String| Ranking {
             table,
             note,
             command: format!("flightmr train INPUT --model {path} --format json"),
@@ -33,7 +33,7 @@ impl Page<'_> {
             )
         };
 
-        let roc = Table::new(
+        let roc = DisplayTable::new(
             vec!["false_positive_rate".into(), "true_positive_rate".into()],
             0,
             metrics.roc.iter().map(|point| point.map(number).into()).collect(),
@@ -58,7 +58,7 @@ impl Page<'_> {
             "An honest model follows the dashed line. Points with fewer than {LEAST_FLIGHTS} flights are not drawn."
         );
 
-        let importance = Table::of(
+        let importance = DisplayTable::of(
             &["feature", "importance_pct"],
             model.importance.iter().map(|entry| vec![entry.feature.clone(), number(100.0 * entry.share)]),
         );
@@ -79,7 +79,7 @@ impl Page<'_> {
                 "Calibration",
                 "Share of flights that were in fact delayed",
                 &plot(&points, "Predicted chance of delay"),
-                shown(Table::of(&["from", "flights", "predicted", "observed"], bins), honest),
+                shown(DisplayTable::of(&["from", "flights", "predicted", "observed"], bins), honest),
             ),
             self.figure(
                 "What the model relies on",
@@ -91,7 +91,7 @@ impl Page<'_> {
     }
 
     pub(super) fn live_figures(&self, predictions: &Predictions, path: &str) -> [Drawn; 3] {
-        let shown = |table: Table, note: String| Ranking {
+        let shown = |table: DisplayTable, note: String| Ranking {
             table,
             note,
             command: format!("flightmr watch --model MODEL -o {path}"),
@@ -99,10 +99,10 @@ impl Page<'_> {
         let windows = predictions.by_window.iter().collect_vec();
         let joined = windows.len().div_ceil(MAX_POINTS);
         let spans = windows.chunks(joined).map(|span| {
-            let tally = span.iter().fold(Tally::default(), |sum, (_, tally)| sum.merge(tally));
-            vec![span[0].0.clone(), number(tally.flights / span.len() as f64), number(tally.accuracy())]
+            let accuracy = span.iter().fold(Accuracy::default(), |sum, (_, accuracy)| sum.merge(accuracy));
+            vec![span[0].0.clone(), number(accuracy.flights / span.len() as f64), number(accuracy.accuracy())]
         });
-        let over_time = Table::of(&["window_start", "flights", "accuracy_pct"], spans);
+        let over_time = DisplayTable::of(&["window_start", "flights", "accuracy_pct"], spans);
         let seconds = |text: &str| {
             let (day, time) = text.trim_end_matches('Z').split_once('T')?;
             let time = time.split(':').try_fold(0, |sum, part| Some(sum * 60 + part.parse::<i64>().ok()?))?;
@@ -125,18 +125,19 @@ impl Page<'_> {
             Ok(self.figure(title, subtitle, &drawing, shown(over_time.clone(), note.clone())))
         };
 
-        let rows = predictions
-            .by_airport
-            .iter()
-            .map(|(airport, tally)| vec![airport.clone(), number(tally.flights), number(tally.accuracy())]);
-        let by_airport = Table::of(&["airport", "flights", "accuracy_pct"], rows);
+        let rows = predictions.by_airport.iter().map(|(airport, accuracy)| {
+            vec![airport.clone(), number(accuracy.flights), number(accuracy.accuracy())]
+        });
+        let by_airport = DisplayTable::of(&["airport", "flights", "accuracy_pct"], rows);
         let (dots, unplaced) =
-            locate(by_airport.rows.iter().zip(predictions.by_airport.values()).map(|(row, tally)| Airport {
-                key: row[0].clone(),
-                name: by_airport.label(row, self.lookups),
-                place: tally.place.or_else(|| self.lookups.place(&row[0])),
-                flights: tally.flights,
-                value: if tally.flights >= LEAST_FLIGHTS { tally.accuracy() } else { f64::NAN },
+            locate(by_airport.rows.iter().zip(predictions.by_airport.values()).map(|(row, accuracy)| {
+                Airport {
+                    key: row[0].clone(),
+                    name: by_airport.label(row, self.lookups),
+                    place: accuracy.place.or_else(|| self.lookups.place(&row[0])),
+                    flights: accuracy.flights,
+                    value: if accuracy.flights >= LEAST_FLIGHTS { accuracy.accuracy() } else { f64::NAN },
+                }
             }));
         let (drawing, legend) = map::draw(&dots, &[], "%");
         let about = format!(

@@ -9,7 +9,7 @@ use crate::draw::{self, Drawing};
 use crate::figure::{Figure, Section};
 use crate::single::bars_of;
 use crate::table::rounded;
-use crate::{Answer, Page, Table, Topic};
+use crate::{Answer, DisplayTable, Page, Topic};
 
 const TOP: usize = 12;
 /// Enough for all US airlines of any one year.
@@ -21,7 +21,7 @@ type Drawn = Result<Figure, String>;
 
 /// The fewest flights that a group needs to be ranked: more in a larger file, but never so many that only a
 /// few groups are left.
-fn least_flights(table: &Table) -> u64 {
+fn least_flights(table: &DisplayTable) -> u64 {
     let wanted = (table.values("flights").sum::<f64>() / 2000.0).max(30.0);
     let leaves_enough = |least: u64| {
         table.values("flights").filter(|&flights| flights >= least as f64).count()
@@ -34,13 +34,13 @@ fn least_flights(table: &Table) -> u64 {
 }
 
 /// The measure of delay that a table has, by the question that the files could answer.
-fn measure(table: &Table) -> &'static str {
+fn measure(table: &DisplayTable) -> &'static str {
     ["avg_delay", "late_pct"].into_iter().find(|column| table.has(column)).unwrap_or("delayed_pct")
 }
 
 /// A ranking, with what it left out and the command that gives it.
 struct Ranking {
-    table: Table,
+    table: DisplayTable,
     note: String,
     command: String,
 }

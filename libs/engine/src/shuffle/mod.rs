@@ -1,0 +1,238 @@
+//! Carries records from map tasks to reduce tasks, sorted.
+//!
+//! Partitions are dealt to reduce slots, which work in parallel. A slot has a few sorters, so that map tasks
+//! seldom wait for one another. Records start with their partition where a sorter holds several.
+
+mod combined;
+mod guarded;
+mod merge;
+mod sorter;
+
+use std::io::{self, BufRead, Read};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use anyhow::{Context, Result};
+
+use self::combined::Order;
+use self::merge::Merge;
+use self::sorter::{Limits, Sorter};
+use crate::lines::Lines;
+use crate::record::{Fields, Rules};
+use crate::{Job, Resources};
+
+/// The rest of the budget is for buffers, the program itself and the allocator's slack.
+const SORTERS_SHARE: f64 = 0.7;
+const MAX_SLOTS: usize = 16;
+/// With as many closed runs again, this stays under a limit of 256 open files.
+const MAX_OPEN_SPILLS: usize = 64;
+const BATCH_BYTES: usize = 32 << 10;
+
+/// Takes records from any number of threads, and spills them beyond its share of the memory.
+pub struct Shuffle<'a> {
+    rules: &'a Rules,
+    slots: Vec<Vec<Mutex<Sorter<'a>>>>,
+    limits: Limits<'a>,
+}
+
+fn lock<'m, 'a>(sorter: &'m Mutex<Sorter<'a>>) -> MutexGuard<'m, Sorter<'a>> {
+    sorter.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<'a> Shuffle<'a> {
+    pub fn new(rules: &'a Rules, resources: &Resources<'a>, workers: usize) -> Self {
+        let slots = rules.reducers.min(resources.threads).min(MAX_SLOTS);
+        let per_slot = (2 * MAX_SLOTS / slots).min(workers);
+        let sorters = slots * per_slot + if rules.combiner_output.is_some() { workers } else { 0 };
+        let bytes = (resources.memory as f64 * SORTERS_SHARE) as usize / sorters;
+        let limits = Limits { bytes, runs: (MAX_OPEN_SPILLS / sorters).clamp(2, 20), temp: resources.temp };
+        let slot = |_| (0..per_slot).map(|_| Mutex::new(Sorter::new(limits))).collect();
+        Self { rules, slots: (0..slots).map(slot).collect(), limits }
+    }
+
+    pub fn slots(&self) -> usize {
+        self.slots.len()
+    }
+
+    pub fn spills(&self) -> u64 {
+        self.slots.iter().flatten().map(|sorter| lock(sorter).spills).sum()
+    }
+
+    fn is_tagged(&self) -> bool {
+        self.rules.reducers > self.slots()
+    }
+
+    /// Runs a map task, and its combiner if there is one.
+    pub fn map(&self, job: &dyn Job, worker: usize, task: usize) -> Result<()> {
+        let rules = self.rules;
+        let mut shared = Collector::new(
+            rules,
+            self.slots.iter().map(|slot| &slot[worker % slot.len()]).collect(),
+            self.is_tagged(),
+        );
+        if let Some(combiner_output) = &rules.combiner_output {
+            let own = Mutex::new(Sorter::new(self.limits));
+            let mut uncombined = Collector::new(rules, vec![&own], true);
+            job.map(task, &mut Lines::new(|line| uncombined.add(line, &rules.map_output, None)))?;
+            uncombined.flush()?;
+            let mut merge = Merge::new(lock(&own).take()?)?;
+            while let Some(&[high, low, ..]) = merge.peek() {
+                let partition = usize::from(u16::from_be_bytes([high, low]));
+                let mut input = Partition::new(&mut merge, rules, Some(partition), &rules.combiner_separator);
+                let mut order = Order::new(task);
+                job.combine(
+                    task,
+                    &mut input,
+                    &mut Lines::new(|line| shared.add(line, combiner_output, Some((partition, &mut order)))),
+                )?;
+                if order.is_broken() {
+                    job.combined_out_of_order(task);
+                }
+                io::copy(&mut input, &mut io::sink())?;
+            }
+        } else {
+            job.map(task, &mut Lines::new(|line| shared.add(line, &rules.map_output, None)))?;
+        }
+        Ok(shared.flush()?)
+    }
+
+    /// Hands each partition of a slot to `reduce`, as sorted lines.
+    pub fn each_partition(
+        &self,
+        slot: usize,
+        mut reduce: impl FnMut(usize, &mut dyn BufRead) -> Result<()>,
+    ) -> Result<()> {
+        let mut cursors = Vec::new();
+        for sorter in &self.slots[slot] {
+            cursors.extend(lock(sorter).take().context("cannot spill the shuffle")?);
+        }
+        let mut merge = Merge::new(cursors)?;
+        for partition in (slot..self.rules.reducers).step_by(self.slots()) {
+            let mut input = Partition::new(
+                &mut merge,
+                self.rules,
+                self.is_tagged().then_some(partition),
+                &self.rules.reducer_separator,
+            );
+            reduce(partition, &mut input)?;
+            io::copy(&mut input, &mut io::sink())?;
+        }
+        Ok(())
+    }
+}
+
+/// Packs lines into records and hands them to their slot's sorter in batches.
+struct Collector<'s, 'a> {
+    rules: &'a Rules,
+    tagged: bool,
+    slots: Vec<Pending<'s, 'a>>,
+}
+
+struct Pending<'s, 'a> {
+    sorter: &'s Mutex<Sorter<'a>>,
+    records: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl<'s, 'a> Collector<'s, 'a> {
+    fn new(rules: &'a Rules, sorters: Vec<&'s Mutex<Sorter<'a>>>, tagged: bool) -> Self {
+        Self {
+            rules,
+            tagged,
+            slots: sorters
+                .into_iter()
+                .map(|sorter| Pending { sorter, records: Vec::new(), ends: Vec::new() })
+                .collect(),
+        }
+    }
+
+    /// A combiner's lines stay in the partition that they came from, and in their order.
+    #[inline]
+    fn add(&mut self, line: &[u8], fields: &Fields, combined: Option<(usize, &mut Order)>) -> io::Result<()> {
+        let (key, value) = fields.split(line);
+        let partition =
+            combined.as_ref().map_or_else(|| self.rules.partition(key), |(partition, _)| *partition);
+        let slot = if self.tagged { partition % self.slots.len() } else { partition };
+        let pending = &mut self.slots[slot];
+        if self.tagged {
+            pending.records.extend((partition as u16).to_be_bytes());
+        }
+        match combined {
+            Some((_, order)) => order.pack(self.rules, key, value, &mut pending.records),
+            None => self.rules.pack(key, value, &mut pending.records),
+        }
+        pending.ends.push(pending.records.len());
+        if pending.records.len() >= BATCH_BYTES { pending.flush() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.slots.iter_mut().try_for_each(Pending::flush)
+    }
+}
+
+impl Pending<'_, '_> {
+    fn flush(&mut self) -> io::Result<()> {
+        let (mut sorter, mut start) = (lock(self.sorter), 0);
+        for end in self.ends.drain(..) {
+            sorter
+                .push(&self.records[start..end])
+                .map_err(|error| io::Error::other(format!("cannot spill the shuffle: {error}")))?;
+            start = end;
+        }
+        self.records.clear();
+        Ok(())
+    }
+}
+
+/// The lines of one partition, which is next in a merge.
+struct Partition<'m> {
+    merge: &'m mut Merge,
+    rules: &'m Rules,
+    tag: Option<[u8; 2]>,
+    separator: &'m [u8],
+    lines: Vec<u8>,
+    position: usize,
+}
+
+impl<'m> Partition<'m> {
+    fn new(merge: &'m mut Merge, rules: &'m Rules, tag: Option<usize>, separator: &'m [u8]) -> Self {
+        Self {
+            merge,
+            rules,
+            tag: tag.map(|partition| (partition as u16).to_be_bytes()),
+            separator,
+            lines: Vec::new(),
+            position: 0,
+        }
+    }
+}
+
+impl BufRead for Partition<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.position == self.lines.len() {
+            self.lines.clear();
+            self.position = 0;
+            while self.lines.len() < BATCH_BYTES
+                && let Some(record) = self
+                    .merge
+                    .peek()
+                    .and_then(|record| self.tag.map_or(Some(record), |tag| record.strip_prefix(&tag)))
+            {
+                self.rules.unpack(record, self.separator, &mut self.lines);
+                self.merge.advance()?;
+            }
+        }
+        Ok(&self.lines[self.position..])
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.position += amount;
+    }
+}
+
+impl Read for Partition<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.fill_buf()?.read(buffer)?;
+        self.consume(length);
+        Ok(length)
+    }
+}

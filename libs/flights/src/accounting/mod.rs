@@ -1,0 +1,14 @@
+//! Accounts for every row: read = used + filtered + bad. Batches add up to a split, and splits to a scan.
+
+mod counts;
+mod options;
+mod row_error;
+mod scan_stats;
+mod split_stats;
+
+pub use counts::{BatchStats, COUNTER_GROUP, RowCounts};
+pub use options::{Allowance, BadRowOptions};
+pub use row_error::RowError;
+pub use scan_stats::ScanStats;
+pub(crate) use split_stats::Reject;
+pub use split_stats::SplitStats;

@@ -1,0 +1,29 @@
+//! A bad row's fault, and the words for it.
+
+use crate::cell::{self, Cause};
+use crate::detect::Dialect;
+use crate::scan::Row;
+
+/// Small enough to return for every cell. It is put into words only for the rows that are shown or kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RowError {
+    pub column: u32,
+    pub cause: Cause,
+}
+
+impl RowError {
+    pub fn describe(self, row: Row<'_>, dialect: &Dialect) -> String {
+        let (column, explanation) = (self.column as usize, self.cause.explanation());
+        match self.cause {
+            Cause::Quote => explanation.to_owned(),
+            Cause::Width => {
+                format!("{explanation}: {}, where the header has {}", row.width(), dialect.columns.len())
+            }
+            _ => {
+                let text: String =
+                    cell::clean(row.raw(column), dialect.encoding()).chars().take(60).collect();
+                format!("{} \"{text}\" {explanation}", dialect.columns[column])
+            }
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The counts and bad rows of one pass over the whole input.
+
+use std::io::{BufRead, BufReader, Write};
+
+use anyhow::{Result, bail};
+use mapreduce::cells::{guard_formula, thousands};
+use mapreduce::output::Guard;
+
+use super::split_stats::{EXAMPLES, Reject};
+use super::{Allowance, BadRowOptions, RowCounts, SplitStats};
+use crate::open::Split;
+use crate::scan::LineError;
+
+/// Takes the splits in the order of the input, so that each bad row gets its true line number.
+#[derive(Default)]
+pub struct ScanStats {
+    pub totals: RowCounts,
+    /// Each with its file's name and the lines before it.
+    splits: Vec<(String, i64, SplitStats)>,
+}
+
+impl ScanStats {
+    /// Adds the next split, or says where in its file it failed.
+    pub fn add(&mut self, split: &Split<'_>, outcome: Result<SplitStats>) -> Result<()> {
+        let before = match self.splits.last() {
+            Some((_, before, stats)) if !split.place.first => before + stats.lines as i64,
+            _ => -(split.source.added_lines() as i64),
+        };
+        self.add_after(&split.source.name, before, outcome)
+    }
+
+    /// Adds text that starts `before` lines into what is called `name`.
+    pub fn add_after(&mut self, name: &str, before: i64, outcome: Result<SplitStats>) -> Result<()> {
+        let mut stats = outcome.map_err(|error| match error.downcast::<LineError>() {
+            Ok(LineError { line, message }) => {
+                anyhow::anyhow!("{name}, line {}: {message}", before + line as i64)
+            }
+            Err(error) => error.context(name.to_owned()),
+        })?;
+        for ((_, sum), (_, more)) in self.totals.named().into_iter().zip(stats.totals.named()) {
+            *sum += *more;
+        }
+        self.splits.push((name.to_owned(), before, stats));
+        Ok(())
+    }
+
+    /// The first few bad rows, each as a sentence.
+    pub fn examples(&self) -> Vec<String> {
+        let described = self.splits.iter().flat_map(|(name, before, stats)| {
+            stats
+                .examples
+                .iter()
+                .map(move |reject| format!("{name}, line {}: {}", before + reject.line as i64, reject.cause))
+        });
+        described.take(EXAMPLES).map(|text| text.replace(char::is_control, "\u{fffd}")).collect()
+    }
+
+    /// Shows the first bad rows, and keeps all of them if asked to. [`crate::FlightReader::open`] has made sure
+    /// that their file is no input.
+    pub fn report(&mut self, options: &BadRowOptions) -> Result<()> {
+        self.examples().iter().for_each(|example| eprintln!("bad row: {example}"));
+        self.keep_rejects(options)
+    }
+
+    /// Writes every bad row to the file of `--rejects`, if there is one.
+    pub fn keep_rejects(&mut self, options: &BadRowOptions) -> Result<()> {
+        match &options.rejects {
+            Some(path) => Guard::default().allow_file(path)?.write(|out| self.write_rejects(out)),
+            None => Ok(()),
+        }
+    }
+
+    /// Fails if more rows are bad than the options allow.
+    pub fn check(&self, options: &BadRowOptions) -> Result<()> {
+        let RowCounts { read, bad, .. } = self.totals;
+        let too_many = match options.max_bad.unwrap_or(Allowance::Percent(1.0)) {
+            Allowance::Rows(rows) => bad > rows,
+            Allowance::Percent(percent) => bad as f64 * 100.0 > percent * read as f64,
+        };
+        if too_many {
+            bail!(
+                "{} of {} rows are bad, more than --max-bad allows (1% unless given). --rejects FILE lists them all",
+                thousands(bad),
+                thousands(read)
+            );
+        }
+        Ok(())
+    }
+
+    fn write_rejects(&mut self, out: &mut dyn Write) -> Result<()> {
+        let mut out = csv::Writer::from_writer(out);
+        out.write_record(["file", "line", "cause", "row"])?;
+        for (name, before, stats) in &mut self.splits {
+            let Some(kept) = stats.kept.take() else { continue };
+            for line in BufReader::new(kept).lines() {
+                let reject: Reject = serde_json::from_str(&line?)?;
+                let cells = [&*name, &(*before + reject.line as i64).to_string(), &reject.cause, &reject.row];
+                out.write_record(cells.map(|cell| guard_formula(cell).into_owned()))?;
+            }
+        }
+        Ok(out.flush()?)
+    }
+}

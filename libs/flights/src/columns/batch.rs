@@ -1,0 +1,153 @@
+//! Some hundred rows at a time, which is how sinks get them.
+
+use std::cell::{Cell, RefCell, RefMut};
+
+use crate::accounting::{BatchStats, RowError};
+use crate::scan::{Block, Row, span};
+
+/// For each length up to eight, the bits that its bytes take in a word.
+static MASKS: [u64; 9] = {
+    let mut masks = [0; 9];
+    let mut length = 1;
+    while length <= 8 {
+        masks[length] = u64::MAX >> (64 - 8 * length);
+        length += 1;
+    }
+    masks
+};
+
+/// Up to eight bytes from `start`. The text is padded, so they are there even for a shorter cell.
+#[inline(always)]
+pub(super) fn word(text: &[u8], start: usize, length: usize) -> u64 {
+    u64::from_le_bytes(text[start..start + 8].as_chunks().0[0]) & MASKS[length.min(8)]
+}
+
+/// The first eight bytes of each of a column's cells, and the next eight if any cell has them.
+#[derive(Default)]
+pub struct Words {
+    pub(super) low: Vec<u64>,
+    pub(super) high: Vec<u64>,
+    pub(super) longest: usize,
+}
+
+impl Words {
+    #[inline(never)]
+    pub(super) fn cut(&mut self, batch: &Batch<'_>, column: usize) {
+        let (text, mut longest) = (batch.text(), 0);
+        self.low.resize(batch.len(), 0);
+        for (low, (start, length)) in self.low.iter_mut().zip(batch.spans(column)) {
+            longest = longest.max(length);
+            *low = word(text, start, length);
+        }
+        if (9..=16).contains(&longest) {
+            self.high.clear();
+            self.high.extend(
+                batch.spans(column).map(|(start, length)| word(text, start + 8, length.saturating_sub(8))),
+            );
+        }
+        self.longest = longest;
+    }
+}
+
+/// What one sink has read of a batch, for the next sink that needs it.
+#[derive(Default)]
+pub struct SharedColumns {
+    /// By column, with a list for each thing that is parsed from it.
+    pub(crate) numbers: [Shared<Vec<f64>>; 2],
+    pub(crate) words: Shared<Words>,
+    /// Counts the batches.
+    batch: Cell<u64>,
+}
+
+/// For each column, a value and the batch that it is from.
+pub(crate) type Shared<T> = RefCell<Vec<(u64, T)>>;
+
+impl SharedColumns {
+    /// The column's value, which `read` makes if no sink has asked for it in this batch.
+    pub(crate) fn fetch<'a, T: Default>(
+        &self,
+        shared: &'a Shared<T>,
+        column: usize,
+        read: impl FnOnce(&mut T),
+    ) -> RefMut<'a, T> {
+        RefMut::map(shared.borrow_mut(), |columns| {
+            columns.resize_with(columns.len().max(column + 1), Default::default);
+            let (batch, value) = &mut columns[column];
+            if std::mem::replace(batch, self.batch.get()) != self.batch.get() {
+                read(value);
+            }
+            value
+        })
+    }
+}
+
+/// The rows of a block that are still in play.
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    block: &'a Block<'a>,
+    pub(crate) positions: &'a [u32],
+    pub(crate) shared: Option<&'a SharedColumns>,
+}
+
+impl<'a> Batch<'a> {
+    pub fn new(block: &'a Block<'a>, positions: &'a [u32]) -> Self {
+        Self { block, positions, shared: None }
+    }
+
+    /// The same rows, for several sinks that should parse each column only once.
+    pub fn sharing(self, shared: &'a SharedColumns) -> Self {
+        shared.batch.set(shared.batch.get() + 1);
+        Self { shared: Some(shared), ..self }
+    }
+
+    pub fn is_shared(&self) -> bool {
+        self.shared.is_some()
+    }
+
+    /// Some of the same block's rows.
+    pub fn narrowed(self, positions: &'a [u32]) -> Self {
+        if positions.len() == self.len() { self } else { Self::new(self.block, positions) }
+    }
+
+    #[allow(clippy::len_without_is_empty, reason = "no caller treats an empty batch differently")]
+    pub fn len(&self) -> usize {
+        self.positions.len()
+    }
+
+    #[inline]
+    pub fn rows(&self) -> impl Iterator<Item = Row<'a>> + use<'a> {
+        let block = self.block;
+        self.positions.iter().map(|&position| block.row(position as usize))
+    }
+
+    pub(crate) fn text(&self) -> &'a [u8] {
+        self.block.text
+    }
+
+    /// The start and length of each of a column's cells.
+    #[inline(always)]
+    pub(crate) fn spans(&self, column: usize) -> impl Iterator<Item = (usize, usize)> + use<'a> {
+        // A header has at most 10,000 columns. Saying so spares the loop a check for overflow.
+        let Block { starts, lines, .. } = *self.block;
+        self.positions.iter().map(move |&position| {
+            span(starts, lines[position as usize] as usize + usize::from(column as u16))
+        })
+    }
+
+    pub fn chunks(&self, size: usize) -> impl Iterator<Item = Self> + use<'a, '_> {
+        self.positions.chunks(size).map(|positions| self.narrowed(positions))
+    }
+
+    /// Asks `take` of each row whether it was used, and records the answer.
+    #[inline(always)]
+    pub fn each(&self, stats: &mut BatchStats, mut take: impl FnMut(Row<'a>) -> Result<bool, RowError>) {
+        let mut used = 0;
+        for &position in self.positions {
+            match take(self.block.row(position as usize)) {
+                Ok(taken) => used += u64::from(taken),
+                Err(bad) => stats.bad.push((position, bad)),
+            }
+        }
+        stats.used += used;
+    }
+}

@@ -1,0 +1,183 @@
+//! A column whose cells are parsed once each.
+//!
+//! Flight files repeat a few thousand delays, times, dates and codes. Looking a cell up is faster than the
+//! simplest parser, so the parsers can afford to accept every spelling.
+
+use std::ops::RangeInclusive;
+
+use foldhash::HashMap;
+
+use super::batch::{Batch, Words, word};
+use crate::cell;
+use crate::scan::Row;
+use crate::schema::Schema;
+
+/// The table of short cells grows with their variety, so that a column of flags takes little of the cache.
+const SHORT_SLOTS: RangeInclusive<usize> = 64..=8192;
+const MEDIUM_SLOTS: usize = 256;
+const MAX_KNOWN: usize = 8192;
+const MAX_KNOWN_LENGTH: usize = 96;
+
+type Parser<T> = Box<dyn FnMut(&[u8]) -> T>;
+
+/// Gives a parser's value for each cell. The parser has to be a function of the cell alone, since its answers
+/// are remembered, within a bound on memory.
+pub struct Column<T> {
+    pub index: usize,
+    /// The last cell seen with each hash, padded with zeros: of up to 8 bytes, and of up to 16.
+    short: Vec<(u64, T)>,
+    medium: Box<[([u64; 2], T); MEDIUM_SLOTS]>,
+    fallback: Fallback<T>,
+    words: Words,
+    /// Only the shape of a cell matters to the parser, so [`Self::fill`] may show it `101.0` for `507.0`.
+    pub by_shape: bool,
+}
+
+/// For long cells, and others that lost their slot.
+struct Fallback<T> {
+    known: HashMap<Box<[u8]>, T>,
+    parse: Parser<T>,
+    /// Short cells that have missed their slot since the table last grew.
+    misses: usize,
+}
+
+/// `slots` is a power of two.
+#[inline(always)]
+fn slot(word: u64, slots: usize) -> usize {
+    ((word ^ word >> 27).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize & (slots - 1)
+}
+
+/// The word with each digit from 2 to 9 turned into a 1.
+#[inline(always)]
+fn shape(word: u64) -> u64 {
+    let each = |byte: u8| u64::from_ne_bytes([byte; 8]);
+    let value = word ^ each(b'0');
+    let low = value & each(0x7f);
+    let ones = ((low + each(0x7f)) & !((low + each(0x76)) | value) & each(0x80)) >> 7;
+    word & !((ones << 4) - ones) | ones
+}
+
+impl<T: Copy> Column<T> {
+    pub fn new(index: usize, mut parse: impl FnMut(&[u8]) -> T + 'static) -> Self {
+        let empty = parse(b"");
+        let fallback = Fallback { known: HashMap::default(), parse: Box::new(parse), misses: 0 };
+        let (short, medium) =
+            (vec![(0, empty); *SHORT_SLOTS.start()], Box::new([([0; 2], empty); MEDIUM_SLOTS]));
+        Self { index, short, medium, fallback, words: Words::default(), by_shape: false }
+    }
+
+    #[inline(always)]
+    pub fn get(&mut self, row: Row<'_>) -> T {
+        self.grow();
+        let (text, start, length) = row.span(self.index);
+        self.recall(text, start, length)
+    }
+
+    /// The value of each row. Cutting the cells out and looking them up are two short loops, which overlap
+    /// more rows than one long one.
+    #[inline(never)]
+    pub fn fill(&mut self, batch: &Batch<'_>, values: &mut Vec<T>) {
+        self.grow();
+        values.resize(batch.len(), self.short[0].1);
+        let (index, mut own) = (self.index, std::mem::take(&mut self.words));
+        let shared =
+            batch.shared.map(|shared| shared.fetch(&shared.words, index, |words| words.cut(batch, index)));
+        if shared.is_none() {
+            own.cut(batch, index);
+        }
+        let words = shared.as_deref().unwrap_or(&own);
+        let (short, fallback, cells) =
+            (self.short.as_mut_slice(), &mut self.fallback, values.iter_mut().zip(&words.low));
+        match words.longest {
+            ..=8 if self.by_shape => {
+                cells.for_each(|(value, &word)| *value = fallback.recall_short(short, shape(word)))
+            }
+            ..=8 => cells.for_each(|(value, &word)| *value = fallback.recall_short(short, word)),
+            9..=16 => cells.zip(&words.high).for_each(|((value, &low), &high)| {
+                *value = fallback.recall_medium(&mut self.medium, [low, high])
+            }),
+            _ => values
+                .iter_mut()
+                .zip(batch.spans(index))
+                .for_each(|(value, (start, length))| *value = self.recall(batch.text(), start, length)),
+        }
+        self.words = own;
+    }
+
+    #[inline(always)]
+    fn recall(&mut self, text: &[u8], start: usize, length: usize) -> T {
+        match length {
+            ..=8 => self.fallback.recall_short(&mut self.short, word(text, start, length)),
+            9..=16 => self
+                .fallback
+                .recall_medium(&mut self.medium, [word(text, start, 8), word(text, start + 8, length - 8)]),
+            _ => self.fallback.look_up(&text[start..start + length]),
+        }
+    }
+
+    #[inline(always)]
+    fn grow(&mut self) {
+        if self.fallback.misses > self.short.len() && self.short.len() < *SHORT_SLOTS.end() {
+            // A slot answers only for the word in it, so copies in the wrong place do no harm.
+            self.short.extend_from_within(..);
+            self.fallback.misses = 0;
+        }
+    }
+
+    /// Forgets every answer.
+    pub fn reset(&mut self) {
+        self.fallback.known.clear();
+        let empty = (self.fallback.parse)(b"");
+        self.short.fill((0, empty));
+        self.medium.fill(([0; 2], empty));
+    }
+}
+
+impl<T: Copy> Fallback<T> {
+    #[inline(always)]
+    fn recall_short(&mut self, slots: &mut [(u64, T)], word: u64) -> T {
+        let slot = &mut slots[slot(word, slots.len())];
+        if slot.0 != word {
+            *slot = (word, self.look_up_words(word, 0));
+        }
+        slot.1
+    }
+
+    #[inline(always)]
+    fn recall_medium(&mut self, slots: &mut [([u64; 2], T); MEDIUM_SLOTS], [low, high]: [u64; 2]) -> T {
+        let (seen, value) = &mut slots[slot(low ^ high.rotate_left(17), MEDIUM_SLOTS)];
+        if (seen[0] ^ low) | (seen[1] ^ high) != 0 {
+            (*seen, *value) = ([low, high], self.look_up_words(low, high));
+        }
+        *value
+    }
+
+    /// Zeros at a cell's end are lost in its words, but every parser trims them anyway.
+    #[cold]
+    #[inline(never)]
+    fn look_up_words(&mut self, low: u64, high: u64) -> T {
+        let cell = u128::from(high) << 64 | u128::from(low);
+        self.misses += usize::from(high == 0);
+        self.look_up(&cell.to_le_bytes()[..16 - cell.leading_zeros() as usize / 8])
+    }
+
+    #[inline(never)]
+    fn look_up(&mut self, raw: &[u8]) -> T {
+        if let Some(&value) = self.known.get(raw) {
+            return value;
+        }
+        let value = (self.parse)(raw);
+        if self.known.len() < MAX_KNOWN && raw.len() <= MAX_KNOWN_LENGTH {
+            self.known.insert(raw.into(), value);
+        }
+        value
+    }
+}
+
+impl Schema {
+    /// A reader that gives `parse` of the clean text of a column's cells.
+    pub fn column_of<T: Copy>(&self, column: usize, mut parse: impl FnMut(&str) -> T + 'static) -> Column<T> {
+        let encoding = self.dialect.encoding();
+        Column::new(column, move |raw| parse(&cell::clean(raw, encoding)))
+    }
+}

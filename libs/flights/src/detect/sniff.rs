@@ -1,0 +1,247 @@
+//! Finds a file's dialect from its first lines.
+
+use std::borrow::Cow;
+
+use anyhow::{Result, bail, ensure};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use itertools::Itertools;
+
+use super::header::{given_meanings, is_numeric, is_total, known_names};
+use super::{DateEvidence, DateOrder, Dialect, FormatOptions, Meaning, Meanings, layout};
+use crate::cell::{self, Cause, Decimal};
+use crate::scan::Scanner;
+
+const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
+const MAX_COLUMNS: usize = 10_000;
+const SAMPLE_ROWS: usize = 100;
+
+/// The first rows under one separator, with their line numbers. Blank rows are left out.
+#[derive(Default)]
+struct Sample {
+    separator: u8,
+    rows: Vec<Vec<String>>,
+    lines: Vec<u64>,
+    /// The commonest number of cells.
+    width: usize,
+    header: Option<usize>,
+}
+
+/// Reads the dialect off `head`, which is whole lines. `fallback` is the header for input that has none.
+pub fn sniff(head: &[u8], options: &FormatOptions, fallback: Option<&[String]>) -> Result<Dialect> {
+    Ok(detect(head, options, fallback)?.dialect)
+}
+
+/// All that the first lines say.
+pub struct Detected {
+    pub dialect: Dialect,
+    /// The columns without a meaning that hold something other than numbers.
+    pub text_columns: Vec<String>,
+}
+
+/// As [`sniff`], with the kinds of the columns.
+pub fn detect(head: &[u8], options: &FormatOptions, fallback: Option<&[String]>) -> Result<Detected> {
+    let encoding = options.encoding.unwrap_or_else(|| guess_encoding(head));
+    let mut best: Option<Sample> = None;
+    for separator in SEPARATORS {
+        if best.is_none() || memchr::memchr(separator, head).is_some() {
+            let sample = Sample::take(head, separator, encoding, options)?;
+            if best.as_ref().is_none_or(|best| sample.merit(options) > best.merit(options)) {
+                best = Some(sample);
+            }
+        }
+    }
+    let sample = best.unwrap_or_default();
+    ensure!(!sample.rows.is_empty(), "the file is empty");
+    let (columns, first_row) = sample.columns(fallback)?;
+    let rows = &sample.rows[first_row..];
+    let meanings = Meanings::resolve(&columns, &given_meanings(&columns, options));
+    let decimal = options.decimal.unwrap_or_else(|| guess_decimal(rows, &meanings, sample.separator));
+    let mut dates = DateEvidence::new(&meanings);
+    rows.iter()
+        .filter(|row| row.len() >= columns.len())
+        .for_each(|row| dates.see(|column| Cow::Borrowed(&row[column])));
+    let date_order = match (options.day_first, options.month_first) {
+        _ if dates.order == DateOrder::Packed => DateOrder::Packed,
+        (true, _) => DateOrder::DayFirst,
+        (_, true) => DateOrder::MonthFirst,
+        _ => dates.order,
+    };
+    let preamble_lines = first_row.checked_sub(1).map_or(0, |last| sample.lines[last]);
+    let text_columns = text_columns(&columns, rows, &meanings, decimal);
+    let dialect = Dialect {
+        columns,
+        separator: sample.separator,
+        encoding: encoding.name().into(),
+        decimal,
+        date_order,
+        preamble_lines,
+    };
+    Ok(Detected { dialect, text_columns })
+}
+
+fn text_columns(
+    columns: &[String],
+    rows: &[Vec<String>],
+    meanings: &Meanings,
+    decimal: Decimal,
+) -> Vec<String> {
+    // A broken row, a repeated header and a row of totals say nothing of the columns.
+    let is_data = |row: &&Vec<String>| {
+        row.get(columns.len()..).is_some_and(|beyond| filled(beyond) == 0)
+            && row.iter().zip(columns).all(|(text, name)| !text.eq_ignore_ascii_case(name))
+            && !row.iter().find(|text| !text.is_empty()).is_some_and(|first| is_total(first))
+    };
+    let rows = rows.iter().filter(is_data).collect_vec();
+    let has_text =
+        |column: usize| rows.iter().any(|row| cell::number(&row[column], decimal) == Err(Cause::Number));
+    let text = (0..columns.len()).filter(|&column| meanings.of(column).is_none() && has_text(column));
+    text.map(|column| columns[column].clone()).collect()
+}
+
+fn guess_encoding(head: &[u8]) -> &'static Encoding {
+    let (mut sound, mut stray) = (0, 0);
+    for chunk in head.utf8_chunks() {
+        sound += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count();
+        stray += chunk.invalid().len();
+    }
+    if sound >= stray {
+        return UTF_8;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(head, true);
+    // A few accents among plain letters fit many code pages, and Western Europe's is by far the commonest.
+    let in_runs = head
+        .chunk_by(|a, b| a.is_ascii() == b.is_ascii())
+        .filter(|run| !run[0].is_ascii() && run.len() > 2)
+        .count();
+    if in_runs == 0 { WINDOWS_1252 } else { detector.guess(None, Utf8Detection::Deny) }
+}
+
+fn guess_decimal(rows: &[Vec<String>], meanings: &Meanings, separator: u8) -> Decimal {
+    // A year or a clock time has no fraction, so `2.013` there shows the thousands mark.
+    let whole = [Meaning::Year, Meaning::SchedDep, Meaning::SchedArr].map(|meaning| meanings.column(meaning));
+    let evidence = |(column, text): (usize, &String)| match text.as_bytes() {
+        [b'1' | b'2', b'.', _, _, _] if whole.contains(&Some(column)) => Some(Decimal::Comma),
+        [b'1' | b'2', b',', _, _, _] if whole.contains(&Some(column)) => Some(Decimal::Point),
+        _ => cell::decimal_evidence(text),
+    };
+    let marks = rows.iter().flat_map(|row| row.iter().enumerate()).filter_map(evidence);
+    match marks.map(|mark| if mark == Decimal::Comma { 1 } else { -1 }).sum::<i64>() {
+        1.. => Decimal::Comma,
+        0 if separator != b',' => Decimal::Unknown,
+        _ => Decimal::Point,
+    }
+}
+
+fn filled(row: &[String]) -> usize {
+    row.iter().filter(|text| !text.is_empty()).count()
+}
+
+impl Sample {
+    fn take(
+        head: &[u8],
+        separator: u8,
+        encoding: &'static Encoding,
+        options: &FormatOptions,
+    ) -> Result<Self> {
+        let mut sample = Self { separator, ..Self::default() };
+        Scanner::new(separator, None).scan(&mut &*head, &mut |block| {
+            for (row, line) in block.rows().zip(block.first_line..) {
+                if sample.rows.len() == SAMPLE_ROWS {
+                    break;
+                }
+                ensure!(row.width() <= MAX_COLUMNS, "line {line} has more than 10,000 columns");
+                let cells: Vec<String> =
+                    row.cells().map(|raw| cell::clean(raw, encoding).into_owned()).collect();
+                if filled(&cells) > 0 {
+                    sample.rows.push(cells);
+                    sample.lines.push(line);
+                }
+            }
+            Ok(())
+        })?;
+        sample.width = sample
+            .rows
+            .iter()
+            .map(Vec::len)
+            .counts()
+            .into_iter()
+            .max_by_key(|&(width, rows)| (rows, width))
+            .map_or(0, |(width, _)| width);
+        sample.header = sample.find_header(options);
+        Ok(sample)
+    }
+
+    /// Of the rows above the data, the one with the most known names, or else the first that is full.
+    fn find_header(&self, options: &FormatOptions) -> Option<usize> {
+        let is_data = |row: &Vec<String>| {
+            let numbers = row.iter().filter(|text| is_numeric(text)).count();
+            row.len() >= self.width.max(3)
+                && filled(row) * 3 >= row.len()
+                && filled(row) > 2
+                && numbers * 4 >= filled(row)
+                && known_names(row, options) < 2
+        };
+        let above = self.rows.iter().take_while(|row| !is_data(row)).enumerate();
+        let candidates = above
+            .filter(|(_, row)| row.len() + 1 >= self.width)
+            .map(|(at, row)| (at, known_names(row, options), filled(row)));
+        let plausible = candidates.filter(|&(_, known, filled)| known > 0 || filled + 1 >= self.width);
+        plausible.min_by_key(|&(at, known, _)| (std::cmp::Reverse(known), at)).map(|(at, ..)| at)
+    }
+
+    fn merit(&self, options: &FormatOptions) -> (bool, usize, usize) {
+        (self.width > 1, self.header.map_or(0, |at| known_names(&self.rows[at], options)), self.width)
+    }
+
+    /// The column names, and the position of the first row of data.
+    fn columns(&self, fallback: Option<&[String]>) -> Result<(Vec<String>, usize)> {
+        let named = |at: &usize| {
+            fallback.is_none_or(|names| {
+                self.rows[*at].iter().any(|text| {
+                    !text.is_empty() && (names.contains(text) || Meaning::of_column(text).is_some())
+                })
+            })
+        };
+        let Some(at) = self.header.filter(named) else {
+            let is_title =
+                |row: &&Vec<String>| filled(row) * 3 < self.width && filled(row) <= 2 && !is_numeric(&row[0]);
+            let titles = self.rows.iter().take_while(is_title).count();
+            let Some(columns) = fallback
+                .map(<[String]>::to_vec)
+                .or_else(|| layout::of_rows(&self.rows[titles..]).map(|layout| layout.columns))
+            else {
+                bail!(
+                    "there is no header, and rows of {} cells like these fit no layout that we know. Give --header FILE or --layout NAME",
+                    self.width
+                );
+            };
+            return Ok((columns, titles));
+        };
+        let mut columns = self.rows[at].clone();
+        let has_digit = |row: &Vec<String>| row.iter().any(|text| is_numeric(text));
+        let numbers = |row: &Vec<String>| row.iter().filter(|text| is_numeric(text)).count();
+        let units =
+            matches!(&self.rows[at + 1..], [first, second, ..] if !has_digit(first) && numbers(second) >= 3);
+        let first_row = at + 1 + usize::from(units);
+        let rows = &self.rows[first_row..];
+        let used =
+            |column: usize| rows.iter().any(|row| row.get(column).is_some_and(|text| !text.is_empty()));
+        // R writes row names without a heading for them. They count up, or at least never repeat.
+        let row_names = || {
+            rows.iter().map(|row| &row[0]).all_unique()
+                && rows.iter().all(|row| row[0].parse::<u64>().is_ok())
+        };
+        if rows.len() > 1 && self.width == columns.len() + 1 && used(columns.len()) && row_names() {
+            columns.insert(0, String::new());
+        }
+        while columns.last().is_some_and(String::is_empty) && !used(columns.len() - 1) {
+            columns.pop();
+        }
+        for (position, name) in columns.iter_mut().enumerate().filter(|(_, name)| name.is_empty()) {
+            *name = format!("column_{}", position + 1);
+        }
+        Ok((columns, first_row))
+    }
+}

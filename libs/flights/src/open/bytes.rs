@@ -1,0 +1,136 @@
+//! Bytes that can be read from their start, mostly more than once.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use anyhow::{Context, Result, ensure};
+use mapreduce::{FileSlice, Spool, open_side_file};
+
+/// How much of a stream is remembered, so that its start can be examined and then read again.
+const REPLAY_BYTES: usize = 8 << 20;
+
+/// Gets a reader that is at the start of the bytes.
+pub type Visit<'a> = &'a mut dyn FnMut(&mut dyn Read) -> Result<()>;
+type Open = dyn Fn(Visit<'_>) -> Result<()> + Send + Sync;
+
+/// A name within a container if it holds several things, the bytes, and the container's name.
+pub(super) type Member = (String, Bytes, &'static str);
+
+/// Cloning it copies no data. A stream can be read again only while no more than its first 8 MB have been read.
+#[derive(Clone)]
+pub struct Bytes(Origin);
+
+#[derive(Clone)]
+enum Origin {
+    Path(PathBuf),
+    Held(FileSlice),
+    Opened { open: Arc<Open>, once: bool },
+}
+
+impl Bytes {
+    /// A file, or a pipe that has a name.
+    pub fn of_path(path: &Path) -> io::Result<Self> {
+        Ok(if path.metadata()?.is_file() {
+            Self(Origin::Path(path.into()))
+        } else {
+            Self::of_stream(File::open(path)?)
+        })
+    }
+
+    /// As [`Self::of_path`], but a pipe gives the same bytes whenever it is opened.
+    pub(super) fn of_side_file(path: &Path) -> io::Result<Self> {
+        if path.is_file() { Self::of_path(path) } else { Ok(Self(Origin::Held(open_side_file(path)?))) }
+    }
+
+    pub fn of_stream(stream: impl Read + Send + 'static) -> Self {
+        let replay = Mutex::new(Replay { stream, seen: Vec::new(), position: 0, overrun: false });
+        let open = move |visit: Visit<'_>| {
+            let mut replay = replay.lock().unwrap_or_else(PoisonError::into_inner);
+            ensure!(!replay.overrun, "a stream can be read only once");
+            replay.position = 0;
+            visit(&mut *replay)
+        };
+        Self(Origin::Opened { open: Arc::new(open), once: true })
+    }
+
+    /// Bytes that `open` hands to its argument, from the start, each time that it is called.
+    pub fn opened_by(open: impl Fn(Visit<'_>) -> Result<()> + Send + Sync + 'static) -> Self {
+        Self(Origin::Opened { open: Arc::new(open), once: false })
+    }
+
+    /// A temporary copy of what `fill` writes.
+    pub(super) fn written(fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Self> {
+        let mut out = Spool::new()?;
+        fill(&mut out)?;
+        Ok(Self(Origin::Held(out.finish()?)))
+    }
+
+    /// These bytes as `decode` hands them on.
+    pub(super) fn through(
+        self,
+        decode: impl Fn(&mut dyn Read, Visit<'_>) -> Result<()> + Send + Sync + 'static,
+    ) -> Self {
+        let once = self.is_once();
+        Self(Origin::Opened { open: Arc::new(move |visit| self.read(|input| decode(input, visit))), once })
+    }
+
+    pub(super) fn is_once(&self) -> bool {
+        matches!(self.0, Origin::Opened { once: true, .. })
+    }
+
+    pub(super) fn spool(&self) -> Result<Self> {
+        Self::written(|out| self.read(|input| Ok(io::copy(input, out).map(drop)?)))
+    }
+
+    /// The file, if the bytes lie in one as they are.
+    pub(super) fn slice(&self) -> io::Result<Option<FileSlice>> {
+        match &self.0 {
+            Origin::Path(path) => FileSlice::whole(Arc::new(File::open(path)?)).map(Some),
+            Origin::Held(slice) => Ok(Some(slice.clone())),
+            Origin::Opened { .. } => Ok(None),
+        }
+    }
+
+    /// The same bytes in a file, for formats that are read from their end.
+    pub(super) fn seekable(self) -> Result<Self> {
+        if matches!(self.0, Origin::Opened { .. }) { self.spool() } else { Ok(self) }
+    }
+
+    pub fn read<T>(&self, work: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+        let Origin::Opened { open, .. } = &self.0 else {
+            return work(&mut self.slice()?.context("not a file")?);
+        };
+        let (mut work, mut result) = (Some(work), None);
+        open(&mut |input| {
+            result = work.take().map(|work| work(input)).transpose()?;
+            Ok(())
+        })?;
+        result.context("nothing was read")
+    }
+}
+
+struct Replay<R> {
+    stream: R,
+    seen: Vec<u8>,
+    position: usize,
+    overrun: bool,
+}
+
+impl<R: Read> Read for Replay<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.position < self.seen.len() {
+            let length = (&self.seen[self.position..]).read(buffer)?;
+            self.position += length;
+            return Ok(length);
+        }
+        let length = self.stream.read(buffer)?;
+        self.overrun |= self.seen.len() + length > REPLAY_BYTES;
+        if !self.overrun {
+            self.seen.extend_from_slice(&buffer[..length]);
+            self.position += length;
+        }
+        Ok(length)
+    }
+}

@@ -1,0 +1,131 @@
+//! Tells flights from the other lines of a file: blank rows, repeated headers, totals, broken rows.
+
+use anyhow::Result;
+
+use crate::accounting::{BatchStats, RowError};
+use crate::cell::{self, Cause};
+use crate::columns::Column;
+use crate::detect::{FormatOptions, Meaning, Warning, fold, is_total, known_names};
+use crate::scan::{Block, LineError, Row};
+use crate::schema::Schema;
+
+/// Each line is a flight, a bad row, or no row at all. A header of other columns ends the scan.
+pub struct RowClassifier<'a> {
+    schema: &'a Schema,
+    header: Vec<String>,
+    /// Whether a first cell calls for a closer look at its row.
+    suspect: Column<bool>,
+}
+
+enum Kind {
+    Flight,
+    NoRow,
+    Broken,
+    OtherHeader,
+}
+
+/// No header and no row of totals does.
+#[inline]
+fn starts_with_digit(cell: &[u8]) -> bool {
+    matches!(cell, [b'0'..=b'9', ..] | [b'"', b'0'..=b'9', ..])
+}
+
+impl<'a> RowClassifier<'a> {
+    pub fn new(schema: &'a Schema) -> Self {
+        let header: Vec<String> = schema.columns().iter().map(|name| fold(name)).collect();
+        let names = header.clone();
+        let suspect = schema.column_of(0, move |text| {
+            let folded = fold(text);
+            folded.is_empty()
+                || names.contains(&folded)
+                || is_total(text)
+                || Meaning::of_column(text).is_some()
+        });
+        Self { schema, header, suspect }
+    }
+
+    /// Lists the flights of `block` that lie after line `skip`, and records its broken rows.
+    pub fn classify(
+        &mut self,
+        block: &Block<'_>,
+        skip: u64,
+        flights: &mut Vec<u32>,
+        stats: &mut BatchStats,
+    ) -> Result<()> {
+        flights.clear();
+        let width = self.header.len();
+        let first = (skip + 1).saturating_sub(block.first_line) as usize;
+        // Nearly every block is all flights, which a shorter loop can tell.
+        let is_plain = |line: &[u32]| {
+            let cells = &block.starts[line[0] as usize..=line[1] as usize];
+            let trailing = cells.len() == width + 2 && cells[width + 1] - cells[width] == 1;
+            (cells.len() == width + 1 || trailing) & starts_with_digit(&block.text[cells[0] as usize..])
+        };
+        if first == 0 && !block.unclosed && block.lines.windows(2).all(is_plain) {
+            flights.extend(0..block.lines.len() as u32 - 1);
+            return Ok(());
+        }
+        for (position, line) in block.lines.windows(2).enumerate().skip(first) {
+            let row = Row::new(block.text, &block.starts[line[0] as usize..=line[1] as usize]);
+            let fits =
+                row.width() == width || (row.width() == width + 1 && matches!(row.raw(width), b"" | b"\r"));
+            let ordinary = fits && (starts_with_digit(row.raw(0)) || !self.suspect.get(row));
+            let bad = |cause| (position as u32, RowError { column: 0, cause });
+            if block.unclosed {
+                stats.bad.push(bad(Cause::Quote));
+                continue;
+            }
+            match if ordinary { Kind::Flight } else { self.examine(row) } {
+                Kind::Flight => flights.push(position as u32),
+                Kind::NoRow => {}
+                Kind::Broken => stats.bad.push(bad(Cause::Width)),
+                Kind::OtherHeader => {
+                    let message = "another header starts here, with other columns. Give each file as an input of its own";
+                    return Err(LineError {
+                        line: block.first_line + position as u64,
+                        message: message.into(),
+                    }
+                    .into());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn examine(&self, row: Row<'_>) -> Kind {
+        let width = self.header.len();
+        let encoding = self.schema.dialect.encoding();
+        let cells = || row.cells().map(|raw| cell::clean(raw, encoding));
+        let Some(first) = cells().find(|text| !text.is_empty()) else { return Kind::NoRow };
+        if is_total(&first) {
+            self.schema.notes.add(Warning::TotalRow.text());
+            return Kind::NoRow;
+        }
+        if !cells().any(|text| text.starts_with(|letter: char| letter.is_ascii_digit())) {
+            let names: Vec<String> = cells().map(|text| text.into_owned()).collect();
+            let named = || {
+                self.header
+                    .iter()
+                    .zip(1..)
+                    .filter(|&(name, at)| *name != format!("column{at}"))
+                    .map(|(name, _)| name.clone())
+            };
+            let repeated = names.iter().filter(|name| !name.is_empty()).map(|name| fold(name)).eq(named());
+            // A code fence, the end-of-file mark of DOS, or Excel's separator hint.
+            let litter =
+                row.width() <= 2 && ["```", "\u{241a}", "sep="].iter().any(|mark| first.starts_with(mark));
+            if repeated || litter {
+                return Kind::NoRow;
+            }
+            if known_names(&names, &FormatOptions::default()) >= 2 {
+                return Kind::OtherHeader;
+            }
+        }
+        if row.width() >= width && cells().skip(width).all(|text| text.is_empty()) {
+            Kind::Flight
+        } else {
+            Kind::Broken
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! What an analysis implements to get rows.
+
+use std::io::Write;
+
+use anyhow::Result;
+
+use crate::accounting::BatchStats;
+use crate::columns::Batch;
+use crate::schema::Schema;
+
+/// Shared by all threads of a run. All that changes is in the [`Sink`] that it makes for each file and task.
+pub trait FlightMapper: Sync {
+    /// Resolves the columns that it needs in one file, or says which is missing.
+    fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>>;
+
+    /// The header of its output, if that is a table of its own and not records for a reducer.
+    fn header(&self, _schema: &Schema) -> Result<Option<Vec<String>>> {
+        Ok(None)
+    }
+}
+
+/// Gets the batches of one file that passed the filters, and says of each row whether it was used or is bad.
+pub trait Sink {
+    fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()>;
+
+    fn finish(&mut self, _out: &mut dyn Write) -> Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,53 @@
+//! The options of everything that reads flights.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use mapreduce::output::Guard;
+use mapreduce::serialize_paths;
+use serde::Serialize;
+
+use super::Filters;
+use crate::accounting::BadRowOptions;
+use crate::detect::FormatOptions;
+use crate::open::expand;
+
+/// The default reads every row, and detects all that it needs. Each field is serialised under the name of its
+/// long option.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+pub struct ReadOptions {
+    /// Minutes from which a flight is delayed or late; 15 is the US DOT's rule [default: 1]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub min_delay: Option<i32>,
+    /// A table of airlines, airports, airport ids, planes or weather, recognised by content (repeatable)
+    #[arg(long, value_name = "FILE")]
+    #[serde(serialize_with = "serialize_paths")]
+    pub lookup: Vec<PathBuf>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub filters: Filters,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub form: FormatOptions,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub bad_rows: BadRowOptions,
+}
+
+impl ReadOptions {
+    /// Refuses values that a command line could not give, and so a mapper's binary would not take.
+    pub fn check(&self) -> anyhow::Result<()> {
+        self.filters.check().and_then(|()| self.form.check())
+    }
+
+    /// Protects the look-ups, the header and `inputs`, which are files, folders or globs, from every output.
+    /// It fails if `--rejects` names one of them.
+    pub fn guard<P: AsRef<Path>>(&self, inputs: impl IntoIterator<Item = P>) -> anyhow::Result<Guard> {
+        // What cannot be listed is reported when it is opened.
+        let files = |input: &Path| expand(input).unwrap_or_default();
+        let own = self.lookup.iter().chain(&self.form.header).flat_map(|path| files(path));
+        let mut guard = Guard::new(inputs.into_iter().flat_map(|input| files(input.as_ref())).chain(own))?;
+        self.bad_rows.rejects.as_deref().map(|path| guard.allow_file(path)).transpose()?;
+        Ok(guard)
+    }
+}

@@ -1,0 +1,53 @@
+//! Look-up tables: names, coordinates, airport ids, planes and weather.
+
+use foldhash::HashMap;
+
+use super::Weather;
+use super::built_in::BUILT_IN;
+use crate::detect::Meaning;
+
+/// The year that an aircraft was built, and its seats. NaN is a missing value.
+#[derive(Clone, Copy, Debug)]
+pub struct Plane {
+    pub year: f64,
+    pub seats: f64,
+}
+
+/// The user's tables. Names and coordinates fall back on those built in.
+#[derive(Default)]
+pub struct Lookups {
+    pub(crate) airlines: HashMap<String, String>,
+    pub(crate) airports: HashMap<String, String>,
+    /// Latitude and longitude.
+    pub(crate) places: HashMap<String, (f64, f64)>,
+    /// From a BTS airport id to its code.
+    pub(crate) codes: HashMap<String, String>,
+    pub planes: HashMap<String, Plane>,
+    pub weather: Weather,
+}
+
+impl Lookups {
+    /// The full name of an airline or an airport.
+    pub fn name(&self, meaning: Meaning, code: &str) -> Option<&str> {
+        let built_in = || if meaning == Meaning::Airline { &BUILT_IN.airlines } else { &BUILT_IN.airports };
+        self.names(meaning).get(code).or_else(|| built_in().get(code)).map(String::as_str)
+    }
+
+    /// Whether the user gave names of this kind.
+    pub fn has_names(&self, meaning: Meaning) -> bool {
+        !self.names(meaning).is_empty()
+    }
+
+    /// The latitude and longitude of an airport.
+    pub fn place(&self, code: &str) -> Option<(f64, f64)> {
+        self.places.get(code).or_else(|| BUILT_IN.places.get(code)).copied()
+    }
+
+    pub fn airport_code(&self, id: &str) -> Option<&str> {
+        self.codes.get(id).map(String::as_str)
+    }
+
+    fn names(&self, meaning: Meaning) -> &HashMap<String, String> {
+        if meaning == Meaning::Airline { &self.airlines } else { &self.airports }
+    }
+}

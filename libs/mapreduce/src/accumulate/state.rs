@@ -1,0 +1,48 @@
+//! What a state must do to cross the shuffle, and the words that it is written in.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::str::FromStr;
+
+/// `Default` is the empty state. Merging is associative and commutative.
+pub trait Accumulator: Default {
+    fn merge(&mut self, other: Self);
+
+    /// Appends at least one token, each with a space before it.
+    fn encode(&self, out: &mut Vec<u8>);
+
+    fn decode(tokens: &mut Tokens<'_>) -> Option<Self>;
+
+    /// Roughly how much the state holds on the heap.
+    fn heap_bytes(&self) -> usize {
+        0
+    }
+}
+
+/// The words of an encoded state.
+pub struct Tokens<'a>(pub(super) std::str::Split<'a, char>);
+
+impl<'a> Tokens<'a> {
+    /// Decodes a whole value, leaving nothing over.
+    pub fn read_all<A: Accumulator>(value: &'a [u8]) -> Option<A> {
+        let mut tokens = Tokens(std::str::from_utf8(value).ok()?.split(' '));
+        A::decode(&mut tokens).filter(|_| tokens.0.next().is_none())
+    }
+
+    pub(super) fn parse<T: FromStr>(&mut self) -> Option<T> {
+        self.0.next()?.parse().ok()
+    }
+
+    pub(super) fn text(&mut self) -> Option<String> {
+        let token = self.0.next()?.strip_prefix('\'')?;
+        Some(token.replace("%20", " ").replace("%09", "\t").replace("%25", "%"))
+    }
+}
+
+pub(super) fn push(out: &mut Vec<u8>, token: impl Display) {
+    write!(out, " {token}").expect("a vector takes every write");
+}
+
+pub(super) fn push_text(out: &mut Vec<u8>, text: &str) {
+    push(out, format_args!("'{}", text.replace('%', "%25").replace(' ', "%20").replace('\t', "%09")));
+}
