@@ -69,8 +69,10 @@ live: model ## Score two months of flights as a stream, and write out/live.html.
 		$(if $(BROKERS),--brokers $(BROKERS) --until-end)
 	bin/flightmr report $(FLIGHTS) $(LOOKUPS) --model out/model.json --predictions out/live -o out/live.html
 
+# The targets are named, since Cargo would link an empty test program for each mapper and reducer.
 test: build ## Run the tests that need nothing but this folder
-	FLIGHTMR_BIN="$(CURDIR)/bin" $(CARGO_TEST)
+	FLIGHTMR_BIN="$(CURDIR)/bin" $(CARGO_TEST) --lib --test '*'
+	$(CARGO_TEST) --doc
 
 # The suites below are `#[ignore]` modules of tests/tests/. They fail when what they need is missing.
 SUITE = env FLIGHTMR_BIN="$(CURDIR)/bin" $(CARGO_TEST) --test blackbox -- --ignored
@@ -100,7 +102,7 @@ test-peers: build $(VENV)/test ## Compare with DuckDB, NetworkX and scikit-learn
 test-report: build $(VENV)/test ## Open the report in Chromium. It needs FLIGHTMR_REAL
 	$(VENV)/bin/pytest -q tests/python/test_report.py
 
-lint: $(VENV)/test ## Run rustfmt, clippy, shellcheck, ruff and mypy
+lint: $(VENV)/test ## Run rustfmt, clippy, shellcheck, ruff and mypy, and look for circles of imports
 	cargo fmt --all --check
 	rustfmt --check --edition 2024 tests/fuzz/src/*.rs
 	cargo clippy --locked --workspace --all-targets -- -D warnings
@@ -108,7 +110,8 @@ lint: $(VENV)/test ## Run rustfmt, clippy, shellcheck, ruff and mypy
 	shellcheck -x -P SCRIPTDIR $$(git grep -lIE '^#!/(usr/bin/env ba|bin/)sh$$|^# shellcheck shell' -- ':!*.rs' ':!*.md')
 	$(VENV)/bin/ruff check tests
 	$(VENV)/bin/ruff format --check tests
-	$(VENV)/bin/mypy --config-file tests/pyproject.toml tests/bench
+	$(VENV)/bin/mypy --config-file tests/pyproject.toml tests/bench tests/lint
+	$(VENV)/bin/python tests/lint/imports.py libs/*/src mappers/src reducers/src runner/src
 
 JAVAC = javac -Xlint:all,-path,-options -Werror -proc:none
 jars = "$$(bash -c 'source hdfs-scripts/lib.sh && fetch_jars $(1)')/*"

@@ -5,25 +5,30 @@ use clap::Args;
 use flights::columns::{Selection, Series};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Mean;
+use serde::Serialize;
 
-use crate::grouped::{Fold, Grouping, options};
-use crate::{FlightProgram, build};
+use crate::FlightProgram;
+use crate::grouped::Fold;
+use crate::grouping::{ByOrigin, Grouping, is_grouped_mapper};
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "avg-delay-mapper",
-    about: "Writes the count and the sum of departure delays for each group",
-    options: |command| options::<AvgDelay>(command, "origin"),
-    build: build::<AvgDelay>,
-};
+pub const PROGRAM: FlightProgram = FlightProgram::with::<AvgDelay>(
+    "avg-delay-mapper",
+    "Writes the count and the sum of departure delays for each group",
+);
 
-#[derive(Args)]
-struct AvgDelay {
+/// `avg-delay`: counts the flights that left at least `--min-delay` minutes late.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct AvgDelay {
     #[command(flatten)]
-    grouping: Grouping,
+    #[serde(flatten)]
+    pub grouping: Grouping<ByOrigin>,
     /// Take every flight that left, not only the delayed ones
     #[arg(long)]
-    all_flights: bool,
+    pub all_flights: bool,
 }
+
+is_grouped_mapper!(AvgDelay);
 
 impl FlightMapper for AvgDelay {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {

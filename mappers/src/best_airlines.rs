@@ -4,46 +4,69 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{Args, FromArgMatches};
+use clap::Args;
 use flights::columns::{Column, Keys, Selection, Threshold};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Counts, Distinct};
-use mapreduce::{key, write_state};
+use mapreduce::{Options, key, write_state};
+use serde::Serialize;
 
-use crate::grouped::{Combining, Fold};
-use crate::{FlightProgram, each_result_row};
+use crate::Combining;
+use crate::grouped::Fold;
+use crate::program::{FlightProgram, each_result_row};
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "best-airlines-mapper",
-    about: "Writes the arrived flights and the destinations of the airlines that an earlier stage chose",
-    options: Options::augment_args,
-    build: |matches| {
-        let (options, mut airlines) = (Options::from_arg_matches(matches)?, Vec::new());
-        each_result_row(&options.airlines, |cells| {
-            cells.first().map(|&airline| airlines.push(airline.to_owned()))
-        })?;
-        Ok(Box::new(BestAirlines { options, airlines }))
-    },
-};
+pub const PROGRAM: FlightProgram = FlightProgram::with::<Destinations>(
+    "best-airlines-mapper",
+    "Writes the arrived flights and the destinations of the airlines that an earlier stage chose",
+);
 
-#[derive(Args)]
-struct Options {
-    /// The ranked result of late-rate: an airline at the start of each line, the best first
-    #[arg(long, value_name = "FILE")]
-    airlines: PathBuf,
+/// `best-airlines`: the ranking's `top` and `min_flights` choose the airlines, by their late rates.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct BestAirlines {
     /// Give the flights of each month, airline and destination
     #[arg(long)]
-    detail: bool,
+    pub detail: bool,
     #[command(flatten)]
-    combining: Combining,
+    #[serde(flatten)]
+    pub combining: Combining,
 }
 
-struct BestAirlines {
-    options: Options,
+/// The mapper's options: the analysis's, and the airlines that it chose.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Destinations {
+    /// The ranked result of late-rate: an airline at the start of each line, the best first
+    #[arg(long, value_name = "FILE")]
+    #[serde(serialize_with = "mapreduce::serialize_path")]
+    pub airlines: PathBuf,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub analysis: BestAirlines,
+}
+
+impl Options for Destinations {
+    type Task = dyn FlightMapper;
+
+    fn build(&self) -> Result<Box<Self::Task>> {
+        let mut airlines = Vec::new();
+        each_result_row(&self.airlines, |cells| {
+            cells.first().map(|&airline| airlines.push(airline.to_owned()))
+        })?;
+        Ok(Box::new(Chosen { options: self.analysis.clone(), airlines }))
+    }
+
+    fn side_file(&mut self) -> Option<&mut PathBuf> {
+        Some(&mut self.airlines)
+    }
+}
+
+struct Chosen {
+    options: BestAirlines,
     airlines: Vec<String>,
 }
 
-impl FlightMapper for BestAirlines {
+impl FlightMapper for Chosen {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let airlines = self.airlines.clone();
         let chosen =
@@ -57,7 +80,7 @@ impl FlightMapper for BestAirlines {
 }
 
 struct Arrivals<'a> {
-    mapper: &'a BestAirlines,
+    mapper: &'a Chosen,
     chosen: Column<bool>,
     answers: Vec<bool>,
     late: Threshold,

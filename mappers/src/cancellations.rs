@@ -5,22 +5,27 @@ use clap::Args;
 use flights::columns::{Column, Selection, Series};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Counts;
+use serde::Serialize;
 
-use crate::grouped::{Fold, Grouping, options};
-use crate::{FlightProgram, build};
+use crate::FlightProgram;
+use crate::grouped::Fold;
+use crate::grouping::{Grouping, is_grouped_mapper};
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "cancellations-mapper",
-    about: "Writes the flights, cancellations by reason and diversions for each group",
-    options: |command| options::<Cancellations>(command, "airline"),
-    build: build::<Cancellations>,
-};
+pub const PROGRAM: FlightProgram = FlightProgram::with::<Cancellations>(
+    "cancellations-mapper",
+    "Writes the flights, cancellations by reason and diversions for each group",
+);
 
-#[derive(Args)]
-struct Cancellations {
+/// `cancellations`: counts every scheduled flight. It needs a file that can show a cancellation.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Cancellations {
     #[command(flatten)]
-    grouping: Grouping,
+    #[serde(flatten)]
+    pub grouping: Grouping,
 }
+
+is_grouped_mapper!(Cancellations);
 
 impl FlightMapper for Cancellations {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {

@@ -5,16 +5,16 @@ use clap::Args;
 use flights::columns::{Number, Selection, Series};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Mean;
+use serde::Serialize;
 
-use crate::grouped::{Fold, Grouping, add_known, options};
-use crate::{FlightProgram, build};
+use crate::FlightProgram;
+use crate::grouped::{Fold, add_known};
+use crate::grouping::{Grouping, is_grouped_mapper};
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "causes-mapper",
-    about: "Writes the minutes of delay from each cause for each group",
-    options: |command| options::<Causes>(command, "airline"),
-    build: build::<Causes>,
-};
+pub const PROGRAM: FlightProgram = FlightProgram::with::<Causes>(
+    "causes-mapper",
+    "Writes the minutes of delay from each cause for each group",
+);
 
 const CAUSES: [Meaning; 5] = [
     Meaning::CarrierDelay,
@@ -24,11 +24,16 @@ const CAUSES: [Meaning; 5] = [
     Meaning::LateAircraftDelay,
 ];
 
-#[derive(Args)]
-struct Causes {
+/// `causes`: needs all five columns of causes, and skips their missing cells.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Causes {
     #[command(flatten)]
-    grouping: Grouping,
+    #[serde(flatten)]
+    pub grouping: Grouping,
 }
+
+is_grouped_mapper!(Causes);
 
 impl FlightMapper for Causes {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {

@@ -5,25 +5,30 @@ use clap::Args;
 use flights::columns::{Selection, Series};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::{Counts, Histogram};
+use serde::Serialize;
 
-use crate::grouped::{Fold, Grouping, options};
-use crate::{FlightProgram, build};
+use crate::FlightProgram;
+use crate::grouped::Fold;
+use crate::grouping::{Grouping, is_grouped_mapper};
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "compare-mapper",
-    about: "Writes the scheduled, on-time and cancelled flights and a histogram of arrival delays for each group",
-    options: |command| options::<Compare>(command, "airline"),
-    build: build::<Compare>,
-};
+pub const PROGRAM: FlightProgram = FlightProgram::with::<Compare>(
+    "compare-mapper",
+    "Writes the scheduled, on-time and cancelled flights and a histogram of arrival delays for each group",
+);
 
 /// The US DOT calls a flight on time below this many minutes.
 const ON_TIME_BELOW: f64 = 15.0;
 
-#[derive(Args)]
-struct Compare {
+/// `compare`: on time means less than 15 minutes late, whatever `--min-delay` says.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Compare {
     #[command(flatten)]
-    grouping: Grouping,
+    #[serde(flatten)]
+    pub grouping: Grouping,
 }
+
+is_grouped_mapper!(Compare);
 
 impl FlightMapper for Compare {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {

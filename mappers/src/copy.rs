@@ -7,6 +7,7 @@ use anyhow::Result;
 use flights::{Decimal, Row, Schema, cell};
 use mapreduce::cells::{self, guard_formula};
 
+/// Keeps each cell as it is spelled, but for its encoding, its decimal mark and a guard against formulas.
 pub struct Copier<'a> {
     schema: &'a Schema,
     /// None for a column that only other files of the run have.

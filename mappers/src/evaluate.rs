@@ -1,6 +1,7 @@
 //! Counts of on-time and delayed flights at each probability that the model gives.
 
 use std::io::Write;
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
@@ -8,22 +9,42 @@ use flights::columns::Threshold;
 use flights::{Batch, BatchStats, FlightMapper, Schema, Sink};
 use foldhash::HashMap;
 use mapreduce::accumulate::Counts;
-use mapreduce::{cells, key, write_state};
-use model::{FeatureReader, Scorer};
+use mapreduce::{Options, cells, key, write_state};
+use model::{FeatureReader, Model, Scorer};
+use serde::Serialize;
 
 use crate::FlightProgram;
-use crate::predict::ModelOption;
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "evaluate-mapper",
-    about: "Writes the on-time and delayed flights at each predicted probability",
-    options: ModelOption::augment_args,
-    build: |matches| Ok(Box::new(Evaluate(ModelOption::load(matches)?))),
-};
+pub const PROGRAM: FlightProgram = FlightProgram::with::<Evaluate>(
+    "evaluate-mapper",
+    "Writes the on-time and delayed flights at each predicted probability",
+);
 
-struct Evaluate(Scorer);
+/// `evaluate`: as `predict`, and a row without a label is filtered.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Evaluate {
+    /// The file that `flightmr train` wrote
+    #[arg(long, value_name = "FILE")]
+    #[serde(serialize_with = "mapreduce::serialize_path")]
+    pub model: PathBuf,
+}
 
-impl FlightMapper for Evaluate {
+impl Options for Evaluate {
+    type Task = dyn FlightMapper;
+
+    fn build(&self) -> Result<Box<Self::Task>> {
+        Ok(Box::new(Scoring(Scorer::new(Model::load(&self.model)?))))
+    }
+
+    fn side_file(&mut self) -> Option<&mut PathBuf> {
+        Some(&mut self.model)
+    }
+}
+
+struct Scoring(Scorer);
+
+impl FlightMapper for Scoring {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let features = FeatureReader::new(&self.0.model.features, schema).complete(schema)?;
         Ok(Box::new(Outcomes {

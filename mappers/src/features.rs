@@ -5,30 +5,44 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{Args, FromArgMatches};
+use clap::Args;
 use flights::cell::Date;
 use flights::columns::{Number, TextColumn, Threshold};
 use flights::{Batch, BatchStats, FlightMapper, Meaning, Row, RowError, Schema, Sink};
 use foldhash::HashMap;
+use mapreduce::Options;
+use serde::Serialize;
 
-use crate::{FlightProgram, each_result_row, leg};
+use crate::leg;
+use crate::program::{FlightProgram, each_result_row};
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "features-mapper",
-    about: "Writes each flight with its schedule, volumes, plane and weather under its aircraft, day and time",
-    options: Options::augment_args,
-    build: |matches| {
-        let mut volumes = Volumes::default();
-        each_result_row(&Options::from_arg_matches(matches)?.volumes, |cells| volumes.add(cells))?;
-        Ok(Box::new(volumes))
-    },
-};
+pub const PROGRAM: FlightProgram = FlightProgram::with::<FlightFeatures>(
+    "features-mapper",
+    "Writes each flight with its schedule, volumes, plane and weather under its aircraft, day and time",
+);
 
-#[derive(Args)]
-struct Options {
+/// The volumes are held in memory: one number for each month, airport and airline.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct FlightFeatures {
     /// The result of volumes-reducer
     #[arg(long, value_name = "FILE")]
-    volumes: PathBuf,
+    #[serde(serialize_with = "mapreduce::serialize_path")]
+    pub volumes: PathBuf,
+}
+
+impl Options for FlightFeatures {
+    type Task = dyn FlightMapper;
+
+    fn build(&self) -> Result<Box<Self::Task>> {
+        let mut volumes = Volumes::default();
+        each_result_row(&self.volumes, |cells| volumes.add(cells))?;
+        Ok(Box::new(volumes))
+    }
+
+    fn side_file(&mut self) -> Option<&mut PathBuf> {
+        Some(&mut self.volumes)
+    }
 }
 
 /// Flights by `yyyymm`, airport and airline, where None stands for all.

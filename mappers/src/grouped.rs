@@ -3,71 +3,14 @@
 use std::io::Write;
 
 use anyhow::Result;
-use clap::Args;
 use flights::columns::{Keys, Selection, Series};
-use flights::{Batch, BatchStats, Schema, Sink};
+use flights::{Batch, BatchStats, Sink};
 use mapreduce::accumulate::Accumulator;
 use mapreduce::{key, write_state};
 
 const TABLE_BYTES: usize = 6 << 20;
 /// Weighing the table walks all of it, so it is done only this often.
 const ROWS_BETWEEN_WEIGHINGS: usize = 32_768;
-
-#[derive(Args)]
-pub struct Combining {
-    /// Write a record for every row, where the mapper would merge the rows of a group
-    #[arg(long, hide_short_help = true)]
-    no_combine: bool,
-}
-
-/// Each analysis sets the default of `--by`.
-#[derive(Args)]
-pub struct Grouping {
-    /// Group by airline, origin, dest, route, year, month, year-month, date, weekday, hour, tail, delayed,
-    /// any column's name, or all
-    #[arg(long, value_name = "KEY[,KEY...]", value_delimiter = ',', num_args = 1)]
-    by: Vec<String>,
-    #[command(flatten)]
-    combining: Combining,
-}
-
-/// The options of `M`, grouping by `default` unless told otherwise.
-pub fn options<M: Args>(command: clap::Command, default: &'static str) -> clap::Command {
-    M::augment_args(command).mut_arg("by", |by| by.default_value(default))
-}
-
-/// The key columns that `--by` stands for.
-pub fn key_columns<S: AsRef<str>>(by: &[S]) -> Vec<String> {
-    let columns = by.iter().flat_map(|name| match name.as_ref().trim() {
-        "all" => vec![],
-        "route" => vec!["origin", "dest"],
-        name => vec![name],
-    });
-    columns.map(str::to_owned).collect()
-}
-
-impl Grouping {
-    pub fn keys(&self, schema: &Schema) -> Result<Keys> {
-        Keys::new(schema, &key_columns(&self.by))
-    }
-
-    pub fn sink<'a, F: Fold + 'a>(&self, schema: &Schema, fold: F) -> Result<Box<dyn Sink + 'a>> {
-        Ok(self.combining.sink(self.keys(schema)?, fold))
-    }
-}
-
-impl Combining {
-    pub fn sink<'a, F: Fold + 'a>(&self, keys: Keys, fold: F) -> Box<dyn Sink + 'a> {
-        Box::new(Grouped {
-            fold,
-            keys,
-            states: Vec::new(),
-            each_row: self.no_combine,
-            unweighed: 0,
-            buffers: Buffers::default(),
-        })
-    }
-}
 
 /// What an analysis keeps of each row.
 pub trait Fold {
@@ -98,7 +41,8 @@ pub fn add_known<S: Default>(states: &mut Vec<S>, columns: &[Series], row: usize
     }
 }
 
-struct Grouped<F: Fold> {
+/// The sink of a [`Fold`]. A group may be written more than once, which the reducer merges.
+pub struct Grouped<F: Fold> {
     fold: F,
     keys: Keys,
     /// By the number of the group.
@@ -117,6 +61,11 @@ struct Buffers {
 }
 
 impl<F: Fold> Grouped<F> {
+    /// With `each_row` nothing is combined.
+    pub fn new(keys: Keys, fold: F, each_row: bool) -> Self {
+        Self { fold, keys, states: Vec::new(), each_row, unweighed: 0, buffers: Buffers::default() }
+    }
+
     /// Keys are read only for the rows that count, unless other sinks can share the work of reading them all.
     fn add(&mut self, batch: Batch<'_>, stats: &mut BatchStats) {
         let Buffers { kept, rows, positions, groups } = &mut self.buffers;

@@ -5,29 +5,36 @@ use clap::Args;
 use flights::columns::{Selection, Series};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Histogram;
+use serde::Serialize;
 
-use crate::grouped::{Fold, Grouping, options};
-use crate::{FlightProgram, build};
+use crate::FlightProgram;
+use crate::grouped::Fold;
+use crate::grouping::{Grouping, is_grouped_mapper};
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "percentiles-mapper",
-    about: "Writes a histogram of the column for each group",
-    options: |command| options::<Percentiles>(command, "airline"),
-    build: build::<Percentiles>,
-};
+pub const PROGRAM: FlightProgram = FlightProgram::with::<Percentiles>(
+    "percentiles-mapper",
+    "Writes a histogram of the column for each group",
+);
 
-#[derive(Args)]
-struct Percentiles {
+const COLUMN: &str = "arr_delay";
+
+/// `percentiles`: of the arrival delay, unless a column is named. Missing values do not count.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Percentiles {
     #[command(flatten)]
-    grouping: Grouping,
+    #[serde(flatten)]
+    pub grouping: Grouping,
     /// A numeric column, by the file's name or ours
-    #[arg(long, value_name = "NAME", default_value = "arr_delay")]
-    column: String,
+    #[arg(long, value_name = "NAME", default_value = COLUMN)]
+    pub column: Option<String>,
 }
+
+is_grouped_mapper!(Percentiles);
 
 impl FlightMapper for Percentiles {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        self.grouping.sink(schema, Values(schema.numbers(&self.column)?.into()))
+        self.grouping.sink(schema, Values(schema.numbers(self.column.as_deref().unwrap_or(COLUMN))?.into()))
     }
 }
 

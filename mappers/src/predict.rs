@@ -4,37 +4,45 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{ArgMatches, Args, FromArgMatches};
+use clap::Args;
 use flights::{Batch, BatchStats, FlightMapper, Schema, Sink};
-use mapreduce::cells;
+use mapreduce::{Options, cells};
 use model::{FeatureReader, Model, Scorer};
+use serde::Serialize;
 
 use crate::FlightProgram;
 use crate::copy::Copier;
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "predict-mapper",
-    about: "Writes each row as CSV with its probability of delay and the prediction. It needs no reducer",
-    options: ModelOption::augment_args,
-    build: |matches| Ok(Box::new(Predict(ModelOption::load(matches)?))),
-};
+pub const PROGRAM: FlightProgram = FlightProgram::with::<Predict>(
+    "predict-mapper",
+    "Writes each row as CSV with its probability of delay and the prediction. It needs no reducer",
+);
 
-#[derive(Args)]
-pub(crate) struct ModelOption {
+/// `predict`: the input needs a column for each of the model's features.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Predict {
     /// The file that `flightmr train` wrote
     #[arg(long, value_name = "FILE")]
-    model: PathBuf,
+    #[serde(serialize_with = "mapreduce::serialize_path")]
+    pub model: PathBuf,
 }
 
-impl ModelOption {
-    pub fn load(matches: &ArgMatches) -> Result<Scorer> {
-        Ok(Scorer::new(Model::load(&Self::from_arg_matches(matches)?.model)?))
+impl Options for Predict {
+    type Task = dyn FlightMapper;
+
+    fn build(&self) -> Result<Box<Self::Task>> {
+        Ok(Box::new(Scoring(Scorer::new(Model::load(&self.model)?))))
+    }
+
+    fn side_file(&mut self) -> Option<&mut PathBuf> {
+        Some(&mut self.model)
     }
 }
 
-struct Predict(Scorer);
+struct Scoring(Scorer);
 
-impl FlightMapper for Predict {
+impl FlightMapper for Scoring {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         Ok(Box::new(Rows {
             scorer: &self.0,

@@ -7,32 +7,36 @@ use clap::Args;
 use flights::columns::{Column, TextColumn};
 use flights::{Batch, BatchStats, FlightMapper, Meaning, Schema, Sink};
 use mapreduce::cells::guard_formula;
+use serde::Serialize;
 
 use crate::copy::Copier;
-use crate::{FlightProgram, build};
+use crate::grouping::listed;
+use crate::program::{FlightProgram, is_mapper};
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "prepare-mapper",
-    about: "Writes the chosen rows and columns as CSV. It needs no reducer",
-    options: Prepare::augment_args,
-    build: build::<Prepare>,
-};
+pub const PROGRAM: FlightProgram = FlightProgram::with::<Prepare>(
+    "prepare-mapper",
+    "Writes the chosen rows and columns as CSV. It needs no reducer",
+);
 
 const NAMES: [(&str, Meaning); 3] =
     [("airline_name", Meaning::Airline), ("origin_name", Meaning::Origin), ("dest_name", Meaning::Dest)];
 
-#[derive(Args)]
-struct Prepare {
+/// `prepare`: by default every column of every file, and the rows in their order.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Prepare {
     /// Keep only these columns, in this order. airline_name, origin_name and dest_name come last
     #[arg(long, value_name = "COLUMNS", value_delimiter = ',', num_args = 1)]
-    select: Vec<String>,
+    pub select: Vec<String>,
     /// Leave out rows in which any of these columns is missing
     #[arg(long, value_name = "COLUMNS", value_delimiter = ',', num_args = 1)]
-    drop_missing: Vec<String>,
+    pub drop_missing: Vec<String>,
     /// Add the names of airlines and airports. A --lookup of either kind adds them too
     #[arg(long)]
-    names: bool,
+    pub names: bool,
 }
+
+is_mapper!(Prepare);
 
 /// The copied columns and the joined ones, each under its heading.
 type Shape = (Vec<(String, Option<usize>)>, Vec<(&'static str, Meaning)>);
@@ -40,9 +44,9 @@ type Shape = (Vec<(String, Option<usize>)>, Vec<(&'static str, Meaning)>);
 impl Prepare {
     fn shape(&self, schema: &Schema) -> Result<Shape> {
         let is_joined = |name: &str| NAMES.iter().any(|(joined, _)| *joined == name);
-        let selected = self.select.iter().filter(|name| !is_joined(name));
+        let selected = listed(&self.select).filter(|name| !is_joined(name));
         let find =
-            |name: &String| Ok((name.clone(), Some(schema.find(name).ok_or_else(|| schema.missing(name))?)));
+            |name: &str| Ok((name.to_owned(), Some(schema.find(name).ok_or_else(|| schema.missing(name))?)));
         let copied = if self.select.is_empty() {
             schema.run_columns()
         } else {
@@ -54,7 +58,7 @@ impl Prepare {
                 Meaning::of_column(heading) == Some(meaning) || schema.is_mapped(meaning, heading)
             });
             let taken = copied.iter().any(|(heading, _)| heading == name);
-            self.select.iter().any(|selected| selected == name)
+            listed(&self.select).any(|selected| selected == name)
                 || (has_code && !taken && (self.names || schema.lookups.has_names(meaning)))
         };
         let joined = NAMES.into_iter().filter(wanted).collect();
@@ -65,7 +69,7 @@ impl Prepare {
 impl FlightMapper for Prepare {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let (copied, joined) = self.shape(schema)?;
-        let is_there = |name: &String| {
+        let is_there = |name: &str| {
             Ok(schema.keyed(schema.find(name).ok_or_else(|| schema.missing(name))?, |key| !key.is_empty()))
         };
         Ok(Box::new(Rows {
@@ -75,7 +79,7 @@ impl FlightMapper for Prepare {
                 .into_iter()
                 .map(|(_, meaning)| Ok((meaning, schema.texts(meaning)?)))
                 .collect::<Result<_>>()?,
-            required: self.drop_missing.iter().map(is_there).collect::<Result<_>>()?,
+            required: listed(&self.drop_missing).map(is_there).collect::<Result<_>>()?,
         }))
     }
 

@@ -9,15 +9,14 @@ use flights::columns::Column;
 use flights::{Batch, BatchStats, FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Counts;
 use mapreduce::{key, write_state};
+use serde::Serialize;
 
-use crate::{FlightProgram, build};
+use crate::program::{FlightProgram, is_mapper};
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "profile-mapper",
-    about: "Writes how many cells of each column are missing, integers, numbers, dates, flags and text",
-    options: Profile::augment_args,
-    build: build::<Profile>,
-};
+pub const PROGRAM: FlightProgram = FlightProgram::with::<Profile>(
+    "profile-mapper",
+    "Writes how many cells of each column are missing, integers, numbers, dates, flags and text",
+);
 
 /// A cell is a one in the bits of its kind, so that a plain sum counts all kinds at once.
 const BITS: usize = 10;
@@ -56,12 +55,16 @@ const CORE: [Meaning; 11] = {
     [Date, Month, Airline, Origin, Dest, SchedDep, DepBlock, DepDelay, DepDel15, ArrDelay, Cancelled]
 };
 
-#[derive(Args)]
-struct Profile {
+/// `profile`: a column that a file lacks counts as missing in all its rows.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Profile {
     /// Only the columns that say when, who, where and how late
     #[arg(long)]
-    core: bool,
+    pub core: bool,
 }
+
+is_mapper!(Profile);
 
 /// A column of the run, which this file may lack.
 struct Profiled {

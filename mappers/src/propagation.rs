@@ -8,16 +8,16 @@ use flights::columns::{Keys, Number, Selection, TextColumn, Threshold};
 use flights::{Batch, BatchStats, FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Counts;
 use mapreduce::{Mapper, Program, each_line, key, write_state};
+use serde::Serialize;
 
-use crate::grouped::{Grouping, options};
-use crate::{FlightProgram, build, leg};
+use crate::FlightProgram;
+use crate::grouping::{Grouping, is_grouped_mapper};
+use crate::leg;
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "propagation-mapper",
-    about: "Writes each flight that left under its aircraft, day and scheduled time",
-    options: |command| options::<Propagation>(command, "airline"),
-    build: build::<Propagation>,
-};
+pub const PROGRAM: FlightProgram = FlightProgram::with::<Propagation>(
+    "propagation-mapper",
+    "Writes each flight that left under its aircraft, day and scheduled time",
+);
 
 pub const SUM: Program<dyn Mapper> = Program {
     name: "propagation-sum-mapper",
@@ -28,11 +28,16 @@ pub const SUM: Program<dyn Mapper> = Program {
 
 const MAX_GROUPS: usize = 50_000;
 
-#[derive(Args)]
-struct Propagation {
+/// `propagation`: needs tail numbers, dates and both delays. A turn belongs to its later leg's group.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Propagation {
     #[command(flatten)]
-    grouping: Grouping,
+    #[serde(flatten)]
+    pub grouping: Grouping,
 }
+
+is_grouped_mapper!(Propagation);
 
 impl FlightMapper for Propagation {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {

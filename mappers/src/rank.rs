@@ -4,38 +4,46 @@ use std::collections::BinaryHeap;
 use std::io::{BufRead, Write};
 
 use anyhow::{Context, Result};
-use clap::{Args, FromArgMatches};
+use clap::Args;
 use mapreduce::accumulate::{Counts, Distinct};
-use mapreduce::{Mapper, Program, each_line, key, write_state};
+use mapreduce::{Mapper, Options, Program, each_line, key, rank, write_state};
+use serde::Serialize;
 
-pub const PROGRAM: Program<dyn Mapper> = Program {
-    name: "rank-mapper",
-    about: "Writes each result row under a key that sorts by one column, and then by the row's own key",
-    options: Rank::augment_args,
-    build: |matches| Ok(Box::new(Rank::from_arg_matches(matches)?)),
-};
+pub const PROGRAM: Program<dyn Mapper> = Program::with::<Rank>(
+    "rank-mapper",
+    "Writes each result row under a key that sorts by one column, and then by the row's own key",
+);
 
 /// Beyond this many rows, keeping only the best is left to the reducer.
 const MAX_KEPT: usize = 50_000;
-const HEX: &[u8; 16] = b"0123456789abcdef";
 
-#[derive(Args)]
-struct Rank {
+/// With `top`, each task writes only its own best rows.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Rank {
     /// The column to rank by, from 1. Without it, rows stay in the order of their keys
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
-    column: Option<u16>,
+    pub column: Option<u16>,
     /// Rank the smallest first
     #[arg(long)]
-    ascending: bool,
+    pub ascending: bool,
     /// Keep only this many rows
     #[arg(long, value_name = "N")]
-    top: Option<usize>,
+    pub top: Option<usize>,
     /// Leave out rows whose --flights-column is below this
     #[arg(long, value_name = "N", requires = "flights_column")]
-    min_flights: Option<u64>,
+    pub min_flights: Option<u64>,
     /// The column that counts a row's flights, from 1
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
-    flights_column: Option<u16>,
+    pub flights_column: Option<u16>,
+}
+
+impl Options for Rank {
+    type Task = dyn Mapper;
+
+    fn build(&self) -> Result<Box<Self::Task>> {
+        Ok(Box::new(self.clone()))
+    }
 }
 
 impl Rank {
@@ -50,18 +58,11 @@ impl Rank {
         {
             return Ok(None);
         }
-        let mut key = String::new();
-        match self.column.map(cell).transpose()? {
-            // A missing value ranks last in both directions.
-            Some(&"") => key.push('z'),
-            Some(value) => {
-                let flip = if self.ascending { 0 } else { u8::MAX };
-                key::encode(&[value]).bytes().chain([0]).map(|byte| byte ^ flip).for_each(|byte| {
-                    key.extend([byte >> 4, byte & 15].map(|digit| char::from(HEX[usize::from(digit)])))
-                });
-            }
-            None => {}
-        }
+        let key = self
+            .column
+            .map(cell)
+            .transpose()?
+            .map_or_else(String::new, |value| rank::key(value, self.ascending));
         if to_beat.is_some_and(|to_beat| *key > *to_beat) {
             return Ok(None);
         }

@@ -5,35 +5,43 @@ use clap::Args;
 use flights::columns::{Selection, Threshold};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Counts;
+use serde::Serialize;
 
-use crate::grouped::{Fold, Grouping, options};
-use crate::{FlightProgram, build};
+use crate::FlightProgram;
+use crate::grouped::Fold;
+use crate::grouping::{Grouping, is_grouped_mapper};
 
-pub const DELAY_COUNT: FlightProgram = FlightProgram {
-    name: "delay-count-mapper",
-    about: "Writes the delayed flights and all flights that left for each group",
-    options: |command| options::<DelayCount>(command, "airline"),
-    build: build::<DelayCount>,
-};
+pub const DELAY_COUNT: FlightProgram = FlightProgram::with::<DelayCount>(
+    "delay-count-mapper",
+    "Writes the delayed flights and all flights that left for each group",
+);
 
-pub const LATE_RATE: FlightProgram = FlightProgram {
-    name: "late-rate-mapper",
-    about: "Writes the late flights and all flights that arrived for each group",
-    options: |command| options::<LateRate>(command, "airline"),
-    build: build::<LateRate>,
-};
+pub const LATE_RATE: FlightProgram = FlightProgram::with::<LateRate>(
+    "late-rate-mapper",
+    "Writes the late flights and all flights that arrived for each group",
+);
 
-#[derive(Args)]
-struct DelayCount {
+/// `delay-count`: out of the flights that left and have a known delay.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct DelayCount {
     #[command(flatten)]
-    grouping: Grouping,
+    #[serde(flatten)]
+    pub grouping: Grouping,
 }
 
-#[derive(Args)]
-struct LateRate {
+is_grouped_mapper!(DelayCount);
+
+/// `late-rate`: out of the flights that have an arrival delay.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct LateRate {
     #[command(flatten)]
-    grouping: Grouping,
+    #[serde(flatten)]
+    pub grouping: Grouping,
 }
+
+is_grouped_mapper!(LateRate);
 
 impl FlightMapper for DelayCount {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {

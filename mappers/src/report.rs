@@ -17,26 +17,18 @@ pub const PROGRAM: FlightProgram = FlightProgram {
     about: "Runs several mappers over one scan of the input",
     options: Options::augment_args,
     build: |matches| {
-        Ok(Box::new(Shared(
+        Ok(Box::new(SharedScan(
             Options::from_arg_matches(matches)?.part.iter().map(|part| build(part)).collect::<Result<_>>()?,
         )))
     },
 };
 
-const PARTS: [&FlightProgram; 12] = [
-    &avg_delay::PROGRAM,
-    &rates::DELAY_COUNT,
-    &rates::LATE_RATE,
-    &stats::PROGRAM,
-    &weather::PROGRAM,
-    &profile::PROGRAM,
-    &percentiles::PROGRAM,
-    &causes::PROGRAM,
-    &cancellations::PROGRAM,
-    &compare::PROGRAM,
-    &routes::DEGREES,
-    &routes::PAGERANK,
-];
+macro_rules! parts {
+    ($($mapper:path => $reducer:path,)*) => {
+        const PARTS: &[&FlightProgram] = &[$(&$mapper),*];
+    };
+}
+include!("../report-parts.rs");
 
 #[derive(Args)]
 struct Options {
@@ -54,9 +46,10 @@ fn build(part: &str) -> Result<Box<dyn FlightMapper>> {
         .parse(&words[1..])
 }
 
-struct Shared(Vec<Box<dyn FlightMapper>>);
+/// Each column is parsed once for all the mappers. A row that is bad for one is bad in the counts.
+pub struct SharedScan(pub Vec<Box<dyn FlightMapper>>);
 
-impl FlightMapper for Shared {
+impl FlightMapper for SharedScan {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         Ok(Box::new(Sinks(
             self.0.iter().map(|mapper| mapper.plan(schema)).collect::<Result<_>>()?,

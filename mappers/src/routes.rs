@@ -5,9 +5,11 @@ use clap::Args;
 use flights::columns::{Keys, Selection, Series};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Counts;
+use serde::Serialize;
 
-use crate::grouped::{Combining, Fold};
-use crate::{FlightProgram, build};
+use crate::Combining;
+use crate::grouped::Fold;
+use crate::program::{FlightProgram, is_mapper};
 
 pub const DEGREES: FlightProgram = program("degrees-mapper");
 pub const TRIANGLES: FlightProgram = program("triangles-mapper");
@@ -16,19 +18,19 @@ pub const PAGERANK: FlightProgram = program("pagerank-mapper");
 pub const CORES: FlightProgram = program("cores-mapper");
 
 const fn program(name: &'static str) -> FlightProgram {
-    FlightProgram {
-        name,
-        about: "Writes the flights on each route",
-        options: Routes::augment_args,
-        build: build::<Routes>,
-    }
+    FlightProgram::with::<Routes>(name, "Writes the flights on each route")
 }
 
-#[derive(Args)]
-struct Routes {
+/// A row without both airports is filtered. A `count` column weights the others.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Routes {
     #[command(flatten)]
-    combining: Combining,
+    #[serde(flatten)]
+    pub combining: Combining,
 }
+
+is_mapper!(Routes);
 
 impl FlightMapper for Routes {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {

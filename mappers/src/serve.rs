@@ -11,8 +11,9 @@ use mapreduce::cells::guard_formula;
 use mapreduce::{count, exit_code, with_stdout};
 
 use crate::FlightProgram;
-use crate::job::{Job, OPEN_QUOTE_COUNTER, ORDER_MARK, path_signature};
+use crate::task::{OPEN_QUOTE_COUNTER, ORDER_MARK, TaskConfig, path_signature};
 
+/// Exits with 0, or with 1 for a failed task and 2 for a wrong call.
 pub fn serve(program: &FlightProgram) -> ExitCode {
     exit_code(program.name, with_stdout(|out| run(program, out)))
 }
@@ -28,14 +29,14 @@ fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
     )
     .about(program.about)
     .long_about(None);
-    let job: Option<Job> = match std::env::args_os().skip(1).collect::<Vec<_>>().as_slice() {
+    let config: Option<TaskConfig> = match std::env::args_os().skip(1).collect::<Vec<_>>().as_slice() {
         [flag, path] if flag == "--job" => {
             Some(serde_json::from_slice(&std::fs::read(path).context("cannot read the job file")?)?)
         }
         _ => None,
     };
-    let matches = match &job {
-        Some(job) => command.no_binary_name(true).try_get_matches_from(&job.arguments)?,
+    let matches = match &config {
+        Some(config) => command.no_binary_name(true).try_get_matches_from(&config.arguments)?,
         None => command.get_matches(),
     };
     let options = ReadOptions::from_arg_matches(&matches)?;
@@ -44,8 +45,8 @@ fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
     options.guard(read.filter_map(|id| matches.try_get_many::<PathBuf>(id.as_str()).ok()?).flatten())?;
     let mapper = (program.build)(&matches)?;
     let mut reader = FlightReader::new(options)?;
-    let mut scan = match &job {
-        Some(job) => map_split(job, &mut reader, &*mapper, out)?,
+    let mut scan = match &config {
+        Some(config) => map_split(config, &mut reader, &*mapper, out)?,
         None => map_inputs(&matches, &mut reader, &*mapper, out)?,
     };
     reader.notes.print();
@@ -60,7 +61,7 @@ fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
         eprintln!("{}: {}", program.name, scan.totals);
     }
     // A launcher judges the bad rows of all tasks together.
-    if job.is_some() { Ok(()) } else { scan.check(&reader.options.bad_rows) }
+    if config.is_some() { Ok(()) } else { scan.check(&reader.options.bad_rows) }
 }
 
 /// Where this task's split starts in its file. None outside Hadoop.
@@ -101,15 +102,16 @@ fn map_inputs(
 }
 
 fn map_split(
-    job: &Job,
+    config: &TaskConfig,
     reader: &mut FlightReader,
     mapper: &dyn FlightMapper,
     out: &mut dyn Write,
 ) -> Result<ScanStats> {
-    job.inputs.iter().try_for_each(|input| reader.include(&input.dialect))?;
+    reader.text_columns.clone_from(&config.text_columns);
+    config.inputs.iter().try_for_each(|input| reader.include(&input.dialect))?;
     let file = std::env::var("mapreduce_map_input_file")
         .context("--job is for Hadoop tasks: mapreduce_map_input_file is not set")?;
-    let matching = job
+    let matching = config
         .inputs
         .iter()
         .enumerate()
@@ -122,18 +124,18 @@ fn map_split(
         writeln!(out, "{ORDER_MARK} {number} {start}")?;
     }
     // A task cannot tell whether its split is the last, so the launcher decides what an open quote means.
-    let tally = reader.map_text(
+    let split = reader.map_text(
         &mut io::stdin().lock(),
         &input.dialect,
         SplitPosition { first: start == 0, last: true },
         mapper,
         out,
     );
-    if tally.as_ref().is_ok_and(|tally| tally.ended_in_quotes) {
+    if split.as_ref().is_ok_and(|split| split.ended_in_quotes) {
         count(COUNTER_GROUP, OPEN_QUOTE_COUNTER, 1);
     }
     let name = if start == 0 { input.name.clone() } else { format!("{}, from byte {start}", input.name) };
     let mut scan = ScanStats::default();
-    scan.add_after(&name, 0, tally)?;
+    scan.add_after(&name, 0, split)?;
     Ok(scan)
 }

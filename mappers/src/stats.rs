@@ -6,40 +6,46 @@ use flights::columns::{Selection, Series};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::{Distinct, Moments};
 use mapreduce::{key, write_state};
+use serde::Serialize;
 
-use crate::grouped::{Fold, Grouping, add_known, options};
-use crate::{FlightProgram, build};
+use crate::FlightProgram;
+use crate::grouped::{Fold, add_known};
+use crate::grouping::{Grouping, is_grouped_mapper};
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "stats-mapper",
-    about: "Writes the exact moments of each column for each group",
-    options: |command| options::<Stats>(command, "airline"),
-    build: build::<Stats>,
-};
+pub const PROGRAM: FlightProgram =
+    FlightProgram::with::<Stats>("stats-mapper", "Writes the exact moments of each column for each group");
 
-#[derive(Args)]
-struct Stats {
+const COLUMN: &str = "dep_delay";
+
+/// `stats`: of the departure delay, unless columns are named. Missing values do not count.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Stats {
     #[command(flatten)]
-    grouping: Grouping,
+    #[serde(flatten)]
+    pub grouping: Grouping,
     /// A numeric column, by the file's name or ours (repeatable)
-    #[arg(long, value_name = "NAME", default_value = "dep_delay")]
-    column: Vec<String>,
+    #[arg(long, value_name = "NAME", default_value = COLUMN)]
+    pub column: Vec<String>,
 }
+
+is_grouped_mapper!(Stats);
 
 impl FlightMapper for Stats {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        let names = if self.column.is_empty() { vec![COLUMN.to_owned()] } else { self.column.clone() };
         let columns =
-            self.column.iter().map(|name| schema.numbers(name).map(Series::from)).collect::<Result<_>>()?;
-        self.grouping.sink(schema, Columns { names: &self.column, columns })
+            names.iter().map(|name| schema.numbers(name).map(Series::from)).collect::<Result<_>>()?;
+        self.grouping.sink(schema, Columns { names, columns })
     }
 }
 
-struct Columns<'a> {
-    names: &'a [String],
+struct Columns {
+    names: Vec<String>,
     columns: Vec<Series>,
 }
 
-impl Fold for Columns<'_> {
+impl Fold for Columns {
     type State = Vec<Moments>;
 
     fn read(&mut self, selection: &mut Selection<'_>) {

@@ -5,22 +5,27 @@ use clap::Args;
 use flights::columns::{Keys, Selection};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Counts;
+use serde::Serialize;
 
-use crate::grouped::{Combining, Fold};
-use crate::{FlightProgram, build};
+use crate::Combining;
+use crate::grouped::Fold;
+use crate::program::{FlightProgram, is_mapper};
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "volumes-mapper",
-    about: "Writes the scheduled flights of each month, airport and airline",
-    options: Volumes::augment_args,
-    build: build::<Volumes>,
-};
+pub const PROGRAM: FlightProgram = FlightProgram::with::<Volumes>(
+    "volumes-mapper",
+    "Writes the scheduled flights of each month, airport and airline",
+);
 
-#[derive(Args)]
-struct Volumes {
+/// Cancelled flights count too, since they were on the schedule.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Volumes {
     #[command(flatten)]
-    combining: Combining,
+    #[serde(flatten)]
+    pub combining: Combining,
 }
+
+is_mapper!(Volumes);
 
 impl FlightMapper for Volumes {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {

@@ -6,22 +6,27 @@ use flights::columns::{Number, Selection, Series};
 use flights::schema::DAILY;
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Counts, Mean};
+use serde::Serialize;
 
-use crate::grouped::{Fold, Grouping, add_known, options};
-use crate::{FlightProgram, build};
+use crate::FlightProgram;
+use crate::grouped::{Fold, add_known};
+use crate::grouping::{ByDelayed, Grouping, is_grouped_mapper};
 
-pub const PROGRAM: FlightProgram = FlightProgram {
-    name: "weather-mapper",
-    about: "Writes the flights and the sums of rain, snow, temperature and wind for each group",
-    options: |command| options::<Weather>(command, "delayed"),
-    build: build::<Weather>,
-};
+pub const PROGRAM: FlightProgram = FlightProgram::with::<Weather>(
+    "weather-mapper",
+    "Writes the flights and the sums of rain, snow, temperature and wind for each group",
+);
 
-#[derive(Args)]
-struct Weather {
+/// `weather`: from the file's own columns, or else from a look-up table.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Weather {
     #[command(flatten)]
-    grouping: Grouping,
+    #[serde(flatten)]
+    pub grouping: Grouping<ByDelayed>,
 }
+
+is_grouped_mapper!(Weather);
 
 impl FlightMapper for Weather {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {

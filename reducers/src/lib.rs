@@ -12,6 +12,7 @@ mod runs;
 pub mod stats;
 pub mod summaries;
 
+/// Its binary also takes `--combine`, which makes it the combiner.
 pub type ReducerProgram = mapreduce::Program<dyn mapreduce::Reducer>;
 
 /// A program without options.

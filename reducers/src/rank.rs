@@ -3,24 +3,31 @@
 use std::io::{BufRead, Write};
 
 use anyhow::Result;
-use clap::{Args, FromArgMatches};
+use clap::Args;
 use mapreduce::accumulate::{Counts, Distinct};
-use mapreduce::{Mode, Reducer, each_group};
+use mapreduce::{Mode, Options, Reducer, each_group};
+use serde::Serialize;
 
 use crate::ReducerProgram;
 
-pub const PROGRAM: ReducerProgram = ReducerProgram {
-    name: "rank-reducer",
-    about: "Prints the ranked rows. Run it as the only reducer",
-    options: Rank::augment_args,
-    build: |matches| Ok(Box::new(Rank::from_arg_matches(matches)?)),
-};
+pub const PROGRAM: ReducerProgram =
+    ReducerProgram::with::<Rank>("rank-reducer", "Prints the ranked rows. Run it as the only reducer");
 
-#[derive(Args)]
-struct Rank {
+/// It has to be the only reducer, since it counts the rows that it has printed.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Rank {
     /// Print only this many rows
     #[arg(long, value_name = "N")]
-    top: Option<u64>,
+    pub top: Option<u64>,
+}
+
+impl Options for Rank {
+    type Task = dyn Reducer;
+
+    fn build(&self) -> Result<Box<Self::Task>> {
+        Ok(Box::new(self.clone()))
+    }
 }
 
 impl Reducer for Rank {

@@ -15,24 +15,16 @@ pub const PROGRAM: ReducerProgram = ReducerProgram {
     options: Options::augment_args,
     build: |matches| {
         let parts = Options::from_arg_matches(matches)?.part;
-        Ok(Box::new(Shared(parts.iter().map(|part| build(part)).collect::<Result<_>>()?)))
+        Ok(Box::new(SharedScan(parts.iter().map(|part| build(part)).collect::<Result<_>>()?)))
     },
 };
 
-const PARTS: [&ReducerProgram; 12] = [
-    &summaries::AVG_DELAY,
-    &summaries::DELAY_COUNT,
-    &summaries::LATE_RATE,
-    &stats::PROGRAM,
-    &summaries::WEATHER,
-    &profile::PROGRAM,
-    &summaries::PERCENTILES,
-    &summaries::CAUSES,
-    &summaries::CANCELLATIONS,
-    &summaries::COMPARE,
-    &graph::DEGREES,
-    &graph::PAGERANK,
-];
+macro_rules! parts {
+    ($($mapper:path => $reducer:path,)*) => {
+        const PARTS: &[&ReducerProgram] = &[$(&$reducer),*];
+    };
+}
+include!("../../mappers/report-parts.rs");
 
 #[derive(Args)]
 struct Options {
@@ -42,7 +34,7 @@ struct Options {
 }
 
 /// The number of the mapper that it reads, and the reducer.
-type Part = (usize, Box<dyn Reducer>);
+pub type Part = (usize, Box<dyn Reducer>);
 
 fn build(part: &str) -> Result<Part> {
     let (number, name) = part.split_once(':').context("write --part NUMBER:REDUCER")?;
@@ -50,52 +42,55 @@ fn build(part: &str) -> Result<Part> {
     Ok((number.parse()?, program.with_context(|| format!("{name} cannot share a scan"))?.parse(&[])?))
 }
 
-struct Shared(Vec<Part>);
+/// Writes the rows of each part in turn. Several parts may read one mapper.
+pub struct SharedScan(pub Vec<Part>);
 
-/// One mapper's records. A report's groups are few, so they wait in memory, combined whenever they pile up.
-struct Pile<'a> {
+/// One mapper's records. A report's groups are few, so they wait in memory, combined whenever they have grown.
+struct Buffer<'a> {
     combiner: &'a dyn Reducer,
     records: Vec<u8>,
     limit: usize,
 }
 
-const PILE_BYTES: usize = 8 << 20;
+const BUFFER_BYTES: usize = 8 << 20;
 
 fn run(reducer: &dyn Reducer, mut records: &[u8], mode: Mode) -> Result<Vec<u8>> {
     let mut lines = Vec::new();
     reducer.reduce(&mut records, &mut lines, mode).map(|()| lines)
 }
 
-impl Reducer for Shared {
+impl Reducer for SharedScan {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
-        let mut piles: BTreeMap<usize, Pile<'_>> = BTreeMap::new();
+        let mut buffers: BTreeMap<usize, Buffer<'_>> = BTreeMap::new();
         for (number, reducer) in &self.0 {
-            piles.insert(*number, Pile { combiner: &**reducer, records: Vec::new(), limit: PILE_BYTES });
+            buffers
+                .insert(*number, Buffer { combiner: &**reducer, records: Vec::new(), limit: BUFFER_BYTES });
         }
         each_line(input, |line| {
             let number = line.get(..2).and_then(|digits| std::str::from_utf8(digits).ok()?.parse().ok());
-            let pile = number.and_then(|number| piles.get_mut(&number));
-            let (pile, record) = pile.zip(line.get(3..)).context("this is not a record of report-mapper")?;
-            pile.records.extend(record.iter().chain(b"\n"));
-            if pile.records.len() > pile.limit {
-                pile.records = run(pile.combiner, &pile.records, Mode { combine: true, ..mode })?;
-                pile.limit = pile.records.len() + PILE_BYTES;
+            let buffer = number.and_then(|number| buffers.get_mut(&number));
+            let (buffer, record) =
+                buffer.zip(line.get(3..)).context("this is not a record of report-mapper")?;
+            buffer.records.extend(record.iter().chain(b"\n"));
+            if buffer.records.len() > buffer.limit {
+                buffer.records = run(buffer.combiner, &buffer.records, Mode { combine: true, ..mode })?;
+                buffer.limit = buffer.records.len() + BUFFER_BYTES;
             }
             Ok(())
         })?;
-        let mut write = |number: usize, reducer: &dyn Reducer, pile: &Pile<'_>| {
-            for line in run(reducer, &pile.records, mode)?.split_inclusive(|&byte| byte == b'\n') {
+        let mut write = |number: usize, reducer: &dyn Reducer, buffer: &Buffer<'_>| {
+            for line in run(reducer, &buffer.records, mode)?.split_inclusive(|&byte| byte == b'\n') {
                 write!(out, "{number:02}:")?;
                 out.write_all(line)?;
             }
             Ok(())
         };
         if mode.combine {
-            return piles.iter().try_for_each(|(&number, pile)| write(number, pile.combiner, pile));
+            return buffers.iter().try_for_each(|(&number, buffer)| write(number, buffer.combiner, buffer));
         }
         self.0
             .iter()
             .enumerate()
-            .try_for_each(|(place, (number, reducer))| write(place, &**reducer, &piles[number]))
+            .try_for_each(|(place, (number, reducer))| write(place, &**reducer, &buffers[number]))
     }
 }

@@ -1,21 +1,16 @@
 //! The `flightmr` command.
 
-mod catalog;
 mod commands;
-mod execute;
-mod hadoop;
-mod local;
-mod output;
-mod progress;
-mod shell;
 
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use engine::{cleanup, streaming};
+use engine::streaming;
 
-use crate::commands::{collect, convert, hdfs, inspect, list, manual, produce, report, run, train, watch};
+use crate::commands::{
+    collect, convert, hdfs, inspect, list, manual, messages, produce, report, run, train, watch,
+};
 
 fn command(whole_manual: bool) -> Command {
     fn with<A: Args>(name: &'static str, about: &'static str) -> Command {
@@ -56,7 +51,7 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<()> {
     }
     // These two take the first signal as a wish to stop in good order.
     if !["produce", "watch"].contains(&name) {
-        cleanup::watch_signals();
+        flightmr::watch_signals();
     }
     match name {
         "run" => run::run(matches),
@@ -83,6 +78,9 @@ fn main() -> ExitCode {
     let matches = command(false).get_matches();
     mapreduce::exit_code(
         "flightmr",
-        matches.subcommand().map_or(Ok(()), |(name, matches)| dispatch(name, matches)),
+        matches
+            .subcommand()
+            .map_or(Ok(()), |(name, matches)| dispatch(name, matches))
+            .map_err(messages::explain),
     )
 }

@@ -1,6 +1,7 @@
 //! Sizes of memory as users write them.
 
-const LEAST: u64 = 1 << 10;
+/// The smallest size that is taken.
+pub const LEAST: u64 = 1 << 10;
 
 /// `65536`, `64K`, `128M`, `1.5G` or `2GiB`, in powers of 1024.
 pub fn parse(text: &str) -> Result<u64, String> {

@@ -7,10 +7,11 @@ mod structure;
 use std::io::{BufRead, Write};
 
 use anyhow::{Result, bail};
-use clap::{Args, FromArgMatches};
+use clap::Args;
 use mapreduce::accumulate::Counts;
 use mapreduce::cells::{number, write_row};
-use mapreduce::{Mode, Reducer, each_group, key};
+use mapreduce::{Mode, Options, Reducer, each_group, key, usage};
+use serde::Serialize;
 
 use self::network::Network;
 use crate::{ReducerProgram, plain};
@@ -23,12 +24,38 @@ pub const DEGREES: ReducerProgram = plain!(
 pub const CORES: ReducerProgram =
     plain!("cores-reducer", "Prints: airport, core, component. Run it as the only reducer", OnNetwork(cores));
 
-pub const TRIANGLES: ReducerProgram = ReducerProgram {
-    name: "triangles-reducer",
-    about: "Prints: airport, triangles. Run it as the only reducer",
-    options: Triangles::augment_args,
-    build: |matches| {
-        let Triangles { total } = Triangles::from_arg_matches(matches)?;
+pub const TRIANGLES: ReducerProgram = ReducerProgram::with::<TriangleCounting>(
+    "triangles-reducer",
+    "Prints: airport, triangles. Run it as the only reducer",
+);
+
+pub const EIGENVECTOR: ReducerProgram = ReducerProgram::with::<Iteration>(
+    "eigenvector-reducer",
+    "Prints: airport, centrality. Run it as the only reducer",
+);
+
+pub const PAGERANK: ReducerProgram = ReducerProgram::with::<RandomWalk>(
+    "pagerank-reducer",
+    "Prints: airport, pagerank, scaled. Run it as the only reducer",
+);
+
+const RESET: f64 = 0.15;
+const CHANCE: &str = "give a number from 0 to 1";
+
+/// By default each airport gets the triangles that it is a corner of.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct TriangleCounting {
+    /// Give the one number of triangles in the whole network
+    #[arg(long)]
+    pub total: bool,
+}
+
+impl Options for TriangleCounting {
+    type Task = dyn Reducer;
+
+    fn build(&self) -> Result<Box<Self::Task>> {
+        let total = self.total;
         Ok(Box::new(OnNetwork(move |network: &Network| {
             let counts = structure::triangles(network);
             Ok(if total {
@@ -37,60 +64,59 @@ pub const TRIANGLES: ReducerProgram = ReducerProgram {
                 network.rows(|at| vec![counts[at].to_string()])
             })
         })))
-    },
-};
+    }
+}
 
-pub const EIGENVECTOR: ReducerProgram = ReducerProgram {
-    name: "eigenvector-reducer",
-    about: "Prints: airport, centrality. Run it as the only reducer",
-    options: Rounds::augment_args,
-    build: |matches| {
-        let Rounds { iterations } = Rounds::from_arg_matches(matches)?;
+/// By default scores run until they converge, and it is an error if they do not.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Iteration {
+    /// Run exactly this many plain rounds from a uniform start, as Spark notebooks do, and not to convergence
+    #[arg(long, value_name = "N")]
+    pub iterations: Option<u32>,
+}
+
+impl Options for Iteration {
+    type Task = dyn Reducer;
+
+    fn build(&self) -> Result<Box<Self::Task>> {
+        let iterations = self.iterations;
         Ok(Box::new(OnNetwork(move |network: &Network| {
             let scores = centrality::eigenvector(network, iterations)?;
             Ok(network.rows(|at| vec![number(scores[at])]))
         })))
-    },
-};
+    }
+}
 
-pub const PAGERANK: ReducerProgram = ReducerProgram {
-    name: "pagerank-reducer",
-    about: "Prints: airport, pagerank, scaled. Run it as the only reducer",
-    options: PageRank::augment_args,
-    build: |matches| {
-        let PageRank { reset, rounds } = PageRank::from_arg_matches(matches)?;
+/// PageRank's options. `reset` is 0.15 unless given.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct RandomWalk {
+    /// The chance of jumping to a random airport
+    #[arg(long, value_name = "P", default_value = RESET.to_string(), value_parser = chance)]
+    pub reset: Option<f64>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub iteration: Iteration,
+}
+
+impl Options for RandomWalk {
+    type Task = dyn Reducer;
+
+    fn build(&self) -> Result<Box<Self::Task>> {
+        let (reset, iterations) = (self.reset.unwrap_or(RESET), self.iteration.iterations);
+        if !(0.0..=1.0).contains(&reset) {
+            return Err(usage(format!("--reset: {CHANCE}")));
+        }
         Ok(Box::new(OnNetwork(move |network: &Network| {
-            let scores = centrality::pagerank(network, reset, rounds.iterations)?;
+            let scores = centrality::pagerank(network, reset, iterations)?;
             Ok(network.rows(|at| vec![number(scores[at]), number(scores[at] * scores.len() as f64)]))
         })))
-    },
-};
-
-#[derive(Args)]
-struct Triangles {
-    /// Give the one number of triangles in the whole network
-    #[arg(long)]
-    total: bool,
-}
-
-#[derive(Args)]
-struct Rounds {
-    /// Run exactly this many plain rounds from a uniform start, as Spark notebooks do, and not to convergence
-    #[arg(long, value_name = "N")]
-    iterations: Option<u32>,
-}
-
-#[derive(Args)]
-struct PageRank {
-    /// The chance of jumping to a random airport
-    #[arg(long, value_name = "P", default_value_t = 0.15, value_parser = chance)]
-    reset: f64,
-    #[command(flatten)]
-    rounds: Rounds,
+    }
 }
 
 fn chance(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value| (0.0..=1.0).contains(value)).ok_or("give a number from 0 to 1")
+    text.parse().ok().filter(|value| (0.0..=1.0).contains(value)).ok_or(CHANCE)
 }
 
 type Rows = Vec<Vec<String>>;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use mapreduce::key;
 
+/// Has every airport at either end of a route. The same routes always give the same numbers.
 pub struct Network {
     names: Vec<String>,
     /// Directed: origin, destination and flights.

@@ -11,7 +11,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 #[derive(Args)]
 #[command(next_help_heading = "Kafka")]
-pub struct BrokerOptions {
+pub(crate) struct BrokerOptions {
     /// Use Kafka, and not a pipe
     #[arg(long, value_name = "HOST:PORT[,...]")]
     brokers: Option<String>,

@@ -5,15 +5,15 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use flights::{
-    DateOrder, Decimal, FlightReader, FormatOptions, Meaning, MissingColumn, ReadOptions, Source, layout,
-};
-use itertools::Itertools;
+use flightmr::{Input, Inspection};
+use flights::detect::layout;
+use flights::{DateOrder, Decimal, FormatOptions};
+use itertools::{Either, Itertools};
 
-use crate::catalog::{ANALYSES, Analysis};
+use super::messages::print_warnings;
 
 #[derive(Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// Files, folders or globs; - is standard input
     #[arg(value_name = "FILE", required = true)]
     inputs: Vec<PathBuf>,
@@ -25,47 +25,19 @@ pub struct Options {
 }
 
 pub fn run(options: Options) -> Result<()> {
-    let mut reader = FlightReader::new(ReadOptions {
-        lookup: options.lookup,
-        form: options.form,
-        ..ReadOptions::default()
+    let (mut input, mut warnings) = (Input::new(options.inputs), Vec::new());
+    (input.options.lookup, input.options.form) = (options.lookup, options.form);
+    mapreduce::with_stdout(|out| {
+        flightmr::inspect(&input, |file| describe(&file, out)).map(|all| warnings = all)
     })?;
-    let mut sources = reader.open(&options.inputs)?;
-    mapreduce::with_stdout(|out| sources.iter_mut().try_for_each(|source| describe(&reader, source, out)))?;
-    reader.notes.print();
+    print_warnings(&warnings);
     Ok(())
 }
 
-/// What the files lack for an analysis with these arguments, or None if they can serve it.
-pub fn lack(
-    reader: &FlightReader,
-    sources: &mut [Source],
-    analysis: &Analysis,
-    arguments: &[&str],
-) -> Result<Option<String>> {
-    for stage in analysis.plan_from(arguments)?.stages {
-        let Some(mapper) = stage.trial_mapper()? else { continue };
-        if let Err(error) = sources.iter_mut().try_for_each(|source| reader.prepare(source, &*mapper)) {
-            return error.downcast::<MissingColumn>().map(|missing| Some(missing.wanted));
-        }
-    }
-    Ok(None)
-}
-
-fn describe(reader: &FlightReader, source: &mut Source, out: &mut dyn Write) -> Result<()> {
-    let (mut served, mut unserved) = (Vec::new(), Vec::new());
-    // The model's two analyses need whatever the model was trained on.
-    for analysis in
-        ANALYSES.iter().filter(|analysis| !analysis.command().get_arguments().any(clap::Arg::is_required_set))
-    {
-        match lack(reader, std::slice::from_mut(source), analysis, &[])? {
-            None => served.push(analysis.name),
-            Some(wanted) => unserved.push(format!("    {}: no column for {wanted}", analysis.name)),
-        }
-    }
-    let (dialect, schema) = (&source.dialect, reader.schema(&source.dialect)?);
+fn describe(file: &Inspection, out: &mut dyn Write) -> Result<()> {
+    let dialect = &file.dialect;
     let (wide, containers): (Vec<&str>, Vec<&str>) =
-        source.containers.iter().partition(|name| name.starts_with("UTF-16"));
+        file.containers.iter().partition(|name| name.starts_with("UTF-16"));
     let separator = match dialect.separator {
         b',' => "comma",
         b';' => "semicolon",
@@ -90,7 +62,7 @@ fn describe(reader: &FlightReader, source: &mut Source, out: &mut dyn Write) -> 
     } else {
         format!("ends on line {}", dialect.preamble_lines)
     };
-    writeln!(out, "{}", source.name.replace(char::is_control, "?"))?;
+    writeln!(out, "{}", file.name.replace(char::is_control, "?"))?;
     for (label, value) in [
         ("container", containers.as_str()),
         ("encoding", wide.first().unwrap_or(&dialect.encoding.as_str())),
@@ -103,18 +75,17 @@ fn describe(reader: &FlightReader, source: &mut Source, out: &mut dyn Write) -> 
         writeln!(out, "  {label:14}{value}")?;
     }
     writeln!(out, "  meanings")?;
-    for (meaning, column) in
-        Meaning::ALL.iter().filter_map(|&meaning| Some((meaning, schema.meanings.column(meaning)?)))
-    {
+    for &(meaning, column) in &file.meanings {
         writeln!(out, "    {:21}{}", meaning.name(), dialect.columns[column])?;
     }
-    let mut others = dialect
-        .columns
-        .iter()
-        .enumerate()
-        .filter(|&(column, _)| schema.meanings.of(column).is_none())
-        .map(|(_, name)| name);
+    let is_other = |column: &usize| file.meanings.iter().all(|(_, taken)| taken != column);
+    let mut others = (0..dialect.columns.len()).filter(is_other).map(|column| &dialect.columns[column]);
     writeln!(out, "  {:14}{}", "other columns", others.join(", "))?;
+    let (served, unserved): (Vec<_>, Vec<_>) =
+        file.analyses.iter().partition_map(|(name, lacking)| match lacking {
+            None => Either::Left(*name),
+            Some(wanted) => Either::Right(format!("    {name}: no column for {wanted}")),
+        });
     writeln!(out, "  {:14}{}", "can serve", served.join(", "))?;
     if !unserved.is_empty() {
         writeln!(out, "  cannot serve\n{}", unserved.join("\n"))?;

@@ -1,13 +1,12 @@
 //! `flightmr list`
 
 use anyhow::Result;
-
-use crate::catalog::ANALYSES;
+use flightmr::CATALOG;
 
 pub fn run() -> Result<()> {
-    let width = ANALYSES.iter().map(|analysis| analysis.name.len()).max().unwrap_or(0);
+    let width = CATALOG.iter().map(|analysis| analysis.name.len()).max().unwrap_or(0);
     mapreduce::with_stdout(|out| {
-        Ok(ANALYSES
+        Ok(CATALOG
             .iter()
             .try_for_each(|analysis| writeln!(out, "{:width$}  {}", analysis.name, analysis.about))?)
     })

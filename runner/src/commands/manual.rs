@@ -12,7 +12,7 @@ use mapreduce::output::Guard;
 use engine::cleanup::Scratch;
 
 #[derive(Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// A `share` folder
     folder: PathBuf,
 }

@@ -1,5 +1,6 @@
-//! A file for each subcommand.
+//! A file for each subcommand, which parses, calls the library and prints, and the options that several share.
 
+mod backend;
 mod broker;
 pub mod collect;
 pub mod convert;
@@ -7,6 +8,8 @@ pub mod hdfs;
 pub mod inspect;
 pub mod list;
 pub mod manual;
+pub mod messages;
+mod output;
 pub mod produce;
 pub mod report;
 pub mod run;

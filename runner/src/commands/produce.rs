@@ -5,16 +5,17 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::Args;
+use flightmr::Summary;
 use flights::{FlightReader, ReadOptions, ScanStats, Source};
 use live::produce::{Producer, Stopped};
 use mapreduce::cells::thousands;
 
 use super::broker::{BrokerOptions, stop_flag};
+use super::messages::print_faults;
 use super::train::within;
-use crate::execute::judge;
 
 #[derive(Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// Files, folders or globs; - is standard input
     #[arg(value_name = "INPUT", required = true)]
     inputs: Vec<PathBuf>,
@@ -47,7 +48,7 @@ pub fn run(options: Options) -> Result<()> {
     }
     let sent = mapreduce::with_stdout(|out| {
         let mut first = send_all(&reader, &sources, &producer, out)?;
-        judge(&reader, &mut first, &sources)?;
+        print_faults(&Summary::of_scan(&reader, &sources, &mut first)?);
         eprintln!("{}", first.totals);
         ensure!(first.totals.used > 0, "no row matches the filters, so nothing was sent");
         if options.repeat {
@@ -70,8 +71,8 @@ fn send_all(
     out: &mut dyn Write,
 ) -> Result<ScanStats> {
     let mut scan = ScanStats::default();
-    for piece in sources.iter().map(Source::whole) {
-        scan.add(&piece, reader.map(&piece, producer, out))?;
+    for split in sources.iter().map(Source::whole) {
+        scan.add(&split, reader.map(&split, producer, out))?;
     }
     Ok(scan)
 }

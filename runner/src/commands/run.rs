@@ -1,15 +1,17 @@
 //! `flightmr run ANALYSIS INPUT...`
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use anyhow::{Context, Result};
+use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
+use flightmr::{Analysis, CATALOG, CatalogEntry, Ranking, Request, output};
 use mapreduce::usage;
 
-use crate::catalog::{self, ANALYSES, Analysis, Map, Plan};
-use crate::execute::{Engine, Execution};
-use crate::output::OutputOptions;
-use crate::{hadoop, shell};
+use super::backend;
+use super::messages::{print_counts, print_faults, print_warnings};
+use super::output::OutputOptions;
 
 #[derive(Args)]
 struct Options {
@@ -25,18 +27,20 @@ struct Options {
 
 /// Only the analysis named on the command line gets its options, unless `all` are needed for the manual.
 pub fn command(all: bool) -> Command {
-    let subcommand = |analysis: &Analysis| {
-        let wanted = all || std::env::args_os().any(|argument| argument == analysis.name);
-        let command = if wanted {
-            Options::augment_args(Execution::augment(analysis.command()))
-        } else {
-            Command::new(analysis.name)
-        };
-        command.about(analysis.about).long_about(None)
+    let subcommand = |entry: &CatalogEntry| {
+        let mut command = Command::new(entry.name);
+        if all || std::env::args_os().any(|argument| argument == entry.name) {
+            command = (entry.options)(command);
+            if entry.with_defaults().main_column().is_some() {
+                command = Ranking::augment_args(command);
+            }
+            command = Options::augment_args(backend::augment(command));
+        }
+        command.about(entry.about).long_about(None)
     };
     Command::new("run")
         .about("Run an analysis on flight files")
-        .subcommands(ANALYSES.iter().map(subcommand))
+        .subcommands(CATALOG.iter().map(subcommand))
         .subcommand_value_name("ANALYSIS")
         .subcommand_help_heading("Analyses")
         .subcommand_required(true)
@@ -44,74 +48,53 @@ pub fn command(all: bool) -> Command {
         .disable_help_subcommand(true)
 }
 
+/// Defaults stay unset, so that the commands that we print and store say only what the user said.
+fn analysis(entry: &CatalogEntry, matches: &ArgMatches) -> Result<Analysis> {
+    let mut typed = matches.clone();
+    for option in
+        (entry.options)(Command::new("")).get_arguments().filter(|option| option.get_action().takes_values())
+    {
+        let id = option.get_id().as_str();
+        if matches.value_source(id) == Some(ValueSource::DefaultValue) {
+            typed.try_clear_id(id)?;
+        }
+    }
+    (entry.parse)(&typed)
+}
+
 pub fn run(matches: &ArgMatches) -> Result<()> {
-    let (name, matches) = matches.subcommand().context("no analysis is named")?;
-    let analysis = catalog::find(name).context("no such analysis")?;
-    let (options, mut plan, mut execution) =
-        (Options::from_arg_matches(matches)?, analysis.plan(matches)?, Execution::new(matches)?);
-    let model = matches.try_get_one::<PathBuf>("model").ok().flatten();
-    let mut guard = execution.guard(model)?;
+    let (started, (name, matches)) = (Instant::now(), matches.subcommand().context("no analysis is named")?);
+    let entry = CATALOG.iter().find(|entry| entry.name == name).context("no such analysis")?;
+    let (options, (input, backend)) = (Options::from_arg_matches(matches)?, backend::parse(matches)?);
+    let mut request = Request::on(analysis(entry, matches)?, input);
+    let has_main = request.analysis.main_column().is_some();
+    if has_main {
+        request.ranking = Ranking::from_arg_matches(matches)?;
+    }
+    let mut guard = request.guard()?;
     let destination = guard.allow(options.output.output.as_deref())?;
     let chart = options.chart.as_deref().map(|path| guard.allow(Some(path))).transpose()?;
-    if chart.is_some() && plan.shape.main.is_none() {
+    if chart.is_some() && !has_main {
         return Err(usage(format!("--chart: {name} has no main value to draw")));
     }
-    if options.dry_run && execution.options.engine == Engine::Local {
+    if options.dry_run {
+        let script = request.dry_run(&backend)?;
+        print_warnings(&script.warnings);
         return mapreduce::with_stdout(|out| {
-            Ok(pipeline(&execution, &plan).iter().try_for_each(|line| writeln!(out, "{line}"))?)
+            Ok(script.lines.iter().try_for_each(|line| writeln!(out, "{line}"))?)
         });
     }
-    execution.open()?;
-    if options.dry_run {
-        execution.check(&mut plan)?;
-        return hadoop::dry_run(&execution, &plan);
-    }
-    let (result, summary) = execution.run(&mut plan)?;
-    if let Some(parts) = result {
-        let lookups = &execution.reading.lookups;
-        destination.write(|out| options.output.write(&parts, lookups, out))?;
-        if let Some((chart, main)) = chart.zip(parts.shape.main.as_deref()) {
-            let table =
-                report::Table::new(parts.shape.columns.clone(), parts.shape.keys, parts.head(usize::MAX)?.0);
+    let outcome = request.run(&backend)?;
+    print_faults(&outcome.summary);
+    if outcome.has_table() {
+        let (table, lookups) = (outcome.table()?, &outcome.lookups);
+        destination.write(|out| options.output.format().write(table, lookups, out))?;
+        if let Some(chart) = chart {
             chart.write(|out| {
-                Ok(out.write_all(report::chart(&table, main, analysis.about, lookups).as_bytes())?)
+                Ok(out.write_all(output::chart(table, request.analysis.about(), lookups)?.as_bytes())?)
             })?;
         }
     }
-    summary.print();
+    print_counts(&outcome.summary, started);
     Ok(())
-}
-
-/// The plan as shell lines. A stage that reads the input again starts a new line, and gets the result so far
-/// through a temporary file.
-fn pipeline(execution: &Execution, plan: &Plan) -> Vec<String> {
-    let command = |name: &str, arguments: &[String]| {
-        shell::line([name].into_iter().chain(arguments.iter().map(String::as_str)))
-    };
-    let inputs: Vec<String> = execution.inputs.iter().map(|input| input.display().to_string()).collect();
-    let (mut lines, mut steps) = (Vec::new(), Vec::<String>::new());
-    for stage in &plan.stages {
-        let mut mapper = command(stage.job.mapper.name(), &stage.mapper_arguments);
-        if let Some(option) = stage.job.side {
-            lines.extend([
-                format!("{option}=$(mktemp)"),
-                format!("{} > \"${option}\"", std::mem::take(&mut steps).join(" | ")),
-            ]);
-            mapper += &format!(" --{option}=\"${option}\"");
-        }
-        if matches!(stage.job.mapper, Map::Flights(_)) {
-            mapper = format!("{mapper} {}", shell::line(execution.read_arguments.iter().chain(&inputs)));
-        }
-        steps.push(mapper);
-        steps.extend(
-            stage.job.reducer.map(|reducer| {
-                format!("LC_ALL=C sort | {}", command(reducer.name, &stage.reducer_arguments))
-            }),
-        );
-    }
-    lines.push(steps.join(" | "));
-    lines.extend(
-        plan.stages.iter().filter_map(|stage| stage.job.side).map(|option| format!("rm \"${option}\"")),
-    );
-    lines
 }

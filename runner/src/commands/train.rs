@@ -10,8 +10,10 @@ use flights::{FlightReader, ReadOptions};
 use mapreduce::cells::{number, thousands};
 use model::train::{self, Examples, Settings, Trained};
 
-use crate::execute::judge;
-use crate::output::table;
+use flightmr::Summary;
+use flightmr::output::figures;
+
+use super::messages::print_faults;
 use engine::size;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -31,7 +33,7 @@ enum Format {
 }
 
 #[derive(Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// The result of `run features`, Kaggle's 2019 file with weather, or any on-time file
     #[arg(value_name = "INPUT", required = true)]
     inputs: Vec<PathBuf>,
@@ -108,7 +110,7 @@ pub fn run(options: Options) -> Result<()> {
     let mut reader = FlightReader::new(options.read)?;
     let mut sources = reader.open(&options.inputs)?;
     let (examples, mut scan) = Examples::read(&reader, &mut sources, &settings)?;
-    judge(&reader, &mut scan, &sources)?;
+    print_faults(&Summary::of_scan(&reader, &sources, &mut scan)?);
     eprintln!("{}", scan.totals);
     let trained = examples.train()?;
     model_file.write(|out| trained.model.write(out))?;
@@ -173,10 +175,10 @@ fn tables(trained: &Trained, out: &mut dyn Write) -> Result<()> {
     let importance =
         model.importance.iter().map(|entry| vec![entry.feature.clone(), number(100.0 * entry.share)]);
     for table in [
-        table::of(&["metric", "value"], rates.collect()),
-        table::of(&["actually", "predicted delayed", "predicted on time"], matrix),
-        table::of(&["probability", "flights", "predicted", "observed"], bins.collect()),
-        table::of(&["feature", "importance_pct"], importance.collect()),
+        figures(&["metric", "value"], rates.collect()),
+        figures(&["actually", "predicted delayed", "predicted on time"], matrix),
+        figures(&["probability", "flights", "predicted", "observed"], bins.collect()),
+        figures(&["feature", "importance_pct"], importance.collect()),
     ] {
         writeln!(out, "{table}")?;
     }

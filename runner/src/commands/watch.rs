@@ -18,7 +18,7 @@ use super::broker::{BrokerOptions, stop_flag};
 const MAX_WINDOWS_PER_FLIGHT: i64 = 10_000;
 
 #[derive(Args)]
-pub struct Options {
+pub(crate) struct Options {
     /// The file that `flightmr train` wrote
     #[arg(long, value_name = "FILE")]
     model: PathBuf,

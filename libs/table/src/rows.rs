@@ -1,0 +1,29 @@
+//! Where a table's rows come from.
+
+use std::io::Write;
+
+use anyhow::Result;
+
+/// Gets one row's cells, in full precision. An error ends the reading.
+pub type Visit<'a> = &'a mut dyn FnMut(&[&str]) -> Result<()>;
+
+/// Rows as tasks wrote them. They can be read any number of times, always in the same order.
+pub trait RowSource: Send + Sync {
+    fn each(&self, visit: Visit<'_>) -> Result<()>;
+
+    /// If the rows are stored as CSV, copies them and returns true.
+    fn copy_csv(&self, _out: &mut dyn Write) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Whether this stands for a missing value in a column that is not text, as a copied `NA` does.
+    fn is_missing(&self, cell: &str) -> bool {
+        cell.is_empty()
+    }
+}
+
+impl RowSource for Vec<Vec<String>> {
+    fn each(&self, visit: Visit<'_>) -> Result<()> {
+        self.iter().try_for_each(|row| visit(&row.iter().map(String::as_str).collect::<Vec<_>>()))
+    }
+}

@@ -1,0 +1,41 @@
+//! One cell, as its column's type.
+
+use chrono::NaiveDate;
+
+use crate::DataType;
+
+/// Of its column's [`DataType`], or missing. A float is finite, and a text is never empty.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    Null,
+    Integer(i64),
+    Float(f64),
+    Text(String),
+    Date(NaiveDate),
+}
+
+impl Value {
+    /// None if the cell, which is not missing, is not of that type.
+    pub(crate) fn parse(cell: &str, data_type: DataType) -> Option<Self> {
+        match data_type {
+            DataType::Integer => cell.parse().ok().map(Self::Integer),
+            DataType::Float => cell.parse().ok().filter(|value: &f64| value.is_finite()).map(Self::Float),
+            DataType::Text => Some(Self::Text(cell.into())),
+            DataType::Date => cell.parse().ok().map(Self::Date),
+        }
+    }
+}
+
+/// The narrowest type that holds `cell` and all that `so_far` holds.
+pub(crate) fn widen(so_far: DataType, cell: &str) -> DataType {
+    let fits = |data_type| Value::parse(cell, data_type).is_some();
+    match so_far {
+        DataType::Integer | DataType::Float if fits(DataType::Integer) => so_far,
+        // Digits beyond an integer's range are an id, which a float would round.
+        DataType::Integer | DataType::Float if cell.contains(['.', 'e', 'E']) && fits(DataType::Float) => {
+            DataType::Float
+        }
+        _ => DataType::Text,
+    }
+}

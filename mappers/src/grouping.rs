@@ -1,0 +1,108 @@
+//! The options of mappers that put rows into groups.
+
+use std::fmt::Debug;
+use std::marker::PhantomData;
+
+use anyhow::Result;
+use clap::Args;
+use flights::columns::Keys;
+use flights::{Schema, Sink};
+use serde::Serialize;
+
+use crate::grouped::{Fold, Grouped};
+
+/// It changes how many records cross the shuffle, and never the result.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Combining {
+    /// Write a record for every row, where the mapper would merge the rows of a group
+    #[arg(long, hide_short_help = true)]
+    pub no_combine: bool,
+}
+
+impl Combining {
+    pub(crate) fn sink<'a, F: Fold + 'a>(&self, keys: Keys, fold: F) -> Box<dyn Sink + 'a> {
+        Box::new(Grouped::new(keys, fold, self.no_combine))
+    }
+}
+
+/// What an analysis groups by unless it is told otherwise.
+pub trait DefaultKey: Clone + Debug + Default {
+    const BY: &'static str;
+}
+
+macro_rules! default_keys {
+    ($($name:ident $by:literal),*) => {$(
+        #[doc = concat!("The default of `--by ", $by, "`.")]
+        #[derive(Clone, Debug, Default)]
+        pub struct $name;
+
+        impl DefaultKey for $name {
+            const BY: &'static str = $by;
+        }
+    )*};
+}
+default_keys!(ByAirline "airline", ByOrigin "origin", ByDelayed "delayed");
+
+/// Which rows make one row of the result. With `by` empty, those of one `D`.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+#[serde(bound = "")]
+pub struct Grouping<D: DefaultKey = ByAirline> {
+    /// Group by airline, origin, dest, route, year, month, year-month, date, weekday, hour, tail, delayed,
+    /// any column's name, or all
+    #[arg(long, value_name = "KEY[,KEY...]", value_delimiter = ',', num_args = 1, default_value = D::BY)]
+    pub by: Vec<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub combining: Combining,
+    #[arg(skip)]
+    #[serde(skip)]
+    default: PhantomData<D>,
+}
+
+impl<D: DefaultKey> Grouping<D> {
+    /// The names of the result's key columns.
+    pub fn columns(&self) -> Vec<String> {
+        key_columns(&if self.by.is_empty() { vec![D::BY] } else { listed(&self.by).collect() })
+    }
+
+    pub(crate) fn keys(&self, schema: &Schema) -> Result<Keys> {
+        Keys::new(schema, &self.columns())
+    }
+
+    pub(crate) fn sink<'a, F: Fold + 'a>(&self, schema: &Schema, fold: F) -> Result<Box<dyn Sink + 'a>> {
+        Ok(self.combining.sink(self.keys(schema)?, fold))
+    }
+}
+
+/// A command line splits a list at its commas, so a value that never was on one has to mean the same.
+pub(crate) fn listed(values: &[String]) -> impl Iterator<Item = &str> {
+    values.iter().flat_map(|value| value.split(','))
+}
+
+/// The key columns that `--by` stands for.
+pub fn key_columns<S: AsRef<str>>(by: &[S]) -> Vec<String> {
+    let columns = by.iter().flat_map(|name| match name.as_ref().trim() {
+        "all" => vec![],
+        "route" => vec!["origin", "dest"],
+        name => vec![name],
+    });
+    columns.map(str::to_owned).collect()
+}
+
+/// For options that have a `grouping`, and need nothing more to be a mapper.
+macro_rules! is_grouped_mapper {
+    ($options:ty) => {
+        $crate::program::is_mapper!($options);
+
+        impl $options {
+            /// Grouped as `--by KEYS` has it, and otherwise the default.
+            pub fn by(keys: &str) -> Self {
+                let mut options = Self::default();
+                options.grouping.by = keys.split(',').map(str::to_owned).collect();
+                options
+            }
+        }
+    };
+}
+pub(crate) use is_grouped_mapper;

@@ -1,0 +1,42 @@
+//! Makes files ready for HDFS.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use flights::{FlightReader, FormatOptions, ReadOptions};
+
+use super::inputs::stage_source;
+
+/// Gives each table a file in `folder` that has a record on each line, under a name that Hadoop takes as it is. A file
+/// that needs no change is only linked. Returns the warnings.
+pub fn convert(inputs: &[PathBuf], form: FormatOptions, folder: &Path) -> Result<Vec<String>> {
+    let mut reader = FlightReader::new(ReadOptions { form, ..ReadOptions::default() })?;
+    std::fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
+    for mut source in reader.open(inputs)? {
+        source.keep()?;
+        let (file, part) =
+            source.name.strip_prefix(&source.file).map_or((&*source.name, ""), |part| (&source.file, part));
+        // Hadoop's tools take these letters for a glob, a list, a variable or an address.
+        let plain =
+            |letter: char| if letter.is_alphanumeric() || "-_.".contains(letter) { letter } else { '_' };
+        let name: String = file
+            .rsplit('/')
+            .next()
+            .unwrap_or(file)
+            .chars()
+            .chain(part.trim_end_matches(')').replace(" (", "-").chars())
+            .map(plain)
+            .collect();
+        let stem = name
+            .trim_start_matches(['.', '_'])
+            .trim_end_matches(".gz")
+            .trim_end_matches(".bz2")
+            .trim_end_matches(".csv");
+        let taken = ["csv", "csv.gz", "csv.bz2"]
+            .iter()
+            .any(|ending| folder.join(format!("{stem}.{ending}")).symlink_metadata().is_ok());
+        ensure!(!taken, "{}: {} already has a file named {stem}", source.name, folder.display());
+        stage_source(&source, folder, stem)?;
+    }
+    Ok(reader.notes.all())
+}

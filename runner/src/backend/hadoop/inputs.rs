@@ -1,0 +1,85 @@
+//! Gets input into a form and a place where Hadoop can split it into lines.
+
+use std::io;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use flights::open::{Bytes, is_data};
+use flights::{FlightReader, Source};
+use mapreduce::output::Guard;
+
+use super::files::{Entry, FileSystem};
+use engine::codec::Codec;
+use engine::uri;
+
+/// A file that is on the cluster already.
+pub struct Remote {
+    /// With an authority only if the user gave one.
+    pub(super) uri: String,
+    pub(super) entry: Entry,
+}
+
+/// The tables in a file, a folder or a glob on the cluster. Only their first lines are fetched.
+pub fn open(files: &FileSystem, input: &Path, reader: &FlightReader) -> Result<Vec<(Source, Remote)>> {
+    let (input, opener) = (input.to_string_lossy(), reader.opener()?);
+    let (scheme, authority, _) = uri::split(&input).with_context(|| format!("{input} is not a URI"))?;
+    let roots = match files.stat(&input)? {
+        None if input.contains(['*', '?', '[', '{']) => files.glob(&input)?,
+        literal => literal.into_iter().collect(),
+    };
+    ensure!(!roots.is_empty(), "{input}: no such file or folder");
+    let entries = files.walk(roots, is_data)?;
+    ensure!(!entries.is_empty(), "{input}: the folder holds no data file");
+    let mut sources = Vec::new();
+    for entry in entries {
+        let (files, file, uri) =
+            (files.clone(), entry.clone(), format!("{scheme}://{authority}{}", entry.path));
+        let tables = opener.open(&uri, Bytes::opened_by(move |visit| visit(&mut files.open(&file))))?;
+        sources.extend(
+            tables.into_iter().map(|source| (source, Remote { uri: uri.clone(), entry: entry.clone() })),
+        );
+    }
+    Ok(sources)
+}
+
+/// The ending under which Hadoop reads the stored bytes as the source's text, if there is one.
+fn native_ending(source: &Source) -> Option<&'static str> {
+    match source.containers.as_slice() {
+        [] => Some(""),
+        ["gzip"] => Some(".gz"),
+        ["bzip2"] => Some(".bz2"),
+        _ => None,
+    }
+}
+
+impl Remote {
+    /// Hadoop chooses a codec by the name, skips hidden files, expands `${...}` in the name that it tells a task,
+    /// and takes a colon in a name for the end of a scheme.
+    pub fn is_readable_in_place(&self, source: &Source) -> bool {
+        let Ok(codec) = Codec::of_file(self.uri.as_ref()) else { return false };
+        let (ending, path) = (codec.map(|codec| format!(".{}", codec.ending())), &self.entry.path);
+        native_ending(source) == Some(&ending.unwrap_or_default())
+            && !self.entry.name().starts_with(['_', '.'])
+            && !path.contains("${")
+            && !path.contains(|letter: char| letter == ':' || letter.is_control())
+    }
+}
+
+/// Puts the source into `folder` as a link to its file, or converted if need be. Returns its name there.
+pub fn stage_source(source: &Source, folder: &Path, stem: &str) -> Result<String> {
+    let stage = || {
+        let file = Path::new(&source.file).canonicalize().ok().filter(|file| file.is_file());
+        if let Some((file, ending)) = file.zip(native_ending(source))
+            && !source.flatten(&mut io::sink())?
+        {
+            let name = format!("{stem}.csv{ending}");
+            std::os::unix::fs::symlink(file, folder.join(&name))?;
+            return anyhow::Ok(name);
+        }
+        let name = format!("{stem}.csv");
+        let destination = Guard::new([&source.file])?.allow_file(&folder.join(&name))?;
+        destination.write(|out| source.flatten(out).map(drop))?;
+        Ok(name)
+    };
+    stage().with_context(|| source.name.clone())
+}

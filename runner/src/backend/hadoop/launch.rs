@@ -1,0 +1,221 @@
+//! The files to ship and the `hadoop jar` arguments of each stage. A real run and `--dry-run` share them.
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use flights::FlightMapper;
+use itertools::Itertools;
+use mappers::task::{TaskConfig, TaskInput, path_signature};
+use mapreduce::usage;
+
+use super::client::on_path;
+use super::cluster::plain_scratch;
+use super::context::RunContext;
+use super::inputs::stage_source;
+use super::manifest::{INPUT, MANIFEST, Manifest, stage_name, upload_stem};
+use super::properties;
+use crate::plan::{Invocation, Partitioning, Stage, spell};
+use engine::cleanup::Scratch;
+use engine::uri::{escape_glob, with_slashes};
+
+const SIDE_FILE: &str = "previous.tsv";
+
+/// One `hadoop jar` call.
+pub struct Submission {
+    pub label: String,
+    /// The streaming jar's options, but for the inputs.
+    pub options: Vec<String>,
+    /// Each is the value of an `-input`.
+    pub inputs: Vec<String>,
+    /// `NAME=VALUE` for each property that must have no other value.
+    pub settled: Vec<String>,
+    pub output: String,
+    /// The previous stage's output, and the local file that it must be fetched to first.
+    pub side: Option<(String, PathBuf)>,
+}
+
+/// All that a run will put on the cluster, ready in a local folder. Making it changes nothing there.
+pub struct Launch {
+    pub scratch: Scratch,
+    /// The run's folder on the cluster.
+    pub folder: String,
+    pub manifest: Manifest,
+    /// Files to copy from the scratch folder to the same place in the run's. The first is the manifest.
+    pub uploads: Vec<String>,
+    pub jobs: Vec<Submission>,
+    /// Some input is read where it lies, without our having looked through it.
+    pub reads_in_place: bool,
+}
+
+/// A mapper or reducer: in FLIGHTMR_BIN, beside this program, or on PATH.
+fn find_binary(name: &str) -> Result<PathBuf> {
+    let beside = std::env::current_exe().ok().and_then(|own| Some(own.parent()?.to_owned()));
+    let folders = std::env::var_os("FLIGHTMR_BIN").map(PathBuf::from).into_iter().chain(beside);
+    let found = folders.map(|folder| folder.join(name)).find(|path| path.is_file()).or_else(|| on_path(name));
+    found.with_context(|| format!("{name} is neither beside flightmr nor on PATH. Install the mappers and reducers, or set FLIGHTMR_BIN"))
+}
+
+impl Launch {
+    /// `qualify` completes the folder's path.
+    pub fn new(
+        run: &RunContext<'_>,
+        convert_all: bool,
+        qualify: impl FnOnce(&str) -> Result<String>,
+    ) -> Result<Self> {
+        let scratch = plain_scratch()?;
+        let default = format!("/tmp/{}-output", scratch.path().file_name().unwrap_or_default().display());
+        let folder =
+            run.options.folder.as_ref().map_or(&default, |folder| &folder.path).trim_end_matches('/');
+        if folder.contains("${") || folder.contains(char::is_control) || folder.is_empty() {
+            return Err(usage(
+                "--hdfs-output needs a folder's name without control characters or ${...}, which Hadoop would expand",
+            ));
+        }
+        let mut launch = Self {
+            manifest: Manifest::new(run.plan, &run.input.sources),
+            uploads: vec![MANIFEST.into()],
+            scratch,
+            folder: with_slashes(&qualify(folder)?).trim_end_matches('/').to_owned(),
+            jobs: Vec::new(),
+            reads_in_place: false,
+        };
+        fs::write(launch.scratch.path().join(MANIFEST), serde_json::to_vec_pretty(&launch.manifest)?)?;
+        let inputs = launch.place_inputs(run, convert_all)?;
+        while launch.jobs.len() < run.plan.stages.len() {
+            let job = launch.submission(run, &inputs)?;
+            launch.jobs.push(job);
+        }
+        Ok(launch)
+    }
+
+    /// Whether the run writes this path within its folder.
+    pub fn writes(&self, path: &str) -> bool {
+        self.uploads.iter().any(|name| name == path)
+            || (1..=self.jobs.len()).any(|number| stage_name(number) == path)
+    }
+
+    fn place_inputs(&mut self, run: &RunContext<'_>, convert_all: bool) -> Result<Vec<TaskInput>> {
+        let staged = self.scratch.path().join(INPUT);
+        fs::create_dir(&staged)?;
+        let (mut inputs, mut signatures) = (Vec::new(), HashSet::new());
+        for (number, (source, remote)) in run.sources().enumerate() {
+            let in_place = remote.filter(|remote| {
+                !convert_all
+                    && remote.is_readable_in_place(source)
+                    && signatures.insert(path_signature(&remote.uri))
+            });
+            let path = match in_place {
+                Some(remote) => remote.uri.clone(),
+                None => {
+                    let name = format!("{INPUT}/{}", stage_source(source, &staged, &upload_stem(number))?);
+                    self.uploads.push(name.clone());
+                    format!("{}/{name}", self.folder)
+                }
+            };
+            self.reads_in_place |= in_place.is_some();
+            inputs.push(TaskInput { path, name: source.name.clone(), dialect: source.dialect.clone() });
+        }
+        Ok(inputs)
+    }
+
+    /// The next stage's job.
+    fn submission(&self, run: &RunContext<'_>, inputs: &[TaskInput]) -> Result<Submission> {
+        let (number, stages, options) = (self.jobs.len() + 1, &run.plan.stages, run.options);
+        let (stage, shipped) = (&stages[number - 1], self.scratch.path().join(stage_name(number)));
+        fs::create_dir(&shipped)?;
+        for name in [stage.mapper.name()].into_iter().chain(stage.reducer.as_ref().map(Invocation::name)) {
+            fs::copy(find_binary(name)?, shipped.join(name))?;
+        }
+        let previous = self.jobs.last().map(|previous| previous.output.clone()).unwrap_or_default();
+        let (mapper, paths) = match stage.flight_mapper() {
+            None => (stage.mapper.words().join(" "), vec![escape_glob(&previous)]),
+            Some(mapper) => {
+                let mut config = TaskConfig::default();
+                config.arguments = ship_files(run, stage, mapper, &shipped)?;
+                (config.inputs, config.text_columns) =
+                    (inputs.to_vec(), run.input.reader.text_columns.clone());
+                fs::write(shipped.join("job.json"), serde_json::to_vec(&config)?)?;
+                let paths = inputs.iter().map(|input| escape_glob(&input.path)).collect();
+                (format!("{} --job job.json", mapper.name()), paths)
+            }
+        };
+        let side = stage.previous_as.map(|_| (previous, shipped.join(SIDE_FILE)));
+        let files: Vec<PathBuf> = shipped.read_dir()?.map_ok(|entry| entry.path()).try_collect()?;
+        let files = files
+            .iter()
+            .chain(side.as_ref().map(|(_, file)| file))
+            .sorted()
+            .map(|file| format!("file://{}", file.display()))
+            .join(",");
+
+        let label = format!("{} ({number}/{})", stage.mapper.name(), stages.len());
+        let mut properties = vec![format!("mapreduce.job.name=flightmr-{}", stage.mapper.name())];
+        if let Some(splits) = options.splits.filter(|_| stage.flight_mapper().is_some()) {
+            properties.push(format!("mapreduce.job.maps={splits}"));
+        }
+        properties
+            .extend(properties::DEFAULTS.iter().chain(properties::needed(stage)).map(|&text| text.into()));
+        properties.extend_from_slice(&options.properties);
+        // A dry run's lines join this stage's parts as they are.
+        if stages.get(number).is_some_and(|next| next.previous_as.is_some()) {
+            properties.push(properties::UNCOMPRESSED.into());
+        }
+        let output = format!("{}/{}", self.folder, stage_name(number));
+        let mut arguments = properties.iter().map(|property| format!("-D{property}")).collect_vec();
+        let mut add = |option: &str, value: String| arguments.extend([option.to_owned(), value]);
+        add("-files", files);
+        add("-output", output.clone());
+        add("-mapper", mapper);
+        if let Some(reducer) = &stage.reducer {
+            let reducer = reducer.words().join(" ");
+            match stage.partitioning {
+                Partitioning::SecondarySort => {
+                    add("-partitioner", "org.apache.hadoop.mapred.lib.KeyFieldBasedPartitioner".into())
+                }
+                Partitioning::Hash => {}
+                Partitioning::Aggregate | Partitioning::Single => {
+                    add("-combiner", format!("{reducer} --combine"))
+                }
+            }
+            add("-reducer", reducer);
+        }
+        let asked = options.reducers.filter(|_| stage.partitioning != Partitioning::Single);
+        let reducers = if stage.reducer.is_some() { asked.map_or(1, |count| count.get()) } else { 0 };
+        add("-numReduceTasks", reducers.to_string());
+        Ok(Submission {
+            label,
+            options: arguments,
+            inputs: paths,
+            settled: properties::settled(stage),
+            output,
+            side,
+        })
+    }
+}
+
+/// Copies the files that the mapper reads to where they are shipped from, and gives its arguments, which name the
+/// copies. Options that only the client acts on are left out.
+fn ship_files(
+    run: &RunContext<'_>,
+    stage: &Stage,
+    mapper: &Invocation<dyn FlightMapper>,
+    shipped: &Path,
+) -> Result<Vec<String>> {
+    let ship = |file: &Path, name: String| {
+        mapreduce::open_side_file(file)
+            .and_then(|mut bytes| io::copy(&mut bytes, &mut File::create(shipped.join(&name))?))
+            .with_context(|| format!("cannot ship {}", file.display()))?;
+        anyhow::Ok(PathBuf::from(name))
+    };
+    let side_file = stage.user_file().map_or(Ok(SIDE_FILE.into()), |file| ship(&file, "side-file".into()))?;
+    let mut read = run.plan.input.options.clone();
+    let lookups: Vec<PathBuf> =
+        read.lookup.iter().map(|path| flights::open::expand(path)).flatten_ok().try_collect()?;
+    read.lookup =
+        lookups.iter().zip(0..).map(|(file, number)| ship(file, format!("lookup-{number}"))).try_collect()?;
+    (read.form.header, read.bad_rows.rejects) = (None, None);
+    Ok([mapper.with_side_file(side_file).arguments(), spell(&read)].concat())
+}

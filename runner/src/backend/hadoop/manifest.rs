@@ -1,0 +1,167 @@
+//! What marks a folder as a run's output, and the names in such a folder.
+
+use std::fs::File;
+use std::io::{BufReader, Read};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use clap::{Args, Command, FromArgMatches};
+use flights::{ReadOptions, Source};
+use serde::{Deserialize, Serialize};
+use table::{DataType, Field, Schema};
+
+use crate::plan::{Invocation, Plan, ResultKind, file_field, spell};
+
+pub const MANIFEST: &str = "_flightmr.json";
+/// The folder of input that was uploaded.
+pub const INPUT: &str = "input";
+pub const SUCCESS: &str = "_SUCCESS";
+const VERSION: u32 = 1;
+
+/// Stages count from 1.
+pub fn stage_name(number: usize) -> String {
+    format!("stage-{number}")
+}
+
+/// What was run, so that a later call can resume it or print its result.
+#[derive(Serialize, Deserialize)]
+pub struct Manifest {
+    version: u32,
+    inputs: Vec<String>,
+    options: Vec<String>,
+    /// Each stage's mapper with its arguments, then the reducer's arguments.
+    pub stages: Vec<Vec<String>>,
+    shape: Shape,
+    /// The type of each column, or null where its cells decide. Format 1 may lack them.
+    #[serde(default)]
+    types: Vec<Option<DataType>>,
+}
+
+/// What the last stage's part files hold.
+#[derive(PartialEq, Serialize, Deserialize)]
+struct Shape {
+    columns: Vec<String>,
+    keys: usize,
+    main: Option<String>,
+    csv: bool,
+}
+
+impl Manifest {
+    pub fn new(plan: &Plan, sources: &[Source]) -> Self {
+        let stages = plan.stages.iter().map(|stage| {
+            [stage.mapper.words(), stage.reducer.as_ref().map(Invocation::arguments).unwrap_or_default()]
+                .concat()
+        });
+        let (schema, csv) = (&plan.schema, plan.kind == ResultKind::Rows);
+        Self {
+            version: VERSION,
+            inputs: sources.iter().map(|source| source.name.clone()).collect(),
+            options: spell(&plan.input.options),
+            stages: stages.collect(),
+            shape: Shape { columns: schema.names(), keys: schema.keys, main: schema.main.clone(), csv },
+            types: schema.fields.iter().map(|field| field.data_type).collect(),
+        }
+    }
+
+    /// Whether this is the run that `stored` describes. A release may have stored the options as they were typed.
+    pub fn continues(&self, stored: &Self) -> bool {
+        let command = ReadOptions::augment_args(Command::new("").no_binary_name(true));
+        let options = command
+            .try_get_matches_from(&stored.options)
+            .and_then(|matches| ReadOptions::from_arg_matches(&matches));
+        // Of the stages' options, only numbers have several spellings.
+        let respelled = |word: &String| match word.split_once('=') {
+            Some((name @ ("--reset" | "--iterations"), value)) => {
+                format!("{name}={:?}", value.parse::<f64>())
+            }
+            _ => word.clone(),
+        };
+        let stages = |manifest: &Self| manifest.stages.concat().iter().map(respelled).collect::<Vec<_>>();
+        (&self.inputs, &self.shape, stages(self)) == (&stored.inputs, &stored.shape, stages(stored))
+            && options.is_ok_and(|options| spell(&options) == self.options)
+    }
+
+    /// The result's columns, and whether its parts are CSV.
+    pub fn result(&self) -> (Schema, bool) {
+        let Shape { columns, keys, main, csv } = &self.shape;
+        let field = |(at, name): (usize, &String)| match self.types.get(at) {
+            Some(&data_type) => Field::new(name, data_type),
+            // A value such as the minutes of `carrier` is no code.
+            None if at >= *keys && main.is_some() && name != "column" => Field::new(name, None),
+            None => file_field(name),
+        };
+        (Schema::new(columns.iter().enumerate().map(field).collect(), *keys, main.as_deref()), *csv)
+    }
+
+    pub fn read(folder: &Path) -> Result<Self> {
+        let path = folder.join(MANIFEST);
+        File::open(&path)
+            .map_err(Into::into)
+            .and_then(Self::parse)
+            .with_context(|| path.display().to_string())
+    }
+
+    pub(super) fn parse(text: impl Read) -> Result<Self> {
+        let manifest: serde_json::Value = serde_json::from_reader(BufReader::new(text))?;
+        ensure!(
+            manifest["version"].as_u64() <= Some(VERSION.into()),
+            "it is from a newer version of flightmr"
+        );
+        Ok(serde_json::from_value(manifest)?)
+    }
+
+    /// Whether a path within the folder is one that this manifest's run writes.
+    pub(super) fn names(&self, path: &str) -> bool {
+        // `hadoop fs -put` leaves the last ending if it is cut off.
+        let upload =
+            path.trim_end_matches("._COPYING_").strip_prefix(INPUT).and_then(|rest| rest.strip_prefix('/'));
+        match upload.and_then(|name| name.split_once('.')) {
+            Some((stem, "csv" | "csv.gz" | "csv.bz2")) => {
+                stem.parse().is_ok_and(|number| number < self.inputs.len() && upload_stem(number) == stem)
+            }
+            _ => path == MANIFEST || (1..=self.stages.len()).any(|number| stage_name(number) == path),
+        }
+    }
+}
+
+/// An uploaded input's name, without its endings. Inputs count from 0.
+pub(super) fn upload_stem(number: usize) -> String {
+    format!("{number:05}")
+}
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+    use serde_json::json;
+
+    use super::*;
+
+    fn manifest(option: &str, stage: &str) -> Manifest {
+        let shape = json!({"columns": ["airport", "carrier"], "keys": 1, "main": "carrier", "csv": false});
+        let stages = [["pagerank-mapper", stage]];
+        let all =
+            json!({"version": 1, "inputs": ["f"], "options": [option], "stages": stages, "shape": shape});
+        Manifest::parse(all.to_string().as_bytes()).unwrap()
+    }
+
+    #[rstest]
+    #[case::the_same("--month=1", "--reset=0.1", true)]
+    #[case::padded_month("--month=01", "--reset=0.1", true)]
+    #[case::bare_fraction("--month=1", "--reset=.10", true)]
+    #[case::other_month("--month=2", "--reset=0.1", false)]
+    #[case::other_reset("--month=1", "--reset=0.2", false)]
+    #[case::unknown_option("--moon=1", "--reset=0.1", false)]
+    fn a_run_is_resumed_by_what_its_options_mean(
+        #[case] option: &str,
+        #[case] stage: &str,
+        #[case] expected: bool,
+    ) {
+        assert_eq!(manifest("--month=1", "--reset=0.1").continues(&manifest(option, stage)), expected);
+    }
+
+    #[test]
+    fn without_types_only_a_key_can_be_a_code() {
+        let fields = manifest("", "").result().0.fields;
+        assert_eq!(fields, [Field::new("airport", DataType::Text), Field::new("carrier", None)]);
+    }
+}

@@ -1,0 +1,24 @@
+//! Runs plans through the real `hadoop` command, and gets files to and from a cluster.
+
+mod client;
+mod cluster;
+mod collect;
+mod context;
+mod convert;
+mod files;
+mod folder;
+mod helper;
+mod inputs;
+mod launch;
+mod launcher;
+mod manifest;
+mod monitor;
+mod properties;
+mod script;
+mod session;
+mod transfer;
+
+pub use collect::collect;
+pub use convert::convert;
+pub(super) use launcher::Launcher;
+pub use transfer::{default_url, get, put};

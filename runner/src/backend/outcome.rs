@@ -1,0 +1,102 @@
+//! What a run gives back.
+
+use std::fmt;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use flights::schema::Lookups;
+use flights::{FlightReader, RowCounts, ScanStats, Source};
+use table::Table;
+
+/// A run that succeeded, with no more bad rows than its options allow.
+#[non_exhaustive]
+pub struct Outcome {
+    pub(crate) table: Option<Table>,
+    pub summary: Summary,
+    /// For the names of the table's codes.
+    pub lookups: Arc<Lookups>,
+}
+
+impl Outcome {
+    /// It fails only if the run was told to stop after a stage.
+    pub fn table(&self) -> Result<&Table> {
+        self.table.as_ref().context("the run was stopped before its result")
+    }
+
+    pub fn has_table(&self) -> bool {
+        self.table.is_some()
+    }
+}
+
+/// What the user should be told beside the result.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Summary {
+    /// None if a resumed run had no flights left to read.
+    pub rows: Option<RowCounts>,
+    pub warnings: Vec<String>,
+    /// The first few, each with its file, line and cause.
+    pub bad_rows: Vec<String>,
+    /// Sorted runs that the local shuffle wrote to disk.
+    pub spills: u64,
+}
+
+impl Summary {
+    /// Writes the file of rejects, if one is asked for. Without rows, or with too many bad ones, the error is
+    /// [`UnusableRows`].
+    pub fn of_scan(reader: &FlightReader, sources: &[Source], scan: &mut ScanStats) -> Result<Self> {
+        let summary = Self {
+            rows: Some(scan.totals),
+            warnings: reader.notes.all(),
+            bad_rows: scan.examples(),
+            spills: 0,
+        };
+        let mut check = || {
+            scan.keep_rejects(&reader.options.bad_rows)?;
+            let name = if let [only] = sources { &only.name } else { "the input" };
+            ensure!(scan.totals.read > 0, "{name} has a header but no rows");
+            scan.check(&reader.options.bad_rows)
+        };
+        match check() {
+            Ok(()) => Ok(summary),
+            Err(cause) => Err(summary.refuse(cause)),
+        }
+    }
+
+    pub(crate) fn refuse(self, cause: anyhow::Error) -> anyhow::Error {
+        UnusableRows { summary: self, cause }.into()
+    }
+}
+
+/// The error of a run that read its input and gives no result. The summary has what was wrong with the rows.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct UnusableRows {
+    pub summary: Summary,
+    pub cause: anyhow::Error,
+}
+
+impl fmt::Display for UnusableRows {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{:#}", self.cause)
+    }
+}
+
+impl std::error::Error for UnusableRows {}
+
+/// A run as lines for a POSIX shell.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Script {
+    pub lines: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+/// What a backend gives, before its rows are judged.
+pub(super) struct Executed {
+    /// None if the run stopped after an earlier stage.
+    pub table: Option<Table>,
+    /// One for each stage that read flights.
+    pub scans: Vec<ScanStats>,
+    pub spills: u64,
+}

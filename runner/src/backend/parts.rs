@@ -1,0 +1,90 @@
+//! The part files of a last stage as one sequence of rows, whichever backend wrote them.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use engine::cleanup::Scratch;
+use engine::codec::Codec;
+use engine::part_files;
+use itertools::Itertools;
+use mappers::task::ORDER_MARK;
+use mapreduce::cells::unguard_formula;
+use mapreduce::key;
+use table::{RowSource, Schema, Table, Visit};
+
+struct Parts {
+    width: usize,
+    keys: usize,
+    is_csv: bool,
+    files: Vec<PathBuf>,
+    _scratch: Option<Scratch>,
+}
+
+type Text = BufReader<Box<dyn Read>>;
+
+/// Opens a part after its order mark, if it has one, and returns the mark's numbers.
+fn open(path: &Path) -> Result<(Text, Vec<u64>)> {
+    let file = File::open(path)?;
+    let text = match (path.extension(), Codec::of_file(path)) {
+        (None, _) => Box::new(file),
+        (_, Ok(Some(codec))) => codec.decoder(file),
+        _ => bail!("{}: only Hadoop can read this codec. hdfs-scripts/get.sh has it do so", path.display()),
+    };
+    let (mut input, mut mark) = (BufReader::with_capacity(64 << 10, text), String::new());
+    if input.fill_buf()?.starts_with(ORDER_MARK.as_bytes()) {
+        input.read_line(&mut mark)?;
+    }
+    Ok((input, mark.split_whitespace().filter_map(|word| word.parse().ok()).collect()))
+}
+
+/// `scratch` is kept for as long as the table.
+pub fn table(folder: &Path, schema: Schema, is_csv: bool, scratch: Option<Scratch>) -> Result<Table> {
+    let marked: Vec<_> = part_files(folder)?
+        .into_iter()
+        .map(|path| open(&path).map(|(_, mark)| (mark, path)))
+        .try_collect()?;
+    let files = marked.into_iter().sorted().map(|(_, path)| path).collect();
+    let parts = Parts { width: schema.fields.len(), keys: schema.keys, is_csv, files, _scratch: scratch };
+    Ok(Table::new(schema, parts))
+}
+
+impl RowSource for Parts {
+    fn copy_csv(&self, out: &mut dyn Write) -> Result<bool> {
+        for path in self.files.iter().filter(|_| self.is_csv) {
+            io::copy(&mut open(path)?.0, out)?;
+        }
+        Ok(self.is_csv)
+    }
+
+    fn is_missing(&self, cell: &str) -> bool {
+        cell.is_empty() || (self.is_csv && flights::cell::is_null(cell))
+    }
+
+    fn each(&self, visit: Visit<'_>) -> Result<()> {
+        if self.is_csv {
+            for path in &self.files {
+                for record in
+                    csv::ReaderBuilder::new().has_headers(false).from_reader(open(path)?.0).into_records()
+                {
+                    visit(&record?.iter().map(unguard_formula).collect_vec())?;
+                }
+            }
+            return Ok(());
+        }
+        // Each reducer's rows are in the order of their keys, so merging restores one order.
+        let keys = if self.files.len() > 1 { self.keys } else { 0 };
+        let keyed = |line: String| (key::encode(&line.split('\t').take(keys).collect_vec()), line);
+        let parts: Vec<_> = self
+            .files
+            .iter()
+            .map(|path| open(path).map(|(input, _)| input.lines().map_ok(keyed)))
+            .try_collect()?;
+        for row in parts.into_iter().kmerge_by(|a, b| a.as_ref().ok() < b.as_ref().ok()) {
+            // Hadoop adds a tab to a row of one cell.
+            visit(&row?.1.split('\t').take(self.width).collect_vec())?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,76 @@
+//! One input on one backend.
+
+use anyhow::Result;
+use engine::uri;
+use mapreduce::usage;
+
+use super::hadoop::Launcher;
+use super::outcome::Executed;
+use super::{Backend, LocalOptions, OpenInput, Outcome, Script, Summary, local, pipeline};
+use crate::plan::{Input, Plan};
+
+/// It is opened before a plan is chosen, since a stream can be opened only once.
+pub struct Session<'a> {
+    pub input: OpenInput,
+    executor: Executor<'a>,
+}
+
+enum Executor<'a> {
+    Local(&'a LocalOptions),
+    Hadoop(Launcher<'a>),
+}
+
+impl<'a> Session<'a> {
+    pub fn open(input: &Input, backend: &'a Backend) -> Result<Self> {
+        let mut session = Self::new(input, backend)?;
+        match &mut session.executor {
+            Executor::Local(_) => session.input.open(&input.paths),
+            Executor::Hadoop(launcher) => launcher.open(&input.paths, &mut session.input),
+        }?;
+        Ok(session)
+    }
+
+    /// Checks the options. The flights are not touched yet.
+    fn new(input: &Input, backend: &'a Backend) -> Result<Self> {
+        if input.paths.is_empty() {
+            return Err(usage("no input is named"));
+        }
+        let executor = match (backend, input.paths.iter().find(|path| uri::is_remote(path))) {
+            (Backend::Hadoop(options), _) => Executor::Hadoop(Launcher::new(options)),
+            (_, Some(path)) => {
+                return Err(usage(format!("{} is not on this machine. Add --engine hadoop", path.display())));
+            }
+            (Backend::Local(options), _) if options.memory < engine::size::LEAST => {
+                return Err(usage("--memory must be at least 1K"));
+            }
+            (Backend::Local(options), _) => Executor::Local(options),
+        };
+        Ok(Self { input: OpenInput::new(&input.options)?, executor })
+    }
+
+    /// `plan` is for the input that was opened. It fails if there are no rows or too many bad ones.
+    pub fn run(&mut self, plan: &Plan) -> Result<Outcome> {
+        let plan = self.input.bind(plan, matches!(self.executor, Executor::Hadoop(_)))?;
+        let Executed { table, scans, spills } = match &self.executor {
+            Executor::Local(options) => local::run(&plan, &self.input, options),
+            Executor::Hadoop(launcher) => launcher.run(&plan, &self.input),
+        }?;
+        let OpenInput { reader, sources } = &self.input;
+        // Stages read different columns. The one that met the most bad rows speaks for the run.
+        let summary = match scans.into_iter().rev().max_by_key(|scan| scan.totals.bad) {
+            Some(mut scan) => Summary::of_scan(reader, sources, &mut scan)?,
+            None => Summary::default(),
+        };
+        Ok(Outcome { table, summary: Summary { spills, ..summary }, lookups: reader.lookups.clone() })
+    }
+
+    pub fn dry_run(plan: &Plan, backend: &'a Backend) -> Result<Script> {
+        let Self { mut input, executor } = Self::new(&plan.input, backend)?;
+        let Executor::Hadoop(mut launcher) = executor else {
+            return Ok(Script { lines: pipeline::lines(plan), warnings: Vec::new() });
+        };
+        launcher.open(&plan.input.paths, &mut input)?;
+        let lines = launcher.script(&input.bind(plan, true)?, &input)?;
+        Ok(Script { lines, warnings: input.reader.notes.all() })
+    }
+}

@@ -1,0 +1,36 @@
+//! What goes to standard error beside a result.
+
+use std::time::Instant;
+
+use flightmr::{Summary, UnusableRows};
+
+pub fn print_warnings(warnings: &[String]) {
+    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+}
+
+/// Before the result: the warnings and the first bad rows.
+pub fn print_faults(summary: &Summary) {
+    print_warnings(&summary.warnings);
+    summary.bad_rows.iter().for_each(|row| eprintln!("bad row: {row}"));
+}
+
+/// After the result: the fate of the rows.
+pub fn print_counts(summary: &Summary, started: Instant) {
+    let Some(rows) = summary.rows else { return };
+    if rows.used == 0 {
+        eprintln!("warning: no row matches: the filters and the analysis's own conditions leave nothing");
+    }
+    let spills = if summary.spills > 0 { format!(", {} spills", summary.spills) } else { String::new() };
+    eprintln!("{rows} ({:.2} s{spills})", started.elapsed().as_secs_f64());
+}
+
+/// Prints the faults of rows that were refused, and gives the reason alone.
+pub fn explain(error: anyhow::Error) -> anyhow::Error {
+    match error.downcast::<UnusableRows>() {
+        Ok(UnusableRows { summary, cause, .. }) => {
+            print_faults(&summary);
+            cause
+        }
+        Err(other) => other,
+    }
+}

@@ -1,0 +1,52 @@
+//! How a file would be read, without running anything on it.
+
+use anyhow::Result;
+use flights::{Dialect, Meaning};
+
+use crate::backend::OpenInput;
+use crate::catalog::CATALOG;
+use crate::plan::Input;
+use crate::request::Request;
+
+/// What was detected in one table. A run on the same input takes it the same way.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Inspection {
+    pub name: String,
+    /// What was unwrapped to reach the text, outermost first.
+    pub containers: Vec<&'static str>,
+    pub dialect: Dialect,
+    /// Each with the place of its column.
+    pub meanings: Vec<(Meaning, usize)>,
+    /// Each analysis that needs no option, with what the file lacks for it, if anything.
+    pub analyses: Vec<(&'static str, Option<String>)>,
+}
+
+/// Hands over each table of the input in turn, which has to be on this machine. Returns the warnings.
+pub fn inspect(input: &Input, mut visit: impl FnMut(Inspection) -> Result<()>) -> Result<Vec<String>> {
+    let mut open = OpenInput::new(&input.options)?;
+    open.open(&input.paths)?;
+    let mut plans = Vec::new();
+    for entry in CATALOG {
+        plans.push((entry.name, Request::on(entry.with_defaults(), input.clone()).plan()?));
+    }
+    // An analysis with a model needs whatever the model was trained on.
+    plans.retain(|(_, plan)| plan.side_files().is_empty());
+    for number in 0..open.sources.len() {
+        let analyses =
+            plans.iter().map(|(name, plan)| Ok((*name, open.missing_column(number..number + 1, plan)?)));
+        let (analyses, source) = (analyses.collect::<Result<_>>()?, &open.sources[number]);
+        let found = open.reader.schema(&source.dialect)?.meanings;
+        visit(Inspection {
+            name: source.name.clone(),
+            containers: source.containers.clone(),
+            dialect: source.dialect.clone(),
+            meanings: Meaning::ALL
+                .iter()
+                .filter_map(|&meaning| Some((meaning, found.column(meaning)?)))
+                .collect(),
+            analyses,
+        })?;
+    }
+    Ok(open.reader.notes.all())
+}

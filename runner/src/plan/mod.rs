@@ -1,0 +1,20 @@
+//! What will run, as a value: stages of mappers and reducers with their options, and the result's columns. A plan
+//! knows no backend.
+
+mod arguments;
+mod input;
+mod invocation;
+mod ranking;
+mod result;
+mod shared_scan;
+mod stage;
+mod whole;
+
+pub use arguments::{Argument, render, spell};
+pub use input::Input;
+pub use invocation::Invocation;
+pub use ranking::Ranking;
+pub use result::{ResultKind, file_field};
+pub use shared_scan::{share_scan, split_shared};
+pub use stage::{Partitioning, Stage, StageMapper};
+pub use whole::Plan;

@@ -1,0 +1,65 @@
+//! The columns of a result that come from the user's files.
+
+use anyhow::Result;
+use flights::columns::{self, NumberFormat};
+use flights::{FlightReader, Meaning, Source};
+use table::{DataType, Field, Schema};
+
+use super::Stage;
+
+/// How much of a result's schema the analysis alone decides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ResultKind {
+    /// All of it.
+    Fixed,
+    /// All but the types of the keys, which are those of `--by`.
+    Grouped,
+    /// None. The mapper copies rows, as CSV where a reducer writes tab-separated cells.
+    Rows,
+}
+
+/// A column of the user's, as far as its name tells. Codes are text even when they are all digits.
+pub fn file_field(name: &str) -> Field {
+    let is_code =
+        ["airport", "column"].contains(&name) || Meaning::of_column(name).is_some_and(Meaning::is_code);
+    Field::new(name, is_code.then_some(DataType::Text))
+}
+
+pub(super) fn complete(
+    kind: ResultKind,
+    planned: &Schema,
+    first: &Stage,
+    reader: &FlightReader,
+    sources: &[Source],
+) -> Result<Schema> {
+    let mut result = planned.clone();
+    for source in sources.iter().filter(|_| kind != ResultKind::Fixed) {
+        let file = reader.schema(&source.dialect)?;
+        if result.fields.is_empty()
+            && let Some(mapper) = first.trial_mapper()?
+        {
+            result.fields.extend(mapper.header(&file)?.iter().flatten().map(|name| file_field(name)));
+        }
+        let count = if kind == ResultKind::Rows { result.fields.len() } else { result.keys };
+        let text = |column: usize| file.is_text(column).then_some(DataType::Text);
+        for field in &mut result.fields[..count] {
+            let found = match kind {
+                ResultKind::Rows => file.find(&field.name).and_then(text),
+                _ => match file.field(&field.name)? {
+                    columns::Field::Column(column) => text(column),
+                    columns::Field::Number(_, NumberFormat::Date) => Some(DataType::Date),
+                    columns::Field::Number(_, NumberFormat::YearMonth) => Some(DataType::Text),
+                    columns::Field::Number(_, NumberFormat::Plain) => None,
+                },
+            };
+            let is_first = std::ptr::eq(source, &sources[0]);
+            // Only text holds the cells of files that disagree.
+            field.data_type = match (field.data_type, found) {
+                (None, found) if is_first => found,
+                (so_far, found) if so_far == found => found,
+                _ => Some(DataType::Text),
+            };
+        }
+    }
+    Ok(result)
+}
