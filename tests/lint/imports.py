@@ -12,7 +12,8 @@ from pathlib import Path
 
 RustPath = tuple[str, ...]
 
-NOT_CODE = re.compile(r"""//.*|b?'(?:[^'\\]|\\.)'|r#"(?s:.*?)"#|"(?:[^"\\]|\\(?s:.))*"|\#\[cfg\(test\)\](?s:.*)""")
+# Comments, characters, raw strings, strings, and the unit tests at a file's end.
+NOT_CODE = re.compile(r"""//.*|'(?:[^'\\]|\\.)'|r#"(?s:.*?)"#|"(?:[^"\\]|\\(?s:.))*"|\nmod tests \{(?s:.*)""")
 USE = re.compile(r"^(pub(?:\(\w+\))? )?use ([^;]+);", re.MULTILINE)
 INLINE = re.compile(r"(?<![\w:])\w+(?:::\w+)+")
 
@@ -32,12 +33,16 @@ class Crate:
         self.names: dict[RustPath, dict[str, RustPath]] = {(): {}}
         self.needs: dict[RustPath, list[RustPath]] = {}
         for file in sorted(set(source.rglob("*.rs")) - set(source.glob("bin/*"))):
-            module = tuple(part for part in file.relative_to(source).with_suffix("").parts if part not in ("lib", "mod"))
+            module = tuple(
+                part for part in file.relative_to(source).with_suffix("").parts if part not in ("lib", "mod")
+            )
             code = NOT_CODE.sub("", file.read_text())
             imported = [(public, leaf) for public, tree in USE.findall(code) for leaf in leaves(tree)]
             body = USE.sub("", code)
             self.names[module] = dict(leaf for _, leaf in imported)
-            used = [path for public, (name, path) in imported if not public or re.search(rf"\b{re.escape(name)}\b", body)]
+            used = [
+                path for public, (name, path) in imported if not public or re.search(rf"\b{re.escape(name)}\b", body)
+            ]
             self.needs[module] = used + [tuple(path.split("::")) for path in INLINE.findall(body)]
 
     def is_own(self, module: RustPath, first: str) -> bool:

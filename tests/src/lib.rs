@@ -1,5 +1,7 @@
 //! What the black-box tests share: a scratch folder in which shell lines run with our binaries on PATH.
 
+mod manual;
+
 use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -76,19 +78,6 @@ impl Sandbox {
         sandbox
     }
 
-    /// For every analysis in the catalog, the words after `flightmr run` in a [`Self::sampled`] folder.
-    pub fn every_analysis(&self) -> Vec<String> {
-        let call = |line: &str| match line.split(' ').next().unwrap() {
-            name @ ("predict" | "evaluate") => format!("{name} features.csv --model model.json"),
-            name @ ("weather" | "features") => format!("{name} in {LOOKUPS}"),
-            "stats" => "stats in --by month,origin --column air_time --column arr_delay".into(),
-            name => format!("{name} in"),
-        };
-        let calls: Vec<String> = self.ok("flightmr list").lines().map(call).collect();
-        assert!(calls.len() >= 21);
-        calls
-    }
-
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -144,21 +133,26 @@ impl Sandbox {
     pub fn rows(&self, script: &str) -> Vec<Vec<String>> {
         parse_csv(&self.ok(script))
     }
+}
 
-    /// Runs the blocks of the README and the manual that are fenced as `fence`, and returns how many there are.
-    pub fn run_manual(&self, fence: &str) -> usize {
-        let mut pages: Vec<PathBuf> =
-            root().join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
-        pages.retain(|page| page.extension().is_some_and(|ending| ending == "md"));
-        pages.sort();
-        let text: String = pages
-            .into_iter()
-            .chain([root().join("README.md")])
-            .map(|page| fs::read_to_string(page).unwrap())
-            .collect();
-        let blocks = text.split("```").filter_map(|block| block.strip_prefix(fence)?.strip_prefix('\n'));
-        blocks.map(|block| self.ok(block)).collect::<Vec<_>>().len()
+/// The words after `flightmr run` that run an analysis in a [`Sandbox::sampled`] folder.
+pub fn call_of(analysis: &str) -> String {
+    match analysis {
+        "predict" | "evaluate" => format!("{analysis} features.csv --model model.json"),
+        "weather" | "features" => format!("{analysis} in {LOOKUPS}"),
+        "stats" => "stats in --by month,origin --column air_time --column arr_delay".into(),
+        _ => format!("{analysis} in"),
     }
+}
+
+/// For cases that are found at run time, or share a server that is slow to start. Each runs whatever became of the
+/// others, and every one that failed is named.
+#[track_caller]
+pub fn each_case<T: std::fmt::Debug>(cases: impl IntoIterator<Item = T>, test: impl Fn(&T)) {
+    let fails = |case: &T| std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| test(case))).is_err();
+    let (failed, passed): (Vec<T>, Vec<T>) = cases.into_iter().partition(fails);
+    assert!(failed.is_empty(), "{} passed, and these failed: {failed:#?}", passed.len());
+    assert!(!passed.is_empty(), "there is no case");
 }
 
 pub fn parse_csv(text: &str) -> Vec<Vec<String>> {

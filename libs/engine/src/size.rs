@@ -18,12 +18,19 @@ pub fn parse(text: &str) -> Result<u64, String> {
 
 #[cfg(test)]
 mod tests {
-    #[test]
-    fn sizes_are_powers_of_1024() {
-        assert_eq!(
-            ["2048", "64k", "1.5G", "2MiB"].map(|text| super::parse(text).unwrap()),
-            [2048, 65_536, 3 << 29, 2 << 20]
-        );
-        assert!(["", "M", "-1G", "12", "lots", "inf"].iter().all(|text| super::parse(text).is_err()));
+    use rstest::rstest;
+
+    #[rstest]
+    #[case("2048", 2048)]
+    #[case("64k", 65_536)]
+    #[case("1.5G", 3 << 29)]
+    #[case("2MiB", 2 << 20)]
+    fn sizes_are_powers_of_1024(#[case] text: &str, #[case] bytes: u64) {
+        assert_eq!(super::parse(text), Ok(bytes));
+    }
+
+    #[rstest]
+    fn other_text_is_refused(#[values("", "M", "-1G", "12", "lots", "inf")] text: &str) {
+        assert!(super::parse(text).is_err());
     }
 }

@@ -21,6 +21,8 @@ pub mod open;
 pub mod read;
 pub mod scan;
 pub mod schema;
+#[cfg(test)]
+mod testing;
 
 pub use accounting::{BadRowOptions, BatchStats, COUNTER_GROUP, RowCounts, RowError, ScanStats, SplitStats};
 pub use cell::{Cause, Decimal};

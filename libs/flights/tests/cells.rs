@@ -5,100 +5,117 @@ use flights::detect::{Meanings, layout};
 use flights::{Cause, Decimal, FormatOptions, Meaning};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use rstest::rstest;
 
-#[test]
-fn numbers_in_every_spelling() {
-    for text in [
-        "-1234.5",
-        "-1,234.5",
-        "-1.234,5",
-        "−1 234,5",
-        "(1234.5)",
-        "1234.5-",
-        "-1.2345E3",
-        "-１２３４.５",
-        "-1234.5 min",
-    ] {
-        assert_eq!(cell::number(text, Decimal::Unknown), Ok(-1234.5), "{text}");
-    }
-    assert_eq!(
-        [Decimal::Point, Decimal::Comma, Decimal::Unknown].map(|mark| cell::number("1.234", mark)),
-        [Ok(1.234), Ok(1234.0), Err(Cause::Grouping)]
-    );
-    assert!(
-        ["", "NA", "n/a", "NaN", "NULL", "None", "\\N", "#N/A", "-"].iter().all(|text| cell::number(
-            text,
-            Decimal::Point
-        )
-        .unwrap()
-        .is_nan())
-    );
-    assert!(
-        ["inf", "about 5", "#DIV/0!", "1.2.3", "1e999", "5-5", "--5"].iter().all(|text| cell::number(
-            text,
-            Decimal::Point
-        )
-        .is_err())
-    );
+#[rstest]
+#[case("-1234.5")]
+#[case("-1,234.5")]
+#[case("-1.234,5")]
+#[case("−1 234,5")]
+#[case("(1234.5)")]
+#[case("1234.5-")]
+#[case("-1.2345E3")]
+#[case("-１２３４.５")]
+#[case("-1234.5 min")]
+fn numbers_in_every_spelling(#[case] text: &str) {
+    assert_eq!(cell::number(text, Decimal::Unknown), Ok(-1234.5));
 }
 
-#[test]
-fn flags_in_every_spelling() {
-    assert!(
-        ["1", "1.0", "1,00", "True", "TRUE", "yes", "Y", "WAHR"]
-            .iter()
-            .all(|text| cell::flag(text) == Ok(1.0))
-    );
-    assert!(["0", "0.00", "False", "no", "N"].iter().all(|text| cell::flag(text) == Ok(0.0)));
-    assert!(["2", "maybe"].iter().all(|text| cell::flag(text).is_err()));
+#[rstest]
+#[case(Decimal::Point, Ok(1.234))]
+#[case(Decimal::Comma, Ok(1234.0))]
+#[case(Decimal::Unknown, Err(Cause::Grouping))]
+fn three_digits_after_a_mark_depend_on_the_file(#[case] mark: Decimal, #[case] expected: cell::Parsed) {
+    assert_eq!(cell::number("1.234", mark), expected);
 }
 
-#[test]
-fn times_in_every_spelling() {
-    let minutes = |text| cell::clock(text, Decimal::Point);
-    for text in [
-        "1840",
-        "1840.0",
-        "18:40",
-        "18:40:00",
-        "6:40 PM",
-        "2025-10-09 18:40",
-        "2025-10-09T18:40:00Z",
-        "10/9/2025 6:40:00 PM",
-        "1840-1859",
-        "0.77777778",
-    ] {
-        assert_eq!(minutes(text), Ok(1120.0), "{text}");
-    }
-    assert_eq!(
-        ["5", "0005", "12:05 AM", "2400", "2025-10-09"].map(minutes),
-        [Ok(5.0), Ok(5.0), Ok(5.0), Ok(1440.0), Ok(0.0)]
-    );
-    assert!(["1860", "2401", "-5", "25:00", "13:00 PM", "noon"].iter().all(|text| minutes(text).is_err()));
+#[rstest]
+fn missing_values_in_every_spelling(
+    #[values("", "NA", "n/a", "NaN", "NULL", "None", "\\N", "#N/A", "-")] text: &str,
+) {
+    assert!(cell::number(text, Decimal::Point).unwrap().is_nan());
 }
 
-#[test]
-fn dates_in_every_spelling() {
-    for text in [
-        "2024-04-18",
-        "2024/4/18",
-        "20240418",
-        "2024-04-18T10:00:00Z",
-        "18 Apr 2024",
-        "Thursday, April 18, 2024",
-        "18-Apr-24",
-        "45400",
-        "1713398400000",
-    ] {
-        assert_eq!(cell::date(text), Ok(DateReading::Sure(Date(20_240_418))), "{text}");
-    }
-    assert_eq!(
-        cell::date("18.04.24"),
-        Ok(DateReading::Either { day_first: Some(Date(20_240_418)), month_first: None })
-    );
-    let both = DateReading::Either { day_first: Some(Date(20_260_201)), month_first: Some(Date(20_260_102)) };
-    assert_eq!(cell::date("1/2/2026 12:00:00 AM"), Ok(both));
-    assert!(["2023-02-29", "13/13/2024", "soon", "7"].iter().all(|text| cell::date(text).is_err()));
+#[rstest]
+fn other_text_is_no_number(
+    #[values("inf", "about 5", "#DIV/0!", "1.2.3", "1e999", "5-5", "--5")] text: &str,
+) {
+    assert!(cell::number(text, Decimal::Point).is_err());
+}
+
+#[rstest]
+fn yes_in_every_spelling(#[values("1", "1.0", "1,00", "True", "TRUE", "yes", "Y", "WAHR")] text: &str) {
+    assert_eq!(cell::flag(text), Ok(1.0));
+}
+
+#[rstest]
+fn no_in_every_spelling(#[values("0", "0.00", "False", "no", "N")] text: &str) {
+    assert_eq!(cell::flag(text), Ok(0.0));
+}
+
+#[rstest]
+fn other_text_is_no_flag(#[values("2", "maybe")] text: &str) {
+    assert!(cell::flag(text).is_err());
+}
+
+#[rstest]
+#[case("1840")]
+#[case("1840.0")]
+#[case("18:40")]
+#[case("18:40:00")]
+#[case("6:40 PM")]
+#[case("2025-10-09 18:40")]
+#[case("2025-10-09T18:40:00Z")]
+#[case("10/9/2025 6:40:00 PM")]
+#[case("1840-1859")]
+#[case("0.77777778")]
+fn times_in_every_spelling(#[case] text: &str) {
+    assert_eq!(cell::clock(text, Decimal::Point), Ok(1120.0));
+}
+
+#[rstest]
+#[case("5", 5.0)]
+#[case("0005", 5.0)]
+#[case("12:05 AM", 5.0)]
+#[case("2400", 1440.0)]
+#[case("2025-10-09", 0.0)]
+fn times_around_midnight(#[case] text: &str, #[case] minutes: f64) {
+    assert_eq!(cell::clock(text, Decimal::Point), Ok(minutes));
+}
+
+#[rstest]
+fn other_text_is_no_time(#[values("1860", "2401", "-5", "25:00", "13:00 PM", "noon")] text: &str) {
+    assert!(cell::clock(text, Decimal::Point).is_err());
+}
+
+#[rstest]
+#[case("2024-04-18")]
+#[case("2024/4/18")]
+#[case("20240418")]
+#[case("2024-04-18T10:00:00Z")]
+#[case("18 Apr 2024")]
+#[case("Thursday, April 18, 2024")]
+#[case("18-Apr-24")]
+#[case("45400")]
+#[case("1713398400000")]
+fn dates_in_every_spelling(#[case] text: &str) {
+    assert_eq!(cell::date(text), Ok(DateReading::Sure(Date(20_240_418))));
+}
+
+#[rstest]
+#[case("18.04.24", Some(Date(20_240_418)), None)]
+#[case("1/2/2026 12:00:00 AM", Some(Date(20_260_201)), Some(Date(20_260_102)))]
+fn a_date_with_the_year_last_has_each_valid_reading(
+    #[case] text: &str,
+    #[case] day_first: Option<Date>,
+    #[case] month_first: Option<Date>,
+) {
+    assert_eq!(cell::date(text), Ok(DateReading::Either { day_first, month_first }));
+}
+
+#[rstest]
+fn other_text_is_no_date(#[values("2023-02-29", "13/13/2024", "soon", "7")] text: &str) {
+    assert!(cell::date(text).is_err());
 }
 
 proptest! {

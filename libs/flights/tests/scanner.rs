@@ -4,6 +4,7 @@ use flights::cell::unquote;
 use flights::scan::{Level, Scanner};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use rstest::rstest;
 
 type Rows = Vec<Vec<Vec<u8>>>;
 
@@ -78,12 +79,14 @@ fn stray_quotes_swallow_no_row() {
     assert_eq!((rows.len(), unclosed), (2, vec![1, 4]));
 }
 
-#[test]
-fn a_byte_order_mark_is_no_line() {
-    for (text, lines) in [("\u{feff}", 0), ("\u{feff}\n", 1), ("\u{feff}a", 1), ("\u{feff}a\nb", 2)] {
-        for scanner in (1..8).flat_map(|read_size| scanners(1, read_size, 64)) {
-            let scanned = scanner.scan(&mut text.as_bytes(), &mut |_| Ok(())).unwrap();
-            assert_eq!(scanned.lines, lines, "{text:?}");
-        }
+#[rstest]
+#[case("\u{feff}", 0)]
+#[case("\u{feff}\n", 1)]
+#[case("\u{feff}a", 1)]
+#[case("\u{feff}a\nb", 2)]
+fn a_byte_order_mark_is_no_line(#[case] text: &str, #[case] lines: u64) {
+    for scanner in (1..8).flat_map(|read_size| scanners(1, read_size, 64)) {
+        let scanned = scanner.scan(&mut text.as_bytes(), &mut |_| Ok(())).unwrap();
+        assert_eq!(scanned.lines, lines, "{text:?}");
     }
 }

@@ -106,6 +106,8 @@ impl<A: Accumulator> Reducer for Aggregate<A> {
 
 #[cfg(test)]
 mod tests {
+    use rstest::rstest;
+
     use super::*;
     use crate::accumulate::Counts;
 
@@ -130,10 +132,8 @@ mod tests {
         assert!(message.contains("input line 300001") && message.contains("LC_ALL=C sort"), "{message}");
     }
 
-    #[test]
-    fn a_foreign_record_is_refused() {
-        for input in ["a\tx\n", "a\t1 2\n", "a\n"] {
-            assert!(format!("{:#}", reduce(input, false).unwrap_err()).contains("is not a record"));
-        }
+    #[rstest]
+    fn a_foreign_record_is_refused(#[values("a\tx\n", "a\t1 2\n", "a\n")] input: &str) {
+        assert!(format!("{:#}", reduce(input, false).unwrap_err()).contains("is not a record"));
     }
 }

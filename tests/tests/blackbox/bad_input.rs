@@ -1,6 +1,7 @@
 //! Bad input gets a clear error, and nothing is lost.
 
 use harness::{SAMPLE, Sandbox, assert_rows, assert_says};
+use rstest::rstest;
 
 /// 1,000 rows with a delay of 2, but for these lines.
 fn with_lines(odd: &[(usize, &str)]) -> Sandbox {
@@ -11,108 +12,107 @@ fn with_lines(odd: &[(usize, &str)]) -> Sandbox {
     )
 }
 
-#[test]
-fn bad_rows_are_counted_shown_and_kept() {
+#[rstest]
+fn bad_rows_are_counted_shown_and_kept(#[values(1, 7, 150)] splits: u16) {
     let sandbox = with_lines(&[(7, "JFK,soon,x"), (500, "JFK,2"), (900, "JFK,2,\"open"), (950, "JFK,-1,x")]);
-    for splits in [1, 7, 150] {
-        let ran =
-            sandbox.succeeds(&format!("flightmr run avg-delay f.csv --rejects bad.csv --splits {splits}"));
-        assert_eq!(ran.out, "origin,flights,avg_delay\nJFK,996,2\n");
-        let causes = [
-            "f.csv, line 7: dep_delay \"soon\" is not a number",
-            "line 500: the row has the wrong number",
-            "line 900: a quote is not closed",
-        ];
-        assert_says(&ran.err, &causes);
-        assert_says(&ran.err, &["1,000 rows read: 996 used, 1 filtered, 3 bad"]);
-        assert_rows(
-            &sandbox.rows("cat bad.csv"),
-            &["f.csv|7|_|JFK,soon,x", "f.csv|500|_|JFK,2", "f.csv|900|_|JFK,2,\"open"],
-        );
-    }
+    let ran = sandbox.succeeds(&format!("flightmr run avg-delay f.csv --rejects bad.csv --splits {splits}"));
+    assert_eq!(ran.out, "origin,flights,avg_delay\nJFK,996,2\n");
+    let causes = [
+        "f.csv, line 7: dep_delay \"soon\" is not a number",
+        "line 500: the row has the wrong number",
+        "line 900: a quote is not closed",
+    ];
+    assert_says(&ran.err, &causes);
+    assert_says(&ran.err, &["1,000 rows read: 996 used, 1 filtered, 3 bad"]);
+    assert_rows(
+        &sandbox.rows("cat bad.csv"),
+        &["f.csv|7|_|JFK,soon,x", "f.csv|500|_|JFK,2", "f.csv|900|_|JFK,2,\"open"],
+    );
 }
 
-#[test]
-fn too_many_bad_rows_fail_the_run() {
-    let sandbox = with_lines(&(800..811).map(|line| (line, "JFK,?!,x")).collect::<Vec<_>>());
+fn with_eleven_bad_rows() -> Sandbox {
+    with_lines(&(800..811).map(|line| (line, "JFK,?!,x")).collect::<Vec<_>>())
+}
+
+#[rstest]
+#[case::run("flightmr run avg-delay f.csv -o out.csv", &["bad row: f.csv, line 800", "11 of 1,000 rows are bad", "--max-bad"])]
+#[case::mapper("avg-delay-mapper < f.csv", &["11 of 1,000 rows are bad"])]
+#[case::strict("flightmr run avg-delay f.csv --strict --splits 7 -o out.csv", &["f.csv, line 800"])]
+fn too_many_bad_rows_fail_the_run(#[case] script: &str, #[case] saying: &[&str]) {
+    let sandbox = with_eleven_bad_rows();
     sandbox.write("out.csv", "earlier");
-    sandbox.fails("flightmr run avg-delay f.csv -o out.csv", 1, &["11 of 1,000 rows are bad", "--max-bad"]);
-    sandbox.fails("avg-delay-mapper < f.csv", 1, &["11 of 1,000 rows are bad"]);
-    sandbox.fails("flightmr run avg-delay f.csv --strict --splits 7", 1, &["f.csv, line 800"]);
+    sandbox.fails(script, 1, saying);
     assert_eq!(sandbox.read("out.csv"), "earlier");
-    for allowance in ["11", "2%"] {
-        assert_rows(
-            &sandbox.rows(&format!("flightmr run avg-delay f.csv --max-bad {allowance}")),
-            &["JFK|989|2"],
-        );
-    }
+}
+
+#[rstest]
+fn more_bad_rows_can_be_allowed(#[values("11", "2%")] allowance: &str) {
+    let rows = with_eleven_bad_rows().rows(&format!("flightmr run avg-delay f.csv --max-bad {allowance}"));
+    assert_rows(&rows, &["JFK|989|2"]);
+}
+
+#[rstest]
+#[case::column("flightmr run late-rate f.csv", &["f.csv", "no column for arr_delay", "origin, dep_delay, note"])]
+#[case::key("flightmr run avg-delay f.csv --by gate", &["no column for gate"])]
+#[case::columns("flightmr run causes f.csv", &["carrier_delay, weather_delay"])]
+#[case::file("flightmr run avg-delay nowhere.csv", &["nowhere.csv", "No such file"])]
+#[case::glob("flightmr run avg-delay 'no*.csv'", &["no file matches"])]
+#[case::header(": > e.csv; flightmr run avg-delay e.csv", &["e.csv", "empty"])]
+#[case::rows("head -1 f.csv > h.csv; flightmr run avg-delay h.csv", &["h.csv has a header but no rows"])]
+fn what_is_missing_is_named(#[case] script: &str, #[case] saying: &[&str]) {
+    with_lines(&[]).fails(script, 1, saying);
 }
 
 #[test]
-fn what_is_missing_is_named() {
+fn a_filter_that_leaves_nothing_is_warned_of() {
+    assert_says(
+        &with_lines(&[]).succeeds("flightmr run avg-delay f.csv --origin LAX").err,
+        &["no row matches"],
+    );
+}
+
+#[rstest]
+#[case("--sort speed", "no column speed")]
+#[case("--where dep_delay", "COLUMN OP VALUE")]
+#[case("--where dep_delay=x", "needs a number")]
+#[case("--month 13", "13")]
+#[case("--resume", "--hdfs-output")]
+#[case("-D a=b", "--define=a=b needs --engine hadoop")]
+#[case("hdfs:///f", "Add --engine hadoop")]
+fn a_wrong_call_exits_with_2(#[case] options: &str, #[case] saying: &str) {
     let sandbox = with_lines(&[]);
-    sandbox.fails(
-        "flightmr run late-rate f.csv",
-        1,
-        &["f.csv", "no column for arr_delay", "origin, dep_delay, note"],
-    );
-    sandbox.fails("flightmr run avg-delay f.csv --by gate", 1, &["no column for gate"]);
-    sandbox.fails("flightmr run causes f.csv", 1, &["carrier_delay, weather_delay"]);
-    sandbox.fails("flightmr run avg-delay nowhere.csv", 1, &["nowhere.csv", "No such file"]);
-    sandbox.fails("flightmr run avg-delay 'no*.csv'", 1, &["no file matches"]);
-    sandbox.fails(": > e.csv; flightmr run avg-delay e.csv", 1, &["e.csv", "empty"]);
-    sandbox.fails(
-        "head -1 f.csv > h.csv; flightmr run avg-delay h.csv",
-        1,
-        &["h.csv has a header but no rows"],
-    );
-    assert_says(&sandbox.succeeds("flightmr run avg-delay f.csv --origin LAX").err, &["no row matches"]);
+    sandbox.fails(&format!("flightmr run avg-delay f.csv {options}"), 2, &[saying]);
 }
 
 #[test]
-fn a_wrong_call_exits_with_2() {
+fn an_unknown_analysis_is_a_wrong_call() {
     let sandbox = with_lines(&[]);
-    for (options, saying) in [
-        ("--sort speed", "no column speed"),
-        ("--where dep_delay", "COLUMN OP VALUE"),
-        ("--where dep_delay=x", "needs a number"),
-        ("--month 13", "13"),
-        ("--resume", "--hdfs-output"),
-    ] {
-        sandbox.fails(&format!("flightmr run avg-delay f.csv {options}"), 2, &[saying]);
-    }
     sandbox.fails("flightmr run average f.csv", 2, &["average"]);
 }
 
-#[test]
-fn a_truncated_archive_is_never_a_shorter_result() {
-    for (name, bytes) in crate::input::containers(&SAMPLE) {
-        let sandbox = Sandbox::with(name, &bytes[..bytes.len() * 9 / 10]);
-        sandbox.fails(&format!("flightmr run avg-delay {name} --max-bad 100%"), 1, &[name, "truncated"]);
-    }
+#[rstest]
+fn a_truncated_archive_is_never_a_shorter_result(
+    #[values("two-members.gz", "two-streams.bz2", "frames.zst", "bts.zip", "book.xlsx")] name: &str,
+) {
+    let (_, bytes) = crate::input::containers(&SAMPLE).into_iter().find(|(other, _)| *other == name).unwrap();
+    let sandbox = Sandbox::with(name, &bytes[..bytes.len() * 9 / 10]);
+    sandbox.fails(&format!("flightmr run avg-delay {name} --max-bad 100%"), 1, &[name, "truncated"]);
 }
 
-#[test]
-fn other_formats_are_refused_by_name() {
-    for (start, name) in [
-        (&b"PAR1\x15\x04"[..], "Parquet"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "xls"),
-        (b"[\n {\"a\": 1}]", "JSON array"),
-    ] {
-        Sandbox::with("f", start).fails("flightmr run avg-delay f", 1, &[name]);
-    }
+#[rstest]
+#[case(b"PAR1\x15\x04", "Parquet")]
+#[case(b"\xd0\xcf\x11\xe0\xa1\xb1", "xls")]
+#[case(b"[\n {\"a\": 1}]", "JSON array")]
+fn other_formats_are_refused_by_name(#[case] start: &[u8], #[case] name: &str) {
+    Sandbox::with("f", start).fails("flightmr run avg-delay f", 1, &[name]);
 }
 
-#[test]
-fn endless_records_and_headers_are_refused() {
-    let sandbox = with_lines(&[]);
-    sandbox.fails(
-        "flightmr run avg-delay - < <(cat f.csv; echo; yes | tr -d '\\n')",
-        1,
-        &["line 1002", "longer than 1 MiB"],
-    );
-    sandbox.fails("flightmr run avg-delay - < <(yes | tr -d '\\n')", 1, &["line 1", "longer than 1 MiB"]);
-    sandbox.fails("flightmr run avg-delay - < <(seq -s, -f 'c%g' 10001)", 1, &["10,000 columns"]);
+#[rstest]
+#[case::row("cat f.csv; echo; yes | tr -d '\\n'", &["line 1002", "longer than 1 MiB"])]
+#[case::header("yes | tr -d '\\n'", &["line 1", "longer than 1 MiB"])]
+#[case::columns("seq -s, -f 'c%g' 10001", &["10,000 columns"])]
+fn endless_records_and_headers_are_refused(#[case] input: &str, #[case] saying: &[&str]) {
+    with_lines(&[]).fails(&format!("flightmr run avg-delay - < <({input})"), 1, saying);
 }
 
 #[test]

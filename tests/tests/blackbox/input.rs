@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use harness::{SAMPLE, Sandbox, assert_rows, assert_says};
+use rstest::rstest;
 
 const PLAIN: &str = "\
 FL_DATE,OP_CARRIER,ORIGIN,DEST,CRS_DEP_TIME,DEP_DELAY,CANCELLED,NOTE
@@ -168,15 +169,34 @@ pub fn forms() -> Vec<(&'static str, Vec<u8>)> {
     forms
 }
 
-#[test]
-fn every_form_gives_the_same_result() {
-    for (name, bytes) in forms() {
-        println!("{name}");
-        let sandbox = Sandbox::with(name, bytes);
-        assert_rows(&sandbox.rows(&format!("{CALL} {name} --splits 40")), &EXPECTED);
-        assert_rows(&sandbox.rows(&format!("cat {name} | {CALL} -")), &EXPECTED);
-        assert_says(&sandbox.succeeds(&format!("cat {name} | degrees-mapper")).err, &["4 rows read: 4 used"]);
-    }
+fn form(name: &str) -> Vec<u8> {
+    forms().into_iter().find(|(other, _)| *other == name).unwrap().1
+}
+
+macro_rules! test_forms {
+    ($($name:literal)*) => {
+        #[rstest]
+        fn every_form_gives_the_same_result(#[values($($name),*)] name: &str) {
+            assert_read_as_plain(name);
+        }
+
+        #[test]
+        fn no_form_is_left_out() {
+            assert_eq!(forms().into_iter().map(|(name, _)| name).collect::<Vec<_>>(), [$($name),*]);
+        }
+    };
+}
+test_forms! {
+    "bom" "crlf" "cr" "unended" "tabs" "german" "thousands" "case" "decomposed" "padded" "quoted" "titles"
+    "pandas" "r" "joined" "broken-lines" "flags" "clocks" "day-first" "month-first" "lines.jsonl" "cp1252"
+    "stray-byte" "utf-16le" "utf-16be" "two-members.gz" "two-streams.bz2" "frames.zst" "bts.zip" "book.xlsx"
+}
+
+fn assert_read_as_plain(name: &str) {
+    let sandbox = Sandbox::with(name, form(name));
+    assert_rows(&sandbox.rows(&format!("{CALL} {name} --splits 40")), &EXPECTED);
+    assert_rows(&sandbox.rows(&format!("cat {name} | {CALL} -")), &EXPECTED);
+    assert_says(&sandbox.succeeds(&format!("cat {name} | degrees-mapper")).err, &["4 rows read: 4 used"]);
 }
 
 #[test]
@@ -199,18 +219,20 @@ fn layouts_mix_in_folders_and_globs() {
     );
 }
 
-#[test]
-fn a_mapper_without_a_header_is_told_or_finds_out_or_stops() {
+#[rstest]
+#[case("late-rate-mapper --header sample.csv")]
+#[case("cut -d, -f-19 | late-rate-mapper --layout nycflights13")]
+#[case("cut -d, -f-19 | late-rate-mapper")]
+fn a_mapper_without_a_header_is_told_or_finds_out(#[case] mapper: &str) {
     let sandbox = Sandbox::with("sample.csv", &*SAMPLE);
     let reduced = |mapper: &str| sandbox.ok(&format!("{mapper} | sort | late-rate-reducer"));
     let expected = reduced("late-rate-mapper sample.csv");
-    for mapper in [
-        "late-rate-mapper --header sample.csv",
-        "cut -d, -f-19 | late-rate-mapper --layout nycflights13",
-        "cut -d, -f-19 | late-rate-mapper",
-    ] {
-        assert_eq!(reduced(&format!("tail -n +2 sample.csv | {mapper}")), expected);
-    }
+    assert_eq!(reduced(&format!("tail -n +2 sample.csv | {mapper}")), expected);
+}
+
+#[test]
+fn a_mapper_without_a_header_or_a_known_layout_stops() {
+    let sandbox = Sandbox::with("sample.csv", &*SAMPLE);
     sandbox.fails("late-rate-mapper < <(tail -n +2 sample.csv)", 1, &["no header", "--header", "--layout"]);
 }
 
@@ -269,8 +291,7 @@ fn a_file_with_only_the_flag_says_so() {
 
 #[test]
 fn inspect_tells_what_was_found() {
-    let sandbox =
-        Sandbox::with("f.gz", gzip(&forms().into_iter().find(|(name, _)| *name == "german").unwrap().1));
+    let sandbox = Sandbox::with("f.gz", gzip(&form("german")));
     let expected = [
         "gzip",
         "UTF-8",

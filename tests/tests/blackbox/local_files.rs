@@ -1,54 +1,52 @@
 //! No program harms a file that it reads, and odd ways to give a file work.
 
 use harness::{Sandbox, assert_says};
+use rstest::rstest;
 
 use crate::stored::RELEASE;
 
 const ROWS: &str = "origin,dep_delay\nJFK,2\n";
 
-#[test]
-fn a_mappers_rejects_replace_nothing_that_it_reads() {
+#[rstest]
+#[case("avg-delay-mapper in/f.csv", "in/f.csv")]
+#[case("avg-delay-mapper in", "link.csv")]
+#[case("avg-delay-mapper < in/f.csv", "in/f.csv")]
+#[case("avg-delay-mapper in --header header.csv", "header.csv")]
+#[case("avg-delay-mapper in --lookup airlines.csv", "airlines.csv")]
+#[case("predict-mapper features.csv --model model.json", "model.json")]
+fn a_mappers_rejects_replace_nothing_that_it_reads(#[case] call: &str, #[case] file: &str) {
     let sandbox = Sandbox::with("in/f.csv", ROWS);
     sandbox.write("header.csv", "origin,dep_delay\n");
     sandbox.write("airlines.csv", "carrier,name\nAA,American\n");
-    sandbox.ok(&format!("cp {RELEASE}/model.json .; ln in/f.csv link.csv"));
-    for (call, file) in [
-        ("avg-delay-mapper in/f.csv", "in/f.csv"),
-        ("avg-delay-mapper in", "link.csv"),
-        ("avg-delay-mapper < in/f.csv", "in/f.csv"),
-        ("avg-delay-mapper in --header header.csv", "header.csv"),
-        ("avg-delay-mapper in --lookup airlines.csv", "airlines.csv"),
-        (&format!("predict-mapper {RELEASE}/features.csv --model model.json"), "model.json"),
-    ] {
-        let before = sandbox.read(file);
-        sandbox.fails(&format!("{call} --rejects {file}"), 2, &["is an input"]);
-        assert_eq!(sandbox.read(file), before, "{call}");
-    }
+    sandbox.ok(&format!("cp {RELEASE}/{{model.json,features.csv}} .; ln in/f.csv link.csv"));
+    let before = sandbox.read(file);
+    sandbox.fails(&format!("{call} --rejects {file}"), 2, &["is an input"]);
+    assert_eq!(sandbox.read(file), before, "{call}");
 }
 
-#[test]
-fn standard_output_is_not_appended_to_an_input() {
+#[rstest]
+fn standard_output_is_not_appended_to_an_input(
+    #[values("avg-delay-mapper", "flightmr run prepare")] call: &str,
+) {
     let sandbox = Sandbox::with("f.csv", ROWS);
-    for call in ["avg-delay-mapper", "flightmr run prepare"] {
-        sandbox.fails(&format!("{call} f.csv >> f.csv"), 2, &["is an input"]);
-        assert_eq!(sandbox.read("f.csv"), ROWS);
-    }
+    sandbox.fails(&format!("{call} f.csv >> f.csv"), 2, &["is an input"]);
+    assert_eq!(sandbox.read("f.csv"), ROWS);
 }
 
-#[test]
-fn rejects_that_cannot_be_written_whole_leave_the_old_file() {
+#[rstest]
+fn rejects_that_cannot_be_written_whole_leave_the_old_file(
+    #[values("avg-delay-mapper", "flightmr run avg-delay")] call: &str,
+) {
     let sandbox = Sandbox::with("bad.csv", "old");
     // The long name makes the file pass the limit, which the temporary copy of its rows does not.
     let name = "f".repeat(200);
     sandbox.write(&name, ROWS.to_owned() + &"JFK,soon\n".repeat(400));
-    for call in ["avg-delay-mapper", "flightmr run avg-delay"] {
-        sandbox.fails(
-            &format!("trap '' XFSZ; ulimit -f 64; {call} {name} --rejects bad.csv"),
-            1,
-            &["cannot write"],
-        );
-        assert_eq!(sandbox.ok("cat bad.csv; ls -A | grep -F .flightmr || true"), "old");
-    }
+    sandbox.fails(
+        &format!("trap '' XFSZ; ulimit -f 64; {call} {name} --rejects bad.csv"),
+        1,
+        &["cannot write"],
+    );
+    assert_eq!(sandbox.ok("cat bad.csv; ls -A | grep -F .flightmr || true"), "old");
 }
 
 #[test]
@@ -67,41 +65,43 @@ fn more_files_than_descriptors_are_read() {
     assert_eq!(sandbox.read("r.csv").lines().count(), 1101);
 }
 
-#[test]
-fn a_model_may_come_through_a_pipe() {
+#[rstest]
+fn a_model_may_come_through_a_pipe(
+    #[values("flightmr run predict", "flightmr run evaluate", "predict-mapper")] call: &str,
+) {
     let sandbox = Sandbox::default();
-    for call in ["flightmr run predict", "flightmr run evaluate", "predict-mapper"] {
-        let with = |model: &str| sandbox.ok(&format!("{call} {RELEASE}/features.csv --model {model}"));
-        assert_eq!(with(&format!("<(cat {RELEASE}/model.json)")), with(&format!("{RELEASE}/model.json")));
-    }
+    let with = |model: &str| sandbox.ok(&format!("{call} {RELEASE}/features.csv --model {model}"));
+    assert_eq!(with(&format!("<(cat {RELEASE}/model.json)")), with(&format!("{RELEASE}/model.json")));
+}
+
+#[rstest]
+fn compressed_parts_are_collected_as_text(#[values("gzip", "bzip2")] pack: &str) {
+    let sandbox = Sandbox::default();
+    let collect = format!(
+        "cp -R {RELEASE}/hadoop-finished {pack}; {pack} {pack}/stage-2/part-*; flightmr collect {pack}"
+    );
+    assert_eq!(sandbox.ok(&collect), sandbox.read(&format!("{RELEASE}/result.csv")));
 }
 
 #[test]
-fn compressed_parts_are_collected_as_text_or_refused() {
+fn parts_in_another_codec_are_refused() {
     let sandbox = Sandbox::default();
-    for pack in ["gzip", "bzip2"] {
-        let collect = format!(
-            "cp -R {RELEASE}/hadoop-finished {pack}; {pack} {pack}/stage-2/part-*; flightmr collect {pack}"
-        );
-        assert_eq!(sandbox.ok(&collect), sandbox.read(&format!("{RELEASE}/result.csv")));
-    }
     sandbox.fails(
-        "mv gzip/stage-2/part-00000.{gz,snappy}; flightmr collect gzip",
+        &format!(
+            "cp -R {RELEASE}/hadoop-finished out; mv out/stage-2/part-00000{{,.snappy}}; flightmr collect out"
+        ),
         1,
         &["part-00000.snappy", "codec"],
     );
 }
 
-#[test]
-fn a_fault_in_a_kafka_file_is_named_without_its_text() {
+#[rstest]
+#[case("# note\nsasl.password hunter2\n", "line 2: write KEY=VALUE")]
+#[case("# note\rsasl.pasword=hunter2", "line 2: No such")]
+fn a_fault_in_a_kafka_file_is_named_without_its_text(#[case] text: &str, #[case] saying: &str) {
     let sandbox = Sandbox::with("f.csv", ROWS);
-    for (text, saying) in [
-        ("# note\nsasl.password hunter2\n", "line 2: write KEY=VALUE"),
-        ("# note\rsasl.pasword=hunter2", "line 2: No such"),
-    ] {
-        sandbox.write("settings", text);
-        let ran = sandbox.run("flightmr produce f.csv --brokers 127.0.0.1:9092 -F settings");
-        assert_says(&ran.err, &["settings, ", saying]);
-        assert!(ran.code == 2 && !ran.err.contains("hunter2"));
-    }
+    sandbox.write("settings", text);
+    let ran = sandbox.run("flightmr produce f.csv --brokers 127.0.0.1:9092 -F settings");
+    assert_says(&ran.err, &["settings, ", saying]);
+    assert!(ran.code == 2 && !ran.err.contains("hunter2"));
 }

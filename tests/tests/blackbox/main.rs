@@ -3,9 +3,12 @@
 
 mod analyses;
 mod bad_input;
+mod catalog;
 mod input;
+mod library;
 mod live;
 mod local_files;
+mod manual;
 mod model;
 mod output;
 mod sameness;

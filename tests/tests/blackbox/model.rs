@@ -1,6 +1,7 @@
 //! Training and scoring. tests/python/test_peers.py checks the metrics against scikit-learn.
 
 use harness::{FLIGHTS, LOOKUPS, Sandbox, assert_rows, assert_says};
+use rstest::rstest;
 use serde_json::Value;
 
 fn train(sandbox: &Sandbox, arguments: &str) -> Value {
@@ -34,14 +35,12 @@ fn the_year_reaches_its_targets_and_shuffled_labels_teach_nothing() {
     assert!((auc(&train(&sandbox, "shuffled.csv --trees 50")) - 0.5).abs() < 0.02);
 }
 
-#[test]
-fn every_algorithm_learns_and_repeats_itself() {
+#[rstest]
+fn every_algorithm_learns_and_repeats_itself(#[values("boosted", "forest", "logistic")] algorithm: &str) {
     let sandbox = Sandbox::sampled();
-    for algorithm in ["boosted", "forest", "logistic"] {
-        let report = train(&sandbox, &format!("features.csv --algorithm {algorithm}"));
-        assert!(auc(&report) > 0.62, "{algorithm}: {}", auc(&report));
-        sandbox.ok(&format!("RAYON_NUM_THREADS=3 flightmr train features.csv --algorithm {algorithm} --model again.json; cmp m.json again.json"));
-    }
+    let report = train(&sandbox, &format!("features.csv --algorithm {algorithm}"));
+    assert!(auc(&report) > 0.62, "{algorithm}: {}", auc(&report));
+    sandbox.ok(&format!("RAYON_NUM_THREADS=3 flightmr train features.csv --algorithm {algorithm} --model again.json; cmp m.json again.json"));
 }
 
 #[test]
@@ -74,13 +73,14 @@ fn nothing_known_after_departure_is_a_feature() {
     };
     let safe = "airline dest distance month origin sched_arr sched_dep weekday";
     assert_eq!((features(""), features("--history")), (safe.into(), format!("DAY_HISTORICAL {safe}")));
-    for leak in ["dep_time", "arr_delay", "air_time", "nas_delay", "delayed"] {
-        sandbox.fails(
-            &format!("flightmr train leaky.csv --model m.json --feature {leak}"),
-            2,
-            &["only after departure"],
-        );
-    }
+}
+
+#[rstest]
+fn a_column_known_after_departure_is_refused(
+    #[values("dep_time", "arr_delay", "air_time", "nas_delay", "delayed")] leak: &str,
+) {
+    let script = format!("flightmr train sample.csv --model m.json --feature {leak}");
+    Sandbox::with("sample.csv", &*harness::SAMPLE).fails(&script, 2, &["only after departure"]);
 }
 
 #[test]
@@ -98,46 +98,42 @@ fn held_out_labels_change_neither_encodings_nor_threshold() {
 }
 
 /// The fixtures are format 1, written by hand. Every later version must score them the same.
-#[test]
-fn stored_models_score_as_on_paper() {
+#[rstest]
+#[case("boosted", ["0.11920", "0.73106", "0.5", "0.5"])]
+#[case("forest", ["0.11111", "0.66667", "0.33333", "0.33333"])]
+#[case("logistic", ["0.26894", "0.54983", "0.54983", "0.5"])]
+fn stored_models_score_as_on_paper(#[case] model: &str, #[case] probabilities: [&str; 4]) {
     let sandbox = Sandbox::with("f.csv", "carrier,crs_dep_time\nUA,1000\nUA,1200\nZZ,1200\nAA,\n");
-    for (model, probabilities) in [
-        ("boosted", ["0.11920", "0.73106", "0.5", "0.5"]),
-        ("forest", ["0.11111", "0.66667", "0.33333", "0.33333"]),
-        ("logistic", ["0.26894", "0.54983", "0.54983", "0.5"]),
-    ] {
-        let expected =
-            probabilities.map(|probability| format!("_|_|{probability}|{}", u8::from(probability >= "0.5")));
-        assert_rows(
-            &sandbox.rows(&format!("flightmr run predict f.csv --model tests/fixtures/{model}-v1.json")),
-            &expected.each_ref().map(String::as_str),
-        );
-    }
+    let expected =
+        probabilities.map(|probability| format!("_|_|{probability}|{}", u8::from(probability >= "0.5")));
+    assert_rows(
+        &sandbox.rows(&format!("flightmr run predict f.csv --model tests/fixtures/{model}-v1.json")),
+        &expected.each_ref().map(String::as_str),
+    );
+}
+
+#[rstest]
+#[case::one_class("--where DEP_DEL15=0", "only one class")]
+#[case::few_rows("--dest HNL", "too few rows")]
+#[case::nothing_held_out("--test-from 2020-01-01", "none can be held out")]
+fn what_cannot_be_trained_says_why(#[case] options: &str, #[case] saying: &str) {
+    Sandbox::sampled().fails(&format!("flightmr train features.csv --model m.json {options}"), 1, &[saying]);
 }
 
 #[test]
-fn what_cannot_be_trained_or_scored_says_why() {
-    let sandbox = Sandbox::sampled();
-    let train = "flightmr train features.csv --model m.json";
-    sandbox.fails(&format!("{train} --where DEP_DEL15=0"), 1, &["only one class"]);
-    sandbox.fails(&format!("{train} --dest HNL"), 1, &["too few rows"]);
-    sandbox.fails(&format!("{train} --test-from 2020-01-01"), 1, &["none can be held out"]);
-    assert_says(&sandbox.succeeds(&format!("{train} --memory 1M")).err, &["random sample"]);
-    let predict = "flightmr run predict features.csv --model bad.json";
-    sandbox.fails(&format!("head -c 999 model.json > bad.json; {predict}"), 1, &["bad.json", "damaged"]);
-    sandbox.fails(
-        &format!("sed 's/\"threshold\":0/\"threshold\":1/' model.json > bad.json; {predict}"),
-        1,
-        &["checksum"],
+fn sampling_is_told() {
+    assert_says(
+        &Sandbox::sampled().succeeds("flightmr train features.csv --model m.json --memory 1M").err,
+        &["random sample"],
     );
-    sandbox.fails(
-        &format!("sed 's/\"version\":1/\"version\":2/' model.json > bad.json; {predict}"),
-        1,
-        &["newer version"],
-    );
-    sandbox.fails(
-        "flightmr run predict sample.csv --model model.json",
-        1,
-        &["the model's features", "PLANE_AGE"],
-    );
+}
+
+#[rstest]
+#[case::cut("head -c 999", "features.csv", &["m.json", "damaged"])]
+#[case::edited(r#"sed 's/"threshold":0/"threshold":1/'"#, "features.csv", &["checksum"])]
+#[case::newer(r#"sed 's/"version":1/"version":2/'"#, "features.csv", &["newer version"])]
+#[case::other_columns("cat", "sample.csv", &["the model's features", "PLANE_AGE"])]
+fn what_cannot_be_scored_says_why(#[case] change: &str, #[case] input: &str, #[case] saying: &[&str]) {
+    let script = format!("{change} model.json > m.json; flightmr run predict {input} --model m.json");
+    Sandbox::sampled().fails(&script, 1, saying);
 }

@@ -1,6 +1,7 @@
 //! Formats, files, charts and the page. tests/python/test_report.py opens the page in a browser.
 
 use harness::{Sandbox, assert_says};
+use rstest::rstest;
 
 const HOSTILE: &str = "airline,origin,dest,dep_delay\n=cmd|' /C calc'!A0,\x1b[31mJFK,<script>alert(1)</script>,1000\n007,LAX,JFK,1\n007,LAX,JFK,2\n";
 
@@ -33,6 +34,33 @@ fn json_keeps_columns_of_one_name_apart() {
     );
 }
 
+/// The members of one name in a JSON result, as JSON.
+#[track_caller]
+fn members(sandbox: &Sandbox, call: &str, name: &str) -> String {
+    let rows: Vec<serde_json::Value> =
+        serde_json::from_str(&sandbox.ok(&format!("flightmr {call} --format json"))).unwrap();
+    rows.iter().map(|row| row[name].to_string()).collect::<Vec<_>>().join(" ")
+}
+
+#[rstest]
+#[case::text_keys("avg-delay --by gate", "gate", r#""12" "0007" "18.04.00" "B2""#)]
+#[case::only_digits_are_left("avg-delay --by gate --top 1", "gate", r#""12""#)]
+#[case::number_keys("avg-delay --by runway", "runway", "4 22")]
+#[case::mapped_code("avg-delay --by runway --map origin=runway", "runway", r#""4" "22" "04""#)]
+#[case::copied_text("prepare", "gate", r#""0007" "B2" "18.04.00" "12""#)]
+#[case::copied_numbers("prepare", "dep_delay", "1 2.5 3 9")]
+fn json_has_one_type_for_a_column(#[case] call: &str, #[case] name: &str, #[case] expected: &str) {
+    let sandbox =
+        Sandbox::with("f.csv", "gate,runway,dep_delay\n0007,04,1\nB2,4.0,2.50\n18.04.00,22,3\n12,22,9\n");
+    assert_eq!(members(&sandbox, &format!("run {call} f.csv"), name), expected);
+}
+
+#[test]
+fn text_beyond_the_first_lines_makes_the_whole_column_text() {
+    let sandbox = Sandbox::with("f.csv", format!("gate,dep_delay\n{}B2,1\n", "12,1\n".repeat(500)));
+    assert_eq!(members(&sandbox, "run avg-delay f.csv --by gate", "gate"), r#""12" "B2""#);
+}
+
 #[test]
 fn a_chart_over_time_leaves_gaps() {
     let sandbox = Sandbox::with("f.csv", "origin,crs_dep_time,dep_delay\nJFK,0100,4\nJFK,0400,5\n");
@@ -41,15 +69,18 @@ fn a_chart_over_time_leaves_gaps() {
     assert_eq!(chart.matches(" min</title>").count(), 2);
 }
 
-#[test]
-fn text_stays_text() {
+#[rstest]
+fn text_stays_text(#[values("avg-delay --by airline,route", "prepare")] call: &str) {
     let sandbox = Sandbox::with("f.csv", HOSTILE);
-    for call in ["avg-delay --by airline,route", "prepare"] {
-        let printed = |format: &str| sandbox.ok(&format!("flightmr run {call} f.csv --format {format}"));
-        assert_says(&printed("csv"), &["\n'=cmd"]);
-        assert_says(&printed("json"), &["\"=cmd"]);
-        assert!(["csv", "tsv", "json", "table"].iter().all(|format| !printed(format).contains('\x1b')));
-    }
+    let printed = |format: &str| sandbox.ok(&format!("flightmr run {call} f.csv --format {format}"));
+    assert_says(&printed("csv"), &["\n'=cmd"]);
+    assert_says(&printed("json"), &["\"=cmd"]);
+    assert!(["csv", "tsv", "json", "table"].iter().all(|format| !printed(format).contains('\x1b')));
+}
+
+#[test]
+fn text_stays_text_on_a_page_and_in_a_chart() {
+    let sandbox = Sandbox::with("f.csv", HOSTILE);
     sandbox
         .ok("flightmr report f.csv -o page.html; flightmr run avg-delay f.csv --by route --chart chart.svg");
     for file in ["page.html", "chart.svg"] {
@@ -61,34 +92,28 @@ fn text_stays_text() {
     }
 }
 
-#[test]
-fn an_input_is_never_overwritten() {
+#[rstest]
+#[case("run prepare in -o link.csv")]
+#[case("run prepare - -o in/f.csv < in/f.csv")]
+#[case("run degrees in --rejects in/f.csv")]
+#[case("report in -o in/f.csv")]
+#[case("train in --model in/f.csv")]
+fn an_input_is_never_overwritten(#[case] call: &str) {
     let sandbox = Sandbox::with("in/f.csv", HOSTILE);
     sandbox.ok("ln -s in/f.csv link.csv");
-    for call in [
-        "run prepare in -o link.csv",
-        "run prepare - -o in/f.csv < in/f.csv",
-        "run degrees in --rejects in/f.csv",
-        "report in -o in/f.csv",
-        "train in --model in/f.csv",
-    ] {
-        sandbox.fails(&format!("flightmr {call}"), 2, &["is an input"]);
-    }
+    sandbox.fails(&format!("flightmr {call}"), 2, &["is an input"]);
     assert_eq!(sandbox.read("in/f.csv"), HOSTILE);
 }
 
-#[test]
-fn a_reader_may_stop_early_and_nothing_is_left_behind() {
+#[rstest]
+#[case("flightmr run prepare f.csv")]
+#[case("flightmr run prepare f.csv --format tsv")]
+#[case("prepare-mapper f.csv")]
+#[case("flightmr produce f.csv")]
+fn a_reader_may_stop_early_and_nothing_is_left_behind(#[case] call: &str) {
     let sandbox = Sandbox::with("f.csv", &*harness::SAMPLE);
-    for call in [
-        "flightmr run prepare f.csv",
-        "flightmr run prepare f.csv --format tsv",
-        "prepare-mapper f.csv",
-        "flightmr produce f.csv",
-    ] {
-        let ran = sandbox.succeeds(&format!("{call} | head -1"));
-        assert!(ran.out.contains("dep_delay") && !ran.err.contains("error"), "{call}: {}", ran.err);
-    }
+    let ran = sandbox.succeeds(&format!("{call} | head -1"));
+    assert!(ran.out.contains("dep_delay") && !ran.err.contains("error"), "{call}: {}", ran.err);
     assert_eq!(sandbox.ok("ls -A tmp"), "");
 }
 

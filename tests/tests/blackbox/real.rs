@@ -2,6 +2,7 @@
 //! the file's author's.
 
 use harness::{Sandbox, assert_row, assert_rows, assert_says};
+use rstest::rstest;
 
 fn real() -> Sandbox {
     let (sandbox, folder) =
@@ -11,73 +12,100 @@ fn real() -> Sandbox {
     sandbox
 }
 
-#[test]
+/// Rows and cancelled; delayed and their mean; late and arrived.
+#[rstest]
+#[case("course/flights_2000", "2000|31", "1394|14.2934", "1443|1969")]
+#[case("kaggle-2015", "1000|19", "371|34.5337", "371|977")]
+#[case("kaggle-2015-saved-by-r", "10000|162", "3601|32.9136", "3590|9815")]
+#[case("kaggle-2009-2018", "9999|176", "4937|47.7012", "4631|9793")]
+#[case("kaggle-2019-2023", "10000|238", "3324|39.2864", "3245|9736")]
+#[case("kaggle-2024", "10000|122", "3661|43.9639", "3578|9836")]
+#[case("kaggle-2024-saved-by-excel", "10000|122", "3661|43.9639", "3578|9836")]
+#[case("bts-monthly", "9|0", "1|1.0000", "3|9")]
+#[case("bts-monthly-marketing", "20|1", "3|68.6667", "3|18")]
+#[case("bts-custom-2026", "943|123", "338|87.2574", "")]
+#[case("bts-custom-2017", "9999|76", "4043|35.3631", "3927|9905")]
+#[case("data-expo-1991", "999|17", "493|13.1318", "530|980")]
+#[case("data-expo-2008-no-header", "22041|354", "13369|24.4396", "10750|21639")]
 #[ignore = "make test-real"]
-fn every_file_has_its_figures() {
+fn every_file_has_its_figures(
+    #[case] file: &str,
+    #[case] flights: &str,
+    #[case] delayed: &str,
+    #[case] late: &str,
+) {
     let sandbox = real();
-    // Rows and cancelled; delayed and their mean; late and arrived.
-    for (file, flights, delayed, late) in [
-        ("course/flights_2000", "2000|31", "1394|14.2934", "1443|1969"),
-        ("kaggle-2015", "1000|19", "371|34.5337", "371|977"),
-        ("kaggle-2015-saved-by-r", "10000|162", "3601|32.9136", "3590|9815"),
-        ("kaggle-2009-2018", "9999|176", "4937|47.7012", "4631|9793"),
-        ("kaggle-2019-2023", "10000|238", "3324|39.2864", "3245|9736"),
-        ("kaggle-2024", "10000|122", "3661|43.9639", "3578|9836"),
-        ("kaggle-2024-saved-by-excel", "10000|122", "3661|43.9639", "3578|9836"),
-        ("bts-monthly", "9|0", "1|1.0000", "3|9"),
-        ("bts-monthly-marketing", "20|1", "3|68.6667", "3|18"),
-        ("bts-custom-2026", "943|123", "338|87.2574", ""),
-        ("bts-custom-2017", "9999|76", "4043|35.3631", "3927|9905"),
-        ("data-expo-1991", "999|17", "493|13.1318", "530|980"),
-        ("data-expo-2008-no-header", "22041|354", "13369|24.4396", "10750|21639"),
-    ] {
-        println!("{file}");
-        let call =
-            |analysis: &str| format!("flightmr run {analysis} real/{file}.csv --by all --strict --splits 3");
-        assert_row(&sandbox.rows(&call("cancellations"))[0][..2], flights);
-        assert_row(&sandbox.rows(&call("avg-delay"))[0], delayed);
-        if late.is_empty() {
-            sandbox.fails(&call("late-rate"), 1, &["no column for arr_delay"]);
-        } else {
-            assert_row(&sandbox.rows(&call("late-rate"))[0][..2], late);
-        }
-        sandbox.ok(&format!("flightmr report real/{file}.csv --strict"));
+    let call =
+        |analysis: &str| format!("flightmr run {analysis} real/{file}.csv --by all --strict --splits 3");
+    assert_row(&sandbox.rows(&call("cancellations"))[0][..2], flights);
+    assert_row(&sandbox.rows(&call("avg-delay"))[0], delayed);
+    if late.is_empty() {
+        sandbox.fails(&call("late-rate"), 1, &["no column for arr_delay"]);
+    } else {
+        assert_row(&sandbox.rows(&call("late-rate"))[0][..2], late);
     }
-    assert_rows(
-        &sandbox.rows("flightmr run delay-count real/kaggle-2019-weather.csv --by all"),
-        &["1898|9999|_"],
-    );
-    assert_says(
-        &sandbox.succeeds("flightmr run degrees real/route-counts-2008.csv").err,
-        &["5,366 rows read: 5,366 used"],
-    );
-    let by_day = |file: &str| sandbox.ok(&format!("flightmr run late-rate real/{file}.csv --by date,route"));
-    assert!(by_day("kaggle-2024") == by_day("kaggle-2024-saved-by-excel"));
+    sandbox.ok(&format!("flightmr report real/{file}.csv --strict"));
 }
 
 #[test]
 #[ignore = "make test-real"]
-fn the_course_files_published_tables() {
+fn the_file_with_only_a_flag() {
     let sandbox = real();
-    for (table, call, keys, value) in [
-        ("top-10-airport-delay", "avg-delay --by origin --where 'arr_delay>=0' --top 10", 1, 2),
-        ("top-10-routes-delay", "avg-delay --by route --top 10", 2, 3),
-        ("average_hour_delay", "avg-delay --by hour --sort avg_delay", 1, 2),
-        ("airline_delays", "delay-count --sort delayed", 1, 1),
-        ("month_delays", "delay-count --by year-month --sort delayed", 1, 1),
-    ] {
-        let ours = sandbox.rows(&format!("flightmr run {call} real/course/flights_2000.csv"));
-        let published = sandbox.rows(&format!("cat real/course/published/{table}.csv"));
-        assert_eq!(ours.len(), published.len());
-        // Its author's ties are in no particular order.
-        for (row, theirs) in ours.iter().zip(&published) {
-            assert_row(&row[value..=value], &theirs[keys]);
-            assert_row(
-                &row[value..=value],
-                &published.iter().find(|other| other[..keys] == row[..keys]).unwrap()[keys],
-            );
-        }
+    assert_rows(
+        &sandbox.rows("flightmr run delay-count real/kaggle-2019-weather.csv --by all"),
+        &["1898|9999|_"],
+    );
+}
+
+#[test]
+#[ignore = "make test-real"]
+fn the_file_of_route_counts() {
+    let sandbox = real();
+    assert_says(
+        &sandbox.succeeds("flightmr run degrees real/route-counts-2008.csv").err,
+        &["5,366 rows read: 5,366 used"],
+    );
+}
+
+#[test]
+#[ignore = "make test-real"]
+fn excel_changes_no_date() {
+    let sandbox = real();
+    let by_day = |file: &str| sandbox.ok(&format!("flightmr run late-rate real/{file}.csv --by date,route"));
+    assert!(by_day("kaggle-2024") == by_day("kaggle-2024-saved-by-excel"));
+}
+
+#[rstest]
+#[case("top-10-airport-delay", "avg-delay --by origin --where 'arr_delay>=0' --top 10", 1, 2)]
+#[case("top-10-routes-delay", "avg-delay --by route --top 10", 2, 3)]
+#[case("average_hour_delay", "avg-delay --by hour --sort avg_delay", 1, 2)]
+#[case("airline_delays", "delay-count --sort delayed", 1, 1)]
+#[case("month_delays", "delay-count --by year-month --sort delayed", 1, 1)]
+#[ignore = "make test-real"]
+fn the_course_files_published_tables(
+    #[case] table: &str,
+    #[case] call: &str,
+    #[case] keys: usize,
+    #[case] value: usize,
+) {
+    let sandbox = real();
+    let ours = sandbox.rows(&format!("flightmr run {call} real/course/flights_2000.csv"));
+    let published = sandbox.rows(&format!("cat real/course/published/{table}.csv"));
+    assert_eq!(ours.len(), published.len());
+    // Its author's ties are in no particular order.
+    for (row, theirs) in ours.iter().zip(&published) {
+        assert_row(&row[value..=value], &theirs[keys]);
+        assert_row(
+            &row[value..=value],
+            &published.iter().find(|other| other[..keys] == row[..keys]).unwrap()[keys],
+        );
     }
+}
+
+#[test]
+#[ignore = "make test-real"]
+fn the_course_files_published_mean() {
+    let sandbox = real();
     assert_rows(
         &sandbox.rows("flightmr run avg-delay real/course/flights_2000.csv --origin DFW"),
         &["DFW|_|17.36"],

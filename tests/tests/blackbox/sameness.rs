@@ -1,65 +1,81 @@
 //! One implementation, run in every way that needs no cluster.
 
 use harness::{FLIGHTS, Sandbox, assert_says, parse_csv};
+use rstest::rstest;
 
-#[test]
-fn splits_spills_and_combining_change_no_byte() {
-    let sandbox = Sandbox::sampled();
-    for call in sandbox.every_analysis() {
-        let expected = sandbox.ok(&format!("flightmr run {call} --splits 1 --threads 1"));
-        assert!(expected.lines().count() > 1, "{call}");
-        let can_combine = sandbox.ok(&format!("flightmr run {call} --help")).contains("--no-combine");
-        let uncombined = if can_combine { "--no-combine" } else { "" };
-        for options in [
-            "--splits 7",
-            "--splits 7 --reducers 3 --memory 8K",
-            &format!("--splits 3 --memory 64K {uncombined}"),
-        ] {
-            assert!(sandbox.ok(&format!("flightmr run {call} {options}")) == expected, "{call} {options}");
-        }
-    }
-    assert_says(&sandbox.succeeds("flightmr run avg-delay in --no-combine --memory 8K").err, &["spills"]);
-}
+use crate::catalog::for_each_analysis;
 
-#[test]
-fn a_shell_pipeline_gives_the_cells_of_run() {
+for_each_analysis!(splits_spills_and_combining_change_no_byte);
+
+fn splits_spills_and_combining_change_no_byte(call: &str) {
     let sandbox = Sandbox::sampled();
-    let ranked =
-        ["avg-delay in --by route --top 10", "late-rate in --by month,hour", "best-airlines in --detail"];
-    for call in sandbox.every_analysis().into_iter().chain(ranked.map(String::from)) {
-        let call = call.replace(" in", " sample.csv");
-        let (expected, pipeline) = (
-            sandbox.ok(&format!("flightmr run {call}")),
-            sandbox.ok(&format!("flightmr run {call} --dry-run")),
-        );
-        let file = if pipeline.contains("sample.csv") { "sample.csv" } else { "features.csv" };
-        let piped = pipeline.replace(&format!(" {file}"), &format!(" < <(cat {file})"));
-        let combined = piped.split(" | ").map(|step| {
-            match step.split_once("-reducer").filter(|(name, _)| !name.contains(' ')) {
-                Some((name, _)) => format!("{name}-reducer --combine | {step}"),
-                None => step.to_owned(),
-            }
-        });
-        for script in [piped.clone(), combined.collect::<Vec<_>>().join(" | ")] {
-            let printed = sandbox.ok(&script);
-            let cells: Vec<Vec<String>> =
-                printed.lines().map(|line| line.split('\t').map(String::from).collect()).collect();
-            assert!(printed == expected || cells == parse_csv(&expected), "{script}");
-        }
+    let expected = sandbox.ok(&format!("flightmr run {call} --splits 1 --threads 1"));
+    assert!(expected.lines().count() > 1, "{call}");
+    let can_combine = sandbox.ok(&format!("flightmr run {call} --help")).contains("--no-combine");
+    let uncombined = if can_combine { "--no-combine" } else { "" };
+    for options in [
+        "--splits 7",
+        "--splits 7 --reducers 3 --memory 8K",
+        &format!("--splits 3 --memory 64K {uncombined}"),
+    ] {
+        assert!(sandbox.ok(&format!("flightmr run {call} {options}")) == expected, "{call} {options}");
     }
 }
 
 #[test]
-fn unsorted_keys_give_the_right_result_or_a_reason() {
+fn a_small_memory_does_spill() {
+    assert_says(
+        &Sandbox::sampled().succeeds("flightmr run avg-delay in --no-combine --memory 8K").err,
+        &["spills"],
+    );
+}
+
+for_each_analysis!(a_shell_pipeline_gives_the_cells_of_run);
+
+#[rstest]
+#[case::ranked("avg-delay in --by route --top 10")]
+#[case::number_keys("late-rate in --by month,hour")]
+#[case::side_file("best-airlines in --detail")]
+#[case::reducer_options("pagerank in --reset 0.5 --iterations 3")]
+#[case::negative_value("delay-count in --min-delay -5 --where 'distance > 500' --carrier UA")]
+fn a_pipeline_takes_the_options_of_run(#[case] call: &str) {
+    a_shell_pipeline_gives_the_cells_of_run(call);
+}
+
+fn a_shell_pipeline_gives_the_cells_of_run(call: &str) {
+    let sandbox = Sandbox::sampled();
+    let call = call.replace(" in", " sample.csv");
+    let (expected, pipeline) =
+        (sandbox.ok(&format!("flightmr run {call}")), sandbox.ok(&format!("flightmr run {call} --dry-run")));
+    let file = if pipeline.contains("sample.csv") { "sample.csv" } else { "features.csv" };
+    let piped = pipeline.replace(&format!(" {file}"), &format!(" < <(cat {file})"));
+    let combined = piped.split(" | ").map(|step| {
+        match step.split_once("-reducer").filter(|(name, _)| !name.contains(' ')) {
+            Some((name, _)) => format!("{name}-reducer --combine | {step}"),
+            None => step.to_owned(),
+        }
+    });
+    for script in [piped.clone(), combined.collect::<Vec<_>>().join(" | ")] {
+        let printed = sandbox.ok(&script);
+        let cells: Vec<Vec<String>> =
+            printed.lines().map(|line| line.split('\t').map(String::from).collect()).collect();
+        assert!(printed == expected || cells == parse_csv(&expected), "{script}");
+    }
+}
+
+#[rstest]
+fn unsorted_keys_give_the_right_result(#[values("cat", "sort -r", "sort -df")] sort: &str) {
     let sandbox = Sandbox::with("sample.csv", &*harness::SAMPLE);
     let through = |sort: &str| {
         sandbox
             .ok(&format!("stats-mapper --by dest,month --no-combine < sample.csv | {sort} | stats-reducer"))
     };
-    for sort in ["cat", "sort -r", "sort -df"] {
-        assert!(through(sort) == through("LC_ALL=C sort"), "{sort}");
-    }
-    sandbox.fails(
+    assert!(through(sort) == through("LC_ALL=C sort"), "{sort}");
+}
+
+#[test]
+fn unsorted_legs_are_refused() {
+    Sandbox::with("sample.csv", &*harness::SAMPLE).fails(
         "propagation-mapper < sample.csv | propagation-reducer",
         1,
         &["not sorted", "LC_ALL=C sort"],

@@ -1,6 +1,7 @@
 //! `flightmr streaming` on its own. hadoop/differential.rs compares it with the real jar.
 
 use harness::{Background, Sandbox, assert_says, wait_for};
+use rstest::rstest;
 
 const JOB: &str = "-input in.txt -output out";
 
@@ -36,93 +37,91 @@ fn a_job_splits_partitions_and_counts() {
     assert_eq!(parts, ["", "1 ORD-LAX-2008\t\n", "2 JFK\t\n", "1 é\t\n"]);
 }
 
-#[test]
-fn a_faulty_task_is_named_and_leaves_nothing() {
+#[rstest]
+#[case("echo the reason >&2; exit 3", &["exited with code 3", "the reason"])]
+#[case("kill -9 $$", &["killed"])]
+#[case("sleep 500 & echo $! > $HERE/child; echo stuck >&2; wait", &["timed out", "stuck"])]
+#[case("sleep 500 & echo $! > $HERE/child; exit 4", &["exited with code 4"])]
+#[case("head -1", &["closed its standard input"])]
+#[case("yes flood | head -c 50000000 >&2; echo last words >&2; exit 1", &["last words"])]
+fn a_faulty_task_is_named_and_leaves_nothing(
+    #[case] script: &str,
+    #[case] saying: &[&str],
+    #[values(("-mapper task.sh", "in.txt:"), ("-mapper cat -reducer task.sh", "reduce task 0"))] each: (
+        &str,
+        &str,
+    ),
+) {
     let sandbox = numbers();
-    for (script, saying) in [
-        ("echo the reason >&2; exit 3", &["exited with code 3", "the reason"][..]),
-        ("kill -9 $$", &["killed"]),
-        ("sleep 500 & echo $! > $HERE/child; echo stuck >&2; wait", &["timed out", "stuck"]),
-        ("sleep 500 & echo $! > $HERE/child; exit 4", &["exited with code 4"]),
-        ("head -1", &["closed its standard input"]),
-        ("yes flood | head -c 50000000 >&2; echo last words >&2; exit 1", &["last words"]),
-    ] {
-        sandbox.write("task.sh", format!("#!/bin/sh\n{script}\n"));
-        for (programs, task) in
-            [("-mapper task.sh", "in.txt:"), ("-mapper cat -reducer task.sh", "reduce task 0")]
-        {
-            let ran = sandbox.run(&format!("flightmr streaming -Dmapred.task.timeout=2000 -Dmapred.map.tasks=1 -files task.sh {JOB} -cmdenv HERE=$PWD {programs}"));
-            assert!(ran.code == 1 && ran.err.len() < 200_000, "{script}");
-            assert_says(&ran.err, &[saying, &[task]].concat());
-            assert_nothing_left(&sandbox);
-            wait_for("the task's child to end", || {
-                !sandbox.path("child").exists() || has_ended(&sandbox, "child")
-            });
-        }
+    sandbox.write("task.sh", format!("#!/bin/sh\n{script}\n"));
+    let (programs, task) = each;
+    let ran = sandbox.run(&format!("flightmr streaming -Dmapred.task.timeout=2000 -Dmapred.map.tasks=1 -files task.sh {JOB} -cmdenv HERE=$PWD {programs}"));
+    assert!(ran.code == 1 && ran.err.len() < 200_000, "{script}");
+    assert_says(&ran.err, &[saying, &[task]].concat());
+    assert_nothing_left(&sandbox);
+    wait_for("the task's child to end", || !sandbox.path("child").exists() || has_ended(&sandbox, "child"));
+}
+
+#[rstest]
+fn a_signal_leaves_no_output(#[values("INT", "KILL")] signal: &str) {
+    let sandbox = numbers();
+    sandbox
+        .write("task.sh", "#!/bin/sh\ncat\necho $$ > $HERE/new; mv $HERE/new $HERE/child\nexec sleep 500\n");
+    let job = Background::start(
+        &sandbox,
+        &format!("flightmr streaming -files task.sh {JOB} -cmdenv HERE=$PWD -mapper cat -reducer task.sh"),
+    );
+    wait_for("the reducer", || sandbox.path("child").exists());
+    assert!(!job.stop(signal).success() && !sandbox.path("out").exists());
+    if signal == "KILL" {
+        sandbox.ok("kill $(cat child)");
+    } else {
+        assert_nothing_left(&sandbox);
+        wait_for("the reducer to end", || has_ended(&sandbox, "child"));
     }
 }
 
-#[test]
-fn a_signal_leaves_no_output() {
-    for signal in ["INT", "KILL"] {
-        let sandbox = numbers();
-        sandbox.write(
-            "task.sh",
-            "#!/bin/sh\ncat\necho $$ > $HERE/new; mv $HERE/new $HERE/child\nexec sleep 500\n",
-        );
-        let job = Background::start(
-            &sandbox,
-            &format!(
-                "flightmr streaming -files task.sh {JOB} -cmdenv HERE=$PWD -mapper cat -reducer task.sh"
-            ),
-        );
-        wait_for("the reducer", || sandbox.path("child").exists());
-        assert!(!job.stop(signal).success() && !sandbox.path("out").exists());
-        if signal == "KILL" {
-            sandbox.ok("kill $(cat child)");
-        } else {
-            assert_nothing_left(&sandbox);
-            wait_for("the reducer to end", || has_ended(&sandbox, "child"));
-        }
-    }
-}
-
-#[test]
-fn a_write_that_fails_leaves_nothing() {
+#[rstest]
+#[case("1M", "cannot spill")]
+#[case("256M", "too large")]
+fn a_write_that_fails_leaves_nothing(#[case] memory: &str, #[case] saying: &str) {
     let sandbox = numbers();
     // A limit on the size of files fails a write as a full disk does, and needs no privilege.
-    for (memory, saying) in [("1M", "cannot spill"), ("256M", "too large")] {
-        sandbox.fails(&format!("trap '' XFSZ; ulimit -f 64; flightmr streaming -Dflightmr.memory={memory} {JOB} -mapper cat -reducer cat"), 1, &[saying]);
-        assert_nothing_left(&sandbox);
-    }
+    sandbox.fails(&format!("trap '' XFSZ; ulimit -f 64; flightmr streaming -Dflightmr.memory={memory} {JOB} -mapper cat -reducer cat"), 1, &[saying]);
+    assert_nothing_left(&sandbox);
 }
 
-#[test]
-fn what_we_cannot_do_is_refused_by_name() {
+#[rstest]
+#[case(
+    "-D mapred.output.compress=true -D mapred.output.compression.codec=org.apache.hadoop.io.compress.SnappyCodec"
+)]
+#[case("-D stream.map.input=rawbytes")]
+#[case("-D textinputformat.record.delimiter=x")]
+#[case("-D mapred.reducer.class=com.example.Mine")]
+fn what_we_cannot_do_is_refused_by_name(#[case] generic: &str) {
     let sandbox = numbers();
-    for generic in [
-        "-D mapred.output.compress=true -D mapred.output.compression.codec=org.apache.hadoop.io.compress.SnappyCodec",
-        "-D stream.map.input=rawbytes",
-        "-D textinputformat.record.delimiter=x",
-        "-D mapred.reducer.class=com.example.Mine",
-    ] {
-        sandbox.fails(
-            &format!("flightmr streaming {generic} {JOB} -mapper cat"),
-            1,
-            &["not supported", generic.rsplit(['.', ' ']).next().unwrap()],
-        );
-    }
-    for option in ["-inputformat SequenceFileInputFormat", "-io typedbytes", "-partitioner com.example.Mine"]
-    {
-        sandbox.fails(
-            &format!("flightmr streaming {JOB} -mapper cat {option}"),
-            1,
-            &["not supported", option],
-        );
-    }
-    sandbox.fails(&format!("flightmr streaming {JOB} -mapper cat -D a=b"), 1, &["must come before"]);
-    sandbox.fails("flightmr streaming -input none -output out -mapper cat", 5, &["does not exist"]);
-    sandbox.fails(&format!("mkdir out; flightmr streaming {JOB} -mapper cat"), 5, &["already exists"]);
+    sandbox.fails(
+        &format!("flightmr streaming {generic} {JOB} -mapper cat"),
+        1,
+        &["not supported", generic.rsplit(['.', ' ']).next().unwrap()],
+    );
+}
+
+#[rstest]
+#[case("-inputformat SequenceFileInputFormat")]
+#[case("-io typedbytes")]
+#[case("-partitioner com.example.Mine")]
+fn a_class_that_we_lack_is_refused_by_name(#[case] option: &str) {
+    let sandbox = numbers();
+    sandbox.fails(&format!("flightmr streaming {JOB} -mapper cat {option}"), 1, &["not supported", option]);
+}
+
+#[rstest]
+#[case::late_property("-input in.txt -output out -D a=b", 1, "must come before")]
+#[case::no_input("-input none -output out", 5, "does not exist")]
+#[case::output_exists("-input in.txt -output tmp", 5, "already exists")]
+fn a_wrong_call_has_hadoops_exit_code(#[case] options: &str, #[case] code: i32, #[case] saying: &str) {
+    numbers().fails(&format!("flightmr streaming -mapper cat {options}"), code, &[saying]);
 }
 
 #[test]
@@ -135,54 +134,50 @@ fn a_combiners_order_is_kept_and_warned_of() {
     assert!(!sandbox.succeeds(&format!("{job} 'tr abcd xxyy'")).err.contains("warning"));
 }
 
-#[test]
-fn a_script_starts_or_the_cause_is_named() {
+#[rstest]
+#[case("#!/bin/sh\r\ncat\r\n", "CRLF")]
+#[case("#!/usr/bin/env sh\r\ncat\r\n", "CRLF")]
+#[case("cat\r\n", "CRLF")]
+#[case("#!/opt/none/python -u\n", "interpreter /opt/none/python does not exist")]
+fn a_script_that_cannot_start_has_its_cause_named(#[case] script: &str, #[case] saying: &str) {
     let sandbox = Sandbox::with("in.txt", "a\n");
     let job = format!("flightmr streaming -files task.sh {JOB} -mapper task.sh");
-    for (script, saying) in [
-        ("#!/bin/sh\r\ncat\r\n", "CRLF"),
-        ("#!/usr/bin/env sh\r\ncat\r\n", "CRLF"),
-        ("cat\r\n", "CRLF"),
-        ("#!/opt/none/python -u\n", "interpreter /opt/none/python does not exist"),
-    ] {
-        sandbox.write("task.sh", script);
-        sandbox.fails(&job, 1, &[saying]);
-    }
+    sandbox.write("task.sh", script);
+    sandbox.fails(&job, 1, &[saying]);
+}
+
+#[test]
+fn a_script_without_an_interpreter_line_gets_the_shell() {
+    let sandbox = Sandbox::with("in.txt", "a\n");
+    let job = format!("flightmr streaming -files task.sh {JOB} -mapper task.sh");
     sandbox.write("task.sh", "tr a b\n");
     assert_eq!(sandbox.ok(&format!("{job}; cat out/part-*")), "b\t\n");
 }
 
-#[test]
-fn a_conf_file_is_read_in_its_encoding() {
+#[rstest]
+fn a_conf_file_is_read_in_its_encoding(#[values("UTF-8", "UTF-16", "ISO-8859-1")] encoding: &str) {
     let sandbox = Sandbox::with("in.txt", "a\n");
-    for encoding in ["UTF-8", "UTF-16", "ISO-8859-1"] {
-        let body = "<configuration><property name='town' value='Zürich'/></configuration>";
-        sandbox.write("text", format!("<?xml version='1.0' encoding='{encoding}'?>{body}"));
-        let job =
-            format!("flightmr streaming -conf job.xml -D mapred.map.tasks=1 {JOB} -mapper 'printenv town'");
-        let script =
-            format!("rm -rf out; iconv -f UTF-8 -t {encoding} text > job.xml; {job}; cat out/part-*");
-        assert_eq!(sandbox.ok(&script), "Zürich\t\n", "{encoding}");
-    }
+    let body = "<configuration><property name='town' value='Zürich'/></configuration>";
+    sandbox.write("text", format!("<?xml version='1.0' encoding='{encoding}'?>{body}"));
+    let job = format!("flightmr streaming -conf job.xml -D mapred.map.tasks=1 {JOB} -mapper 'printenv town'");
+    let script = format!("rm -rf out; iconv -f UTF-8 -t {encoding} text > job.xml; {job}; cat out/part-*");
+    assert_eq!(sandbox.ok(&script), "Zürich\t\n", "{encoding}");
 }
 
-#[test]
-fn a_fault_in_a_conf_file_is_named() {
+#[rstest]
+#[case("<configuration>\n<property></configuration>", "2:11")]
+#[case(
+    "<configuration>\n<property><value>1</value></property></configuration>",
+    "line 2: a property has no name"
+)]
+#[case(
+    "<configuration><include xmlns='http://www.w3.org/2001/XInclude' href='a'/></configuration>",
+    "include"
+)]
+fn a_fault_in_a_conf_file_is_named(#[case] xml: &str, #[case] saying: &str) {
     let sandbox = Sandbox::with("in.txt", "a\n");
-    for (xml, saying) in [
-        ("<configuration>\n<property></configuration>", "2:11"),
-        (
-            "<configuration>\n<property><value>1</value></property></configuration>",
-            "line 2: a property has no name",
-        ),
-        (
-            "<configuration><include xmlns='http://www.w3.org/2001/XInclude' href='a'/></configuration>",
-            "include",
-        ),
-    ] {
-        sandbox.write("job.xml", xml);
-        sandbox.fails(&format!("flightmr streaming -conf job.xml {JOB}"), 1, &["job.xml", saying]);
-    }
+    sandbox.write("job.xml", xml);
+    sandbox.fails(&format!("flightmr streaming -conf job.xml {JOB}"), 1, &["job.xml", saying]);
 }
 
 #[test]

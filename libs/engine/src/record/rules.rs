@@ -121,23 +121,22 @@ impl Rules {
 
 #[cfg(test)]
 mod tests {
+    use rstest::rstest;
+
     use super::*;
 
     /// Measured on Hadoop 3.3.4: each key's partition of 7 by the default hash and by `-k1,1`.
-    #[test]
-    fn partitions_are_hadoops() {
+    #[rstest]
+    #[case(b"", 1, 0)]
+    #[case(b"JFK", 5, 6)]
+    #[case("é".as_bytes(), 0, 5)]
+    #[case(b"ORD-LAX-2008", 3, 5)]
+    #[case(b"ATL\t2015-10", 3, 3)]
+    #[case(b"\xff", 2, 0)]
+    fn partitions_are_hadoops(#[case] key: &[u8], #[case] whole: usize, #[case] first_field: usize) {
         let by_field =
             Rules { partitioner: Some(KeyFields::parse("-k1,1", b'\t').unwrap()), ..Rules::plain(7) };
-        let cases: [(&[u8], _, _); 6] = [
-            (b"", 1, 0),
-            (b"JFK", 5, 6),
-            ("é".as_bytes(), 0, 5),
-            (b"ORD-LAX-2008", 3, 5),
-            (b"ATL\t2015-10", 3, 3),
-            (b"\xff", 2, 0),
-        ];
-        for (key, whole, first_field) in cases {
-            assert_eq!((Rules::plain(7).partition(key), by_field.partition(key)), (whole, first_field));
-        }
+
+        assert_eq!((Rules::plain(7).partition(key), by_field.partition(key)), (whole, first_field));
     }
 }

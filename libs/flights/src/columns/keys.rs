@@ -164,3 +164,81 @@ impl Keys {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+
+    use super::*;
+    use crate::testing::{schema_of, with_batch};
+
+    /// Each row of the first file as its key's cells, or `-` if it is out. Equal keys must have equal numbers.
+    fn keys_of(files: &[&str], names: &[&str], change: fn(&mut Keys)) -> Vec<String> {
+        let schema = schema_of(files);
+        let (mut keys, mut groups, mut kept) = (Keys::new(&schema, names).unwrap(), Vec::new(), Vec::new());
+        change(&mut keys);
+        with_batch(&schema, files[0], |batch, stats| {
+            keys.fill(&mut Selection::new(batch, stats, &mut kept), &mut groups)
+        });
+        let spelled: Vec<String> = groups.iter().map(|&group| keys.cells(group).join("|")).collect();
+        for (group, cells) in groups.iter().zip(&spelled) {
+            assert!((*group as usize) < keys.bound());
+            assert!(groups.iter().zip(&spelled).all(|(other, theirs)| (other == group) == (theirs == cells)));
+        }
+        spelled.into_iter().zip(kept).map(|(cells, kept)| if kept { cells } else { "-".into() }).collect()
+    }
+
+    const FLIGHTS: &str = "\
+date,origin,dest,runway,gate,dep_delay
+2024-01-31,jfk,LAX,04,0007,63
+2024-02-01,JFK,LAX,4.0,7,64
+2024-01-31,NA,SFO,22,B2,-0.5
+,JFK,SFO,NA,NA,64.0
+";
+
+    #[rstest]
+    #[case::none(&[], ["", "", "", ""])]
+    #[case::codes(&["origin"], ["JFK", "JFK", "", "JFK"])]
+    #[case::numbers_have_one_spelling(&["runway"], ["4", "4", "22", ""])]
+    #[case::text_keeps_its_own(&["gate"], ["0007", "7", "B2", ""])]
+    #[case::around_the_small_ids(&["dep_delay"], ["63", "64", "-0.5", "64"])]
+    #[case::days(&["date"], ["2024-01-31", "2024-02-01", "2024-01-31", ""])]
+    #[case::three_parts(&["year-month", "origin", "dest"], ["2024-01|JFK|LAX", "2024-02|JFK|LAX", "2024-01||SFO", "|JFK|SFO"])]
+    fn rows_get_their_keys(#[case] names: &[&str], #[case] expected: [&str; 4]) {
+        assert_eq!(keys_of(&[FLIGHTS], names, |_| ()), expected);
+    }
+
+    #[test]
+    fn an_incomplete_key_can_be_filtered() {
+        let keys = keys_of(&[FLIGHTS], &["origin", "dest"], |keys| keys.complete_only = true);
+        assert_eq!(keys, ["JFK|LAX", "JFK|LAX", "-", "JFK|SFO"]);
+    }
+
+    #[test]
+    fn a_bad_cell_takes_its_row_out() {
+        assert_eq!(keys_of(&[&FLIGHTS.replace("02-01", "02-30")], &["month"], |_| ()), ["1", "-", "1", ""]);
+    }
+
+    #[rstest]
+    #[case::text_in_another_file("GATE,dep_delay\nB2,1\n", "0007")]
+    #[case::a_repeated_header("gate,dep_delay\n1,1\nGate,Dep_Delay\n", "7")]
+    #[case::a_row_of_totals("gate,dep_delay\n1,1\nTotal,1\n", "7")]
+    #[case::a_broken_row("gate,dep_delay\n1,1\n2,2\ncut\n", "7")]
+    fn only_a_flights_cell_makes_a_column_text(#[case] other: &str, #[case] expected: &str) {
+        assert_eq!(keys_of(&["gate,dep_delay\n0007,1\n", other], &["gate"], |_| ()), [expected]);
+    }
+
+    #[test]
+    fn a_reset_forgets_the_groups_and_reads_on() {
+        let schema = schema_of(&[FLIGHTS]);
+        let (mut keys, mut groups) = (Keys::new(&schema, &["gate", "date"]).unwrap(), Vec::new());
+        for _ in 0..2 {
+            with_batch(&schema, FLIGHTS, |batch, stats| {
+                keys.fill(&mut Selection::new(batch, stats, &mut Vec::new()), &mut groups)
+            });
+            assert_eq!((keys.bound(), keys.cells(groups[2]).join("|")), (4, "B2|2024-01-31".into()));
+            keys.reset();
+            assert_eq!(keys.bound(), 0);
+        }
+    }
+}

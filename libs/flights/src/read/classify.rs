@@ -129,3 +129,81 @@ impl<'a> RowClassifier<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+
+    use super::*;
+    use crate::testing::schema_of;
+
+    const HEAD: &str = "year,origin,dep_delay\n2024,JFK,1\n";
+
+    /// The flights' lines, the bad rows' lines with their causes, and the warnings.
+    type Classified = (Vec<u64>, Vec<(u64, Cause)>, Vec<String>);
+
+    fn classify(text: &str, skip: u64) -> Result<Classified> {
+        let schema = schema_of(&[HEAD]);
+        let (mut classifier, mut flights, mut bad) = (RowClassifier::new(&schema), Vec::new(), Vec::new());
+        schema.dialect.scanner().scan(&mut text.as_bytes(), &mut |block| {
+            let (mut rows, mut stats) = (Vec::new(), BatchStats::default());
+            classifier.classify(block, skip, &mut rows, &mut stats)?;
+            let line = |position: u32| block.first_line + u64::from(position);
+            flights.extend(rows.into_iter().map(line));
+            bad.extend(stats.bad.into_iter().map(|(position, error)| (line(position), error.cause)));
+            Ok(())
+        })?;
+        Ok((flights, bad, schema.notes.all()))
+    }
+
+    /// The line stands between two flights, as line 3.
+    fn around(line: &str) -> Result<Classified> {
+        classify(&format!("{HEAD}{line}\n2024,LAX,2\n"), 1)
+    }
+
+    #[rstest]
+    #[case::plain("2024,SFO,3")]
+    #[case::trailing_separator("2024,SFO,3,")]
+    #[case::several_trailing_separators("2024,SFO,3,,")]
+    #[case::empty_first_cell(",SFO,3")]
+    #[case::word_first("unknown,SFO,3")]
+    fn a_flight_is_kept(#[case] line: &str) {
+        assert_eq!(around(line).unwrap(), (vec![2, 3, 4], vec![], vec![]));
+    }
+
+    #[rstest]
+    #[case::blank("")]
+    #[case::only_separators(" , ,")]
+    #[case::repeated_header("YEAR,Origin,Dep Delay")]
+    #[case::code_fence("```csv")]
+    #[case::end_of_file_mark("\x1a")]
+    fn what_is_no_row_is_not_counted(#[case] line: &str) {
+        assert_eq!(around(line).unwrap(), (vec![2, 4], vec![], vec![]));
+    }
+
+    #[rstest]
+    #[case::short("2024,SFO", Cause::Width)]
+    #[case::long("2024,SFO,3,4", Cause::Width)]
+    #[case::prose("Source: BTS", Cause::Width)]
+    #[case::open_quote("2024,\"SFO,3", Cause::Quote)]
+    fn a_broken_row_is_bad_and_costs_no_other(#[case] line: &str, #[case] cause: Cause) {
+        assert_eq!(around(line).unwrap(), (vec![2, 4], vec![(3, cause)], vec![]));
+    }
+
+    #[rstest]
+    fn a_row_of_totals_is_left_out_with_a_warning(#[values("Total,,3", ",Grand total,3")] line: &str) {
+        assert_eq!(around(line).unwrap(), (vec![2, 4], vec![], vec![Warning::TotalRow.text().into()]));
+    }
+
+    #[test]
+    fn a_header_of_other_columns_ends_the_scan() {
+        assert_eq!(around("month,dest,arr_delay").unwrap_err().downcast::<LineError>().unwrap().line, 3);
+    }
+
+    #[rstest]
+    #[case::a_later_split(0, &[1, 2])]
+    #[case::a_title_that_looks_like_a_row(1, &[2])]
+    fn only_the_lines_above_the_rows_are_skipped(#[case] skip: u64, #[case] expected: &[u64]) {
+        assert_eq!(classify("2024,JFK,1\n2024,LAX,2\n", skip).unwrap().0, expected);
+    }
+}

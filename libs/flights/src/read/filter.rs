@@ -219,3 +219,75 @@ impl Condition {
         Ok(Box::new(move |row| Ok(holds.get(row))))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use clap::{Command, FromArgMatches};
+    use rstest::rstest;
+
+    use super::*;
+    use crate::testing::{schema_of, with_batch};
+
+    const FLIGHTS: &str = "\
+id,fl_date,carrier,carrier_name,origin,crs_dep_time,dep_delay,cancelled,note
+a,2023-12-31,UA,United,JFK,0905,9,False,Wet
+b,2024-01-01,YX,\"Midwest Airline, Inc.\",jfk,1840,10,False,dry
+c,2024-02-29,9E,Endeavor,LAX,2400,,True,
+d,,AA,American,,,-3.5,False,a=b
+";
+
+    /// The ids of the rows that pass, with `!` for a bad one.
+    fn passing(text: &str, words: &[&str]) -> Result<String> {
+        let matches =
+            Filters::augment_args(Command::new("test").no_binary_name(true)).try_get_matches_from(words)?;
+        let schema = schema_of(&[text]);
+        let mut predicates = Filters::from_arg_matches(&matches)?.plan(&schema)?;
+        let mut fate =
+            |row: Row<'_>| match predicates.iter_mut().map(|holds| holds(row)).find(|held| *held != Ok(true))
+            {
+                None => Some(char::from(row.raw(0)[0])),
+                Some(held) => held.is_err().then_some('!'),
+            };
+        Ok(with_batch(&schema, text, |batch, _| batch.rows().filter_map(&mut fate).collect()).0)
+    }
+
+    #[rstest]
+    #[case::none(&[], "abcd")]
+    #[case::year_of_a_date(&["--year=2024"], "bc")]
+    #[case::any_month(&["--month=2,12"], "ac")]
+    #[case::both_ends_count(&["--from=2023-12-31", "--to=2024-01-01"], "ab")]
+    #[case::codes_ignore_case(&["--origin=Jfk"], "ab")]
+    #[case::a_list(&["--airline=UA,9e"], "ac")]
+    #[case::the_files_name_with_a_comma(&["--airline=Midwest Airline, Inc."], "b")]
+    #[case::a_built_in_name(&["--airline=American Airlines Inc."], "d")]
+    #[case::all_must_hold(&["--origin=JFK", "--year=2024"], "b")]
+    #[case::numbers_not_digits(&["--where=dep_delay<10"], "ad")]
+    #[case::missing_fails_even_unequal(&["--where=dep_delay!=9"], "bd")]
+    #[case::missing_text_too(&["--where=note<>wet"], "bd")]
+    #[case::a_quoted_sign(&["--where=note = 'a=b'"], "d")]
+    #[case::a_time(&["--where=crs_dep_time>=18:40"], "bc")]
+    #[case::a_flag(&["--where=cancelled=yes"], "c")]
+    #[case::a_month(&["--where=year-month<2024-02"], "ab")]
+    #[case::a_code_that_looks_like_a_number(&["--where=carrier>9"], "abcd")]
+    fn only_matching_rows_pass(#[case] words: &[&str], #[case] expected: &str) {
+        assert_eq!(passing(FLIGHTS, words).unwrap(), expected);
+    }
+
+    #[test]
+    fn a_cell_that_cannot_be_compared_makes_its_row_bad() {
+        assert_eq!(passing(&FLIGHTS.replace("-3.5", "early"), &["--where=dep_delay>9"]).unwrap(), "b!");
+    }
+
+    #[rstest]
+    #[case("--where=dep_delay=soon", "needs a number")]
+    #[case("--where=date>01/02/2024", "YYYY-MM-DD")]
+    #[case("--where=crs_dep_time<25:00", "needs a time")]
+    #[case("--where=dep_delay=>5", "COLUMN OP VALUE")]
+    #[case("--where==5", "COLUMN OP VALUE")]
+    #[case("--where=gate=1", "no column for gate")]
+    #[case("--dest=LAX", "no column for dest")]
+    fn a_filter_that_cannot_apply_is_refused(#[case] word: &str, #[case] saying: &str) {
+        let message = passing(FLIGHTS, &[word]).unwrap_err().to_string();
+        assert!(message.contains(saying), "{message}");
+    }
+}

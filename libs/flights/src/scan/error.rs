@@ -17,7 +17,7 @@ impl fmt::Display for LineError {
 
 impl std::error::Error for LineError {}
 
-/// A split ended within quotes, so its file has to be read in one piece.
+/// A split ended within quotes, so its file has to be read as one split.
 #[derive(Debug)]
 pub struct CutRecord;
 

@@ -169,6 +169,8 @@ impl Accumulator for Moments {
 
 #[cfg(test)]
 mod tests {
+    use rstest::rstest;
+
     use super::*;
 
     fn moments(values: &[f64]) -> Moments {
@@ -183,13 +185,16 @@ mod tests {
         assert_eq!(moments(&[1e17, 1.0, -1e17, 3e-12, -3e-12]).mean.sum(), 1.0);
     }
 
-    #[test]
-    fn the_deviation_survives_a_large_offset() {
+    #[rstest]
+    fn the_deviation_survives_a_large_offset(#[values(0.0, 1e9, 1e15)] offset: f64) {
         // 4, 7, 13 and 16 lie 6, 3, 3 and 6 from their mean: the variance is 90 / 3.
-        for offset in [0.0, 1e9, 1e15] {
-            let moments = moments(&[4.0, 7.0, 13.0, 16.0].map(|value| value + offset));
-            assert_eq!((moments.mean.mean(), moments.deviation()), (offset + 10.0, 30_f64.sqrt()));
-        }
+        let moments = moments(&[4.0, 7.0, 13.0, 16.0].map(|value| value + offset));
+        assert_eq!((moments.mean.mean(), moments.deviation()), (offset + 10.0, 30_f64.sqrt()));
+    }
+
+    #[test]
+    fn one_value_has_no_deviation() {
+        // 4, 7, 13 and 16 lie 6, 3, 3 and 6 from their mean: the variance is 90 / 3.
         assert!(moments(&[5.0]).deviation().is_nan());
     }
 }

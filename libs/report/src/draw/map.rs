@@ -214,22 +214,22 @@ fn label(drawing: &mut Drawing, dots: &[&Dot], radius: impl Fn(&Dot) -> f64) {
 
 #[cfg(test)]
 mod tests {
+    use rstest::rstest;
+
     use super::*;
 
     /// The expected points are d3-geo's `geoAlbersUsa().scale(1300).translate([487.5, 305])`.
+    #[rstest]
+    #[case((40.64, -73.78), (873.855, 216.473))]
+    #[case((61.17, -149.99), (111.959, 544.681))]
+    #[case((21.32, -157.92), (265.648, 548.891))]
+    fn the_projection_is_d3s(#[case] place: Point, #[case] expected: Point) {
+        let (x, y) = project(place).unwrap();
+        assert!((x - expected.0).abs() < 0.01 && (y - expected.1).abs() < 0.01, "{place:?} is at {x}, {y}");
+    }
+
     #[test]
-    fn the_projection_is_d3s() {
-        for (place, expected) in [
-            ((40.64, -73.78), (873.855, 216.473)),
-            ((61.17, -149.99), (111.959, 544.681)),
-            ((21.32, -157.92), (265.648, 548.891)),
-        ] {
-            let (x, y) = project(place).unwrap();
-            assert!(
-                (x - expected.0).abs() < 0.01 && (y - expected.1).abs() < 0.01,
-                "{place:?} is at {x}, {y}"
-            );
-        }
+    fn a_place_beyond_the_map_has_no_point() {
         assert_eq!(project((18.44, -66.0)), None);
     }
 }

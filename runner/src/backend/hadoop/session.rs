@@ -92,14 +92,14 @@ fn fields(mut bytes: &[u8]) -> Result<Vec<Vec<u8>>> {
 
 #[cfg(test)]
 mod tests {
+    use rstest::rstest;
+
     use super::*;
 
-    #[test]
-    fn a_reply_is_understood_wholly_or_not_at_all() {
+    #[rstest]
+    fn a_reply_is_understood_wholly_or_not_at_all(#[values(2, 6, 9, 15)] length: usize) {
         let reply = b"\0\0\0\x03a b\0\0\0\0\0\0\0\x01\n";
         assert_eq!(fields(reply).unwrap(), [&b"a b"[..], b"", b"\n"]);
-        for length in [2, 6, 9, 15] {
-            assert!(fields(&reply[..length]).is_err(), "{length}");
-        }
+        assert!(fields(&reply[..length]).is_err(), "{length}");
     }
 }

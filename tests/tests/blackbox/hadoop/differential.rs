@@ -1,6 +1,7 @@
 //! `flightmr streaming` against the real jar. No case depends on the order of values within a key.
 
 use harness::Sandbox;
+use rstest::rstest;
 
 use super::{JAR, LOCAL_MODE, on_yarn};
 
@@ -11,6 +12,14 @@ const LIB: &str = "org.apache.hadoop.mapred.lib";
 const COMPRESS: &str = "-D mapred.output.compress=true";
 const CODEC: &str = "-D mapreduce.output.fileoutputformat.compress.codec=org.apache.hadoop.io.compress";
 const SMALL_SPLITS: &str = "-D fs.local.block.size=700";
+const COUNT: &str = "-input words -mapper 'python3 split.py' -reducer 'awk -f sum.awk'";
+const PROGRAMS: &str = "-files p/split.py,p/sum.awk";
+const KEYS: &str = "-input keys -mapper cat";
+const KEY_VALUE: &str = "-inputformat KeyValueTextInputFormat";
+const N_LINES: &str = "-inputformat org.apache.hadoop.mapred.lib.NLineInputFormat";
+const COMMAS: &str = "-D key.value.separator.in.input.line=,";
+const TEXT_KEYS: &str = "-D mapred.output.key.class=org.apache.hadoop.io.Text";
+const WHERE_FROM: &str = "-input folder/a -mapper where.sh";
 
 fn sandbox() -> Sandbox {
     let sandbox = Sandbox::with(
@@ -73,136 +82,6 @@ fn sandbox() -> Sandbox {
     sandbox
 }
 
-/// Generic options and streaming options.
-type Case = (String, String);
-
-fn cases() -> Vec<Case> {
-    let count = "-input words -mapper 'python3 split.py' -reducer 'awk -f sum.awk'";
-    let (programs, keys) = ("-files p/split.py,p/sum.awk", "-input keys -mapper cat");
-    [
-        (programs.into(), count.into()),
-        (format!("{SMALL_SPLITS} {programs}"), format!("{count} -combiner 'awk -f sum.awk' -numReduceTasks 3")),
-        (format!("{SMALL_SPLITS} {programs}"), "-input words -mapper 'python3 split.py' -combiner 'awk -f sum.awk' -reducer 'wc -l' -numReduceTasks 2".into()),
-        (String::new(), format!("{count} -file p/split.py p/sum.awk -numReduceTasks 5")),
-        ("-files p/split.py#s.py".into(), "-input words.bz2 -mapper 'python3 s.py' -reducer 'uniq -c'".into()),
-        (String::new(), "-input odd -mapper cat -reducer cat -numReduceTasks 3".into()),
-        (String::new(), "-input odd -mapper cat -reducer NONE".into()),
-        ("-D stream.map.output=keyonlytext".into(), "-input odd -mapper cat -numReduceTasks 0".into()),
-        ("-D stream.reduce.output=keyonlytext".into(), "-input odd -mapper cat -reducer 'cut -f1'".into()),
-        ("-D stream.num.map.output.key.fields=2".into(), "-input odd -mapper cat -numReduceTasks 2".into()),
-        ("-D mapred.reduce.tasks=7".into(), "-input keys.gz -mapper cat".into()),
-        (format!("{SMALL_SPLITS} -D my.own=a=b -files p/where.sh"), "-input keys -input empty -mapper where.sh -reducer NONE -cmdenv 'GREETING=hello there'".into()),
-        (format!("{SMALL_SPLITS} -D mapred.min.split.size=1000"), "-input words -mapper 'wc -l' -reducer NONE".into()),
-        (String::new(), "-input folder,keys -mapper 'wc -l' -reducer NONE".into()),
-        (String::new(), "-input 'f*/{a,b}' -input 'folder/[a]' -mapper cat -reducer 'uniq -c'".into()),
-        ("-D mapreduce.input.fileinputformat.input.dir.recursive=true".into(), "-input nested -mapper cat".into()),
-        (String::new(), "-input folder/a -mapper cat -reducer 'wc -l' -numReduceTasks 3".into()),
-        (String::new(), "-input folder -mapper cat -numReduceTasks 9 -lazyOutput".into()),
-        ("-D stream.map.output.field.separator=. -D stream.num.map.output.key.fields=3 -D mapred.textoutputformat.separator=::".into(), keys.into()),
-        ("-D stream.reduce.input.field.separator=@ -D stream.reduce.output.field.separator=. -D stream.num.reduce.output.key.fields=2".into(), format!("{keys} -reducer cat")),
-        (format!("{DOTS} -D mapreduce.partition.keypartitioner.options=-k1,1"), format!("{keys} {BY_FIELD} -numReduceTasks 4")),
-        ("-D map.output.key.field.separator=. -D mapred.text.key.partitioner.options='-k1.2,1.3 -k3 -k9'".into(), format!("{keys} {BY_FIELD} -numReduceTasks 5")),
-        (format!("{DOTS} -D num.key.fields.for.partition=2"), format!("{keys} {BY_FIELD} -numReduceTasks 3")),
-        (String::new(), format!("-input odd -input keys -mapper cat {BY_FIELD} -numReduceTasks 4")),
-        (format!("{DOTS} {COMPARE} -D mapreduce.partition.keycomparator.options='-k1,1r -k2,2n -k3,3nr'"), format!("{keys} -reducer cat")),
-        (format!("{DOTS} {COMPARE} -D mapred.text.key.comparator.options='-nr -k3' -D mapred.text.key.partitioner.options=-k1,1"), format!("{keys} {BY_FIELD} -numReduceTasks 2")),
-        (format!("{COMPARE} -D mapreduce.partition.keycomparator.options=-r"), keys.into()),
-        (format!("{COMPARE} -D mapreduce.partition.keycomparator.options=-n"), "-input keys -mapper 'cut -d. -f2-'".into()),
-        ("-files p/aggregate.awk".into(), "-input keys -mapper 'awk -f aggregate.awk' -reducer aggregate -numReduceTasks 2".into()),
-        ("-archives lib.tgz#a,lib.zip#b".into(), "-input empty -mapper 'cat a/table b/table'".into()),
-        (String::new(), r#"-input words -mapper "sh -c 'tr a-z A-Z | grep THE'" -reducer 'awk "{ print $1, NR }"'"#.into()),
-        ("-D stream.non.zero.exit.is.failure=false".into(), "-input words -mapper 'grep nowhere'".into()),
-        (String::new(), "-input words -mapper 'head -1'".into()),
-        (String::new(), "-input words -mapper 'grep nowhere'".into()),
-        (String::new(), "-input nested -mapper cat".into()),
-        (String::new(), "-input nowhere -mapper cat".into()),
-    ]
-    .into()
-}
-
-fn cases_of_formats_and_classes() -> Vec<Case> {
-    let (key_value, lines) =
-        ("-inputformat KeyValueTextInputFormat", format!("-inputformat {LIB}.NLineInputFormat"));
-    let (commas, text_keys) =
-        ("-D key.value.separator.in.input.line=,", "-D mapred.output.key.class=org.apache.hadoop.io.Text");
-    [
-        (SMALL_SPLITS.into(), "-input words -numReduceTasks 3".into()),
-        (String::new(), format!("-input odd -mapper {LIB}.IdentityMapper -reducer NONE")),
-        (
-            String::new(),
-            format!("-input keys.gz -combiner {LIB}.IdentityReducer -reducer {LIB}.IdentityReducer"),
-        ),
-        (String::new(), format!("-input words.bz2 {BY_FIELD} -numReduceTasks 2")),
-        (
-            "-D mapred.mapoutput.key.class=org.apache.hadoop.io.LongWritable".into(),
-            "-input keys -reducer 'head -20'".into(),
-        ),
-        (String::new(), format!("-input odd {key_value} -mapper 'cat -v' -reducer NONE")),
-        (
-            format!("{commas} -D stream.map.input.field.separator=::"),
-            format!("-input pairs {key_value} -mapper cat"),
-        ),
-        (
-            format!("{commas} -D stream.map.input.ignoreKey=true"),
-            format!("-input pairs {key_value} -mapper cat"),
-        ),
-        (commas.into(), format!("-input pairs {key_value} -reducer cat -numReduceTasks 2")),
-        (format!("{commas} {text_keys}"), format!("-input pairs {key_value} -mapper {LIB}.IdentityMapper")),
-        (
-            format!("{SMALL_SPLITS} -D stream.map.input.ignoreKey=false"),
-            "-input words -mapper cat -reducer NONE".into(),
-        ),
-        ("-files p/where.sh".into(), format!("-input odd {lines} -mapper where.sh -reducer NONE")),
-        (
-            "-D mapred.line.input.format.linespermap=70".into(),
-            format!("-input keys -input empty {lines} -mapper cat -reducer NONE"),
-        ),
-        (String::new(), "-input keys -reducer cat".into()),
-        (String::new(), format!("-input pairs {key_value}")),
-    ]
-    .into()
-}
-
-fn cases_of_settings_and_scripts() -> Vec<Case> {
-    let (keys, where_from) = ("-input keys -mapper cat", "-input folder/a -mapper where.sh");
-    [
-        ("-conf one.xml -conf two.xml".into(), "-input folder/a -mapper 'printenv my_own'".into()),
-        ("-D mapreduce.job.reduces=4 -conf one.xml".into(), keys.into()),
-        ("-conf mapred-default.xml".into(), keys.into()),
-        ("-D mapred.mapoutput.value.class=org.apache.hadoop.io.IntWritable".into(), keys.into()),
-        (
-            "-libjars lib.zip -D stream.num.map.key.fields=2 -D mapred.max.map.failures.percent=0".into(),
-            keys.into(),
-        ),
-        (
-            "-D mapred.child.env=GREETING=hello -D mapred.skip.map.max.skip.records=0 -files p/where.sh"
-                .into(),
-            format!("{where_from} -reducer NONE"),
-        ),
-        (
-            format!("-D my.own={} -D stream.jobconf.truncate.limit=300", "x".repeat(400)),
-            "-input folder/a -mapper 'printenv my_own'".into(),
-        ),
-        (
-            "-D mapreduce.input.fileinputformat.input.dir.nonrecursive.ignore.subdirs=true".into(),
-            format!("{keys} -input nested"),
-        ),
-        (format!("{COMPRESS} {CODEC}.GzipCodec"), "-input folder -mapper cat -numReduceTasks 5".into()),
-        (format!("{COMPRESS} {CODEC}.BZip2Codec"), format!("{keys} -reducer NONE")),
-        (COMPRESS.into(), "-input folder -mapper cat -numReduceTasks 5 -lazyOutput".into()),
-        ("-files p/bare.sh".into(), "-input folder -mapper 'bare.sh word'".into()),
-        (String::new(), "-input letters -mapper cat -combiner 'tr abcd xyxy' -reducer cat".into()),
-        (
-            String::new(),
-            "-input letters -input pairs -mapper cat -combiner 'sed s/^d/a/' -reducer 'cut -c1'".into(),
-        ),
-        (String::new(), "-input keys -mapper cat -combiner tac -numReduceTasks 3".into()),
-        ("-files p/crlf.sh".into(), "-input keys -mapper crlf.sh".into()),
-        ("-libjars nowhere.jar".into(), keys.into()),
-    ]
-    .into()
-}
-
 /// Two compressors need not give the same bytes, so their texts are compared.
 const UNPACK: &str = r#"
 import bz2, gzip, pathlib, zlib
@@ -212,42 +91,176 @@ for folder in ("theirs", "ours"):
             part.write_bytes(module.decompress(part.read_bytes()))
 "#;
 
-fn assert_as_hadoop(sandbox: &Sandbox, cases: &[Case], failing: usize) {
-    let mut succeeded = 0;
-    for (generic, options) in cases {
-        let line = format!("-D mapreduce.framework.name=local {generic} {options}");
-        let theirs = sandbox.run(&format!("{LOCAL_MODE} rm -rf theirs ours; {JAR} {line} -output theirs"));
-        let ours = sandbox.run(&format!("flightmr streaming {line} -output ours"));
-        assert_eq!(ours.code, theirs.code, "{line}\n{}\n{}", ours.err, theirs.err);
-        if ours.code == 0 {
-            let difference = sandbox.run(&format!("python3 -c '{UNPACK}'; diff -ra -x '*.crc' theirs ours"));
-            assert_eq!(difference.code, 0, "{line}\n{:.2000}{}", difference.out, difference.err);
-            succeeded += 1;
-        }
+/// Runs the job both ways, and gives the exit code that they agree on.
+#[track_caller]
+fn as_hadoop(sandbox: &Sandbox, generic: &str, options: &str) -> i32 {
+    let line = format!("-D mapreduce.framework.name=local {generic} {options}");
+    let theirs = sandbox.run(&format!("{LOCAL_MODE} {JAR} {line} -output theirs"));
+    let ours = sandbox.run(&format!("flightmr streaming {line} -output ours"));
+    assert_eq!(ours.code, theirs.code, "{line}\n{}\n{}", ours.err, theirs.err);
+    if ours.code == 0 {
+        let difference = sandbox.run(&format!("python3 -c '{UNPACK}'; diff -ra -x '*.crc' theirs ours"));
+        assert_eq!(difference.code, 0, "{line}\n{:.2000}{}", difference.out, difference.err);
     }
-    assert_eq!(succeeded, cases.len() - failing);
+    ours.code
+}
+
+#[rstest]
+#[case(PROGRAMS, COUNT)]
+#[case(
+    &format!("{SMALL_SPLITS} {PROGRAMS}"),
+    &format!("{COUNT} -combiner 'awk -f sum.awk' -numReduceTasks 3")
+)]
+#[case(
+    &format!("{SMALL_SPLITS} {PROGRAMS}"),
+    "-input words -mapper 'python3 split.py' -combiner 'awk -f sum.awk' -reducer 'wc -l' -numReduceTasks 2"
+)]
+#[case("", &format!("{COUNT} -file p/split.py p/sum.awk -numReduceTasks 5"))]
+#[case("-files p/split.py#s.py", "-input words.bz2 -mapper 'python3 s.py' -reducer 'uniq -c'")]
+#[case("", "-input odd -mapper cat -reducer cat -numReduceTasks 3")]
+#[case("", "-input odd -mapper cat -reducer NONE")]
+#[case("-D stream.map.output=keyonlytext", "-input odd -mapper cat -numReduceTasks 0")]
+#[case("-D stream.reduce.output=keyonlytext", "-input odd -mapper cat -reducer 'cut -f1'")]
+#[case("-D stream.num.map.output.key.fields=2", "-input odd -mapper cat -numReduceTasks 2")]
+#[case("-D mapred.reduce.tasks=7", "-input keys.gz -mapper cat")]
+#[case(
+    &format!("{SMALL_SPLITS} -D my.own=a=b -files p/where.sh"),
+    "-input keys -input empty -mapper where.sh -reducer NONE -cmdenv 'GREETING=hello there'"
+)]
+#[case(
+    &format!("{SMALL_SPLITS} -D mapred.min.split.size=1000"),
+    "-input words -mapper 'wc -l' -reducer NONE"
+)]
+#[case("", "-input folder,keys -mapper 'wc -l' -reducer NONE")]
+#[case("", "-input 'f*/{a,b}' -input 'folder/[a]' -mapper cat -reducer 'uniq -c'")]
+#[case("-D mapreduce.input.fileinputformat.input.dir.recursive=true", "-input nested -mapper cat")]
+#[case("", "-input folder/a -mapper cat -reducer 'wc -l' -numReduceTasks 3")]
+#[case("", "-input folder -mapper cat -numReduceTasks 9 -lazyOutput")]
+#[case(
+    "-D stream.map.output.field.separator=. -D stream.num.map.output.key.fields=3 -D mapred.textoutputformat.separator=::",
+    KEYS
+)]
+#[case(
+    "-D stream.reduce.input.field.separator=@ -D stream.reduce.output.field.separator=. -D stream.num.reduce.output.key.fields=2",
+    &format!("{KEYS} -reducer cat")
+)]
+#[case(
+    &format!("{DOTS} -D mapreduce.partition.keypartitioner.options=-k1,1"),
+    &format!("{KEYS} {BY_FIELD} -numReduceTasks 4")
+)]
+#[case(
+    "-D map.output.key.field.separator=. -D mapred.text.key.partitioner.options='-k1.2,1.3 -k3 -k9'",
+    &format!("{KEYS} {BY_FIELD} -numReduceTasks 5")
+)]
+#[case(&format!("{DOTS} -D num.key.fields.for.partition=2"), &format!("{KEYS} {BY_FIELD} -numReduceTasks 3"))]
+#[case("", &format!("-input odd -input keys -mapper cat {BY_FIELD} -numReduceTasks 4"))]
+#[case(
+    &format!("{DOTS} {COMPARE} -D mapreduce.partition.keycomparator.options='-k1,1r -k2,2n -k3,3nr'"),
+    &format!("{KEYS} -reducer cat")
+)]
+#[case(
+    &format!("{DOTS} {COMPARE} -D mapred.text.key.comparator.options='-nr -k3' -D mapred.text.key.partitioner.options=-k1,1"),
+    &format!("{KEYS} {BY_FIELD} -numReduceTasks 2")
+)]
+#[case(&format!("{COMPARE} -D mapreduce.partition.keycomparator.options=-r"), KEYS)]
+#[case(
+    &format!("{COMPARE} -D mapreduce.partition.keycomparator.options=-n"),
+    "-input keys -mapper 'cut -d. -f2-'"
+)]
+#[case(
+    "-files p/aggregate.awk",
+    "-input keys -mapper 'awk -f aggregate.awk' -reducer aggregate -numReduceTasks 2"
+)]
+#[case("-archives lib.tgz#a,lib.zip#b", "-input empty -mapper 'cat a/table b/table'")]
+#[case("", r#"-input words -mapper "sh -c 'tr a-z A-Z | grep THE'" -reducer 'awk "{ print $1, NR }"'"#)]
+#[case("-D stream.non.zero.exit.is.failure=false", "-input words -mapper 'grep nowhere'")]
+#[case("", "-input words -mapper 'head -1'")]
+#[ignore = "make test-hadoop"]
+fn part_files_are_hadoops(#[case] generic: &str, #[case] options: &str) {
+    assert_eq!(as_hadoop(&sandbox(), generic, options), 0);
+}
+
+#[rstest]
+#[case(SMALL_SPLITS, "-input words -numReduceTasks 3")]
+#[case("", &format!("-input odd -mapper {LIB}.IdentityMapper -reducer NONE"))]
+#[case("", &format!("-input keys.gz -combiner {LIB}.IdentityReducer -reducer {LIB}.IdentityReducer"))]
+#[case("", &format!("-input words.bz2 {BY_FIELD} -numReduceTasks 2"))]
+#[case("-D mapred.mapoutput.key.class=org.apache.hadoop.io.LongWritable", "-input keys -reducer 'head -20'")]
+#[case("", &format!("-input odd {KEY_VALUE} -mapper 'cat -v' -reducer NONE"))]
+#[case(
+    &format!("{COMMAS} -D stream.map.input.field.separator=::"),
+    &format!("-input pairs {KEY_VALUE} -mapper cat")
+)]
+#[case(
+    &format!("{COMMAS} -D stream.map.input.ignoreKey=true"),
+    &format!("-input pairs {KEY_VALUE} -mapper cat")
+)]
+#[case(COMMAS, &format!("-input pairs {KEY_VALUE} -reducer cat -numReduceTasks 2"))]
+#[case(&format!("{COMMAS} {TEXT_KEYS}"), &format!("-input pairs {KEY_VALUE} -mapper {LIB}.IdentityMapper"))]
+#[case(
+    &format!("{SMALL_SPLITS} -D stream.map.input.ignoreKey=false"),
+    "-input words -mapper cat -reducer NONE"
+)]
+#[case("-files p/where.sh", &format!("-input odd {N_LINES} -mapper where.sh -reducer NONE"))]
+#[case(
+    "-D mapred.line.input.format.linespermap=70",
+    &format!("-input keys -input empty {N_LINES} -mapper cat -reducer NONE")
+)]
+#[ignore = "make test-hadoop"]
+fn input_formats_and_identity_classes_are_hadoops(#[case] generic: &str, #[case] options: &str) {
+    assert_eq!(as_hadoop(&sandbox(), generic, options), 0);
+}
+
+#[rstest]
+#[case("-conf one.xml -conf two.xml", "-input folder/a -mapper 'printenv my_own'")]
+#[case("-D mapreduce.job.reduces=4 -conf one.xml", KEYS)]
+#[case("-D mapred.mapoutput.value.class=org.apache.hadoop.io.IntWritable", KEYS)]
+#[case("-libjars lib.zip -D stream.num.map.key.fields=2 -D mapred.max.map.failures.percent=0", KEYS)]
+#[case(
+    "-D mapred.child.env=GREETING=hello -D mapred.skip.map.max.skip.records=0 -files p/where.sh",
+    &format!("{WHERE_FROM} -reducer NONE")
+)]
+#[case(
+    &format!("-D my.own={} -D stream.jobconf.truncate.limit=300", "x".repeat(400)),
+    "-input folder/a -mapper 'printenv my_own'"
+)]
+#[case(
+    "-D mapreduce.input.fileinputformat.input.dir.nonrecursive.ignore.subdirs=true",
+    &format!("{KEYS} -input nested")
+)]
+#[case(&format!("{COMPRESS} {CODEC}.GzipCodec"), "-input folder -mapper cat -numReduceTasks 5")]
+#[case(&format!("{COMPRESS} {CODEC}.BZip2Codec"), &format!("{KEYS} -reducer NONE"))]
+#[case(COMPRESS, "-input folder -mapper cat -numReduceTasks 5 -lazyOutput")]
+#[case("-files p/bare.sh", "-input folder -mapper 'bare.sh word'")]
+#[case("", "-input letters -mapper cat -combiner 'tr abcd xyxy' -reducer cat")]
+#[case("", "-input letters -input pairs -mapper cat -combiner 'sed s/^d/a/' -reducer 'cut -c1'")]
+#[case("", "-input keys -mapper cat -combiner tac -numReduceTasks 3")]
+#[ignore = "make test-hadoop"]
+fn settings_codecs_and_scripts_are_hadoops(#[case] generic: &str, #[case] options: &str) {
+    assert_eq!(as_hadoop(&sandbox(), generic, options), 0);
+}
+
+#[rstest]
+#[case("", "-input words -mapper 'grep nowhere'")]
+#[case("", "-input nested -mapper cat")]
+#[case("", "-input nowhere -mapper cat")]
+#[case("", "-input keys -reducer cat")]
+#[case("", &format!("-input pairs {KEY_VALUE}"))]
+#[case("-files p/crlf.sh", "-input keys -mapper crlf.sh")]
+#[case("-libjars nowhere.jar", KEYS)]
+#[ignore = "make test-hadoop"]
+fn failures_have_hadoops_exit_code(#[case] generic: &str, #[case] options: &str) {
+    assert_ne!(as_hadoop(&sandbox(), generic, options), 0);
 }
 
 #[test]
 #[ignore = "make test-hadoop"]
-fn part_files_and_exit_codes_are_hadoops() {
-    assert_as_hadoop(&sandbox(), &cases(), 3);
-}
-
-#[test]
-#[ignore = "make test-hadoop"]
-fn input_formats_and_identity_classes_are_hadoops() {
-    assert_as_hadoop(&sandbox(), &cases_of_formats_and_classes(), 2);
-}
-
-#[test]
-#[ignore = "make test-hadoop"]
-fn settings_codecs_and_scripts_are_hadoops() {
+fn hadoops_own_defaults_are_taken_as_a_conf_file() {
     let sandbox = sandbox();
     sandbox.ok(&format!(
         "{LOCAL_MODE} jar xf $HADOOP_HOME/lib/hadoop-mapreduce-client-core-*.jar mapred-default.xml"
     ));
-    assert_as_hadoop(&sandbox, &cases_of_settings_and_scripts(), 2);
+    assert_eq!(as_hadoop(&sandbox, "-conf mapred-default.xml", KEYS), 0);
 }
 
 #[test]

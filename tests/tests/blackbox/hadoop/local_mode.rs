@@ -1,8 +1,10 @@
 //! The real streaming jar in one process, which is fast enough for every analysis and every form.
 
 use harness::{LOOKUPS, Sandbox, assert_says};
+use rstest::rstest;
 
 use super::LOCAL_MODE;
+use crate::catalog::for_each_analysis;
 use crate::stored::RELEASE;
 
 /// Local mode cuts files by its block size alone.
@@ -16,15 +18,42 @@ fn assert_same(sandbox: &Sandbox, call: &str) {
     assert_says(&ran.err, &[local.err.lines().last().unwrap().split(" (").next().unwrap()]);
 }
 
+for_each_analysis!(
+    #[ignore = "make test-hadoop"]
+    an_analysis_gives_the_local_bytes
+);
+
+fn an_analysis_gives_the_local_bytes(call: &str) {
+    let sandbox = Sandbox::sampled();
+    assert_same(&sandbox, call);
+    assert_eq!(sandbox.ok("ls -A tmp"), "");
+}
+
 #[test]
 #[ignore = "make test-hadoop"]
-fn every_analysis_gives_the_local_bytes() {
+fn a_result_of_one_cell_gives_the_local_bytes() {
+    an_analysis_gives_the_local_bytes("triangles in --total");
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn the_report_is_the_local_one() {
     let sandbox = Sandbox::sampled();
-    for call in sandbox.every_analysis().iter().map(String::as_str).chain(["triangles in --total"]) {
-        assert_same(&sandbox, call);
-    }
     sandbox.ok(&format!("{LOCAL_MODE} flightmr report in {LOOKUPS} -o there.html {ON_HADOOP}; flightmr report in {LOOKUPS} -o here.html; cmp here.html there.html"));
     assert_eq!(sandbox.ok("ls -A tmp"), "");
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn a_column_of_text_is_text_in_every_task_and_in_the_folder() {
+    let sandbox = Sandbox::with("in/a.csv", "gate,dep_delay\n0007,1\n12,9\n");
+    sandbox.write("in/b.csv", "gate,dep_delay\nB2,1\n");
+    let run =
+        format!("flightmr run avg-delay in --by gate --top 2 {ON_HADOOP} --hdfs-output out > /dev/null");
+    assert_says(
+        &sandbox.ok(&format!("{LOCAL_MODE} {run}; flightmr collect out --format json")),
+        &["\"12\"", "\"0007\""],
+    );
 }
 
 #[test]
@@ -92,23 +121,22 @@ fn mappers_and_reducers_are_static() {
     assert!(listing.contains("avg-delay-mapper") && !listing.contains("=>"), "{listing}");
 }
 
-#[test]
+#[rstest]
+#[case("hadoop-stopped --resume", 1)]
+#[case("hadoop-finished --resume", 0)]
+#[case("hadoop-finished --overwrite", 2)]
 #[ignore = "make test-hadoop"]
-fn released_folders_are_resumed_and_replaced() {
+fn released_folders_are_resumed_and_replaced(#[case] options: &str, #[case] jobs: usize) {
     let sandbox = Sandbox::default();
     sandbox.ok(&format!("cp -R {RELEASE}/* ."));
     let run = format!(
         "{LOCAL_MODE} flightmr run avg-delay flights.csv --by route --top 5 --engine hadoop --hdfs-output"
     );
-    for (options, jobs) in
-        [("hadoop-stopped --resume", 1), ("hadoop-finished --resume", 0), ("hadoop-finished --overwrite", 2)]
-    {
-        let ran = sandbox.succeeds(&format!("{run} {options}"));
-        assert_eq!(
-            (ran.out, ran.err.matches("reduce output records").count()),
-            (sandbox.read("result.csv"), jobs)
-        );
-    }
+    let ran = sandbox.succeeds(&format!("{run} {options}"));
+    assert_eq!(
+        (ran.out, ran.err.matches("reduce output records").count()),
+        (sandbox.read("result.csv"), jobs)
+    );
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Clients, file systems and files that are set up as other people's are.
 
-use harness::{Background, SAMPLE, Sandbox, assert_says, wait_for};
+use harness::{Background, SAMPLE, Sandbox, assert_says, each_case, wait_for};
+use rstest::rstest;
 
 use super::{LOCAL_MODE, on_yarn, share_cluster};
 
@@ -66,32 +67,28 @@ fn a_file_of_a_group_with_a_space_is_read() {
     assert_eq!(ran.out, sandbox.ok("flightmr run avg-delay in"));
 }
 
-#[test]
+#[rstest]
+#[case(LOGS_ON_STDOUT)]
+#[case("echo log4j.rootLogger=OFF > client/etc/hadoop/log4j.properties;")]
 #[ignore = "make test-hadoop"]
-fn where_and_what_hadoop_logs_decides_nothing() {
-    for logging in [LOGS_ON_STDOUT, "echo log4j.rootLogger=OFF > client/etc/hadoop/log4j.properties;"] {
-        let sandbox = sample();
-        let ran = sandbox.succeeds(&format!(
-            "{LOCAL_MODE} {OWN_CLIENT} {logging} flightmr run avg-delay in --engine hadoop"
-        ));
-        assert_eq!(ran.out, sandbox.ok("flightmr run avg-delay in"));
-        assert_says(&ran.err, &["8,653 rows read"]);
-    }
+fn where_and_what_hadoop_logs_decides_nothing(#[case] logging: &str) {
+    let sandbox = sample();
+    let ran = sandbox
+        .succeeds(&format!("{LOCAL_MODE} {OWN_CLIENT} {logging} flightmr run avg-delay in --engine hadoop"));
+    assert_eq!(ran.out, sandbox.ok("flightmr run avg-delay in"));
+    assert_says(&ran.err, &["8,653 rows read"]);
 }
 
-#[test]
+#[rstest]
+#[case("avg-delay in --by route --top 5", "Gzip")]
+#[case("prepare in", "BZip2")]
+#[case("best-airlines in", "Default")]
 #[ignore = "make test-hadoop"]
-fn compressed_output_is_printed_as_text() {
+fn compressed_output_is_printed_as_text(#[case] call: &str, #[case] codec: &str) {
     let sandbox = sample();
-    for (call, codec) in [
-        ("avg-delay in --by route --top 5", "Gzip"),
-        ("prepare in", "BZip2"),
-        ("best-airlines in", "Default"),
-    ] {
-        let options = format!("--engine hadoop -D {COMPRESS}=true -D {COMPRESS}.codec={CODECS}.{codec}Codec");
-        let there = sandbox.ok(&format!("{LOCAL_MODE} flightmr run {call} {options}"));
-        assert!(there == sandbox.ok(&format!("flightmr run {call}")), "{call}");
-    }
+    let options = format!("--engine hadoop -D {COMPRESS}=true -D {COMPRESS}.codec={CODECS}.{codec}Codec");
+    let there = sandbox.ok(&format!("{LOCAL_MODE} flightmr run {call} {options}"));
+    assert!(there == sandbox.ok(&format!("flightmr run {call}")), "{call}");
 }
 
 #[test]
@@ -116,14 +113,15 @@ fn a_folder_is_ours_only_by_a_valid_manifest_at_its_top() {
     }
     let tree = "hadoop fs -ls -R -C /users";
     let before = on_yarn(&sandbox, &format!("hadoop fs -put users /; {tree}")).out;
-    for options in ["/users/data", "/users/fake --overwrite"] {
+    let cases = ["/users/data", "/users/fake --overwrite"];
+    each_case(cases, |options| {
         let refused = on_yarn(
             &sandbox,
             &format!("! flightmr run avg-delay f.csv {IN_CLIENT} --hdfs-output {options}; {tree}"),
         );
         assert_eq!(refused.out, before);
         assert_says(&refused.err, &["left alone"]);
-    }
+    });
 }
 
 #[test]
@@ -182,26 +180,20 @@ fn a_list_of_inputs_too_long_for_a_variable_reaches_the_tasks() {
     assert_eq!(there, "origin,flights,avg_delay\nJFK,40,2\n");
 }
 
-#[test]
+#[rstest]
+#[case("dataproc/usr/lib/hadoop", "dataproc/usr/lib/hadoop/hadoop-streaming.jar")]
+#[case("bigtop/usr", "bigtop/usr/lib/hadoop-mapreduce/hadoop-streaming-3.3.6.jar")]
+#[case("parcels/CDH", "parcels/CDH/lib/hadoop-mapreduce/hadoop-streaming.jar")]
+#[case("parcels/CDH/lib/hadoop", "parcels/CDH/jars/hadoop-streaming-3.1.1.7.1.9.0-387.jar")]
 #[ignore = "make test-hadoop"]
-fn the_jar_is_found_where_distributions_keep_it() {
-    for (command, jar) in [
-        ("dataproc/usr/lib/hadoop", "dataproc/usr/lib/hadoop/hadoop-streaming.jar"),
-        ("bigtop/usr", "bigtop/usr/lib/hadoop-mapreduce/hadoop-streaming-3.3.6.jar"),
-        ("parcels/CDH", "parcels/CDH/lib/hadoop-mapreduce/hadoop-streaming.jar"),
-        ("parcels/CDH/lib/hadoop", "parcels/CDH/jars/hadoop-streaming-3.1.1.7.1.9.0-387.jar"),
-    ] {
-        let sandbox = Sandbox::with("f.csv", "origin,dep_delay\nJFK,2\n");
-        let install = format!(
+fn the_jar_is_found_where_distributions_keep_it(#[case] command: &str, #[case] jar: &str) {
+    let sandbox = Sandbox::with("f.csv", "origin,dep_delay\nJFK,2\n");
+    let install = format!(
             "install -D $HADOOP_HOME/share/hadoop/tools/lib/*.jar {jar}; mkdir -p {command}/bin
             echo \"exec $HADOOP_HOME/bin/hadoop\" '\"$@\"' | sed '1i #!/bin/sh' | install /dev/stdin {command}/bin/hadoop"
         );
-        let run = format!("HADOOP_HOME=$PWD/{command} flightmr run avg-delay f.csv --engine hadoop");
-        assert_eq!(
-            sandbox.ok(&format!("{LOCAL_MODE} {install}; {run}")),
-            "origin,flights,avg_delay\nJFK,1,2\n"
-        );
-    }
+    let run = format!("HADOOP_HOME=$PWD/{command} flightmr run avg-delay f.csv --engine hadoop");
+    assert_eq!(sandbox.ok(&format!("{LOCAL_MODE} {install}; {run}")), "origin,flights,avg_delay\nJFK,1,2\n");
 }
 
 #[test]
@@ -213,12 +205,13 @@ fn any_uri_is_input_and_output() {
     let mounts = "-D fs.viewfs.mounttable.default.link./view=hdfs://127.0.0.1:8020/uris \
         -D fs.gs.impl=org.apache.hadoop.fs.viewfs.ViewFileSystemOverloadScheme -D fs.viewfs.mounttable.bucket.link./o=file://$PWD";
     on_yarn(&sandbox, "hdfs-scripts/put.sh in /uris/in");
-    for (input, output, result) in [
+    let cases = [
         ("file:$PWD/in", "hdfs:/uris/one", "/uris/one"),
         ("'viewfs:///view/in/*.csv*'", "file:$PWD/two", "file:$PWD/two"),
         ("gs://bucket/o/in", "viewfs:/view/three", "/uris/three"),
         ("in", "gs://bucket/o/four", "file://$PWD/four"),
-    ] {
+    ];
+    each_case(cases, |(input, output, result)| {
         let run =
             format!("flightmr run avg-delay {input} --top 2 {IN_CLIENT} {mounts} --hdfs-output {output}");
         assert_eq!(
@@ -226,7 +219,7 @@ fn any_uri_is_input_and_output() {
             local.repeat(2),
             "{input}"
         );
-    }
+    });
 }
 
 #[test]

@@ -2,7 +2,9 @@
 
 use std::sync::PoisonError;
 
-use harness::{SAMPLE, Sandbox, assert_says};
+use flightmr::analyses::LateRate;
+use flightmr::{Backend, HadoopOptions, Request};
+use harness::{SAMPLE, Sandbox, assert_says, each_case};
 
 use super::{CLUSTER, ON_YARN, on_yarn, share_cluster};
 
@@ -22,13 +24,14 @@ fn hdfs_input_gives_the_local_bytes() {
     );
     assert_eq!((put.out.matches("put: ").count(), put.out.matches("already there").count()), (2, 2));
     assert_says(&put.err, &["exists and differs"]);
-    for call in [
+    let cases = [
         "avg-delay --by route --top 10",
         "stats --column arr_delay --column distance",
         "prepare --names",
         "best-airlines",
         "propagation",
-    ] {
+    ];
+    each_case(cases, |call| {
         let ran = on_yarn(
             &sandbox,
             &format!("flightmr run {call} hdfs:///same --engine hadoop --splits 3 --reducers 2 {EACH_ONCE}"),
@@ -36,7 +39,25 @@ fn hdfs_input_gives_the_local_bytes() {
         assert!(ran.out == sandbox.ok(&format!("flightmr run {call} in")), "{call}");
         let reducers = if call.starts_with("prepare") { "" } else { ", launched reduce tasks=2" };
         assert_says(&ran.err, &[ROWS_READ, &format!("launched map tasks=3{reducers}")]);
-    }
+    });
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn the_library_gives_the_local_table() {
+    let sandbox = Sandbox::with("sample.csv", &*SAMPLE);
+    on_yarn(&sandbox, "hdfs-scripts/put.sh sample.csv /library");
+    let (analysis, _shared) = (LateRate::by("date,origin"), share_cluster());
+    let there = Request::new(analysis.clone(), ["hdfs:///library"])
+        .run(&Backend::Hadoop(HadoopOptions::default()))
+        .unwrap();
+    let here = Request::new(analysis, [sandbox.path("sample.csv")]).run(&Backend::default()).unwrap();
+    assert_eq!(there.summary.rows.unwrap().read, 7653);
+    let [there, here] = [there.table().unwrap(), here.table().unwrap()];
+    assert_eq!(
+        (there.columns().unwrap(), there.rows().unwrap()),
+        (here.columns().unwrap(), here.rows().unwrap())
+    );
 }
 
 #[test]
@@ -85,7 +106,7 @@ fn the_manuals_commands_work() {
     let sandbox = Sandbox::default();
     std::os::unix::fs::symlink(harness::binaries(), sandbox.path("bin")).unwrap();
     let _shared = share_cluster();
-    assert!(sandbox.run_manual("sh hadoop") >= 2);
+    sandbox.run_manual("docs/hadoop.md", "sh hadoop");
     let by_hand = sandbox.ok(&format!("{ON_YARN} hadoop fs -cat /by-hand/part-* | LC_ALL=C sort"));
     assert_eq!(
         by_hand,

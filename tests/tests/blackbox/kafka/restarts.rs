@@ -88,6 +88,6 @@ fn a_late_broker_is_waited_for_and_idle_partitions_close() {
 #[ignore = "make test-kafka"]
 fn the_manuals_commands_work() {
     let sandbox = Sandbox::default();
-    sandbox.run_manual("sh");
-    assert!(sandbox.run_manual("sh kafka") > 0);
+    sandbox.run_manual("docs/model.md", "sh");
+    sandbox.run_manual("docs/live.md", "sh kafka");
 }

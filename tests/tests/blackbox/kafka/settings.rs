@@ -1,18 +1,17 @@
 //! Topics, groups and brokers that are set up as other people's are.
 
-use harness::{Background, Sandbox, assert_says, wait_for};
+use harness::{Background, Sandbox, assert_says, each_case, wait_for};
+use rstest::rstest;
 
 use super::{JARS, Topic};
 
-#[test]
+/// The broker compresses, so the bytes are not our own library's.
+#[rstest]
 #[ignore = "make test-kafka"]
-fn every_codec_is_read() {
-    // The broker compresses, so the bytes are not our own library's.
-    for codec in ["gzip", "snappy", "lz4", "zstd"] {
-        let topic = Topic::create(codec, &format!(":compression.type={codec}"));
-        topic.produce(100, "");
-        topic.assert_reads(100, "");
-    }
+fn every_codec_is_read(#[values("gzip", "snappy", "lz4", "zstd")] codec: &'static str) {
+    let topic = Topic::create(codec, &format!(":compression.type={codec}"));
+    topic.produce(100, "");
+    topic.assert_reads(100, "");
 }
 
 #[test]
@@ -74,17 +73,17 @@ fn a_file_holds_the_password_and_lasting_trouble_ends_the_run() {
     let watch = "timeout 30 flightmr watch --model tests/fixtures/boosted-v1.json --brokers 127.0.0.1:9094 --until-end -o out";
     let trusting =
         "-X security.protocol=sasl_ssl -X ssl.ca.location=broker.pem -X sasl.username=me -X sasl.password=no";
-    for command in [watch, produce] {
-        for (options, saying) in [
-            ("-X security.protocol=ssl".into(), "certificate verify failed"),
-            (format!("{trusting} -X sasl.mechanism=OAUTHBEARER"), "OAUTHBEARER is not built in"),
-            (format!("{trusting} -X sasl.mechanism=GSSAPI"), "GSSAPI"),
-            (format!("{trusting} -X sasl.mechanism=SCRAM-SHA-256"), "mechanism"),
-            (format!("{trusting} -X sasl.mechanism=PLAIN"), "Invalid username or password"),
-        ] {
-            sandbox.fails(&format!("{command} {options}"), 1, &[saying]);
-        }
-    }
+    let cases = [
+        ("-X security.protocol=ssl".into(), "certificate verify failed"),
+        (format!("{trusting} -X sasl.mechanism=OAUTHBEARER"), "OAUTHBEARER is not built in"),
+        (format!("{trusting} -X sasl.mechanism=GSSAPI"), "GSSAPI"),
+        (format!("{trusting} -X sasl.mechanism=SCRAM-SHA-256"), "mechanism"),
+        (format!("{trusting} -X sasl.mechanism=PLAIN"), "Invalid username or password"),
+    ];
+    let both = cases.iter().flat_map(|case| [(watch, case), (produce, case)]);
+    each_case(both, |(command, (options, saying))| {
+        sandbox.fails(&format!("{command} {options}"), 1, &[saying]);
+    });
     sandbox.write(
         "client.properties",
         "\u{feff}# From the provider\r\nbootstrap.servers=127.0.0.1:1\r\nsecurity.protocol = SASL_SSL\r\n\r\nsasl.mechanism=GSSAPI\r\nsasl.username=me\r\nsasl.password=se=cr#et\r\nssl.ca.location=broker.pem\r\n",
