@@ -1,4 +1,4 @@
-//! The mean departure delay.
+//! A record is a group with the count and the exact sum of its departure delays, never their mean.
 
 use anyhow::Result;
 use clap::Args;

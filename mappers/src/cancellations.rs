@@ -1,4 +1,4 @@
-//! Cancelled and diverted flights.
+//! A record is a group with its flights by fate, and with how many of them could have shown each fate.
 
 use anyhow::Result;
 use clap::Args;

@@ -1,4 +1,4 @@
-//! Minutes of delay by cause.
+//! A record is a group with an exact sum of minutes for each of the five causes that BTS records.
 
 use anyhow::Result;
 use clap::Args;

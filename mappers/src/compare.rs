@@ -1,4 +1,4 @@
-//! Which choice arrives on time most surely.
+//! A record is a group with its scheduled, on-time and cancelled flights, and a histogram of its arrival delays.
 
 use anyhow::Result;
 use clap::Args;

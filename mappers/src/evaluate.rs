@@ -1,45 +1,25 @@
 //! Counts of on-time and delayed flights at each probability that the model gives.
 
 use std::io::Write;
-use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::Args;
 use flights::columns::Threshold;
 use flights::{Batch, BatchStats, FlightMapper, Schema, Sink};
 use foldhash::HashMap;
 use mapreduce::accumulate::Counts;
-use mapreduce::{Options, cells, key, write_state};
-use model::{FeatureReader, Model, Scorer};
-use serde::Serialize;
+use mapreduce::{cells, key, write_state};
+use model::{FeatureReader, Scorer};
 
-use crate::FlightProgram;
+use crate::program::{FlightProgram, model_options};
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Evaluate>(
     "evaluate-mapper",
     "Writes the on-time and delayed flights at each predicted probability",
 );
 
-/// `evaluate`: as `predict`, and a row without a label is filtered.
-#[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct Evaluate {
-    /// The file that `flightmr train` wrote
-    #[arg(long, value_name = "FILE")]
-    #[serde(serialize_with = "mapreduce::serialize_path")]
-    pub model: PathBuf,
-}
-
-impl Options for Evaluate {
-    type Task = dyn FlightMapper;
-
-    fn build(&self) -> Result<Box<Self::Task>> {
-        Ok(Box::new(Scoring(Scorer::new(Model::load(&self.model)?))))
-    }
-
-    fn side_file(&mut self) -> Option<&mut PathBuf> {
-        Some(&mut self.model)
-    }
+model_options! {
+    /// `evaluate`: as `predict`, and a row without a label is filtered.
+    Evaluate => Scoring
 }
 
 struct Scoring(Scorer);

@@ -1,4 +1,4 @@
-//! Exact percentiles of a column.
+//! A record is a group with a count for each distinct value, so the percentiles are exact.
 
 use anyhow::Result;
 use clap::Args;

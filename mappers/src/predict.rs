@@ -1,43 +1,23 @@
 //! Each row with its probability of delay. Map-only.
 
 use std::io::Write;
-use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::Args;
 use flights::{Batch, BatchStats, FlightMapper, Schema, Sink};
-use mapreduce::{Options, cells};
-use model::{FeatureReader, Model, Scorer};
-use serde::Serialize;
+use mapreduce::cells;
+use model::{FeatureReader, Scorer};
 
-use crate::FlightProgram;
 use crate::copy::Copier;
+use crate::program::{FlightProgram, model_options};
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Predict>(
     "predict-mapper",
     "Writes each row as CSV with its probability of delay and the prediction. It needs no reducer",
 );
 
-/// `predict`: the input needs a column for each of the model's features.
-#[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct Predict {
-    /// The file that `flightmr train` wrote
-    #[arg(long, value_name = "FILE")]
-    #[serde(serialize_with = "mapreduce::serialize_path")]
-    pub model: PathBuf,
-}
-
-impl Options for Predict {
-    type Task = dyn FlightMapper;
-
-    fn build(&self) -> Result<Box<Self::Task>> {
-        Ok(Box::new(Scoring(Scorer::new(Model::load(&self.model)?))))
-    }
-
-    fn side_file(&mut self) -> Option<&mut PathBuf> {
-        Some(&mut self.model)
-    }
+model_options! {
+    /// `predict`: the input needs a column for each of the model's features.
+    Predict => Scoring
 }
 
 struct Scoring(Scorer);

@@ -1,4 +1,4 @@
-//! Clean rows for another tool. Map-only.
+//! Map-only. It writes standard CSV with the same columns for every file of a run, in the order of the input.
 
 use std::io::Write;
 

@@ -1,4 +1,4 @@
-//! What each column holds, and how often it is missing.
+//! A record is a column, in the run's order, with its cells counted by kind.
 
 use std::io::Write;
 

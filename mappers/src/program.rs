@@ -33,3 +33,31 @@ pub fn each_result_row(path: &Path, mut visit: impl FnMut(&[&str]) -> Option<()>
     }
     Ok(())
 }
+
+/// Defines options that are only a model. `$mapper` makes the mapper of its scorer.
+macro_rules! model_options {
+    ($(#[$doc:meta])* $options:ident => $mapper:expr) => {
+        $(#[$doc])*
+        #[derive(clap::Args, Clone, Debug, Default, serde::Serialize)]
+        #[non_exhaustive]
+        pub struct $options {
+            /// The file that `flightmr train` wrote
+            #[arg(long, value_name = "FILE")]
+            #[serde(serialize_with = "mapreduce::serialize_path")]
+            pub model: std::path::PathBuf,
+        }
+
+        impl mapreduce::Options for $options {
+            type Task = dyn flights::FlightMapper;
+
+            fn build(&self) -> anyhow::Result<Box<Self::Task>> {
+                Ok(Box::new($mapper(model::Scorer::new(model::Model::load(&self.model)?))))
+            }
+
+            fn side_file(&mut self) -> Option<&mut std::path::PathBuf> {
+                Some(&mut self.model)
+            }
+        }
+    };
+}
+pub(crate) use model_options;

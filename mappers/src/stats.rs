@@ -1,4 +1,4 @@
-//! Count, extremes, mean and deviation of numeric columns.
+//! A record is a group with each column's name, extremes, and exact sums of values and squares.
 
 use anyhow::Result;
 use clap::Args;

@@ -1,4 +1,4 @@
-//! The weather that flights left in.
+//! A record is a group with its flights that left, and the exact sums of the daily measures at their airports.
 
 use anyhow::Result;
 use clap::Args;

@@ -1,4 +1,4 @@
-//! A row for each column of the input.
+//! A row for each column of the input, with the narrowest type that holds all of its cells.
 
 use std::io::{BufRead, Write};
 

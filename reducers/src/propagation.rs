@@ -1,4 +1,4 @@
-//! Walks each aircraft's legs of a day.
+//! Walks each aircraft's legs of a day. They have to come together and in order, or it stops.
 
 use std::io::{BufRead, Write};
 

@@ -1,4 +1,4 @@
-//! The reducers of the analyses that shared one scan.
+//! The reducers of the analyses that shared one scan. Each gives the rows that it would give alone.
 
 use std::collections::BTreeMap;
 use std::io::{BufRead, Write};

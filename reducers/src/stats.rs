@@ -1,4 +1,4 @@
-//! A row for each group and column.
+//! A row for each group and column, in the order that the columns were named. Deviations are those of a sample.
 
 use std::io::{BufRead, Write};
 

@@ -1,4 +1,4 @@
-//! Sizes of memory as users write them.
+//! Sizes of memory as users write them, in powers of 1024.
 
 /// The smallest size that is taken.
 pub const LEAST: u64 = 1 << 10;

@@ -1,4 +1,4 @@
-//! Flights as JSON messages.
+//! Flights as flat JSON messages, each with a timestamp, in the order of the input.
 
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
