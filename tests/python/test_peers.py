@@ -29,26 +29,31 @@ def assert_same(mine, theirs):
     pd.testing.assert_frame_equal(mine, theirs, check_dtype=False, rtol=1e-10)
 
 
+def centralities(plain):
+    scores = nx.eigenvector_centrality_numpy(plain)
+    return {name: score / sum(scores.values()) for name, score in scores.items()}
+
+
 @pytest.mark.parametrize("path", ["data/routes-2008.csv.gz", YEAR])
-def test_every_airport_has_the_values_of_networkx(shell, path):
+@pytest.mark.parametrize(
+    ("analysis", "column", "theirs"),
+    [
+        ("degrees", "in", lambda directed, _: directed.in_degree(weight="weight")),
+        ("degrees", "out", lambda directed, _: directed.out_degree(weight="weight")),
+        ("degrees", "neighbours", lambda _, plain: plain.degree),
+        ("triangles", "triangles", lambda _, plain: nx.triangles(plain)),
+        ("eigenvector", "centrality", lambda _, plain: centralities(plain)),
+        ("pagerank", "pagerank", lambda directed, _: nx.pagerank(directed, tol=1e-15, max_iter=10_000)),
+        ("cores", "core", lambda _, plain: nx.core_number(plain)),
+    ],
+)
+def test_every_airport_has_the_values_of_networkx(shell, path, analysis, column, theirs):
     rows = pd.read_csv(shell.folder / path).rename(columns={"destination": "dest"})
     routes = rows.assign(weight=rows.get("count", 1)).groupby(["origin", "dest"], as_index=False)["weight"].sum()
     directed = nx.from_pandas_edgelist(routes, "origin", "dest", "weight", nx.DiGraph)
     plain = nx.Graph((a, b) for a, b in directed.edges if a != b)
-    centrality = nx.eigenvector_centrality_numpy(plain)
-    expected = {
-        ("degrees", "in"): dict(directed.in_degree(weight="weight")),
-        ("degrees", "out"): dict(directed.out_degree(weight="weight")),
-        ("degrees", "neighbours"): dict(plain.degree),
-        ("triangles", "triangles"): nx.triangles(plain),
-        ("eigenvector", "centrality"): {name: score / sum(centrality.values()) for name, score in centrality.items()},
-        ("pagerank", "pagerank"): nx.pagerank(directed, tol=1e-15, max_iter=10_000),
-        ("cores", "core"): nx.core_number(plain),
-    }
-    for (analysis, column), values in expected.items():
-        assert ours(shell, f"{analysis} {path}").set_index("airport")[column].to_dict() == pytest.approx(
-            values, abs=1e-8, rel=0
-        )
+    mine = ours(shell, f"{analysis} {path}").set_index("airport")[column].to_dict()
+    assert mine == pytest.approx(dict(theirs(directed, plain)), abs=1e-8, rel=0)
 
 
 @pytest.mark.parametrize(
@@ -133,23 +138,25 @@ def test_features_equal_duckdb(shell):
 
 
 @pytest.mark.usefixtures("features")
-def test_metrics_equal_scikit_learn(shell):
+@pytest.mark.parametrize("command", ["train", "evaluate"])
+def test_metrics_equal_scikit_learn(shell, command):
     report = json.loads(
         shell("flightmr train features.csv --trees 30 --model m.json --predictions p.csv --format json")
     )
-    held_out = pd.read_csv(shell.folder / "p.csv")
-    predicted = ours(shell, "predict features.csv --model m.json").rename(columns={"DEP_DEL15": "label"})
-    evaluated = ours(shell, "evaluate features.csv --model m.json").set_index("metric")["value"]
-    for mine, rows in [({**report, **report["confusion"]}, held_out), (evaluated, predicted)]:
-        both = rows["label"], rows["predicted"]
-        cells = ["true_negatives", "false_positives", "false_negatives", "true_positives"]
-        theirs = {
-            "auc": metrics.roc_auc_score(rows["label"], rows["probability"]),
-            "precision": metrics.precision_score(*both),
-            "recall": metrics.recall_score(*both),
-            "f1": metrics.f1_score(*both),
-            "weighted_f1": metrics.f1_score(*both, average="weighted"),
-            "accuracy": metrics.accuracy_score(*both),
-            **dict(zip(cells, metrics.confusion_matrix(*both).ravel(), strict=True)),
-        }
-        assert {name: mine[name] for name in theirs} == pytest.approx(theirs, abs=1e-9)
+    if command == "train":
+        mine, rows = {**report, **report["confusion"]}, pd.read_csv(shell.folder / "p.csv")
+    else:
+        mine = ours(shell, "evaluate features.csv --model m.json").set_index("metric")["value"]
+        rows = ours(shell, "predict features.csv --model m.json").rename(columns={"DEP_DEL15": "label"})
+    both = rows["label"], rows["predicted"]
+    cells = ["true_negatives", "false_positives", "false_negatives", "true_positives"]
+    theirs = {
+        "auc": metrics.roc_auc_score(rows["label"], rows["probability"]),
+        "precision": metrics.precision_score(*both),
+        "recall": metrics.recall_score(*both),
+        "f1": metrics.f1_score(*both),
+        "weighted_f1": metrics.f1_score(*both, average="weighted"),
+        "accuracy": metrics.accuracy_score(*both),
+        **dict(zip(cells, metrics.confusion_matrix(*both).ravel(), strict=True)),
+    }
+    assert {name: mine[name] for name in theirs} == pytest.approx(theirs, abs=1e-9)

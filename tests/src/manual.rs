@@ -22,3 +22,16 @@ impl Sandbox {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[should_panic(expected = "1 passed, and these failed")]
+    fn output_that_differs_or_is_not_shown_fails_its_example_alone() {
+        let page = "```sh\necho 1\n```\n\n```text\n2\n```\n```sh\necho 1\n```\n```sh\necho 3\n```\n\n```text\n3\n```\n";
+        let sandbox = Sandbox::with("page.md", page);
+        sandbox.run_manual(sandbox.path("page.md"), "sh");
+    }
+}

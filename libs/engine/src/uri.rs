@@ -41,14 +41,25 @@ pub fn escape_glob(path: &str) -> String {
 
 #[cfg(test)]
 mod tests {
+    use rstest::rstest;
+
     use super::split;
 
-    #[test]
-    fn any_scheme_is_taken_with_or_without_an_authority() {
-        assert_eq!(split("s3a://bucket/a b/c"), Some(("s3a", "bucket", "/a b/c")));
-        assert_eq!(split("hdfs://host:8020"), Some(("hdfs", "host:8020", "")));
-        assert_eq!(split("viewfs:///a"), Some(("viewfs", "", "/a")));
-        assert_eq!(split("file:/a:/b"), Some(("file", "", "/a:/b")));
-        assert_eq!(["a:b", "./a:/b", "/a://b", "12:/b"].map(split), [None; 4]);
+    #[rstest]
+    #[case("s3a://bucket/a b/c", ("s3a", "bucket", "/a b/c"))]
+    #[case("hdfs://host:8020", ("hdfs", "host:8020", ""))]
+    #[case("viewfs:///a", ("viewfs", "", "/a"))]
+    #[case("file:/a:/b", ("file", "", "/a:/b"))]
+    fn any_scheme_is_taken_with_or_without_an_authority(
+        #[case] uri: &str,
+        #[case] parts: (&str, &str, &str),
+    ) {
+        assert_eq!(split(uri), Some(parts));
+    }
+
+    #[rstest]
+    fn a_colon_alone_makes_no_uri(#[values("a:b", "./a:/b", "/a://b", "12:/b")] path: &str
+    ) {
+        assert_eq!(split(path), None);
     }
 }

@@ -199,8 +199,8 @@ fn assert_read_as_plain(name: &str) {
     assert_says(&sandbox.succeeds(&format!("cat {name} | degrees-mapper")).err, &["4 rows read: 4 used"]);
 }
 
-#[test]
-fn layouts_mix_in_folders_and_globs() {
+#[rstest]
+fn layouts_mix_in_folders_and_globs(#[values("in", "'in/*.csv' in/deep")] inputs: &str) {
     let sandbox = Sandbox::with("in/README.md", "not data");
     sandbox.write(
         "in/databricks.csv",
@@ -210,9 +210,7 @@ fn layouts_mix_in_folders_and_globs() {
     sandbox.write("in/deep/expo.csv", "Flights of 2008,,,,,,,,,,,,,,,,,,,,,,,,,,,,\n2008,1,3,4,1203,1201,1411,1425,WN,335,N712SW,128,150,116,-14,2,ABE,TPA,810,4,8,0,,0,NA,NA,NA,NA,NA\n");
     sandbox.write("in/own.csv", "Month,Hour,FROM,Late by\nJan,12,ABE,14\n");
     let call = "flightmr run avg-delay --strict --all-flights --by origin,month,hour --map origin=FROM --map 'dep_delay=Late by'";
-    for inputs in ["in", "'in/*.csv' in/deep"] {
-        assert_rows(&sandbox.rows(&format!("{call} {inputs}")), &["ABE|1|12|4|8", "ABE|2|6|1|-8"]);
-    }
+    assert_rows(&sandbox.rows(&format!("{call} {inputs}")), &["ABE|1|12|4|8", "ABE|2|6|1|-8"]);
     assert_rows(
         &sandbox.rows("flightmr run delay-count in/combined.csv --airline 'Envoy Air'"),
         &["MQ|1|1|100"],
@@ -236,21 +234,26 @@ fn a_mapper_without_a_header_or_a_known_layout_stops() {
     sandbox.fails("late-rate-mapper < <(tail -n +2 sample.csv)", 1, &["no header", "--header", "--layout"]);
 }
 
+fn ambiguous_days() -> Sandbox {
+    Sandbox::with("a.csv", format!("date,dep_delay\n{}", "01/02/2024,5\n".repeat(20_000)))
+}
+
 #[test]
-fn the_order_of_day_and_month_is_settled_or_asked_for() {
-    let ambiguous = format!("date,dep_delay\n{}", "01/02/2024,5\n".repeat(20_000));
-    let sandbox = Sandbox::with("a.csv", &ambiguous);
-    sandbox.fails(
-        "flightmr run delay-count a.csv --by month",
-        1,
-        &["a.csv, line 2", "01/02/2024", "--day-first", "--month-first"],
+fn an_unsettled_order_of_day_and_month_is_asked_for() {
+    let saying = ["a.csv, line 2", "01/02/2024", "--day-first", "--month-first"];
+    ambiguous_days().fails("flightmr run delay-count a.csv --by month", 1, &saying);
+}
+
+#[rstest]
+#[case::not_needed("cat a.csv", "--by year", "2024|20000|_|_")]
+#[case::by_the_user("cat a.csv", "--by month --month-first", "1|20000|_|_")]
+#[case::by_the_last_row("cat a.csv; echo 13/02/2024,5", "--by month", "2|20001|_|_")]
+#[case::by_another_column("echo month,date,dep_delay; echo 2,01/02/2024,5", "--by date", "2024-02-01|1|_|_")]
+fn the_order_of_day_and_month_is_settled(#[case] input: &str, #[case] options: &str, #[case] expected: &str) {
+    assert_rows(
+        &ambiguous_days().rows(&format!("({input}) | flightmr run delay-count - {options}")),
+        &[expected],
     );
-    assert_rows(&sandbox.rows("flightmr run delay-count a.csv --by year"), &["2024|20000|_|_"]);
-    assert_rows(&sandbox.rows("flightmr run delay-count a.csv --by month --month-first"), &["1|20000|_|_"]);
-    sandbox.write("b.csv", ambiguous + "13/02/2024,5\n");
-    assert_rows(&sandbox.rows("cat b.csv | flightmr run delay-count - --by month"), &["2|20001|_|_"]);
-    sandbox.write("c.csv", "month,date,dep_delay\n2,01/02/2024,5\n");
-    assert_rows(&sandbox.rows("flightmr run delay-count c.csv --by date"), &["2024-02-01|1|_|_"]);
 }
 
 #[test]

@@ -78,18 +78,13 @@ fn text_stays_text(#[values("avg-delay --by airline,route", "prepare")] call: &s
     assert!(["csv", "tsv", "json", "table"].iter().all(|format| !printed(format).contains('\x1b')));
 }
 
-#[test]
-fn text_stays_text_on_a_page_and_in_a_chart() {
+#[rstest]
+fn text_stays_text_on_a_page_and_in_a_chart(#[values("page.html", "chart.svg")] file: &str) {
     let sandbox = Sandbox::with("f.csv", HOSTILE);
     sandbox
         .ok("flightmr report f.csv -o page.html; flightmr run avg-delay f.csv --by route --chart chart.svg");
-    for file in ["page.html", "chart.svg"] {
-        let text = sandbox.read(file);
-        assert!(
-            text.contains("alert(1)") && !text.contains("<script>alert") && !text.contains('\x1b'),
-            "{file}"
-        );
-    }
+    let text = sandbox.read(file);
+    assert!(text.contains("alert(1)") && !text.contains("<script>alert") && !text.contains('\x1b'), "{file}");
 }
 
 #[rstest]

@@ -1,6 +1,6 @@
 //! One implementation, run in every way that needs no cluster.
 
-use harness::{FLIGHTS, Sandbox, assert_says, parse_csv};
+use harness::{FLIGHTS, Sandbox, assert_says, each_case, parse_csv};
 use rstest::rstest;
 
 use crate::catalog::for_each_analysis;
@@ -13,13 +13,14 @@ fn splits_spills_and_combining_change_no_byte(call: &str) {
     assert!(expected.lines().count() > 1, "{call}");
     let can_combine = sandbox.ok(&format!("flightmr run {call} --help")).contains("--no-combine");
     let uncombined = if can_combine { "--no-combine" } else { "" };
-    for options in [
+    let ways = [
         "--splits 7",
         "--splits 7 --reducers 3 --memory 8K",
         &format!("--splits 3 --memory 64K {uncombined}"),
-    ] {
+    ];
+    each_case(ways, |options| {
         assert!(sandbox.ok(&format!("flightmr run {call} {options}")) == expected, "{call} {options}");
-    }
+    });
 }
 
 #[test]
@@ -55,12 +56,13 @@ fn a_shell_pipeline_gives_the_cells_of_run(call: &str) {
             None => step.to_owned(),
         }
     });
-    for script in [piped.clone(), combined.collect::<Vec<_>>().join(" | ")] {
-        let printed = sandbox.ok(&script);
+    let scripts = [piped.clone(), combined.collect::<Vec<_>>().join(" | ")];
+    each_case(scripts, |script| {
+        let printed = sandbox.ok(script);
         let cells: Vec<Vec<String>> =
             printed.lines().map(|line| line.split('\t').map(String::from).collect()).collect();
         assert!(printed == expected || cells == parse_csv(&expected), "{script}");
-    }
+    });
 }
 
 #[rstest]

@@ -96,10 +96,15 @@ mod tests {
 
     use super::*;
 
+    const REPLY: &[u8] = b"\0\0\0\x03a b\0\0\0\0\0\0\0\x01\n";
+
+    #[test]
+    fn a_field_may_be_empty_or_hold_any_byte() {
+        assert_eq!(fields(REPLY).unwrap(), [&b"a b"[..], b"", b"\n"]);
+    }
+
     #[rstest]
-    fn a_reply_is_understood_wholly_or_not_at_all(#[values(2, 6, 9, 15)] length: usize) {
-        let reply = b"\0\0\0\x03a b\0\0\0\0\0\0\0\x01\n";
-        assert_eq!(fields(reply).unwrap(), [&b"a b"[..], b"", b"\n"]);
-        assert!(fields(&reply[..length]).is_err(), "{length}");
+    fn a_reply_that_is_cut_short_is_an_error(#[values(2, 6, 9, 15)] length: usize) {
+        assert!(fields(&REPLY[..length]).is_err());
     }
 }

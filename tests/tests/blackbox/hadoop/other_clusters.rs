@@ -222,19 +222,20 @@ fn any_uri_is_input_and_output() {
     });
 }
 
-#[test]
+#[rstest]
+#[case::hdfs("")]
+#[case::local(LOCAL_MODE)]
 #[ignore = "make test-hadoop"]
-fn the_scripts_take_glob_characters_and_any_default_file_system() {
+fn the_scripts_take_glob_characters_and_any_default_file_system(#[case] client: &str) {
     let sandbox = sample();
     let folder = "\"$PWD/flights [2013] {a,b} *\"";
     let script = format!(
         "for _ in 1 2; do hdfs-scripts/put.sh in {folder}; done >&2
         hdfs-scripts/chain.sh avg-delay {folder} {folder}-out -D mapreduce.framework.name=local; hdfs-scripts/get.sh {folder}-out"
     );
-    for ran in [on_yarn(&sandbox, &script), sandbox.succeeds(&format!("{LOCAL_MODE} {script}"))] {
-        assert_eq!(ran.out, sandbox.ok("flightmr run avg-delay in"));
-        assert_eq!((ran.err.matches("put: ").count(), ran.err.matches("already there: ").count()), (2, 2));
-    }
+    let ran = on_yarn(&sandbox, &format!("{client} {script}"));
+    assert_eq!(ran.out, sandbox.ok("flightmr run avg-delay in"));
+    assert_eq!((ran.err.matches("put: ").count(), ran.err.matches("already there: ").count()), (2, 2));
 }
 
 #[test]

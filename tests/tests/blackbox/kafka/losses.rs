@@ -1,6 +1,6 @@
 //! Messages that are gone before they are read, and gaps that are no loss.
 
-use harness::{Background, Sandbox, assert_says, wait_for};
+use harness::{Background, Sandbox, assert_says, each_case, wait_for};
 
 use super::{BROKERS, Topic};
 use crate::live::windows;
@@ -43,13 +43,14 @@ fn retention_past_the_checkpoint_stops_the_watcher() {
     topic.assert_reads(10, "");
     topic.produce(1300, "");
     topic.admin("expire:1244");
-    for options in ["--until-end", "--until-end -X auto.offset.reset=latest", "--until-end --group other"] {
+    let calls = ["--until-end", "--until-end -X auto.offset.reset=latest", "--until-end --group other"];
+    each_case(calls, |options| {
         topic.sandbox.fails(
             &topic.watch(options),
             1,
             &["1,234 messages", "offsets 10 to 1243", "--skip-lost"],
         );
-    }
+    });
     assert_says(&topic.assert_reads(66, "--skip-lost"), &["warning: 1,234 messages"]);
     assert_says(&topic.sandbox.ok("cat out/rejected-*"), &["\"reason\":\"lost\"", "offsets 10 to 1243"]);
     topic.assert_reads(0, "");
