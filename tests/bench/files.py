@@ -17,7 +17,8 @@ col = pl.col
 
 
 def header(layout: str) -> list[str]:
-    layouts = dict(line.split(" ", 1) for line in (ROOT / "libs/flights/src/detect/layouts.txt").read_text().splitlines())
+    lines = (ROOT / "libs/flights/src/detect/layouts.txt").read_text().splitlines()
+    layouts = dict(line.split(" ", 1) for line in lines)
     return layouts[layout].split(",")
 
 
