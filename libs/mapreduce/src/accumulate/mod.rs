@@ -1,12 +1,14 @@
 //! States that merge exactly, so a result does not depend on splits, threads, value order or combiners.
 
 mod basic;
+mod comoments;
 mod exact;
 mod histogram;
 mod moments;
 mod state;
 
 pub use basic::{Counts, Distinct};
+pub use comoments::{Centred, Comoments};
 pub use histogram::Histogram;
 pub use moments::{Mean, Moments};
 pub use state::{Accumulator, Tokens};

@@ -21,6 +21,12 @@ impl Mean {
         self.add_term(&Term::of(value));
     }
 
+    /// Takes out a value that was added.
+    pub fn remove(&mut self, value: f64) {
+        self.add(-value);
+        self.count -= 2;
+    }
+
     #[inline]
     fn add_term(&mut self, term: &Term) {
         self.count += 1;

@@ -1,0 +1,115 @@
+//! A stage's map task and its reduce task.
+
+use std::io::{self, BufRead, Write};
+
+use anyhow::{Context as _, Result, bail};
+use mapreduce::{Mode, split_record, unsorted};
+
+use super::lines::{Cells, Layout};
+use super::operator::Emit;
+use super::pipeline::{Context, Pipeline, each_record};
+use crate::stages::{Input, Output};
+use crate::value::{Builder, CHUNK_ROWS, Chunk};
+
+/// Every mapper writes this record, since Hadoop drops the output of a reducer that got none.
+const ROLL_CALL: &[u8] = b"#";
+
+fn writer<'a>(context: &Context, output: &'a Output) -> Box<dyn Emit + 'a> {
+    match output {
+        Output::Rows(columns) => Box::new(Layout::plain(columns)),
+        Output::Records(exchange) => context.emitter(exchange, 0),
+        Output::Cells(columns) => Box::new(Cells(columns.clone())),
+    }
+}
+
+fn answer_roll_call(out: &mut dyn Write) -> Result<()> {
+    Ok(out.write_all(&[ROLL_CALL, b"\n"].concat())?)
+}
+
+/// Takes the rows of the plan's scan.
+pub struct MapTask<'a> {
+    pending: Builder,
+    branches: Vec<(Pipeline<'a>, Box<dyn Emit + 'a>)>,
+    has_reducer: bool,
+}
+
+impl<'a> MapTask<'a> {
+    pub fn new(context: &'a Context) -> Result<Self> {
+        let stage = context.stage();
+        let Input::Flights { branches, left } = &stage.input else { bail!("this stage reads no flights") };
+        let emitter = |at: usize| match &stage.exchange {
+            Some(exchange) => context.emitter(exchange, usize::from(at >= *left)),
+            None => writer(context, &stage.output),
+        };
+        let branches =
+            branches.iter().enumerate().map(|(at, steps)| Ok((Pipeline::new(steps, context)?, emitter(at))));
+        let pending = Builder::new(context.plan.scan.kept.iter().copied());
+        Ok(Self {
+            pending,
+            branches: branches.collect::<Result<_>>()?,
+            has_reducer: stage.exchange.is_some(),
+        })
+    }
+
+    pub fn push(&mut self, chunk: &Chunk, out: &mut dyn Write) -> Result<()> {
+        self.pending.append(chunk);
+        if self.pending.rows >= CHUNK_ROWS { self.flush(out) } else { Ok(()) }
+    }
+
+    fn flush(&mut self, out: &mut dyn Write) -> Result<()> {
+        let chunk = self.pending.take();
+        self.branches
+            .iter_mut()
+            .try_for_each(|(steps, emit)| steps.push(chunk.clone(), &mut |rows| emit.push(&rows, out)))
+    }
+
+    pub fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
+        self.flush(out)?;
+        for (mut steps, mut emit) in self.branches.drain(..) {
+            steps.finish(&mut |rows| emit.push(&rows, out))?;
+            emit.finish(out)?;
+        }
+        if self.has_reducer { answer_roll_call(out) } else { Ok(()) }
+    }
+}
+
+/// The mapper of a stage that reads no flights. An earlier reducer has made its records.
+pub fn relay(context: &Context, input: &mut dyn BufRead, out: &mut dyn Write) -> Result<()> {
+    match context.stage().input {
+        Input::Stage(_) => io::copy(input, out),
+        _ => io::copy(input, &mut io::sink()),
+    }?;
+    answer_roll_call(out)
+}
+
+/// Mappers combine all that can be, so as a combiner it only copies.
+pub fn reduce(context: &Context, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
+    if mode.combine {
+        return Ok(io::copy(input, out).map(drop)?);
+    }
+    let stage = context.stage();
+    let mut collector = context.collector(stage.exchange.as_ref().context("this stage has no reducer")?);
+    let (mut steps, mut writer) = (Pipeline::new(&stage.steps, context)?, writer(context, &stage.output));
+    let (mut write, mut last, mut is_empty) = (|rows: Chunk| writer.push(&rows, out), Vec::new(), true);
+    each_record(input, |line| {
+        let (key, value) = split_record(line);
+        is_empty = false;
+        if key == ROLL_CALL {
+            return Ok(());
+        }
+        if !mode.sorted {
+            if *key < *last {
+                return Err(unsorted(key, &last));
+            }
+            key.clone_into(&mut last);
+        }
+        collector.take(key, value, &mut |rows| steps.push(rows, &mut write))
+    })?;
+    // In a pipeline, this is all that shows of a mapper that failed.
+    if is_empty && !stage.is_parallel && !mode.sorted {
+        bail!("no mapper has finished");
+    }
+    collector.finish(&mut |rows| steps.push(rows, &mut write))?;
+    steps.finish(&mut write)?;
+    writer.finish(out)
+}

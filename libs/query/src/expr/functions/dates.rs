@@ -1,0 +1,177 @@
+//! Functions of dates and times. A date passes for the timestamp of its midnight.
+
+use std::fmt::Write;
+
+use anyhow::{Context, Result, bail};
+use chrono::format::{self, Parsed, StrftimeItems};
+use chrono::{Datelike, Months};
+
+use super::entry::{Arguments, DOUBLE, Function, INTEGER, TEXT, TIMESTAMP, Takes, constant_text, function};
+use crate::value::Type::{self, Date, Double, Integer, Text, Time, Timestamp};
+use crate::value::time::{self, DAY, HOUR, MINUTE, OUT_OF_RANGE, SECOND, civil, of_date};
+use crate::value::{Cell, Value};
+
+const TIME: Takes = Takes::A(Time);
+const INTERVAL: Takes = Takes::A(Type::Interval);
+/// Weeks and DuckDB's buckets count from Monday, 2000-01-03.
+const ORIGIN: Cell = 10_959 * DAY;
+
+macro_rules! part {
+    ($names:literal, |$moment:ident| $of:expr) => {
+        function($names, &[TIMESTAMP], Integer, |a| civil(a.cell(0)).map(|$moment| i64::from($of).into()))
+    };
+}
+
+macro_rules! clock_part {
+    ($names:literal, $takes:expr, $unit:expr, $count:expr) => {
+        function($names, &[$takes], Integer, |a| Ok((a.cell(0).rem_euclid($unit * $count) / $unit).into()))
+    };
+}
+
+pub const FUNCTIONS: &[Function] = &[
+    part!("year", |it| it.year()),
+    part!("quarter", |it| it.quarter()),
+    part!("month", |it| it.month()),
+    part!("day dayofmonth", |it| it.day()),
+    part!("dayofweek weekday dow", |it| it.weekday().num_days_from_sunday()),
+    part!("isodow", |it| it.weekday().number_from_monday()),
+    part!("dayofyear doy", |it| it.ordinal()),
+    part!("week weekofyear", |it| it.iso_week().week()),
+    part!("isoyear", |it| it.iso_week().year()),
+    part!("yearweek", |it| it.iso_week().year() * 100 + it.iso_week().week() as i32),
+    part!("decade", |it| it.year() / 10),
+    clock_part!("hour", TIMESTAMP, HOUR, 24),
+    clock_part!("hour", TIME, HOUR, 25),
+    clock_part!("minute", TIMESTAMP, MINUTE, 60),
+    clock_part!("minute", TIME, MINUTE, 60),
+    clock_part!("second", TIMESTAMP, SECOND, 60),
+    clock_part!("second", TIME, SECOND, 60),
+    function("epoch", &[TIMESTAMP], Double, seconds),
+    function("epoch", &[TIME], Double, seconds),
+    function("epoch", &[INTERVAL], Double, seconds),
+    function("dayname", &[TIMESTAMP], Text, |a| strftime(a.cell(0), "%A")),
+    function("monthname", &[TIMESTAMP], Text, |a| strftime(a.cell(0), "%B")),
+    function("make_date", &[INTEGER; 3], Date, |a| Ok(date_at(a)?.into())),
+    function("make_time", &[INTEGER, INTEGER, DOUBLE], Time, |a| Ok(clock_at(a, 0)?.into())),
+    function("make_timestamp", &[INTEGER, INTEGER, INTEGER, INTEGER, INTEGER, DOUBLE], Timestamp, |a| {
+        Ok((date_at(a)? * DAY + clock_at(a, 3)?).into())
+    }),
+    function("last_day", &[TIMESTAMP], Date, |a| Ok((month_start(months(a.cell(0))? + 1)? / DAY - 1).into())),
+    function("date_trunc datetrunc", &[TEXT, TIMESTAMP], Timestamp, |a| bucket(unit(&a.text(0))?, a.cell(1)))
+        .checked(|args| constant_text(args, 0).map_or(Ok(()), |name| unit(name).map(drop))),
+    function("time_bucket", &[INTERVAL, TIMESTAMP], Timestamp, |a| {
+        bucket((Type::Interval, a.cell(0)), a.cell(1))
+    }),
+    function("date_diff datediff", &[TEXT, TIMESTAMP, TIMESTAMP], Integer, difference)
+        .checked(|args| constant_text(args, 0).map_or(Ok(()), |name| unit(name).map(drop))),
+    function("date_diff datediff", &[TEXT, TIME, TIME], Integer, difference),
+    function("strftime", &[TIMESTAMP, TEXT], Text, |a| strftime(a.cell(0), &a.text(1)))
+        .checked(|args| translate(constant_text(args, 1).unwrap_or("")).map(drop)),
+    function("strftime", &[TEXT, TIMESTAMP], Text, |a| strftime(a.cell(1), &a.text(0))),
+    function("strptime", &[TEXT, TEXT], Timestamp, |a| {
+        let parsed = strptime(&a.text(0), &translate(&a.text(1))?);
+        parsed.with_context(|| format!("{:?} does not fit the format {:?}", &*a.text(0), &*a.text(1)))
+    })
+    .checked(|args| translate(constant_text(args, 1).unwrap_or("")).map(drop)),
+    function("try_strptime", &[TEXT, TEXT], Timestamp, |a| {
+        Ok(strptime(&a.text(0), &translate(&a.text(1))?).unwrap_or(Value::NULL))
+    }),
+    function("+", &[TIMESTAMP, Takes::A(Type::Months)], Timestamp, |a| {
+        let (moment, count) = (civil(a.cell(0))?, Months::new(a.cell(1).unsigned_abs().try_into()?));
+        let moved =
+            if a.cell(1) < 0 { moment.checked_sub_months(count) } else { moment.checked_add_months(count) };
+        Ok(moved.context(OUT_OF_RANGE)?.and_utc().timestamp_micros().into())
+    }),
+    function("+", &[TIME, INTERVAL], Time, |a| Ok((a.cell(0) + a.cell(1) % DAY).rem_euclid(DAY).into())),
+];
+
+fn seconds(a: &Arguments<'_>) -> Result<Value> {
+    Ok((a.cell(0) as f64 / 1e6).into())
+}
+
+fn date_at(a: &Arguments<'_>) -> Result<Cell> {
+    let [year, month, day] = [0, 1, 2].map(|at| a.cell(at));
+    time::date(year, month, day).with_context(|| format!("there is no day {year}-{month}-{day}"))
+}
+
+fn clock_at(a: &Arguments<'_>, at: usize) -> Result<Cell> {
+    let (hour, minute, seconds) = (a.cell(at), a.cell(at + 1), a.double(at + 2));
+    time::clock(hour, minute, seconds).with_context(|| format!("there is no time {hour}:{minute}:{seconds}"))
+}
+
+fn unit(name: &str) -> Result<(Type, Cell)> {
+    time::unit(name).with_context(|| format!("the unit {name:?} is not supported"))
+}
+
+/// From the year 0.
+fn months(timestamp: Cell) -> Result<i64> {
+    civil(timestamp).map(|moment| i64::from(moment.year()) * 12 + i64::from(moment.month0()))
+}
+
+fn month_start(months: i64) -> Result<Cell> {
+    Ok(time::date(months.div_euclid(12), months.rem_euclid(12) + 1, 1).context(OUT_OF_RANGE)? * DAY)
+}
+
+fn bucket((of, size): (Type, Cell), timestamp: Cell) -> Result<Value> {
+    Ok(Value::Cell(match of {
+        _ if size <= 0 => bail!("the interval has to be positive"),
+        Type::Months => month_start(months(timestamp)?.div_euclid(size) * size)?,
+        _ => timestamp - (timestamp - ORIGIN).rem_euclid(size),
+    }))
+}
+
+/// The boundaries crossed, but for weeks, which DuckDB counts whole.
+fn difference(a: &Arguments<'_>) -> Result<Value> {
+    let (start, end) = (a.cell(1), a.cell(2));
+    Ok(Value::Cell(match unit(&a.text(0))? {
+        (Type::Months, size) => months(end)?.div_euclid(size) - months(start)?.div_euclid(size),
+        (_, size) if size > DAY => (end.div_euclid(DAY) - start.div_euclid(DAY)) / 7,
+        (_, size) => end.div_euclid(size) - start.div_euclid(size),
+    }))
+}
+
+/// DuckDB's format as chrono's.
+fn translate(format: &str) -> Result<String> {
+    let (mut out, mut letters) = (String::new(), format.chars());
+    while let Some(letter) = letters.next() {
+        out.push(letter);
+        if letter == '%' {
+            match letters.next() {
+                Some(same) if "aAbBdGHIjmMpSuUVwWyY%".contains(same) => out.push(same),
+                Some('-') if letters.as_str().starts_with(['d', 'H', 'I', 'j', 'm', 'M', 'S', 'y']) => {
+                    out.push('-')
+                }
+                Some('f') => out += "6f",
+                Some('g') => out += "3f",
+                Some('c') => out += "F %T",
+                Some('x') => out += "F",
+                Some('X' | 'T') => out += "T",
+                other => bail!("%{} in a format is not supported", other.unwrap_or(' ')),
+            }
+        }
+    }
+    Ok(out)
+}
+
+fn strftime(timestamp: Cell, format: &str) -> Result<Value> {
+    let mut out = String::new();
+    write!(out, "{}", civil(timestamp)?.format_with_items(StrftimeItems::new(&translate(format)?)))?;
+    Ok(out.into())
+}
+
+/// What the format lacks is as in 1900-01-01 00:00:00.
+fn strptime(text: &str, format: &str) -> Option<Value> {
+    let mut parsed = Parsed::new();
+    format::parse(&mut parsed, text.trim(), StrftimeItems::new(format)).ok()?;
+    if parsed.year().or(parsed.year_mod_100()).or(parsed.isoyear()).is_none() {
+        parsed.set_year(1900).ok()?;
+    }
+    if parsed.ordinal().or(parsed.isoweek()).or(parsed.week_from_mon()).or(parsed.week_from_sun()).is_none() {
+        // Setting a part again fails, and leaves it as it was read.
+        _ = (parsed.set_month(1), parsed.set_day(1));
+    }
+    let hour = parsed.hour_div_12().unwrap_or(0) * 12 + parsed.hour_mod_12().unwrap_or(0);
+    let seconds = f64::from(parsed.second().unwrap_or(0)) + f64::from(parsed.nanosecond().unwrap_or(0)) / 1e9;
+    let clock = time::clock(hour.into(), parsed.minute().unwrap_or(0).into(), seconds)?;
+    Some((of_date(parsed.to_naive_date().ok()?) * DAY + clock).into())
+}

@@ -1,0 +1,34 @@
+//! The scalar functions. Each is one entry of a table: its names, its types and its body.
+
+mod dates;
+mod entry;
+mod numbers;
+mod patterns;
+mod texts;
+
+pub use entry::{Arguments, Function, Gives};
+
+use super::Expr;
+
+fn all() -> impl Iterator<Item = &'static Function> {
+    [numbers::FUNCTIONS, texts::FUNCTIONS, patterns::FUNCTIONS, dates::FUNCTIONS].into_iter().flatten()
+}
+
+fn named(name: &str) -> impl Iterator<Item = &'static Function> {
+    all().filter(move |function| function.names().any(|own| own == name))
+}
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    all().flat_map(Function::names)
+}
+
+/// The first entry of this name that takes such arguments.
+pub fn choose(name: &str, args: &[Expr]) -> Option<&'static Function> {
+    named(name)
+        .find(|function| function.takes(args, false))
+        .or_else(|| named(name).find(|function| function.takes(args, true)))
+}
+
+pub fn signatures(name: &str) -> Vec<String> {
+    named(name).map(Function::signature).collect()
+}

@@ -1,0 +1,129 @@
+//! What lasts while one query is bound. The other modules add the methods for each part of the language.
+
+use std::rc::Rc;
+
+use anyhow::{Result, anyhow, ensure};
+use foldhash::HashMap;
+use sqlparser::ast;
+
+use super::refusal::nearest;
+use super::scope::{Clause, Scope};
+use super::{Catalog, Table, Words};
+use crate::expr::{Expr, show};
+use crate::tree::Node;
+use crate::value::{Column, Type};
+
+const MAX_RELATIONS: usize = 400;
+const MAX_LABEL: usize = 200;
+
+/// A common table expression, with those that it can see. It is bound anew for each use.
+pub struct Cte {
+    pub definition: ast::Cte,
+    pub earlier: Vec<Rc<Cte>>,
+    /// How many scopes were around it.
+    pub scopes: usize,
+}
+
+pub struct Binder<'a> {
+    pub catalog: Option<&'a mut dyn Catalog>,
+    pub words: Words,
+    pub tables: HashMap<String, Table>,
+    /// The words for each column, by its number.
+    pub labels: Vec<String>,
+    pub ctes: Vec<Rc<Cte>>,
+    /// The innermost is last.
+    pub scopes: Vec<Scope>,
+    /// A bare word that names no column is text, and text ignores case.
+    pub is_loose: bool,
+    pub depth: usize,
+    relations: usize,
+}
+
+impl<'a> Binder<'a> {
+    pub fn new(catalog: Option<&'a mut dyn Catalog>, words: Words) -> Self {
+        let (tables, labels, ctes, scopes) = Default::default();
+        Self {
+            is_loose: catalog.is_none(),
+            catalog,
+            words,
+            tables,
+            labels,
+            ctes,
+            scopes,
+            depth: 0,
+            relations: 0,
+        }
+    }
+
+    pub fn column(&mut self, label: impl Into<String>, of: Type) -> Column {
+        self.labels.push(label.into().chars().take(MAX_LABEL).collect());
+        Column(self.labels.len() as u32 - 1, of)
+    }
+
+    pub fn show(&self, expr: &Expr) -> String {
+        show(expr, &|id| self.labels[id as usize].clone())
+    }
+
+    /// A new column that is named for the expression.
+    pub fn column_for(&mut self, expr: &Expr) -> Column {
+        self.column(self.show(expr), expr.of)
+    }
+
+    pub fn count_relation(&mut self) -> Result<()> {
+        self.relations += 1;
+        ensure!(
+            self.relations <= MAX_RELATIONS,
+            "a query may have at most {MAX_RELATIONS} tables and subqueries"
+        );
+        Ok(())
+    }
+
+    pub fn scope(&mut self) -> &mut Scope {
+        self.scopes.last_mut().expect("expressions are bound within a scope")
+    }
+
+    pub fn within<T>(&mut self, clause: Clause, bind: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outer = std::mem::replace(&mut self.scope().clause, clause);
+        let bound = bind(self)?;
+        self.scope().clause = outer;
+        Ok(bound)
+    }
+
+    pub fn resolve(&self, table: Option<&str>, name: &str) -> Result<Option<Expr>> {
+        self.scopes.iter().rev().find_map(|scope| scope.resolve(table, name).transpose()).transpose()
+    }
+
+    pub fn unknown(&self, table: Option<&str>, name: &str) -> anyhow::Error {
+        let columns = self.scopes.iter().flat_map(|scope| &scope.columns);
+        if let Some(table) = table.filter(|_| !columns.clone().any(|named| named.is_in(table))) {
+            return anyhow!(
+                "FROM has no table {table}{}",
+                nearest(table, columns.filter_map(|named| named.table.as_deref()))
+            );
+        }
+        let aliases = self
+            .scopes
+            .iter()
+            .flat_map(|scope| &scope.items)
+            .filter(|item| item.is_alias)
+            .map(|item| &item.name);
+        let names = columns.filter(|named| named.is_in(table)).map(|named| &named.name).chain(aliases);
+        anyhow!("there is no column {name}{}", nearest(name, names.map(String::as_str)))
+    }
+
+    /// Makes each operand a column of the node.
+    pub fn materialise<'e>(&mut self, node: Node, operands: impl IntoIterator<Item = &'e mut Expr>) -> Node {
+        let (own, mut computed) = (node.columns(), Vec::<(Column, Expr)>::new());
+        for operand in operands {
+            if operand.as_column().is_none_or(|column| !own.contains(&column)) {
+                let column = computed.iter().find(|(_, expr)| expr == operand).map(|(column, _)| *column);
+                let column = column.unwrap_or_else(|| {
+                    computed.push((self.column_for(operand), operand.clone()));
+                    computed[computed.len() - 1].0
+                });
+                *operand = column.into();
+            }
+        }
+        node.compute(computed)
+    }
+}

@@ -1,0 +1,133 @@
+//! A function's call: what it is made of, and the scalar functions that are short for other expressions.
+
+use anyhow::{Result, anyhow, bail, ensure};
+use sqlparser::ast::{self, DuplicateTreatment, FunctionArg, FunctionArgExpr, FunctionArgumentClause};
+use sqlparser::ast::{FunctionArguments, NullTreatment};
+
+use super::aggregates::AGGREGATES;
+use super::binder::Binder;
+use super::refusal::{nearest, refuse_any, unsupported};
+use super::scope::Call;
+use super::windows::WINDOW_FUNCTIONS;
+use crate::expr::typing::{self, arithmetic, call};
+use crate::expr::{Arithmetic, Comparison, Expr, functions};
+use crate::value::{Type, Value};
+
+const SHORTHANDS: &str = "coalesce ifnull nullif if mod date_part datepart date_add date grouping grouping_id \
+    to_years to_months to_weeks to_days to_hours to_minutes to_seconds";
+/// DuckDB has them, so the nearest names would not help.
+const LACKING: &str = "list array_agg histogram unnest approx_count_distinct approx_quantile random now today \
+    current_date current_timestamp string_split str_split struct_pack columns range generate_series format age";
+const DATE_PARTS: &str = "year quarter month day dayofmonth dayofweek weekday dow isodow dayofyear doy week \
+    weekofyear isoyear yearweek decade hour minute second epoch";
+
+pub fn date_part(part: &str, moment: Expr) -> Result<Expr> {
+    let part = part.to_ascii_lowercase();
+    let name = DATE_PARTS.split_whitespace().find(|name| *name == part.trim_end_matches('s'));
+    call(name.ok_or_else(|| unsupported(format!("the part {part} of a date")))?, vec![moment])
+}
+
+fn parts(function: &ast::Function) -> Result<Call<'_>> {
+    let name = function.name.to_string().to_lowercase();
+    let (filter, skips_nulls) =
+        (function.filter.as_deref(), function.null_treatment == Some(NullTreatment::IgnoreNulls));
+    let mut call = Call {
+        name,
+        args: Vec::new(),
+        is_distinct: false,
+        order: &[],
+        within: &function.within_group,
+        filter,
+        skips_nulls,
+    };
+    let (FunctionArguments::List(list), FunctionArguments::None) = (&function.args, &function.parameters)
+    else {
+        return Err(unsupported(function));
+    };
+    call.is_distinct = list.duplicate_treatment == Some(DuplicateTreatment::Distinct);
+    for arg in &list.args {
+        match arg {
+            FunctionArg::Unnamed(FunctionArgExpr::Expr(expr)) => call.args.push(expr),
+            FunctionArg::Unnamed(FunctionArgExpr::Wildcard)
+                if call.name == "count" && list.args.len() == 1 && !call.is_distinct => {}
+            other => return Err(unsupported(format!("the argument {other} of {}", call.name))),
+        }
+    }
+    for clause in &list.clauses {
+        match clause {
+            FunctionArgumentClause::OrderBy(order) => call.order = order,
+            FunctionArgumentClause::IgnoreOrRespectNulls(how) => {
+                call.skips_nulls = *how == NullTreatment::IgnoreNulls
+            }
+            other => return Err(unsupported(format!("{other} in a call"))),
+        }
+    }
+    Ok(call)
+}
+
+fn lists(names: &str, name: &str) -> bool {
+    names.split_whitespace().any(|own| own == name)
+}
+
+fn scalar(name: &str, mut args: Vec<Expr>) -> Result<Expr> {
+    let count = args.len();
+    let mut next = || args.remove(0);
+    match (name, count) {
+        ("coalesce", _) | ("ifnull", 2) => typing::coalesce(args),
+        ("if", 3) => typing::case(vec![next()], vec![next(), next()]),
+        ("nullif", 2) => {
+            let value = next();
+            typing::case(
+                vec![typing::compare(Comparison::Equal, value.clone(), next())?],
+                vec![Expr::null(value.of), value],
+            )
+        }
+        ("mod", 2) => arithmetic(Arithmetic::Remainder, next(), next()),
+        ("date_add", 2) => arithmetic(Arithmetic::Add, next(), next()),
+        ("date", 1) => typing::cast(next(), Type::Date),
+        ("date_part" | "datepart", 2) => match next().value() {
+            Some(Value::Text(part)) => date_part(part, next()),
+            _ => Err(unsupported("a part of a date that is no constant")),
+        },
+        (_, 1) if name.starts_with("to_") => typing::interval(next(), &name[3..]),
+        _ if lists(SHORTHANDS, name) => bail!("{name} does not take {count} arguments"),
+        _ => call(name, args),
+    }
+}
+
+impl Binder<'_> {
+    pub fn function(&mut self, function: &ast::Function) -> Result<Expr> {
+        let name = function.name.to_string().to_lowercase();
+        let names = || {
+            [SHORTHANDS, AGGREGATES, WINDOW_FUNCTIONS]
+                .into_iter()
+                .flat_map(str::split_whitespace)
+                .chain(functions::names())
+        };
+        if lists(LACKING, &name) {
+            return Err(unsupported(format!("the function {name}")));
+        }
+        ensure!(
+            names().any(|own| own == name),
+            "the function {name} is not supported{}",
+            nearest(&name, names())
+        );
+        let call = parts(function)?;
+        match &function.over {
+            Some(over) if lists(AGGREGATES, &name) || lists(WINDOW_FUNCTIONS, &name) => {
+                self.window_call(&call, over, function)
+            }
+            Some(_) => bail!("{name} is no aggregate or window function, and takes no OVER"),
+            None if lists(AGGREGATES, &name) => self.aggregate_call(&call, function),
+            None if lists(WINDOW_FUNCTIONS, &name) => bail!("{name} needs OVER"),
+            None => {
+                call.refuse_modifiers().map_err(|error| anyhow!("{error} in {name}"))?;
+                refuse_any([(call.skips_nulls, "IGNORE NULLS outside a window")])?;
+                if name.starts_with("grouping") {
+                    return self.grouping_call(&call.args);
+                }
+                scalar(&name, self.exprs(call.args)?)
+            }
+        }
+    }
+}

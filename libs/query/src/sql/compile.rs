@@ -1,0 +1,86 @@
+//! The two ways in: a query, and an expression over one row.
+
+use anyhow::Result;
+use sqlparser::ast;
+
+use super::binder::Binder;
+use super::refusal::settle;
+use super::scope::{Clause, Named, Scope};
+use super::{Catalog, Standing, Words, parse};
+use crate::expr::{Expr, typing};
+use crate::stages::{Plan, cut, explain};
+use crate::value::Type;
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Compiled {
+    pub plan: Plan,
+    /// Of the result. No two have the same name.
+    pub columns: Vec<(String, Type)>,
+    /// The stages in words, if the query starts with EXPLAIN.
+    pub explanation: Option<Vec<String>>,
+}
+
+pub fn compile(text: &str, catalog: &mut dyn Catalog) -> Result<Compiled> {
+    let compiled = parse::on_deep_stack(|| {
+        let ((query, explains), words) = parse::query(text)?;
+        let mut binder = Binder::new(Some(catalog), words);
+        let mut relation = binder.query(&query)?;
+        binder.rename(&mut relation, None)?;
+        let columns = relation.listed().map(|named| (named.name.clone(), named.column.1)).collect();
+        let outputs = relation.listed().map(|named| named.column).collect();
+        let plan = cut(relation.node, relation.order, outputs);
+        Ok(Compiled { explanation: explains.then(|| explain(&plan, &binder.labels)), plan, columns })
+    });
+    compiled.map_err(settle)
+}
+
+/// An expression of a command line's option. A bare word that names no column is text, and text ignores case.
+#[derive(Clone, Debug)]
+pub struct LooseExpression {
+    text: String,
+    words: Words,
+    /// It is one name, and nothing else.
+    pub is_name: bool,
+}
+
+impl LooseExpression {
+    pub fn parse(text: &str) -> Result<Self> {
+        let parsed = parse::on_deep_stack(|| {
+            let (expr, words) = parse::expression(text)?;
+            Ok(Self { text: text.into(), words, is_name: matches!(expr, ast::Expr::Identifier(_)) })
+        });
+        parsed.map_err(settle)
+    }
+
+    /// Every word that may be a column's name.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.words.iter().map(String::as_str)
+    }
+
+    /// Columns are numbered by their place among `columns`. The result is cast `to` a type, if one is given.
+    pub fn bind(&self, columns: &[(String, Type)], to: Option<Type>) -> Result<Expr> {
+        let bound = parse::on_deep_stack(|| {
+            let mut binder = Binder::new(None, Words::default());
+            let named = |(name, of): &(String, Type)| Named {
+                standing: Standing::Extra,
+                ..Named::new(name, binder.column(name, *of))
+            };
+            let scope =
+                Scope::new(columns.iter().map(named).collect(), Vec::new(), Clause::plain("an option"));
+            binder.scopes.push(scope);
+            let expr = binder.expr(&parse::expression(&self.text)?.0)?;
+            if let Some(to) = to {
+                anyhow::ensure!(
+                    expr.of <= Type::Double,
+                    "{} is a {}, where a {to} is needed",
+                    self.text,
+                    expr.of
+                );
+                return typing::cast(expr, to);
+            }
+            Ok(expr)
+        });
+        bound.map_err(settle)
+    }
+}

@@ -1,0 +1,25 @@
+//! From the text of a query or an expression to a plan or a typed expression.
+
+mod aggregates;
+mod binder;
+mod calls;
+mod catalog;
+mod comparisons;
+mod compile;
+mod from;
+mod grouping;
+mod parse;
+mod queries;
+mod refusal;
+mod scalars;
+mod scope;
+mod select;
+mod select_list;
+mod sets;
+mod subqueries;
+mod windows;
+
+pub use catalog::{Catalog, Standing, Table, Words};
+pub use compile::{Compiled, LooseExpression, compile};
+pub use parse::MAX_BYTES;
+pub use refusal::nearest;

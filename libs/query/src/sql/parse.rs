@@ -1,0 +1,185 @@
+//! From text to a syntax tree, within bounds that keep every later step quick.
+
+use std::any::TypeId;
+
+use anyhow::{Error, Result, anyhow, ensure};
+use sqlparser::ast::{self, UnaryOperator};
+use sqlparser::dialect::{Dialect, DuckDbDialect};
+use sqlparser::keywords::Keyword;
+use sqlparser::parser::{Parser, ParserError};
+use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer};
+
+use super::Words;
+use super::refusal::{placed, unsupported};
+
+pub const MAX_BYTES: usize = 1 << 20;
+const MAX_BRACKETS: usize = 50;
+/// Each may deepen the tree, which the parser builds without recursion and drops with it.
+const MAX_OPERATORS: usize = 20_000;
+const STACK: usize = 256 << 20;
+
+const CONCATENATION: u8 = 21;
+const POWER: u8 = 45;
+
+/// The crate's dialect of DuckDB, with DuckDB's precedence of `||`, `^` and a minus sign.
+#[derive(Debug)]
+struct Ours;
+
+macro_rules! supported {
+    ($($name:ident)*) => {$(
+        fn $name(&self) -> bool {
+            true
+        }
+    )*};
+}
+
+impl Dialect for Ours {
+    supported! {
+        supports_cte_materialization supports_trailing_commas supports_filter_during_aggregation
+        supports_group_by_expr supports_tilde_like_match_operator allow_extract_single_quotes
+        supports_from_first_select supports_order_by_all supports_select_wildcard_exclude
+        supports_select_wildcard_replace supports_select_wildcard_rename supports_notnull_operator
+        supports_comma_separated_trim supports_numeric_literal_underscores supports_nested_comments
+        supports_window_function_null_treatment_arg supports_string_escape_constant supports_lambda_functions
+        supports_dictionary_syntax supports_bitwise_shift_operators supports_values_as_table_factor
+    }
+
+    fn dialect(&self) -> TypeId {
+        TypeId::of::<DuckDbDialect>()
+    }
+
+    fn is_identifier_start(&self, letter: char) -> bool {
+        DuckDbDialect.is_identifier_start(letter)
+    }
+
+    fn is_identifier_part(&self, letter: char) -> bool {
+        DuckDbDialect.is_identifier_part(letter)
+    }
+
+    fn supports_string_literal_column_alias(&self, explicit: bool) -> bool {
+        explicit
+    }
+
+    fn get_next_precedence(&self, parser: &Parser) -> Option<Result<u8, ParserError>> {
+        match parser.peek_token_ref().token {
+            Token::StringConcat => Some(Ok(CONCATENATION)),
+            Token::Caret => Some(Ok(POWER)),
+            _ => None,
+        }
+    }
+
+    fn parse_prefix(&self, parser: &mut Parser) -> Option<Result<ast::Expr, ParserError>> {
+        let negated = |expr| ast::Expr::UnaryOp { op: UnaryOperator::Minus, expr: Box::new(expr) };
+        parser.consume_token(&Token::Minus).then(|| parser.parse_subexpr(POWER).map(negated))
+    }
+}
+
+/// Runs `work` where the deepest tree within our bounds has room.
+pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work)?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+fn keyword(token: &Token) -> Keyword {
+    if let Token::Word(word) = token { word.keyword } else { Keyword::NoKeyword }
+}
+
+fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Words)> {
+    ensure!(text.len() <= MAX_BYTES, "a query may have at most 1 MB. Give long lists with --table");
+    let mut tokens = Tokenizer::new(&Ours, text)
+        .tokenize_with_location()
+        .map_err(|error| placed(error.location.line, error.location.column, error.message))?;
+    let (mut words, mut depth, mut operators, mut before) = (Words::default(), 0_usize, 0, &Token::EOF);
+    for TokenWithSpan { token, span } in tokens.iter().filter(|it| !matches!(it.token, Token::Whitespace(_)))
+    {
+        let refuse = |message: Error| Err(placed(span.start.line, span.start.column, message));
+        match token {
+            Token::LParen | Token::LBracket | Token::LBrace => depth += 1,
+            Token::RParen | Token::RBracket | Token::RBrace => depth = depth.saturating_sub(1),
+            Token::Comma | Token::Number(..) | Token::SingleQuotedString(_) => {}
+            _ => operators += 1,
+        }
+        let starts = matches!(before, Token::EOF | Token::LParen);
+        match (token, keyword(token)) {
+            _ if depth > MAX_BRACKETS => {
+                return refuse(anyhow!("brackets may nest at most {MAX_BRACKETS} deep"));
+            }
+            _ if operators > MAX_OPERATORS => {
+                return refuse(anyhow!("a query may have at most {MAX_OPERATORS} names and operators"));
+            }
+            (_, name @ (Keyword::PIVOT | Keyword::UNPIVOT)) if starts => {
+                return refuse(anyhow!(
+                    "{}. Use aggregates with FILTER, or UNION ALL",
+                    unsupported(format!("{name:?}"))
+                ));
+            }
+            (_, name @ (Keyword::ASOF | Keyword::TABLESAMPLE)) => {
+                return refuse(unsupported(format!("{name:?}")));
+            }
+            (_, Keyword::SAMPLE) if keyword(before) == Keyword::USING => {
+                return refuse(unsupported("USING SAMPLE"));
+            }
+            (_, Keyword::JOIN) if before.to_string().eq_ignore_ascii_case("positional") => {
+                return refuse(unsupported("POSITIONAL JOIN"));
+            }
+            (Token::Word(word), _) => _ = words.insert(word.value.clone()),
+            _ => {}
+        }
+        before = token;
+    }
+    while tokens.pop_if(|last| matches!(last.token, Token::SemiColon | Token::Whitespace(_))).is_some() {}
+    Ok((tokens, words))
+}
+
+fn syntax(error: ParserError) -> Error {
+    let message = match error {
+        ParserError::RecursionLimitExceeded => return anyhow!("the query is nested too deeply"),
+        ParserError::TokenizerError(message) | ParserError::ParserError(message) => message,
+    };
+    let message = message
+        .replace("Expected: ", "expected ")
+        .replace("found: EOF", "found the end")
+        .replace("found: ", "found ");
+    let split = || {
+        let (message, place) = message.rsplit_once(" at Line: ")?;
+        let (line, column) = place.split_once(", Column: ")?;
+        Some(placed(line.parse().ok()?, column.parse().ok()?, message))
+    };
+    split().unwrap_or_else(|| anyhow!(message.clone()))
+}
+
+fn whole<T>(text: &str, part: impl FnOnce(&mut Parser) -> Result<T>) -> Result<(T, Words)> {
+    let (tokens, words) = tokens(text)?;
+    let mut parser =
+        Parser::new(&Ours).with_recursion_limit(4 * MAX_BRACKETS).with_tokens_with_locations(tokens);
+    let parsed = part(&mut parser)?;
+    match parser.next_token() {
+        TokenWithSpan { token: Token::EOF, .. } => Ok((parsed, words)),
+        TokenWithSpan { token: Token::SemiColon, span } => {
+            Err(placed(span.start.line, span.start.column, unsupported("more than one statement")))
+        }
+        other => parser.expected("the end", other).map_err(syntax),
+    }
+}
+
+/// With whether it starts with EXPLAIN.
+pub fn query(text: &str) -> Result<((Box<ast::Query>, bool), Words)> {
+    whole(text, |parser| {
+        let explains = parser.parse_keyword(Keyword::EXPLAIN);
+        let TokenWithSpan { token, span } = parser.peek_token();
+        if !matches!(
+            keyword(&token),
+            Keyword::SELECT | Keyword::WITH | Keyword::FROM | Keyword::VALUES | Keyword::NoKeyword
+        ) {
+            let what = unsupported(token.to_string().to_uppercase());
+            return Err(placed(span.start.line, span.start.column, format!("{what}. Write a SELECT")));
+        }
+        Ok((parser.parse_query().map_err(syntax)?, explains))
+    })
+}
+
+pub fn expression(text: &str) -> Result<(ast::Expr, Words)> {
+    whole(text, |parser| parser.parse_expr().map_err(syntax))
+}
