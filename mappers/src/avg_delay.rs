@@ -5,6 +5,7 @@ use clap::Args;
 use flights::columns::{Selection, Series};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Mean;
+use mapreduce::usage;
 use serde::Serialize;
 
 use crate::FlightProgram;
@@ -26,6 +27,12 @@ pub struct AvgDelay {
     /// Take every flight that left, not only the delayed ones
     #[arg(long)]
     pub all_flights: bool,
+    /// Average the arrival delay of flights that arrived late
+    #[arg(long, conflicts_with = "column")]
+    pub arrivals: bool,
+    /// The delay to take instead: a numeric column or an expression
+    #[arg(long, value_name = "NAME")]
+    pub column: Option<String>,
 }
 
 is_grouped_mapper!(AvgDelay);
@@ -33,10 +40,13 @@ is_grouped_mapper!(AvgDelay);
 impl FlightMapper for AvgDelay {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let least = if self.all_flights { f64::NEG_INFINITY } else { schema.min_delay() };
-        self.grouping.sink(
-            schema,
-            Delays { delay: schema.dep_delay()?.into(), cancelled: schema.cancelled_flag().into(), least },
-        )
+        let delay = match (&self.column, self.arrivals) {
+            (Some(_), true) => return Err(usage("give --arrivals or --column, not both")),
+            (Some(column), _) => schema.series(column)?,
+            (_, true) => schema.arr_delay()?.into(),
+            _ => schema.dep_delay()?.into(),
+        };
+        self.grouping.sink(schema, Delays { delay, cancelled: schema.cancelled_flag().into(), least })
     }
 }
 

@@ -17,9 +17,9 @@ pub const PROGRAM: FlightProgram = FlightProgram::with::<Compare>(
 );
 
 /// The US DOT calls a flight on time below this many minutes.
-const ON_TIME_BELOW: f64 = 15.0;
+const ON_TIME_BELOW: i32 = 15;
 
-/// `compare`: on time means less than 15 minutes late, whatever `--min-delay` says.
+/// `compare`: on time means less than `--min-delay` minutes late, which is 15 unless given.
 #[derive(Args, Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Compare {
@@ -32,16 +32,15 @@ is_grouped_mapper!(Compare);
 
 impl FlightMapper for Compare {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        self.grouping.sink(
-            schema,
-            Arrivals { delay: schema.arr_delay()?.into(), cancelled: schema.cancelled().into() },
-        )
+        let (delay, cancelled) = (schema.arr_delay()?.into(), schema.cancelled().into());
+        self.grouping.sink(schema, Arrivals { delay, cancelled, late: schema.min_delay_or(ON_TIME_BELOW) })
     }
 }
 
 struct Arrivals {
     delay: Series,
     cancelled: Series,
+    late: f64,
 }
 
 impl Fold for Arrivals {
@@ -54,7 +53,7 @@ impl Fold for Arrivals {
     #[inline(always)]
     fn add(&self, row: usize, (counts, delays): &mut Self::State) {
         let (delay, cancelled) = (self.delay[row], self.cancelled[row] == 1.0);
-        counts.add([true, (delay < ON_TIME_BELOW) & !cancelled, cancelled]);
+        counts.add([true, (delay < self.late) & !cancelled, cancelled]);
         if !delay.is_nan() && !cancelled {
             delays.add(delay);
         }

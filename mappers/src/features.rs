@@ -99,6 +99,10 @@ impl FlightMapper for Volumes {
             lines: Vec::new(),
         }))
     }
+
+    fn needs_context(&self) -> bool {
+        true
+    }
 }
 
 struct Flights<'a> {
@@ -115,9 +119,10 @@ struct Flights<'a> {
 impl Flights<'_> {
     /// The value is the columns of `model::FEATURE_COLUMNS` up to the weather, and then the label. A cancelled
     /// flight has no label. It is written too, since it was on the schedule when the others were planned.
-    fn add(&mut self, row: Row<'_>) -> Result<bool, RowError> {
+    /// Nor has one that is not `reported`.
+    fn add(&mut self, row: Row<'_>, is_reported: bool) -> Result<bool, RowError> {
         let [day, departure, arrival, distance] = Number::get_all(&mut self.numbers, row)?;
-        let label = self.label.reached(row)?;
+        let label = self.label.reached(row)?.filter(|_| is_reported);
         if (day + departure).is_nan() {
             return Ok(false);
         }
@@ -175,7 +180,13 @@ fn push_numbers(line: &mut String, values: &[f64]) {
 impl Sink for Flights<'_> {
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         self.lines.clear();
-        batch.each(stats, |row| self.add(row));
+        batch.each(stats, |row| self.add(row, true));
+        Ok(out.write_all(&self.lines)?)
+    }
+
+    fn take_context(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
+        self.lines.clear();
+        batch.each(stats, |row| self.add(row, false));
         Ok(out.write_all(&self.lines)?)
     }
 }

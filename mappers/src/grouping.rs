@@ -6,8 +6,9 @@ use std::marker::PhantomData;
 use anyhow::Result;
 use clap::Args;
 use flights::columns::Keys;
+use flights::read::list_items;
 use flights::{Schema, Sink};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::grouped::{Fold, Grouped};
 
@@ -49,8 +50,9 @@ default_keys!(ByAirline "airline", ByOrigin "origin", ByDelayed "delayed");
 #[serde(bound = "")]
 pub struct Grouping<D: DefaultKey = ByAirline> {
     /// Group by airline, origin, dest, route, year, month, year-month, date, weekday, hour, tail, delayed,
-    /// any column's name, or all
-    #[arg(long, value_name = "KEY[,KEY...]", value_delimiter = ',', num_args = 1, default_value = D::BY)]
+    /// any column's name, an expression such as 'distance // 500', or all
+    #[arg(long, value_name = "KEY[,KEY...]", num_args = 1, default_value = D::BY)]
+    #[serde(serialize_with = "serialize_items")]
     pub by: Vec<String>,
     #[command(flatten)]
     #[serde(flatten)]
@@ -75,9 +77,13 @@ impl<D: DefaultKey> Grouping<D> {
     }
 }
 
-/// A command line splits a list at its commas, so a value that never was on one has to mean the same.
+/// Each value may be a list. A comma in brackets or quotes belongs to an expression.
 pub(crate) fn listed(values: &[String]) -> impl Iterator<Item = &str> {
-    values.iter().flat_map(|value| value.split(','))
+    values.iter().flat_map(|value| list_items(value))
+}
+
+fn serialize_items<S: Serializer>(values: &[String], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(listed(values))
 }
 
 /// The key columns that `--by` stands for.
@@ -99,7 +105,7 @@ macro_rules! is_grouped_mapper {
             /// Grouped as `--by KEYS` has it, and otherwise the default.
             pub fn by(keys: &str) -> Self {
                 let mut options = Self::default();
-                options.grouping.by = keys.split(',').map(str::to_owned).collect();
+                options.grouping.by = flights::read::list_items(keys).map(str::to_owned).collect();
                 options
             }
         }

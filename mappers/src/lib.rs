@@ -25,6 +25,7 @@ pub mod rates;
 pub mod report;
 pub mod routes;
 mod serve;
+pub mod sql;
 pub mod stats;
 pub mod task;
 pub mod volumes;

@@ -25,7 +25,7 @@ pub struct Percentiles {
     #[command(flatten)]
     #[serde(flatten)]
     pub grouping: Grouping,
-    /// A numeric column, by the file's name or ours
+    /// A numeric column, by the file's name or ours, or an expression
     #[arg(long, value_name = "NAME", default_value = COLUMN)]
     pub column: Option<String>,
 }
@@ -34,7 +34,7 @@ is_grouped_mapper!(Percentiles);
 
 impl FlightMapper for Percentiles {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        self.grouping.sink(schema, Values(schema.numbers(self.column.as_deref().unwrap_or(COLUMN))?.into()))
+        self.grouping.sink(schema, Values(schema.series(self.column.as_deref().unwrap_or(COLUMN))?))
     }
 }
 

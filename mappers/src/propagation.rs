@@ -55,6 +55,10 @@ impl FlightMapper for Propagation {
             lines: Vec::new(),
         }))
     }
+
+    fn needs_context(&self) -> bool {
+        true
+    }
 }
 
 struct Legs {
@@ -73,8 +77,25 @@ struct Legs {
 }
 
 impl Sink for Legs {
-    /// The value is the actual time, which breaks ties; a digit, 1 for delayed plus 2 for late; and the group.
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
+        self.write(batch, b"\n", stats, out)
+    }
+
+    /// Such a leg can be the inbound one of a turn, but ends none.
+    fn take_context(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
+        self.write(batch, b"\t-\n", stats, out)
+    }
+}
+
+impl Legs {
+    /// The value is the actual time, which breaks ties; a digit, 1 for delayed plus 2 for late; and the group.
+    fn write(
+        &mut self,
+        batch: &Batch<'_>,
+        end: &[u8],
+        stats: &mut BatchStats,
+        out: &mut dyn Write,
+    ) -> Result<()> {
         if self.group_keys.len() > MAX_GROUPS {
             self.group_keys.clear();
             self.keys.reset();
@@ -101,7 +122,7 @@ impl Sink for Legs {
                 self.group_keys[group] = key::encode(&self.keys.cells(group as u32));
             }
             self.lines.extend_from_slice(self.group_keys[group].as_bytes());
-            self.lines.push(b'\n');
+            self.lines.extend_from_slice(end);
             Ok(true)
         });
         Ok(out.write_all(&self.lines)?)

@@ -36,6 +36,9 @@ pub struct Rank {
     /// The column that counts a row's flights, from 1
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     pub flights_column: Option<u16>,
+    /// Rank within the rows that agree in this column, from 1 (repeatable). rank-reducer needs it too
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    pub per: Vec<u16>,
 }
 
 impl Options for Rank {
@@ -58,11 +61,11 @@ impl Rank {
         {
             return Ok(None);
         }
-        let key = self
-            .column
-            .map(cell)
-            .transpose()?
-            .map_or_else(String::new, |value| rank::key(value, self.ascending));
+        let ranks =
+            self.per.iter().map(|&column| (column, true)).chain(self.column.map(|it| (it, self.ascending)));
+        let key: String = ranks
+            .map(|(column, ascending)| Ok(rank::key(cell(column)?, ascending)))
+            .collect::<Result<_>>()?;
         if to_beat.is_some_and(|to_beat| *key > *to_beat) {
             return Ok(None);
         }
@@ -81,7 +84,7 @@ impl Mapper for Rank {
             let row = std::str::from_utf8(line)?;
             let last = best.peek().filter(|_| Some(best.len()) == self.top).map(|(key, _)| key.as_str());
             let Some(key) = self.key(row, last)? else { return Ok(()) };
-            let Some(top) = self.top.filter(|&top| top <= MAX_KEPT) else {
+            let Some(top) = self.top.filter(|&top| top <= MAX_KEPT && self.per.is_empty()) else {
                 return write((key, row.to_owned()));
             };
             best.push((key, row.to_owned()));

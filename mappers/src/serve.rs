@@ -49,6 +49,10 @@ fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
         Some(config) => map_split(config, &mut reader, &*mapper, out)?,
         None => map_inputs(&matches, &mut reader, &*mapper, out)?,
     };
+    // A task has seen only its own split.
+    if split_start().is_none() && config.is_none() {
+        reader.judge_options()?;
+    }
     reader.notes.print();
     scan.report(&reader.options.bad_rows)?;
     if split_start().is_some() {
@@ -57,6 +61,7 @@ fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
             .into_iter()
             .filter(|&warning| reader.notes.has(warning))
             .for_each(|warning| count(COUNTER_GROUP, warning.counter(), 1));
+        reader.sightings.counters().iter().for_each(|name| count(COUNTER_GROUP, name, 1));
     } else {
         eprintln!("{}: {}", program.name, scan.totals);
     }
@@ -95,8 +100,12 @@ fn map_inputs(
     {
         out.write_all(&csv_line(&header)?)?;
     }
-    for source in &sources {
-        scan.add(&source.whole(), reader.map(&source.whole(), mapper, out))?;
+    for (number, source) in sources.iter().enumerate() {
+        let split = reader.with_task(&source.dialect, mapper, out, |task| {
+            task.seek(number, split_start().unwrap_or(0));
+            source.whole().read(|input| task.read(input, source.whole().place))
+        });
+        scan.add(&source.whole(), split)?;
     }
     Ok(scan)
 }
@@ -120,17 +129,16 @@ fn map_split(
         .max_by_key(|(_, input)| path_signature(&input.path).len())
         .with_context(|| format!("the job file does not list {file}"))?;
     let start = split_start().unwrap_or(0);
-    if mapper.header(&reader.schema(&input.dialect)?)?.is_some() {
+    // The filters' values get the launcher's numbers, which come from the first file.
+    config.inputs.iter().take(1).try_for_each(|first| reader.check_filters(&first.dialect))?;
+    if mapper.keeps_order() || mapper.header(&reader.schema(&input.dialect)?)?.is_some() {
         writeln!(out, "{ORDER_MARK} {number} {start}")?;
     }
     // A task cannot tell whether its split is the last, so the launcher decides what an open quote means.
-    let split = reader.map_text(
-        &mut io::stdin().lock(),
-        &input.dialect,
-        SplitPosition { first: start == 0, last: true },
-        mapper,
-        out,
-    );
+    let split = reader.with_task(&input.dialect, mapper, out, |task| {
+        task.seek(number, start);
+        task.read(&mut io::stdin().lock(), SplitPosition { first: start == 0, last: true })
+    });
     if split.as_ref().is_ok_and(|split| split.ended_in_quotes) {
         count(COUNTER_GROUP, OPEN_QUOTE_COUNTER, 1);
     }

@@ -24,7 +24,7 @@ pub struct Stats {
     #[command(flatten)]
     #[serde(flatten)]
     pub grouping: Grouping,
-    /// A numeric column, by the file's name or ours (repeatable)
+    /// A numeric column, by the file's name or ours, or an expression (repeatable)
     #[arg(long, value_name = "NAME", default_value = COLUMN)]
     pub column: Vec<String>,
 }
@@ -34,8 +34,7 @@ is_grouped_mapper!(Stats);
 impl FlightMapper for Stats {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let names = if self.column.is_empty() { vec![COLUMN.to_owned()] } else { self.column.clone() };
-        let columns =
-            names.iter().map(|name| schema.numbers(name).map(Series::from)).collect::<Result<_>>()?;
+        let columns = names.iter().map(|name| schema.series(name)).collect::<Result<_>>()?;
         self.grouping.sink(schema, Columns { names, columns })
     }
 }

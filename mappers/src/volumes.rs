@@ -16,7 +16,7 @@ pub const PROGRAM: FlightProgram = FlightProgram::with::<Volumes>(
     "Writes the scheduled flights of each month, airport and airline",
 );
 
-/// Cancelled flights count too, since they were on the schedule.
+/// Cancelled flights count too, since they were on the schedule, and so do those that the filters leave out.
 #[derive(Args, Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Volumes {
@@ -30,6 +30,10 @@ is_mapper!(Volumes);
 impl FlightMapper for Volumes {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         Ok(self.combining.sink(Keys::new(schema, &["year-month", "origin", "airline"])?, Flights))
+    }
+
+    fn needs_context(&self) -> bool {
+        true
     }
 }
 

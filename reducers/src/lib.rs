@@ -9,6 +9,7 @@ pub mod propagation;
 pub mod rank;
 pub mod report;
 mod runs;
+pub mod sql;
 pub mod stats;
 pub mod summaries;
 

@@ -49,7 +49,8 @@ impl Reducer for Propagation {
                 let [_, _, _, _, flags @ b'0'..=b'3', group @ ..] = leg else {
                     bail!("this is not a record of propagation-mapper")
                 };
-                if let Some(came_late) = came_late {
+                // The filters left out a leg that ends so.
+                if let Some(came_late) = came_late.filter(|_| !group.ends_with(b"\t-")) {
                     let turn = [true, came_late, came_late && flags & 1 != 0];
                     match groups.get_mut(group) {
                         Some(counts) => counts.add(turn),

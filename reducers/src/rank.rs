@@ -20,6 +20,9 @@ pub struct Rank {
     /// Print only this many rows
     #[arg(long, value_name = "N")]
     pub top: Option<u64>,
+    /// Print that many of the rows that agree in this column, from 1 (repeatable)
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    pub per: Vec<u16>,
 }
 
 impl Options for Rank {
@@ -32,8 +35,15 @@ impl Options for Rank {
 
 impl Reducer for Rank {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
-        let mut room = self.top.unwrap_or(u64::MAX);
+        let (mut room, mut group) = (0, None);
         each_group(input, out, mode, |_, (Counts([copies]), Distinct(rows)), out| {
+            let cell = |&column: &u16| {
+                rows.iter().next()?.split('\t').nth(usize::from(column) - 1).map(str::to_owned)
+            };
+            let own = Some(self.per.iter().map(cell).collect::<Vec<_>>());
+            if own != group {
+                (room, group) = (self.top.unwrap_or(u64::MAX), own);
+            }
             let copies = copies.min(room);
             room -= copies;
             Ok(rows.iter().cycle().take(copies as usize).try_for_each(|row| writeln!(out, "{row}"))?)

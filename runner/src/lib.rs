@@ -51,7 +51,7 @@ pub use backend::{
     Backend, HadoopOptions, IfExists, LocalOptions, Outcome, OutputFolder, Script, Summary, UnusableRows,
     hadoop,
 };
-pub use catalog::{Analysis, CATALOG, CatalogEntry, analyses};
+pub use catalog::{Analysis, CATALOG, CatalogEntry, Sql, analyses};
 pub use engine::cleanup::watch_signals;
 pub use flights::{ReadOptions, RowCounts};
 pub use inspect::{Inspection, inspect};

@@ -9,7 +9,7 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use engine::streaming;
 
 use crate::commands::{
-    collect, convert, hdfs, inspect, list, manual, messages, produce, report, run, train, watch,
+    collect, convert, hdfs, inspect, list, manual, messages, produce, report, run, sql, train, watch,
 };
 
 fn command(whole_manual: bool) -> Command {
@@ -23,6 +23,7 @@ fn command(whole_manual: bool) -> Command {
         .arg_required_else_help(true)
         .subcommands([
             run::command(whole_manual),
+            sql::command(),
             Command::new("list").about("List the analyses"),
             with::<inspect::Options>("inspect", "Show how a file is read, and which analyses it can serve"),
             report::command(),
@@ -55,6 +56,7 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<()> {
     }
     match name {
         "run" => run::run(matches),
+        "sql" => sql::run(matches),
         "list" => list::run(),
         "inspect" => inspect::run(options(matches)?),
         "report" => report::run(matches),
@@ -74,6 +76,9 @@ fn main() -> ExitCode {
         return streaming::main(
             std::env::args_os().skip(2).map(|word| word.to_string_lossy().into_owned()).collect(),
         );
+    }
+    if let Some(error) = std::env::args_os().nth(1).and_then(|first| run::suggest(&first)) {
+        return mapreduce::exit_code("flightmr", Err(error));
     }
     let matches = command(false).get_matches();
     mapreduce::exit_code(

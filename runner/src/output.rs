@@ -2,13 +2,15 @@
 
 use std::io::Write;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::ValueEnum;
 use comfy_table::{CellAlignment, presets};
+use flights::detect::fold;
 use flights::schema::Lookups;
 use mapreduce::cells::thousands;
+use mapreduce::usage;
 use report::{DisplayTable, Readable};
-use table::Table;
+use table::{Column, DataType, Table};
 
 const MAX_TABLE_ROWS: usize = 10_000;
 
@@ -35,8 +37,32 @@ impl Format {
 
 /// The result's main value as an SVG file.
 pub fn chart(table: &Table, title: &str, lookups: &Lookups) -> Result<String> {
-    let main = table.schema().main.as_ref().context("the result has no main value to draw")?;
-    Ok(report::chart(&head(table, usize::MAX)?.0, main, title, lookups))
+    chart_of(table, None, title, lookups)
+}
+
+/// As [`chart`], of the column `value` if that is a value of the result. A query's main value is its last column of
+/// numbers, and the columns that lead up to its figures label the rows.
+pub fn chart_of(table: &Table, value: Option<&str>, title: &str, lookups: &Lookups) -> Result<String> {
+    let (schema, columns) = (table.schema(), table.columns()?);
+    let is_number = |column: &&Column| [DataType::Integer, DataType::Float].contains(&column.data_type);
+    let is_time =
+        |column: &Column| ["year", "month", "day", "hour", "weekday"].contains(&&*fold(&column.name));
+    let labels = columns
+        .iter()
+        .enumerate()
+        .take_while(|(at, column)| *at == 0 || !is_number(column) || is_time(column));
+    let keys =
+        if schema.main.is_some() { schema.keys } else { labels.count().min(columns.len().saturating_sub(1)) };
+    let mut values = columns[keys..].iter().filter(is_number).map(|column| &column.name);
+    let chosen = values.clone().rfind(|name| value.is_some_and(|value| fold(value) == fold(name)));
+    let main = chosen.or(schema.main.as_ref()).or(values.next_back());
+    let main = main.ok_or_else(|| usage("--chart: the result has no column of numbers after its labels"))?;
+    Ok(report::chart(
+        &DisplayTable::new(schema.names(), keys, head(table, usize::MAX)?.0),
+        main,
+        title,
+        lookups,
+    ))
 }
 
 /// Named rows for a terminal, whose numbers are rounded as in any result.
@@ -46,18 +72,24 @@ pub fn figures(columns: &[&str], rows: Vec<Vec<String>>) -> String {
 }
 
 /// The first rows in memory, and how many there are in all.
-pub(crate) fn head(table: &Table, limit: usize) -> Result<(DisplayTable, usize)> {
+pub(crate) fn head(table: &Table, limit: usize) -> Result<(Vec<Vec<String>>, usize)> {
     let (mut rows, mut count) = (Vec::new(), 0);
     table.each_text_row(|cells| {
         count += 1;
         rows.extend((count <= limit).then(|| cells.iter().map(|&cell| cell.to_owned()).collect()));
         Ok(())
     })?;
-    Ok((DisplayTable::new(table.schema().names(), table.schema().keys, rows), count))
+    Ok((rows, count))
 }
 
 fn write_for_terminal(table: &Table, lookups: &Lookups, out: &mut dyn Write) -> Result<()> {
-    let ((shown, count), schema) = (head(table, MAX_TABLE_ROWS)?, table.schema());
+    let ((mut rows, count), schema) = (head(table, MAX_TABLE_ROWS)?, table.schema());
+    if schema.keys == 0 && schema.main.is_none() {
+        let floats =
+            schema.fields.iter().enumerate().filter(|(_, field)| field.data_type == Some(DataType::Float));
+        floats.for_each(|(at, _)| shorten(&mut rows, at));
+    }
+    let shown = DisplayTable::new(schema.names(), schema.keys, rows);
     let is_flights = (schema.keys == 0 && schema.main.is_none()) || schema.names() == model::FEATURE_COLUMNS;
     writeln!(out, "{}", draw(&if is_flights { shown.verbatim() } else { shown }.readable(lookups)))?;
     if count > MAX_TABLE_ROWS {
@@ -67,12 +99,27 @@ fn write_for_terminal(table: &Table, lookups: &Lookups, out: &mut dyn Write) -> 
     Ok(())
 }
 
+/// Rounds a query's column of floats, if any has more than four decimals. A small value keeps four digits.
+fn shorten(rows: &mut [Vec<String>], at: usize) {
+    if rows.iter().any(|row| row[at].split_once('.').is_some_and(|(_, decimals)| decimals.len() > 4)) {
+        let largest = rows.iter().filter_map(|row| row[at].parse().ok()).map(f64::abs).fold(0.0, f64::max);
+        let decimals = (3.0 - largest.log10().floor()).clamp(4.0, 17.0) as usize;
+        for cell in rows.iter_mut().map(|row| &mut row[at]) {
+            if let Some(value) = cell.parse().ok().filter(|value: &f64| value.is_finite()) {
+                *cell = format!("{value:.decimals$}");
+            }
+        }
+    }
+}
+
 fn draw(readable: &Readable) -> String {
     let mut table = comfy_table::Table::new();
     table
         .load_style(presets::UTF8_BORDERS_ONLY)
         .set_header(readable.columns.iter().map(|column| column.name.replace(char::is_control, "?")));
-    table.add_rows(readable.rows.iter().map(|row| row.iter().map(|cell| &cell.text)));
+    table.add_rows(
+        readable.rows.iter().map(|row| row.iter().map(|cell| cell.text.replace(char::is_control, "?"))),
+    );
     for (column, _) in table.column_iter_mut().zip(&readable.columns).filter(|(_, column)| column.numeric) {
         column.set_cell_alignment(CellAlignment::Right);
     }

@@ -7,7 +7,7 @@ use engine::uri;
 use itertools::Itertools;
 use mapreduce::output::Guard;
 use model::Model;
-use report::{Answer, Answers, Page, Predictions, Topic};
+use report::{Answer, Answers, DisplayTable, Page, Predictions, Topic};
 
 use crate::analyses::{
     AvgDelay, Cancellations, Causes, Compare, Degrees, DelayCount, LateRate, PageRank, Percentiles, Profile,
@@ -130,7 +130,17 @@ impl ReportRequest {
             return Err(summary.refuse(anyhow!("no row matches the filters, so there is nothing to report")));
         }
         for ((topic, command), table) in asked.into_iter().zip(split_shared(shared, &plans)?) {
-            answers.insert(topic, Ok(Answer { table: output::head(&table, usize::MAX)?.0, command }));
+            answers.insert(
+                topic,
+                Ok(Answer {
+                    table: DisplayTable::new(
+                        table.schema().names(),
+                        table.schema().keys,
+                        output::head(&table, usize::MAX)?.0,
+                    ),
+                    command,
+                }),
+            );
         }
         let quoted = |path: &Option<PathBuf>| path.as_ref().map(|path| shell::line([path.to_string_lossy()]));
         let page = Page {

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use flights::schema::ListIsValue;
 use mapreduce::output::Guard;
+use mapreduce::usage;
 
 use crate::backend::{Backend, Outcome, Script, Session};
 use crate::catalog::Analysis;
@@ -19,7 +21,7 @@ pub struct Request {
 }
 
 impl Request {
-    /// Without filters or ranking. `analysis` is one of [`crate::analyses`].
+    /// Without filters or ranking. `analysis` is one of [`crate::analyses`], or a [`crate::Sql`].
     pub fn new<P: Into<PathBuf>>(analysis: impl Into<Analysis>, paths: impl IntoIterator<Item = P>) -> Self {
         Self::on(analysis, Input::new(paths))
     }
@@ -33,7 +35,29 @@ impl Request {
     pub fn run(&self, backend: &Backend) -> Result<Outcome> {
         let plan = self.plan()?;
         plan.guard()?;
-        Session::open(&self.input, backend)?.run(&plan)
+        let outcome = Session::open(&self.input, backend)?.run(&plan);
+        match outcome
+            .as_ref()
+            .err()
+            .and_then(|error| self.with_value(&error.downcast_ref::<ListIsValue>()?.0, backend))
+        {
+            Some(settled) => settled.run(backend),
+            None => outcome,
+        }
+    }
+
+    /// Only the rows can show that a list in `--where` is one value. None if the request cannot run again.
+    fn with_value(&self, list: &str, backend: &Backend) -> Option<Self> {
+        let is_stream =
+            |path: &PathBuf| path.as_os_str() == "-" || (path.exists() && !path.is_file() && !path.is_dir());
+        let keeps_output = matches!(backend, Backend::Hadoop(options) if options.folder.is_some());
+        let (mut settled, mut is_changed) = (self.clone(), false);
+        for condition in &mut settled.input.options.filters.conditions {
+            if let Some(whole) = condition.with_value(list) {
+                (*condition, is_changed) = (whole, true);
+            }
+        }
+        (is_changed && !keeps_output && !self.input.paths.iter().any(is_stream)).then_some(settled)
     }
 
     /// The commands that would give the same cells: a pipeline, or the `hadoop` lines.
@@ -48,6 +72,11 @@ impl Request {
 
     /// It touches no file.
     pub(crate) fn plan(&self) -> Result<Plan> {
-        self.analysis.plan(&self.input, &self.ranking)
+        let plan = self.analysis.plan(&self.input, &self.ranking)?;
+        // A query may name other tables alone.
+        if self.input.paths.is_empty() && plan.query.is_none() {
+            return Err(usage("no input is named"));
+        }
+        Ok(plan)
     }
 }

@@ -8,7 +8,7 @@ use mapreduce::key;
 use crate::{DataType, Table};
 
 impl Table {
-    /// Writes an array with an object for each row. An empty cell is null.
+    /// Writes an array with an object for each row. A missing value is null.
     pub fn write_json(&self, out: &mut dyn Write) -> Result<()> {
         let names = distinct(&self.schema().names())
             .into_iter()
@@ -16,14 +16,14 @@ impl Table {
         let members: Vec<_> = names.zip(self.columns()?).collect();
         let (mut line, mut before_row) = (Vec::new(), "\n  {");
         write!(out, "[")?;
-        self.each_text_row(|cells| {
+        self.source.each_known(&mut |cells| {
             line.clear();
             line.extend(std::mem::replace(&mut before_row, ",\n  {").as_bytes());
             for (at, ((name, column), cell)) in members.iter().zip(cells).enumerate() {
                 for text in [if at == 0 { "" } else { ", " }, name, ": "] {
                     line.extend(text.as_bytes());
                 }
-                match literal(cell, column.data_type) {
+                match cell.map_or(Some("null"), |cell| literal(cell, column.data_type)) {
                     Some(literal) => line.extend(literal.as_bytes()),
                     None => serde_json::to_writer(&mut line, cell)?,
                 }
@@ -39,13 +39,13 @@ impl Table {
 /// `0600` or `NA`.
 fn literal(cell: &str, data_type: DataType) -> Option<&str> {
     match data_type {
-        _ if cell.is_empty() => Some("null"),
+        DataType::Boolean => Some(cell),
         DataType::Integer | DataType::Float => {
             let short =
                 if cell.contains('.') { cell.trim_end_matches('0').trim_end_matches('.') } else { cell };
             key::is_number(short).then_some(short)
         }
-        DataType::Text | DataType::Date => None,
+        DataType::Text | DataType::Date | DataType::Timestamp => None,
     }
 }
 

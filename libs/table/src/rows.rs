@@ -11,6 +11,13 @@ pub type Visit<'a> = &'a mut dyn FnMut(&[&str]) -> Result<()>;
 pub trait RowSource: Send + Sync {
     fn each(&self, visit: Visit<'_>) -> Result<()>;
 
+    /// As [`Self::each`], where None is a missing value. Only a query tells an empty text from one.
+    fn each_known(&self, visit: &mut dyn FnMut(&[Option<&str>]) -> Result<()>) -> Result<()> {
+        self.each(&mut |cells| {
+            visit(&cells.iter().map(|&cell| Some(cell).filter(|it| !it.is_empty())).collect::<Vec<_>>())
+        })
+    }
+
     /// If the rows are stored as CSV, copies them and returns true.
     fn copy_csv(&self, _out: &mut dyn Write) -> Result<bool> {
         Ok(false)

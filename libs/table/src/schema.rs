@@ -12,6 +12,9 @@ pub enum DataType {
     /// Also codes that are all digits.
     Text,
     Date,
+    Boolean,
+    /// In no time zone.
+    Timestamp,
 }
 
 /// A column as a plan knows it, before there are rows.

@@ -52,15 +52,18 @@ impl Table {
 
     /// Hands over one row at a time, with a value for each column.
     pub fn each_row(&self, mut visit: impl FnMut(Vec<Value>) -> Result<()>) -> Result<()> {
-        let value = |(Column { name, data_type }, &cell): (&Column, &&str)| {
-            if cell.is_empty() || (*data_type != DataType::Text && self.source.is_missing(cell)) {
+        let value = |(Column { name, data_type }, cell): (&Column, &Option<&str>)| {
+            let Some(cell) =
+                cell.filter(|cell| *data_type == DataType::Text || !self.source.is_missing(cell))
+            else {
                 return Ok(Value::Null);
-            }
+            };
             Value::parse(cell, *data_type)
                 .with_context(|| format!("{name}: {cell:?} is not of type {data_type:?}"))
         };
         let columns = self.columns()?;
-        self.each_text_row(|cells| visit(columns.iter().zip(cells).map(value).collect::<Result<_>>()?))
+        self.source
+            .each_known(&mut |cells| visit(columns.iter().zip(cells).map(value).collect::<Result<_>>()?))
     }
 
     /// All rows in memory.

@@ -1,10 +1,10 @@
 //! One cell, as its column's type.
 
-use chrono::NaiveDate;
+use chrono::{NaiveDate, NaiveDateTime};
 
 use crate::DataType;
 
-/// Of its column's [`DataType`], or missing. A float is finite, and a text is never empty.
+/// Of its column's [`DataType`], or missing. Only a query gives a float that is not finite, or an empty text.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Value {
@@ -13,6 +13,8 @@ pub enum Value {
     Float(f64),
     Text(String),
     Date(NaiveDate),
+    Boolean(bool),
+    Timestamp(NaiveDateTime),
 }
 
 impl Value {
@@ -20,9 +22,12 @@ impl Value {
     pub(crate) fn parse(cell: &str, data_type: DataType) -> Option<Self> {
         match data_type {
             DataType::Integer => cell.parse().ok().map(Self::Integer),
+            DataType::Float if ["inf", "-inf", "nan"].contains(&cell) => cell.parse().ok().map(Self::Float),
             DataType::Float => cell.parse().ok().filter(|value: &f64| value.is_finite()).map(Self::Float),
             DataType::Text => Some(Self::Text(cell.into())),
             DataType::Date => cell.parse().ok().map(Self::Date),
+            DataType::Boolean => cell.parse().ok().map(Self::Boolean),
+            DataType::Timestamp => cell.replacen(' ', "T", 1).parse().ok().map(Self::Timestamp),
         }
     }
 }

@@ -31,11 +31,13 @@ impl OpenInput {
     /// Makes sure that every file can serve every stage, and gives the plan with all its columns. A stream is saved
     /// if several stages read it, or if it `is_read_again` anyway.
     pub fn bind(&mut self, plan: &Plan, is_read_again: bool) -> Result<Plan> {
+        let plan = &plan.compile(&self.reader, &self.sources)?;
         let mappers: Vec<_> =
             plan.stages.iter().filter_map(|stage| stage.trial_mapper().transpose()).try_collect()?;
         // A reducer's options are checked when it is built, which on Hadoop would be in a task.
         plan.stages
             .iter()
+            .filter(|stage| stage.query.is_none())
             .flat_map(|stage| &stage.reducer)
             .try_for_each(|reducer| reducer.build().map(drop))?;
         for source in &mut self.sources {
@@ -49,7 +51,7 @@ impl OpenInput {
 
     /// What the files of these numbers lack for the plan, or None if they can serve it.
     pub fn missing_column(&mut self, files: Range<usize>, plan: &Plan) -> Result<Option<String>> {
-        for stage in &plan.stages {
+        for stage in &plan.compile(&self.reader, &self.sources[files.clone()])?.stages {
             let Some(mapper) = stage.trial_mapper()? else { continue };
             let mut sources = self.sources[files.clone()].iter_mut();
             if let Err(error) = sources.try_for_each(|source| self.reader.prepare(source, &*mapper)) {

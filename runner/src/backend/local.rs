@@ -10,12 +10,13 @@ use std::sync::{Mutex, PoisonError};
 use anyhow::{Result, ensure};
 use engine::cleanup::Scratch;
 use engine::{KeyFields, Resources, Rules, part_files};
-use flights::{CutRecord, FlightMapper, FlightReader, ScanStats, Source, Split, SplitStats};
+use flights::{CutRecord, FlightMapper, ScanStats, Source, Split, SplitStats};
 use mapreduce::{Mode, Reducer};
+use query::stages::result_name;
 
 use super::outcome::Executed;
 use super::{LocalOptions, OpenInput, parts, progress};
-use crate::plan::{Invocation, Partitioning, Plan, ResultKind, Stage, StageMapper};
+use crate::plan::{Compiled, Invocation, PLAN_FILE, Partitioning, Plan, Stage, StageMapper};
 
 /// Splits are small, so that a slow core takes fewer of them, and at most this many, since each may keep a
 /// file of bad rows open.
@@ -31,8 +32,15 @@ pub(super) fn run(plan: &Plan, input: &OpenInput, options: &LocalOptions) -> Res
     let threads = count(options.threads).unwrap_or_else(engine::cores);
     let resources = Resources { threads, memory: options.memory, temp: scratch.path() };
     let (mut scans, mut spills, mut previous) = (Vec::new(), 0, PathBuf::new());
+    let output_of = |at: usize| scratch.path().join(format!("stage-{}", at + 1));
+    plan.compiled().map(|query| place_query(query, scratch.path())).transpose()?;
     for (stage, number) in plan.stages.iter().zip(1..) {
-        let output = scratch.path().join(format!("stage-{number}"));
+        let (output, share) = (output_of(number - 1), Some(options.memory / threads as u64));
+        let placed = stage.query.as_ref().map(|query| query.in_folder(scratch.path(), share));
+        let stage = placed.as_ref().unwrap_or(stage);
+        for &earlier in stage.query.iter().flat_map(|query| &query.results) {
+            parts::join(&output_of(earlier), &scratch.path().join(result_name(earlier)))?;
+        }
         let reducer = stage.reducer.as_ref().map(Invocation::build).transpose()?;
         let run = StageRun {
             reducer: reducer.as_deref(),
@@ -43,7 +51,11 @@ pub(super) fn run(plan: &Plan, input: &OpenInput, options: &LocalOptions) -> Res
             label: format!("{} ({number}/{})", stage.mapper.name(), plan.stages.len()),
         };
         if let StageMapper::Rows(mapper) = &stage.mapper {
-            let (mapper, parts) = (mapper.build()?, part_files(&previous)?);
+            let (mapper, parts) = match stage.query.as_ref().map(|query| query.relays) {
+                None => (mapper.build()?, part_files(&previous)?),
+                Some(Some(earlier)) => (mapper.build()?, part_files(&output_of(earlier))?),
+                Some(None) => (mapper.build()?, vec!["/dev/null".into()]),
+            };
             spills += run.run(&[], parts.len(), &|task, out| {
                 mapper.map(&mut BufReader::with_capacity(128 << 10, File::open(&parts[task])?), out)
             })?;
@@ -54,8 +66,25 @@ pub(super) fn run(plan: &Plan, input: &OpenInput, options: &LocalOptions) -> Res
         }
         previous = output;
     }
-    let table = parts::table(&previous, plan.schema.clone(), plan.kind == ResultKind::Rows, Some(scratch))?;
+    let table = parts::table(&previous, plan.schema.clone(), plan.kind, Some(scratch))?;
     Ok(Executed { table: Some(table), scans, spills })
+}
+
+/// Puts the plan and its tables into `folder`.
+fn place_query(query: &Compiled, folder: &Path) -> Result<()> {
+    std::fs::write(folder.join(PLAN_FILE), &query.json)?;
+    for (name, file) in &query.files {
+        match file.canonicalize() {
+            Ok(file) if file.is_file() => std::os::unix::fs::symlink(file, folder.join(name))?,
+            _ => {
+                _ = std::io::copy(
+                    &mut mapreduce::open_side_file(file)?,
+                    &mut File::create(folder.join(name))?,
+                )?
+            }
+        }
+    }
+    Ok(())
 }
 
 fn rules(stage: &Stage, asked: Option<usize>, threads: usize) -> Rules {
@@ -131,7 +160,7 @@ impl StageRun<'_> {
 
 /// The input cut up, and what each split came to.
 struct Splits<'a> {
-    reader: &'a FlightReader,
+    input: &'a OpenInput,
     all: Vec<Split<'a>>,
     outcomes: Vec<Mutex<Option<Result<SplitStats>>>>,
 }
@@ -150,11 +179,7 @@ impl<'a> Splits<'a> {
             })
         };
         let splits: Vec<_> = input.sources.iter().zip(sizes).flat_map(cut).collect();
-        Self {
-            reader: &input.reader,
-            outcomes: splits.iter().map(|_| Mutex::default()).collect(),
-            all: splits,
-        }
+        Self { input, outcomes: splits.iter().map(|_| Mutex::default()).collect(), all: splits }
     }
 
     /// Maps the splits of these numbers, until one fails or a number is beyond the last.
@@ -167,10 +192,12 @@ impl<'a> Splits<'a> {
         let mut splits =
             numbers.map_while(|number| self.all.get(number).zip(self.outcomes.get(number))).peekable();
         while let Some(source) = splits.peek().map(|(split, _)| split.source) {
-            self.reader.with_task(&source.dialect, mapper, out, |task| {
+            let file = self.input.sources.iter().take_while(|other| !std::ptr::eq(*other, source)).count();
+            self.input.reader.with_task(&source.dialect, mapper, out, |task| {
                 while let Some((split, outcome)) =
                     splits.next_if(|(split, _)| std::ptr::eq(split.source, source))
                 {
+                    task.seek(file, split.start());
                     let stats = split.read(|input| task.read(input, split.place));
                     ensure!(
                         outcome.lock().unwrap_or_else(PoisonError::into_inner).insert(stats).is_ok(),

@@ -15,10 +15,12 @@ pub struct Outcome {
     pub summary: Summary,
     /// For the names of the table's codes.
     pub lookups: Arc<Lookups>,
+    /// The stages in words, in place of a table, if the query starts with EXPLAIN.
+    pub explanation: Option<Vec<String>>,
 }
 
 impl Outcome {
-    /// It fails only if the run was told to stop after a stage.
+    /// It fails only if the run was told to stop after a stage, or to explain a query.
     pub fn table(&self) -> Result<&Table> {
         self.table.as_ref().context("the run was stopped before its result")
     }
@@ -45,6 +47,9 @@ impl Summary {
     /// Writes the file of rejects, if one is asked for. Without rows, or with too many bad ones, the error is
     /// [`UnusableRows`].
     pub fn of_scan(reader: &FlightReader, sources: &[Source], scan: &mut ScanStats) -> Result<Self> {
+        if scan.totals.read > 0 {
+            reader.judge_options()?;
+        }
         let summary = Self {
             rows: Some(scan.totals),
             warnings: reader.notes.all(),

@@ -12,12 +12,15 @@ use itertools::Itertools;
 use mappers::task::ORDER_MARK;
 use mapreduce::cells::unguard_formula;
 use mapreduce::key;
+use query::exec::read_cell;
 use table::{RowSource, Schema, Table, Visit};
+
+use crate::plan::ResultKind;
 
 struct Parts {
     width: usize,
     keys: usize,
-    is_csv: bool,
+    kind: ResultKind,
     files: Vec<PathBuf>,
     _scratch: Option<Scratch>,
 }
@@ -40,30 +43,65 @@ fn open(path: &Path) -> Result<(Text, Vec<u64>)> {
 }
 
 /// `scratch` is kept for as long as the table.
-pub fn table(folder: &Path, schema: Schema, is_csv: bool, scratch: Option<Scratch>) -> Result<Table> {
+pub fn table(folder: &Path, schema: Schema, kind: ResultKind, scratch: Option<Scratch>) -> Result<Table> {
     let marked: Vec<_> = part_files(folder)?
         .into_iter()
         .map(|path| open(&path).map(|(_, mark)| (mark, path)))
         .try_collect()?;
     let files = marked.into_iter().sorted().map(|(_, path)| path).collect();
-    let parts = Parts { width: schema.fields.len(), keys: schema.keys, is_csv, files, _scratch: scratch };
+    let parts = Parts { width: schema.fields.len(), keys: schema.keys, kind, files, _scratch: scratch };
     Ok(Table::new(schema, parts))
+}
+
+/// Writes a stage's parts as one file, for a later stage to read whole.
+pub fn join(folder: &Path, file: &Path) -> Result<()> {
+    let mut joined = File::create(file)?;
+    Ok(part_files(folder)?
+        .iter()
+        .try_for_each(|part| io::copy(&mut File::open(part)?, &mut joined).map(drop))?)
+}
+
+impl Parts {
+    fn is_csv(&self) -> bool {
+        self.kind == ResultKind::Rows
+    }
 }
 
 impl RowSource for Parts {
     fn copy_csv(&self, out: &mut dyn Write) -> Result<bool> {
-        for path in self.files.iter().filter(|_| self.is_csv) {
+        for path in self.files.iter().filter(|_| self.is_csv()) {
             io::copy(&mut open(path)?.0, out)?;
         }
-        Ok(self.is_csv)
+        Ok(self.is_csv())
     }
 
     fn is_missing(&self, cell: &str) -> bool {
-        cell.is_empty() || (self.is_csv && flights::cell::is_null(cell))
+        cell.is_empty() || (self.is_csv() && flights::cell::is_null(cell))
+    }
+
+    fn each_known(&self, visit: &mut dyn FnMut(&[Option<&str>]) -> Result<()>) -> Result<()> {
+        if self.kind != ResultKind::Query {
+            return self.each(&mut |cells| {
+                visit(&cells.iter().map(|&cell| Some(cell).filter(|it| !it.is_empty())).collect_vec())
+            });
+        }
+        for path in &self.files {
+            for line in open(path)?.0.lines() {
+                let line = line?;
+                let cells: Vec<_> = line.split('\t').take(self.width).map(read_cell).try_collect()?;
+                visit(&cells.iter().map(Option::as_deref).collect_vec())?;
+            }
+        }
+        Ok(())
     }
 
     fn each(&self, visit: Visit<'_>) -> Result<()> {
-        if self.is_csv {
+        if self.kind == ResultKind::Query {
+            return self.each_known(&mut |cells| {
+                visit(&cells.iter().map(|cell| cell.unwrap_or_default()).collect_vec())
+            });
+        }
+        if self.is_csv() {
             for path in &self.files {
                 for record in
                     csv::ReaderBuilder::new().has_headers(false).from_reader(open(path)?.0).into_records()

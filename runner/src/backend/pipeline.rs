@@ -1,14 +1,42 @@
 //! A plan as a shell pipeline of the binaries, for `--dry-run`.
 
-use crate::plan::{Plan, spell};
+use std::path::Path;
+
+use itertools::Itertools;
+use query::stages::result_name;
+
+use super::LocalOptions;
+use crate::plan::{PLAN_FILE, Plan, spell};
 use crate::shell;
 
+/// A file in the folder that holds a query's plan.
+fn beside_plan(name: &str) -> String {
+    format!("\"$work/{name}\"")
+}
+
 /// A stage that reads the input again starts a new line, and gets the result so far through a temporary file.
-pub fn lines(plan: &Plan) -> Vec<String> {
+pub fn lines(plan: &Plan, options: &LocalOptions) -> Vec<String> {
     let input = shell::line(spell(&plan.input.options).into_iter().chain(plan.input.names()));
     let (mut lines, mut steps) = (Vec::new(), Vec::<String>::new());
+    if let Some(query) = plan.compiled() {
+        lines.push("work=$(mktemp -d)".into());
+        lines.push(format!("printf '%s\\n' {} > {}", shell::line([&query.json]), beside_plan(PLAN_FILE)));
+        for (name, file) in &query.files {
+            lines.push(format!("cat < {} > {}", shell::line([file.to_string_lossy()]), beside_plan(name)));
+        }
+    }
+    let memory = Some(options.memory).filter(|&memory| memory != LocalOptions::default().memory);
     for stage in &plan.stages {
-        let mut mapper = shell::line(stage.mapper.words());
+        let placed = stage.query.as_ref().map(|query| query.in_folder(Path::new(""), memory));
+        let stage = placed.as_ref().unwrap_or(stage);
+        let command = |words: Vec<String>| {
+            let word = |word: &String| match word.strip_prefix("--plan=").filter(|_| stage.query.is_some()) {
+                Some(name) => format!("--plan={}", beside_plan(name)),
+                None => shell::line([word]),
+            };
+            words.iter().map(word).join(" ")
+        };
+        let mut mapper = command(stage.mapper.words());
         if let Some(option) = stage.previous_as {
             lines.extend([
                 format!("{option}=$(mktemp)"),
@@ -16,17 +44,30 @@ pub fn lines(plan: &Plan) -> Vec<String> {
             ]);
             mapper += &format!(" --{option}=\"${option}\"");
         }
+        if let Some(previous) = stage.query.as_ref().and_then(|query| query.number.checked_sub(1)) {
+            lines.push(format!(
+                "{} > {}",
+                std::mem::take(&mut steps).join(" | "),
+                beside_plan(&result_name(previous))
+            ));
+        }
         if stage.flight_mapper().is_some() {
             mapper = format!("{mapper} {input}");
+        } else if let Some(query) = &stage.query {
+            mapper += &format!(
+                " < {}",
+                query.relays.map_or("/dev/null".into(), |at| beside_plan(&result_name(at)))
+            );
         }
         steps.push(mapper);
         steps.extend(
-            stage.reducer.iter().map(|reducer| format!("LC_ALL=C sort | {}", shell::line(reducer.words()))),
+            stage.reducer.iter().map(|reducer| format!("LC_ALL=C sort | {}", command(reducer.words()))),
         );
     }
     lines.push(steps.join(" | "));
     lines.extend(
         plan.stages.iter().filter_map(|stage| stage.previous_as).map(|option| format!("rm \"${option}\"")),
     );
+    lines.extend(plan.compiled().map(|_| "rm -r \"$work\"".into()));
     lines
 }

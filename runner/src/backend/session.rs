@@ -32,9 +32,6 @@ impl<'a> Session<'a> {
 
     /// Checks the options. The flights are not touched yet.
     fn new(input: &Input, backend: &'a Backend) -> Result<Self> {
-        if input.paths.is_empty() {
-            return Err(usage("no input is named"));
-        }
         let executor = match (backend, input.paths.iter().find(|path| uri::is_remote(path))) {
             (Backend::Hadoop(options), _) => Executor::Hadoop(Launcher::new(options)),
             (_, Some(path)) => {
@@ -51,7 +48,9 @@ impl<'a> Session<'a> {
     /// `plan` is for the input that was opened. It fails if there are no rows or too many bad ones.
     pub fn run(&mut self, plan: &Plan) -> Result<Outcome> {
         let plan = self.input.bind(plan, matches!(self.executor, Executor::Hadoop(_)))?;
+        let explanation = plan.compiled().and_then(|query| query.explanation.clone());
         let Executed { table, scans, spills } = match &self.executor {
+            _ if explanation.is_some() => Ok(Executed { table: None, scans: Vec::new(), spills: 0 }),
             Executor::Local(options) => local::run(&plan, &self.input, options),
             Executor::Hadoop(launcher) => launcher.run(&plan, &self.input),
         }?;
@@ -59,18 +58,30 @@ impl<'a> Session<'a> {
         // Stages read different columns. The one that met the most bad rows speaks for the run.
         let summary = match scans.into_iter().rev().max_by_key(|scan| scan.totals.bad) {
             Some(mut scan) => Summary::of_scan(reader, sources, &mut scan)?,
-            None => Summary::default(),
+            None => Summary { warnings: reader.notes.all(), ..Summary::default() },
         };
-        Ok(Outcome { table, summary: Summary { spills, ..summary }, lookups: reader.lookups.clone() })
+        Ok(Outcome {
+            table,
+            summary: Summary { spills, ..summary },
+            lookups: reader.lookups.clone(),
+            explanation,
+        })
     }
 
     pub fn dry_run(plan: &Plan, backend: &'a Backend) -> Result<Script> {
         let Self { mut input, executor } = Self::new(&plan.input, backend)?;
-        let Executor::Hadoop(mut launcher) = executor else {
-            return Ok(Script { lines: pipeline::lines(plan), warnings: Vec::new() });
+        let lines = match executor {
+            Executor::Local(options) if plan.query.is_none() => pipeline::lines(plan, options),
+            // A query's stages depend on the types of the columns.
+            Executor::Local(options) => {
+                input.open(&plan.input.paths)?;
+                pipeline::lines(&input.bind(plan, false)?, options)
+            }
+            Executor::Hadoop(mut launcher) => {
+                launcher.open(&plan.input.paths, &mut input)?;
+                launcher.script(&input.bind(plan, true)?, &input)?
+            }
         };
-        launcher.open(&plan.input.paths, &mut input)?;
-        let lines = launcher.script(&input.bind(plan, true)?, &input)?;
         Ok(Script { lines, warnings: input.reader.notes.all() })
     }
 }

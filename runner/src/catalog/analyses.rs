@@ -22,6 +22,7 @@ use table::DataType::{Date, Float, Integer, Text};
 
 use super::analysis::{CatalogEntry, Define, Definition};
 pub use super::network::{Cores, Degrees, Eigenvector, PageRank, Triangles};
+use super::sql::query_entry;
 use crate::plan::Partitioning::{Aggregate, Hash, SecondarySort, Single};
 use crate::plan::Stage;
 
@@ -48,6 +49,12 @@ pub static CATALOG: &[CatalogEntry] = &[
     CatalogEntry::of::<Features>(),
     CatalogEntry::of::<Predict>(),
     CatalogEntry::of::<Evaluate>(),
+    query_entry!(
+        "count",
+        "How many flights there are",
+        "SELECT {by} count(*) FROM flights",
+        [("flights", Integer)]
+    ),
 ];
 
 impl Define for AvgDelay {

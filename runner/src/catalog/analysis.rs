@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use clap::{ArgMatches, Args, Command};
+use flights::read::Query;
 use mappers::{DefaultKey, Grouping};
 use serde::Serialize;
 use table::{DataType, Field, Schema};
@@ -21,12 +22,13 @@ pub trait Define: Args + Default + Serialize {
 pub struct Definition {
     steps: Vec<Step>,
     kind: ResultKind,
-    schema: Schema,
+    pub(super) schema: Schema,
 }
 
 #[derive(Clone)]
 enum Step {
     Run(Stage),
+    Query(Query),
     /// Takes `top` and `min_flights` from the ranking, to keep the rows so far that have the least main value.
     Choose {
         schema: Schema,
@@ -69,6 +71,11 @@ impl Definition {
         Self { steps: Vec::new(), kind: ResultKind::Rows, schema: Schema::default() }
     }
 
+    /// `schema` names the columns, unless it is empty.
+    pub fn query(query: Query, schema: Schema) -> Self {
+        Self { steps: vec![Step::Query(query)], kind: ResultKind::Query, schema }
+    }
+
     pub fn run(mut self, stage: Stage) -> Self {
         self.steps.push(Step::Run(stage));
         self
@@ -98,11 +105,20 @@ pub struct Analysis {
 
 impl<A: Define> From<A> for Analysis {
     fn from(options: A) -> Self {
-        Self { name: A::NAME, about: A::ABOUT, arguments: render(&options), definition: options.define() }
+        Self::new(A::NAME, A::ABOUT, render(&options), options.define())
     }
 }
 
 impl Analysis {
+    pub(super) fn new(
+        name: &'static str,
+        about: &'static str,
+        arguments: Vec<Argument>,
+        definition: Definition,
+    ) -> Self {
+        Self { name, about, arguments, definition }
+    }
+
     pub fn name(&self) -> &'static str {
         self.name
     }
@@ -124,20 +140,26 @@ impl Analysis {
 
     pub(crate) fn plan(&self, input: &Input, ranking: &Ranking) -> Result<Plan> {
         let (Definition { steps, kind, schema }, mut ranking) = (self.definition.clone(), ranking.clone());
-        let mut stages = Vec::new();
+        let (mut query, mut stages) = (None, Vec::new());
         for step in steps {
             match step {
                 Step::Run(stage) => stages.push(stage),
+                Step::Query(own) => query = Some(own),
+                Step::Choose { .. } if !ranking.per.is_empty() => {
+                    return Err(mapreduce::usage(format!("--per: {} chooses among all airlines", self.name)));
+                }
                 Step::Choose { schema, default_top } => {
                     let (top, min_flights) =
                         (ranking.top.take().or(Some(default_top)), ranking.min_flights.take());
-                    stages.extend(Ranking { top, min_flights, ascending: true, sort: None }.stage(&schema)?);
+                    stages.extend(
+                        Ranking { top, min_flights, ascending: true, ..Ranking::default() }.stage(&schema)?,
+                    );
                 }
                 Step::Rank => ranking.sort = ranking.sort.or(schema.main.clone()),
             }
         }
         stages.extend(ranking.stage(&schema)?);
-        Ok(Plan { input: input.clone(), stages, kind, schema })
+        Ok(Plan { input: input.clone(), query, stages, kind, schema })
     }
 }
 
@@ -178,7 +200,7 @@ mod tests {
     use crate::plan::Partitioning::{Aggregate, Hash, SecondarySort, Single};
 
     fn ranking(top: Option<u32>, sort: Option<&str>, min_flights: Option<u64>) -> Ranking {
-        Ranking { top, sort: sort.map(str::to_owned), ascending: false, min_flights }
+        Ranking { top, sort: sort.map(str::to_owned), min_flights, ..Ranking::default() }
     }
 
     fn plan(analysis: impl Into<Analysis>, ranking: &Ranking) -> Result<Plan> {

@@ -3,6 +3,8 @@
 pub mod analyses;
 mod analysis;
 mod network;
+mod sql;
 
 pub use analyses::CATALOG;
 pub use analysis::{Analysis, CatalogEntry};
+pub use sql::Sql;

@@ -1,5 +1,6 @@
 //! A file for each subcommand, which parses, calls the library and prints, and the options that several share.
 
+mod answer;
 mod backend;
 mod broker;
 pub mod collect;
@@ -13,5 +14,6 @@ mod output;
 pub mod produce;
 pub mod report;
 pub mod run;
+pub mod sql;
 pub mod train;
 pub mod watch;

@@ -1,29 +1,13 @@
 //! `flightmr run ANALYSIS INPUT...`
 
-use std::path::PathBuf;
-use std::time::Instant;
-
 use anyhow::{Context, Result};
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use flightmr::{Analysis, CATALOG, CatalogEntry, Ranking, Request, output};
+use flightmr::{Analysis, CATALOG, CatalogEntry, Ranking, Request};
 use mapreduce::usage;
 
+use super::answer::{self, Options};
 use super::backend;
-use super::messages::{print_counts, print_faults, print_warnings};
-use super::output::OutputOptions;
-
-#[derive(Args)]
-struct Options {
-    #[command(flatten)]
-    output: OutputOptions,
-    /// Also draw the result's main value
-    #[arg(long, value_name = "FILE.svg")]
-    chart: Option<PathBuf>,
-    /// Print the commands that would run: a shell pipeline, or `hadoop` lines with --engine hadoop
-    #[arg(long, help_heading = "Engine")]
-    dry_run: bool,
-}
 
 /// Only the analysis named on the command line gets its options, unless `all` are needed for the manual.
 pub fn command(all: bool) -> Command {
@@ -63,7 +47,7 @@ fn analysis(entry: &CatalogEntry, matches: &ArgMatches) -> Result<Analysis> {
 }
 
 pub fn run(matches: &ArgMatches) -> Result<()> {
-    let (started, (name, matches)) = (Instant::now(), matches.subcommand().context("no analysis is named")?);
+    let (name, matches) = matches.subcommand().context("no analysis is named")?;
     let entry = CATALOG.iter().find(|entry| entry.name == name).context("no such analysis")?;
     let (options, (input, backend)) = (Options::from_arg_matches(matches)?, backend::parse(matches)?);
     let mut request = Request::on(analysis(entry, matches)?, input);
@@ -71,30 +55,14 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     if has_main {
         request.ranking = Ranking::from_arg_matches(matches)?;
     }
-    let mut guard = request.guard()?;
-    let destination = guard.allow(options.output.output.as_deref())?;
-    let chart = options.chart.as_deref().map(|path| guard.allow(Some(path))).transpose()?;
-    if chart.is_some() && !has_main {
+    if options.chart.is_some() && !has_main {
         return Err(usage(format!("--chart: {name} has no main value to draw")));
     }
-    if options.dry_run {
-        let script = request.dry_run(&backend)?;
-        print_warnings(&script.warnings);
-        return mapreduce::with_stdout(|out| {
-            Ok(script.lines.iter().try_for_each(|line| writeln!(out, "{line}"))?)
-        });
-    }
-    let outcome = request.run(&backend)?;
-    print_faults(&outcome.summary);
-    if outcome.has_table() {
-        let (table, lookups) = (outcome.table()?, &outcome.lookups);
-        destination.write(|out| options.output.format().write(table, lookups, out))?;
-        if let Some(chart) = chart {
-            chart.write(|out| {
-                Ok(out.write_all(output::chart(table, request.analysis.about(), lookups)?.as_bytes())?)
-            })?;
-        }
-    }
-    print_counts(&outcome.summary, started);
-    Ok(())
+    answer::print(&request, &backend, options, None)
+}
+
+/// The error for an analysis that is typed as a command.
+pub fn suggest(first: &std::ffi::OsStr) -> Option<anyhow::Error> {
+    let name = CATALOG.iter().find(|entry| first == entry.name)?.name;
+    Some(usage(format!("{name} is an analysis. Write: flightmr run {name} FILE")))
 }

@@ -88,6 +88,11 @@ pub fn within(text: &str, least: f64, most: f64) -> Result<f64, String> {
 }
 
 pub fn run(options: Options) -> Result<()> {
+    if options.read.min_delay.is_some_and(|minutes| minutes != 15) {
+        return Err(mapreduce::usage(
+            "--min-delay: a model predicts a delay of 15 minutes or more, and no other",
+        ));
+    }
     let mut guard = options.read.guard(&options.inputs)?;
     let model_file = guard.allow(Some(&options.model))?;
     let predictions_file = options.predictions.as_deref().map(|path| guard.allow(Some(path))).transpose()?;

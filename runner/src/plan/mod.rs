@@ -4,6 +4,7 @@
 mod arguments;
 mod input;
 mod invocation;
+mod query;
 mod ranking;
 mod result;
 mod shared_scan;
@@ -13,6 +14,7 @@ mod whole;
 pub use arguments::{Argument, render, spell};
 pub use input::Input;
 pub use invocation::Invocation;
+pub use query::{Compiled, PLAN_FILE, QueryStage};
 pub use ranking::Ranking;
 pub use result::{ResultKind, file_field};
 pub use shared_scan::{share_scan, split_shared};

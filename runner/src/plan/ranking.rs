@@ -3,6 +3,8 @@
 use anyhow::Result;
 use clap::Args;
 use flights::detect::fold;
+use flights::read::list_items;
+use mappers::key_columns;
 use mapreduce::usage;
 use table::Schema;
 
@@ -25,6 +27,9 @@ pub struct Ranking {
     /// Leave out groups with fewer flights
     #[arg(long, value_name = "N")]
     pub min_flights: Option<u64>,
+    /// Rank within each value of these keys of the result, as in --by origin,airline --top 3 --per origin
+    #[arg(long, value_name = "KEY[,KEY...]")]
+    pub per: Vec<String>,
 }
 
 /// The place of a column, from 1. A value column wins over a key column of the same name.
@@ -49,7 +54,7 @@ impl Ranking {
             return Err(usage("--top must be at least 1"));
         }
         let mut mapper = mappers::rank::Rank::default();
-        if self.top.is_some() || self.sort.is_some() || self.ascending {
+        if self.top.is_some() || self.sort.is_some() || self.ascending || !self.per.is_empty() {
             let name = self.sort.as_ref().unwrap_or(main);
             let unknown = || {
                 usage(format!(
@@ -65,6 +70,14 @@ impl Ranking {
         }
         (mapper.ascending, mapper.min_flights) = (self.ascending, self.min_flights);
         let mut reducer = reducers::rank::Rank::default();
+        for name in key_columns(&self.per.iter().flat_map(|list| list_items(list)).collect::<Vec<_>>()) {
+            let keys = &schema.names()[..schema.keys];
+            let found = keys.iter().position(|key| fold(key) == fold(&name));
+            let missing =
+                || usage(format!("--per: {name} is no key of the result. Add it to --by {}", keys.join(",")));
+            mapper.per.push(found.ok_or_else(missing)? as u16 + 1);
+        }
+        reducer.per.clone_from(&mapper.per);
         (mapper.top, reducer.top) = (self.top.map(|top| top as usize), self.top.map(u64::from));
         let stage = Stage::then(Invocation::new(&mappers::rank::PROGRAM, mapper));
         Ok(Some(stage.reduce(Invocation::new(&reducers::rank::PROGRAM, reducer), Partitioning::Single)))

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use flights::columns::{self, NumberFormat};
 use flights::{FlightReader, Meaning, Source};
+use query::value::Type;
 use table::{DataType, Field, Schema};
 
 use super::Stage;
@@ -16,6 +17,8 @@ pub enum ResultKind {
     Grouped,
     /// None. The mapper copies rows, as CSV where a reducer writes tab-separated cells.
     Rows,
+    /// A query decides it. Its cells are as [`query::exec::read_cell`] takes them, and its parts follow one another.
+    Query,
 }
 
 /// A column of the user's, as far as its name tells. Codes are text even when they are all digits.
@@ -33,7 +36,7 @@ pub(super) fn complete(
     sources: &[Source],
 ) -> Result<Schema> {
     let mut result = planned.clone();
-    for source in sources.iter().filter(|_| kind != ResultKind::Fixed) {
+    for source in sources.iter().filter(|_| matches!(kind, ResultKind::Grouped | ResultKind::Rows)) {
         let file = reader.schema(&source.dialect)?;
         if result.fields.is_empty()
             && let Some(mapper) = first.trial_mapper()?
@@ -43,8 +46,15 @@ pub(super) fn complete(
         let count = if kind == ResultKind::Rows { result.fields.len() } else { result.keys };
         let text = |column: usize| file.is_text(column).then_some(DataType::Text);
         for field in &mut result.fields[..count] {
+            let is_expression =
+                if kind == ResultKind::Rows { None } else { file.expression_type(&field.name)? };
             let found = match kind {
                 ResultKind::Rows => file.find(&field.name).and_then(text),
+                _ if is_expression.is_some() => match is_expression {
+                    Some(Type::Date) => Some(DataType::Date),
+                    Some(of) if of > Type::Double => Some(DataType::Text),
+                    _ => None,
+                },
                 _ => match file.field(&field.name)? {
                     columns::Field::Column(column) => text(column),
                     columns::Field::Number(_, NumberFormat::Date) => Some(DataType::Date),

@@ -7,7 +7,7 @@ use flights::FlightMapper;
 use mappers::FlightProgram;
 use mapreduce::{Mapper, Options, Reducer};
 
-use super::Invocation;
+use super::{Invocation, QueryStage};
 
 /// Its result does not depend on the number of splits or reducers.
 #[derive(Clone)]
@@ -18,6 +18,8 @@ pub struct Stage {
     pub partitioning: Partitioning,
     /// If the mapper's side file is the previous stage's result, the option that names it.
     pub previous_as: Option<&'static str>,
+    /// If it is a query's, which reads other files and results than its programs' options name.
+    pub query: Option<QueryStage>,
 }
 
 /// By what it reads.
@@ -25,7 +27,7 @@ pub struct Stage {
 pub enum StageMapper {
     /// The plan's input.
     Flights(Invocation<dyn FlightMapper>),
-    /// The previous stage's result.
+    /// The previous stage's result, or the one that a query's stage relays.
     Rows(Invocation<dyn Mapper>),
 }
 
@@ -54,7 +56,7 @@ impl Stage {
     }
 
     fn map(mapper: StageMapper) -> Self {
-        Self { mapper, reducer: None, partitioning: Partitioning::Single, previous_as: None }
+        Self { mapper, reducer: None, partitioning: Partitioning::Single, previous_as: None, query: None }
     }
 
     pub fn reduce(self, reducer: impl Into<Invocation<dyn Reducer>>, partitioning: Partitioning) -> Self {
@@ -85,7 +87,10 @@ impl Stage {
 
     /// The same before earlier stages have run. It is good for checking columns and finding bad rows.
     pub fn trial_mapper(&self) -> Result<Option<Box<dyn FlightMapper>>> {
-        self.build_after("/dev/null")
+        match (&self.query, self.flight_mapper()) {
+            (Some(stage), Some(_)) => Ok(Some(Box::new(mappers::sql::Trial(stage.query.scan.clone())))),
+            _ => self.build_after("/dev/null"),
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! A bad row's fault, and the words for it.
 
 use crate::cell::{self, Cause};
-use crate::detect::Dialect;
+use crate::detect::{Dialect, Meaning};
 use crate::scan::Row;
 
 /// Small enough to return for every cell. It is put into words only for the rows that are shown or kept.
@@ -22,7 +22,13 @@ impl RowError {
             _ => {
                 let text: String =
                     cell::clean(row.raw(column), dialect.encoding()).chars().take(60).collect();
-                format!("{} \"{text}\" {explanation}", dialect.columns[column])
+                let name = &dialect.columns[column];
+                if self.cause == Cause::Count && Meaning::of_column(name) != Some(Meaning::Count) {
+                    return format!(
+                        "{name} \"{text}\" is not a whole number. In SQL, --type {name}=DOUBLE allows it"
+                    );
+                }
+                format!("{name} \"{text}\" {explanation}")
             }
         }
     }

@@ -120,6 +120,10 @@ impl<'a> Batch<'a> {
         self.positions.iter().map(|&position| block.row(position as usize))
     }
 
+    pub(crate) fn first_line(&self) -> u64 {
+        self.block.first_line
+    }
+
     pub(crate) fn text(&self) -> &'a [u8] {
         self.block.text
     }

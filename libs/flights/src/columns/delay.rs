@@ -45,7 +45,17 @@ impl Threshold {
 
 impl Schema {
     pub fn min_delay(&self) -> f64 {
-        self.min_delay.unwrap_or(1).into()
+        self.min_delay_or(1)
+    }
+
+    /// For an analysis with a default of its own.
+    pub fn min_delay_or(&self, default: i32) -> f64 {
+        self.used_min_delay().unwrap_or(default).into()
+    }
+
+    fn used_min_delay(&self) -> Option<i32> {
+        self.sightings.min_delay.set();
+        self.min_delay
     }
 
     pub fn dep_delay(&self) -> Result<Number> {
@@ -102,7 +112,7 @@ impl Schema {
     }
 
     pub fn delayed(&self) -> Result<Threshold> {
-        self.threshold(self.dep_delay(), Meaning::DepDel15, self.min_delay, self.cancelled_flag())
+        self.threshold(self.dep_delay(), Meaning::DepDel15, self.used_min_delay(), self.cancelled_flag())
     }
 
     /// 1 or 0, or missing.
@@ -111,7 +121,7 @@ impl Schema {
     }
 
     pub fn late(&self) -> Result<Threshold> {
-        self.threshold(self.arr_delay(), Meaning::ArrDel15, self.min_delay, Number::Constant(0.0))
+        self.threshold(self.arr_delay(), Meaning::ArrDel15, self.used_min_delay(), Number::Constant(0.0))
     }
 
     /// 1 or 0, or missing.
@@ -121,6 +131,9 @@ impl Schema {
 
     /// Whether the flight left 15 or more minutes late, whatever `--min-delay` says: the model's label.
     pub fn delayed_15(&self) -> Result<Threshold> {
+        if self.min_delay == Some(DOT_MINUTES) {
+            self.sightings.min_delay.set();
+        }
         self.threshold(self.dep_delay(), Meaning::DepDel15, Some(DOT_MINUTES), self.cancelled_flag())
     }
 

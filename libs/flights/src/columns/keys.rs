@@ -4,8 +4,10 @@ use std::hash::Hash;
 
 use anyhow::Result;
 use foldhash::HashMap;
+use query::value::spell::spell;
+use query::value::{Cell, Interner, NULL, Type, cell};
 
-use super::{Field, NumberFormat, Selection, Series, TextColumn};
+use super::{Computed, Field, NumberFormat, Selection, Series, TextColumn};
 use crate::schema::Schema;
 
 /// Whole numbers below this, such as months and hours, are their own ids.
@@ -36,12 +38,30 @@ impl<T: Copy + Eq + Hash> Numbering<T> {
 enum Part {
     Text(TextColumn),
     Number(Series, NumberFormat, Numbering<u64>),
+    Expression(Computed, Interner, Numbering<Cell>),
+}
+
+/// As the other keys are spelled: a truth value is 1 or 0, and a number has no padding.
+fn show_value(value: Cell, of: Type, texts: &Interner) -> String {
+    match of {
+        _ if value == NULL => String::new(),
+        Type::Text => texts.text(value).replace(char::is_control, " "),
+        Type::Boolean | Type::Integer => value.to_string(),
+        Type::Double if !cell::double(value).is_finite() => String::new(),
+        _ if of.is_number() => NumberFormat::Plain.show(cell::to_double(value, of) + 0.0),
+        _ => spell(value, of).unwrap_or_default(),
+    }
 }
 
 impl Part {
     fn fill(&mut self, selection: &mut Selection<'_>, ids: &mut Vec<u32>) {
         match self {
             Self::Text(texts) => texts.fill(&selection.batch, ids),
+            Self::Expression(expression, texts, values) => {
+                let cells = expression.read(selection);
+                ids.clear();
+                ids.extend(texts.adopt(&cells).iter().map(|&cell| values.number(cell)));
+            }
             Self::Number(series, _, large) => {
                 ids.resize(selection.batch.len(), 0);
                 // Files are mostly in order of date, so a large value is often the one before.
@@ -63,6 +83,9 @@ impl Part {
     fn show(&self, id: u32) -> String {
         match self {
             Self::Text(texts) => texts.text(id).to_string(),
+            Self::Expression(expression, texts, values) => {
+                show_value(values.things[id as usize], expression.sql_type(), texts)
+            }
             Self::Number(_, style, large) => style.show(
                 id.checked_sub(SMALL).map_or(id.into(), |at| f64::from_bits(large.things[at as usize])),
             ),
@@ -83,6 +106,9 @@ pub struct Keys {
 impl Keys {
     pub fn new<S: AsRef<str>>(schema: &Schema, names: &[S]) -> Result<Self> {
         let part = |name: &S| {
+            if let Some(expression) = schema.expression(name.as_ref())? {
+                return Ok(Part::Expression(expression, Interner::default(), Numbering::default()));
+            }
             Ok(match schema.field(name.as_ref())? {
                 Field::Number(number, style) => Part::Number(number.into(), style, Numbering::default()),
                 Field::Column(column) => Part::Text(schema.group_texts(column)),
@@ -122,6 +148,7 @@ impl Keys {
             (Some(pairs), _) => pairs.things.len(),
             (None, Some(Part::Text(texts))) => texts.count(),
             (None, Some(Part::Number(.., large))) => SMALL as usize + large.things.len(),
+            (None, Some(Part::Expression(.., values))) => values.things.len(),
             (None, None) => 1,
         }
     }
@@ -145,6 +172,7 @@ impl Keys {
         let of_part = |part: &Part| match part {
             Part::Text(texts) => texts.heap_bytes(),
             Part::Number(.., large) => large.things.len() * PER_NUMBER,
+            Part::Expression(_, texts, values) => texts.bytes() + values.things.len() * PER_NUMBER,
         };
         self.parts
             .iter()
@@ -160,6 +188,7 @@ impl Keys {
             match part {
                 Part::Text(texts) => texts.reset(),
                 Part::Number(.., large) => *large = Numbering::default(),
+                Part::Expression(_, texts, values) => (*texts, *values) = Default::default(),
             }
         }
     }

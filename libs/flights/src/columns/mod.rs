@@ -4,20 +4,26 @@
 mod batch;
 mod calendar;
 mod column;
+mod computed;
 mod delay;
 mod keys;
 mod named;
 mod number;
+mod rows;
 mod selection;
 mod series;
 mod text;
+mod typed;
 
 pub use batch::{Batch, SharedColumns};
 pub use column::Column;
+pub(crate) use computed::Computed;
 pub use delay::Threshold;
 pub use keys::Keys;
 pub use named::{Field, NumberFormat};
 pub use number::Number;
+pub use rows::RowReader;
 pub use selection::Selection;
 pub use series::Series;
 pub use text::TextColumn;
+pub(crate) use typed::{Place, distinct_names};

@@ -80,7 +80,7 @@ impl Schema {
             Some(Meaning::Date) if self.dialect.date_order != DateOrder::Packed => {
                 Field::Number(self.date()?, NumberFormat::Date)
             }
-            Some(Meaning::Cancelled | Meaning::Diverted | Meaning::DepDel15 | Meaning::ArrDel15) => {
+            Some(meaning) if meaning.is_flag() => {
                 Field::Number(self.parsed(column, cell::flag), NumberFormat::Plain)
             }
             _ => Field::Column(column),

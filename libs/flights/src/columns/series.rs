@@ -2,26 +2,47 @@
 
 use std::ops::Index;
 
+use query::value::cell::double;
+
+use super::computed::Computed;
 use super::{Number, Selection};
 
 /// A reader with its values for the batch that it read last.
 pub struct Series {
+    /// Of an expression it gives only missing values.
     pub reader: Number,
+    expression: Option<Computed>,
     values: Vec<f64>,
 }
 
 impl From<Number> for Series {
     fn from(reader: Number) -> Self {
-        Self { reader, values: Vec::new() }
+        Self { reader, expression: None, values: Vec::new() }
     }
 }
 
 impl Series {
+    /// `expression` gives doubles.
+    pub(super) fn computed(expression: Computed) -> Self {
+        Self { expression: Some(expression), ..Number::MISSING.into() }
+    }
+
     /// A bad cell takes its row out of the selection.
     pub fn read(&mut self, selection: &mut Selection<'_>) -> impl Iterator<Item = f64> + use<'_> {
-        self.reader.fill(selection, &mut self.values);
+        match &mut self.expression {
+            Some(expression) => evaluate(expression, selection, &mut self.values),
+            None => self.reader.fill(selection, &mut self.values),
+        }
         self.values.iter().copied()
     }
+}
+
+/// A value that is not finite, as after a division by zero, is missing.
+#[inline(never)]
+fn evaluate(expression: &mut Computed, selection: &mut Selection<'_>, values: &mut Vec<f64>) {
+    let finite = |value: f64| if value.is_finite() { value + 0.0 } else { f64::NAN };
+    values.clear();
+    values.extend(expression.read(selection).iter().map(|&cell| finite(double(cell))));
 }
 
 impl Index<usize> for Series {

@@ -1,5 +1,6 @@
 //! What a column means, whatever a file calls it.
 
+use query::value::Type;
 use unicode_normalization::UnicodeNormalization;
 
 macro_rules! meanings {
@@ -83,6 +84,26 @@ impl Meaning {
     /// Whether its cells are codes or names, which stay text even if they look like numbers.
     pub fn is_code(self) -> bool {
         matches!(self, Self::Airline | Self::AirlineName | Self::Tail | Self::Origin | Self::Dest)
+    }
+
+    pub(crate) fn is_flag(self) -> bool {
+        matches!(self, Self::Cancelled | Self::Diverted | Self::DepDel15 | Self::ArrDel15)
+    }
+
+    pub(crate) fn is_clock(self) -> bool {
+        matches!(self, Self::SchedDep | Self::SchedArr | Self::DepTime | Self::ArrTime)
+    }
+
+    /// A type that holds its usual cells.
+    pub(crate) fn sql_type(self) -> Type {
+        match self {
+            Self::Date => Type::Date,
+            Self::CancellationCode | Self::DepBlock => Type::Text,
+            _ if self.is_code() => Type::Text,
+            Self::Year | Self::Month | Self::Day | Self::Weekday | Self::Hour | Self::Count => Type::Integer,
+            _ if self.is_flag() || self.is_clock() => Type::Integer,
+            _ => Type::Double,
+        }
     }
 }
 

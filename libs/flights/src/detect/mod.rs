@@ -17,5 +17,5 @@ pub(crate) use meaning::find_column;
 pub use meaning::{Meaning, Meanings, fold};
 pub use options::FormatOptions;
 pub use sniff::sniff;
-pub(crate) use sniff::{Detected, detect};
+pub(crate) use sniff::{Detected, detect, detect_table};
 pub use warnings::{Warning, Warnings};

@@ -80,6 +80,31 @@ pub fn detect(head: &[u8], options: &FormatOptions, fallback: Option<&[String]>)
     Ok(Detected { dialect, text_columns })
 }
 
+/// As [`detect`] for any table. Its first row is the header, and decides the separator.
+pub fn detect_table(head: &[u8], options: &FormatOptions) -> Result<Detected> {
+    let encoding = options.encoding.unwrap_or_else(|| guess_encoding(head));
+    let samples: Vec<_> =
+        SEPARATORS.iter().map(|&separator| Sample::take(head, separator, encoding, options)).try_collect()?;
+    let merit = |sample: &Sample| {
+        sample.rows.first().map(|names| (names.len() > 1, names.len() == sample.width, names.len()))
+    };
+    let sample = samples.into_iter().rev().max_by_key(merit).unwrap_or_default();
+    let Some((names, rows)) = sample.rows.split_first() else { bail!("the file is empty") };
+    let named =
+        |(name, at): (&String, usize)| if name.is_empty() { format!("column{at}") } else { name.clone() };
+    let columns = names.iter().zip(1..).map(named).collect_vec();
+    let dialect = Dialect {
+        separator: sample.separator,
+        encoding: encoding.name().into(),
+        decimal: options
+            .decimal
+            .unwrap_or_else(|| guess_decimal(rows, &Meanings::resolve(&[], &[]), sample.separator)),
+        preamble_lines: sample.lines[0],
+        ..Dialect::plain(columns)
+    };
+    Ok(Detected { dialect, text_columns: Vec::new() })
+}
+
 fn text_columns(
     columns: &[String],
     rows: &[Vec<String>],

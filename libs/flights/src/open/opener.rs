@@ -9,7 +9,7 @@ use mapreduce::find_line_end;
 
 use super::bytes::{Bytes, Member};
 use super::{Source, container, expand};
-use crate::detect::{Detected, FormatOptions, Warnings, detect, layout};
+use crate::detect::{Detected, FormatOptions, Warnings, detect, detect_table, layout};
 use crate::scan::MAX_RECORD;
 
 const HEAD_BYTES: u64 = 64 << 10;
@@ -22,17 +22,25 @@ pub struct Opener<'a> {
     warnings: &'a Warnings,
     /// The header for input that has none.
     header: Option<Vec<String>>,
+    /// The files hold no flights, so their first row is their header.
+    is_plain: bool,
 }
 
 impl<'a> Opener<'a> {
     pub fn new(options: &'a FormatOptions, warnings: &'a Warnings) -> Result<Self> {
         let named = layout::all().find(|layout| Some(layout.name) == options.layout.as_deref());
-        let mut opener = Self { options, warnings, header: named.map(|layout| layout.columns) };
+        let mut opener =
+            Self { options, warnings, header: named.map(|layout| layout.columns), is_plain: false };
         if let Some(path) = &options.header {
             opener.header =
                 opener.open_with(path, Bytes::of_side_file)?.pop().map(|source| source.dialect.columns);
         }
         Ok(opener)
+    }
+
+    /// For a query's tables.
+    pub(crate) fn of_tables(options: &'a FormatOptions, warnings: &'a Warnings) -> Self {
+        Self { options, warnings, header: None, is_plain: true }
     }
 
     /// Files, folders, globs and `-`.
@@ -115,8 +123,10 @@ impl<'a> Opener<'a> {
         } else {
             memchr::memrchr2(b'\n', b'\r', head).map_or(head.len(), |end| end + 1)
         };
-        let Detected { dialect, text_columns } =
-            detect(&head[..complete], self.options, self.header.as_deref())?;
+        let Detected { dialect, text_columns } = match self.is_plain {
+            true => detect_table(&head[..complete], self.options),
+            false => detect(&head[..complete], self.options, self.header.as_deref()),
+        }?;
         if dialect.encoding() != UTF_8 && self.options.encoding.is_none() {
             self.warnings.add(format!(
                 "{name} is not UTF-8. It is read as {}; --encoding NAME says otherwise",

@@ -42,6 +42,11 @@ pub struct Split<'a> {
 }
 
 impl Split<'_> {
+    /// Its offset in the text.
+    pub fn start(&self) -> u64 {
+        self.range.as_ref().map_or(0, |range| range.start)
+    }
+
     pub fn read<T>(&self, work: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
         let done = &self.source.done;
         match (&self.range, self.source.text.slice()?) {
@@ -65,6 +70,11 @@ impl Source {
     /// Bytes of text read since [`Self::splits`] was last called.
     pub fn bytes_done(&self) -> u64 {
         self.done.load(Ordering::Relaxed)
+    }
+
+    /// Reads from the start, which is no progress of a scan.
+    pub(crate) fn peek<T>(&self, work: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+        self.text.read(work)
     }
 
     pub fn whole(&self) -> Split<'_> {

@@ -1,58 +1,114 @@
 //! Which flights count.
 
-use std::cmp::Ordering;
-use std::str::FromStr;
+use std::ops::RangeInclusive;
 
 use anyhow::Result;
-use clap::Args;
+use clap::{ArgMatches, Args, Command, FromArgMatches};
+use itertools::Itertools;
 use mapreduce::usage;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
-use crate::accounting::RowError;
-use crate::cell::{self, Date, Decimal};
-use crate::columns::{Field, Number, NumberFormat};
+use super::Condition;
+use super::names::named;
+use super::test::Test;
+use crate::cell::Date;
+use crate::columns::Number;
 use crate::detect::Meaning;
-use crate::scan::Row;
 use crate::schema::Schema;
 
+const YEARS: RangeInclusive<u32> = 1900..=2199;
+const MONTHS: RangeInclusive<u32> = 1..=12;
+
 /// A row has to pass every field that is set, by matching any one of its values, and every condition.
-#[derive(Args, Clone, Debug, Default, Serialize)]
-#[command(next_help_heading = "Filters")]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Filters {
-    /// Only these years
-    #[arg(long, value_name = "YEAR", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(1900..2200))]
     pub year: Vec<u32>,
-    /// Only these months, 1 to 12
-    #[arg(long, value_name = "MONTH", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(1..=12))]
     pub month: Vec<u32>,
-    /// Only flights on or after this day
-    #[arg(long, value_name = "YYYY-MM-DD")]
     pub from: Option<Date>,
-    /// Only flights on or before this day
-    #[arg(long, value_name = "YYYY-MM-DD")]
     pub to: Option<Date>,
-    /// Only this airline, by code or name (repeatable)
-    #[arg(long, visible_alias = "carrier", value_name = "AIRLINE")]
+    /// Each is a code, a name, a part of one name, or a list of these.
     pub airline: Vec<String>,
-    /// Only flights from this airport (repeatable)
-    #[arg(long, value_name = "AIRPORT")]
     pub origin: Vec<String>,
-    /// Only flights to this airport (repeatable)
-    #[arg(long, value_name = "AIRPORT")]
     pub dest: Vec<String>,
-    /// Only rows where this holds; OP is one of = != < <= > >=, and a missing value fails (repeatable)
-    #[arg(long = "where", value_name = "COLUMN OP VALUE")]
     #[serde(rename = "where")]
     pub conditions: Vec<Condition>,
 }
 
-/// Whether a row passes one filter.
-pub type Predicate = Box<dyn FnMut(Row<'_>) -> Result<bool, RowError>>;
+/// The numbers of one value or range.
+#[derive(Clone)]
+struct Span(Vec<u32>);
+
+// The filters as they are typed, where one value may be a range.
+#[derive(Args)]
+#[command(next_help_heading = "Filters")]
+struct Arguments {
+    /// Only these years, such as 2019,2022-2024
+    #[arg(long, value_name = "YEAR", value_delimiter = ',', value_parser = |text: &str| span(text, YEARS))]
+    year: Vec<Span>,
+    /// Only these months, 1 to 12, such as 7-9 or 12-2
+    #[arg(long, value_name = "MONTH", value_delimiter = ',', value_parser = |text: &str| span(text, MONTHS))]
+    month: Vec<Span>,
+    /// Only flights on or after this day
+    #[arg(long, value_name = "YYYY-MM-DD")]
+    from: Option<Date>,
+    /// Only flights on or before this day
+    #[arg(long, value_name = "YYYY-MM-DD")]
+    to: Option<Date>,
+    /// Only this airline, by code or name (repeatable)
+    #[arg(long, visible_alias = "carrier", value_name = "AIRLINE")]
+    airline: Vec<String>,
+    /// Only flights from this airport, by code or name (repeatable)
+    #[arg(long, value_name = "AIRPORT")]
+    origin: Vec<String>,
+    /// Only flights to this airport, by code or name (repeatable)
+    #[arg(long, value_name = "AIRPORT")]
+    dest: Vec<String>,
+    /// Only rows where this holds, such as 'air_time>300 and dest=IAH,HOU'. A missing value fails (repeatable)
+    #[arg(long = "where", value_name = "CONDITION", allow_hyphen_values = true)]
+    conditions: Vec<Condition>,
+}
+
+/// A range of months may pass the year's end.
+fn span(text: &str, all: RangeInclusive<u32>) -> Result<Span, String> {
+    let number = |text: &str| {
+        let number = text.trim().parse().ok().filter(|number| all.contains(number));
+        number.ok_or_else(|| format!("give a number in {all:?}, or a range of two"))
+    };
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    match (number(first)?, number(last)?) {
+        (first, last) if first <= last => Ok(Span((first..=last).collect())),
+        (first, last) if all == MONTHS => Ok(Span((first..=12).chain(1..=last).collect())),
+        _ => Err("the range ends before it starts".into()),
+    }
+}
+
+impl FromArgMatches for Filters {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let Arguments { year, month, from, to, airline, origin, dest, conditions } =
+            Arguments::from_arg_matches(matches)?;
+        let [year, month] = [year, month].map(|spans| spans.into_iter().flat_map(|span| span.0).collect());
+        Ok(Self { year, month, from, to, airline, origin, dest, conditions })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|filters| *self = filters)
+    }
+}
+
+impl Args for Filters {
+    fn augment_args(command: Command) -> Command {
+        Arguments::augment_args(command)
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Arguments::augment_args_for_update(command)
+    }
+}
 
 impl Filters {
     /// Refuses what a command line could not say.
     pub(super) fn check(&self) -> Result<()> {
-        for (option, values, range) in [("year", &self.year, 1900..=2199), ("month", &self.month, 1..=12)] {
+        for (option, values, range) in [("year", &self.year, YEARS), ("month", &self.month, MONTHS)] {
             if let Some(value) = values.iter().find(|&value| !range.contains(value)) {
                 return Err(usage(format!("--{option}: {value} is not in {range:?}")));
             }
@@ -60,17 +116,17 @@ impl Filters {
         Ok(())
     }
 
-    pub(crate) fn plan(&self, schema: &Schema) -> Result<Vec<Predicate>> {
+    pub(super) fn plan(&self, schema: &Schema) -> Result<Test> {
         let mut tests = Vec::new();
         if !self.year.is_empty() {
-            tests.push(among(schema.year()?, self.year.clone()));
+            tests.push(among(schema, "--year", schema.year()?, &self.year));
         }
         if !self.month.is_empty() {
-            tests.push(among(schema.month()?, self.month.clone()));
+            tests.push(among(schema, "--month", schema.month()?, &self.month));
         }
         if self.from.is_some() || self.to.is_some() {
             let days = self.from.map_or(0, |from| from.0)..=self.to.map_or(u32::MAX, |to| to.0);
-            tests.push(test(schema.date()?, move |date| days.contains(&(date as u32))));
+            tests.push(Test::of_number(schema.date()?, move |date| days.contains(&(date as u32))));
         }
         for (meaning, wanted) in
             [(Meaning::Airline, &self.airline), (Meaning::Origin, &self.origin), (Meaning::Dest, &self.dest)]
@@ -82,151 +138,31 @@ impl Filters {
         for condition in &self.conditions {
             tests.push(condition.plan(schema)?);
         }
-        Ok(tests)
+        if tests.len() > 1 {
+            schema.sightings.is_chained.set();
+        }
+        Ok(Test::All(tests))
     }
 }
 
-fn test(mut number: Number, holds: impl Fn(f64) -> bool + 'static) -> Predicate {
-    Box::new(move |row| number.get(row).map(|value| !value.is_nan() && holds(value)))
-}
-
-fn among(number: Number, wanted: Vec<u32>) -> Predicate {
-    test(number, move |value| wanted.contains(&(value as u32)))
-}
-
-/// Airlines or airports by code or by name, whichever of the two the file has.
-fn named(schema: &Schema, meaning: Meaning, wanted: &[String]) -> Result<Predicate> {
-    // Names hold commas too, so a value counts both whole and as a list.
-    let listed = wanted.iter().flat_map(|value| value.split(',').chain([value.as_str()]));
-    let wanted: Vec<String> =
-        listed.map(|value| value.trim().to_lowercase()).filter(|value| !value.is_empty()).collect();
-    let matcher = |column: usize| {
-        let (wanted, lookups) = (wanted.clone(), schema.lookups.clone());
-        schema.keyed(column, move |key| {
-            let name_of = |code: &str| lookups.name(meaning, &code.to_uppercase()).map(str::to_lowercase);
-            let key = key.to_lowercase();
-            !key.is_empty()
-                && wanted.iter().any(|value| {
-                    *value == key
-                        || name_of(&key).as_ref() == Some(value)
-                        || name_of(value).as_ref() == Some(&key)
-                })
-        })
+fn among(schema: &Schema, option: &str, number: Number, wanted: &[u32]) -> Test {
+    let seek = |&value: &u32| {
+        let text = value.to_string();
+        (f64::from(value), schema.sightings.seek(option, &text, &text, Vec::new()))
     };
-    let mut code = matcher(schema.require(meaning)?);
-    let mut name =
-        schema.meanings.column(Meaning::AirlineName).filter(|_| meaning == Meaning::Airline).map(matcher);
-    Ok(Box::new(move |row| Ok(code.get(row) || name.as_mut().is_some_and(|name| name.get(row)))))
-}
-
-/// One comparison, parsed from text such as `dep_delay>=15`. A missing value fails it.
-#[derive(Clone, Debug)]
-pub struct Condition {
-    column: String,
-    /// How a cell may compare with the value.
-    accepted: &'static [Ordering],
-    value: String,
-    /// As the user wrote it.
-    text: String,
-}
-
-impl Serialize for Condition {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&self.text)
-    }
-}
-
-impl FromStr for Condition {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        use Ordering::{Equal, Greater, Less};
-        const OPERATORS: [(&str, &[Ordering]); 8] = [
-            ("!=", &[Less, Greater]),
-            ("<>", &[Less, Greater]),
-            ("<=", &[Less, Equal]),
-            (">=", &[Equal, Greater]),
-            ("==", &[Equal]),
-            ("=", &[Equal]),
-            ("<", &[Less]),
-            (">", &[Greater]),
-        ];
-        let parts = || {
-            let (column, rest) = text.split_at(text.find(['!', '<', '>', '='])?);
-            let (value, accepted) = OPERATORS
-                .iter()
-                .find_map(|(sign, accepted)| Some((rest.strip_prefix(sign)?.trim(), *accepted)))?;
-            let unquoted = ['"', '\'']
-                .iter()
-                .find_map(|&quote| value.strip_prefix(quote)?.strip_suffix(quote))
-                .unwrap_or(value);
-            let sound =
-                !column.trim().is_empty() && !unquoted.is_empty() && !value.starts_with(['<', '>', '=']);
-            sound.then(|| Self {
-                column: column.trim().into(),
-                accepted,
-                value: unquoted.into(),
-                text: text.into(),
-            })
-        };
-        parts().ok_or_else(|| "write COLUMN OP VALUE, as in 'dep_delay>=15'".into())
-    }
-}
-
-impl Condition {
-    fn plan(&self, schema: &Schema) -> Result<Predicate> {
-        let accepted = self.accepted;
-        let compare = |number: Number, limit: f64| {
-            test(number, move |value| accepted.contains(&value.total_cmp(&limit)))
-        };
-        let numeric = cell::number(&self.value, Decimal::Point).ok().filter(|value| !value.is_nan());
-        let wrong =
-            |kind: &str| usage(format!("--where: {} needs {kind}, not {:?}", self.column, self.value));
-        let column = match schema.field(&self.column)? {
-            Field::Number(number, style) => {
-                let day = |text: &str| text.parse::<Date>().ok().map(|date| date.0);
-                let limit = match style {
-                    NumberFormat::Plain => numeric
-                        .or(cell::flag(&self.value).ok().filter(|flag| !flag.is_nan()))
-                        .ok_or_else(|| wrong("a number"))?,
-                    NumberFormat::Date => {
-                        day(&self.value).ok_or_else(|| wrong("a date as YYYY-MM-DD"))?.into()
-                    }
-                    NumberFormat::YearMonth => {
-                        (day(&format!("{}-01", self.value)).ok_or_else(|| wrong("a month as YYYY-MM"))? / 100)
-                            .into()
-                    }
-                };
-                return Ok(compare(number, limit));
-            }
-            Field::Column(column) => column,
-        };
-        let meaning = schema.meanings.of(column);
-        if let Some(meaning @ (Meaning::SchedDep | Meaning::SchedArr | Meaning::DepTime | Meaning::ArrTime)) =
-            meaning
-            && self.value.len() <= "18:40:00".len()
-        {
-            let limit = cell::clock(&self.value, Decimal::Point)
-                .map_err(|_| wrong("a time such as 1840 or 18:40"))?;
-            return Ok(compare(schema.clock(meaning)?, limit));
-        }
-        if let Some(limit) = numeric.filter(|_| !meaning.is_some_and(Meaning::is_code)) {
-            return Ok(compare(schema.number_at(column), limit));
-        }
-        let value = self.value.to_lowercase();
-        let mut holds = schema
-            .keyed(column, move |key| !key.is_empty() && accepted.contains(&key.to_lowercase().cmp(&value)));
-        Ok(Box::new(move |row| Ok(holds.get(row))))
-    }
+    let wanted = wanted.iter().map(seek).collect_vec();
+    Test::of_number(number, move |value| {
+        wanted.iter().find(|it| it.0 == value).map(|(_, seen)| seen.set()).is_some()
+    })
 }
 
 #[cfg(test)]
 mod tests {
-    use clap::{Command, FromArgMatches};
     use rstest::rstest;
 
     use super::*;
-    use crate::testing::{schema_of, with_batch};
+    use crate::accounting::BatchStats;
+    use crate::testing::schema_of;
 
     const FLIGHTS: &str = "\
 id,fl_date,carrier,carrier_name,origin,crs_dep_time,dep_delay,cancelled,note
@@ -241,14 +177,17 @@ d,,AA,American,,,-3.5,False,a=b
         let matches =
             Filters::augment_args(Command::new("test").no_binary_name(true)).try_get_matches_from(words)?;
         let schema = schema_of(&[text]);
-        let mut predicates = Filters::from_arg_matches(&matches)?.plan(&schema)?;
-        let mut fate =
-            |row: Row<'_>| match predicates.iter_mut().map(|holds| holds(row)).find(|held| *held != Ok(true))
-            {
-                None => Some(char::from(row.raw(0)[0])),
-                Some(held) => held.is_err().then_some('!'),
-            };
-        Ok(with_batch(&schema, text, |batch, _| batch.rows().filter_map(&mut fate).collect()).0)
+        let mut test = Filters::from_arg_matches(&matches)?.plan(&schema)?;
+        let mut fates = String::new();
+        schema.dialect.scanner().scan(&mut text.as_bytes(), &mut |block| {
+            let rows = block.rows().zip(0..).filter(|(row, _)| row.raw(0) != b"id");
+            let (mut rows, mut stats) = (rows.map(|(_, at)| at).collect(), BatchStats::default());
+            test.retain(block, &mut rows, true, &mut stats);
+            fates.extend(rows.iter().map(|&at| char::from(block.row(at as usize).raw(0)[0])));
+            fates.extend(stats.bad.iter().map(|_| '!'));
+            schema.failure.check()
+        })?;
+        Ok(fates)
     }
 
     #[rstest]
@@ -269,6 +208,24 @@ d,,AA,American,,,-3.5,False,a=b
     #[case::a_flag(&["--where=cancelled=yes"], "c")]
     #[case::a_month(&["--where=year-month<2024-02"], "ab")]
     #[case::a_code_that_looks_like_a_number(&["--where=carrier>9"], "abcd")]
+    #[case::a_range(&["--month=1-2"], "bc")]
+    #[case::a_range_over_new_year(&["--month=12-1"], "ab")]
+    #[case::part_of_a_name(&["--airline=Endeavor"], "c")]
+    #[case::and(&["--where=dep_delay>9 and origin=JFK"], "b")]
+    #[case::and_binds_first(&["--where=carrier=9E or dep_delay>9 and origin=JFK"], "bc")]
+    #[case::missing_fails_its_opposite(&["--where=not (dep_delay>9 or note=wet)"], "d")]
+    #[case::two_columns(&["--where=crs_dep_time>dep_delay*150"], "b")]
+    #[case::a_sign(&["--where=-dep_delay>0"], "d")]
+    #[case::whole_division(&["--where=dep_delay // 10 = 0"], "ad")]
+    #[case::a_flag_alone(&["--where=cancelled or note like 'W%'"], "ac")]
+    #[case::bare_words_in_a_list(&["--where=origin in (lax, sfo)"], "c")]
+    #[case::a_list_of_texts(&["--where=carrier!=ua,YX"], "cd")]
+    #[case::a_list_of_numbers(&["--where=month=1,12"], "ab")]
+    #[case::a_list_of_days(&["--where=date=2023-12-31,2024-02-29"], "ac")]
+    #[case::a_value_with_a_comma(&["--where=carrier_name=Midwest Airline, Inc."], "b")]
+    #[case::a_code_that_names_a_column(&["--where=origin!=DAY"], "abc")]
+    #[case::a_day_among_others(&["--where=date>=2024-01-01 and weekday between 2 and 5"], "c")]
+    #[case::a_function(&["--where=length(carrier_name)=6"], "a")]
     fn only_matching_rows_pass(#[case] words: &[&str], #[case] expected: &str) {
         assert_eq!(passing(FLIGHTS, words).unwrap(), expected);
     }
@@ -286,8 +243,15 @@ d,,AA,American,,,-3.5,False,a=b
     #[case("--where==5", "COLUMN OP VALUE")]
     #[case("--where=gate=1", "no column for gate")]
     #[case("--dest=LAX", "no column for dest")]
+    #[case("--where=dep_delay>9 && origin=JFK", "dep_delay")]
+    #[case("--where=origin=JFK, dep_delay>9", "AND or OR")]
+    #[case("--where=month=7-9", "needs a number")]
+    #[case("--where=date>2024-01-01 && month=2", "date")]
+    #[case("--where=upper(note)", "a condition is needed")]
+    #[case("--where=note::int > 1", "Wet")]
+    #[case("--month=3-13", "1..=12")]
     fn a_filter_that_cannot_apply_is_refused(#[case] word: &str, #[case] saying: &str) {
-        let message = passing(FLIGHTS, &[word]).unwrap_err().to_string();
+        let message = format!("{:#}", passing(FLIGHTS, &[word]).unwrap_err());
         assert!(message.contains(saying), "{message}");
     }
 }

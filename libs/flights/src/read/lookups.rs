@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 use foldhash::HashMap;
+use itertools::Itertools;
 
 use super::classify::RowClassifier;
 use super::weather::WeatherReader;
@@ -12,9 +13,9 @@ use crate::accounting::{BatchStats, RowError};
 use crate::cell;
 use crate::columns::{Batch, Number};
 use crate::detect::{DateOrder, FormatOptions, Meaning, Warnings, find_column};
-use crate::open::{Opener, Source};
+use crate::open::{Opener, Source, expand};
 use crate::scan::Row;
-use crate::schema::{BUILT_IN, Lookups, Plane, Schema};
+use crate::schema::{BUILT_IN, Lookups, Plane, Schema, TablePart};
 
 const CODE_COLUMNS: [&str; 8] =
     ["iata_code", "iata", "faa", "code", "airport_code", "carrier", "origin", "airport"];
@@ -29,21 +30,29 @@ impl Lookups {
         let form = FormatOptions { map: Vec::new(), header: None, layout: None, ..form.clone() };
         let mut lookups = Self::default();
         let mut described_ids = HashMap::default();
-        for mut source in Opener::new(&form, warnings)?.open_side_files(paths)? {
-            lookups
-                .read(&mut source, warnings, &mut described_ids)
-                .with_context(|| format!("look-up {}", source.name))?;
+        let opener = Opener::new(&form, warnings)?;
+        for file in paths.iter().map(|path| expand(path)).flatten_ok() {
+            let file = file?;
+            for (member, mut source) in
+                opener.open_side_files(std::slice::from_ref(&file))?.into_iter().enumerate()
+            {
+                let kind = lookups
+                    .read(&mut source, warnings, &mut described_ids)
+                    .with_context(|| format!("look-up {}", source.name))?;
+                lookups.parts.push((kind, TablePart { file: file.clone(), member, dialect: source.dialect }));
+            }
         }
         lookups.join_ids(described_ids);
         Ok(lookups)
     }
 
+    /// Gives the kind of table that it was.
     fn read(
         &mut self,
         source: &mut Source,
         warnings: &Arc<Warnings>,
         described_ids: &mut HashMap<String, String>,
-    ) -> Result<()> {
+    ) -> Result<&'static str> {
         let schema = |source: &Source| {
             Schema::resolve(
                 source.dialect.clone(),
@@ -67,19 +76,20 @@ impl Lookups {
             let mut reader = reader?;
             each_row(source, &schema, |row| reader.add(row, &mut self.weather))?;
             reader.finish(&mut self.weather);
-            return Ok(());
+            return Ok("weather");
         }
         if let (Ok(mut tail), Some(seats)) =
             (schema.texts(Meaning::Tail), named(&["seats", "number_of_seats"]))
         {
             let (mut year, mut seats) = (number(named(&["manufacture_year", "year"])), number(Some(seats)));
-            return each_row(source, &schema, |row| {
+            each_row(source, &schema, |row| {
                 self.planes.insert(
                     tail.get(row).to_string(),
                     Plane { year: year.get(row)?, seats: seats.get(row)? },
                 );
                 Ok(())
-            });
+            })?;
+            return Ok("planes");
         }
         let name = NAME_COLUMNS.iter().filter_map(|name| named(&[name])).find(|&name| Some(name) != code);
         let (id, has_places) = (named(&["airport_id"]), schema.has(Meaning::Latitude));
@@ -106,15 +116,15 @@ impl Lookups {
             entries.iter().filter(|(key, _)| test(key)).count() as f64 / entries.len() as f64
         };
         // BTS numbers its airports from 10,000 and its airlines from 19,000.
-        let table = if share(|key| key.parse().is_ok_and(|id| (10_000..19_000).contains(&id))) > 0.5 {
-            described_ids
+        let (kind, table) = if share(|key| key.parse().is_ok_and(|id| (10_000..19_000).contains(&id))) > 0.5 {
+            ("airport ids", described_ids)
         } else if !has_places && share(|key| key.len() != 3 && key.len() != 4) > 0.1 {
-            &mut self.airlines
+            ("airlines", &mut self.airlines)
         } else {
-            &mut self.airports
+            ("airports", &mut self.airports)
         };
         table.extend(entries);
-        Ok(())
+        Ok(kind)
     }
 
     /// BTS's table of ids and its table of codes share only the description.

@@ -17,11 +17,29 @@ pub trait FlightMapper: Sync {
     fn header(&self, _schema: &Schema) -> Result<Option<Vec<String>>> {
         Ok(None)
     }
+
+    /// Whether it writes rows without a header that have to stay in the order of the input.
+    fn keeps_order(&self) -> bool {
+        false
+    }
+
+    /// Whether a row's result depends on other flights, so that [`Sink::take_context`] needs them.
+    fn needs_context(&self) -> bool {
+        false
+    }
 }
 
 /// Gets the batches of one file that passed the filters, and says of each row whether it was used or is bad.
 pub trait Sink {
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()>;
+
+    /// Gets the rows that failed the filters, if its mapper needs them. None counts as used.
+    fn take_context(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
+        self.take(batch, stats, out)
+    }
+
+    /// Comes before a split. With a line's number in it, `position` grows through all the input.
+    fn start_split(&mut self, _position: u64) {}
 
     fn finish(&mut self, _out: &mut dyn Write) -> Result<()> {
         Ok(())

@@ -13,7 +13,7 @@ use super::{FlightMapper, MapTask, ReadOptions};
 use crate::accounting::{ScanStats, SplitStats};
 use crate::detect::{DateOrder, Dialect, Warnings, find_column};
 use crate::open::{Opener, Source, Split, SplitPosition};
-use crate::schema::{Lookups, Schema};
+use crate::schema::{Lookups, Schema, Sightings};
 
 /// Reads the files of one run. They share its options, look-ups and warnings, and the union of their columns.
 pub struct FlightReader {
@@ -22,6 +22,7 @@ pub struct FlightReader {
     pub notes: Arc<Warnings>,
     /// The columns that any file has shown to be text. They are text in all, so that the files' groups agree.
     pub text_columns: BTreeSet<String>,
+    pub sightings: Arc<Sightings>,
     columns: Vec<String>,
 }
 
@@ -38,6 +39,7 @@ impl FlightReader {
             options,
             notes,
             text_columns: BTreeSet::new(),
+            sightings: Arc::default(),
             columns: Vec::new(),
         })
     }
@@ -82,7 +84,7 @@ impl FlightReader {
         schema
             .text_columns
             .extend(self.text_columns.iter().filter_map(|name| find_column(&dialect.columns, name)));
-        schema.min_delay = self.options.min_delay;
+        (schema.min_delay, schema.sightings) = (self.options.min_delay, self.sightings.clone());
         Ok(schema)
     }
 
@@ -98,6 +100,21 @@ impl FlightReader {
             Ok(())
         };
         attempt().with_context(|| source.name.clone())
+    }
+
+    /// Makes sure that a file has what the filters need.
+    pub fn check_filters(&self, dialect: &Dialect) -> Result<()> {
+        self.options.filters.plan(&self.schema(dialect)?).map(drop)
+    }
+
+    /// After the whole input has been read, warns of each option that had no effect. A name that fits several
+    /// codes is an error.
+    pub fn judge_options(&self) -> Result<()> {
+        if self.options.min_delay.is_some() && !self.sightings.min_delay.get() {
+            self.notes
+                .add("--min-delay has no effect here. To leave flights out, give --where 'dep_delay>=N'");
+        }
+        self.sightings.judge(&self.notes)
     }
 
     /// Maps one split of a file.
@@ -141,9 +158,11 @@ impl FlightReader {
         work: impl FnOnce(&mut MapTask<'_>) -> Result<T>,
     ) -> Result<T> {
         let schema = self.schema(dialect)?;
-        let (classifier, filters, sink) =
+        let (classifier, filter, sink) =
             (RowClassifier::new(&schema), self.options.filters.plan(&schema)?, mapper.plan(&schema)?);
-        let mut task = MapTask { dialect, options: &self.options.bad_rows, classifier, filters, sink, out };
+        let (options, needs_context, failure) =
+            (&self.options.bad_rows, mapper.needs_context(), schema.failure.clone());
+        let mut task = MapTask { dialect, options, classifier, filter, needs_context, failure, sink, out };
         let result = work(&mut task)?;
         task.sink.finish(task.out)?;
         Ok(result)

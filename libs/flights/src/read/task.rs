@@ -6,25 +6,36 @@ use anyhow::Result;
 
 use super::Sink;
 use super::classify::RowClassifier;
-use super::filter::Predicate;
+use super::test::{Test, subtract};
 use crate::accounting::{BadRowOptions, BatchStats, Reject, SplitStats};
 use crate::cell::{self, Cause};
 use crate::columns::Batch;
 use crate::detect::Dialect;
 use crate::open::SplitPosition;
 use crate::scan::{Block, LineError, Scanner};
+use crate::schema::Failure;
+
+/// A file has fewer lines than bytes, and at most a terabyte of those.
+const OFFSET_BITS: u32 = 40;
 
 /// A mapper at work on one file. It takes any number of its splits, and keeps its groups between them.
 pub struct MapTask<'a> {
     pub(super) dialect: &'a Dialect,
     pub(super) options: &'a BadRowOptions,
     pub(super) classifier: RowClassifier<'a>,
-    pub(super) filters: Vec<Predicate>,
+    pub(super) filter: Test,
+    pub(super) needs_context: bool,
+    pub(super) failure: Failure,
     pub(super) sink: Box<dyn Sink + 'a>,
     pub(super) out: &'a mut dyn Write,
 }
 
 impl MapTask<'_> {
+    /// Says where the next split lies: the number of its file among the inputs, and its offset there.
+    pub fn seek(&mut self, file: usize, offset: u64) {
+        self.sink.start_split(((file as u64) << OFFSET_BITS) + offset);
+    }
+
     pub fn read(&mut self, input: &mut dyn Read, place: SplitPosition) -> Result<SplitStats> {
         let skip = if place.first { self.dialect.preamble_lines } else { 0 };
         let (mut split, mut flights) = (SplitStats::default(), Vec::new());
@@ -33,15 +44,15 @@ impl MapTask<'_> {
                 let mut stats = BatchStats::default();
                 self.classifier.classify(block, skip, &mut flights, &mut stats)?;
                 split.totals.read += (flights.len() + stats.bad.len()) as u64;
-                for filter in &mut self.filters {
-                    flights.retain(|&position| {
-                        filter(block.row(position as usize)).unwrap_or_else(|bad| {
-                            stats.bad.push((position, bad));
-                            false
-                        })
-                    });
+                let mut context = if self.needs_context { flights.clone() } else { Vec::new() };
+                self.filter.retain(block, &mut flights, true, &mut stats);
+                subtract(&mut context, &flights, &stats);
+                if !context.is_empty() {
+                    self.sink.take_context(&Batch::new(block, &context), &mut stats, self.out)?;
+                    stats.used = 0;
                 }
                 self.sink.take(&Batch::new(block, &flights), &mut stats, self.out)?;
+                self.failure.check()?;
                 self.record(block, stats, &mut split)
             })?;
         split.totals.filtered = split.totals.read - split.totals.used - split.totals.bad;

@@ -25,6 +25,15 @@ const AIRPORTS: [(&str, usize, Option<usize>); 2] = [
     (include_str!("../../../../data/faa-airports.csv"), 5, Some(2)),
 ];
 
+/// The CSV files behind a query's table of this name, if it is built in.
+pub fn built_in_table(name: &str) -> &'static [&'static str] {
+    match name {
+        "airlines" => &[AIRLINES[1], AIRLINES[0]],
+        "airports" => &[AIRPORTS[0].0],
+        _ => &[],
+    }
+}
+
 /// Airports that lie in a suburb, and are named after the city that they serve.
 const SUBURBAN: [&str; 3] = ["CVG", "DCA", "IAD"];
 

@@ -1,16 +1,27 @@
 //! Look-up tables: names, coordinates, airport ids, planes and weather.
 
+use std::path::PathBuf;
+
 use foldhash::HashMap;
 
 use super::Weather;
 use super::built_in::BUILT_IN;
-use crate::detect::Meaning;
+use crate::detect::{Dialect, Meaning};
 
 /// The year that an aircraft was built, and its seats. NaN is a missing value.
 #[derive(Clone, Copy, Debug)]
 pub struct Plane {
     pub year: f64,
     pub seats: f64,
+}
+
+/// Where some of a table's rows are.
+#[derive(Clone)]
+pub(crate) struct TablePart {
+    pub file: PathBuf,
+    /// Its place in an archive or a workbook.
+    pub member: usize,
+    pub dialect: Dialect,
 }
 
 /// The user's tables. Names and coordinates fall back on those built in.
@@ -24,13 +35,23 @@ pub struct Lookups {
     pub(crate) codes: HashMap<String, String>,
     pub planes: HashMap<String, Plane>,
     pub weather: Weather,
+    /// Each file, with the name that a query has for its table.
+    pub(crate) parts: Vec<(&'static str, TablePart)>,
 }
 
 impl Lookups {
     /// The full name of an airline or an airport.
     pub fn name(&self, meaning: Meaning, code: &str) -> Option<&str> {
-        let built_in = || if meaning == Meaning::Airline { &BUILT_IN.airlines } else { &BUILT_IN.airports };
-        self.names(meaning).get(code).or_else(|| built_in().get(code)).map(String::as_str)
+        self.names(meaning).get(code).or_else(|| built_in(meaning).get(code)).map(String::as_str)
+    }
+
+    /// Each code with its name, in no order.
+    pub(crate) fn all_names(&self, meaning: Meaning) -> impl Iterator<Item = (&str, &str)> {
+        let own = self.names(meaning);
+        let all = own.iter().chain(built_in(meaning).iter().filter(|(code, _)| !own.contains_key(*code)));
+        // An id is only another key to a code's name.
+        all.filter(|(code, _)| !self.codes.contains_key(*code))
+            .map(|(code, name)| (code.as_str(), name.as_str()))
     }
 
     /// Whether the user gave names of this kind.
@@ -50,4 +71,8 @@ impl Lookups {
     fn names(&self, meaning: Meaning) -> &HashMap<String, String> {
         if meaning == Meaning::Airline { &self.airlines } else { &self.airports }
     }
+}
+
+fn built_in(meaning: Meaning) -> &'static HashMap<String, String> {
+    if meaning == Meaning::Airline { &BUILT_IN.airlines } else { &BUILT_IN.airports }
 }

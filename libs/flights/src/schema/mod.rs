@@ -2,15 +2,19 @@
 
 mod built_in;
 mod lookups;
+mod sightings;
 mod weather;
 
 use std::cell::Cell;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
-pub(crate) use built_in::BUILT_IN;
+pub(crate) use built_in::{BUILT_IN, built_in_table};
+pub(crate) use lookups::TablePart;
 pub use lookups::{Lookups, Plane};
+pub(crate) use sightings::Seen;
+pub use sightings::{ListIsValue, Sightings};
 pub use weather::{DAILY, HOURLY, Weather};
 
 use crate::detect::{Dialect, FormatOptions, Meaning, Meanings, Warnings, find_column, fold, given_meanings};
@@ -35,6 +39,20 @@ impl fmt::Display for MissingColumn {
 
 impl std::error::Error for MissingColumn {}
 
+/// The first error of an expression, which a reader has no way to return.
+#[derive(Clone, Default)]
+pub(crate) struct Failure(Arc<Mutex<Option<anyhow::Error>>>);
+
+impl Failure {
+    pub(crate) fn set(&self, error: anyhow::Error) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error);
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).take().map_or(Ok(()), Err)
+    }
+}
+
 /// One file's columns, within a run. Its methods in [`crate::columns`] make the readers, or fail with
 /// [`MissingColumn`].
 pub struct Schema {
@@ -47,6 +65,8 @@ pub struct Schema {
     pub(crate) text_columns: Vec<usize>,
     pub(crate) min_delay: Option<i32>,
     pub(crate) reads_dates: Cell<bool>,
+    pub(crate) sightings: Arc<Sightings>,
+    pub(crate) failure: Failure,
 }
 
 impl Schema {
@@ -68,6 +88,8 @@ impl Schema {
             text_columns: Vec::new(),
             min_delay: None,
             reads_dates: Cell::new(false),
+            sightings: Arc::default(),
+            failure: Failure::default(),
         };
         // Among files of several layouts, a mapping is only meant for those that need it.
         match options.map.iter().find(|(meaning, _)| !schema.has(*meaning)) {

@@ -181,7 +181,7 @@ fn statistic(
         Statistic::Corr => Some(correlation),
         Statistic::Slope => Some(xy / xx),
         Statistic::Intercept => (xx != 0.0).then(|| mean_y - xy / xx * mean_x),
-        Statistic::R2 => (xx != 0.0).then(|| if yy == 0.0 { 1.0 } else { correlation * correlation }),
+        Statistic::R2 => (xx != 0.0).then_some(if yy == 0.0 { 1.0 } else { correlation * correlation }),
         Statistic::MeanX => Some(mean_x),
         Statistic::MeanY => Some(mean_y),
         Statistic::Sxx => Some(xx),

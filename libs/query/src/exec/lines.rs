@@ -125,7 +125,7 @@ impl Decoder {
 }
 
 /// The result's lines: cells with tabs between them. NULL is an empty cell. A text that is empty, starts with a
-/// quote or holds a control character is a JSON string.
+/// quote or as the mark of a split does, or holds a control character is a JSON string.
 pub struct Cells(pub Vec<Column>);
 
 impl Emit for Cells {
@@ -152,7 +152,7 @@ fn write_cell(vector: &Vector, row: usize, of: Type, out: &mut Vec<u8>) -> Resul
             write!(out, "{}", cell::double(bits) + 0.0)?
         }
         (Type::Text, _) => match vector.text(row).bytes() {
-            plain @ [first, ..] if *first != b'"' && plain.iter().all(|&byte| byte >= b' ') => {
+            plain @ [first, ..] if !b"\"#".contains(first) && plain.iter().all(|&byte| byte >= b' ') => {
                 out.extend(plain)
             }
             _ => serde_json::to_writer(out, &*vector.text(row))?,

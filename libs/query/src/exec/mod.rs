@@ -6,6 +6,7 @@ mod group;
 mod join;
 mod lines;
 mod operator;
+mod options;
 mod order;
 mod pipeline;
 mod shuffle_join;
@@ -16,5 +17,6 @@ mod top;
 mod window;
 
 pub use lines::read_cell;
+pub use options::StageOptions;
 pub use pipeline::{Context, ReadTable};
 pub use task::{MapTask, reduce, relay};

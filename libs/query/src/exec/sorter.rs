@@ -91,7 +91,10 @@ mod tests {
         (0..5000)
             .for_each(|number| sorter.write_all(format!("{:04}\n", number * 7 % 5000).as_bytes()).unwrap());
         assert_eq!(sorter.runs.len(), 3);
-        let mut keep = |line: &[u8]| Ok(sorted.push(std::str::from_utf8(line)?.parse::<u32>()?));
+        let mut keep = |line: &[u8]| {
+            sorted.push(std::str::from_utf8(line)?.parse::<u32>()?);
+            Ok(())
+        };
         sorter.drain(&mut keep).unwrap();
         assert_eq!(sorted, (0..5000).collect_vec());
     }

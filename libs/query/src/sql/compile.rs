@@ -7,7 +7,7 @@ use super::binder::Binder;
 use super::refusal::settle;
 use super::scope::{Clause, Named, Scope};
 use super::{Catalog, Standing, Words, parse};
-use crate::expr::{Expr, typing};
+use crate::expr::Expr;
 use crate::stages::{Plan, cut, explain};
 use crate::value::Type;
 
@@ -58,8 +58,8 @@ impl LooseExpression {
         self.words.iter().map(String::as_str)
     }
 
-    /// Columns are numbered by their place among `columns`. The result is cast `to` a type, if one is given.
-    pub fn bind(&self, columns: &[(String, Type)], to: Option<Type>) -> Result<Expr> {
+    /// Columns are numbered by their place among `columns`.
+    pub fn bind(&self, columns: &[(String, Type)]) -> Result<Expr> {
         let bound = parse::on_deep_stack(|| {
             let mut binder = Binder::new(None, Words::default());
             let named = |(name, of): &(String, Type)| Named {
@@ -69,17 +69,7 @@ impl LooseExpression {
             let scope =
                 Scope::new(columns.iter().map(named).collect(), Vec::new(), Clause::plain("an option"));
             binder.scopes.push(scope);
-            let expr = binder.expr(&parse::expression(&self.text)?.0)?;
-            if let Some(to) = to {
-                anyhow::ensure!(
-                    expr.of <= Type::Double,
-                    "{} is a {}, where a {to} is needed",
-                    self.text,
-                    expr.of
-                );
-                return typing::cast(expr, to);
-            }
-            Ok(expr)
+            binder.expr(&parse::expression(&self.text)?.0)
         });
         bound.map_err(settle)
     }

@@ -236,6 +236,11 @@ impl Binder<'_> {
                 return Ok(not_if(is_negated, call(name, self.exprs([left, right])?)?));
             }
         };
-        arithmetic(op, self.expr(left)?, self.expr(right)?)
+        let result = arithmetic(op, self.expr(left)?, self.expr(right)?)?;
+        // An option's expression reads minutes and miles as doubles, and `//` must still give whole ones.
+        if self.is_loose && (op, result.of) == (Arithmetic::Quotient, Type::Double) {
+            return call("trunc", vec![result]);
+        }
+        Ok(result)
     }
 }

@@ -31,6 +31,8 @@ pub struct TableFiles {
     pub name: String,
     /// Their names beside the plan.
     pub files: Vec<String>,
+    /// What the catalog has to tell the reader of those files.
+    pub reading: String,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -14,9 +14,9 @@ use crate::backend::parts;
 /// outputs off its files.
 pub fn collect(folder: &Path) -> Result<(Table, Guard)> {
     let manifest = Manifest::read(folder)?;
-    let (stages, (schema, is_csv)) = (manifest.stages.len(), manifest.result());
+    let (stages, (schema, kind)) = (manifest.stages.len(), manifest.result());
     let last = folder.join(stage_name(stages));
     ensure!(last.join(SUCCESS).exists(), "the run has {stages} stages, and the last has not finished");
     let guard = ReadOptions::default().guard([folder, &folder.join(MANIFEST), &last.join(SUCCESS)])?;
-    Ok((parts::table(&last, schema, is_csv, None)?, guard))
+    Ok((parts::table(&last, schema, kind, None)?, guard))
 }

@@ -10,14 +10,15 @@ use flights::FlightMapper;
 use itertools::Itertools;
 use mappers::task::{TaskConfig, TaskInput, path_signature};
 use mapreduce::usage;
+use query::stages::result_name;
 
 use super::client::on_path;
 use super::cluster::plain_scratch;
 use super::context::RunContext;
 use super::inputs::stage_source;
-use super::manifest::{INPUT, MANIFEST, Manifest, stage_name, upload_stem};
+use super::manifest::{INPUT, MANIFEST, Manifest, NO_INPUT, stage_name, upload_stem};
 use super::properties;
-use crate::plan::{Invocation, Partitioning, Stage, spell};
+use crate::plan::{Invocation, PLAN_FILE, Partitioning, QueryStage, Stage, spell};
 use engine::cleanup::Scratch;
 use engine::uri::{escape_glob, with_slashes};
 
@@ -33,8 +34,8 @@ pub struct Submission {
     /// `NAME=VALUE` for each property that must have no other value.
     pub settled: Vec<String>,
     pub output: String,
-    /// The previous stage's output, and the local file that it must be fetched to first.
-    pub side: Option<(String, PathBuf)>,
+    /// Earlier stages' outputs, each with the local file that it must be fetched to first.
+    pub sides: Vec<(String, PathBuf)>,
 }
 
 /// All that a run will put on the cluster, ready in a local folder. Making it changes nothing there.
@@ -118,6 +119,13 @@ impl Launch {
             self.reads_in_place |= in_place.is_some();
             inputs.push(TaskInput { path, name: source.name.clone(), dialect: source.dialect.clone() });
         }
+        let lacks_input = |stage: &Stage| {
+            stage.flight_mapper().is_none() && stage.query.as_ref().is_some_and(|it| it.relays.is_none())
+        };
+        if run.plan.stages.iter().any(lacks_input) {
+            fs::write(staged.join(NO_INPUT), "\n")?;
+            self.uploads.push(format!("{INPUT}/{NO_INPUT}"));
+        }
         Ok(inputs)
     }
 
@@ -129,7 +137,11 @@ impl Launch {
         for name in [stage.mapper.name()].into_iter().chain(stage.reducer.as_ref().map(Invocation::name)) {
             fs::copy(find_binary(name)?, shipped.join(name))?;
         }
-        let previous = self.jobs.last().map(|previous| previous.output.clone()).unwrap_or_default();
+        let previous = match stage.query.as_ref().map(|query| query.relays) {
+            None => self.jobs.last().map(|previous| previous.output.clone()).unwrap_or_default(),
+            Some(Some(earlier)) => self.jobs[earlier].output.clone(),
+            Some(None) => format!("{}/{INPUT}/{NO_INPUT}", self.folder),
+        };
         let (mapper, paths) = match stage.flight_mapper() {
             None => (stage.mapper.words().join(" "), vec![escape_glob(&previous)]),
             Some(mapper) => {
@@ -142,11 +154,20 @@ impl Launch {
                 (format!("{} --job job.json", mapper.name()), paths)
             }
         };
-        let side = stage.previous_as.map(|_| (previous, shipped.join(SIDE_FILE)));
+        let mut sides = Vec::from_iter(stage.previous_as.map(|_| (previous, shipped.join(SIDE_FILE))));
+        if let Some(QueryStage { query, results, tables, .. }) = &stage.query {
+            fs::write(shipped.join(PLAN_FILE), &query.json)?;
+            for (name, file) in query.files.iter().filter(|(name, _)| tables.contains(name)) {
+                ship(file, &shipped, name.clone())?;
+            }
+            sides.extend(
+                results.iter().map(|&at| (self.jobs[at].output.clone(), shipped.join(result_name(at)))),
+            );
+        }
         let files: Vec<PathBuf> = shipped.read_dir()?.map_ok(|entry| entry.path()).try_collect()?;
         let files = files
             .iter()
-            .chain(side.as_ref().map(|(_, file)| file))
+            .chain(sides.iter().map(|(_, file)| file))
             .sorted()
             .map(|file| format!("file://{}", file.display()))
             .join(",");
@@ -160,7 +181,7 @@ impl Launch {
             .extend(properties::DEFAULTS.iter().chain(properties::needed(stage)).map(|&text| text.into()));
         properties.extend_from_slice(&options.properties);
         // A dry run's lines join this stage's parts as they are.
-        if stages.get(number).is_some_and(|next| next.previous_as.is_some()) {
+        if stages.get(number).is_some_and(|next| next.previous_as.is_some() || next.query.is_some()) {
             properties.push(properties::UNCOMPRESSED.into());
         }
         let output = format!("{}/{}", self.folder, stage_name(number));
@@ -176,6 +197,8 @@ impl Launch {
                     add("-partitioner", "org.apache.hadoop.mapred.lib.KeyFieldBasedPartitioner".into())
                 }
                 Partitioning::Hash => {}
+                // A query's mapper has combined all that can be.
+                _ if stage.query.is_some() => {}
                 Partitioning::Aggregate | Partitioning::Single => {
                     add("-combiner", format!("{reducer} --combine"))
                 }
@@ -191,9 +214,17 @@ impl Launch {
             inputs: paths,
             settled: properties::settled(stage),
             output,
-            side,
+            sides,
         })
     }
+}
+
+/// Copies a file to the folder that is shipped, and gives its name there.
+fn ship(file: &Path, shipped: &Path, name: String) -> Result<PathBuf> {
+    mapreduce::open_side_file(file)
+        .and_then(|mut bytes| io::copy(&mut bytes, &mut File::create(shipped.join(&name))?))
+        .with_context(|| format!("cannot ship {}", file.display()))?;
+    Ok(name.into())
 }
 
 /// Copies the files that the mapper reads to where they are shipped from, and gives its arguments, which name the
@@ -204,18 +235,16 @@ fn ship_files(
     mapper: &Invocation<dyn FlightMapper>,
     shipped: &Path,
 ) -> Result<Vec<String>> {
-    let ship = |file: &Path, name: String| {
-        mapreduce::open_side_file(file)
-            .and_then(|mut bytes| io::copy(&mut bytes, &mut File::create(shipped.join(&name))?))
-            .with_context(|| format!("cannot ship {}", file.display()))?;
-        anyhow::Ok(PathBuf::from(name))
-    };
-    let side_file = stage.user_file().map_or(Ok(SIDE_FILE.into()), |file| ship(&file, "side-file".into()))?;
+    let side_file =
+        stage.user_file().map_or(Ok(SIDE_FILE.into()), |file| ship(&file, shipped, "side-file".into()))?;
     let mut read = run.plan.input.options.clone();
     let lookups: Vec<PathBuf> =
         read.lookup.iter().map(|path| flights::open::expand(path)).flatten_ok().try_collect()?;
-    read.lookup =
-        lookups.iter().zip(0..).map(|(file, number)| ship(file, format!("lookup-{number}"))).try_collect()?;
+    read.lookup = lookups
+        .iter()
+        .zip(0..)
+        .map(|(file, number)| ship(file, shipped, format!("lookup-{number}")))
+        .try_collect()?;
     (read.form.header, read.bad_rows.rejects) = (None, None);
     Ok([mapper.with_side_file(side_file).arguments(), spell(&read)].concat())
 }

@@ -2,12 +2,11 @@
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::io;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use engine::{part_files, uri};
+use engine::uri;
 use flights::{ScanStats, Warning};
 use mappers::task::OPEN_QUOTE_COUNTER;
 
@@ -19,7 +18,7 @@ use super::launch::Launch;
 use super::{monitor, script};
 use crate::backend::outcome::Executed;
 use crate::backend::{HadoopOptions, OpenInput, parts};
-use crate::plan::{Plan, ResultKind, Stage};
+use crate::plan::{Plan, Stage};
 
 /// Beyond this, input on the cluster is read back to find its bad rows only for `--rejects`.
 const MAX_BYTES_TO_REREAD: u64 = 1 << 30;
@@ -96,12 +95,10 @@ fn attempt(cluster: &Cluster, run: &RunContext<'_>, convert_all: bool) -> Result
         launch.jobs.iter().zip(&plan.stages).enumerate().take(last).skip(folder.finished)
     {
         let local = |name: &str| launch.scratch.path().join(format!("{name}-{at}"));
-        if let Some((previous, file)) = &job.side {
-            files.fetch_parts(previous, &local("side"))?;
-            let mut joined = File::create(file)?;
-            for part in part_files(&local("side"))? {
-                io::copy(&mut File::open(part)?, &mut joined)?;
-            }
+        for ((earlier, file), number) in job.sides.iter().zip(0..) {
+            let fetched = local(&format!("side-{number}"));
+            files.fetch_parts(earlier, &fetched)?;
+            parts::join(&fetched, file)?;
         }
         let counters = folder
             .fill(&job.output, || monitor::run(hadoop, job, &local("client"), options.shows_progress))?;
@@ -113,6 +110,7 @@ fn attempt(cluster: &Cluster, run: &RunContext<'_>, convert_all: bool) -> Result
             .iter()
             .filter(|warning| count(warning.counter()) > 0)
             .for_each(|warning| run.input.reader.notes.add(warning.text()));
+        run.input.reader.sightings.adopt(|name| count(name) > 0);
         scans.extend(account(run, stage, &counters)?);
         // A result that will be refused must not stay behind as a finished one.
         if scans.last().is_some_and(|scan| {
@@ -124,12 +122,7 @@ fn attempt(cluster: &Cluster, run: &RunContext<'_>, convert_all: bool) -> Result
     let table = if stop_after.is_none() {
         let fetched = launch.scratch.path().join("result");
         files.fetch_parts(&launch.jobs[last - 1].output, &fetched)?;
-        Some(parts::table(
-            &fetched,
-            plan.schema.clone(),
-            plan.kind == ResultKind::Rows,
-            Some(launch.scratch),
-        )?)
+        Some(parts::table(&fetched, plan.schema.clone(), plan.kind, Some(launch.scratch))?)
     } else {
         None
     };

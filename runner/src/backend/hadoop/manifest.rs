@@ -15,6 +15,8 @@ use crate::plan::{Invocation, Plan, ResultKind, file_field, spell};
 pub const MANIFEST: &str = "_flightmr.json";
 /// The folder of input that was uploaded.
 pub const INPUT: &str = "input";
+/// In that folder: what a stage without input reads, since a job needs a split.
+pub const NO_INPUT: &str = "none";
 pub const SUCCESS: &str = "_SUCCESS";
 const VERSION: u32 = 1;
 
@@ -35,6 +37,9 @@ pub struct Manifest {
     /// The type of each column, or null where its cells decide. Format 1 may lack them.
     #[serde(default)]
     types: Vec<Option<DataType>>,
+    /// If the run is a query: its plan.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    query: Option<String>,
 }
 
 /// What the last stage's part files hold.
@@ -60,6 +65,7 @@ impl Manifest {
             stages: stages.collect(),
             shape: Shape { columns: schema.names(), keys: schema.keys, main: schema.main.clone(), csv },
             types: schema.fields.iter().map(|field| field.data_type).collect(),
+            query: plan.compiled().map(|query| query.json.clone()),
         }
     }
 
@@ -78,11 +84,12 @@ impl Manifest {
         };
         let stages = |manifest: &Self| manifest.stages.concat().iter().map(respelled).collect::<Vec<_>>();
         (&self.inputs, &self.shape, stages(self)) == (&stored.inputs, &stored.shape, stages(stored))
+            && self.query == stored.query
             && options.is_ok_and(|options| spell(&options) == self.options)
     }
 
-    /// The result's columns, and whether its parts are CSV.
-    pub fn result(&self) -> (Schema, bool) {
+    /// The result's columns, and how its parts hold them.
+    pub fn result(&self) -> (Schema, ResultKind) {
         let Shape { columns, keys, main, csv } = &self.shape;
         let field = |(at, name): (usize, &String)| match self.types.get(at) {
             Some(&data_type) => Field::new(name, data_type),
@@ -90,7 +97,12 @@ impl Manifest {
             None if at >= *keys && main.is_some() && name != "column" => Field::new(name, None),
             None => file_field(name),
         };
-        (Schema::new(columns.iter().enumerate().map(field).collect(), *keys, main.as_deref()), *csv)
+        let kind = match (csv, &self.query) {
+            (true, _) => ResultKind::Rows,
+            (_, Some(_)) => ResultKind::Query,
+            _ => ResultKind::Fixed,
+        };
+        (Schema::new(columns.iter().enumerate().map(field).collect(), *keys, main.as_deref()), kind)
     }
 
     pub fn read(folder: &Path) -> Result<Self> {
@@ -119,6 +131,7 @@ impl Manifest {
             Some((stem, "csv" | "csv.gz" | "csv.bz2")) => {
                 stem.parse().is_ok_and(|number| number < self.inputs.len() && upload_stem(number) == stem)
             }
+            _ if upload == Some(NO_INPUT) => self.query.is_some(),
             _ => path == MANIFEST || (1..=self.stages.len()).any(|number| stage_name(number) == path),
         }
     }

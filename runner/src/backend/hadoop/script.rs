@@ -28,7 +28,7 @@ pub fn lines(launch: Launch, hadoop: &Hadoop) -> Result<Vec<String>> {
         fs(&put.collect_vec()),
     ];
     for job in &launch.jobs {
-        if let Some((previous, file)) = &job.side {
+        for (previous, file) in &job.sides {
             lines.push(fs(&[
                 "-getmerge",
                 &format!("{}/part-*", escape_glob(previous)),

@@ -1,0 +1,115 @@
+//! The expressions of `--where`, `--by` and `--column`.
+
+use anyhow::{Context, Result};
+use mapreduce::usage;
+use query::expr::{Evaluator, Expr, typing};
+use query::sql::LooseExpression;
+use query::value::{Chunk, Column, NULL, Type, Vector};
+
+use super::typed::{Place, Typed};
+use super::{Selection, Series};
+use crate::detect::{DateOrder, Meaning, fold};
+use crate::schema::{Failure, Schema};
+
+/// An expression with the readers of its columns in one file.
+pub(crate) struct Computed {
+    text: String,
+    expr: Expr,
+    evaluator: Evaluator,
+    columns: Vec<(Column, Typed)>,
+    failure: Failure,
+}
+
+impl Computed {
+    pub(crate) fn sql_type(&self) -> Type {
+        self.expr.of
+    }
+
+    /// Only numbers and truth values become numbers or truth values.
+    pub(crate) fn cast(self, to: Type) -> Result<Self> {
+        let (text, of) = (&self.text, self.expr.of);
+        if to <= Type::Double && of > Type::Double {
+            let needed = if to == Type::Boolean { "a condition" } else { "a number" };
+            return Err(usage(format!("{text} is a {of}, where {needed} is needed")));
+        }
+        let expr = typing::cast(self.expr, to)?;
+        Ok(Self { evaluator: Evaluator::new(&expr), expr, ..self })
+    }
+
+    /// If it fails, the task does at the end of the block.
+    pub(crate) fn read(&mut self, selection: &mut Selection<'_>) -> Vector {
+        let rows = selection.batch.len();
+        let columns =
+            self.columns.iter_mut().map(|(column, typed)| (*column, typed.read(selection))).collect();
+        let values = self.evaluator.evaluate(&Chunk { rows, columns }).with_context(|| self.text.clone());
+        values.unwrap_or_else(|error| {
+            self.failure.set(error);
+            vec![NULL; rows].into()
+        })
+    }
+}
+
+impl Schema {
+    /// Whether the text stands for a column. Names match without their punctuation, but a sign is no part of one.
+    pub(crate) fn is_name(&self, text: &str) -> bool {
+        let is_exact = || self.columns().iter().any(|column| column.eq_ignore_ascii_case(text));
+        (!text.starts_with('-') || is_exact()) && (self.find(text).is_some() || self.field(text).is_ok())
+    }
+
+    /// None if the text is one name, even of no column.
+    pub(crate) fn expression(&self, text: &str) -> Result<Option<Computed>> {
+        let is_plain = |letter: char| letter.is_alphanumeric() || " _.".contains(letter);
+        if self.is_name(text) || fold(text) == "yearmonth" {
+            return Ok(None);
+        }
+        match LooseExpression::parse(text) {
+            Ok(parsed) if !parsed.is_name => self.computed(text, &parsed).map(Some),
+            Err(error) if !text.chars().all(is_plain) => Err(usage(format!("{text}: {error}"))),
+            _ => Ok(None),
+        }
+    }
+
+    /// The type of an option's expression, or None if it is one name.
+    pub fn expression_type(&self, text: &str) -> Result<Option<Type>> {
+        Ok(self.expression(text)?.map(|computed| computed.sql_type()))
+    }
+
+    /// A name or an expression as numbers.
+    pub fn series(&self, text: &str) -> Result<Series> {
+        match self.expression(text)? {
+            Some(computed) => Ok(Series::computed(computed.cast(Type::Double)?)),
+            None => Ok(self.numbers(text)?.into()),
+        }
+    }
+
+    pub(crate) fn computed(&self, text: &str, parsed: &LooseExpression) -> Result<Computed> {
+        let names: Vec<&str> = parsed.names().filter(|name| self.is_name(name)).collect();
+        let bind = |unknown: Type| {
+            let column =
+                |name: &&str| anyhow::Ok(((*name).to_owned(), self.loose_type(name)?.unwrap_or(unknown)));
+            parsed.bind(&names.iter().map(column).collect::<Result<Vec<_>>>()?)
+        };
+        // A column whose first cells are empty may be text.
+        let expr = bind(Type::Double)
+            .or_else(|first| bind(Type::Text).map_err(|_| usage(format!("{text}: {first}"))))?;
+        let reader =
+            |column: Column| Ok((column, self.typed_at(self.place(names[column.0 as usize])?, column.1)?));
+        let columns = expr.columns().into_iter().map(reader).collect::<Result<_>>()?;
+        let (evaluator, failure) = (Evaluator::new(&expr), self.failure.clone());
+        Ok(Computed { text: text.into(), expr, evaluator, columns, failure })
+    }
+
+    /// A mapper has only the header and the columns of text to go by. None if they do not tell.
+    pub(crate) fn loose_type(&self, name: &str) -> Result<Option<Type>> {
+        let column = match self.place(name)? {
+            Place::Column(column) => column,
+            Place::Ours(_, style) => return Ok(Some(style.sql_type())),
+            _ => return Ok(None),
+        };
+        Ok(match self.meanings.of(column) {
+            Some(Meaning::Date) if self.dialect.date_order == DateOrder::Packed => Some(Type::Integer),
+            Some(meaning) => Some(meaning.sql_type()),
+            None => self.is_text(column).then_some(Type::Text),
+        })
+    }
+}

@@ -1,0 +1,88 @@
+//! A query's scan: the rows that pass its filters, as typed columns.
+
+use anyhow::Result;
+use query::expr::{Evaluator, true_rows};
+use query::stages::{POSITION, Scan};
+use query::value::{Cell, Chunk, Column};
+
+use super::typed::Typed;
+use super::{Batch, Selection};
+use crate::accounting::BatchStats;
+use crate::schema::Schema;
+
+/// The columns that are read next, and the filter that they complete.
+struct Step {
+    columns: Vec<(Column, Typed)>,
+    filter: Option<Evaluator>,
+    /// What is still needed after it.
+    kept: Vec<Column>,
+}
+
+/// Each filter narrows the rows before the next columns are read, so a cell that no one needs is never parsed.
+pub struct RowReader {
+    steps: Vec<Step>,
+    has_position: bool,
+    /// Where the split starts among all the input.
+    pub start: u64,
+    kept: Vec<bool>,
+    positions: Vec<u32>,
+}
+
+impl RowReader {
+    pub fn new(schema: &Schema, scan: &Scan) -> Result<Self> {
+        let (mut unread, mut steps) = (scan.fields.iter().collect::<Vec<_>>(), Vec::new());
+        for at in 0..=scan.filters.len() {
+            let filter = scan.filters.get(at);
+            let needed = filter.map(|filter| filter.columns());
+            let columns = unread
+                .extract_if(.., |(column, _)| needed.as_ref().is_none_or(|needed| needed.contains(column)))
+                .map(|(column, field)| Ok((*column, schema.typed(field)?)))
+                .collect::<Result<_>>()?;
+            let later = scan.filters.iter().skip(at + 1).flat_map(|filter| filter.columns());
+            let kept = later.chain(scan.kept.iter().copied()).collect();
+            steps.push(Step { columns, filter: filter.map(Evaluator::new), kept });
+        }
+        let has_position = scan.kept.contains(&POSITION);
+        Ok(Self { steps, has_position, start: 0, kept: Vec::new(), positions: Vec::new() })
+    }
+
+    /// The rows that it gives count as used.
+    pub fn read(&mut self, batch: &Batch<'_>, stats: &mut BatchStats) -> Result<Chunk> {
+        let mut chunk = Chunk::of(batch.len());
+        batch.positions.clone_into(&mut self.positions);
+        for Step { columns, filter, kept } in &mut self.steps {
+            let bad = stats.bad.len();
+            let mut selection = Selection::new(batch.narrowed(&self.positions), stats, &mut self.kept);
+            chunk
+                .columns
+                .extend(columns.iter_mut().map(|(column, typed)| (*column, typed.read(&mut selection))));
+            if stats.bad.len() > bad {
+                let sound: Vec<u32> = (0..chunk.rows as u32).filter(|&row| self.kept[row as usize]).collect();
+                chunk = chunk.gather(&sound, |_| true);
+                narrow(&mut self.positions, &sound);
+            }
+            if let Some(filter) = filter {
+                let rows = true_rows(&filter.evaluate(&chunk)?);
+                chunk = chunk.gather(&rows, |column| kept.contains(column));
+                narrow(&mut self.positions, &rows);
+            }
+            if chunk.rows == 0 {
+                return Ok(chunk);
+            }
+        }
+        if self.has_position {
+            let first = (self.start + batch.first_line()) as Cell;
+            chunk.columns.push((POSITION, self.positions.iter().map(|&at| first + Cell::from(at)).collect()));
+        }
+        stats.used += chunk.rows as u64;
+        Ok(chunk)
+    }
+}
+
+/// `rows` are in order.
+fn narrow(positions: &mut Vec<u32>, rows: &[u32]) {
+    if rows.len() < positions.len() {
+        rows.iter().enumerate().for_each(|(to, &from)| positions[to] = positions[from as usize]);
+        positions.truncate(rows.len());
+    }
+}

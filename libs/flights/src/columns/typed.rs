@@ -1,0 +1,177 @@
+//! Readers of the typed values that queries and expressions work on.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use anyhow::Result;
+use query::tree;
+use query::value::{Cell, Interner, NULL, Type, Vector, cell::of_double};
+
+use super::computed::Computed;
+use super::{Column, Field, Number, NumberFormat, Selection, Series};
+use crate::accounting::RowError;
+use crate::cell::{self, Cause, Date, RESERVED};
+use crate::detect::{DateOrder, Meaning, fold};
+use crate::schema::Schema;
+
+/// Where a field's values come from in one file.
+pub(crate) enum Place {
+    Column(usize),
+    /// One of our names, which no single column's cells spell.
+    Ours(Number, NumberFormat),
+    Expression(Computed),
+    /// A column that only the run's other files have.
+    Absent,
+}
+
+pub(crate) enum Typed {
+    Cells(Column<Cell>),
+    Texts(Column<Cell>, Rc<RefCell<Interner>>),
+    Numbers(Box<Series>, NumberFormat, Type),
+    Computed(Computed),
+    Nulls,
+}
+
+impl Typed {
+    /// A bad cell takes its row out of the selection.
+    pub(crate) fn read(&mut self, selection: &mut Selection<'_>) -> Vector {
+        let mut cells = Vec::new();
+        match self {
+            Self::Cells(column) => {
+                column.fill(&selection.batch, &mut cells);
+                let is_cause = |cell: Cell| (cell.wrapping_sub(RESERVED) as u64) < 8;
+                // Causes and NULL share all but their last bits, which a vectorised loop can test.
+                let near = |cell: &Cell| ((cell >> 32) as i32 == i32::MAX) & (*cell as i32 != -1);
+                if cells.iter().fold(false, |any, cell| any | near(cell)) {
+                    for (row, cell) in cells.iter_mut().enumerate().filter(|(_, cell)| is_cause(**cell)) {
+                        let cause = Cause::OF_CELLS[(std::mem::replace(cell, NULL) - RESERVED) as usize];
+                        selection.reject(row, RowError { column: column.index as u32, cause });
+                    }
+                }
+                cells.into()
+            }
+            Self::Texts(column, texts) => {
+                if texts.borrow_mut().renew() {
+                    column.reset();
+                }
+                column.fill(&selection.batch, &mut cells);
+                texts.borrow().vector(cells, Type::Text)
+            }
+            Self::Numbers(series, style, to) => converted(series.read(selection), *style, *to),
+            Self::Computed(computed) => computed.read(selection),
+            Self::Nulls => vec![NULL; selection.batch.len()].into(),
+        }
+    }
+}
+
+fn converted(values: impl Iterator<Item = f64>, style: NumberFormat, to: Type) -> Vector {
+    if to == Type::Integer {
+        return values.map(|value| if value.is_nan() { NULL } else { value as Cell }).collect();
+    }
+    // Files are mostly in order of date, so a value is often the one before.
+    let (mut texts, mut last) = (Interner::default(), (f64::NAN, NULL));
+    let cell = |value: f64| {
+        if value != last.0 {
+            let cell = match to {
+                _ if value.is_nan() => NULL,
+                Type::Text => texts.cell(&style.show(value)),
+                Type::Date => Date(value as u32).epoch_seconds() / 86_400,
+                Type::Boolean => Cell::from(value != 0.0),
+                _ => of_double(value),
+            };
+            last = (value, cell);
+        }
+        last.1
+    };
+    let cells = values.map(cell).collect();
+    texts.vector(cells, to)
+}
+
+/// The header's names, with a number after each that an earlier one has in any case.
+pub(crate) fn distinct_names(names: &[String]) -> Vec<String> {
+    let mut taken = foldhash::HashSet::default();
+    let distinct = |name: &String| {
+        let numbered = (1..).map(|number| format!("{name}_{number}"));
+        let is_free =
+            |other: &String| (other == name || !names.contains(other)) && taken.insert(other.to_lowercase());
+        [name.clone()].into_iter().chain(numbered).find(is_free).unwrap_or_default()
+    };
+    names.iter().map(distinct).collect()
+}
+
+impl NumberFormat {
+    pub(crate) fn sql_type(self) -> Type {
+        match self {
+            Self::Plain => Type::Integer,
+            Self::Date => Type::Date,
+            Self::YearMonth => Type::Text,
+        }
+    }
+}
+
+impl Schema {
+    /// Of a name in any of the run's headers.
+    pub(crate) fn header_place(&self, name: &str) -> Place {
+        let exact = self.columns().iter().position(|column| column == name);
+        let numbered = || distinct_names(self.columns()).iter().position(|column| column == name);
+        exact.or_else(numbered).or_else(|| self.find(name)).map_or(Place::Absent, Place::Column)
+    }
+
+    /// Of a name or an expression that the user typed.
+    pub(crate) fn place(&self, name: &str) -> Result<Place> {
+        if let Some(computed) = self.expression(name)? {
+            return Ok(Place::Expression(computed));
+        }
+        let delay = [Meaning::DepDelay, Meaning::ArrDelay]
+            .into_iter()
+            .find(|delay| fold(delay.name()) == fold(name))
+            .and_then(|delay| self.meanings.column(delay));
+        Ok(match (self.field(name)?, delay) {
+            (Field::Column(column), _) | (_, Some(column)) => Place::Column(column),
+            (Field::Number(number, style), _) => Place::Ours(number, style),
+        })
+    }
+
+    pub(crate) fn typed(&self, field: &tree::Field) -> Result<Typed> {
+        let place = if field.is_typed { self.place(&field.name)? } else { self.header_place(&field.name) };
+        self.typed_at(place, field.of)
+    }
+
+    pub(crate) fn typed_at(&self, place: Place, to: Type) -> Result<Typed> {
+        let numbers = |number: Number, style| Typed::Numbers(Box::new(number.into()), style, to);
+        let column = match place {
+            Place::Column(column) => column,
+            Place::Ours(number, style) => return Ok(numbers(number, style)),
+            Place::Expression(computed) => return computed.cast(to).map(Typed::Computed),
+            Place::Absent => return Ok(Typed::Nulls),
+        };
+        let (meaning, decimal) = (self.meanings.of(column), self.dialect.decimal);
+        if to == Type::Text {
+            let texts = Rc::new(RefCell::new(Interner::default()));
+            let shared = texts.clone();
+            let cell = move |text: &str| if text.is_empty() { NULL } else { shared.borrow_mut().cell(text) };
+            let reader = match meaning.is_some_and(Meaning::is_code) {
+                true => self.keyed(column, move |key| cell(&key)),
+                false => {
+                    self.column_of(column, move |text| if cell::is_null(text) { NULL } else { cell(text) })
+                }
+            };
+            return Ok(Typed::Texts(reader, texts));
+        }
+        if (meaning, to) == (Some(Meaning::Date), Type::Date) && self.dialect.date_order != DateOrder::Packed
+        {
+            return Ok(numbers(self.date()?, NumberFormat::Date));
+        }
+        let parse = move |text: &str| match (meaning, cell::typed(text, to, decimal)) {
+            (Some(meaning), _) if to == Type::Integer && meaning.is_flag() => cell::whole(cell::flag(text)?),
+            (Some(Meaning::Month), Err(_)) if to == Type::Integer => cell::whole(cell::month(text)?),
+            (Some(meaning), Err(_)) if to == Type::Integer && meaning.is_clock() => {
+                let minutes = cell::clock(text, decimal)?;
+                cell::whole((minutes / 60.0).floor() * 100.0 + minutes % 60.0)
+            }
+            (_, parsed) => parsed,
+        };
+        let packed = move |text: &str| parse(text).unwrap_or_else(|cause| RESERVED + cause as Cell);
+        Ok(Typed::Cells(self.column_of(column, packed)))
+    }
+}

@@ -1,0 +1,84 @@
+//! `--airline`, `--origin` and `--dest`: by code, by name, or by a part of a name that only one has.
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::test::Test;
+use crate::detect::{Meaning, fold};
+use crate::schema::{Lookups, Schema};
+
+/// Whether some words of `name` spell `wanted`, which is folded.
+fn fits(name: &str, wanted: &str) -> bool {
+    if !fold(name).contains(wanted) {
+        return false;
+    }
+    let words = name.split(|letter: char| !letter.is_alphanumeric()).map(fold).collect_vec();
+    (0..words.len())
+        .array_combinations()
+        .map(|[first, last]| first..=last)
+        .chain((0..words.len()).map(|at| at..=at))
+        .any(|run| words[run].concat() == wanted)
+}
+
+/// The codes and names that a value fits, unless it is a code or a whole name.
+fn candidates<'a>(lookups: &'a Lookups, meaning: Meaning, value: &str) -> Vec<(&'a str, &'a str)> {
+    let (wanted, code_length) = (fold(value), if meaning == Meaning::Airline { 2 } else { 3 });
+    if wanted.chars().count() <= code_length || lookups.name(meaning, &value.to_uppercase()).is_some() {
+        return Vec::new();
+    }
+    let fitting = lookups.all_names(meaning).filter(|(_, name)| fits(name, &wanted)).sorted().collect_vec();
+    if fitting.iter().any(|(_, name)| name.eq_ignore_ascii_case(value)) { Vec::new() } else { fitting }
+}
+
+/// It matches codes or names, whichever of the two the file has.
+pub(super) fn named(schema: &Schema, meaning: Meaning, typed: &[String]) -> Result<Test> {
+    let (option, mut wanted) = (format!("--{}", meaning.name()), Vec::new());
+    for typed in typed.iter().map(|typed| typed.trim()) {
+        // Names hold commas too, so a value counts both whole and as a list.
+        let is_name = typed.contains(',')
+            && schema.lookups.all_names(meaning).any(|(_, name)| name.eq_ignore_ascii_case(typed));
+        let items = typed.split(',').map(str::trim).filter(|_| !is_name);
+        for value in [typed].into_iter().chain(items).filter(|value| !value.is_empty()).unique() {
+            let fitting = candidates(&schema.lookups, meaning, value);
+            let listed = fitting.iter().map(|(code, name)| format!("{code} {name}")).collect();
+            let seen = schema.sightings.seek(&option, typed, value, listed);
+            if let [(code, _)] = fitting[..] {
+                wanted.push((code.to_lowercase(), seen.clone()));
+            }
+            wanted.push((value.to_lowercase(), seen));
+        }
+    }
+    let matcher = |column: usize| {
+        let (wanted, lookups) = (wanted.clone(), schema.lookups.clone());
+        schema.keyed(column, move |key| {
+            let name_of = |code: &str| lookups.name(meaning, &code.to_uppercase()).map(str::to_lowercase);
+            let key = key.to_lowercase();
+            let matching = wanted.iter().filter(|(value, _)| {
+                *value == key
+                    || name_of(&key).as_ref() == Some(value)
+                    || name_of(value).as_ref() == Some(&key)
+            });
+            !key.is_empty() && matching.map(|(_, seen)| seen.set()).count() > 0
+        })
+    };
+    let mut code = matcher(schema.require(meaning)?);
+    let mut name =
+        schema.meanings.column(Meaning::AirlineName).filter(|_| meaning == Meaning::Airline).map(matcher);
+    Ok(Test::of_row(move |row| Ok(Some(code.get(row) | name.as_mut().is_some_and(|name| name.get(row))))))
+}
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+
+    use super::*;
+
+    #[rstest]
+    #[case::a_word("Delta Air Lines Inc.", "delta", true)]
+    #[case::two_words_as_one("New York La Guardia", "laguardia", true)]
+    #[case::an_apostrophe("Chicago O'Hare Intl", "ohare", true)]
+    #[case::part_of_a_word("Northwest Airlines", "west", false)]
+    fn a_name_fits_by_whole_words(#[case] name: &str, #[case] wanted: &str, #[case] expected: bool) {
+        assert_eq!(fits(name, wanted), expected);
+    }
+}

@@ -1,0 +1,76 @@
+//! The types of the flights' columns, from each file's first rows.
+
+use std::io::Read;
+
+use anyhow::Result;
+use query::value::Type;
+
+use super::classify::RowClassifier;
+use crate::accounting::BatchStats;
+use crate::cell::{self, Decimal};
+use crate::columns::Batch;
+use crate::detect::{DateOrder, Meaning};
+use crate::open::Source;
+use crate::schema::Schema;
+
+/// Rows and bytes of the first file, and of each other. A stream can give its first 8 MB twice.
+pub(super) const FIRST: (usize, u64) = (20_480, 4 << 20);
+pub(super) const OTHER: (usize, u64) = (1024, 256 << 10);
+
+/// What a cell says of its column. In a column of numbers by its meaning, a word is a bad cell and says nothing.
+fn evidence(text: &str, meaning: Option<Meaning>, decimal: Decimal) -> Type {
+    let Some(meaning) = meaning.filter(|_| !cell::is_null(text)) else { return cell::type_of(text, decimal) };
+    match (meaning.sql_type(), cell::type_of(text, decimal)) {
+        (Type::Date, Type::Timestamp) if cell::clock(text, decimal) != Ok(0.0) => Type::Timestamp,
+        (Type::Integer, of @ (Type::Time | Type::Timestamp)) if meaning.is_clock() => of,
+        (Type::Integer, _) if meaning == Meaning::Weekday && cell::number(text, decimal).is_err() => {
+            Type::Text
+        }
+        (Type::Double, _) => cell::type_of_number(text, decimal).unwrap_or(Type::Null),
+        (of, _) => of,
+    }
+}
+
+/// The type of two parts of one column.
+pub(super) fn widen(one: Type, other: Type, meaning: Option<Meaning>) -> Type {
+    match cell::widen(one, other) {
+        Type::Text if meaning.is_some_and(Meaning::is_clock) => Type::Integer,
+        of => of,
+    }
+}
+
+/// For each of `columns`. It is `Null` for one whose cells are all missing.
+pub(super) fn types(
+    source: &Source,
+    schema: &Schema,
+    columns: &[usize],
+    (rows, bytes): (usize, u64),
+) -> Result<Vec<Type>> {
+    let (dialect, mut head) = (&source.dialect, Vec::new());
+    if source.peek(|input| Ok(input.take(bytes).read_to_end(&mut head)?))? as u64 == bytes {
+        head.truncate(memchr::memrchr2(b'\n', b'\r', &head).map_or(0, |end| end + 1));
+    }
+    let reader = |&column: &usize| {
+        let is_packed =
+            |meaning: &Meaning| *meaning == Meaning::Date && dialect.date_order == DateOrder::Packed;
+        let (meaning, decimal) =
+            (schema.meanings.of(column).filter(|meaning| !is_packed(meaning)), dialect.decimal);
+        (schema.column_of(column, move |text| evidence(text, meaning, decimal)), meaning, Type::Null)
+    };
+    let mut readers: Vec<_> = columns.iter().map(reader).collect();
+    let (mut classifier, mut flights, mut found, mut seen) =
+        (RowClassifier::new(schema), Vec::new(), Vec::new(), 0);
+    // What is wrong with a row is told by the scan that follows.
+    let _ = dialect.scanner().scan(&mut &head[..], &mut |block| {
+        classifier.classify(block, dialect.preamble_lines, &mut flights, &mut BatchStats::default())?;
+        flights.truncate(rows - seen);
+        for (reader, meaning, of) in readers.iter_mut().filter(|(.., of)| *of != Type::Text) {
+            reader.fill(&Batch::new(block, &flights), &mut found);
+            *of = found.iter().fold(*of, |of, &cell| if cell == of { of } else { widen(of, cell, *meaning) });
+        }
+        seen += flights.len();
+        anyhow::ensure!(seen < rows, "no need to read on");
+        Ok(())
+    });
+    Ok(readers.into_iter().map(|(.., of)| of).collect())
+}

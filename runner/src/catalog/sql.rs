@@ -1,0 +1,111 @@
+//! Analyses that are queries: the user's own, and those of the catalog.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+use flights::read::Query;
+use itertools::Itertools;
+use mappers::{DefaultKey, Grouping};
+use mapreduce::usage;
+use query::value::Type;
+
+use super::analysis::{Analysis, Columns, Definition};
+
+/// A query in the SQL that docs/sql.md describes. The request's input is its table `flights`.
+#[derive(Args, Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Sql {
+    #[arg(skip)]
+    pub query: String,
+    /// One more table, whose first line names its columns (repeatable)
+    #[arg(long = "table", value_name = "NAME=FILE", value_parser = table)]
+    pub tables: Vec<(String, PathBuf)>,
+    /// The type of a column of the flights, where its first rows mislead: BIGINT, DOUBLE, VARCHAR, BOOLEAN, DATE,
+    /// TIMESTAMP or TIME (repeatable)
+    #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = column_type)]
+    types: Vec<(String, Type)>,
+}
+
+fn table(text: &str) -> Result<(String, PathBuf), &'static str> {
+    let parts = text.split_once('=').filter(|(name, file)| !name.is_empty() && !["", "-"].contains(file));
+    parts.map(|(name, file)| (name.into(), file.into())).ok_or("write NAME=FILE, as in hubs=hubs.csv")
+}
+
+fn column_type(text: &str) -> Result<(String, Type), &'static str> {
+    let parts = text.rsplit_once('=').and_then(|(name, of)| Some((name.into(), Type::named(of.trim())?)));
+    parts.ok_or("write COLUMN=TYPE, as in flight=VARCHAR")
+}
+
+impl Sql {
+    pub fn new(query: impl Into<String>) -> Self {
+        Self { query: query.into(), ..Self::default() }
+    }
+
+    /// As `--type COLUMN=TYPE`.
+    pub fn set_type(&mut self, column: &str, of: &str) -> Result<()> {
+        self.types
+            .push(column_type(&format!("{column}={of}")).map_err(|_| usage(format!("{of} is no type")))?);
+        Ok(())
+    }
+}
+
+impl From<Sql> for Analysis {
+    fn from(sql: Sql) -> Self {
+        let mut query = Query::default();
+        (query.text, query.tables, query.types) = (sql.query, sql.tables, sql.types);
+        Self::new("sql", "The result of a query", Vec::new(), Definition::query(query, Default::default()))
+    }
+}
+
+/// The default of `--by all`.
+#[derive(Clone, Debug, Default)]
+pub struct ByNothing;
+
+impl DefaultKey for ByNothing {
+    const BY: &'static str = "all";
+}
+
+/// `select` has `{by}` before its first value, where the keys go. The first of its `values` ranks the rows.
+pub(super) fn grouped(select: &str, values: Columns<'_>, grouping: &Grouping<ByNothing>) -> Definition {
+    let keys = grouping.columns();
+    let listed = keys.iter().map(|key| format!("\"{}\",", key.replace('"', "\"\""))).join(" ");
+    let places = (1..=keys.len()).join(", ");
+    let mut query = Query::default();
+    query.text = select.replace("{by}", &listed);
+    if !keys.is_empty() {
+        query.text += &format!(" GROUP BY {places} ORDER BY {places}");
+    }
+    query.expressions = keys;
+    Definition::query(query, Definition::grouped(grouping, values, values[0].0).schema)
+}
+
+/// The catalog's entry for an analysis that is one query, with the option `--by`.
+macro_rules! query_entry {
+    ($name:literal, $about:literal, $select:literal, $values:expr) => {{
+        #[derive(clap::Args, Default, serde::Serialize)]
+        struct Options {
+            #[command(flatten)]
+            #[serde(flatten)]
+            grouping: mappers::Grouping<$crate::catalog::sql::ByNothing>,
+        }
+
+        impl Define for Options {
+            const NAME: &str = $name;
+            const ABOUT: &str = $about;
+
+            fn define(&self) -> Definition {
+                $crate::catalog::sql::grouped($select, &$values, &self.grouping)
+            }
+        }
+
+        let mut entry = CatalogEntry::of::<Options>();
+        // A query's mapper always combines.
+        entry.options = |command| {
+            Options::augment_args(command)
+                .mut_arg("no_combine", |option| option.hide(true).conflicts_with("inputs"))
+        };
+        entry
+    }};
+}
+pub(super) use query_entry;

@@ -1,0 +1,62 @@
+//! What `run` and `sql` do with a request.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::Result;
+use clap::Args;
+use flightmr::{Backend, Request, output};
+
+use super::messages::{print_counts, print_faults, print_warnings};
+use super::output::OutputOptions;
+
+#[derive(Args)]
+#[group(id = "answer")]
+pub(super) struct Options {
+    #[command(flatten)]
+    output: OutputOptions,
+    /// Also draw the result's main value, or the one that --sort names. A query's is its last column of numbers
+    #[arg(long, value_name = "FILE.svg")]
+    pub chart: Option<PathBuf>,
+    /// Print the commands that would run: a shell pipeline, or `hadoop` lines with --engine hadoop
+    #[arg(long, help_heading = "Engine")]
+    dry_run: bool,
+}
+
+/// No output may replace what the request reads, or the `query_file` that it came from.
+pub(super) fn print(
+    request: &Request,
+    backend: &Backend,
+    options: Options,
+    query_file: Option<&Path>,
+) -> Result<()> {
+    let (started, mut guarded) = (Instant::now(), request.clone());
+    guarded.input.paths.extend(query_file.map(Path::to_owned));
+    let mut guard = guarded.guard()?;
+    let destination = guard.allow(options.output.output.as_deref())?;
+    let chart = options.chart.as_deref().map(|path| guard.allow(Some(path))).transpose()?;
+    if options.dry_run {
+        let script = request.dry_run(backend)?;
+        print_warnings(&script.warnings);
+        return mapreduce::with_stdout(|out| {
+            Ok(script.lines.iter().try_for_each(|line| writeln!(out, "{line}"))?)
+        });
+    }
+    let outcome = request.run(backend)?;
+    print_faults(&outcome.summary);
+    if let Some(lines) = &outcome.explanation {
+        return destination.write(|out| Ok(lines.iter().try_for_each(|line| writeln!(out, "{line}"))?));
+    }
+    if outcome.has_table() {
+        let (table, lookups, title) = (outcome.table()?, &outcome.lookups, request.analysis.about());
+        let drawn =
+            chart.as_ref().map(|_| output::chart_of(table, request.ranking.sort.as_deref(), title, lookups));
+        let drawn = drawn.transpose()?;
+        destination.write(|out| options.output.format().write(table, lookups, out))?;
+        if let Some((chart, drawn)) = chart.zip(drawn) {
+            chart.write(|out| Ok(out.write_all(drawn.as_bytes())?))?;
+        }
+    }
+    print_counts(&outcome.summary, started);
+    Ok(())
+}

@@ -1,0 +1,111 @@
+//! A query as stages. They depend on the files, so they are made once those are open.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::Result;
+use flights::read::{BoundQuery, Query};
+use flights::{FlightReader, Source};
+use itertools::Itertools;
+use query::exec::StageOptions;
+use query::stages::{self, Input, Scan};
+use query::value::Type;
+use table::{DataType, Field};
+
+use super::{Invocation, Partitioning, Stage, StageMapper};
+
+/// The file that every task of a query reads.
+pub const PLAN_FILE: &str = "plan.json";
+
+/// What all stages of a query share.
+pub struct Compiled {
+    pub json: String,
+    /// The user's tables: each one's name beside the plan, and its file.
+    pub files: Vec<(String, PathBuf)>,
+    pub fields: Vec<Field>,
+    /// The stages in words, if the query starts with EXPLAIN.
+    pub explanation: Option<Vec<String>>,
+    pub(super) scan: Scan,
+}
+
+/// A stage's place in its query. Stages count from 0.
+#[derive(Clone)]
+pub struct QueryStage {
+    pub query: Arc<Compiled>,
+    pub number: usize,
+    /// The stage whose records it shuffles, if it reads no flights. Without one it has no input.
+    pub relays: Option<usize>,
+    /// The stages whose results have to lie beside the plan.
+    pub results: Vec<usize>,
+    /// The same of the query's files, by their names there.
+    pub tables: Vec<String>,
+    reads_flights: bool,
+    /// None if it has no reducer.
+    partitioning: Option<Partitioning>,
+}
+
+fn data_type(of: Type) -> DataType {
+    match of {
+        Type::Null | Type::Integer => DataType::Integer,
+        Type::Decimal(_) | Type::Double => DataType::Float,
+        Type::Boolean => DataType::Boolean,
+        Type::Date => DataType::Date,
+        Type::Timestamp => DataType::Timestamp,
+        _ => DataType::Text,
+    }
+}
+
+/// Its stages find the plan in their working folder.
+pub(super) fn compile(query: &Query, reader: &FlightReader, sources: &[Source]) -> Result<Vec<Stage>> {
+    let BoundQuery { compiled, files, .. } = reader.bind(query, sources)?;
+    let (plan, fields) =
+        (compiled.plan, compiled.columns.iter().map(|(name, of)| Field::new(name, data_type(*of))));
+    let (json, fields, explanation) = (plan.to_json()?, fields.collect(), compiled.explanation);
+    let query = Arc::new(Compiled { json, files, fields, explanation, scan: plan.scan });
+    let stage = |(number, stage): (usize, &stages::Stage)| {
+        let (mut results, mut tables) = (Vec::new(), Vec::new());
+        for source in stage.sources() {
+            match source {
+                stages::Source::Stage(earlier, _) => results.push(*earlier),
+                stages::Source::Table(table, _) => tables.extend_from_slice(&table.files),
+                stages::Source::Values(..) => {}
+            }
+        }
+        let partitioning = if stage.is_parallel { Partitioning::SecondarySort } else { Partitioning::Single };
+        let stage = QueryStage {
+            query: query.clone(),
+            number,
+            relays: if let Input::Stage(earlier) = stage.input { Some(earlier) } else { None },
+            results: results.into_iter().unique().collect(),
+            tables: tables.into_iter().unique().collect(),
+            reads_flights: matches!(stage.input, Input::Flights { .. }),
+            partitioning: stage.exchange.as_ref().map(|_| partitioning),
+        };
+        stage.in_folder(Path::new(""), None)
+    };
+    Ok(plan.stages.iter().enumerate().map(stage).collect())
+}
+
+impl QueryStage {
+    /// The stage, with its plan in `folder` and this much memory for each task.
+    pub fn in_folder(&self, folder: &Path, memory: Option<u64>) -> Stage {
+        let stage = StageOptions { plan: folder.join(PLAN_FILE), stage: self.number + 1, memory };
+        let reducer = Invocation::new(&reducers::sql::PROGRAM, reducers::sql::Sql { stage: stage.clone() });
+        let mapper = match self.reads_flights {
+            true => StageMapper::Flights(Invocation::new(
+                &mappers::sql::PROGRAM,
+                mappers::sql::OfFlights { stage },
+            )),
+            false => {
+                StageMapper::Rows(Invocation::new(&mappers::sql::RELAY, mappers::sql::Relay::from(stage)))
+            }
+        };
+        Stage {
+            mapper,
+            reducer: self.partitioning.map(|_| reducer),
+            partitioning: self.partitioning.unwrap_or(Partitioning::Single),
+            previous_as: None,
+            query: Some(self.clone()),
+        }
+    }
+}

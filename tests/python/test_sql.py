@@ -1,0 +1,109 @@
+"""`flightmr sql` against DuckDB: real questions, and generated queries."""
+
+import csv
+import datetime
+import decimal
+import json
+import math
+import os
+import subprocess
+from pathlib import Path
+
+import duckdb
+import pytest
+from conftest import ROOT
+from queries import TABLES, TYPES, Generator, write_tables
+
+YEAR = ROOT / "data/nycflights13"
+FILES = {"flights": "flights.csv.gz", "planes": "planes.csv.gz", "weather": "weather.csv.gz"}
+FILES |= {"airlines": "airlines.csv", "airports": "airports.csv"}
+QUESTIONS_FILE = Path(os.environ["FLIGHTMR_REAL"]).resolve().parent / "questions.tsv"
+with QUESTIONS_FILE.open() as questions:
+    QUESTIONS = {row["id"]: row["sql"] for row in csv.DictReader(questions, delimiter="\t", quoting=csv.QUOTE_NONE)}
+REFUSED = {"q69": "PIVOT"}
+# FLIGHTMR_QUERIES=20000 makes a long run.
+BATCH = 100
+BATCHES = int(os.environ.get("FLIGHTMR_QUERIES", "800")) // BATCH
+STRAINED = ["--splits=7", "--reducers=3", "--memory=64K"]
+
+
+def sql(*words, folder=None):
+    command = [ROOT / "bin/flightmr", "sql", "--format=json", *words]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+
+
+def plain(value):
+    """A cell of DuckDB's, or of our JSON, in one form."""
+    if isinstance(value, datetime.date):
+        return str(value)
+    if isinstance(value, decimal.Decimal):
+        return float(value)
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def is_same(mine, theirs):
+    if all(isinstance(cell, int | float) and not isinstance(cell, bool) for cell in (mine, theirs)):
+        return math.isclose(mine, theirs, rel_tol=1e-9, abs_tol=1e-9)
+    return type(mine) is type(theirs) and mine == theirs
+
+
+def difference(output, theirs, is_ordered):
+    """None if our JSON has DuckDB's rows."""
+
+    def key(row):
+        return [(0, round(cell + 1e-8, 5)) if isinstance(cell, int | float) else (1, str(cell), not cell) for cell in row]
+
+    mine, theirs = [list(row.values()) for row in json.loads(output)], [list(map(plain, row)) for row in theirs]
+    if len(mine) != len(theirs):
+        return f"{len(mine)} rows, where DuckDB has {len(theirs)}"
+    pairs = zip(*((rows if is_ordered else sorted(rows, key=key)) for rows in (mine, theirs)), strict=True)
+    return next((f"{a}, where DuckDB has {b}" for a, b in pairs if len(a) != len(b) or not all(map(is_same, a, b))), None)
+
+
+@pytest.fixture(scope="module")
+def year(tmp_path_factory):
+    """DuckDB with the tables, and our arguments for them. The flights are unpacked, so that they can be split."""
+    flights, peer = tmp_path_factory.mktemp("year") / "flights.csv", duckdb.connect()
+    flights.write_bytes(subprocess.check_output(["gzip", "-dc", YEAR / FILES["flights"]]))
+    for name, file in FILES.items():
+        peer.execute(f"CREATE TABLE {name} AS FROM read_csv(?, nullstr = 'NA', sample_size = -1)", [str(YEAR / file)])
+    return peer, [flights, *(f"--lookup={YEAR / FILES[name]}" for name in ("planes", "weather"))]
+
+
+@pytest.mark.parametrize("name", QUESTIONS)
+def test_a_question_has_the_rows_of_duckdb_however_it_is_split(year, name):
+    (peer, inputs), text = year, QUESTIONS[name]
+    whole = sql(text, *inputs, "--splits=1")
+    if name in REFUSED:
+        assert (whole.returncode, whole.stdout) == (2, "")
+        assert f"line 1, column 1: {REFUSED[name]} is not supported" in whole.stderr
+        return
+    assert whole.returncode == 0, whole.stderr
+    assert difference(whole.stdout, peer.execute(text).fetchall(), is_ordered=True) is None
+    for options in (["--splits=23"], STRAINED):
+        assert sql(text, *inputs, *options).stdout == whole.stdout
+
+
+@pytest.mark.parametrize("batch", range(BATCHES))
+def test_generated_queries_have_the_rows_of_duckdb(tmp_path, batch):
+    write_tables(tmp_path, batch)
+    peer, faults, compared = duckdb.connect(config={"threads": 1}), [], 0
+    # Its rewrites of a query have faults of their own, and the plain plan is the better judge.
+    peer.execute("PRAGMA disable_optimizer")
+    for name, columns in TABLES.items():
+        types = {column: TYPES[kind] for column, kind in columns.items()}
+        peer.execute(f"CREATE TABLE {name} AS FROM read_csv('{tmp_path / name}.csv', header = true, columns = {types})")
+    inputs = ["flights.csv", "--table=u=u.csv", "--table=v=v.csv"]
+    for seed in range(batch * BATCH, (batch + 1) * BATCH):
+        text, is_ordered = Generator(seed).query()
+        try:
+            theirs = peer.execute(text).fetchall()
+        except (duckdb.NotImplementedException, duckdb.BinderException, duckdb.OutOfRangeException):
+            continue
+        mine, compared = sql(text, *inputs, folder=tmp_path), compared + 1
+        fault = mine.stderr if mine.returncode else difference(mine.stdout, theirs, is_ordered)
+        if not fault and seed % 4 == 0 and sql(text, *inputs, *STRAINED, folder=tmp_path).stdout != mine.stdout:
+            fault = "other bytes with many splits and little memory"
+        faults += [f"seed {seed}: {fault.strip()}\n    {text}"] if fault else []
+    assert not faults, "\n".join(faults)
+    assert compared >= 0.9 * BATCH
