@@ -1,5 +1,6 @@
 """Synthetic files of real size: rows of nycflights13 spread over the routes of 2008."""
 
+import gzip
 import zipfile
 from collections.abc import Callable
 from functools import cache
@@ -198,6 +199,11 @@ def write_lines(path: Path) -> None:
     )
 
 
+def write_nycflights(path: Path) -> None:
+    names, rows = gzip.decompress((YEAR / "flights.csv.gz").read_bytes()).split(b"\n", 1)
+    path.write_bytes(names + b"\n" + rows * 21)
+
+
 WRITERS: dict[str, Callable[[Path], None]] = {
     "kaggle.csv": write_kaggle,
     "kaggle-small.csv": lambda path: kaggle_rows().gather_every(10).write_csv(path),
@@ -205,6 +211,7 @@ WRITERS: dict[str, Callable[[Path], None]] = {
     "bts.csv": write_bts,
     "zips": write_zips,
     "weather.csv": write_weather,
+    "nycflights.csv": write_nycflights,
     "lines.tsv": write_lines,
 }
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from files import ROOT, YEAR, make
 from peers import LAYOUTS
+from questions import against_duckdb
 from timing import line, race, run, same_rows, show
 
 HERE = Path(__file__).resolve().parent
@@ -63,6 +64,14 @@ def against_avg_delay(folder: Path) -> None:
     }
     commands["report"] = line("flightmr", "report", path, "-o", folder / "report.html")
     show("the graph analyses and the report", race(commands, unchecked=tuple(commands)))
+
+
+def headline_in_sql(folder: Path) -> None:
+    path = make(folder, "kaggle.csv")
+    text = """SELECT origin, dest, count(*), avg(dep_delay) AS mean FROM flights
+        WHERE dep_delay >= 1 AND cancelled = 0 GROUP BY ALL ORDER BY mean DESC, origin, dest LIMIT 10"""
+    commands = {"sql": line("flightmr", "sql", text, path), "run avg-delay": ours("avg-delay", "kaggle", path)}
+    show("the headline in SQL", race(commands, lambda mine, theirs: same_rows(mine, theirs.split("\n", 1)[1]), runs=15))
 
 
 def propagation(folder: Path) -> None:
@@ -220,6 +229,8 @@ SUITES: dict[str, tuple[Callable[[Path], None], str | None]] = {
     "bts": (lambda folder: against_engines(folder, "bts", QUERIES), None),
     "weather": (lambda folder: against_engines(folder, "weather", ["delay-count", "stats"]), None),
     "spark": (lambda folder: against_engines(folder, "kaggle", QUERIES[:1], ["spark-dataframe", "spark-rdd"]), None),
+    "sql-headline": (headline_in_sql, None),
+    "sql": (against_duckdb, None),
     "zips": (zips, None),
     "network": (against_avg_delay, None),
     "propagation": (propagation, None),

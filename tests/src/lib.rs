@@ -141,6 +141,7 @@ pub fn call_of(analysis: &str) -> String {
         "predict" | "evaluate" => format!("{analysis} features.csv --model model.json"),
         "weather" | "features" => format!("{analysis} in {LOOKUPS}"),
         "stats" => "stats in --by month,origin --column air_time --column arr_delay".into(),
+        "count" => "count in --by 'origin,distance // 1000'".into(),
         _ => format!("{analysis} in"),
     }
 }

@@ -6,9 +6,10 @@ use anyhow::Result;
 use clap::Args;
 use flights::read::Query;
 use itertools::Itertools;
-use mappers::{DefaultKey, Grouping};
+use mappers::{ByAirline, Grouping};
 use mapreduce::usage;
 use query::value::Type;
+use serde::Serialize;
 
 use super::analysis::{Analysis, Columns, Definition};
 
@@ -58,16 +59,19 @@ impl From<Sql> for Analysis {
     }
 }
 
-/// The default of `--by all`.
-#[derive(Clone, Debug, Default)]
-pub struct ByNothing;
-
-impl DefaultKey for ByNothing {
-    const BY: &'static str = "all";
+/// The one option of an analysis that is a query.
+#[derive(Args, Default, Serialize)]
+pub(super) struct By {
+    /// Group by airline, origin, dest, route, year, month, year-month, date, weekday, hour, tail, delayed,
+    /// any column's name, an expression such as 'distance // 500', or all
+    #[arg(long, value_name = "KEY[,KEY...]", default_value = "all")]
+    by: Vec<String>,
 }
 
 /// `select` has `{by}` before its first value, where the keys go. The first of its `values` ranks the rows.
-pub(super) fn grouped(select: &str, values: Columns<'_>, grouping: &Grouping<ByNothing>) -> Definition {
+pub(super) fn grouped(select: &str, values: Columns<'_>, options: &By) -> Definition {
+    let mut grouping = Grouping::<ByAirline>::default();
+    grouping.by = options.by.iter().cloned().chain(["all".into()]).collect();
     let keys = grouping.columns();
     let listed = keys.iter().map(|key| format!("\"{}\",", key.replace('"', "\"\""))).join(" ");
     let places = (1..=keys.len()).join(", ");
@@ -77,7 +81,7 @@ pub(super) fn grouped(select: &str, values: Columns<'_>, grouping: &Grouping<ByN
         query.text += &format!(" GROUP BY {places} ORDER BY {places}");
     }
     query.expressions = keys;
-    Definition::query(query, Definition::grouped(grouping, values, values[0].0).schema)
+    Definition::query(query, Definition::grouped(&grouping, values, values[0].0).schema)
 }
 
 /// The catalog's entry for an analysis that is one query, with the option `--by`.
@@ -87,7 +91,7 @@ macro_rules! query_entry {
         struct Options {
             #[command(flatten)]
             #[serde(flatten)]
-            grouping: mappers::Grouping<$crate::catalog::sql::ByNothing>,
+            by: $crate::catalog::sql::By,
         }
 
         impl Define for Options {
@@ -95,17 +99,11 @@ macro_rules! query_entry {
             const ABOUT: &str = $about;
 
             fn define(&self) -> Definition {
-                $crate::catalog::sql::grouped($select, &$values, &self.grouping)
+                $crate::catalog::sql::grouped($select, &$values, &self.by)
             }
         }
 
-        let mut entry = CatalogEntry::of::<Options>();
-        // A query's mapper always combines.
-        entry.options = |command| {
-            Options::augment_args(command)
-                .mut_arg("no_combine", |option| option.hide(true).conflicts_with("inputs"))
-        };
-        entry
+        CatalogEntry::of::<Options>()
     }};
 }
 pub(super) use query_entry;

@@ -7,7 +7,7 @@ macro_rules! for_each_analysis {
             $(#[$attribute])* $test:
             "avg-delay" "delay-count" "late-rate" "best-airlines" "stats" "weather" "profile"
             "prepare" "percentiles" "causes" "cancellations" "propagation" "compare" "degrees"
-            "triangles" "eigenvector" "pagerank" "cores" "features" "predict" "evaluate"
+            "triangles" "eigenvector" "pagerank" "cores" "features" "predict" "evaluate" "count"
         }
     };
     ($(#[$attribute:meta])* $test:ident: $($name:literal)*) => {

@@ -4,6 +4,7 @@
 mod analyses;
 mod bad_input;
 mod catalog;
+mod expressions;
 mod input;
 mod library;
 mod live;
@@ -12,6 +13,7 @@ mod manual;
 mod model;
 mod output;
 mod sameness;
+mod sql;
 mod stored;
 mod streaming;
 

@@ -188,6 +188,11 @@ impl Binder<'_> {
         ensure!(is_within || !name.starts_with("percentile"), "{name} needs WITHIN GROUP (ORDER BY ...)");
         refuse_any([
             (call.skips_nulls, "IGNORE NULLS in an aggregate"),
+            (
+                !call.order.is_empty()
+                    && ["quantile", "percentile", "median", "mode"].iter().any(|it| name.starts_with(it)),
+                "ORDER BY within this function",
+            ),
             (is_within && !takes_within, "WITHIN GROUP with this function"),
         ])?;
 

@@ -7,8 +7,8 @@ use foldhash::HashMap;
 use sqlparser::ast;
 
 use super::refusal::nearest;
-use super::scope::{Clause, Scope};
-use super::{Catalog, Table, Words};
+use super::scope::{Clause, Scope, find};
+use super::{Catalog, Standing, Table, Words};
 use crate::expr::{Expr, show};
 use crate::tree::Node;
 use crate::value::{Column, Type};
@@ -90,7 +90,18 @@ impl<'a> Binder<'a> {
     }
 
     pub fn resolve(&self, table: Option<&str>, name: &str) -> Result<Option<Expr>> {
-        self.scopes.iter().rev().find_map(|scope| scope.resolve(table, name).transpose()).transpose()
+        // A column of an outer query comes before a name that is only an extra one here.
+        let has = |scope: &Scope, is_extra: bool| {
+            find(&scope.columns, table, name)
+                .is_ok_and(|found| found.is_some_and(|it| (it.standing == Standing::Extra) == is_extra))
+        };
+        let is_hidden = |at: usize| {
+            has(&self.scopes[at], true)
+                && self.scopes[at].alias(name).is_none()
+                && self.scopes[..at].iter().any(|outer| has(outer, false))
+        };
+        let mut scopes = (0..self.scopes.len()).rev().filter(|&at| table.is_some() || !is_hidden(at));
+        scopes.find_map(|at| self.scopes[at].resolve(table, name).transpose()).transpose()
     }
 
     pub fn unknown(&self, table: Option<&str>, name: &str) -> anyhow::Error {

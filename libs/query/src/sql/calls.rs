@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow, bail, ensure};
 use sqlparser::ast::{self, DuplicateTreatment, FunctionArg, FunctionArgExpr, FunctionArgumentClause};
-use sqlparser::ast::{FunctionArguments, NullTreatment};
+use sqlparser::ast::{AccessExpr, FunctionArguments, NullTreatment, Subscript};
 
 use super::aggregates::AGGREGATES;
 use super::binder::Binder;
@@ -15,11 +15,12 @@ use crate::value::{Type, Value};
 
 const SHORTHANDS: &str = "coalesce ifnull nullif if mod date_part datepart date_add date grouping grouping_id \
     to_years to_months to_weeks to_days to_hours to_minutes to_seconds";
+const DERIVED: &str = "sem geomean geometric_mean weighted_avg wavg";
 /// DuckDB has them, so the nearest names would not help.
 const LACKING: &str = "list array_agg histogram unnest approx_count_distinct approx_quantile random now today \
-    current_date current_timestamp string_split str_split struct_pack columns range generate_series format age";
+    current_date current_timestamp string_split str_split struct_pack columns range generate_series age mad skewness kurtosis";
 const DATE_PARTS: &str = "year quarter month day dayofmonth dayofweek weekday dow isodow dayofyear doy week \
-    weekofyear isoyear yearweek decade hour minute second epoch";
+    weekofyear isoyear yearweek decade century hour minute second epoch";
 
 pub fn date_part(part: &str, moment: Expr) -> Result<Expr> {
     let part = part.to_ascii_lowercase();
@@ -96,10 +97,76 @@ fn scalar(name: &str, mut args: Vec<Expr>) -> Result<Expr> {
 }
 
 impl Binder<'_> {
+    /// `text[1]`, `text[2:3]` or `string_split(text, ' ')[1]`. None for any other subscript.
+    pub fn subscript(&mut self, root: &ast::Expr, chain: &[AccessExpr]) -> Option<Result<Expr>> {
+        let (root, subscript) = match (root, chain) {
+            (_, [AccessExpr::Subscript(subscript)]) => (root.clone(), subscript),
+            (
+                ast::Expr::Identifier(table),
+                [AccessExpr::Dot(ast::Expr::Identifier(name)), AccessExpr::Subscript(subscript)],
+            ) => (ast::Expr::CompoundIdentifier(vec![table.clone(), name.clone()]), subscript),
+            _ => return None,
+        };
+        let split = if let ast::Expr::Function(function) = &root { parts(function).ok() } else { None };
+        let mut bind = |name, asts: Vec<Option<&ast::Expr>>| {
+            let ends = [0, 1, -1].map(Expr::integer);
+            let bound =
+                asts.into_iter().zip(ends).map(|(ast, end)| ast.map_or(Ok(end), |ast| self.expr(ast)));
+            call(name, bound.collect::<Result<_>>()?)
+        };
+        Some(match (split.filter(|call| lists("string_split str_split split", &call.name)), subscript) {
+            (Some(Call { args, .. }), Subscript::Index { index }) if args.len() == 2 => {
+                bind("string_split[]", vec![Some(args[0]), Some(args[1]), Some(index)])
+            }
+            (None, Subscript::Index { index }) => bind("[]", vec![Some(&root), Some(index), Some(index)]),
+            (None, Subscript::Slice { lower_bound, upper_bound, stride: None }) => {
+                bind("[]", vec![Some(&root), lower_bound.as_ref(), upper_bound.as_ref()])
+            }
+            _ => return None,
+        })
+    }
+
+    /// An aggregate that is an expression of others, which get its FILTER and its OVER.
+    fn derived(&mut self, name: &str, function: &ast::Function) -> Result<Expr> {
+        let own = parts(function)?;
+        refuse_any([(own.is_distinct, &format!("DISTINCT in {name}"))])?;
+        let apply = |name: &str, args: &[&ast::Expr]| {
+            let args =
+                args.iter().map(|&arg| FunctionArg::Unnamed(FunctionArgExpr::Expr(arg.clone()))).collect();
+            let list = ast::FunctionArgumentList { duplicate_treatment: None, args, clauses: Vec::new() };
+            ast::Function {
+                name: ast::Ident::new(name).into(),
+                args: FunctionArguments::List(list),
+                ..function.clone()
+            }
+        };
+        let plain = |name: &str, args: &[&ast::Expr]| {
+            ast::Expr::Function(ast::Function { filter: None, over: None, ..apply(name, args) })
+        };
+        let mut fold = |name: &str, arg: &ast::Expr| self.function(&apply(name, &[arg]));
+        match (name, &own.args[..]) {
+            ("sem", [x]) => {
+                arithmetic(Arithmetic::Divide, fold("stddev_pop", x)?, call("sqrt", vec![fold("count", x)?])?)
+            }
+            ("geomean" | "geometric_mean", [x]) => call("exp", vec![fold("avg", &plain("ln", &[x]))?]),
+            ("weighted_avg" | "wavg", &[x, weight]) => {
+                let [left, right] = [x, weight].map(|factor| Box::new(factor.clone()));
+                let total =
+                    fold("sum", &ast::Expr::BinaryOp { left, op: ast::BinaryOperator::Multiply, right })?;
+                let (is_known, zero) = (
+                    ast::Expr::IsNotNull(Box::new(x.clone())),
+                    ast::Expr::value(ast::Value::Number("0".into(), false)),
+                );
+                arithmetic(Arithmetic::Divide, total, fold("sum", &plain("if", &[&is_known, weight, &zero]))?)
+            }
+            (_, args) => bail!("{name} does not take {} arguments", args.len()),
+        }
+    }
+
     pub fn function(&mut self, function: &ast::Function) -> Result<Expr> {
         let name = function.name.to_string().to_lowercase();
         let names = || {
-            [SHORTHANDS, AGGREGATES, WINDOW_FUNCTIONS]
+            [SHORTHANDS, DERIVED, AGGREGATES, WINDOW_FUNCTIONS]
                 .into_iter()
                 .flat_map(str::split_whitespace)
                 .chain(functions::names())
@@ -112,6 +179,9 @@ impl Binder<'_> {
             "the function {name} is not supported{}",
             nearest(&name, names())
         );
+        if lists(DERIVED, &name) {
+            return self.derived(&name, function);
+        }
         let call = parts(function)?;
         match &function.over {
             Some(over) if lists(AGGREGATES, &name) || lists(WINDOW_FUNCTIONS, &name) => {

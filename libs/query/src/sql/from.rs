@@ -6,7 +6,7 @@ use sqlparser::ast::{self, JoinConstraint, JoinOperator, TableFactor};
 
 use super::Standing;
 use super::binder::Binder;
-use super::refusal::{Place, foreign, nearest, refuse_any, unsupported};
+use super::refusal::{Place, foreign, nearest, unsupported};
 use super::scope::{Clause, Named, Relation, Scope, find, same_name};
 use super::select_list::qualified;
 use crate::expr::{Comparison, Expr, typing};
@@ -46,9 +46,11 @@ impl Binder<'_> {
                 sample: None,
                 ..
             } if with_hints.is_empty() => {
-                refuse_any([(args.is_some(), &format!("the table function {name}"))])?;
                 ensure!(name.0.len() == 1, unsupported(format!("the name {name}")));
-                (self.table(qualified(name)?.1)?, alias)
+                match args {
+                    Some(list) => (self.series(&name.to_string().to_lowercase(), &list.args)?, alias),
+                    None => (self.table(qualified(name)?.1)?, alias),
+                }
             }
             TableFactor::Derived { lateral: false, subquery, alias, sample: None } => {
                 (self.query(subquery)?, alias)

@@ -15,7 +15,9 @@ mod scalars;
 mod scope;
 mod select;
 mod select_list;
+mod series;
 mod sets;
+mod spellings;
 mod subqueries;
 mod windows;
 

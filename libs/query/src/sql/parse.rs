@@ -9,8 +9,8 @@ use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer};
 
-use super::Words;
 use super::refusal::{placed, unsupported};
+use super::{Words, spellings};
 
 pub const MAX_BYTES: usize = 1 << 20;
 const MAX_BRACKETS: usize = 50;
@@ -115,7 +115,15 @@ fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Words)> {
                     unsupported(format!("{name:?}"))
                 ));
             }
-            (_, name @ (Keyword::ASOF | Keyword::TABLESAMPLE)) => {
+            (Token::CaretAt, _) => {
+                return refuse(anyhow!("{}. Use starts_with", unsupported("the operator ^@")));
+            }
+            (_, Keyword::EXCLUDE)
+                if matches!(keyword(before), Keyword::ROW | Keyword::PRECEDING | Keyword::FOLLOWING) =>
+            {
+                return refuse(unsupported("EXCLUDE in a frame"));
+            }
+            (_, name @ (Keyword::ASOF | Keyword::TABLESAMPLE | Keyword::GLOB)) => {
                 return refuse(unsupported(format!("{name:?}")));
             }
             (_, Keyword::SAMPLE) if keyword(before) == Keyword::USING => {
@@ -130,7 +138,7 @@ fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Words)> {
         before = token;
     }
     while tokens.pop_if(|last| matches!(last.token, Token::SemiColon | Token::Whitespace(_))).is_some() {}
-    Ok((tokens, words))
+    Ok((spellings::rewrite(tokens), words))
 }
 
 fn syntax(error: ParserError) -> Error {

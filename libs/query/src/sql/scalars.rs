@@ -61,6 +61,16 @@ fn cast_to(expr: Expr, to: &DataType, lenient: bool) -> Result<Expr> {
             );
             (Type::Decimal(scale as u8), 10_i64.checked_pow(width))
         }
+        // Timestamps with a zone are those of UTC.
+        ("timestamptz" | "timestamp with time zone", [], value) => match (value, expr.of) {
+            (Some(Value::Text(text)), _) => {
+                let (day, clock, offset) =
+                    time::parse_timestamp(text).with_context(|| format!("{text:?} is no timestamp"))?;
+                return Ok(Expr::constant(day * time::DAY + clock - offset, Type::Timestamp));
+            }
+            (_, Type::Text) => return Err(unsupported("a cast of a column of text to TIMESTAMPTZ")),
+            _ => (Type::Timestamp, None),
+        },
         ("tinyint", ..) => (Type::Integer, Some(1 << 7)),
         ("smallint" | "int2", ..) => (Type::Integer, Some(1 << 15)),
         ("integer" | "int" | "int4" | "int32" | "signed", ..) if expr.of != Type::Boolean => {
@@ -170,6 +180,9 @@ impl Binder<'_> {
                 typing::case(tests, results)
             }
             Ast::Function(function) => self.function(function),
+            Ast::CompoundFieldAccess { root, access_chain } => {
+                self.subscript(root, access_chain).ok_or_else(|| unsupported(ast))?
+            }
             Ast::Extract { field, expr, .. } => {
                 date_part(field.to_string().trim_matches('\''), self.expr(expr)?)
             }
@@ -224,6 +237,10 @@ impl Binder<'_> {
                     Binary::BitwiseXor | Binary::PGExp => ("pow", false),
                     Binary::PGRegexMatch | Binary::PGRegexNotMatch => {
                         ("regexp_matches", *op != Binary::PGRegexMatch)
+                    }
+                    Binary::PGRegexIMatch | Binary::PGRegexNotIMatch => {
+                        let args = [self.exprs([left, right])?, vec![Expr::text("i")]].concat();
+                        return Ok(not_if(*op != Binary::PGRegexIMatch, call("regexp_matches", args)?));
                     }
                     Binary::PGLikeMatch | Binary::PGNotLikeMatch => {
                         ("like_escape", *op != Binary::PGLikeMatch)

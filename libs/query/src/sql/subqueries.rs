@@ -5,6 +5,7 @@ use itertools::Itertools;
 use sqlparser::ast;
 
 use super::binder::Binder;
+use super::refusal::unsupported;
 use super::scope::{Relation, Subquery};
 use crate::expr::{Comparison, Expr, typing};
 use crate::tree::{JoinKind, Mark, Node, join_subquery};
@@ -20,6 +21,11 @@ impl Binder<'_> {
             "the subquery has {} columns, and should have {width}",
             columns.len()
         );
+        let is_rollup = |node: &Node| {
+            matches!(node, Node::Group(_, grouping) if grouping.sets.is_some())
+                && !node.free_columns().is_empty()
+        };
+        ensure!(relation.node.count(&is_rollup) == 0, unsupported("grouping sets in a correlated subquery"));
         Ok((relation.node, columns))
     }
 

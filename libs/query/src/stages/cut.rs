@@ -7,7 +7,9 @@ use itertools::Itertools;
 use super::{Exchange, Flow, Input, Join, Output, POSITION, Plan, Scan, Source, Stage, Step};
 use crate::expr::{Expr, Op};
 use crate::tree::{Field, Grouping, JoinKind, Node, Origin, Sort, SortKey, join_key, push_down};
-use crate::value::Column;
+use crate::value::{Column, Type};
+
+const ANY_ROW: Column = Column(POSITION.0 - 1, Type::Boolean);
 
 type Columns = BTreeSet<Column>;
 
@@ -298,7 +300,12 @@ impl Cutter {
             // A mark asks only which rows exist, and those are mostly few.
             if right.are_spread() && (rest.is_empty() || keys.is_empty() || !matches!(left, Rows::Mapped(_)))
             {
-                right = self.exchange(right, Exchange::Group(Grouping::distinct(list(&columns[1]))));
+                // A group without keys would be there even without rows.
+                let keys = if columns[1].is_empty() { vec![ANY_ROW] } else { list(&columns[1]) };
+                if keys == [ANY_ROW] {
+                    right = right.then(Step::Compute(vec![(ANY_ROW, Expr::truth(true))]));
+                }
+                right = self.exchange(right, Exchange::Group(Grouping::distinct(keys)));
             }
         }
         let condition = (!rest.is_empty()).then(|| Expr::joined(Op::And, rest));

@@ -59,7 +59,8 @@ impl Page<'_> {
             let [on_time, cancelled] =
                 ["on_time_pct", "cancelled_pct"].map(|column| amount(table, row, column));
             format!(
-                "{on_time} arrived on time, which means less than 15 minutes late, and {cancelled} were cancelled."
+                "{on_time} arrived on time, which means less than {} minutes late, and {cancelled} were cancelled.",
+                self.min_delay
             )
         } else {
             let on_time = rounded(100.0 - table.value(row, "delayed_pct"), 1);

@@ -3,6 +3,7 @@
 mod differential;
 mod local_mode;
 mod other_clusters;
+mod sql;
 mod yarn;
 
 use std::sync::{PoisonError, RwLock, RwLockReadGuard};

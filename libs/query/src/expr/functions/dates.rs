@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use chrono::format::{self, Parsed, StrftimeItems};
 use chrono::{Datelike, Months};
 
 use super::entry::{Arguments, DOUBLE, Function, INTEGER, TEXT, TIMESTAMP, Takes, constant_text, function};
+use crate::expr::Expr;
 use crate::value::Type::{self, Date, Double, Integer, Text, Time, Timestamp};
 use crate::value::time::{self, DAY, HOUR, MINUTE, OUT_OF_RANGE, SECOND, civil, of_date};
 use crate::value::{Cell, Value};
@@ -40,6 +41,7 @@ pub const FUNCTIONS: &[Function] = &[
     part!("isoyear", |it| it.iso_week().year()),
     part!("yearweek", |it| it.iso_week().year() * 100 + it.iso_week().week() as i32),
     part!("decade", |it| it.year() / 10),
+    part!("century", |it| (it.year() + 99) / 100),
     clock_part!("hour", TIMESTAMP, HOUR, 24),
     clock_part!("hour", TIME, HOUR, 25),
     clock_part!("minute", TIMESTAMP, MINUTE, 60),
@@ -59,8 +61,19 @@ pub const FUNCTIONS: &[Function] = &[
     function("last_day", &[TIMESTAMP], Date, |a| Ok((month_start(months(a.cell(0))? + 1)? / DAY - 1).into())),
     function("date_trunc datetrunc", &[TEXT, TIMESTAMP], Timestamp, |a| bucket(unit(&a.text(0))?, a.cell(1)))
         .checked(|args| constant_text(args, 0).map_or(Ok(()), |name| unit(name).map(drop))),
-    function("time_bucket", &[INTERVAL, TIMESTAMP], Timestamp, |a| {
-        bucket((Type::Interval, a.cell(0)), a.cell(1))
+    function("time_bucket", &[Takes::Any, Takes::A(Date)], Date, |a| Ok((time_bucket(a, DAY)? / DAY).into()))
+        .checked(check_width),
+    function("time_bucket", &[Takes::Any, TIMESTAMP], Timestamp, |a| Ok(time_bucket(a, 1)?.into()))
+        .checked(check_width),
+    function("date_sub datesub", &[TEXT, TIMESTAMP, TIMESTAMP], Integer, |a| Ok(whole_units(a)?.into()))
+        .checked(|args| constant_text(args, 0).map_or(Ok(()), |name| unit(name).map(drop))),
+    function("to_timestamp", &[DOUBLE], Timestamp, |a| {
+        ensure!(a.double(0).abs() < 8e12, OUT_OF_RANGE);
+        Ok(((a.double(0) * 1e6).round() as Cell).into())
+    }),
+    function("epoch_ms", &[TIMESTAMP], Integer, |a| Ok(a.cell(0).div_euclid(1000).into())),
+    function("epoch_ms", &[INTEGER], Timestamp, |a| {
+        Ok(a.cell(0).checked_mul(1000).context(OUT_OF_RANGE)?.into())
     }),
     function("date_diff datediff", &[TEXT, TIMESTAMP, TIMESTAMP], Integer, difference)
         .checked(|args| constant_text(args, 0).map_or(Ok(()), |name| unit(name).map(drop))),
@@ -118,6 +131,40 @@ fn bucket((of, size): (Type, Cell), timestamp: Cell) -> Result<Value> {
         Type::Months => month_start(months(timestamp)?.div_euclid(size) * size)?,
         _ => timestamp - (timestamp - ORIGIN).rem_euclid(size),
     }))
+}
+
+fn check_width(args: &[Expr]) -> Result<()> {
+    ensure!(
+        matches!(args[0].of, Type::Interval | Type::Months),
+        "time_bucket takes a width such as INTERVAL '7 days'"
+    );
+    Ok(())
+}
+
+/// Months count from January 2000. The moment is in units of `scale`.
+fn time_bucket(a: &Arguments<'_>, scale: Cell) -> Result<Cell> {
+    let (size, moment) = (a.cell(0), a.cell(1).checked_mul(scale).context(OUT_OF_RANGE)?);
+    match a.types[0] {
+        Type::Months if size > 0 => {
+            month_start(months(moment)? - (months(moment)? - 2000 * 12).rem_euclid(size))
+        }
+        of => bucket((of, size), moment).map(|start| start.cell()),
+    }
+}
+
+/// The whole units between two moments. The last day of a month is as late as any day of another.
+fn whole_units(a: &Arguments<'_>) -> Result<Cell> {
+    let (start, end) = (a.cell(1).min(a.cell(2)), a.cell(1).max(a.cell(2)));
+    let count = match unit(&a.text(0))? {
+        (Type::Months, size) => {
+            let count = months(end)? - months(start)?;
+            let moved =
+                civil(start)?.checked_add_months(Months::new(count.try_into()?)).context(OUT_OF_RANGE)?;
+            (count - i64::from(moved > civil(end)?)) / size
+        }
+        (_, size) => (end - start) / size,
+    };
+    Ok(if a.cell(1) > a.cell(2) { -count } else { count })
 }
 
 /// The boundaries crossed, but for weeks, which DuckDB counts whole.

@@ -2,6 +2,7 @@
 
 mod dates;
 mod entry;
+mod formats;
 mod numbers;
 mod patterns;
 mod texts;
@@ -11,7 +12,9 @@ pub use entry::{Arguments, Function, Gives};
 use super::Expr;
 
 fn all() -> impl Iterator<Item = &'static Function> {
-    [numbers::FUNCTIONS, texts::FUNCTIONS, patterns::FUNCTIONS, dates::FUNCTIONS].into_iter().flatten()
+    [numbers::FUNCTIONS, texts::FUNCTIONS, formats::FUNCTIONS, patterns::FUNCTIONS, dates::FUNCTIONS]
+        .into_iter()
+        .flatten()
 }
 
 fn named(name: &str) -> impl Iterator<Item = &'static Function> {

@@ -60,6 +60,18 @@ pub const FUNCTIONS: &[Function] = &[
     real!("acos", f64::acos),
     real!("atan", f64::atan),
     function("atan2", &[DOUBLE, DOUBLE], Double, |a| Ok(a.double(0).atan2(a.double(1)).into())),
+    real!("cot", |angle: f64| 1.0 / angle.tan()),
+    real!("sinh", f64::sinh),
+    real!("cosh", f64::cosh),
+    real!("tanh", f64::tanh),
+    function("round_even", &[DOUBLE, INTEGER], Double, |a| Ok(round_double(a, f64::round_ties_even))),
+    function("gcd", &[INTEGER, INTEGER], Integer, |a| {
+        Ok(narrow(gcd(a.cell(0).into(), a.cell(1).into()))?.into())
+    }),
+    function("lcm", &[INTEGER, INTEGER], Integer, |a| {
+        let (one, other) = (i128::from(a.cell(0)), i128::from(a.cell(1)));
+        Ok(narrow((one * other).abs() / gcd(one, other).max(1))?.into())
+    }),
     real!("radians", f64::to_radians),
     real!("degrees", f64::to_degrees),
     function("isnan", &[DOUBLE], Boolean, |a| Ok(a.double(0).is_nan().into())),
@@ -70,6 +82,10 @@ pub const FUNCTIONS: &[Function] = &[
         .giving(Gives::Common)
         .variadic(),
 ];
+
+fn gcd(one: i128, other: i128) -> i128 {
+    if other == 0 { one.abs() } else { gcd(other, one % other) }
+}
 
 fn round_exact(a: &Arguments<'_>, divide: fn(i128, i128) -> i128) -> Result<Value> {
     let scale = i64::from(Type::scale(a.types[0]));

@@ -1,13 +1,12 @@
 //! Functions of text. Places and lengths count code points, from 1.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
 
-use super::entry::Takes::{Any, Spelled};
+use super::entry::Takes::Spelled;
 use super::entry::{Arguments, Function, INTEGER, TEXT, function};
-use crate::value::Type::{self, Boolean, Integer, Text};
-use crate::value::spell::spell;
-use crate::value::{NULL, Value, cell};
+use crate::value::Type::{Boolean, Integer, Text};
+use crate::value::{NULL, Value};
 
 /// No function makes a text longer than this many bytes out of a number.
 const MAX_MADE: i64 = 1 << 20;
@@ -65,13 +64,7 @@ pub const FUNCTIONS: &[Function] = &[
         Ok(a.text(0).chars().filter_map(change).collect::<String>().into())
     }),
     function("reverse", &[TEXT], Text, |a| Ok(a.text(0).chars().rev().collect::<String>().into())),
-    function("split_part", &[TEXT, TEXT, INTEGER], Text, |a| {
-        let (text, separator, place) = (a.text(0), a.text(1), a.cell(2));
-        let parts =
-            text.split(&*separator).filter(|part| !(separator.is_empty() && part.is_empty())).collect_vec();
-        let at = usize::try_from(if place < 0 { parts.len() as i64 + place } else { place - 1 });
-        Ok(at.ok().and_then(|at| parts.get(at).copied()).unwrap_or_default().into())
-    }),
+    function("split_part", &[TEXT, TEXT, INTEGER], Text, |a| Ok(part(a).unwrap_or_default().into())),
     function("strpos instr", &[TEXT, TEXT], Integer, |a| {
         Ok(a.text(0).find(&*a.text(1)).map_or(0, |at| length(&a.text(0)[..at]) + 1).into())
     }),
@@ -85,11 +78,36 @@ pub const FUNCTIONS: &[Function] = &[
         let letter = a.cell(0).try_into().ok().and_then(char::from_u32);
         Ok(letter.with_context(|| format!("{} is no code point", a.cell(0)))?.to_string().into())
     }),
-    function("printf", &[TEXT, Any], Text, printf).optional(1).variadic(),
+    function("unicode ord", &[TEXT], Integer, |a| {
+        Ok(a.text(0).chars().next().map_or(-1, |first| first as i64).into())
+    }),
+    function("levenshtein editdist3", &[TEXT, TEXT], Integer, |a| {
+        Ok((strsim::generic_levenshtein(&a.text(0).bytes().to_vec(), &a.text(1).bytes().to_vec()) as i64)
+            .into())
+    }),
+    function("[]", &[TEXT, INTEGER, INTEGER], Text, |a| {
+        let place = |at: usize| if a.cell(at) < 0 { length(&a.text(0)) + a.cell(at) + 1 } else { a.cell(at) };
+        Ok(slice(&a.text(0), place(1) - 1, place(2)))
+    }),
+    // As split_part, but NULL beyond the last part.
+    function(
+        "string_split[]",
+        &[TEXT, TEXT, INTEGER],
+        Text,
+        |a| Ok(part(a).map_or(Value::NULL, Value::Text)),
+    ),
 ];
 
 fn length(text: &str) -> i64 {
     text.chars().count() as i64
+}
+
+fn part(a: &Arguments<'_>) -> Option<String> {
+    let (text, separator, place) = (a.text(0), a.text(1), a.cell(2));
+    let parts =
+        text.split(&*separator).filter(|part| !(separator.is_empty() && part.is_empty())).collect_vec();
+    let at = usize::try_from(if place < 0 { parts.len() as i64 + place } else { place - 1 }).ok()?;
+    parts.get(at).map(|&part| part.to_owned())
 }
 
 /// One letter for one, as in DuckDB.
@@ -121,51 +139,4 @@ fn pad(a: &Arguments<'_>, before: bool) -> Result<Value> {
     ensure!(!filler.is_empty() && width <= MAX_MADE, "the padding is empty, or the text would be over 1 MiB");
     let padding: String = filler.chars().cycle().take((width - length(&text)) as usize).collect();
     Ok(if before { padding + &text } else { text.to_string() + &padding }.into())
-}
-
-/// `%d`, `%f` and `%s`, with the flags `-`, `+` and `0`, a width, and the decimals of `%f`.
-fn printf(a: &Arguments<'_>) -> Result<Value> {
-    if a.known().count() < a.count() {
-        return Ok(Value::NULL);
-    }
-    let (format, mut out, mut places) = (a.text(0), String::new(), 1..a.count());
-    let mut rest = &*format;
-    while let Some((before, after)) = rest.split_once('%') {
-        let end =
-            after.find(|letter: char| !"-+.0123456789".contains(letter)).context("a % has no letter")?;
-        let (specification, mut letters) = (&after[..end], after[end..].chars());
-        let sizes = specification.trim_start_matches(['-', '+', '0']);
-        let has = |flag| specification[..specification.len() - sizes.len()].contains(flag);
-        let (width, decimals) =
-            sizes.split_once('.').map_or((sizes, None), |(width, rest)| (width, Some(rest)));
-        let (width, letter) = (usize::from(format!("0{width}").parse::<u16>()?), letters.next());
-        (out, rest) = (out + before, letters.as_str());
-        if letter == Some('%') {
-            out.push('%');
-            continue;
-        }
-        let at = places.next().context("the format has more places than there are values")?;
-        let text = match (letter, a.types[at], decimals) {
-            (Some('d' | 'i'), Integer, None) => spell(a.cell(at), Integer)?,
-            (Some('s'), Text, None) => a.text(at).to_string(),
-            (Some('f'), of @ (Type::Double | Type::Decimal(_)), _) => format!(
-                "{:.1$}",
-                cell::to_double(a.cell(at), of),
-                decimals.map_or(Ok(6), str::parse::<u8>)?.into()
-            )
-            .to_lowercase(),
-            (_, of, _) => bail!("%{specification}{} is not supported for {of}", letter.unwrap_or_default()),
-        };
-        let (sign, digits) = match text.strip_prefix('-') {
-            _ if letter == Some('s') => ("", &*text),
-            Some(digits) => ("-", digits),
-            None => (if has('+') { "+" } else { "" }, &*text),
-        };
-        out += &match format!("{sign}{digits}") {
-            text if has('-') => format!("{text:<width$}"),
-            _ if has('0') => format!("{sign}{digits:0>0$}", width.saturating_sub(sign.len())),
-            text => format!("{text:>width$}"),
-        };
-    }
-    Ok((out + rest).into())
 }
