@@ -1,19 +1,24 @@
 """Real questions in SQL on nycflights13 repeated to 7 million rows, against DuckDB on the same CSV."""
 
 import csv
-import io
 import os
 import statistics
-import time
+import sys
 from pathlib import Path
 
-import duckdb
 from files import YEAR, make
 from timing import line, run, same_rows
 
 RUNS = 3
-TABLES = {"planes": "planes.csv.gz", "weather": "weather.csv.gz", "airlines": "airlines.csv", "airports": "airports.csv"}
+TABLES = {
+    "planes": "planes.csv.gz",
+    "weather": "weather.csv.gz",
+    "airlines": "airlines.csv",
+    "airports": "airports.csv",
+}
 REFUSED = {"q69"}
+# Its mode has a tie, which DuckDB breaks by the work of its threads.
+TIED = {"q92"}
 
 
 def read_questions() -> dict[str, str]:
@@ -25,16 +30,12 @@ def read_questions() -> dict[str, str]:
 
 
 def on_duckdb(text: str, flights: Path) -> tuple[float, str]:
-    """Its time leaves out the start of Python and the writing of the rows, which ours has no part like."""
-    with duckdb.connect() as peer:
-        peer.execute("SET enable_progress_bar = false")
-        for name, path in {"flights": flights, **{name: YEAR / file for name, file in TABLES.items()}}.items():
-            peer.execute(f"CREATE VIEW {name} AS FROM read_csv('{path}', nullstr = 'NA')")
-        start = time.perf_counter()
-        rows = peer.execute(text).fetchall()
-        seconds, out = time.perf_counter() - start, io.StringIO()
-    csv.writer(out).writerows([str(cell).lower() if isinstance(cell, bool) else cell for cell in row] for row in rows)
-    return seconds, out.getvalue()
+    """A view makes DuckDB look at its file once more than a query needs, so that time does not count."""
+    files = {"flights": flights, **{name: YEAR / file for name, file in TABLES.items()}}
+    tables = [f"{name}={path}" for name, path in files.items() if name in text]
+    result = run(line(sys.executable, Path(__file__).parent / "programs/with_duckdb.py", text, *tables))
+    declaring, rows = result.output.split("\n", 1)
+    return result.seconds - float(declaring), rows
 
 
 def against_duckdb(folder: Path) -> None:
@@ -44,11 +45,14 @@ def against_duckdb(folder: Path) -> None:
         lookups = [f"--lookup={YEAR / TABLES[table]}" for table in ("planes", "weather") if table in text]
         pairs = [(run(line("flightmr", "sql", text, flights, *lookups)), on_duckdb(text, flights)) for _ in range(RUNS)]
         (ours, (_, theirs)), megabytes = pairs[-1], max(result.megabytes for result, _ in pairs)
-        if not same_rows(ours.output, theirs) and (theirs or len(ours.output.splitlines()) > 1):
+        if name not in TIED and not same_rows(ours.output, theirs):
             raise SystemExit(f"DuckDB and flightmr give different answers to {name}")
         mine = statistics.median(result.seconds for result, _ in pairs)
         peer = statistics.median(seconds for _, (seconds, _) in pairs)
         ratios[name] = mine / peer
-        print(f"  {name} {mine:7.3f} s {megabytes:5.0f} MB   DuckDB {peer:7.3f} s   ours/this {mine / peer:6.3f}", flush=True)
+        print(
+            f"  {name} {mine:7.3f} s {megabytes:5.0f} MB   DuckDB {peer:7.3f} s   ours/this {mine / peer:6.3f}",
+            flush=True,
+        )
     worst = max(ratios, key=lambda name: ratios[name])
     print(f"  geometric mean {statistics.geometric_mean(ratios.values()):.3f}, worst {ratios[worst]:.3f} ({worst})")

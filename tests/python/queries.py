@@ -103,7 +103,10 @@ FOLDS = [
     ("fuzzy", "avg({distinct}{int})|avg({real})|stddev({int})|var_pop({real})|quantile_cont({int}, {share})"),
 ]
 GROUP_FOLDS = [
-    ("int", "arg_max({int}, {id})|first({int} ORDER BY {id})|last({int} ORDER BY {id})|count(DISTINCT ({int}, {text}))"),
+    (
+        "int",
+        "arg_max({int}, {id})|first({int} ORDER BY {id})|last({int} ORDER BY {id})|count(DISTINCT ({int}, {text}))",
+    ),
     ("text", "string_agg({text}, '; ' ORDER BY {id})|arg_min({text}, {id})|any_value({text} ORDER BY {id})"),
     ("fuzzy", "covar_pop({int}, {real})|covar_samp({int}, {id})|regr_slope({real}, {id})|corr({id}, {id} % 7)"),
 ]
@@ -137,7 +140,9 @@ class Generator:
         if kind == "id":
             return next(name for name in scope if name.endswith(".id"))
         if kind == "bool":
-            return f"({self.fill(TEMPLATES[kind] if depth > 0 else '{int} {op} {int}|{text} {op} {text}', scope, depth)})"
+            return (
+                f"({self.fill(TEMPLATES[kind] if depth > 0 else '{int} {op} {int}|{text} {op} {text}', scope, depth)})"
+            )
         if kind != "fuzzy" and (depth <= 0 or self.maybe(0.35)):
             columns = [name for name, own in scope.items() if own == kind]
             return self.pick(columns if columns and self.maybe(0.85) else CONSTANTS[kind])

@@ -51,13 +51,17 @@ def difference(output, theirs, is_ordered):
     """None if our JSON has DuckDB's rows."""
 
     def key(row):
-        return [(0, round(cell + 1e-8, 5)) if isinstance(cell, int | float) else (1, str(cell), not cell) for cell in row]
+        return [
+            (0, round(cell + 1e-8, 5)) if isinstance(cell, int | float) else (1, str(cell), not cell) for cell in row
+        ]
 
     mine, theirs = [list(row.values()) for row in json.loads(output)], [list(map(plain, row)) for row in theirs]
     if len(mine) != len(theirs):
         return f"{len(mine)} rows, where DuckDB has {len(theirs)}"
     pairs = zip(*((rows if is_ordered else sorted(rows, key=key)) for rows in (mine, theirs)), strict=True)
-    return next((f"{a}, where DuckDB has {b}" for a, b in pairs if len(a) != len(b) or not all(map(is_same, a, b))), None)
+    return next(
+        (f"{a}, where DuckDB has {b}" for a, b in pairs if len(a) != len(b) or not all(map(is_same, a, b))), None
+    )
 
 
 @pytest.fixture(scope="module")

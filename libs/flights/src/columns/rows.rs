@@ -1,9 +1,9 @@
 //! A query's scan: the rows that pass its filters, as typed columns.
 
 use anyhow::Result;
-use query::expr::{Evaluator, true_rows};
+use query::expr::Evaluator;
 use query::stages::{POSITION, Scan};
-use query::value::{Cell, Chunk, Column};
+use query::value::{Cell, Chunk, Column, Vector};
 
 use super::typed::Typed;
 use super::{Batch, Selection};
@@ -12,7 +12,8 @@ use crate::schema::Schema;
 
 /// The columns that are read next, and the filter that they complete.
 struct Step {
-    columns: Vec<(Column, Typed)>,
+    /// Each with the vector that it gave last, whose buffer serves again.
+    columns: Vec<(Column, Typed, Vector)>,
     filter: Option<Evaluator>,
     /// What is still needed after it.
     kept: Vec<Column>,
@@ -36,7 +37,7 @@ impl RowReader {
             let needed = filter.map(|filter| filter.columns());
             let columns = unread
                 .extract_if(.., |(column, _)| needed.as_ref().is_none_or(|needed| needed.contains(column)))
-                .map(|(column, field)| Ok((*column, schema.typed(field)?)))
+                .map(|(column, field)| Ok((*column, schema.typed(field)?, Vector::default())))
                 .collect::<Result<_>>()?;
             let later = scan.filters.iter().skip(at + 1).flat_map(|filter| filter.columns());
             let kept = later.chain(scan.kept.iter().copied()).collect();
@@ -53,18 +54,21 @@ impl RowReader {
         for Step { columns, filter, kept } in &mut self.steps {
             let bad = stats.bad.len();
             let mut selection = Selection::new(batch.narrowed(&self.positions), stats, &mut self.kept);
-            chunk
-                .columns
-                .extend(columns.iter_mut().map(|(column, typed)| (*column, typed.read(&mut selection))));
+            for (column, typed, last) in columns {
+                typed.read_into(&mut selection, last);
+                chunk.columns.push((*column, last.clone()));
+            }
             if stats.bad.len() > bad {
                 let sound: Vec<u32> = (0..chunk.rows as u32).filter(|&row| self.kept[row as usize]).collect();
                 chunk = chunk.gather(&sound, |_| true);
                 narrow(&mut self.positions, &sound);
             }
             if let Some(filter) = filter {
-                let rows = true_rows(&filter.evaluate(&chunk)?);
-                chunk = chunk.gather(&rows, |column| kept.contains(column));
-                narrow(&mut self.positions, &rows);
+                let rows = filter.select(&chunk)?;
+                if rows.len() < chunk.rows {
+                    chunk = chunk.gather(&rows, |column| kept.contains(column));
+                    narrow(&mut self.positions, &rows);
+                }
             }
             if chunk.rows == 0 {
                 return Ok(chunk);

@@ -35,7 +35,14 @@ pub(crate) enum Typed {
 impl Typed {
     /// A bad cell takes its row out of the selection.
     pub(crate) fn read(&mut self, selection: &mut Selection<'_>) -> Vector {
-        let mut cells = Vec::new();
+        self.read_with(selection, Vec::new())
+    }
+
+    pub(crate) fn read_into(&mut self, selection: &mut Selection<'_>, vector: &mut Vector) {
+        *vector = self.read_with(selection, std::mem::take(vector).into_buffer());
+    }
+
+    fn read_with(&mut self, selection: &mut Selection<'_>, mut cells: Vec<Cell>) -> Vector {
         match self {
             Self::Cells(column) => {
                 column.fill(&selection.batch, &mut cells);

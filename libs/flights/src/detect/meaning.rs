@@ -1,5 +1,8 @@
 //! What a column means, whatever a file calls it.
 
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
 use query::value::Type;
 use unicode_normalization::UnicodeNormalization;
 
@@ -77,8 +80,14 @@ impl Meaning {
 
     /// The meaning that a file's column of this name would have on its own.
     pub fn of_column(name: &str) -> Option<Self> {
-        let folded = fold(name);
-        Self::ALL.iter().copied().find(|meaning| meaning.spellings().any(|spelling| spelling == folded))
+        static BY_SPELLING: LazyLock<HashMap<&str, Meaning>> = LazyLock::new(|| {
+            Meaning::ALL
+                .iter()
+                .rev()
+                .flat_map(|&meaning| meaning.spellings().map(move |it| (it, meaning)))
+                .collect()
+        });
+        BY_SPELLING.get(&*fold(name)).copied()
     }
 
     /// Whether its cells are codes or names, which stay text even if they look like numbers.
@@ -109,6 +118,13 @@ impl Meaning {
 
 /// A name without case, spaces or punctuation: `Dep Delay` and `DEP_DELAY` both give `depdelay`.
 pub fn fold(name: &str) -> String {
+    if name.is_ascii() {
+        return name
+            .chars()
+            .filter(char::is_ascii_alphanumeric)
+            .map(|letter| letter.to_ascii_lowercase())
+            .collect();
+    }
     name.nfkc().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 

@@ -4,6 +4,7 @@ mod catalog;
 mod classify;
 mod comparison;
 mod condition;
+mod fields;
 mod filter;
 mod lookups;
 mod mapper;

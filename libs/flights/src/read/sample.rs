@@ -2,7 +2,6 @@
 
 use std::io::Read;
 
-use anyhow::Result;
 use query::value::Type;
 
 use super::classify::RowClassifier;
@@ -11,11 +10,14 @@ use crate::cell::{self, Decimal};
 use crate::columns::Batch;
 use crate::detect::{DateOrder, Meaning};
 use crate::open::Source;
+use crate::scan::Block;
 use crate::schema::Schema;
 
-/// Rows and bytes of the first file, and of each other. A stream can give its first 8 MB twice.
+/// Rows and bytes of the first file, and of each other.
 pub(super) const FIRST: (usize, u64) = (20_480, 4 << 20);
 pub(super) const OTHER: (usize, u64) = (1024, 256 << 10);
+/// A stream can give its first 8 MB twice.
+const REPLAYED: u64 = 7 << 20;
 
 /// What a cell says of its column. In a column of numbers by its meaning, a word is a bad cell and says nothing.
 fn evidence(text: &str, meaning: Option<Meaning>, decimal: Decimal) -> Type {
@@ -45,11 +47,8 @@ pub(super) fn types(
     schema: &Schema,
     columns: &[usize],
     (rows, bytes): (usize, u64),
-) -> Result<Vec<Type>> {
-    let (dialect, mut head) = (&source.dialect, Vec::new());
-    if source.peek(|input| Ok(input.take(bytes).read_to_end(&mut head)?))? as u64 == bytes {
-        head.truncate(memchr::memrchr2(b'\n', b'\r', &head).map_or(0, |end| end + 1));
-    }
+) -> Vec<Type> {
+    let dialect = &source.dialect;
     let reader = |&column: &usize| {
         let is_packed =
             |meaning: &Meaning| *meaning == Meaning::Date && dialect.date_order == DateOrder::Packed;
@@ -59,18 +58,24 @@ pub(super) fn types(
     };
     let mut readers: Vec<_> = columns.iter().map(reader).collect();
     let (mut classifier, mut flights, mut found, mut seen) =
-        (RowClassifier::new(schema), Vec::new(), Vec::new(), 0);
-    // What is wrong with a row is told by the scan that follows.
-    let _ = dialect.scanner().scan(&mut &head[..], &mut |block| {
+        (RowClassifier::new(schema), Vec::new(), Vec::new(), (0, 0));
+    let mut see = |block: &Block<'_>| {
         classifier.classify(block, dialect.preamble_lines, &mut flights, &mut BatchStats::default())?;
-        flights.truncate(rows - seen);
+        for &position in &flights {
+            (seen.0, seen.1) = (seen.0 + 1, seen.1 + block.row(position as usize).line().len() as u64);
+            if seen.0 >= rows || seen.1 >= bytes {
+                flights.retain(|&other| other <= position);
+                break;
+            }
+        }
         for (reader, meaning, of) in readers.iter_mut().filter(|(.., of)| *of != Type::Text) {
             reader.fill(&Batch::new(block, &flights), &mut found);
             *of = found.iter().fold(*of, |of, &cell| if cell == of { of } else { widen(of, cell, *meaning) });
         }
-        seen += flights.len();
-        anyhow::ensure!(seen < rows, "no need to read on");
+        anyhow::ensure!(seen.0 < rows && seen.1 < bytes, "no need to read on");
         Ok(())
-    });
-    Ok(readers.into_iter().map(|(.., of)| of).collect())
+    };
+    // What is wrong with the file is told by the scan that follows.
+    _ = source.peek(|input| dialect.scanner().scan(&mut input.take(REPLAYED), &mut see));
+    readers.into_iter().map(|(.., of)| of).collect()
 }

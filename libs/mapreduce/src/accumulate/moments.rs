@@ -21,6 +21,12 @@ impl Mean {
         self.add_term(&Term::of(value));
     }
 
+    /// Adds whole numbers, by how many they are and their sum.
+    pub fn add_whole(&mut self, count: u64, sum: i64) {
+        self.count += count;
+        self.sum.scaled += i128::from(sum) * BILLION;
+    }
+
     /// Takes out a value that was added.
     pub fn remove(&mut self, value: f64) {
         self.add(-value);

@@ -34,22 +34,61 @@ fn odd(value: f64) -> i128 {
         })
 }
 
+/// A count and a sum of small whole numbers. It takes a quarter of a state's room in the cache.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    count: i64,
+    sum: i64,
+}
+
+impl Tally {
+    /// It cannot overflow within so many.
+    pub const MAX_ROWS: usize = 1 << 31;
+
+    pub fn serves(of: &Aggregate) -> bool {
+        of.is_sorted() || matches!(of.fold, Fold::Count | Fold::Sum | Fold::Mean)
+    }
+}
+
 impl State {
-    /// Adds the rows of a chunk, each to the state of its group.
-    pub fn add_all(states: &mut [Self], of: &Aggregate, groups: &[u32], values: &[Cell], others: &[Cell]) {
+    /// Adds the rows of a chunk, each to the tally of its group, or to the state if no tally can take it.
+    pub fn add_all(
+        states: &mut [Self],
+        tallies: &mut [Tally],
+        of: &Aggregate,
+        groups: &[u32],
+        [values, others]: [&[Cell]; 2],
+    ) {
         let rows = groups.iter().map(|&group| group as usize).zip(values.iter().copied());
+        let mut add = |group: usize, value: Cell, small: i32, is_exact: bool| {
+            if !is_exact & (value != NULL) {
+                return states[group].add(of, value, value, 1);
+            }
+            tallies[group].count += i64::from(is_exact);
+            tallies[group].sum += i64::from(std::hint::select_unpredictable(is_exact, small, 0));
+        };
         match (&of.fold, of.value.of) {
             _ if of.is_sorted() || of.fold == Fold::Count => {
-                rows.for_each(|(group, value)| states[group].count += i64::from(value != NULL))
+                rows.for_each(|(group, value)| tallies[group].count += i64::from(value != NULL))
             }
-            (Fold::Sum | Fold::Mean, Type::Double) => rows
-                .filter(|&(_, value)| value != NULL)
-                .for_each(|(group, value)| states[group].add_double(double(value), 1)),
+            (Fold::Sum | Fold::Mean, Type::Double) => rows.for_each(|(group, value)| {
+                // Adding 1.5 * 2^52 leaves a whole number in the low bits, at less cost than a cast.
+                let small = (double(value) + (3_u64 << 51) as f64).to_bits() as i32;
+                add(group, value, small, f64::from(small) == double(value))
+            }),
             (Fold::Sum | Fold::Mean, _) => rows.for_each(|(group, value)| {
-                states[group].count += i64::from(value != NULL);
-                states[group].whole += i128::from(std::hint::select_unpredictable(value != NULL, value, 0));
+                add(group, value, value as i32, Cell::from(value as i32) == value)
             }),
             _ => rows.zip(others).for_each(|((group, value), &other)| states[group].add(of, value, other, 1)),
+        }
+    }
+
+    pub fn absorb(&mut self, of: &Aggregate, Tally { count, sum }: Tally) {
+        self.count += count;
+        if count > 0 && !of.is_sorted() && of.fold != Fold::Count && of.value.of == Type::Double {
+            self.mean.get_or_insert_default().add_whole(count as u64, sum);
+        } else {
+            self.whole += i128::from(sum);
         }
     }
 

@@ -6,7 +6,7 @@ use std::io::Write;
 use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
 
-use super::fold::{State, Walk, last_key};
+use super::fold::{State, Tally, Walk, last_key};
 use super::lines::{Encoder, Key, keys_of};
 use super::operator::{Collect, Emit, Next};
 use crate::expr::true_rows;
@@ -38,6 +38,9 @@ pub struct Partial<'a> {
     groups: Numbering,
     /// For each aggregate, by group.
     states: Vec<Vec<State>>,
+    /// The same, for the aggregates that they serve, and how many rows they have taken.
+    tallies: Vec<Vec<Tally>>,
+    rows: usize,
     histograms: Vec<Histogram>,
     numbers: Vec<u32>,
     /// The states' heap as it was last weighed, and the rows since.
@@ -57,6 +60,8 @@ impl<'a> Partial<'a> {
             memory,
             groups: Numbering::new(grouping.key_columns().map(|column| column.1)),
             states: vec![Vec::new(); grouping.aggregates.len()],
+            tallies: vec![Vec::new(); grouping.aggregates.len()],
+            rows: 0,
             histograms: leaders.map(histogram).collect(),
             numbers: Vec::new(),
             weighed: (0, 0),
@@ -65,12 +70,15 @@ impl<'a> Partial<'a> {
 
     fn add(&mut self, chunk: &Chunk, keys: &[&Vector]) {
         self.groups.number(keys, chunk.rows, &mut self.numbers);
-        for (of, states) in self.grouping.aggregates.iter().zip(&mut self.states) {
+        for (of, states, tallies) in
+            itertools::izip!(&self.grouping.aggregates, &mut self.states, &mut self.tallies)
+        {
             states.resize_with(self.groups.count(), State::default);
+            tallies.resize(if Tally::serves(of) { states.len() } else { 0 }, Tally::default());
             let values = chunk.get(of.value.column());
             if of.fold != Fold::First {
                 let others = of.other.as_ref().map_or(values, |other| chunk.get(other.column()));
-                State::add_all(states, of, &self.numbers, values, others);
+                State::add_all(states, tallies, of, &self.numbers, [values, others]);
                 continue;
             }
             let (encoder, mut encoded) = (Encoder::new(chunk, &keys_of(&of.keys).collect_vec()), Vec::new());
@@ -93,17 +101,18 @@ impl<'a> Partial<'a> {
     }
 
     fn is_full(&mut self, rows: usize) -> bool {
-        self.weighed.1 += rows;
+        (self.rows, self.weighed.1) = (self.rows + rows, self.weighed.1 + rows);
         // Weighing walks every state, so it waits for as many rows.
         if self.weighed.1 > self.groups.count() / 2 {
             let weigh =
                 |states: &Vec<State>| states.iter().step_by(16).map(State::heap_bytes).sum::<usize>() * 16;
             self.weighed = (self.states.iter().map(weigh).sum(), 0);
         }
-        let states: usize = self.states.iter().map(|states| states.capacity() * size_of::<State>()).sum();
+        let each = size_of::<State>() + size_of::<Tally>();
+        let states: usize = self.states.iter().map(|states| states.capacity() * each).sum();
         let values: usize =
             self.histograms.iter().map(|it| it.numbering.bytes() + it.counts.capacity() * 8).sum();
-        self.groups.bytes() + states + values + self.weighed.0 > self.memory
+        self.groups.bytes() + states + values + self.weighed.0 > self.memory || self.rows > Tally::MAX_ROWS
     }
 
     fn write_key(&self, group: usize, tag: usize, out: &mut Vec<u8>) {
@@ -143,9 +152,13 @@ impl Emit for Partial<'_> {
         let mut lines = Vec::new();
         for group in 0..self.groups.count() {
             self.write_key(group, 0, &mut lines);
-            for states in &self.states {
+            for (of, states, tallies) in
+                itertools::izip!(&self.grouping.aggregates, &mut self.states, &self.tallies)
+            {
+                let mut state = std::mem::take(&mut states[group]);
+                state.absorb(of, tallies.get(group).copied().unwrap_or_default());
                 lines.push(b'\t');
-                states[group].encode(&mut lines);
+                state.encode(&mut lines);
             }
             end_line(&mut lines, out)?;
         }

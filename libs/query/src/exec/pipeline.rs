@@ -16,7 +16,7 @@ use super::shuffle_join::{Matcher, Tagger};
 use super::sorter::Sorter;
 use super::store::Store;
 use super::{order, window};
-use crate::expr::{Evaluator, true_rows};
+use crate::expr::Evaluator;
 use crate::stages::{Exchange, Flow, Join, Plan, Source, Stage, Step, result_name};
 use crate::tree::{Field, TableFiles};
 use crate::value::{Builder, CHUNK_ROWS, Chunk, Column};
@@ -213,7 +213,7 @@ struct Filter<'a>(Evaluator, &'a [Column]);
 
 impl Operator for Filter<'_> {
     fn push(&mut self, chunk: Chunk, next: Next<'_>) -> Result<()> {
-        let rows = true_rows(&self.0.evaluate(&chunk)?);
+        let rows = self.0.select(&chunk)?;
         next(chunk.gather(&rows, |column| self.1.contains(column)))
     }
 }

@@ -71,6 +71,24 @@ impl Evaluator {
         }
     }
 
+    /// The places of the rows for which it is true.
+    pub fn select(&mut self, chunk: &Chunk) -> Result<Vec<u32>> {
+        // Most filters compare a column with a constant, which needs no vector of answers.
+        if let (Op::Compare(op), [left, right]) = (&self.op, &self.args[..])
+            && let (Op::Column(id), Op::Constant(Value::Cell(limit))) = (&left.op, &right.op)
+            && let Some(range) = kernels::range_of(*op, cell::ordered(*limit, left.of))
+        {
+            let (cells, width) =
+                (chunk.get(Column(*id, left.of)).iter(), range.end().abs_diff(*range.start()));
+            let is_within = |rank: Cell| rank.wrapping_sub(*range.start()) as u64 <= width;
+            return Ok(match left.of {
+                Type::Double => rows_where(cells.map(|&cell| is_within(cell::rank(cell)))),
+                _ => rows_where(cells.map(|&cell| is_within(cell))),
+            });
+        }
+        Ok(true_rows(&self.evaluate(chunk)?))
+    }
+
     fn apply(&mut self, vectors: &[Vector], rows: usize) -> Result<Vector> {
         let (from, to) = (self.args.first().map_or(Type::Null, |arg| arg.of), self.of);
         Ok(match (&self.op, vectors) {

@@ -1,5 +1,7 @@
 //! The operators that are cheaper to compute than to remember: one loop over a column each.
 
+use std::ops::RangeInclusive;
+
 use anyhow::{Result, ensure};
 
 use super::{Arithmetic, Comparison};
@@ -68,6 +70,20 @@ pub fn compare(op: Comparison, of: Type, left: &Vector, right: &Vector) -> Vecto
         Comparison::Greater => by(of, right, left, |a, b| a < b),
         Comparison::AtLeast => by(of, right, left, |a, b| a <= b),
     }
+}
+
+/// The ranks that compare so with `limit`, if they are one range that is not empty. It never holds NULL.
+pub fn range_of(op: Comparison, limit: Cell) -> Option<RangeInclusive<Cell>> {
+    let range = match op {
+        _ if limit == NULL => return None,
+        Comparison::Unequal => return None,
+        Comparison::Equal => limit..=limit,
+        Comparison::Less => Cell::MIN..=limit.checked_sub(1)?,
+        Comparison::AtMost => Cell::MIN..=limit,
+        Comparison::Greater => limit + 1..=NULL - 1,
+        Comparison::AtLeast => limit..=NULL - 1,
+    };
+    (!range.is_empty()).then_some(range)
 }
 
 pub fn same(of: Type, left: &Vector, right: &Vector) -> Vector {

@@ -101,6 +101,11 @@ impl Vector {
         self.heap.as_ref().map(|heap| heap.id)
     }
 
+    /// Its buffer, to be filled anew, unless another vector shares that.
+    pub fn into_buffer(self) -> Vec<Cell> {
+        Arc::into_inner(self.cells).unwrap_or_default()
+    }
+
     /// Other cells of the same heap.
     pub fn with_cells(&self, cells: Vec<Cell>) -> Self {
         Self { cells: Arc::new(cells), heap: self.heap.clone() }
