@@ -17,8 +17,6 @@ TABLES = {
     "airports": "airports.csv",
 }
 REFUSED = {"q69"}
-# Its mode has a tie, which DuckDB breaks by the work of its threads.
-TIED = {"q92"}
 
 
 def read_questions() -> dict[str, str]:
@@ -45,7 +43,7 @@ def against_duckdb(folder: Path) -> None:
         lookups = [f"--lookup={YEAR / TABLES[table]}" for table in ("planes", "weather") if table in text]
         pairs = [(run(line("flightmr", "sql", text, flights, *lookups)), on_duckdb(text, flights)) for _ in range(RUNS)]
         (ours, (_, theirs)), megabytes = pairs[-1], max(result.megabytes for result, _ in pairs)
-        if name not in TIED and not same_rows(ours.output, theirs):
+        if not same_rows(ours.output, theirs):
             raise SystemExit(f"DuckDB and flightmr give different answers to {name}")
         mine = statistics.median(result.seconds for result, _ in pairs)
         peer = statistics.median(seconds for _, (seconds, _) in pairs)

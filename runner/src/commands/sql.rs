@@ -25,7 +25,7 @@ pub fn command() -> Command {
     let help = "The query, and then the files, folders or globs that are its table `flights`; - is standard input; \
                 a URI such as hdfs://... with --engine hadoop";
     command
-        .mut_arg("inputs", |inputs| inputs.required(false).value_name("QUERY> <INPUT").help(help))
+        .mut_arg("inputs", |inputs| inputs.required(false).value_name("QUERY, INPUT").help(help))
         .override_usage("flightmr sql [OPTIONS] <QUERY> [INPUT]...\n       flightmr sql [OPTIONS] --file <FILE> [INPUT]...")
         .about("Answer a question in SQL")
         .long_about(None)

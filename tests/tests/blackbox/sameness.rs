@@ -52,6 +52,7 @@ fn a_shell_pipeline_gives_the_cells_of_run(call: &str) {
     let piped = pipeline.replace(&format!(" {file}"), &format!(" < <(cat {file})"));
     let combined = piped.split(" | ").map(|step| {
         match step.split_once("-reducer").filter(|(name, _)| !name.contains(' ')) {
+            Some(("sql", _)) => format!("{} --combine | {step}", step.lines().next().unwrap()),
             Some((name, _)) => format!("{name}-reducer --combine | {step}"),
             None => step.to_owned(),
         }

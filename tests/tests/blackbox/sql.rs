@@ -89,6 +89,7 @@ fn answer(query: &str, options: &str) -> String {
     "--map arr_delay=DepDelay",
     "n\n4\n"
 )]
+#[case::the_first_mode("SELECT mode(origin) AS m FROM flights", "--splits 3", "m\nJFK\n")]
 #[case::a_formula_stays_text("SELECT '=1+1' AS \"@a\" FROM flights LIMIT 1", "", "'@a\n'=1+1\n")]
 #[case::json(
     "SELECT '' AS a, NULL AS b, true AS c, 1.50 AS d, '7' AS e, 1 / 0 AS f FROM flights LIMIT 1",

@@ -29,8 +29,7 @@ impl Computed {
     pub(crate) fn cast(self, to: Type) -> Result<Self> {
         let (text, of) = (&self.text, self.expr.of);
         if to <= Type::Double && of > Type::Double {
-            let needed = if to == Type::Boolean { "a condition" } else { "a number" };
-            return Err(usage(format!("{text} is a {of}, where {needed} is needed")));
+            return Err(usage(format!("{text} is a {of}, where a number is needed")));
         }
         let expr = typing::cast(self.expr, to)?;
         Ok(Self { evaluator: Evaluator::new(&expr), expr, ..self })
@@ -83,11 +82,17 @@ impl Schema {
     }
 
     pub(crate) fn computed(&self, text: &str, parsed: &LooseExpression) -> Result<Computed> {
-        let names: Vec<&str> = parsed.names().filter(|name| self.is_name(name)).collect();
+        let mut names: Vec<&str> = parsed.names().filter(|name| self.is_name(name)).collect();
+        let used = names.len();
+        // The others are only there to be suggested.
+        let is_unused = |name: &&String| !parsed.names().any(|word| word.eq_ignore_ascii_case(name));
+        names.extend(self.columns().iter().filter(is_unused).map(String::as_str));
         let bind = |unknown: Type| {
-            let column =
-                |name: &&str| anyhow::Ok(((*name).to_owned(), self.loose_type(name)?.unwrap_or(unknown)));
-            parsed.bind(&names.iter().map(column).collect::<Result<Vec<_>>>()?)
+            let column = |(at, name): (usize, &&str)| {
+                let of = if at < used { self.loose_type(name)? } else { None };
+                anyhow::Ok(((*name).to_owned(), of.unwrap_or(unknown)))
+            };
+            parsed.bind(&names.iter().enumerate().map(column).collect::<Result<Vec<_>>>()?)
         };
         // A column whose first cells are empty may be text.
         let expr = bind(Type::Double)

@@ -10,6 +10,7 @@ use serde::{Serialize, Serializer};
 
 use super::comparison::Comparison;
 use super::test::Test;
+use crate::detect::fold;
 use crate::schema::Schema;
 
 const MAX_DEPTH: usize = 50;
@@ -171,6 +172,11 @@ impl Term {
             (None, Err(error)) => {
                 Err(format!("{error}. Write COLUMN OP VALUE, as in 'dep_delay>=15', or a condition in SQL"))
             }
+            (None, Ok(parsed))
+                if parsed.is_name && !FLAGS.split(' ').any(|flag| fold(flag) == fold(text)) =>
+            {
+                Err("write COLUMN OP VALUE, as in 'dep_delay>=15'".into())
+            }
             (comparison, expression) => Ok(Self::Single(text.into(), comparison, expression)),
         }
     }
@@ -186,9 +192,15 @@ impl Term {
             Self::Any(terms) => all(terms).map(Test::Any),
             Self::Single(text, comparison, parsed) => {
                 let expression = || match parsed {
-                    Ok(parsed) => {
-                        Ok(Test::Expression(schema.computed(text, parsed)?.cast(Type::Boolean)?.into()))
-                    }
+                    Ok(parsed) => match schema.computed(text, parsed)? {
+                        computed if parsed.is_name || computed.sql_type() == Type::Boolean => {
+                            Ok(Test::Expression(computed.cast(Type::Boolean)?.into()))
+                        }
+                        computed => Err(usage(format!(
+                            "--where: {text} is a {}, where a condition is needed",
+                            computed.sql_type()
+                        ))),
+                    },
                     Err(error) => Err(usage(format!("--where: {text}: {error}"))),
                 };
                 comparison.as_ref().map_or_else(expression, |comparison| comparison.plan(schema, &expression))

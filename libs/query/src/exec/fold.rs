@@ -1,5 +1,7 @@
 //! The state of one aggregate for one group or frame. No result depends on the order of rows or of merges.
 
+use std::cmp::Reverse;
+
 use anyhow::{Context, Result, ensure};
 use mapreduce::accumulate::{Accumulator, Centred, Comoments, Mean, Tokens};
 
@@ -246,8 +248,8 @@ pub struct Walk {
     seen: i64,
     /// A quantile's two neighbours, or the result so far.
     found: [Option<Value>; 2],
-    /// How often the mode was seen.
-    most: i64,
+    /// How often the mode was seen, and how early.
+    most: (i64, Reverse<Cell>),
 }
 
 /// The places, from 0, of the values that a quantile of `total` lies between, and how far from the first.
@@ -261,8 +263,8 @@ fn places(numerator: i64, denominator: i64, is_continuous: bool, total: i64) -> 
 }
 
 impl Walk {
-    /// The next value comes `times` times, of `total` in all. A DISTINCT one counts once.
-    pub fn take(&mut self, of: &Aggregate, value: &Value, times: i64, total: i64) {
+    /// The next value comes `times` times, of `total` in all, and `first` at this position. A DISTINCT one counts once.
+    pub fn take(&mut self, of: &Aggregate, value: &Value, (times, first): (i64, Cell), total: i64) {
         let (times, found) = (if of.is_distinct { 1 } else { times }, &mut self.found);
         match (&of.fold, value) {
             (&Fold::Quantile { numerator, denominator, is_continuous }, _) => {
@@ -273,7 +275,9 @@ impl Walk {
                     }
                 }
             }
-            (Fold::Mode, _) if times > self.most => (self.most, found[0]) = (times, Some(value.clone())),
+            (Fold::Mode, _) if (times, Reverse(first)) > self.most => {
+                (self.most, found[0]) = ((times, Reverse(first)), Some(value.clone()))
+            }
             (Fold::Mode, _) => {}
             (Fold::Product, _) => {
                 let so_far = found[0].as_ref().map_or(1.0, |product| double(product.cell()));

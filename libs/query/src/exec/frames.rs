@@ -147,6 +147,13 @@ impl<'a> Caller<'a> {
                     (before - larger) / small
                 }
             }
+            &WindowFunction::Shift { offset, skips_nulls: true, .. } => {
+                let rows = if offset < 0 { partition.start..*row } else { row + 1..partition.end };
+                match self.known(&rows, offset > 0)?.filter(|other| rows.contains(other)) {
+                    Some(other) => self.cursors[1][0].copy(other, texts)?,
+                    None => self.cursors[0][1].copy(*row, texts)?,
+                }
+            }
             WindowFunction::Shift { offset, .. } => match row.checked_add_signed(*offset as isize) {
                 Some(other) if partition.contains(&other) => self.cursors[0][0].copy(other, texts)?,
                 _ => self.cursors[0][1].copy(*row, texts)?,
@@ -211,7 +218,7 @@ impl<'a> Caller<'a> {
             (.., values) => {
                 let mut walk = Walk::default();
                 for (keys, &times) in values {
-                    walk.take(of, &last_key(&of.keys, keys)?, times, self.state.count);
+                    walk.take(of, &last_key(&of.keys, keys)?, (times, 0), self.state.count);
                 }
                 walk.result(of, self.state.count)?
             }

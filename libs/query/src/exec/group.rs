@@ -18,8 +18,9 @@ const BUFFER: usize = 64 << 10;
 
 /// The first aggregate that needs the same values as this one, whose records serve both.
 fn leader(grouping: &Grouping, of: &Aggregate) -> usize {
-    let shares =
-        |other: &&Aggregate| other.is_sorted() && (&other.value, &other.keys) == (&of.value, &of.keys);
+    let shares = |other: &&Aggregate| {
+        other.is_sorted() && (&other.value, &other.other, &other.keys) == (&of.value, &of.other, &of.keys)
+    };
     grouping.aggregates.iter().take_while(|other| !shares(other)).count()
 }
 
@@ -29,6 +30,8 @@ struct Histogram {
     keys: Vec<Key>,
     numbering: Numbering,
     counts: Vec<i64>,
+    /// For a mode: the least position of each.
+    firsts: Vec<Cell>,
 }
 
 /// Combines rows in a table, which it writes out when it is full.
@@ -53,7 +56,13 @@ impl<'a> Partial<'a> {
         let histogram = |(aggregate, of): (usize, &Aggregate)| {
             let numbering =
                 Numbering::new([Type::Integer].into_iter().chain(of.keys.iter().map(|key| key.expr.of)));
-            Histogram { aggregate, keys: keys_of(&of.keys).collect(), numbering, counts: Vec::new() }
+            Histogram {
+                aggregate,
+                keys: keys_of(&of.keys).collect(),
+                numbering,
+                counts: Vec::new(),
+                firsts: Vec::new(),
+            }
         };
         Self {
             grouping,
@@ -88,7 +97,7 @@ impl<'a> Partial<'a> {
                 states[self.numbers[row] as usize].add_keys(&encoded);
             }
         }
-        for Histogram { aggregate, keys, numbering, counts } in &mut self.histograms {
+        for Histogram { aggregate, keys, numbering, counts, firsts } in &mut self.histograms {
             let values = chunk.get(self.grouping.aggregates[*aggregate].value.column());
             let rows = true_rows(&values.iter().map(|&value| Cell::from(value != NULL)).collect_vec());
             let groups: Vector = rows.iter().map(|&row| self.numbers[row as usize].into()).collect();
@@ -96,6 +105,14 @@ impl<'a> Partial<'a> {
                 (keys.iter().map(|(key, _)| chunk.get(*key).gather(&rows)).collect_vec(), Vec::new());
             numbering.number(&[&groups].into_iter().chain(&keys).collect_vec(), rows.len(), &mut numbers);
             counts.resize(numbering.count(), 0);
+            if let Some(positions) = &self.grouping.aggregates[*aggregate].other {
+                firsts.resize(counts.len(), NULL);
+                for (&number, &position) in
+                    numbers.iter().zip(chunk.get(positions.column()).gather(&rows).iter())
+                {
+                    firsts[number as usize] = position.min(firsts[number as usize]);
+                }
+            }
             numbers.into_iter().for_each(|number| counts[number as usize] += 1);
         }
     }
@@ -110,8 +127,11 @@ impl<'a> Partial<'a> {
         }
         let each = size_of::<State>() + size_of::<Tally>();
         let states: usize = self.states.iter().map(|states| states.capacity() * each).sum();
-        let values: usize =
-            self.histograms.iter().map(|it| it.numbering.bytes() + it.counts.capacity() * 8).sum();
+        let values: usize = self
+            .histograms
+            .iter()
+            .map(|it| it.numbering.bytes() + (it.counts.capacity() + it.firsts.capacity()) * 8)
+            .sum();
         self.groups.bytes() + states + values + self.weighed.0 > self.memory || self.rows > Tally::MAX_ROWS
     }
 
@@ -162,7 +182,7 @@ impl Emit for Partial<'_> {
             }
             end_line(&mut lines, out)?;
         }
-        for Histogram { aggregate, keys, numbering, counts } in &self.histograms {
+        for Histogram { aggregate, keys, numbering, counts, firsts } in &self.histograms {
             for (number, &count) in counts.iter().enumerate() {
                 let cells = numbering.key(number);
                 self.write_key(cells[0] as usize, aggregate + 1, &mut lines);
@@ -171,6 +191,10 @@ impl Emit for Partial<'_> {
                 }
                 lines.push(b'\t');
                 encode::write_integer(&mut lines, count);
+                firsts
+                    .get(number)
+                    .into_iter()
+                    .for_each(|&first| encode::write_integer(&mut lines, first.min(NULL - 1)));
                 end_line(&mut lines, out)?;
             }
         }
@@ -187,8 +211,8 @@ pub struct Final<'a> {
     /// The encoded key of the group at hand, whose cells are in `rows` already.
     group: Option<Vec<u8>>,
     states: Vec<(State, Walk)>,
-    /// What follows the group's key in the last record of a value, and its count so far.
-    value: (Vec<u8>, i64),
+    /// What follows the group's key in the last record of a value, and its count and first position so far.
+    value: (Vec<u8>, i64, Cell),
     is_empty: bool,
 }
 
@@ -214,7 +238,7 @@ impl<'a> Final<'a> {
                 itertools::izip!(&self.grouping.aggregates, &self.leaders, &mut self.states)
             {
                 if own == leader {
-                    walk.take(of, &value, times, state.count);
+                    walk.take(of, &value, (times, self.value.2), state.count);
                 }
             }
         }
@@ -263,8 +287,10 @@ impl Collect for Final<'_> {
         if rest != self.value.0 {
             self.end_value()?;
             rest.clone_into(&mut self.value.0);
+            self.value.2 = NULL;
         }
         self.value.1 += encode::read_integer(&mut value).context(FOREIGN)?;
+        self.value.2 = self.value.2.min(encode::read_integer(&mut value).unwrap_or(NULL));
         Ok(())
     }
 

@@ -167,7 +167,12 @@ impl Bound<'_> {
             )?,
             ("quantile" | "quantile_disc" | "percentile_disc", [x, share]) => quantile(x, share, false)?,
             ("quantile_cont" | "percentile_cont", [x, share]) => quantile(x, share, true)?,
-            ("mode", [x]) => sorted(Fold::Mode, x.clone(), x.of),
+            ("mode", [x]) => {
+                let is_position =
+                    |key: &&SortKey| key.expr.of == Type::Integer && key.way == Direction::default();
+                let position = self.order.first().filter(is_position).map(|key| key.expr.clone());
+                Aggregate { other: position, ..sorted(Fold::Mode, x.clone(), x.of) }
+            }
             (_, args) => match (statistic(name), args) {
                 (Some((wanted, 1)), [x]) => fold(Fold::Statistic(wanted), double(name, x)?, Type::Double),
                 (Some((wanted, 2)), [y, x]) => Aggregate {
@@ -226,7 +231,7 @@ impl Binder<'_> {
         let bound = Bound { name, args, row, order, is_window };
         let mut aggregate = bound.aggregate()?;
         if let Some(key) = call.within.first() {
-            aggregate.keys[0].way = self.sort_key(key)?.way;
+            (aggregate.keys[0].way, aggregate.other) = (self.sort_key(key)?.way, None);
         }
         match aggregate.fold {
             _ if !call.is_distinct || matches!(name, "min" | "max" | "bool_and" | "bool_or") => {}
@@ -261,6 +266,7 @@ impl Binder<'_> {
         let used = aggregate
             .other
             .iter()
+            .filter(|_| aggregate.fold != Fold::Mode)
             .chain([&aggregate.value])
             .flat_map(|operand| scope.inputs(operand))
             .collect_vec();

@@ -90,7 +90,7 @@ fn scalar(name: &str, mut args: Vec<Expr>) -> Result<Expr> {
             Some(Value::Text(part)) => date_part(part, next()),
             _ => Err(unsupported("a part of a date that is no constant")),
         },
-        (_, 1) if name.starts_with("to_") => typing::interval(next(), &name[3..]),
+        (_, 1) if name.starts_with("to_") && lists(SHORTHANDS, name) => typing::interval(next(), &name[3..]),
         _ if lists(SHORTHANDS, name) => bail!("{name} does not take {count} arguments"),
         _ => call(name, args),
     }

@@ -92,6 +92,7 @@ fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Words)> {
         .tokenize_with_location()
         .map_err(|error| placed(error.location.line, error.location.column, error.message))?;
     let (mut words, mut depth, mut operators, mut before) = (Words::default(), 0_usize, 0, &Token::EOF);
+    let (mut cases, mut negations) = (0_usize, 0);
     for TokenWithSpan { token, span } in tokens.iter().filter(|it| !matches!(it.token, Token::Whitespace(_)))
     {
         let refuse = |message: Error| Err(placed(span.start.line, span.start.column, message));
@@ -101,10 +102,17 @@ fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Words)> {
             Token::Comma | Token::Number(..) | Token::SingleQuotedString(_) => {}
             _ => operators += 1,
         }
+        // The parser takes a keyword that nests too deeply for a name, and so would report something else.
+        match keyword(token) {
+            Keyword::CASE => cases += 1,
+            Keyword::END => cases = cases.saturating_sub(1),
+            _ => {}
+        }
+        negations = if keyword(token) == Keyword::NOT { negations + 1 } else { 0 };
         let starts = matches!(before, Token::EOF | Token::LParen);
         match (token, keyword(token)) {
-            _ if depth > MAX_BRACKETS => {
-                return refuse(anyhow!("brackets may nest at most {MAX_BRACKETS} deep"));
+            _ if depth.max(cases).max(negations) > MAX_BRACKETS => {
+                return refuse(anyhow!("brackets, CASE and NOT may nest at most {MAX_BRACKETS} deep"));
             }
             _ if operators > MAX_OPERATORS => {
                 return refuse(anyhow!("a query may have at most {MAX_OPERATORS} names and operators"));

@@ -71,6 +71,7 @@ fn cast_to(expr: Expr, to: &DataType, lenient: bool) -> Result<Expr> {
             (_, Type::Text) => return Err(unsupported("a cast of a column of text to TIMESTAMPTZ")),
             _ => (Type::Timestamp, None),
         },
+        ("float" | "float4" | "real", ..) => bail!("{}, since it has 32 bits. Use DOUBLE", unsupported(to)),
         ("tinyint", ..) => (Type::Integer, Some(1 << 7)),
         ("smallint" | "int2", ..) => (Type::Integer, Some(1 << 15)),
         ("integer" | "int" | "int4" | "int32" | "signed", ..) if expr.of != Type::Boolean => {

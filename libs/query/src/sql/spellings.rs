@@ -45,5 +45,33 @@ pub fn rewrite(tokens: Vec<TokenWithSpan>) -> Vec<TokenWithSpan> {
             _ => out.push(placed(token)),
         }
     }
-    out
+    with_select_all(out)
+}
+
+/// The parser takes no WHERE after a leading FROM, unless a SELECT is there.
+fn with_select_all(tokens: Vec<TokenWithSpan>) -> Vec<TokenWithSpan> {
+    let is_joint = |token: &Token| ["union", "intersect", "except"].iter().any(|word| is_word(token, word));
+    // For each open bracket: where a FROM without its SELECT is, and whether a FROM would start a query.
+    let (mut levels, mut lacking) = (vec![(None, true)], Vec::new());
+    for (at, TokenWithSpan { token, .. }) in tokens.iter().enumerate() {
+        let (is_inner, last) = (levels.len() > 1, levels.len() - 1);
+        let starts = |next: &TokenWithSpan| ["from", "with"].iter().any(|word| is_word(&next.token, word));
+        match token {
+            Token::LParen => levels.push((None, tokens.get(at + 1).is_some_and(starts))),
+            Token::RParen if is_inner => lacking.extend(levels.pop().and_then(|(from, _)| from)),
+            _ if is_joint(token) => lacking.extend(std::mem::replace(&mut levels[last], (None, true)).0),
+            _ if is_word(token, "select") || is_word(token, "is") => levels[last] = (None, false),
+            _ if is_word(token, "from") && levels[last].1 => levels[last] = (Some(at), false),
+            _ => {}
+        }
+    }
+    lacking.extend(levels[0].0);
+    lacking.sort_unstable();
+    let completed = |(at, token): (usize, TokenWithSpan)| {
+        let added = |_| {
+            [Token::make_keyword("SELECT"), Token::Mul].map(|added| TokenWithSpan::new(added, token.span))
+        };
+        lacking.binary_search(&at).map(added).into_iter().flatten().chain([token])
+    };
+    tokens.into_iter().enumerate().flat_map(completed).collect()
 }

@@ -86,7 +86,7 @@ impl Binder<'_> {
         }
         call.refuse_modifiers().map_err(|error| anyhow::anyhow!("{error} in {name}"))?;
         refuse_any([(
-            call.skips_nulls && !matches!(name, "first_value" | "last_value"),
+            call.skips_nulls && !matches!(name, "first_value" | "last_value" | "lag" | "lead"),
             "IGNORE NULLS in this function",
         )])?;
         let positive = |binder: &mut Self, ast| {
@@ -113,6 +113,10 @@ impl Binder<'_> {
                 let offset =
                     rest.first().map_or(Ok(Some(1)), |offset| self.whole_constant(offset, "an offset"))?;
                 let offset = offset.context("an offset cannot be NULL")?;
+                refuse_any([(
+                    call.skips_nulls && offset.unsigned_abs() != 1,
+                    "IGNORE NULLS with an offset other than 1",
+                )])?;
                 let default = rest.get(1).map_or(Ok(Expr::null(value.of)), |default| {
                     typing::cast(self.expr(default)?, value.of)
                 })?;
@@ -122,6 +126,7 @@ impl Binder<'_> {
                         value,
                         offset: if name == "lag" { offset.saturating_neg() } else { offset },
                         default,
+                        skips_nulls: call.skips_nulls,
                     },
                 )
             }

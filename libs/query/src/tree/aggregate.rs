@@ -68,7 +68,7 @@ pub enum Fold {
 pub struct Aggregate {
     pub fold: Fold,
     pub value: Expr,
-    /// The y of a pair, whose x is `value`.
+    /// The y of a pair, whose x is `value`. For a mode, the position that breaks its ties.
     pub other: Option<Expr>,
     /// For what depends on an order or on distinct values. The last is what is folded.
     pub keys: Vec<SortKey>,

@@ -40,6 +40,8 @@ pub enum WindowFunction {
         value: Expr,
         offset: i64,
         default: Expr,
+        /// Only with an offset of one row.
+        skips_nulls: bool,
     },
     /// The frame's value at a place counted from 1, or its last.
     Nth {

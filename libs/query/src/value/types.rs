@@ -64,7 +64,7 @@ impl Type {
             "boolean" | "bool" => Self::Boolean,
             "bigint" | "integer" | "int" | "int4" | "int8" | "int2" | "smallint" | "tinyint" | "hugeint"
             | "int32" | "int64" | "long" | "signed" => Self::Integer,
-            "double" | "double precision" | "float" | "float4" | "float8" | "real" => Self::Double,
+            "double" | "double precision" | "float8" => Self::Double,
             "varchar" | "text" | "string" | "char" | "character" | "character varying" => Self::Text,
             "date" => Self::Date,
             "timestamp" | "datetime" | "timestamp without time zone" => Self::Timestamp,

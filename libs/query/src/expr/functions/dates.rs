@@ -48,6 +48,8 @@ pub const FUNCTIONS: &[Function] = &[
     clock_part!("minute", TIME, MINUTE, 60),
     clock_part!("second", TIMESTAMP, SECOND, 60),
     clock_part!("second", TIME, SECOND, 60),
+    // Days and hours depend on how DuckDB's interval was made, which ours does not keep.
+    function("minute", &[INTERVAL], Integer, |a| Ok((a.cell(0) % HOUR / MINUTE).into())),
     function("epoch", &[TIMESTAMP], Double, seconds),
     function("epoch", &[TIME], Double, seconds),
     function("epoch", &[INTERVAL], Double, seconds),

@@ -82,8 +82,7 @@ pub const FUNCTIONS: &[Function] = &[
         Ok(a.text(0).chars().next().map_or(-1, |first| first as i64).into())
     }),
     function("levenshtein editdist3", &[TEXT, TEXT], Integer, |a| {
-        Ok((strsim::generic_levenshtein(&a.text(0).bytes().to_vec(), &a.text(1).bytes().to_vec()) as i64)
-            .into())
+        Ok((strsim::levenshtein(&a.text(0), &a.text(1)) as i64).into())
     }),
     function("[]", &[TEXT, INTEGER, INTEGER], Text, |a| {
         let place = |at: usize| if a.cell(at) < 0 { length(&a.text(0)) + a.cell(at) + 1 } else { a.cell(at) };
