@@ -207,7 +207,8 @@ class Generator:
         ends = ["CURRENT ROW", "2 FOLLOWING", "UNBOUNDED FOLLOWING"]
         bounds = self.pick([f"{self.pick(starts)} AND {self.pick(ends)}"] * 4 + ["3 PRECEDING AND 1 PRECEDING"])
         frames = [partition, peers, f"{total} ROWS BETWEEN {bounds}", f"{peers} RANGE BETWEEN {bounds}"]
-        moved = "lag({int})|lag({int} IGNORE NULLS)|lead({int}, 1, 0 IGNORE NULLS)|lead({int}, {small})|lag({int}, 2, 0)|row_number()|ntile({small})"
+        moved = "lag({int})|lag({int} IGNORE NULLS)|lead({int}, 1, 0 IGNORE NULLS)|lead({int}, {small})"
+        moved += "|lag({int}, 2, 0)|row_number()|ntile({small})"
         picked = "first_value({text})|last_value({text})|nth_value({text}, {small})|last_value({text} IGNORE NULLS)"
         kind, fold = self.fold(scope)
         return self.pick(

@@ -2,6 +2,7 @@
 //! knows no backend.
 
 mod arguments;
+mod compiled;
 mod input;
 mod invocation;
 mod query;
@@ -12,9 +13,9 @@ mod stage;
 mod whole;
 
 pub use arguments::{Argument, render, spell};
+pub use compiled::{Compiled, PLAN_FILE, QueryStage};
 pub use input::Input;
 pub use invocation::Invocation;
-pub use query::{Compiled, PLAN_FILE, QueryStage};
 pub use ranking::Ranking;
 pub use result::{ResultKind, file_field};
 pub use shared_scan::{share_scan, split_shared};

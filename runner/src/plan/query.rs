@@ -1,6 +1,6 @@
 //! A query as stages. They depend on the files, so they are made once those are open.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -8,41 +8,11 @@ use flights::read::{BoundQuery, Query};
 use flights::{FlightReader, Source};
 use itertools::Itertools;
 use query::exec::StageOptions;
-use query::stages::{self, Input, Scan};
+use query::stages::{self, Input};
 use query::value::Type;
 use table::{DataType, Field};
 
-use super::{Invocation, Partitioning, Stage, StageMapper};
-
-/// The file that every task of a query reads.
-pub const PLAN_FILE: &str = "plan.json";
-
-/// What all stages of a query share.
-pub struct Compiled {
-    pub json: String,
-    /// The user's tables: each one's name beside the plan, and its file.
-    pub files: Vec<(String, PathBuf)>,
-    pub fields: Vec<Field>,
-    /// The stages in words, if the query starts with EXPLAIN.
-    pub explanation: Option<Vec<String>>,
-    pub(super) scan: Scan,
-}
-
-/// A stage's place in its query. Stages count from 0.
-#[derive(Clone)]
-pub struct QueryStage {
-    pub query: Arc<Compiled>,
-    pub number: usize,
-    /// The stage whose records it shuffles, if it reads no flights. Without one it has no input.
-    pub relays: Option<usize>,
-    /// The stages whose results have to lie beside the plan.
-    pub results: Vec<usize>,
-    /// The same of the query's files, by their names there.
-    pub tables: Vec<String>,
-    reads_flights: bool,
-    /// None if it has no reducer.
-    partitioning: Option<Partitioning>,
-}
+use super::{Compiled, Invocation, PLAN_FILE, Partitioning, QueryStage, Stage, StageMapper};
 
 fn data_type(of: Type) -> DataType {
     match of {
@@ -71,7 +41,6 @@ pub(super) fn compile(query: &Query, reader: &FlightReader, sources: &[Source]) 
                 stages::Source::Values(..) => {}
             }
         }
-        let partitioning = if stage.is_parallel { Partitioning::SecondarySort } else { Partitioning::Single };
         let stage = QueryStage {
             query: query.clone(),
             number,
@@ -79,7 +48,8 @@ pub(super) fn compile(query: &Query, reader: &FlightReader, sources: &[Source]) 
             results: results.into_iter().unique().collect(),
             tables: tables.into_iter().unique().collect(),
             reads_flights: matches!(stage.input, Input::Flights { .. }),
-            partitioning: stage.exchange.as_ref().map(|_| partitioning),
+            has_reducer: stage.exchange.is_some(),
+            is_parallel: stage.is_parallel,
         };
         stage.in_folder(Path::new(""), None)
     };
@@ -102,8 +72,8 @@ impl QueryStage {
         };
         Stage {
             mapper,
-            reducer: self.partitioning.map(|_| reducer),
-            partitioning: self.partitioning.unwrap_or(Partitioning::Single),
+            reducer: self.has_reducer.then_some(reducer),
+            partitioning: if self.is_parallel { Partitioning::SecondarySort } else { Partitioning::Single },
             previous_as: None,
             query: Some(self.clone()),
         }

@@ -4,8 +4,10 @@ use anyhow::{Context, Result};
 use mapreduce::usage;
 use query::expr::{Evaluator, Expr, typing};
 use query::sql::LooseExpression;
+use query::tree::Field;
 use query::value::{Chunk, Column, NULL, Type, Vector};
 
+use super::series::Evaluate;
 use super::typed::{Place, Typed};
 use super::{Selection, Series};
 use crate::detect::{DateOrder, Meaning, fold};
@@ -33,6 +35,10 @@ impl Computed {
         }
         let expr = typing::cast(self.expr, to)?;
         Ok(Self { evaluator: Evaluator::new(&expr), expr, ..self })
+    }
+
+    fn into_reader(mut self) -> Evaluate {
+        Box::new(move |selection| self.read(selection))
     }
 
     /// If it fails, the task does at the end of the block.
@@ -73,10 +79,21 @@ impl Schema {
         Ok(self.expression(text)?.map(|computed| computed.sql_type()))
     }
 
+    /// The reader of a query's field, which an analysis may have made of an option's expression.
+    pub(crate) fn typed(&self, field: &Field) -> Result<Typed> {
+        if !field.is_typed {
+            return self.typed_at(self.header_place(&field.name), field.of);
+        }
+        match self.expression(&field.name)? {
+            Some(computed) => Ok(Typed::Expression(computed.cast(field.of)?.into_reader())),
+            None => self.typed_at(self.place(&field.name)?, field.of),
+        }
+    }
+
     /// A name or an expression as numbers.
     pub fn series(&self, text: &str) -> Result<Series> {
         match self.expression(text)? {
-            Some(computed) => Ok(Series::computed(computed.cast(Type::Double)?)),
+            Some(computed) => Ok(Series::computed(computed.cast(Type::Double)?.into_reader())),
             None => Ok(self.numbers(text)?.into()),
         }
     }

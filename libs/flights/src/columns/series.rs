@@ -2,16 +2,19 @@
 
 use std::ops::Index;
 
+use query::value::Vector;
 use query::value::cell::double;
 
-use super::computed::Computed;
 use super::{Number, Selection};
+
+/// Gives an expression's values for a batch.
+pub(super) type Evaluate = Box<dyn FnMut(&mut Selection<'_>) -> Vector>;
 
 /// A reader with its values for the batch that it read last.
 pub struct Series {
     /// Of an expression it gives only missing values.
     pub reader: Number,
-    expression: Option<Computed>,
+    expression: Option<Evaluate>,
     values: Vec<f64>,
 }
 
@@ -23,7 +26,7 @@ impl From<Number> for Series {
 
 impl Series {
     /// `expression` gives doubles.
-    pub(super) fn computed(expression: Computed) -> Self {
+    pub(super) fn computed(expression: Evaluate) -> Self {
         Self { expression: Some(expression), ..Number::MISSING.into() }
     }
 
@@ -39,10 +42,10 @@ impl Series {
 
 /// A value that is not finite, as after a division by zero, is missing.
 #[inline(never)]
-fn evaluate(expression: &mut Computed, selection: &mut Selection<'_>, values: &mut Vec<f64>) {
+fn evaluate(expression: &mut Evaluate, selection: &mut Selection<'_>, values: &mut Vec<f64>) {
     let finite = |value: f64| if value.is_finite() { value + 0.0 } else { f64::NAN };
     values.clear();
-    values.extend(expression.read(selection).iter().map(|&cell| finite(double(cell))));
+    values.extend(expression(selection).iter().map(|&cell| finite(double(cell))));
 }
 
 impl Index<usize> for Series {

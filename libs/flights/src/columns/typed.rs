@@ -4,10 +4,9 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use anyhow::Result;
-use query::tree;
 use query::value::{Cell, Interner, NULL, Type, Vector, cell::of_double};
 
-use super::computed::Computed;
+use super::series::Evaluate;
 use super::{Column, Field, Number, NumberFormat, Selection, Series};
 use crate::accounting::RowError;
 use crate::cell::{self, Cause, Date, RESERVED};
@@ -19,7 +18,6 @@ pub(crate) enum Place {
     Column(usize),
     /// One of our names, which no single column's cells spell.
     Ours(Number, NumberFormat),
-    Expression(Computed),
     /// A column that only the run's other files have.
     Absent,
 }
@@ -28,7 +26,7 @@ pub(crate) enum Typed {
     Cells(Column<Cell>),
     Texts(Column<Cell>, Rc<RefCell<Interner>>),
     Numbers(Box<Series>, NumberFormat, Type),
-    Computed(Computed),
+    Expression(Evaluate),
     Nulls,
 }
 
@@ -65,7 +63,7 @@ impl Typed {
                 texts.borrow().vector(cells, Type::Text)
             }
             Self::Numbers(series, style, to) => converted(series.read(selection), *style, *to),
-            Self::Computed(computed) => computed.read(selection),
+            Self::Expression(evaluate) => evaluate(selection),
             Self::Nulls => vec![NULL; selection.batch.len()].into(),
         }
     }
@@ -124,11 +122,8 @@ impl Schema {
         exact.or_else(numbered).or_else(|| self.find(name)).map_or(Place::Absent, Place::Column)
     }
 
-    /// Of a name or an expression that the user typed.
+    /// Of a name that the user typed.
     pub(crate) fn place(&self, name: &str) -> Result<Place> {
-        if let Some(computed) = self.expression(name)? {
-            return Ok(Place::Expression(computed));
-        }
         let delay = [Meaning::DepDelay, Meaning::ArrDelay]
             .into_iter()
             .find(|delay| fold(delay.name()) == fold(name))
@@ -139,17 +134,11 @@ impl Schema {
         })
     }
 
-    pub(crate) fn typed(&self, field: &tree::Field) -> Result<Typed> {
-        let place = if field.is_typed { self.place(&field.name)? } else { self.header_place(&field.name) };
-        self.typed_at(place, field.of)
-    }
-
     pub(crate) fn typed_at(&self, place: Place, to: Type) -> Result<Typed> {
         let numbers = |number: Number, style| Typed::Numbers(Box::new(number.into()), style, to);
         let column = match place {
             Place::Column(column) => column,
             Place::Ours(number, style) => return Ok(numbers(number, style)),
-            Place::Expression(computed) => return computed.cast(to).map(Typed::Computed),
             Place::Absent => return Ok(Typed::Nulls),
         };
         let (meaning, decimal) = (self.meanings.of(column), self.dialect.decimal);

@@ -8,7 +8,6 @@ use mapreduce::usage;
 use query::sql::LooseExpression;
 use query::value::Type;
 
-use super::condition::has_call;
 use super::test::Test;
 use crate::cell::{self, Date, Decimal};
 use crate::columns::{Field, Number, NumberFormat};
@@ -45,6 +44,11 @@ fn unquoted(value: &str) -> Option<String> {
         };
         rest.match_indices(quote).all(is_letter).then(|| inner.replace(&doubled, quote))
     })
+}
+
+/// Whether the text calls a function.
+pub(super) fn has_call(text: &str) -> bool {
+    text.match_indices('(').any(|(at, _)| text[..at].ends_with(char::is_alphanumeric))
 }
 
 fn number(text: &str) -> Option<f64> {

@@ -8,7 +8,7 @@ use query::sql::LooseExpression;
 use query::value::Type;
 use serde::{Serialize, Serializer};
 
-use super::comparison::Comparison;
+use super::comparison::{Comparison, has_call};
 use super::test::Test;
 use crate::detect::fold;
 use crate::schema::Schema;
@@ -102,11 +102,6 @@ fn words(text: &str) -> Vec<(usize, &str)> {
 
 fn is_among(word: &str, words: &str) -> bool {
     words.split(' ').any(|known| known.eq_ignore_ascii_case(word))
-}
-
-/// Whether the text calls a function.
-pub(super) fn has_call(text: &str) -> bool {
-    text.match_indices('(').any(|(at, _)| text[..at].ends_with(char::is_alphanumeric))
 }
 
 fn is_condition(text: &str) -> bool {

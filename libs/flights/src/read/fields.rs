@@ -65,6 +65,11 @@ pub(super) fn settle_types(
     for (number, &(source, schema)) in files.iter().enumerate() {
         let mut sampled = Vec::new();
         for (at, field) in fields.iter_mut().enumerate() {
+            let expression = field.is_typed.then(|| schema.expression_type(&field.name)).transpose();
+            if let Some(of) = expression.with_context(|| source.name.clone())?.flatten() {
+                field.of = sample::widen(field.of, of, None);
+                continue;
+            }
             let place =
                 if field.is_typed { schema.place(&field.name) } else { Ok(schema.header_place(&field.name)) };
             let of = match place.with_context(|| source.name.clone()) {
@@ -76,7 +81,6 @@ pub(super) fn settle_types(
                     continue;
                 }
                 Ok(Place::Ours(_, style)) => style.sql_type(),
-                Ok(Place::Expression(computed)) => computed.sql_type(),
                 Err(error) if files.len() == 1 => return Err(error),
                 // A file that lacks a name is refused once the query is known to read it.
                 _ => continue,
