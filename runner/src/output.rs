@@ -57,12 +57,14 @@ pub fn chart_of(table: &Table, value: Option<&str>, title: &str, lookups: &Looku
     let chosen = values.clone().rfind(|name| value.is_some_and(|value| fold(value) == fold(name)));
     let main = chosen.or(schema.main.as_ref()).or(values.next_back());
     let main = main.ok_or_else(|| usage("--chart: the result has no column of numbers after its labels"))?;
-    Ok(report::chart(
-        &DisplayTable::new(schema.names(), keys, head(table, usize::MAX)?.0),
-        main,
-        title,
-        lookups,
-    ))
+    let mut rows = head(table, usize::MAX)?.0;
+    // No bar is as long as the result of a division by zero.
+    let endless = rows
+        .iter_mut()
+        .flat_map(|row| &mut row[keys..])
+        .filter(|cell| ["inf", "-inf"].contains(&cell.as_str()));
+    endless.for_each(String::clear);
+    Ok(report::chart(&DisplayTable::new(schema.names(), keys, rows), main, title, lookups))
 }
 
 /// Named rows for a terminal, whose numbers are rounded as in any result.

@@ -150,7 +150,7 @@ fn a_cell_that_does_not_fit_its_type_is_a_bad_row() {
 
 #[test]
 fn a_table_is_read_row_for_row() {
-    let sandbox = Sandbox::with("t.csv", "region;share\nNA;1\nTotal;2\nregion;3\n;\n x ;4\n");
+    let sandbox = Sandbox::with("t.csv", "region;share\nNA;1\nTotal;2\nregion;3\n  \n;\n x ;4\n");
     let call = "flightmr sql 'SELECT region, length(region), share FROM t' --table t=t.csv";
     let expected =
         [["NA", "2", "1"], ["Total", "5", "2"], ["region", "6", "3"], ["", "", ""], [" x ", "3", "4"]];
@@ -201,6 +201,8 @@ fn a_chart_has_the_last_column_of_numbers() {
     let sandbox = Sandbox::with("f.csv", FLIGHTS);
     sandbox.ok("flightmr sql 'SELECT dest, count(*), max(dep_delay) AS worst FROM flights GROUP BY 1' f.csv --chart c.svg");
     assert_says(&sandbox.read("c.svg"), &["worst by DEST", "(ORD)", ">31<"]);
+    sandbox.ok("flightmr sql 'SELECT dest, 1 / 0 FROM flights' f.csv --chart c.svg");
+    assert!(!sandbox.read("c.svg").contains("inf"));
     sandbox.fails(
         "flightmr sql 'SELECT origin, dest FROM flights' f.csv --chart d.svg",
         2,

@@ -113,7 +113,7 @@ fn is_condition(text: &str) -> bool {
         || words.first().is_some_and(|(_, word)| is_among(word, FLAGS))
 }
 
-/// The parts between the outermost `joint`s. One that no condition follows is part of a value, as in
+/// The parts between the outermost `joint`s. One that joins no conditions is part of a name or a value, as in
 /// `name=Trinidad and Tobago`, and so is one that stands for a value, as in `state=OR`.
 fn split<'a>(text: &'a str, joint: &str) -> Vec<&'a str> {
     let (mut cuts, mut cases, mut is_between) = (Vec::new(), 0_usize, false);
@@ -133,9 +133,10 @@ fn split<'a>(text: &'a str, joint: &str) -> Vec<&'a str> {
     }
     let ends = cuts.iter().skip(1).copied().chain([text.len()]);
     let (mut parts, mut start) = (Vec::new(), 0);
-    for (&cut, _) in cuts.iter().zip(ends).filter(|&(&cut, end)| is_condition(&text[cut + joint.len()..end]))
-    {
-        parts.push(&text[std::mem::replace(&mut start, cut + joint.len())..cut]);
+    for (&cut, end) in cuts.iter().zip(ends) {
+        if is_condition(&text[start..cut]) && is_condition(&text[cut + joint.len()..end]) {
+            parts.push(&text[std::mem::replace(&mut start, cut + joint.len())..cut]);
+        }
     }
     parts.push(&text[start..]);
     parts
@@ -213,6 +214,7 @@ mod tests {
     #[rstest]
     #[case::two("a>1 AND b=x", &["a>1 ", " b=x"])]
     #[case::a_name("name=Trinidad and Tobago and a>1", &["name=Trinidad and Tobago ", " a>1"])]
+    #[case::a_column("Taxi and Wait>5", &["Taxi and Wait>5"])]
     #[case::quoted("a='x and b=1'", &["a='x and b=1'"])]
     #[case::an_apostrophe("name=O'Hare and cancelled", &["name=O'Hare ", " cancelled"])]
     #[case::brackets("(a=1 and b=2)and(c=3)", &["(a=1 and b=2)", "(c=3)"])]

@@ -60,6 +60,9 @@ fn each_record(input: &mut dyn Read, dialect: &Dialect, part: usize, visit: Visi
         .from_reader(input);
     let mut record = csv::ByteRecord::new();
     while reader.read_byte_record(&mut record)? {
+        if width > 1 && record.len() == 1 && record[0].trim_ascii().is_empty() {
+            continue;
+        }
         let mut take = || {
             let fits = record.len() >= width && record.iter().skip(width).all(<[u8]>::is_empty);
             ensure!(fits, "the row has {} cells, where the header has {width}", record.len());

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use anyhow::{Result, anyhow, ensure};
 use foldhash::HashMap;
+use itertools::Itertools;
 use sqlparser::ast;
 
 use super::refusal::nearest;
@@ -14,6 +15,7 @@ use crate::tree::Node;
 use crate::value::{Column, Type};
 
 const MAX_RELATIONS: usize = 400;
+const MAX_LISTED: usize = 20;
 const MAX_LABEL: usize = 200;
 
 /// A common table expression, with those that it can see. It is bound anew for each use.
@@ -119,7 +121,15 @@ impl<'a> Binder<'a> {
             .filter(|item| item.is_alias)
             .map(|item| &item.name);
         let names = columns.filter(|named| named.is_in(table)).map(|named| &named.name).chain(aliases);
-        anyhow!("there is no column {name}{}", nearest(name, names.map(String::as_str)))
+        match nearest(name, names.clone().map(String::as_str)) {
+            none if none.is_empty() && names.clone().next().is_some() => {
+                anyhow!(
+                    "there is no column {name}. The first are: {}",
+                    names.unique().take(MAX_LISTED).join(", ")
+                )
+            }
+            near => anyhow!("there is no column {name}{near}"),
+        }
     }
 
     /// Makes each operand a column of the node.
