@@ -129,7 +129,7 @@ fuzz: ## Fuzz the scanner, the header resolver and the cell parsers. It needs ca
 	for target in scanner header cells; do \
 		cargo +nightly fuzz run --fuzz-dir tests/fuzz $$target -- -max_total_time=$(FUZZ_SECONDS) -timeout=10 || exit 1; done
 
-bench: build $(VENV)/bench ## Time us against our peers. SUITES="headline streaming" picks some
+bench: build $(VENV)/bench ## Time us against our peers. SUITES="headline streaming" picks some; sql needs FLIGHTMR_REAL
 	$(VENV)/bin/python tests/bench/main.py --folder $(TARGET_DIR)/bench $(SUITES)
 
 $(VENV)/%: tests/requirements-%.txt

@@ -230,7 +230,6 @@ SUITES: dict[str, tuple[Callable[[Path], None], str | None]] = {
     "weather": (lambda folder: against_engines(folder, "weather", ["delay-count", "stats"]), None),
     "spark": (lambda folder: against_engines(folder, "kaggle", QUERIES[:1], ["spark-dataframe", "spark-rdd"]), None),
     "sql-headline": (headline_in_sql, None),
-    "sql": (against_duckdb, None),
     "zips": (zips, None),
     "network": (against_avg_delay, None),
     "propagation": (propagation, None),
@@ -240,6 +239,8 @@ SUITES: dict[str, tuple[Callable[[Path], None], str | None]] = {
     "streaming": (streaming, "hadoop-client"),
     "model": (model, None),
     "live": (live, "kafka"),
+    # Last, since it stops the run when FLIGHTMR_REAL is not set.
+    "sql": (against_duckdb, None),
 }
 
 
