@@ -11,6 +11,7 @@ use serde::Serialize;
 use crate::FlightProgram;
 use crate::grouped::Fold;
 use crate::grouping::{ByOrigin, Grouping, is_grouped_mapper};
+use crate::totals::Totals;
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<AvgDelay>(
     "avg-delay-mapper",
@@ -39,11 +40,17 @@ is_grouped_mapper!(AvgDelay);
 
 impl FlightMapper for AvgDelay {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        if self.column.is_none()
+            && let Some(total) = schema.minutes_total(self.arrivals, self.all_flights)?
+        {
+            return self.grouping.sink(schema, Minutes(total.into()));
+        }
         let least = if self.all_flights { f64::NEG_INFINITY } else { schema.min_delay() };
         let delay = match (&self.column, self.arrivals) {
             (Some(_), true) => return Err(usage("give --arrivals or --column, not both")),
-            (Some(column), _) => schema.series(column)?,
+            (Some(column), _) => schema.series_of_flights(column)?,
             (_, true) => schema.arr_delay()?.into(),
+            _ if least > 0.0 => schema.dep_delay_as_written()?.into(),
             _ => schema.dep_delay()?.into(),
         };
         self.grouping.sink(schema, Delays { delay, cancelled: schema.cancelled_flag().into(), least })
@@ -67,5 +74,23 @@ impl Fold for Delays {
     #[inline(always)]
     fn add(&self, row: usize, mean: &mut Self::State) {
         mean.add(self.delay[row]);
+    }
+}
+
+struct Minutes(Totals);
+
+impl Fold for Minutes {
+    type State = Mean;
+
+    fn read(&mut self, selection: &mut Selection<'_>) {
+        self.0.read(selection, 1.0);
+    }
+
+    fn add(&self, row: usize, mean: &mut Self::State) {
+        mean.add_total(self.0.flights(row), self.0.amount(row));
+    }
+
+    fn ignores_weights(&self) -> bool {
+        true
     }
 }

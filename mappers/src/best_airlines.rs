@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::{Column, Keys, Selection, Threshold};
+use flights::columns::{Column, Keys, Selection};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Counts, Distinct};
 use mapreduce::{Options, key, write_state};
@@ -14,6 +14,7 @@ use serde::Serialize;
 use crate::Combining;
 use crate::grouped::Fold;
 use crate::program::{FlightProgram, each_result_row};
+use crate::rates::Rate;
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Destinations>(
     "best-airlines-mapper",
@@ -73,8 +74,9 @@ impl FlightMapper for Chosen {
             schema.keyed(schema.require(Meaning::Airline)?, move |airline| airlines.contains(&airline));
         let columns = &["month", "airline", "dest"][usize::from(!self.options.detail)..];
         Ok(self.options.combining.sink(
+            schema,
             Keys::new(schema, columns)?,
-            Arrivals { mapper: self, chosen, answers: Vec::new(), late: schema.late()? },
+            Arrivals { mapper: self, chosen, answers: Vec::new(), late: Rate::late(schema)? },
         ))
     }
 }
@@ -83,7 +85,7 @@ struct Arrivals<'a> {
     mapper: &'a Chosen,
     chosen: Column<bool>,
     answers: Vec<bool>,
-    late: Threshold,
+    late: Rate,
 }
 
 impl Fold for Arrivals<'_> {
@@ -98,6 +100,10 @@ impl Fold for Arrivals<'_> {
     #[inline(always)]
     fn add(&self, row: usize, counts: &mut Self::State) {
         self.late.add(row, counts);
+    }
+
+    fn ignores_weights(&self) -> bool {
+        self.late.ignores_weights()
     }
 
     /// Without `--detail` the key is the airline's rank and the airline, and the destination joins the state.

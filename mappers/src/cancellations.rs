@@ -2,9 +2,10 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::{Column, Selection, Series};
+use flights::cell::{self, Reason};
+use flights::columns::{Column, Number, Selection, Series};
 use flights::{FlightMapper, Meaning, Schema, Sink};
-use mapreduce::accumulate::Counts;
+use mapreduce::accumulate::{Accumulator, Counts};
 use serde::Serialize;
 
 use crate::FlightProgram;
@@ -29,35 +30,28 @@ is_grouped_mapper!(Cancellations);
 
 impl FlightMapper for Cancellations {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        if let Some((flights, cancelled)) = schema.weights().zip(schema.flights(Meaning::CancelledFlights)) {
+            let diverted = schema.flights(Meaning::DivertedFlights).unwrap_or(Number::MISSING);
+            return self.grouping.sink(schema, Counted([flights, cancelled, diverted].map(Series::from)));
+        }
         let fates = Fates {
             cancelled: schema.recorded_cancelled()?.into(),
             reasons: Vec::new(),
-            diverted: schema.flag(Meaning::Diverted).ok().map(Series::from),
+            diverted: schema.diverted().ok().map(Series::from),
             reason: schema
                 .meanings
                 .column(Meaning::CancellationCode)
-                .map(|column| schema.column_of(column, reason)),
+                .map(|column| schema.column_of(column, cell::reason)),
         };
         self.grouping.sink(schema, fates)
-    }
-}
-
-/// BTS's letter for a reason, from the letter or its meaning.
-fn reason(text: &str) -> u8 {
-    match flights::detect::fold(text).as_str() {
-        "a" | "carrier" | "airline" | "airlinecarrier" => b'A',
-        "b" | "weather" => b'B',
-        "c" | "nas" | "nationalairsystem" => b'C',
-        "d" | "security" => b'D',
-        _ => 0,
     }
 }
 
 struct Fates {
     cancelled: Series,
     diverted: Option<Series>,
-    reason: Option<Column<u8>>,
-    reasons: Vec<u8>,
+    reason: Option<Column<Option<Reason>>>,
+    reasons: Vec<Option<Reason>>,
 }
 
 impl Fold for Fates {
@@ -73,20 +67,47 @@ impl Fold for Fates {
 
     #[inline(always)]
     fn add(&self, row: usize, counts: &mut Self::State) {
-        let (cancelled, diverted) =
-            (self.cancelled[row] == 1.0, self.diverted.as_ref().map(|diverted| diverted[row] == 1.0));
-        let reason = self.reasons.get(row).map(|&reason| if cancelled { reason } else { 0 });
-        let [a, b, c, d] = [b'A', b'B', b'C', b'D'].map(|letter| reason == Some(letter));
+        let cancelled = self.cancelled[row] == 1.0;
+        // A flight that was cancelled was not diverted, whatever its cell says.
+        let diverted =
+            self.diverted.as_ref().map(|diverted| diverted[row]).filter(|flag| cancelled || !flag.is_nan());
+        let reason = self.reasons.get(row).map(|reason| reason.filter(|_| cancelled));
+        let [a, b, c, d] = [Reason::Carrier, Reason::Weather, Reason::Nas, Reason::Security]
+            .map(|it| reason == Some(Some(it)));
         counts.add([
             true,
             cancelled,
             diverted.is_some(),
-            diverted == Some(true),
+            diverted == Some(1.0),
             reason.is_some(),
             a,
             b,
             c,
             d,
         ]);
+    }
+}
+
+/// A row's flights, the cancelled and the diverted.
+struct Counted([Series; 3]);
+
+impl Fold for Counted {
+    type State = Counts<9>;
+
+    fn read(&mut self, selection: &mut Selection<'_>) {
+        let [flights, cancelled, diverted] = &mut self.0;
+        _ = diverted.read(selection);
+        let rows = flights.read(selection).zip(cancelled.read(selection));
+        selection.keep(rows.map(|(flights, cancelled)| flights > 0.0 && !cancelled.is_nan()));
+    }
+
+    fn add(&self, row: usize, counts: &mut Self::State) {
+        let [flights, cancelled, diverted] = self.0.each_ref().map(|counts| counts[row] as u64);
+        let with_diversions = if self.0[2][row].is_nan() { 0 } else { flights };
+        counts.merge(Counts([flights, cancelled, with_diversions, diverted, 0, 0, 0, 0, 0]));
+    }
+
+    fn ignores_weights(&self) -> bool {
+        true
     }
 }

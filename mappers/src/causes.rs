@@ -42,22 +42,29 @@ impl FlightMapper for Causes {
         if !absent.is_empty() {
             return Err(schema.missing(&absent.join(", ")));
         }
-        self.grouping
-            .sink(schema, Minutes(CAUSES.map(|cause| schema.number(cause).unwrap_or(Number::MISSING).into())))
+        let causes = CAUSES.map(|cause| schema.number(cause).unwrap_or(Number::MISSING).into());
+        self.grouping.sink(schema, Minutes { causes, are_totals: schema.has_totals() })
     }
 }
 
-struct Minutes([Series; CAUSES.len()]);
+struct Minutes {
+    causes: [Series; CAUSES.len()],
+    are_totals: bool,
+}
 
 impl Fold for Minutes {
     type State = Vec<Mean>;
 
     fn read(&mut self, selection: &mut Selection<'_>) {
-        self.0.iter_mut().for_each(|cause| _ = cause.read(selection));
+        self.causes.iter_mut().for_each(|cause| _ = cause.read(selection));
     }
 
     #[inline(always)]
     fn add(&self, row: usize, sums: &mut Self::State) {
-        add_known(sums, &self.0, row, Mean::add);
+        add_known(sums, &self.causes, row, Mean::add);
+    }
+
+    fn ignores_weights(&self) -> bool {
+        self.are_totals
     }
 }

@@ -4,7 +4,7 @@
 pub mod job {
     pub use crate::task::{OPEN_QUOTE_COUNTER, ORDER_MARK, TaskInput as JobInput, path_signature};
 
-    /// `TaskConfig` has a field more, and reads what this writes.
+    /// `TaskConfig` has more fields, and reads what this writes.
     #[derive(serde::Serialize, serde::Deserialize)]
     pub struct Job {
         pub arguments: Vec<String>,

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::io::Write;
 
 use anyhow::Result;
-use flights::{Decimal, Row, Schema, cell};
+use flights::columns::Mender;
+use flights::{Decimal, Row, RowError, Schema, cell};
 use mapreduce::cells::{self, guard_formula};
 
 /// Keeps each cell as it is spelled, but for its encoding, its decimal mark and a guard against formulas.
@@ -12,27 +13,42 @@ pub struct Copier<'a> {
     schema: &'a Schema,
     /// None for a column that only other files of the run have.
     columns: Vec<Option<usize>>,
+    /// Each with the place of the cells that it gives instead.
+    pub menders: Vec<(usize, Mender)>,
 }
+
+/// A row, and the cells that stand in for some of its own.
+pub struct Mended<'r>(Row<'r>, Vec<(usize, String)>);
 
 impl<'a> Copier<'a> {
     pub fn new(schema: &'a Schema, columns: Vec<Option<usize>>) -> Self {
-        Self { schema, columns }
+        let dates = |(at, column): (usize, &Option<usize>)| Some((at, schema.iso_dates((*column)?)?));
+        Self { schema, menders: columns.iter().enumerate().filter_map(dates).collect(), columns }
+    }
+
+    pub fn mend<'r>(&mut self, row: Row<'r>) -> Result<Mended<'r>, RowError> {
+        let cells = self.menders.iter_mut().map(|(at, mend)| Ok((*at, mend(row)?)));
+        Ok(Mended(row, cells.collect::<Result<_, _>>()?))
     }
 
     /// Writes each row with the cells that `more` adds to it.
     pub fn write<'r, T>(
         &self,
-        rows: impl IntoIterator<Item = (Row<'r>, T)>,
+        rows: impl IntoIterator<Item = (Mended<'r>, T)>,
         out: &mut dyn Write,
         mut more: impl FnMut(Row<'r>, T, &mut csv::ByteRecord),
     ) -> Result<()> {
         let (encoding, decimal) = (self.schema.dialect.encoding(), self.schema.dialect.decimal);
         let (mut writer, mut record) = (csv::Writer::from_writer(Vec::new()), csv::ByteRecord::new());
-        for (row, extra) in rows {
+        for (Mended(row, mended), extra) in rows {
             record.clear();
-            for column in &self.columns {
+            for (at, column) in self.columns.iter().enumerate() {
+                if let Some((_, text)) = mended.iter().find(|(place, _)| *place == at) {
+                    record.push_field(guard_formula(text).as_bytes());
+                    continue;
+                }
                 let mut text =
-                    column.map_or(Cow::Borrowed(""), |column| cell::clean(row.raw(column), encoding));
+                    column.map_or(Cow::Borrowed(""), |column| self.schema.cell(row, column, encoding));
                 if decimal != Decimal::Point
                     && text.contains([',', '.'])
                     && let Ok(value) = cell::number(&text, decimal)

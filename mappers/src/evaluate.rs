@@ -26,6 +26,7 @@ struct Scoring(Scorer);
 
 impl FlightMapper for Scoring {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        schema.require_single_flights()?;
         let features = FeatureReader::new(&self.0.model.features, schema).complete(schema)?;
         Ok(Box::new(Outcomes {
             scorer: &self.0,

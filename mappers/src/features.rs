@@ -78,6 +78,7 @@ impl Volumes {
 
 impl FlightMapper for Volumes {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        schema.require_single_flights()?;
         let optional = |number: Result<Number>| number.unwrap_or(Number::MISSING);
         Ok(Box::new(Flights {
             schema,
@@ -86,7 +87,7 @@ impl FlightMapper for Volumes {
                 schema.date()?,
                 schema.scheduled_departure()?,
                 optional(schema.clock(Meaning::SchedArr)),
-                optional(schema.number(Meaning::Distance)),
+                optional(schema.distance()),
             ],
             codes: [
                 schema.texts(Meaning::Origin)?,

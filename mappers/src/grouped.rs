@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use flights::columns::{Keys, Selection, Series};
-use flights::{Batch, BatchStats, Sink};
+use flights::{Batch, BatchStats, Schema, Sink};
 use mapreduce::accumulate::Accumulator;
 use mapreduce::{key, write_state};
 
@@ -14,13 +14,18 @@ const ROWS_BETWEEN_WEIGHINGS: usize = 32_768;
 
 /// What an analysis keeps of each row.
 pub trait Fold {
-    type State: Accumulator;
+    type State: Accumulator + Clone;
 
     /// Reads the columns that it needs, and filters out the rows that do not count.
     fn read(&mut self, selection: &mut Selection<'_>);
 
     /// Adds one of the rows that were kept to the state of its group.
     fn add(&self, row: usize, state: &mut Self::State);
+
+    /// Whether it adds all of a row's flights itself, or counts rows. Otherwise a row is added once for each flight.
+    fn ignores_weights(&self) -> bool {
+        false
+    }
 
     /// Writes one group's record.
     fn write(&self, cells: Vec<String>, state: Self::State, out: &mut dyn Write) -> Result<()> {
@@ -41,10 +46,27 @@ pub fn add_known<S: Default>(states: &mut Vec<S>, columns: &[Series], row: usize
     }
 }
 
+/// Doubling keeps every sum exact, and takes few steps for any weight.
+#[inline(never)]
+fn add_times<F: Fold>(fold: &F, row: usize, mut times: u64, state: &mut F::State) {
+    let mut power = F::State::default();
+    fold.add(row, &mut power);
+    while times > 1 {
+        if times % 2 == 1 {
+            state.merge(power.clone());
+        }
+        power.merge(power.clone());
+        times /= 2;
+    }
+    state.merge(power);
+}
+
 /// The sink of a [`Fold`]. A group may be written more than once, which the reducer merges.
 pub struct Grouped<F: Fold> {
     fold: F,
     keys: Keys,
+    /// The flights that each row stands for, if the file says.
+    weights: Option<Series>,
     /// By the number of the group.
     states: Vec<Option<F::State>>,
     each_row: bool,
@@ -62,8 +84,9 @@ struct Buffers {
 
 impl<F: Fold> Grouped<F> {
     /// With `each_row` nothing is combined.
-    pub fn new(keys: Keys, fold: F, each_row: bool) -> Self {
-        Self { fold, keys, states: Vec::new(), each_row, unweighed: 0, buffers: Buffers::default() }
+    pub fn new(schema: &Schema, keys: Keys, fold: F, each_row: bool) -> Self {
+        let weights = if fold.ignores_weights() { None } else { schema.weights().map(Series::from) };
+        Self { fold, keys, weights, states: Vec::new(), each_row, unweighed: 0, buffers: Buffers::default() }
     }
 
     /// Keys are read only for the rows that count, unless other sinks can share the work of reading them all.
@@ -71,6 +94,10 @@ impl<F: Fold> Grouped<F> {
         let Buffers { kept, rows, positions, groups } = &mut self.buffers;
         let mut selection = Selection::new(batch, stats, kept);
         self.fold.read(&mut selection);
+        if let Some(weights) = &mut self.weights {
+            let weights = weights.read(&mut selection);
+            selection.keep(weights.map(|weight| weight > 0.0));
+        }
         if batch.is_shared() {
             rows.clear();
             rows.extend(0..batch.len() as u32);
@@ -81,7 +108,16 @@ impl<F: Fold> Grouped<F> {
         self.keys.fill(&mut selection, groups);
         self.states.resize_with(self.keys.bound(), || None);
         let (fold, states, mut used) = (&self.fold, self.states.as_mut_slice(), 0);
-        for ((&row, &group), &kept) in rows.iter().zip(&*groups).zip(selection.kept()) {
+        let rows = rows.iter().zip(&*groups).zip(selection.kept());
+        if let Some(weights) = &self.weights {
+            for ((&row, &group), _) in rows.filter(|(_, kept)| **kept) {
+                let (row, state) = (row as usize, states[group as usize].get_or_insert_default());
+                add_times(fold, row, weights[row] as u64, state);
+                used += 1;
+            }
+            return stats.used += used;
+        }
+        for ((&row, &group), &kept) in rows {
             if kept {
                 fold.add(row as usize, states[group as usize].get_or_insert_default());
                 used += 1;

@@ -22,8 +22,8 @@ pub struct Combining {
 }
 
 impl Combining {
-    pub(crate) fn sink<'a, F: Fold + 'a>(&self, keys: Keys, fold: F) -> Box<dyn Sink + 'a> {
-        Box::new(Grouped::new(keys, fold, self.no_combine))
+    pub(crate) fn sink<'a, F: Fold + 'a>(&self, schema: &Schema, keys: Keys, fold: F) -> Box<dyn Sink + 'a> {
+        Box::new(Grouped::new(schema, keys, fold, self.no_combine))
     }
 }
 
@@ -73,7 +73,7 @@ impl<D: DefaultKey> Grouping<D> {
     }
 
     pub(crate) fn sink<'a, F: Fold + 'a>(&self, schema: &Schema, fold: F) -> Result<Box<dyn Sink + 'a>> {
-        Ok(self.combining.sink(self.keys(schema)?, fold))
+        Ok(self.combining.sink(schema, self.keys(schema)?, fold))
     }
 }
 

@@ -28,6 +28,7 @@ mod serve;
 pub mod sql;
 pub mod stats;
 pub mod task;
+mod totals;
 pub mod volumes;
 pub mod weather;
 

@@ -34,7 +34,8 @@ is_grouped_mapper!(Percentiles);
 
 impl FlightMapper for Percentiles {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        self.grouping.sink(schema, Values(schema.series(self.column.as_deref().unwrap_or(COLUMN))?))
+        self.grouping
+            .sink(schema, Values(schema.series_of_flights(self.column.as_deref().unwrap_or(COLUMN))?))
     }
 }
 

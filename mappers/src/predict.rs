@@ -47,8 +47,9 @@ impl Sink for Rows<'_> {
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         let (mut rows, mut values) = (Vec::new(), Vec::new());
         batch.each(stats, |row| {
+            let mended = self.copier.mend(row)?;
             self.features.read(row, &mut values)?;
-            rows.push(row);
+            rows.push(mended);
             Ok(true)
         });
         self.copier.write(rows.into_iter().zip(self.scorer.score(&values)), out, |_, probability, record| {

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::{Column, TextColumn};
+use flights::columns::{Column, Number, TextColumn};
 use flights::{Batch, BatchStats, FlightMapper, Meaning, Schema, Sink};
 use mapreduce::cells::guard_formula;
 use serde::Serialize;
@@ -72,9 +72,17 @@ impl FlightMapper for Prepare {
         let is_there = |name: &str| {
             Ok(schema.keyed(schema.find(name).ok_or_else(|| schema.missing(name))?, |key| !key.is_empty()))
         };
+        let mut copier = Copier::new(schema, copied.iter().map(|(_, column)| *column).collect());
+        let lacking =
+            schema.run_meanings().into_iter().zip(&copied).enumerate().filter(|(_, (_, it))| it.1.is_none());
+        copier
+            .menders
+            .extend(lacking.filter_map(|(at, (meaning, _))| Some((at, schema.stand_in(meaning?)?))));
+        let has_airlines = joined.iter().any(|(_, meaning)| *meaning == Meaning::Airline);
         Ok(Box::new(Rows {
             schema,
-            copier: Copier::new(schema, copied.into_iter().map(|(_, column)| column).collect()),
+            copier,
+            year: has_airlines.then(|| schema.year().ok()).flatten().unwrap_or(Number::MISSING),
             joined: joined
                 .into_iter()
                 .map(|(_, meaning)| Ok((meaning, schema.texts(meaning)?)))
@@ -98,17 +106,30 @@ impl FlightMapper for Prepare {
 struct Rows<'a> {
     schema: &'a Schema,
     copier: Copier<'a>,
+    /// An airline has the name of its flight's year.
+    year: Number,
     joined: Vec<(Meaning, TextColumn)>,
     required: Vec<Column<bool>>,
 }
 
 impl Sink for Rows<'_> {
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
-        let complete = batch.rows().filter(|&row| self.required.iter_mut().all(|is_there| is_there.get(row)));
-        self.copier.write(complete.map(|row| (row, ())), out, |row, (), record| {
-            stats.used += 1;
+        let mut complete = Vec::with_capacity(batch.len());
+        batch.each(stats, |row| {
+            let is_complete = self.required.iter_mut().all(|is_there| is_there.get(row));
+            if is_complete {
+                complete
+                    .push((self.copier.mend(row)?, self.year.get(row).ok().filter(|year| !year.is_nan())));
+            }
+            Ok(is_complete)
+        });
+        self.copier.write(complete, out, |row, year, record| {
             for (meaning, codes) in &mut self.joined {
-                let name = self.schema.lookups.name(*meaning, &codes.get(row)).unwrap_or_default();
+                let name = self
+                    .schema
+                    .lookups
+                    .name_in(*meaning, &codes.get(row), year.map(|year| year as u32))
+                    .unwrap_or_default();
                 record.push_field(guard_formula(name).as_bytes());
             }
         })

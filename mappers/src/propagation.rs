@@ -41,6 +41,7 @@ is_grouped_mapper!(Propagation);
 
 impl FlightMapper for Propagation {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        schema.require_single_flights()?;
         Ok(Box::new(Legs {
             tail: schema.texts(Meaning::Tail)?,
             date: schema.date()?,

@@ -2,14 +2,15 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::{Selection, Threshold};
+use flights::columns::{Selection, Threshold, Total};
 use flights::{FlightMapper, Schema, Sink};
-use mapreduce::accumulate::Counts;
+use mapreduce::accumulate::{Accumulator, Counts};
 use serde::Serialize;
 
 use crate::FlightProgram;
 use crate::grouped::Fold;
 use crate::grouping::{Grouping, is_grouped_mapper};
+use crate::totals::Totals;
 
 pub const DELAY_COUNT: FlightProgram = FlightProgram::with::<DelayCount>(
     "delay-count-mapper",
@@ -45,26 +46,58 @@ is_grouped_mapper!(LateRate);
 
 impl FlightMapper for DelayCount {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        self.grouping.sink(schema, schema.delayed()?)
+        self.grouping.sink(schema, Rate::delayed(schema)?)
     }
 }
 
 impl FlightMapper for LateRate {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        self.grouping.sink(schema, schema.late()?)
+        self.grouping.sink(schema, Rate::late(schema)?)
     }
 }
 
-impl Fold for Threshold {
+pub(crate) enum Rate {
+    OfFlights(Box<Threshold>),
+    Counted(Box<Totals>),
+}
+
+impl Rate {
+    fn delayed(schema: &Schema) -> Result<Self> {
+        Self::new(schema.delayed_total()?, || schema.delayed())
+    }
+
+    pub(crate) fn late(schema: &Schema) -> Result<Self> {
+        Self::new(schema.late_total(None)?, || schema.late())
+    }
+
+    fn new(total: Option<Total>, each: impl FnOnce() -> Result<Threshold>) -> Result<Self> {
+        Ok(match total {
+            Some(total) => Self::Counted(Box::new(total.into())),
+            None => Self::OfFlights(each()?.into()),
+        })
+    }
+}
+
+impl Fold for Rate {
     /// The flights that reached the threshold, and all.
     type State = Counts<2>;
 
     fn read(&mut self, selection: &mut Selection<'_>) {
-        Threshold::read(self, selection);
+        match self {
+            Self::OfFlights(threshold) => threshold.read(selection),
+            Self::Counted(totals) => totals.read(selection, 1.0),
+        }
     }
 
     #[inline(always)]
     fn add(&self, row: usize, counts: &mut Self::State) {
-        counts.add([self.is_reached_at(row), true]);
+        match self {
+            Self::OfFlights(threshold) => counts.add([threshold.is_reached_at(row), true]),
+            Self::Counted(totals) => counts.merge(Counts([totals.amount(row) as u64, totals.flights(row)])),
+        }
+    }
+
+    fn ignores_weights(&self) -> bool {
+        matches!(self, Self::Counted(_))
     }
 }

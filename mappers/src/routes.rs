@@ -21,7 +21,7 @@ const fn program(name: &'static str) -> FlightProgram {
     FlightProgram::with::<Routes>(name, "Writes the flights on each route")
 }
 
-/// A row without both airports is filtered. A `count` column weights the others.
+/// A row without both airports is filtered. Any other counts for the flights that it stands for.
 #[derive(Args, Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Routes {
@@ -36,7 +36,7 @@ impl FlightMapper for Routes {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let mut keys = Keys::new(schema, &["origin", "dest"])?;
         keys.complete_only = true;
-        Ok(self.combining.sink(keys, Edges(schema.weight().into())))
+        Ok(self.combining.sink(schema, keys, Edges(schema.weight().into())))
     }
 }
 
@@ -48,6 +48,10 @@ impl Fold for Edges {
     fn read(&mut self, selection: &mut Selection<'_>) {
         let weights = self.0.read(selection);
         selection.keep(weights.map(|weight| weight > 0.0));
+    }
+
+    fn ignores_weights(&self) -> bool {
+        true
     }
 
     #[inline(always)]

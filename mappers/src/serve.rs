@@ -96,12 +96,12 @@ fn map_inputs(
         reader.open(&matches.get_many("input").into_iter().flatten().cloned().collect::<Vec<PathBuf>>())?;
     sources.iter_mut().try_for_each(|source| reader.prepare(source, mapper))?;
     if let Some(first) = sources.first().filter(|_| split_start().is_none_or(|start| start == 0))
-        && let Some(header) = mapper.header(&reader.schema(&first.dialect)?)?
+        && let Some(header) = mapper.header(&reader.schema_of(first.description())?)?
     {
         out.write_all(&csv_line(&header)?)?;
     }
     for (number, source) in sources.iter().enumerate() {
-        let split = reader.with_task(&source.dialect, mapper, out, |task| {
+        let split = reader.with_task_of(source.description(), mapper, out, |task| {
             task.seek(number, split_start().unwrap_or(0));
             source.whole().read(|input| task.read(input, source.whole().place))
         });
@@ -117,7 +117,7 @@ fn map_split(
     out: &mut dyn Write,
 ) -> Result<ScanStats> {
     reader.text_columns.clone_from(&config.text_columns);
-    config.inputs.iter().try_for_each(|input| reader.include(&input.dialect))?;
+    (0..config.inputs.len()).try_for_each(|number| reader.include_file(config.description(number)))?;
     let file = std::env::var("mapreduce_map_input_file")
         .context("--job is for Hadoop tasks: mapreduce_map_input_file is not set")?;
     let matching = config
@@ -130,12 +130,12 @@ fn map_split(
         .with_context(|| format!("the job file does not list {file}"))?;
     let start = split_start().unwrap_or(0);
     // The filters' values get the launcher's numbers, which come from the first file.
-    config.inputs.iter().take(1).try_for_each(|first| reader.check_filters(&first.dialect))?;
-    if mapper.keeps_order() || mapper.header(&reader.schema(&input.dialect)?)?.is_some() {
+    reader.check_filters(config.description(0))?;
+    if mapper.keeps_order() || mapper.header(&reader.schema_of(config.description(number))?)?.is_some() {
         writeln!(out, "{ORDER_MARK} {number} {start}")?;
     }
     // A task cannot tell whether its split is the last, so the launcher decides what an open quote means.
-    let split = reader.with_task(&input.dialect, mapper, out, |task| {
+    let split = reader.with_task_of(config.description(number), mapper, out, |task| {
         task.seek(number, start);
         task.read(&mut io::stdin().lock(), SplitPosition { first: start == 0, last: true })
     });

@@ -35,13 +35,15 @@ impl FlightMapper for Stats {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let names = if self.column.is_empty() { vec![COLUMN.to_owned()] } else { self.column.clone() };
         let columns = names.iter().map(|name| schema.series(name)).collect::<Result<_>>()?;
-        self.grouping.sink(schema, Columns { names, columns })
+        let counts_rows = schema.counts_rows(&names)?;
+        self.grouping.sink(schema, Columns { names, columns, counts_rows })
     }
 }
 
 struct Columns {
     names: Vec<String>,
     columns: Vec<Series>,
+    counts_rows: bool,
 }
 
 impl Fold for Columns {
@@ -54,6 +56,10 @@ impl Fold for Columns {
     #[inline(always)]
     fn add(&self, row: usize, moments: &mut Self::State) {
         add_known(moments, &self.columns, row, Moments::add);
+    }
+
+    fn ignores_weights(&self) -> bool {
+        self.counts_rows
     }
 
     /// The names travel with the states, so the reducer needs no options.

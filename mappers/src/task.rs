@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use flights::Dialect;
+use flights::{Description, Dialect, Findings};
 use serde::{Deserialize, Serialize};
 
 /// A map-only task starts its output with this, its input's number and its split's offset. Hadoop numbers
@@ -20,6 +20,17 @@ pub struct TaskConfig {
     pub inputs: Vec<TaskInput>,
     #[serde(default)]
     pub text_columns: BTreeSet<String>,
+    /// For each of the inputs. Without them, names alone decide.
+    #[serde(default)]
+    pub findings: Vec<Findings>,
+}
+
+impl TaskConfig {
+    /// Of the input with this number.
+    pub fn description(&self, number: usize) -> Description<'_> {
+        let dialect = &self.inputs[number].dialect;
+        self.findings.get(number).map_or(dialect.into(), |findings| Description { dialect, findings })
+    }
 }
 
 /// One file of a job, with what was detected from its first lines.

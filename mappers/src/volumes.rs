@@ -29,7 +29,7 @@ is_mapper!(Volumes);
 
 impl FlightMapper for Volumes {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        Ok(self.combining.sink(Keys::new(schema, &["year-month", "origin", "airline"])?, Flights))
+        Ok(self.combining.sink(schema, Keys::new(schema, &["year-month", "origin", "airline"])?, Flights))
     }
 
     fn needs_context(&self) -> bool {

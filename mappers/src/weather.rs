@@ -37,7 +37,10 @@ impl FlightMapper for Weather {
         }
         let measure = |at: usize| {
             if has_own {
-                Ok(schema.number(DAILY[at]).unwrap_or(Number::MISSING))
+                Ok(schema
+                    .meanings
+                    .column(DAILY[at])
+                    .map_or(Number::MISSING, |column| schema.reading_at(column)))
             } else {
                 looked_up(schema, at)
             }

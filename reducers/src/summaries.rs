@@ -67,10 +67,15 @@ fn percentiles(values: &Histogram) -> Vec<String> {
 fn causes(minutes: &Vec<Mean>) -> Vec<String> {
     let mut total = Mean::default();
     minutes.iter().for_each(|cause| total.merge(cause.clone()));
-    minutes.iter().chain([&total]).map(|cause| number(cause.sum())).collect()
+    // No value at all is not 0 minutes.
+    minutes
+        .iter()
+        .chain([&total])
+        .map(|cause| number(if cause.count() == 0 { f64::NAN } else { cause.sum() }))
+        .collect()
 }
 
-/// A count that some of the group's files do not record is missing, not zero.
+/// A count that some of the group's files do not record is missing, not zero. So are reasons where none is given.
 fn cancellations(
     &Counts([flights, cancelled, with_diversions, diverted, with_reasons, a, b, c, d]): &Counts<9>,
 ) -> Vec<String> {
@@ -82,18 +87,24 @@ fn cancellations(
         percent(cancelled, flights),
         known(with_diversions, diverted),
     ];
+    let with_reasons = if cancelled > 0 && a + b + c + d == 0 { 0 } else { with_reasons };
     counts.into_iter().chain([a, b, c, d].map(|count| known(with_reasons, count))).collect()
 }
 
-fn compare((Counts([flights, on_time, cancelled]), delays): &(Counts<3>, Histogram)) -> Vec<String> {
+fn compare(
+    ((Counts([flights, on_time, cancelled]), delays), Counts([without_fate, without_delays])): &(
+        (Counts<3>, Histogram),
+        Counts<2>,
+    ),
+) -> Vec<String> {
     let ([low, high], [p90]) = (wilson(*on_time, *flights), delays.percentiles([90]));
     vec![
         flights.to_string(),
         percent(*on_time, *flights),
         number(100.0 * low),
         number(100.0 * high),
-        number(p90),
-        percent(*cancelled, *flights),
+        if *without_delays == 0 { number(p90) } else { String::new() },
+        if *without_fate == 0 { percent(*cancelled, *flights) } else { String::new() },
     ]
 }
 

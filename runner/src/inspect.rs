@@ -1,7 +1,7 @@
 //! How a file would be read, without running anything on it.
 
 use anyhow::Result;
-use flights::{Dialect, Meaning};
+use flights::{Dialect, Findings, Meaning};
 
 use crate::backend::OpenInput;
 use crate::catalog::CATALOG;
@@ -16,7 +16,8 @@ pub struct Inspection {
     /// What was unwrapped to reach the text, outermost first.
     pub containers: Vec<&'static str>,
     pub dialect: Dialect,
-    /// Each with the place of its column.
+    pub findings: Findings,
+    /// Each with the place of its column, among [`Findings::names`].
     pub meanings: Vec<(Meaning, usize)>,
     /// Each analysis that needs no option, with what the file lacks for it, if anything.
     pub analyses: Vec<(&'static str, Option<String>)>,
@@ -36,11 +37,12 @@ pub fn inspect(input: &Input, mut visit: impl FnMut(Inspection) -> Result<()>) -
         let analyses =
             plans.iter().map(|(name, plan)| Ok((*name, open.missing_column(number..number + 1, plan)?)));
         let (analyses, source) = (analyses.collect::<Result<_>>()?, &open.sources[number]);
-        let found = open.reader.schema(&source.dialect)?.meanings;
+        let found = open.reader.schema_of(source.description())?.meanings;
         visit(Inspection {
             name: source.name.clone(),
             containers: source.containers.clone(),
             dialect: source.dialect.clone(),
+            findings: source.findings.clone(),
             meanings: Meaning::ALL
                 .iter()
                 .filter_map(|&meaning| Some((meaning, found.column(meaning)?)))

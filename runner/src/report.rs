@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use engine::uri;
+use flights::{Meaning, Source};
 use itertools::Itertools;
 use mapreduce::output::Guard;
 use model::Model;
@@ -44,6 +45,7 @@ pub struct Report {
 /// Each topic's analyses, the best first. Later ones serve files that have fewer columns.
 fn questions() -> [(Topic, Vec<Analysis>); 16] {
     let delayed = |keys: &str| DelayCount::by(keys).into();
+    let late = |keys: &str| LateRate::by(keys).into();
     let mean_delay = |keys: &str| {
         let mut all = AvgDelay::by(keys);
         all.all_flights = true;
@@ -52,14 +54,14 @@ fn questions() -> [(Topic, Vec<Analysis>); 16] {
     let (mut places, mut core) = (Stats::by("origin"), Profile::default());
     (places.column, core.core) = (vec!["latitude".into(), "longitude".into()], true);
     [
-        (Topic::Overall, vec![Compare::by("all").into(), delayed("all")]),
-        (Topic::Days, vec![delayed("date")]),
-        (Topic::Airports, vec![mean_delay("origin"), delayed("origin")]),
-        (Topic::Routes, vec![mean_delay("route"), delayed("route")]),
-        (Topic::Hours, vec![delayed("hour")]),
-        (Topic::Weekdays, vec![delayed("weekday")]),
-        (Topic::Months, vec![delayed("month")]),
-        (Topic::Airlines, vec![LateRate::by("airline").into(), delayed("airline")]),
+        (Topic::Overall, vec![Compare::by("all").into(), delayed("all"), late("all")]),
+        (Topic::Days, vec![delayed("date"), late("date"), delayed("year-month"), late("year-month")]),
+        (Topic::Airports, vec![mean_delay("origin"), delayed("origin"), late("origin"), late("dest")]),
+        (Topic::Routes, vec![mean_delay("route"), delayed("route"), late("route")]),
+        (Topic::Hours, vec![delayed("hour"), late("hour")]),
+        (Topic::Weekdays, vec![delayed("weekday"), late("weekday")]),
+        (Topic::Months, vec![delayed("month"), late("month")]),
+        (Topic::Airlines, vec![late("airline"), delayed("airline")]),
         (Topic::Percentiles, vec![Percentiles::by("airline").into()]),
         (Topic::Causes, vec![Causes::by("all").into()]),
         (Topic::Cancellations, vec![Cancellations::by("airline").into()]),
@@ -71,20 +73,22 @@ fn questions() -> [(Topic, Vec<Analysis>); 16] {
     ]
 }
 
-/// The first of the requests that the files can answer, with its plan, or else what the last one lacks.
+/// The first of the requests that the files can answer, with its plan, or else what they lack: a key
+/// if any does, since the requests differ in the delay that they need.
 fn choose(
     session: &mut Session<'_>,
     requests: impl Iterator<Item = Request>,
 ) -> Result<Result<(Request, Plan), String>> {
-    let (input, mut lacking) = (&mut session.input, String::new());
+    let (input, mut lacking) = (&mut session.input, Vec::new());
     for request in requests {
         let plan = request.plan()?;
         match input.missing_column(0..input.sources.len(), &plan)? {
             None => return Ok(Ok((request, plan.complete(&input.reader, &input.sources)?))),
-            Some(column) => lacking = column,
+            Some(column) => lacking.push(column),
         }
     }
-    Ok(Err(lacking))
+    let key = lacking.iter().find(|column| !["dep_delay", "arr_delay"].contains(&column.as_str()));
+    Ok(Err(key.or(lacking.first()).cloned().unwrap_or_default()))
 }
 
 impl ReportRequest {
@@ -119,6 +123,14 @@ impl ReportRequest {
                 Err(lacking) => _ = answers.insert(topic, Err(lacking)),
             }
         }
+        let (reader, sources) = (&session.input.reader, &session.input.sources);
+        let is_weighted =
+            |source: &Source| reader.schema_of(source.description()).is_ok_and(|it| it.has(Meaning::Count));
+        if sources.iter().any(is_weighted) {
+            let mut flights = Stats::by("all");
+            flights.column = vec!["row_flights".into()];
+            plans.push(Request::on(flights, input.clone()).plan()?.complete(reader, sources)?);
+        }
         let outcome = session.run(&share_scan(&input, &plans)?)?;
         let summary = outcome.summary.clone();
         let Some((shared, totals)) = outcome.table.as_ref().zip(summary.rows) else {
@@ -129,7 +141,12 @@ impl ReportRequest {
         if totals.used == 0 {
             return Err(summary.refuse(anyhow!("no row matches the filters, so there is nothing to report")));
         }
-        for ((topic, command), table) in asked.into_iter().zip(split_shared(shared, &plans)?) {
+        let tables = split_shared(shared, &plans)?;
+        let flights = match tables.get(asked.len()) {
+            Some(counted) => output::head(counted, 1)?.0.first().map_or(Ok(0), |row| row[1].parse())?,
+            None => totals.used,
+        };
+        for ((topic, command), table) in asked.into_iter().zip(tables) {
             answers.insert(
                 topic,
                 Ok(Answer {
@@ -154,7 +171,7 @@ impl ReportRequest {
             model: model.as_ref().zip(quoted(&self.model)),
             predictions: predictions.as_ref().zip(quoted(&self.predictions)),
         };
-        Ok(Report { html: page.render()?, summary })
+        Ok(Report { html: page.render_for(flights)?, summary })
     }
 
     /// The command that gives an analysis's table as the page has it.

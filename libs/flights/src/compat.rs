@@ -48,7 +48,7 @@ impl Schema {
         lookups: Arc<lookup::Lookups>,
         notes: Arc<Notes>,
     ) -> Result<Self> {
-        let mut schema = Self::resolve(dialect, &options.form, lookups, notes)?;
+        let mut schema = Self::resolve((&dialect).into(), &options.form, lookups, notes)?;
         schema.min_delay = options.min_delay;
         Ok(schema)
     }

@@ -3,14 +3,14 @@
 //! | | Module | Gives |
 //! |---|---|---|
 //! | 1 | [`open`] | A [`Source`] of text, out of whatever it is wrapped in |
-//! | 2 | [`detect`] | Its [`Dialect`], and the [`Meaning`] of each name in its header |
+//! | 2 | [`detect`] | Its [`Dialect`], the [`Meaning`] of each name in its header, and the [`Findings`] from its values |
 //! | 3 | [`schema`] | A [`Schema`]: its columns within the run, with the look-up tables |
 //! | 4 | [`scan`] | Blocks of [`Row`]s |
 //! | 5 | [`cell`] | The value of each distinct cell |
 //! | 6 | [`columns`] | The values of a [`Batch`], a column at a time |
 //! | 7 | [`accounting`] | The fate of every row |
 //!
-//! [`read`] drives them: a [`FlightReader`] feeds a [`FlightMapper`].
+//! [`read`] drives them: a [`FlightReader`] feeds a [`FlightMapper`]. [`reference`] has the built-in tables.
 
 pub mod accounting;
 pub mod cell;
@@ -19,6 +19,7 @@ mod compat;
 pub mod detect;
 pub mod open;
 pub mod read;
+pub mod reference;
 pub mod scan;
 pub mod schema;
 #[cfg(test)]
@@ -29,7 +30,9 @@ pub use cell::{Cause, Decimal};
 pub use columns::{Batch, SharedColumns};
 #[doc(hidden)]
 pub use compat::*;
-pub use detect::{DateOrder, Dialect, FormatOptions, Meaning, Warning, Warnings, sniff};
+pub use detect::{
+    DateOrder, Description, Dialect, Findings, FormatOptions, Meaning, Warning, Warnings, sniff,
+};
 pub use open::{Source, Split, SplitPosition};
 pub use read::{Filters, FlightMapper, FlightReader, MapTask, ReadOptions, Sink};
 pub use scan::{CutRecord, LineError, Row, RowBuffer};

@@ -5,14 +5,14 @@ use crate::{Batch, BatchStats, FlightReader, ReadOptions, Schema};
 
 /// The first file's schema, in a run of all of them.
 pub fn schema_of(files: &[&str]) -> Schema {
-    let (mut reader, mut dialects) = (FlightReader::new(ReadOptions::default()).unwrap(), Vec::new());
+    let (mut reader, mut sources) = (FlightReader::new(ReadOptions::default()).unwrap(), Vec::new());
     for text in files {
         let bytes = Bytes::of_stream(std::io::Cursor::new(text.to_string()));
         let source = reader.opener().unwrap().open("test", bytes).unwrap().remove(0);
         reader.add(&source).unwrap();
-        dialects.push(source.dialect);
+        sources.push(source);
     }
-    reader.schema(&dialects[0]).unwrap()
+    reader.schema_of(sources[0].description()).unwrap()
 }
 
 /// Hands over all lines after the header as one batch.

@@ -1,13 +1,16 @@
 //! Flights as flat JSON messages, each with a timestamp, in the order of the input.
 
 use std::io::Write;
+use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant, SystemTime};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use flights::cell::{self, Date};
 use flights::columns::{Number, TextColumn};
+use flights::reference::Zone;
 use flights::{Batch, BatchStats, DateOrder, FlightMapper, Meaning, Row, RowError, Schema, Sink};
+use foldhash::HashMap;
 use rdkafka::ClientContext;
 use rdkafka::error::{KafkaError, RDKafkaErrorCode};
 use rdkafka::producer::{BaseProducer, BaseRecord, DeliveryResult, Producer as _, ProducerContext};
@@ -58,6 +61,8 @@ pub struct Producer<'a> {
     rate: Option<f64>,
     /// Stamp a flight with its scheduled departure, not with the time of sending.
     event_time: bool,
+    /// That is in UTC by the airport's time zone, and not the local time read as UTC.
+    instants: bool,
     stop: &'a AtomicBool,
     started: Instant,
     sent: AtomicU64,
@@ -82,7 +87,20 @@ impl<'a> Producer<'a> {
             anyhow::Ok((producer.map_err(refused)?, connection.topic.as_str()))
         };
         let kafka = connection.map(connect).transpose()?;
-        Ok(Self { kafka, rate, event_time, stop, started: Instant::now(), sent: AtomicU64::new(0) })
+        Ok(Self {
+            kafka,
+            rate,
+            event_time,
+            instants: false,
+            stop,
+            started: Instant::now(),
+            sent: AtomicU64::new(0),
+        })
+    }
+
+    /// Stamps each flight with the true instant of its scheduled departure.
+    pub fn with_instants(self) -> Self {
+        Self { event_time: true, instants: true, ..self }
     }
 
     fn check(&self) -> Result<()> {
@@ -139,6 +157,7 @@ impl<'a> Producer<'a> {
 
 impl FlightMapper for Producer<'_> {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        schema.require_single_flights()?;
         let is_local_date = !matches!(schema.dialect.date_order, DateOrder::Irrelevant | DateOrder::Packed);
         let member = |(column, name): (usize, &String)| {
             let value = match schema.meanings.of(column) {
@@ -149,6 +168,11 @@ impl FlightMapper for Producer<'_> {
             };
             Ok((format!("{}:", serde_json::Value::from(name.as_str())), value))
         };
+        let has_timestamp = schema.columns().iter().any(|name| name == "timestamp");
+        anyhow::ensure!(
+            !(has_timestamp && self.instants),
+            "--instants: the file has a column timestamp, which is sent as it is"
+        );
         Ok(Box::new(Messages {
             producer: self,
             schema,
@@ -158,7 +182,8 @@ impl FlightMapper for Producer<'_> {
                 .event_time
                 .then(|| anyhow::Ok([schema.date()?, schema.scheduled_departure()?]))
                 .transpose()?,
-            has_timestamp: schema.columns().iter().any(|name| name == "timestamp"),
+            has_timestamp,
+            zones: HashMap::default(),
             message: Vec::new(),
         }))
     }
@@ -178,6 +203,7 @@ struct Messages<'a> {
     airport: TextColumn,
     schedule: Option<[Number; 2]>,
     has_timestamp: bool,
+    zones: HashMap<Rc<str>, Option<Zone>>,
     message: Vec<u8>,
 }
 
@@ -186,11 +212,22 @@ fn push_text(message: &mut Vec<u8>, text: &str) {
 }
 
 impl Messages<'_> {
+    fn zone(&mut self, row: Row<'_>) -> Result<Zone> {
+        let airport = self.airport.get(row);
+        let zone = self.zones.entry(airport.clone()).or_insert_with(|| self.schema.lookups.zone(&airport));
+        zone.clone().with_context(|| {
+            format!("--instants: the time zone of \"{airport}\" is not known. Give a --lookup of airports with a column tzone")
+        })
+    }
+
     /// False for a flight that has no schedule to be stamped with.
-    fn compose(&mut self, row: Row<'_>) -> Result<bool, RowError> {
+    fn compose(&mut self, row: Row<'_>, zone: Option<&Zone>) -> Result<bool, RowError> {
         let time = match self.schedule.as_mut().map(|schedule| Number::get_all(schedule, row)).transpose()? {
             Some([date, minutes]) if (date + minutes).is_nan() => return Ok(false),
-            Some([date, minutes]) => Date(date as u32).epoch_seconds() + minutes as i64 * 60,
+            Some([date, minutes]) => {
+                let local = Date(date as u32).epoch_seconds() + minutes as i64 * 60;
+                zone.map_or(local, |zone| zone.to_utc(local))
+            }
             None => SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_secs() as i64),
         };
         let (message, dialect) = (&mut self.message, &self.schema.dialect);
@@ -205,7 +242,7 @@ impl Messages<'_> {
                     push_text(message, &flights::columns::NumberFormat::Date.show(date.get(row)?))
                 }
                 Value::Cell(column) => {
-                    let text = cell::clean(row.raw(*column), encoding);
+                    let text = self.schema.cell(row, *column, encoding);
                     match cell::number(&text, dialect.decimal) {
                         Ok(number) if number.is_nan() => push_text(message, ""),
                         Ok(number) if text.len() <= MAX_NUMBER_LENGTH => _ = write!(message, "{number}"),
@@ -226,9 +263,11 @@ impl Sink for Messages<'_> {
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         for one in batch.chunks(1) {
             self.producer.pace(out)?;
-            let mut key = None;
+            let (mut key, zone) =
+                (None, one.rows().next().filter(|_| self.producer.instants).map(|row| self.zone(row)));
+            let zone = zone.transpose()?;
             one.each(stats, |row| {
-                key = self.compose(row)?.then(|| self.airport.get(row));
+                key = self.compose(row, zone.as_ref())?.then(|| self.airport.get(row));
                 Ok(key.is_some())
             });
             key.map_or(Ok(()), |key| self.producer.send(&key, &self.message, out))?;

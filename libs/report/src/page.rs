@@ -36,7 +36,14 @@ struct Html<'a> {
 }
 
 impl Page<'_> {
+    /// Of rows that are one flight each.
     pub fn render(&self) -> Result<String> {
+        self.render_for(self.totals.used)
+    }
+
+    /// Of rows that stand for so many flights.
+    pub fn render_for(&self, flights: u64) -> Result<String> {
+        self.period().into_iter().for_each(|[_, last]| self.lookups.see_year(last.day.year()));
         let mut source = self
             .inputs
             .iter()
@@ -46,7 +53,12 @@ impl Page<'_> {
         if self.inputs.len() > 3 {
             source += &format!(" and {} more", self.inputs.len() - 3);
         }
-        Ok(Html { source, filters: &self.filters, findings: self.findings(), sections: self.sections() }
-            .render()?)
+        Ok(Html {
+            source,
+            filters: &self.filters,
+            findings: self.findings(flights),
+            sections: self.sections(),
+        }
+        .render()?)
     }
 }

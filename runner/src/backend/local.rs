@@ -193,7 +193,7 @@ impl<'a> Splits<'a> {
             numbers.map_while(|number| self.all.get(number).zip(self.outcomes.get(number))).peekable();
         while let Some(source) = splits.peek().map(|(split, _)| split.source) {
             let file = self.input.sources.iter().take_while(|other| !std::ptr::eq(*other, source)).count();
-            self.input.reader.with_task(&source.dialect, mapper, out, |task| {
+            self.input.reader.with_task_of(source.description(), mapper, out, |task| {
                 while let Some((split, outcome)) =
                     splits.next_if(|(split, _)| std::ptr::eq(split.source, source))
                 {

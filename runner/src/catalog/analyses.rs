@@ -52,7 +52,7 @@ pub static CATALOG: &[CatalogEntry] = &[
     query_entry!(
         "count",
         "How many flights there are",
-        "SELECT {by} count(*) FROM flights",
+        "SELECT {by} coalesce(sum(row_flights), 0) FROM flights",
         [("flights", Integer)]
     ),
 ];

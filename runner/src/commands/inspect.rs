@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 use flightmr::{Input, Inspection};
-use flights::detect::layout;
+use flights::detect::Finding;
 use flights::{DateOrder, Decimal, FormatOptions};
 use itertools::{Either, Itertools};
 
@@ -35,14 +35,16 @@ pub fn run(options: Options) -> Result<()> {
 }
 
 fn describe(file: &Inspection, out: &mut dyn Write) -> Result<()> {
-    let dialect = &file.dialect;
+    let (dialect, findings) = (&file.dialect, &file.findings);
+    let names = findings.names(dialect);
     let (wide, containers): (Vec<&str>, Vec<&str>) =
         file.containers.iter().partition(|name| name.starts_with("UTF-16"));
     let separator = match dialect.separator {
         b',' => "comma",
         b';' => "semicolon",
         b'\t' => "tab",
-        _ => "pipe",
+        b'|' => "pipe",
+        _ => "Ctrl-A",
     };
     let decimal = match dialect.decimal {
         Decimal::Point => "point",
@@ -70,17 +72,25 @@ fn describe(file: &Inspection, out: &mut dyn Write) -> Result<()> {
         ("decimal mark", decimal),
         ("dates", dates),
         ("header", &header),
-        ("layout", layout::of_header(&dialect.columns).unwrap_or("custom")),
+        ("layout", findings.layout.as_deref().unwrap_or("custom")),
     ] {
         writeln!(out, "  {label:14}{value}")?;
     }
     writeln!(out, "  meanings")?;
     for &(meaning, column) in &file.meanings {
-        writeln!(out, "    {:21}{}", meaning.name(), dialect.columns[column])?;
+        writeln!(out, "    {:21}{}", meaning.name(), names[column])?;
     }
     let is_other = |column: &usize| file.meanings.iter().all(|(_, taken)| taken != column);
-    let mut others = (0..dialect.columns.len()).filter(is_other).map(|column| &dialect.columns[column]);
+    let mut others = (0..names.len()).filter(is_other).map(|column| &names[column]);
     writeln!(out, "  {:14}{}", "other columns", others.join(", "))?;
+    let constants = findings.constants.iter().map(|constant| {
+        let place = if constant.is_title { "a title" } else { "the name of a folder" };
+        format!("{} is \"{}\" in every row, as {place} says", constant.name, constant.value)
+    });
+    let evidence = constants.chain(findings.columns.iter().map(Finding::text)).join("\n    ");
+    if !evidence.is_empty() {
+        writeln!(out, "  evidence\n    {evidence}")?;
+    }
     let (served, unserved): (Vec<_>, Vec<_>) =
         file.analyses.iter().partition_map(|(name, lacking)| match lacking {
             None => Either::Left(*name),

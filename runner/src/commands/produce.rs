@@ -25,9 +25,12 @@ pub(crate) struct Options {
     /// Start again at the end, until stopped
     #[arg(long = "loop", conflicts_with = "event_time")]
     repeat: bool,
-    /// Stamp each flight with its scheduled departure, read as UTC, and not with the time of sending
+    /// Stamp each flight with its scheduled local time, read as if it were UTC, and not with the time of sending
     #[arg(long)]
     event_time: bool,
+    /// As --event-time, but with the true instant, by each airport's time zone
+    #[arg(long, conflicts_with = "repeat")]
+    instants: bool,
     #[command(flatten)]
     broker: BrokerOptions,
     #[command(flatten)]
@@ -40,6 +43,7 @@ pub fn run(options: Options) -> Result<()> {
     let mut sources = reader.open(&options.inputs)?;
     let (connection, stop) = (options.broker.connection(None)?, stop_flag()?);
     let producer = Producer::new(connection.as_ref(), options.rate, options.event_time, &stop)?;
+    let producer = if options.instants { producer.with_instants() } else { producer };
     for source in &mut sources {
         if options.repeat {
             source.keep()?;

@@ -37,7 +37,7 @@ pub(super) fn complete(
 ) -> Result<Schema> {
     let mut result = planned.clone();
     for source in sources.iter().filter(|_| matches!(kind, ResultKind::Grouped | ResultKind::Rows)) {
-        let file = reader.schema(&source.dialect)?;
+        let file = reader.schema_of(source.description())?;
         if result.fields.is_empty()
             && let Some(mapper) = first.trial_mapper()?
         {

@@ -19,10 +19,18 @@ impl RowError {
             Cause::Width => {
                 format!("{explanation}: {}, where the header has {}", row.width(), dialect.columns.len())
             }
+            _ if column >= dialect.columns.len() => {
+                format!("a value in the name of the file's folder {explanation}")
+            }
             _ => {
                 let text: String =
                     cell::clean(row.raw(column), dialect.encoding()).chars().take(60).collect();
                 let name = &dialect.columns[column];
+                let is_whole = cell::number(&text, dialect.decimal)
+                    .is_ok_and(|value| value.fract() == 0.0 && value < 1e12);
+                if self.cause == Cause::Count && is_whole {
+                    return format!("{name} \"{text}\" {explanation} that agrees with the row's others");
+                }
                 if self.cause == Cause::Count && Meaning::of_column(name) != Some(Meaning::Count) {
                     return format!(
                         "{name} \"{text}\" is not a whole number. In SQL, --type {name}=DOUBLE allows it"

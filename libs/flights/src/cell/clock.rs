@@ -1,6 +1,75 @@
 //! Times of day.
 
-use super::{Cause, Date, Decimal, Parsed, date, number};
+use super::{Cause, Date, DateReading, Decimal, Parsed, date, number};
+
+/// Hours ahead of UTC, for the abbreviations that US files use.
+const ZONES: [(&str, i32); 14] = [
+    ("z", 0),
+    ("utc", 0),
+    ("gmt", 0),
+    ("edt", -4),
+    ("est", -5),
+    ("cdt", -5),
+    ("cst", -6),
+    ("mdt", -6),
+    ("mst", -7),
+    ("pdt", -7),
+    ("pst", -8),
+    ("akdt", -8),
+    ("akst", -9),
+    ("hst", -10),
+];
+
+/// A time of day, with the day and the offset if its cell has them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Timestamp {
+    pub day: DateReading,
+    /// As [`clock`] gives them.
+    pub minutes: f64,
+    /// Minutes ahead of UTC.
+    pub offset: Option<i32>,
+}
+
+/// Reads what [`clock`] does, and keeps all of it.
+pub fn timestamp(text: &str, decimal: Decimal) -> Result<Timestamp, Cause> {
+    let (minutes, (day, time)) = (clock(text, decimal)?, split_at_time(text));
+    let day = match number(text, decimal) {
+        Ok(value) => date(&value.to_string()),
+        Err(_) => date(day),
+    };
+    let offset = offset(&suffix(time).1);
+    Ok(Timestamp { day: day.unwrap_or(DateReading::Missing), minutes, offset })
+}
+
+/// The text before a time that has colons, and the text from there on.
+pub fn split_at_time(text: &str) -> (&str, &str) {
+    let hour =
+        |(before, _): (&str, &str)| before.trim_end_matches(|letter: char| letter.is_ascii_digit()).len();
+    text.split_at(text.split_once(':').map_or(text.len(), hour))
+}
+
+/// What follows a time's digits: whether it is PM, if it says, and the rest in lower case.
+fn suffix(time: &str) -> (Option<bool>, String) {
+    let after = time.trim_start_matches(|letter: char| letter.is_ascii_digit() || ":.,".contains(letter));
+    let after = after.trim().to_ascii_lowercase().replace('.', "");
+    let (word, rest) =
+        after.split_at(after.find(|letter: char| !letter.is_alphabetic()).unwrap_or(after.len()));
+    match word {
+        "am" | "a" | "pm" | "p" => (Some(word.starts_with('p')), rest.trim().into()),
+        _ => (["am", "pm"].iter().position(|half| after.ends_with(half)).map(|half| half == 1), after),
+    }
+}
+
+fn offset(zone: &str) -> Option<i32> {
+    if let Some((_, hours)) = ZONES.iter().find(|(name, _)| *name == zone) {
+        return Some(hours * 60);
+    }
+    let signed = zone.trim_start_matches("utc").trim_start_matches("gmt");
+    let digits = signed.strip_prefix(['+', '-'])?.split([' ', '[']).next()?.replace(':', "");
+    let value = i32::from(digits.parse::<u16>().ok()?);
+    let minutes = if digits.len() <= 2 { value * 60 } else { value / 100 * 60 + value % 100 };
+    (minutes <= 14 * 60).then_some(if signed.starts_with('-') { -minutes } else { minutes })
+}
 
 /// Minutes after midnight, from 0 to 1440. It reads `5`, `0005`, `1058.0`, `2400`, `18:40`, `6:40 PM`, a
 /// timestamp, the start of a block such as `1500-1559`, and a spreadsheet's fraction of a day.
@@ -42,16 +111,15 @@ fn from_number(value: f64) -> Option<u32> {
 }
 
 fn from_colons(text: &str) -> Option<u32> {
-    let (before, after) = text.split_once(':')?;
-    let day = before.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    let (day, time) = split_at_time(text);
     if !day.is_empty() && date(day).is_err() {
         return None;
     }
-    let (hour, minute): (u32, u32) = (before[day.len()..].parse().ok()?, after.get(..2)?.parse().ok()?);
-    let suffix = after.to_ascii_lowercase().replace('.', "");
-    match (suffix.ends_with("am"), suffix.ends_with("pm")) {
-        (false, false) => minutes(hour, minute),
-        (_, afternoon) if hour <= 12 => minutes(hour % 12 + 12 * u32::from(afternoon), minute),
+    let (hour, after) = time.split_once(':')?;
+    let (hour, minute): (u32, u32) = (hour.parse().ok()?, after.get(..2)?.parse().ok()?);
+    match suffix(time).0 {
+        None => minutes(hour, minute),
+        Some(afternoon) if hour <= 12 => minutes(hour % 12 + 12 * u32::from(afternoon), minute),
         _ => None,
     }
 }

@@ -62,7 +62,7 @@ impl Date {
         NaiveDate::from_ymd_opt(self.year() as i32, self.month(), self.day()).unwrap_or_default()
     }
 
-    fn from_epoch(seconds: f64) -> Option<Self> {
+    pub(crate) fn from_epoch(seconds: f64) -> Option<Self> {
         let day = DateTime::from_timestamp(seconds as i64, 0)?.date_naive();
         Self::new(day.year() as u32, day.month(), day.day())
     }

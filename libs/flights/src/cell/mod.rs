@@ -4,13 +4,15 @@
 mod cause;
 mod clock;
 mod date;
+mod fate;
 mod number;
 mod text;
 mod typed;
 
 pub use cause::{Cause, Parsed};
-pub use clock::{clock, packed_date};
+pub use clock::{Timestamp, clock, packed_date, split_at_time, timestamp};
 pub use date::{Date, DateReading, date, month, weekday};
-pub use number::{Decimal, decimal_evidence, flag, number};
-pub use text::{clean, code, decode, is_null, unquote};
+pub use fate::{Reason, Status, late_flag, reason, status};
+pub use number::{Decimal, decimal_evidence, flag, number, reading};
+pub use text::{airport, clean, code, decode, is_null, tail, unquote};
 pub(crate) use typed::{RESERVED, type_of, type_of_number, typed, whole, widen};

@@ -83,6 +83,16 @@ fn is_grouped(text: &str) -> bool {
         && groups.all(|group| group.len() == 3 && all_digits(group))
 }
 
+/// A reading of the weather. A trace is 0, and NOAA's marks for a suspect or a variable value are dropped.
+pub fn reading(text: &str, decimal: Decimal) -> Parsed {
+    match text.trim_end_matches(['s', 'V']) {
+        "T" => Ok(0.0),
+        "M" | "*" | "VRB" => Ok(f64::NAN),
+        digits => number(digits, decimal)
+            .map(|value| if value.abs() == 9999.0 || value == -999.9 { f64::NAN } else { value }),
+    }
+}
+
 /// 1 or 0.
 pub fn flag(text: &str) -> Parsed {
     let among = |words: &[&str]| words.iter().any(|word| text.eq_ignore_ascii_case(word));

@@ -7,6 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 
 const NULLS: [&str; 16] =
     ["", "na", "n/a", "nan", "null", "none", "nil", "\\n", "nat", "<na>", "#n/a", "#nv", "-", "--", ".", "?"];
+const NO_TAILS: [&str; 7] = ["UNKNOW", "UNKNOWN", "NKNO", "UNK", "TBD", "TBA", "MISSING"];
 
 /// Takes off a cell's quotes, as the csv crate does.
 pub fn unquote(raw: &[u8]) -> Cow<'_, [u8]> {
@@ -78,4 +79,18 @@ pub fn code(text: &str, real: &str) -> String {
     let is_code = short.bytes().all(|byte| byte.is_ascii_alphanumeric())
         && short.len() <= if has_digit { 7 } else { 3 };
     if is_code { short.to_ascii_uppercase() } else { text.to_owned() }
+}
+
+/// An airport as a key. In capitals, NAN is Nadi and NAT is Natal.
+pub fn airport(text: &str) -> String {
+    code(text, if text == "NAT" { text } else { "NAN" })
+}
+
+/// A tail number as a key, and empty for what files write in place of one.
+pub fn tail(text: &str) -> String {
+    let tail = code(text, "").to_uppercase();
+    // The Data Expo's UNKNOW has lost both its ends in 2001 and 2002.
+    let letters: String = tail.chars().filter(char::is_ascii_alphanumeric).collect();
+    let is_zero = letters.trim_start_matches('N').bytes().all(|byte| byte == b'0') && tail.is_ascii();
+    if is_zero || NO_TAILS.contains(&letters.as_str()) { String::new() } else { tail }
 }

@@ -53,7 +53,7 @@ impl Words {
 #[derive(Default)]
 pub struct SharedColumns {
     /// By column, with a list for each thing that is parsed from it.
-    pub(crate) numbers: [Shared<Vec<f64>>; 2],
+    pub(crate) numbers: [Shared<Vec<f64>>; 3],
     pub(crate) words: Shared<Words>,
     /// Counts the batches.
     batch: Cell<u64>,
@@ -118,6 +118,10 @@ impl<'a> Batch<'a> {
     pub fn rows(&self) -> impl Iterator<Item = Row<'a>> + use<'a> {
         let block = self.block;
         self.positions.iter().map(|&position| block.row(position as usize))
+    }
+
+    pub(crate) fn row(&self, at: usize) -> Row<'a> {
+        self.block.row(self.positions[at] as usize)
     }
 
     pub(crate) fn first_line(&self) -> u64 {

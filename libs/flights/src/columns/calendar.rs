@@ -1,11 +1,11 @@
-//! Readers of dates, their parts and times of day, from whichever columns a file has.
+//! Readers of dates and their parts, from whichever columns a file has.
 
 use anyhow::Result;
 
 use super::Number;
 use crate::accounting::RowError;
 use crate::cell::{self, Cause, Date, DateReading, Parsed};
-use crate::detect::{DateOrder, Meaning};
+use crate::detect::{DateOrder, Meaning, Verdict};
 use crate::schema::Schema;
 
 impl Schema {
@@ -52,59 +52,16 @@ impl Schema {
         }
     }
 
-    /// Minutes after midnight.
-    pub fn clock(&self, meaning: Meaning) -> Result<Number> {
-        self.clock_part(meaning, |minutes| minutes)
-    }
-
-    /// The scheduled departure in minutes after midnight.
-    pub fn scheduled_departure(&self) -> Result<Number> {
-        self.scheduled_part(|minutes| minutes)
-    }
-
-    /// The hour of the scheduled departure, 0 to 23.
-    pub fn hour(&self) -> Result<Number> {
-        self.scheduled_part(|minutes| minutes / 60 % 24)
-    }
-
-    fn scheduled_part(&self, part: fn(u32) -> u32) -> Result<Number> {
-        let from_clock = |meaning| self.clock_part(meaning, part).ok();
-        let from_hour = || {
-            Some(
-                self.whole(Meaning::Hour, 0.0, 24.0, Cause::Clock)
-                    .ok()?
-                    .map(move |hour| part(hour as u32 * 60).into()),
-            )
-        };
-        let from_delay = || {
-            let (mut left, mut delay) =
-                (self.clock(Meaning::DepTime).ok()?, self.number(Meaning::DepDelay).ok()?);
-            let planned =
-                Number::derived(move |row| Ok((left.get(row)? - delay.get(row)?).rem_euclid(1440.0)));
-            Some(planned.map(move |minutes| part(minutes as u32).into()))
-        };
-        from_clock(Meaning::SchedDep)
-            .or_else(|| from_clock(Meaning::DepBlock))
-            .or_else(|| self.packed(move |_, _, minutes| part(minutes)))
-            .or_else(from_hour)
-            .or_else(from_delay)
-            .ok_or_else(|| self.missing("sched_dep, the scheduled departure"))
-    }
-
-    fn clock_part(&self, meaning: Meaning, part: fn(u32) -> u32) -> Result<Number> {
-        let decimal = self.dialect.decimal;
-        let of_minutes =
-            move |minutes: f64| if minutes.is_nan() { minutes } else { part(minutes as u32).into() };
-        Ok(self.parsed(self.require(meaning)?, move |text| cell::clock(text, decimal).map(of_minutes)))
-    }
-
     fn date_part(&self, wanted: &str, part: fn(Date) -> u32) -> Result<Number> {
         let has_parts =
             [Meaning::Year, Meaning::Month, Meaning::Day].iter().all(|&meaning| self.has(meaning));
         let unsure = self.dialect.date_order != DateOrder::Irrelevant;
-        if let Some(column) =
-            self.meanings.column(Meaning::Date).filter(|_| !(self.is_packed() || has_parts && unsure))
-        {
+        let timestamps = self
+            .meanings
+            .column(Meaning::SchedDep)
+            .filter(|&column| !has_parts && self.findings.has(column, Verdict::Timestamps));
+        let column = self.meanings.column(Meaning::Date).or(timestamps);
+        if let Some(column) = column.filter(|_| !(self.is_packed() || has_parts && unsure)) {
             self.reads_dates.set(true);
             let order = self.dialect.date_order;
             return Ok(self.parsed(column, move |text| read_date(text, order, part)));
@@ -133,7 +90,7 @@ impl Schema {
     }
 
     /// A function of the month, the day and the minutes after midnight in such a date.
-    fn packed(&self, part: impl Fn(u32, u32, u32) -> u32 + 'static) -> Option<Number> {
+    pub(super) fn packed(&self, part: impl Fn(u32, u32, u32) -> u32 + 'static) -> Option<Number> {
         let column = self.meanings.column(Meaning::Date).filter(|_| self.is_packed())?;
         Some(self.parsed(column, move |text| {
             if cell::is_null(text) {
@@ -145,7 +102,7 @@ impl Schema {
     }
 }
 
-fn read_date(text: &str, order: DateOrder, part: fn(Date) -> u32) -> Parsed {
+pub(super) fn read_date(text: &str, order: DateOrder, part: fn(Date) -> u32) -> Parsed {
     let value = match cell::date(text)? {
         DateReading::Missing => return Ok(f64::NAN),
         DateReading::Sure(date) => Some(part(date)),

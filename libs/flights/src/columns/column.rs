@@ -8,6 +8,7 @@ use std::ops::RangeInclusive;
 use foldhash::HashMap;
 
 use super::batch::{Batch, Words, word};
+use crate::accounting::RowError;
 use crate::cell;
 use crate::scan::Row;
 use crate::schema::Schema;
@@ -19,6 +20,7 @@ const MAX_KNOWN: usize = 8192;
 const MAX_KNOWN_LENGTH: usize = 96;
 
 type Parser<T> = Box<dyn FnMut(&[u8]) -> T>;
+pub(super) type Derivation = Box<dyn FnMut(Row<'_>) -> Result<f64, RowError>>;
 
 /// Gives a parser's value for each cell. The parser has to be a function of the cell alone, since its answers
 /// are remembered, within a bound on memory.
@@ -31,6 +33,10 @@ pub struct Column<T> {
     words: Words,
     /// Only the shape of a cell matters to the parser, so [`Self::fill`] may show it `101.0` for `507.0`.
     pub by_shape: bool,
+    /// The column is not in the rows, and the parser gives its one value.
+    is_constant: bool,
+    /// For numbers: the value where the cell alone does not tell.
+    pub(super) second_look: Option<Derivation>,
 }
 
 /// For long cells, and others that lost their slot.
@@ -63,11 +69,23 @@ impl<T: Copy> Column<T> {
         let fallback = Fallback { known: HashMap::default(), parse: Box::new(parse), misses: 0 };
         let (short, medium) =
             (vec![(0, empty); *SHORT_SLOTS.start()], Box::new([([0; 2], empty); MEDIUM_SLOTS]));
-        Self { index, short, medium, fallback, words: Words::default(), by_shape: false }
+        Self {
+            index,
+            short,
+            medium,
+            fallback,
+            words: Words::default(),
+            by_shape: false,
+            is_constant: false,
+            second_look: None,
+        }
     }
 
     #[inline(always)]
     pub fn get(&mut self, row: Row<'_>) -> T {
+        if self.is_constant {
+            return self.short[0].1;
+        }
         self.grow();
         let (text, start, length) = row.span(self.index);
         self.recall(text, start, length)
@@ -79,6 +97,9 @@ impl<T: Copy> Column<T> {
     pub fn fill(&mut self, batch: &Batch<'_>, values: &mut Vec<T>) {
         self.grow();
         values.resize(batch.len(), self.short[0].1);
+        if self.is_constant {
+            return values.fill(self.short[0].1);
+        }
         let (index, mut own) = (self.index, std::mem::take(&mut self.words));
         let shared =
             batch.shared.map(|shared| shared.fetch(&shared.words, index, |words| words.cut(batch, index)));
@@ -178,6 +199,9 @@ impl Schema {
     /// A reader that gives `parse` of the clean text of a column's cells.
     pub fn column_of<T: Copy>(&self, column: usize, mut parse: impl FnMut(&str) -> T + 'static) -> Column<T> {
         let encoding = self.dialect.encoding();
-        Column::new(column, move |raw| parse(&cell::clean(raw, encoding)))
+        match self.constant(column).map(str::to_owned) {
+            Some(value) => Column { is_constant: true, ..Column::new(column, move |_| parse(&value)) },
+            None => Column::new(column, move |raw| parse(&cell::clean(raw, encoding))),
+        }
     }
 }

@@ -125,10 +125,10 @@ impl Schema {
     pub(crate) fn loose_type(&self, name: &str) -> Result<Option<Type>> {
         let column = match self.place(name)? {
             Place::Column(column) => column,
-            Place::Ours(_, style) => return Ok(Some(style.sql_type())),
+            Place::Ours(.., of) => return Ok(Some(of)),
             _ => return Ok(None),
         };
-        Ok(match self.meanings.of(column) {
+        Ok(match self.meanings.typing(column) {
             Some(Meaning::Date) if self.dialect.date_order == DateOrder::Packed => Some(Type::Integer),
             Some(meaning) => Some(meaning.sql_type()),
             None => self.is_text(column).then_some(Type::Text),

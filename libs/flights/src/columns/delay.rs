@@ -1,15 +1,18 @@
-//! Readers of delays and of what became of a flight, as docs/analyses.md defines them.
+//! Readers of delays, as docs/analyses.md defines them.
 
 use anyhow::{Result, bail};
 
 use super::{Number, Selection, Series};
 use crate::accounting::RowError;
+use crate::cell;
 use crate::detect::{Meaning, fold};
 use crate::scan::Row;
 use crate::schema::Schema;
 
 /// The US DOT calls a flight late from this many minutes.
 const DOT_MINUTES: i32 = 15;
+/// BTS's columns that have 0 for an early flight.
+const NEVER_NEGATIVE: [&str; 4] = ["depdelayminutes", "depdelaynew", "arrdelayminutes", "arrdelaynew"];
 
 /// Whether a flight was delayed, or late.
 pub struct Threshold {
@@ -53,66 +56,70 @@ impl Schema {
         self.used_min_delay().unwrap_or(default).into()
     }
 
-    fn used_min_delay(&self) -> Option<i32> {
+    pub(super) fn used_min_delay(&self) -> Option<i32> {
         self.sightings.min_delay.set();
         self.min_delay
     }
 
+    /// A 0 is missing if the flight was cancelled.
     pub fn dep_delay(&self) -> Result<Number> {
-        self.delay(Meaning::DepDelay, Meaning::SchedDep, Meaning::DepTime)
+        let Some(column) = self.minutes(Meaning::DepDelay) else { return self.dep_delay_as_written() };
+        let mut cancelled = self.cancelled();
+        Ok(self.unless_zero(column, Number::derived(move |row| Ok(f64::from(cancelled.is_set(row)?)))))
     }
 
+    /// Faster than [`Self::dep_delay`], for those who leave out the zeros anyway.
+    pub fn dep_delay_as_written(&self) -> Result<Number> {
+        match self.minutes(Meaning::DepDelay) {
+            Some(column) => Ok(self.number_at(column)),
+            None => self
+                .time_between(Meaning::SchedDep, Meaning::DepTime)
+                .ok_or_else(|| self.missing("dep_delay")),
+        }
+    }
+
+    /// A 0 is missing if the flight did not arrive.
     pub fn arr_delay(&self) -> Result<Number> {
-        self.delay(Meaning::ArrDelay, Meaning::SchedArr, Meaning::ArrTime)
-    }
-
-    fn delay(&self, minutes: Meaning, scheduled: Meaning, actual: Meaning) -> Result<Number> {
-        if let Some(column) = self.meanings.column(minutes) {
-            let name = &self.columns()[column];
-            if ["minutes", "new"].iter().any(|suffix| fold(name).ends_with(suffix)) {
-                self.notes.add(format!(
-                    "{name} stands in for {}. BTS sets it to 0 for an early flight",
-                    minutes.name()
-                ));
-            }
-            return Ok(self.number_at(column));
-        }
-        let (Ok(mut scheduled), Ok(mut actual)) = (self.clock(scheduled), self.clock(actual)) else {
-            return Err(self.missing(minutes.name()));
+        let Some(column) = self.minutes(Meaning::ArrDelay) else {
+            return self
+                .time_between(Meaning::SchedArr, Meaning::ArrTime)
+                .ok_or_else(|| self.missing("arr_delay"));
         };
-        // Clock times lack the day. No flight is over three hours early, so the rest is a delay past midnight.
-        Ok(Number::derived(move |row| {
-            Ok((actual.get(row)? - scheduled.get(row)? + 180.0).rem_euclid(1440.0) - 180.0)
-        }))
+        let signs = [
+            Some(self.cancelled_flag()),
+            self.diverted().ok(),
+            Some(self.is_filled_in(Meaning::ArrDelay, Meaning::SchedArr, Meaning::ArrTime)),
+            Some(self.is_filled_in(Meaning::DepDelay, Meaning::SchedDep, Meaning::DepTime)),
+        ];
+        let mut signs: Vec<Number> = signs.into_iter().flatten().collect();
+        let is_unarrived =
+            move |row: Row<'_>| Ok(f64::from(signs.iter_mut().any(|sign| sign.is_set(row) == Ok(true))));
+        Ok(self.unless_zero(column, Number::derived(is_unarrived)))
     }
 
-    /// The file's flag, or else whether the flight has neither a departure time nor a departure delay.
-    pub fn cancelled(&self) -> Number {
-        if let Ok(flag) = self.flag(Meaning::Cancelled) {
-            return flag;
+    fn minutes(&self, meaning: Meaning) -> Option<usize> {
+        self.mention(meaning);
+        let column = self.meanings.column(meaning)?;
+        let name = &self.columns()[column];
+        if NEVER_NEGATIVE.contains(&&*fold(name)) {
+            self.notes.add(format!(
+                "{name} stands in for {}. BTS sets it to 0 for an early flight",
+                meaning.name()
+            ));
         }
-        let Ok(mut delay) = self.number(Meaning::DepDelay).or_else(|_| self.clock(Meaning::DepTime)) else {
-            return Number::Constant(0.0);
-        };
-        let mut time = self.clock(Meaning::DepTime).unwrap_or(Number::MISSING);
-        Number::derived(move |row| Ok(f64::from(delay.get(row)?.is_nan() && time.get(row)?.is_nan())))
+        Some(column)
     }
 
-    /// As [`Self::cancelled`], but an error for a file that cannot show a cancellation.
-    pub fn recorded_cancelled(&self) -> Result<Number> {
-        match self.cancelled() {
-            Number::Constant(_) => Err(self.missing("cancelled")),
-            cancelled => Ok(cancelled),
-        }
-    }
-
-    /// The flag to check beside a departure delay. Without a flag, a flight that has a delay has left.
-    pub fn cancelled_flag(&self) -> Number {
-        self.flag(Meaning::Cancelled).unwrap_or(Number::Constant(0.0))
+    fn unless_zero(&self, column: usize, mut is_unknown: Number) -> Number {
+        let decimal = self.dialect.decimal;
+        let look = Number::derived(move |row| Ok(if is_unknown.is_set(row)? { f64::NAN } else { 0.0 }));
+        let parse =
+            move |text: &str| Ok(Some(cell::number(text, decimal)?).filter(|&minutes| minutes != 0.0));
+        self.doubting(column, parse, look).shared_as_delay()
     }
 
     pub fn delayed(&self) -> Result<Threshold> {
-        self.threshold(self.dep_delay(), Meaning::DepDel15, self.used_min_delay(), self.cancelled_flag())
+        self.threshold(self.dep_delay(), [Meaning::DepDel15, Meaning::DepFlag], self.used_min_delay())
     }
 
     /// 1 or 0, or missing.
@@ -121,7 +128,7 @@ impl Schema {
     }
 
     pub fn late(&self) -> Result<Threshold> {
-        self.threshold(self.arr_delay(), Meaning::ArrDel15, self.used_min_delay(), Number::Constant(0.0))
+        self.threshold(self.arr_delay(), [Meaning::ArrDel15, Meaning::ArrFlag], self.used_min_delay())
     }
 
     /// 1 or 0, or missing.
@@ -134,36 +141,57 @@ impl Schema {
         if self.min_delay == Some(DOT_MINUTES) {
             self.sightings.min_delay.set();
         }
-        self.threshold(self.dep_delay(), Meaning::DepDel15, Some(DOT_MINUTES), self.cancelled_flag())
+        self.threshold(self.dep_delay(), [Meaning::DepDel15, Meaning::DepFlag], Some(DOT_MINUTES))
     }
 
     fn threshold(
         &self,
         minutes: Result<Number>,
-        flag: Meaning,
+        flags: [Meaning; 2],
         limit: Option<i32>,
-        cancelled: Number,
     ) -> Result<Threshold> {
-        let missing = match minutes {
-            Ok(value) => {
-                return Ok(Threshold {
-                    value: value.into(),
-                    limit: limit.unwrap_or(1).into(),
-                    cancelled: cancelled.into(),
-                });
+        let (value, limit) = match minutes {
+            Ok(value) => (value, limit.unwrap_or(1).into()),
+            Err(missing) => {
+                (self.parsed(self.judged(flags, limit, "flag")?.ok_or(missing)?, cell::late_flag), 1.0)
             }
-            Err(missing) => missing,
         };
-        let name = &self.columns()[self.meanings.column(flag).ok_or(missing)?];
+        Ok(Threshold { value: value.into(), limit, cancelled: self.cancelled_flag().into() })
+    }
+
+    /// The column in which the file has judged lateness itself: by the DOT's rule, or else by one that it does not
+    /// state. It is an error if `limit` asks for another.
+    pub(super) fn judged(
+        &self,
+        [by_dot, by_own]: [Meaning; 2],
+        limit: Option<i32>,
+        kind: &str,
+    ) -> Result<Option<usize>> {
+        let (meaning, rule) = match self.has(by_dot) {
+            true => (by_dot, "15 minutes or more"),
+            false => (by_own, "whatever the file's authors call late"),
+        };
+        let Ok(column) = self.require(meaning) else { return Ok(None) };
+        let name = &self.columns()[column];
         match limit {
-            None => self.notes.add(format!(
-                "there are no minutes of delay, so the flag {name} is used: 15 minutes or more"
-            )),
-            Some(DOT_MINUTES) => {}
-            Some(other) => bail!(
-                "--min-delay {other} needs minutes of delay, but the file has only the 15-minute flag {name}"
-            ),
+            None => {
+                self.notes.add(format!("there are no minutes of delay, so the {kind} {name} is used: {rule}"))
+            }
+            Some(DOT_MINUTES) if meaning == by_dot => {}
+            Some(other) if meaning == by_dot => {
+                bail!(
+                    "--min-delay {other} needs minutes of delay, but the file has only the 15-minute {kind} {name}"
+                )
+            }
+            Some(_) => {
+                let reason = format!(
+                    "The {kind} {name} does not say from how many minutes a flight is late. If from 15, give --map {}={}",
+                    by_dot.name(),
+                    fold(name)
+                );
+                return Err(self.unable("the minutes of delay", reason));
+            }
         }
-        Ok(Threshold { value: self.flag(flag)?.into(), limit: 1.0, cancelled: cancelled.into() })
+        Ok(Some(column))
     }
 }

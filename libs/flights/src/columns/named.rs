@@ -39,6 +39,7 @@ impl Schema {
         let own_spelling = name.chars().all(|letter| letter.is_ascii_lowercase() || "_-15".contains(letter));
         match (self.own_field(&fold(name)), find_column(self.columns(), name)) {
             (Some(Ok(field)), column) if own_spelling || column.is_none() => Ok(field),
+            (Some(Err(missing)), Some(_)) if name == "hour" => Err(missing),
             (_, Some(column)) => self.field_at(column),
             (Some(Err(missing)), None) => Err(missing),
             _ => self.field_at(self.find(name).ok_or_else(|| self.missing(name))?),
@@ -70,13 +71,16 @@ impl Schema {
             "delayed" => plain(self.delayed_number()),
             "late" => plain(self.late_number()),
             "cancelled" => plain(self.recorded_cancelled()),
+            "diverted" => plain(self.diverted()),
+            "rowflights" => plain(Ok(self.weight())),
+            "distance" if self.has(Meaning::DistanceKm) => plain(self.distance()),
             "airline" => self.require(Meaning::Airline).map(Field::Column),
             _ => return None,
         })
     }
 
     fn field_at(&self, column: usize) -> Result<Field> {
-        Ok(match self.meanings.of(column) {
+        Ok(match self.meanings.typing(column) {
             Some(Meaning::Date) if self.dialect.date_order != DateOrder::Packed => {
                 Field::Number(self.date()?, NumberFormat::Date)
             }

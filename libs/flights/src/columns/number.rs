@@ -2,31 +2,36 @@
 
 use anyhow::Result;
 
+use super::column::Derivation;
 use super::{Column, Selection};
 use crate::accounting::RowError;
 use crate::cell::{self, Cause, Parsed};
-use crate::detect::Meaning;
+use crate::detect::{KM_PER_MILE, Meaning};
 use crate::scan::Row;
 use crate::schema::Schema;
-
-type Derivation = Box<dyn FnMut(Row<'_>) -> Result<f64, RowError>>;
 
 /// A parsed cell in eight bytes: a cause hides in the highest bit patterns, all of which are NaN.
 type Packed = f64;
 
 const AS_NUMBER: usize = 0;
 const AS_FLAG: usize = 1;
+const AS_DELAY: usize = 2;
 const FIRST_CAUSE: u64 = u64::MAX << 8;
+/// No cause: the rest of the row decides.
+const DOUBT: u64 = u64::MAX;
 
 fn pack(parsed: Parsed) -> Packed {
     parsed.unwrap_or_else(|cause| f64::from_bits(FIRST_CAUSE + cause as u64))
 }
 
 #[inline(always)]
-fn unpack(packed: Packed, column: usize) -> Result<f64, RowError> {
-    match packed.to_bits().checked_sub(FIRST_CAUSE) {
-        None => Ok(packed),
-        Some(cause) => Err(RowError { column: column as u32, cause: Cause::OF_CELLS[cause as usize] }),
+fn unpack(packed: Packed, column: &mut Column<Packed>, row: Row<'_>) -> Result<f64, RowError> {
+    match (packed.to_bits().checked_sub(FIRST_CAUSE), &mut column.second_look) {
+        (None, _) => Ok(packed),
+        (_, Some(look)) if packed.to_bits() == DOUBT => look(row),
+        (Some(cause), _) => {
+            Err(RowError { column: column.index as u32, cause: Cause::OF_CELLS[cause as usize] })
+        }
     }
 }
 
@@ -49,7 +54,7 @@ impl Number {
     #[inline(always)]
     pub fn get(&mut self, row: Row<'_>) -> Result<f64, RowError> {
         match self {
-            Self::Cell(column, _) => unpack(column.get(row), column.index),
+            Self::Cell(column, _) => unpack(column.get(row), column, row),
             Self::Constant(value) => Ok(*value),
             Self::Derived(derive) => derive(row),
         }
@@ -70,8 +75,10 @@ impl Number {
                 }
                 if values.iter().fold(false, |any, value| any | ((value.to_bits() >> 32) as u32 == u32::MAX))
                 {
-                    for (row, value) in values.iter_mut().enumerate() {
-                        *value = or_missing(unpack(*value, column.index), row, selection);
+                    for (at, value) in
+                        values.iter_mut().enumerate().filter(|(_, it)| it.to_bits() >= FIRST_CAUSE)
+                    {
+                        *value = or_missing(unpack(*value, column, batch.row(at)), at, selection);
                     }
                 }
             }
@@ -99,6 +106,13 @@ impl Number {
         Ok(self.get(row)? == 1.0)
     }
 
+    pub(super) fn shared_as_delay(self) -> Self {
+        match self {
+            Self::Cell(column, _) => Self::Cell(column, Some(AS_DELAY)),
+            other => other,
+        }
+    }
+
     /// Applies `change` to every value that is there.
     pub fn map(mut self, change: impl Fn(f64) -> f64 + 'static) -> Self {
         Self::derived(move |row| {
@@ -119,6 +133,30 @@ impl Schema {
         Number::Cell(self.column_of(column, move |text| pack(parse(text))), None)
     }
 
+    /// For cells that `parse` cannot judge alone, `look` gives the value. The others cost no more for that.
+    pub(super) fn doubting(
+        &self,
+        column: usize,
+        parse: impl Fn(&str) -> Result<Option<f64>, Cause> + 'static,
+        mut look: Number,
+    ) -> Number {
+        let mut cells =
+            self.column_of(column, move |text| parse(text).transpose().map_or(f64::from_bits(DOUBT), pack));
+        cells.second_look = Some(Box::new(move |row| look.get(row)));
+        Number::Cell(cells, None)
+    }
+
+    /// Where the column's value is missing, `other` gives it.
+    pub(super) fn or_else(
+        &self,
+        column: usize,
+        parse: impl Fn(&str) -> Parsed + 'static,
+        other: Option<Number>,
+    ) -> Number {
+        let known = move |text: &str| Ok(Some(parse(text)?).filter(|value| !value.is_nan()));
+        self.doubting(column, known, other.unwrap_or(Number::MISSING))
+    }
+
     fn shareable(&self, column: usize, kind: usize, parse: impl Fn(&str) -> Parsed + 'static) -> Number {
         Number::Cell(self.column_of(column, move |text| pack(parse(text))), Some(kind))
     }
@@ -130,6 +168,12 @@ impl Schema {
 
     pub fn number(&self, meaning: Meaning) -> Result<Number> {
         Ok(self.number_at(self.require(meaning)?))
+    }
+
+    /// For the weather, with NOAA's traces and missing values.
+    pub fn reading_at(&self, column: usize) -> Number {
+        let decimal = self.dialect.decimal;
+        self.parsed(column, move |text| cell::reading(text, decimal))
     }
 
     pub fn flag(&self, meaning: Meaning) -> Result<Number> {
@@ -149,8 +193,23 @@ impl Schema {
         }))
     }
 
-    /// How many flights a row stands for: its `count`, or one.
-    pub fn weight(&self) -> Number {
-        self.whole(Meaning::Count, 0.0, 1e12, Cause::Count).unwrap_or(Number::Constant(1.0))
+    /// In miles.
+    pub fn distance(&self) -> Result<Number> {
+        let decimal = self.dialect.decimal;
+        let converted = self.require(Meaning::DistanceKm).ok().map(|column| {
+            let name = &self.columns()[column];
+            self.notes.add(format!("distance is in miles, so {name} is converted from kilometres"));
+            // Rounding keeps a whole number of miles whole.
+            self.parsed(column, move |text| {
+                Ok((cell::number(text, decimal)? / KM_PER_MILE * 1e6).round() / 1e6)
+            })
+        });
+        match (self.require(Meaning::Distance), converted) {
+            (Ok(column), None) => Ok(self.number_at(column)),
+            (Ok(column), converted) => {
+                Ok(self.or_else(column, move |text| cell::number(text, decimal), converted))
+            }
+            (Err(missing), converted) => converted.ok_or(missing),
+        }
     }
 }

@@ -94,7 +94,8 @@ impl Schema {
 
     /// As [`Self::texts_at`], but in a column of text `0007` is not 7.
     pub(super) fn group_texts(&self, column: usize) -> TextColumn {
-        if self.meanings.of(column).is_some() || !self.is_text(column) {
+        let is_code = self.meanings.of(column).is_some_and(Meaning::is_code);
+        if is_code || self.meanings.typing(column).is_some() || !self.is_text(column) {
             return self.texts_at(column);
         }
         TextColumn::new(|id_of| {
@@ -110,10 +111,9 @@ impl Schema {
         self.column_of(column, move |text| {
             of_key(match meaning {
                 Some(Meaning::Airline | Meaning::AirlineName) => cell::code(text, "NA"),
-                Some(Meaning::Tail) if cell::is_null(text) => String::new(),
-                Some(Meaning::Tail) => cell::code(text, "").to_uppercase(),
+                Some(Meaning::Tail) => cell::tail(text),
                 Some(Meaning::Origin | Meaning::Dest) => {
-                    let code = cell::code(text, "NAN");
+                    let code = cell::airport(text);
                     let id = code.replace([',', '.', ' '], "");
                     if id.len() != 5 || !id.bytes().all(|byte| byte.is_ascii_digit()) {
                         code

@@ -11,13 +11,13 @@ use super::{Column, Field, Number, NumberFormat, Selection, Series};
 use crate::accounting::RowError;
 use crate::cell::{self, Cause, Date, RESERVED};
 use crate::detect::{DateOrder, Meaning, fold};
-use crate::schema::Schema;
+use crate::schema::{RunColumn, Schema};
 
 /// Where a field's values come from in one file.
 pub(crate) enum Place {
     Column(usize),
     /// One of our names, which no single column's cells spell.
-    Ours(Number, NumberFormat),
+    Ours(Number, NumberFormat, Type),
     /// A column that only the run's other files have.
     Absent,
 }
@@ -117,6 +117,10 @@ impl NumberFormat {
 impl Schema {
     /// Of a name in any of the run's headers.
     pub(crate) fn header_place(&self, name: &str) -> Place {
+        let is_it = |(_, column): &(usize, &RunColumn)| column.name == name;
+        if let Some((at, column)) = self.run_columns.iter().enumerate().find(is_it) {
+            return self.place_of(at, column).map_or(Place::Absent, Place::Column);
+        }
         let exact = self.columns().iter().position(|column| column == name);
         let numbered = || distinct_names(self.columns()).iter().position(|column| column == name);
         exact.or_else(numbered).or_else(|| self.find(name)).map_or(Place::Absent, Place::Column)
@@ -127,10 +131,15 @@ impl Schema {
         let delay = [Meaning::DepDelay, Meaning::ArrDelay]
             .into_iter()
             .find(|delay| fold(delay.name()) == fold(name))
-            .and_then(|delay| self.meanings.column(delay));
+            .and_then(|delay| self.meanings.column(delay))
+            // Zeros that stand for missing delays are the file's, and not ours.
+            .filter(|_| !self.has_zeros());
         Ok(match (self.field(name)?, delay) {
             (Field::Column(column), _) | (_, Some(column)) => Place::Column(column),
-            (Field::Number(number, style), _) => Place::Ours(number, style),
+            (Field::Number(number, style), _) if fold(name) == "distance" => {
+                Place::Ours(number, style, Type::Double)
+            }
+            (Field::Number(number, style), _) => Place::Ours(number, style, style.sql_type()),
         })
     }
 
@@ -138,15 +147,15 @@ impl Schema {
         let numbers = |number: Number, style| Typed::Numbers(Box::new(number.into()), style, to);
         let column = match place {
             Place::Column(column) => column,
-            Place::Ours(number, style) => return Ok(numbers(number, style)),
+            Place::Ours(number, style, _) => return Ok(numbers(number, style)),
             Place::Absent => return Ok(Typed::Nulls),
         };
-        let (meaning, decimal) = (self.meanings.of(column), self.dialect.decimal);
+        let (meaning, decimal) = (self.meanings.typing(column), self.dialect.decimal);
         if to == Type::Text {
             let texts = Rc::new(RefCell::new(Interner::default()));
             let shared = texts.clone();
             let cell = move |text: &str| if text.is_empty() { NULL } else { shared.borrow_mut().cell(text) };
-            let reader = match meaning.is_some_and(Meaning::is_code) {
+            let reader = match self.meanings.of(column).is_some_and(Meaning::is_code) {
                 true => self.keyed(column, move |key| cell(&key)),
                 false => {
                     self.column_of(column, move |text| if cell::is_null(text) { NULL } else { cell(text) })

@@ -15,7 +15,8 @@ pub fn is_numeric(text: &str) -> bool {
 
 /// The meanings that `--map` places in this header.
 pub fn given_meanings(columns: &[String], options: &FormatOptions) -> Vec<(Meaning, usize)> {
-    options.map.iter().filter_map(|(meaning, name)| Some((*meaning, find_column(columns, name)?))).collect()
+    let named = options.map.iter().filter(|(_, name)| !name.is_empty());
+    named.filter_map(|(meaning, name)| Some((*meaning, find_column(columns, name)?))).collect()
 }
 
 /// How many cells of a row are column names that mean something to us.

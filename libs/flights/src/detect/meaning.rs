@@ -4,12 +4,13 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 use query::value::Type;
+use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
 macro_rules! meanings {
     ($($variant:ident $name:literal: $spellings:literal,)*) => {
         /// Our name for something that files record. In one header, at most one column has each.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
         pub enum Meaning { $($variant),* }
 
         impl Meaning {
@@ -29,9 +30,9 @@ macro_rules! meanings {
 }
 
 // A column takes the first meaning that claims it. Operating carriers come before marketing ones, and codes
-// before names and ids.
+// before names and ids. Names that could be anything, such as `from` and `flights`, are in `evidence`.
 meanings! {
-    Date "date": "fldate flightdate date",
+    Date "date": "fldate flightdate date datemmddyyyy dateddmmyyyy",
     Year "year": "year",
     Month "month": "month",
     Day "day": "dayofmonth day",
@@ -42,34 +43,60 @@ meanings! {
         dotidreportingairline dotidoperatingairline dotcode mktcarrierairlineid dotidmarketingairline",
     AirlineName "airline_name": "airlinename carriername airline",
     Tail "tail": "tailnum tailnumber tail",
-    Origin "origin": "origin originairport origincode originairportcode departingairport departureairport originairportid",
-    Dest "dest": "dest destairport destination destinationairport destcode destairportcode arrivalairport destairportid",
-    SchedDep "sched_dep": "crsdeptime scheddeptime scheddep scheduleddeparture scheduleddeparturetime scheduleddeptime",
-    SchedArr "sched_arr": "crsarrtime schedarrtime schedarr scheduledarrival scheduledarrivaltime scheduledarrtime",
+    Origin "origin": "origin originairport origincode originairportcode departingairport departureairport
+        airportfrom fromairport sourceairport orgair origair depairport originiata depiata originairportid",
+    Dest "dest": "dest destairport destination destinationairport destcode destairportcode arrivalairport
+        airportto toairport destair arrairport destiata destinationiata destinationcode arriata destairportid",
+    SchedDep "sched_dep": "crsdeptime scheddeptime scheddep scheduleddeparture scheduleddeparturetime scheduleddeptime
+        planneddeparture planneddeparturetime departureplannedtime departurescheduled",
+    SchedArr "sched_arr": "crsarrtime schedarrtime schedarr scheduledarrival scheduledarrivaltime scheduledarrtime
+        plannedarrival plannedarrivaltime arrivalplannedtime arrivalscheduled",
     DepBlock "dep_block": "deptimeblk depblock",
     Hour "hour": "hour",
-    DepTime "dep_time": "deptime departuretime actualdeptime actualdeparture",
-    ArrTime "arr_time": "arrtime arrivaltime actualarrtime actualarrival",
-    DepDelay "dep_delay": "depdelay departuredelay delay depdelayminutes depdelaynew",
-    ArrDelay "arr_delay": "arrdelay arrivaldelay arrdelayminutes arrdelaynew",
-    DepDel15 "dep_del15": "depdel15",
+    DepTime "dep_time": "deptime departuretime actualdeptime actualdeparture actualdeparturetime departureactual",
+    ArrTime "arr_time": "arrtime arrivaltime actualarrtime actualarrival actualarrivaltime arrivalactual",
+    DepDelay "dep_delay": "depdelay departuredelay departuredelayminutes delay depdelayminutes depdelaynew",
+    ArrDelay "arr_delay": "arrdelay arrivaldelay arrivaldelayminutes arrdelayminutes arrdelaynew",
+    DepDel15 "dep_del15": "depdel15 depdelayed15min",
     ArrDel15 "arr_del15": "arrdel15",
-    Cancelled "cancelled": "cancelled canceled",
-    CancellationCode "cancellation_code": "cancellationcode cancellationreason",
-    Diverted "diverted": "diverted",
-    Distance "distance": "distance distkm",
-    CarrierDelay "carrier_delay": "carrierdelay airlinedelay delayduecarrier",
-    WeatherDelay "weather_delay": "weatherdelay delaydueweather",
-    NasDelay "nas_delay": "nasdelay airsystemdelay delayduenas",
-    SecurityDelay "security_delay": "securitydelay delayduesecurity",
-    LateAircraftDelay "late_aircraft_delay": "lateaircraftdelay delayduelateaircraft",
+    Cancelled "cancelled": "cancelled canceled iscancelled iscanceled",
+    CancellationCode "cancellation_code": "cancellationcode cancellationreason cancelcode cancelreason",
+    Diverted "diverted": "diverted isdiverted",
+    Distance "distance": "distance dist distancemiles distancemi",
+    CarrierDelay "carrier_delay": "carrierdelay airlinedelay delayduecarrier delaycarrierminutes",
+    WeatherDelay "weather_delay": "weatherdelay delaydueweather delayweatherminutes",
+    NasDelay "nas_delay": "nasdelay airsystemdelay delayduenas delaynationalaviationsystemminutes",
+    SecurityDelay "security_delay": "securitydelay delayduesecurity delaysecurityminutes",
+    LateAircraftDelay "late_aircraft_delay": "lateaircraftdelay delayduelateaircraft delaylateaircraftarrivalminutes",
     Prcp "prcp": "prcp precip precipitation",
     Snow "snow": "snow",
     Tmax "tmax": "tmax",
     Awnd "awnd": "awnd",
-    Latitude "latitude": "latitude lat",
-    Longitude "longitude": "longitude lon long lng",
+    Latitude "latitude": "latitude lat latitudedeg",
+    Longitude "longitude": "longitude lon long lng longitudedeg",
     Count "count": "count",
+    // From here on a meaning says nothing of its column's type.
+    FlightNumber "flight_number": "flightnumber flightnum flnum flnumber flightno flight opcarrierflnum
+        flightnumberreportingairline flightnumberoperatingairline mktcarrierflnum flightnumbermarketingairline",
+    SchedElapsed "sched_elapsed": "crselapsedtime scheduledelapsedtime scheduledelapsedtimeminutes scheduledtime",
+    Elapsed "elapsed": "actualelapsedtime actualelapsedtimeminutes elapsedtime",
+    AirTime "air_time": "airtime",
+    TaxiOut "taxi_out": "taxiout taxiouttime taxiouttimeminutes",
+    TaxiIn "taxi_in": "taxiin taxiintime taxiintimeminutes",
+    DistanceKm "distance_km": "distkm distancekm distancekilometers distancekilometres distanceinkm",
+    SchedDepMinutes "sched_dep_minutes": "",
+    Status "status": "",
+    DepFlag "dep_flag": "",
+    ArrFlag "arr_flag": "",
+    CancelledFlights "cancelled_flights": "",
+    DivertedFlights "diverted_flights": "",
+    DepDel15Flights "dep_del15_flights": "",
+    ArrDel15Flights "arr_del15_flights": "",
+    DelayedFlights "delayed_flights": "",
+    LateFlights "late_flights": "",
+    AvgDepDelay "avg_dep_delay": "",
+    AvgArrDelay "avg_arr_delay": "",
+    ArrDel15Minutes "arr_del15_minutes": "",
 }
 
 impl Meaning {
@@ -101,6 +128,21 @@ impl Meaning {
 
     pub(crate) fn is_clock(self) -> bool {
         matches!(self, Self::SchedDep | Self::SchedArr | Self::DepTime | Self::ArrTime)
+    }
+
+    /// Whether its cells sum up several flights.
+    pub(crate) fn is_total(self) -> bool {
+        self as usize >= Self::CancelledFlights as usize
+    }
+
+    /// Whether it tells how one flight went.
+    pub(crate) fn is_outcome(self) -> bool {
+        self.is_flag()
+            || matches!(self, Self::DepDelay | Self::ArrDelay | Self::DepFlag | Self::ArrFlag | Self::Status)
+    }
+
+    pub(crate) fn has_type(self) -> bool {
+        self as usize <= Self::Count as usize
     }
 
     /// A type that holds its usual cells.
@@ -137,30 +179,62 @@ pub fn find_column(columns: &[String], name: &str) -> Option<usize> {
 
 /// The column of each meaning in one header.
 #[derive(Clone, Debug)]
-pub struct Meanings([Option<usize>; Meaning::ALL.len()]);
+pub struct Meanings {
+    found: [Option<usize>; Meaning::ALL.len()],
+    /// Columns whose meaning is not that of their name.
+    overruled: Vec<usize>,
+}
 
 impl Meanings {
     /// `given` are meanings that the user has placed. They come before any that a name suggests.
     pub fn resolve(columns: &[String], given: &[(Meaning, usize)]) -> Self {
+        Self::settle(columns, given, &[], &[])
+    }
+
+    /// The user's word comes first, with the meanings that they have `barred`. Then comes what the file has `shown`
+    /// of its columns, and then their names.
+    pub(crate) fn settle(
+        columns: &[String],
+        given: &[(Meaning, usize)],
+        barred: &[Meaning],
+        shown: &[(usize, Option<Meaning>)],
+    ) -> Self {
         let folded: Vec<String> = columns.iter().map(|name| fold(name)).collect();
-        let mut found = [None; Meaning::ALL.len()];
+        let (mut found, mut overruled) = ([None; Meaning::ALL.len()], Vec::new());
         for &(meaning, column) in given {
             found[meaning as usize] = Some(column);
         }
-        for &meaning in Meaning::ALL {
-            let free = |spelling| {
-                (0..folded.len()).find(|&column| folded[column] == spelling && !found.contains(&Some(column)))
-            };
+        for &(column, meaning) in shown.iter().rev() {
+            if column < columns.len() && !found.contains(&Some(column)) && !overruled.contains(&column) {
+                overruled.push(column);
+                if let Some(meaning) = meaning.filter(|meaning| !barred.contains(meaning)) {
+                    found[meaning as usize].get_or_insert(column);
+                }
+            }
+        }
+        for &meaning in Meaning::ALL.iter().filter(|meaning| !barred.contains(meaning)) {
+            let is_free = |column: &usize| !found.contains(&Some(*column)) && !overruled.contains(column);
+            let free =
+                |spelling| (0..folded.len()).find(|column| folded[*column] == spelling && is_free(column));
             found[meaning as usize] = found[meaning as usize].or_else(|| meaning.spellings().find_map(free));
         }
-        Self(found)
+        Self { found, overruled }
     }
 
     pub fn column(&self, meaning: Meaning) -> Option<usize> {
-        self.0[meaning as usize]
+        self.found[meaning as usize]
     }
 
     pub fn of(&self, column: usize) -> Option<Meaning> {
         Meaning::ALL.iter().copied().find(|&meaning| self.column(meaning) == Some(column))
+    }
+
+    /// The column's meaning, if that decides its type. Otherwise its cells do.
+    pub(crate) fn typing(&self, column: usize) -> Option<Meaning> {
+        self.of(column).filter(|meaning| meaning.has_type() && !self.overruled.contains(&column))
+    }
+
+    pub(crate) fn any(&self, test: impl Fn(Meaning) -> bool) -> bool {
+        Meaning::ALL.iter().any(|&meaning| self.column(meaning).is_some() && test(meaning))
     }
 }

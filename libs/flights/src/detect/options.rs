@@ -17,7 +17,7 @@ use crate::cell::Decimal;
 #[derive(Args, Clone, Debug, Default, Serialize)]
 #[command(next_help_heading = "Input")]
 pub struct FormatOptions {
-    /// Name a column that we do not know, as in origin=FROM (repeatable)
+    /// Say which column has a meaning, as in origin=START, or that none has, as in count= (repeatable)
     #[arg(long, value_name = "MEANING=COLUMN", value_parser = parse_mapping)]
     #[serde(serialize_with = "serialize_mappings")]
     pub map: Vec<(Meaning, String)>,
@@ -65,7 +65,7 @@ impl FormatOptions {
 }
 
 fn parse_mapping(text: &str) -> Result<(Meaning, String), String> {
-    let (meaning, column) = text.split_once('=').ok_or("write MEANING=COLUMN, as in origin=FROM")?;
+    let (meaning, column) = text.split_once('=').ok_or("write MEANING=COLUMN, as in origin=START")?;
     let known =
         || format!("the meanings are {}", Meaning::ALL.iter().map(|meaning| meaning.name()).join(", "));
     Ok((Meaning::from_name(meaning).ok_or_else(known)?, column.to_owned()))

@@ -1,18 +1,23 @@
 //! Finds a file's dialect from its first lines.
 
 use std::borrow::Cow;
+use std::fmt;
 
 use anyhow::{Result, bail, ensure};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use itertools::Itertools;
 
+use super::evidence::{ReadOn, examine};
 use super::header::{given_meanings, is_numeric, is_total, known_names};
-use super::{DateEvidence, DateOrder, Dialect, FormatOptions, Meaning, Meanings, layout};
+use super::{
+    DateEvidence, DateOrder, Dialect, Findings, FormatOptions, Meaning, Meanings, constants, fold, layout,
+};
 use crate::cell::{self, Cause, Decimal};
 use crate::scan::Scanner;
 
-const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
+/// The last is Hive's Ctrl-A.
+const SEPARATORS: [u8; 5] = [b',', b';', b'\t', b'|', 1];
 const MAX_COLUMNS: usize = 10_000;
 const SAMPLE_ROWS: usize = 100;
 
@@ -29,18 +34,58 @@ struct Sample {
 
 /// Reads the dialect off `head`, which is whole lines. `fallback` is the header for input that has none.
 pub fn sniff(head: &[u8], options: &FormatOptions, fallback: Option<&[String]>) -> Result<Dialect> {
-    Ok(detect(head, options, fallback)?.dialect)
+    Ok(detect(head, options, fallback, &Surroundings { path: "", read_on: &|_, _, _| false })?.dialect)
 }
+
+/// What there is to know of a file beside its first lines.
+pub struct Surroundings<'a> {
+    pub path: &'a str,
+    pub read_on: ReadOn<'a>,
+}
+
+/// The file has nothing but blank lines.
+#[derive(Debug)]
+pub struct NoRows;
+
+impl fmt::Display for NoRows {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("the file is empty")
+    }
+}
+
+impl std::error::Error for NoRows {}
+
+/// With the number of cells in a row.
+#[derive(Debug)]
+pub struct NoHeader(pub usize);
+
+impl fmt::Display for NoHeader {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            formatter,
+            "there is no header, and rows of {} cells like these fit no layout that we know. Give --header FILE or --layout NAME",
+            self.0
+        )
+    }
+}
+
+impl std::error::Error for NoHeader {}
 
 /// All that the first lines say.
 pub struct Detected {
     pub dialect: Dialect,
+    pub findings: Findings,
     /// The columns without a meaning that hold something other than numbers.
     pub text_columns: Vec<String>,
 }
 
 /// As [`sniff`], with the kinds of the columns.
-pub fn detect(head: &[u8], options: &FormatOptions, fallback: Option<&[String]>) -> Result<Detected> {
+pub fn detect(
+    head: &[u8],
+    options: &FormatOptions,
+    fallback: Option<&[String]>,
+    around: &Surroundings<'_>,
+) -> Result<Detected> {
     let encoding = options.encoding.unwrap_or_else(|| guess_encoding(head));
     let mut best: Option<Sample> = None;
     for separator in SEPARATORS {
@@ -52,7 +97,7 @@ pub fn detect(head: &[u8], options: &FormatOptions, fallback: Option<&[String]>)
         }
     }
     let sample = best.unwrap_or_default();
-    ensure!(!sample.rows.is_empty(), "the file is empty");
+    ensure!(!sample.rows.is_empty(), NoRows);
     let (columns, first_row) = sample.columns(fallback)?;
     let rows = &sample.rows[first_row..];
     let meanings = Meanings::resolve(&columns, &given_meanings(&columns, options));
@@ -61,14 +106,17 @@ pub fn detect(head: &[u8], options: &FormatOptions, fallback: Option<&[String]>)
     rows.iter()
         .filter(|row| row.len() >= columns.len())
         .for_each(|row| dates.see(|column| Cow::Borrowed(&row[column])));
+    let date_name = meanings.column(Meaning::Date).map(|column| fold(&columns[column])).unwrap_or_default();
     let date_order = match (options.day_first, options.month_first) {
         _ if dates.order == DateOrder::Packed => DateOrder::Packed,
         (true, _) => DateOrder::DayFirst,
         (_, true) => DateOrder::MonthFirst,
+        _ if dates.order == DateOrder::Irrelevant => dates.order,
+        _ if date_name.ends_with("mmddyyyy") => DateOrder::MonthFirst,
+        _ if date_name.ends_with("ddmmyyyy") => DateOrder::DayFirst,
         _ => dates.order,
     };
     let preamble_lines = first_row.checked_sub(1).map_or(0, |last| sample.lines[last]);
-    let text_columns = text_columns(&columns, rows, &meanings, decimal);
     let dialect = Dialect {
         columns,
         separator: sample.separator,
@@ -77,7 +125,12 @@ pub fn detect(head: &[u8], options: &FormatOptions, fallback: Option<&[String]>)
         date_order,
         preamble_lines,
     };
-    Ok(Detected { dialect, text_columns })
+    let titles = sample.rows[..first_row].iter().filter_map(|row| constants::of_title(row));
+    let constants = titles.chain(constants::of_folders(around.path)).collect();
+    let rows = rows.iter().filter(|row| is_data(row, &dialect.columns)).collect_vec();
+    let findings = examine(&dialect, constants, &rows, options, around.read_on);
+    let text_columns = text_columns(&dialect, &findings, &rows, options);
+    Ok(Detected { dialect, findings, text_columns })
 }
 
 /// As [`detect`] for any table. Its first row is the header, and decides the separator.
@@ -89,7 +142,7 @@ pub fn detect_table(head: &[u8], options: &FormatOptions) -> Result<Detected> {
         sample.rows.first().map(|names| (names.len() > 1, names.len() == sample.width, names.len()))
     };
     let sample = samples.into_iter().rev().max_by_key(merit).unwrap_or_default();
-    let Some((names, rows)) = sample.rows.split_first() else { bail!("the file is empty") };
+    let Some((names, rows)) = sample.rows.split_first() else { bail!(NoRows) };
     let named =
         |(name, at): (&String, usize)| if name.is_empty() { format!("column{at}") } else { name.clone() };
     let columns = names.iter().zip(1..).map(named).collect_vec();
@@ -102,26 +155,32 @@ pub fn detect_table(head: &[u8], options: &FormatOptions) -> Result<Detected> {
         preamble_lines: sample.lines[0],
         ..Dialect::plain(columns)
     };
-    Ok(Detected { dialect, text_columns: Vec::new() })
+    Ok(Detected { dialect, findings: Findings::default(), text_columns: Vec::new() })
+}
+
+/// A broken row, a repeated header and a row of totals say nothing of the columns.
+fn is_data(row: &[String], columns: &[String]) -> bool {
+    row.get(columns.len()..).is_some_and(|beyond| filled(beyond) == 0)
+        && row.iter().zip(columns).filter(|(text, name)| text.eq_ignore_ascii_case(name)).count() * 2
+            < columns.len()
+        && !row.iter().find(|text| !text.is_empty()).is_some_and(|first| is_total(first))
 }
 
 fn text_columns(
-    columns: &[String],
-    rows: &[Vec<String>],
-    meanings: &Meanings,
-    decimal: Decimal,
+    dialect: &Dialect,
+    findings: &Findings,
+    rows: &[&Vec<String>],
+    options: &FormatOptions,
 ) -> Vec<String> {
-    // A broken row, a repeated header and a row of totals say nothing of the columns.
-    let is_data = |row: &&Vec<String>| {
-        row.get(columns.len()..).is_some_and(|beyond| filled(beyond) == 0)
-            && row.iter().zip(columns).all(|(text, name)| !text.eq_ignore_ascii_case(name))
-            && !row.iter().find(|text| !text.is_empty()).is_some_and(|first| is_total(first))
+    let (names, is_text) =
+        (findings.names(dialect), |text: &str| cell::number(text, dialect.decimal) == Err(Cause::Number));
+    let has_text = |column: usize| match column.checked_sub(dialect.columns.len()) {
+        Some(constant) => is_text(&findings.constants[constant].value),
+        None => rows.iter().any(|row| is_text(&row[column])),
     };
-    let rows = rows.iter().filter(is_data).collect_vec();
-    let has_text =
-        |column: usize| rows.iter().any(|row| cell::number(&row[column], decimal) == Err(Cause::Number));
-    let text = (0..columns.len()).filter(|&column| meanings.of(column).is_none() && has_text(column));
-    text.map(|column| columns[column].clone()).collect()
+    let meanings = findings.meanings(&names, options);
+    let text = (0..names.len()).filter(|&column| meanings.typing(column).is_none() && has_text(column));
+    text.map(|column| names[column].clone()).collect()
 }
 
 fn guess_encoding(head: &[u8]) -> &'static Encoding {
@@ -159,6 +218,13 @@ fn guess_decimal(rows: &[Vec<String>], meanings: &Meanings, separator: u8) -> De
     }
 }
 
+/// Of an airline, which may stand above one such as `9E`.
+fn is_code(text: &str) -> bool {
+    text.len() == 2
+        && text.starts_with(|letter: char| letter.is_ascii_uppercase())
+        && text == text.to_uppercase()
+}
+
 fn filled(row: &[String]) -> usize {
     row.iter().filter(|text| !text.is_empty()).count()
 }
@@ -189,12 +255,13 @@ impl Sample {
         sample.width = sample
             .rows
             .iter()
+            .filter(|row| !constants::is_title(row))
             .map(Vec::len)
             .counts()
             .into_iter()
             .max_by_key(|&(width, rows)| (rows, width))
             .map_or(0, |(width, _)| width);
-        sample.header = sample.find_header(options);
+        sample.header = sample.find_header(options).filter(|_| !layout::is_headless(&sample.rows));
         Ok(sample)
     }
 
@@ -207,10 +274,11 @@ impl Sample {
                 && filled(row) > 2
                 && numbers * 4 >= filled(row)
                 && known_names(row, options) < 2
+                && !constants::is_title(row)
         };
         let above = self.rows.iter().take_while(|row| !is_data(row)).enumerate();
         let candidates = above
-            .filter(|(_, row)| row.len() + 1 >= self.width)
+            .filter(|(_, row)| row.len() + 1 >= self.width && !constants::is_title(row))
             .map(|(at, row)| (at, known_names(row, options), filled(row)));
         let plausible = candidates.filter(|&(_, known, filled)| known > 0 || filled + 1 >= self.width);
         plausible.min_by_key(|&(at, known, _)| (std::cmp::Reverse(known), at)).map(|(at, ..)| at)
@@ -237,18 +305,22 @@ impl Sample {
                 .map(<[String]>::to_vec)
                 .or_else(|| layout::of_rows(&self.rows[titles..]).map(|layout| layout.columns))
             else {
-                bail!(
-                    "there is no header, and rows of {} cells like these fit no layout that we know. Give --header FILE or --layout NAME",
-                    self.width
-                );
+                bail!(NoHeader(self.width));
             };
             return Ok((columns, titles));
         };
         let mut columns = self.rows[at].clone();
         let has_digit = |row: &Vec<String>| row.iter().any(|text| is_numeric(text));
         let numbers = |row: &Vec<String>| row.iter().filter(|text| is_numeric(text)).count();
-        let units =
-            matches!(&self.rows[at + 1..], [first, second, ..] if !has_digit(first) && numbers(second) >= 3);
+        // A cancelled flight has no numbers either, but nothing in their place.
+        let has_unit = |first: &[String], second: &[String]| {
+            first
+                .iter()
+                .zip(second)
+                .any(|(unit, value)| !cell::is_null(unit) && is_numeric(value) && !is_code(unit))
+        };
+        let units = matches!(&self.rows[at + 1..], [first, second, ..]
+            if !has_digit(first) && numbers(second) >= 3 && has_unit(first, second));
         let first_row = at + 1 + usize::from(units);
         let rows = &self.rows[first_row..];
         let used =

@@ -1,21 +1,21 @@
 //! Unwraps compression, archives, workbooks and encodings, each recognised by its first bytes.
 
-use std::io::{self, BufReader, Read};
+use std::io::BufReader;
 
 use anyhow::{Context, Result, bail, ensure};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use mapreduce::BOM;
-use zip::ZipArchive;
+use zip::{CompressionMethod, ZipArchive};
 
 use super::bytes::{Bytes, Member};
+use super::decompress::{Checked, READ_BUFFER, codec, decompress};
 use super::{is_data, json, workbook};
 
-const READ_BUFFER: usize = 64 << 10;
-
-const REFUSED: [(&[u8], &str); 9] = [
+const REFUSED: [(&[u8], &str); 10] = [
     (b"PAR1", "Parquet"),
     (b"ARROW1", "Arrow"),
+    (b"FEA1", "Feather (version 1)"),
     (b"Obj\x01", "Avro"),
     (b"\xd0\xcf\x11\xe0", "xls (Excel 97-2003)"),
     (b"\xfd7zXZ", "xz"),
@@ -23,6 +23,13 @@ const REFUSED: [(&[u8], &str); 9] = [
     (b"Rar!", "RAR"),
     (b"%PDF", "PDF"),
     (b"SQLite format", "SQLite"),
+];
+
+const REFUSED_METHODS: [(CompressionMethod, &str); 4] = [
+    (CompressionMethod::LZMA, "LZMA"),
+    (CompressionMethod::XZ, "xz"),
+    (CompressionMethod::ZSTD, "zstd"),
+    (CompressionMethod::PPMD, "PPMd"),
 ];
 
 /// What is inside one layer, or None for plain text. `head` is the start of `bytes`.
@@ -49,46 +56,19 @@ pub(super) fn unwrap(bytes: &Bytes, head: &[u8]) -> Result<Option<Vec<Member>>> 
     } else if text.starts_with(b"{") {
         single(json::to_csv(bytes)?, json::NAME)
     } else if text.starts_with(b"[") && text[1..].trim_ascii_start().starts_with(b"{") {
-        bail!(
-            "this is a JSON array, which we do not read. Save it as JSON Lines, with an object on each line"
-        )
-    } else if head.iter().filter(|&&byte| byte < b'\t' && byte > 0).count() * 100 > head.len() {
+        single(json::array_to_lines(bytes)?, "JSON array")
+    } else if is_binary(head) {
         refuse("binary")
     } else {
         Ok(None)
     }
 }
 
-fn codec(head: &[u8]) -> Option<&'static str> {
-    match head {
-        [0x1f, 0x8b, ..] => Some("gzip"),
-        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some("bzip2"),
-        // The second is a skippable frame, with which parallel compressors start.
-        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some("zstd"),
-        _ => None,
-    }
-}
-
-fn decompress(bytes: Bytes, codec: &'static str) -> Bytes {
-    bytes.through(move |input, visit| {
-        let input = BufReader::with_capacity(READ_BUFFER, input);
-        match codec {
-            "gzip" => visit(&mut Checked(flate2::bufread::MultiGzDecoder::new(input), codec)),
-            "bzip2" => visit(&mut Checked(bzip2::bufread::MultiBzDecoder::new(input), codec)),
-            _ => visit(&mut Checked(zstd::Decoder::with_buffer(input)?, codec)),
-        }
-    })
-}
-
-/// A decoder whose errors say what they mean for the user.
-struct Checked<R>(R, &'static str);
-
-impl<R: Read> Read for Checked<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| {
-            io::Error::other(format!("the {} data is truncated or damaged: {error}", self.1))
-        })
-    }
+/// Hive's text has the bytes 1 to 3 between cells and within them.
+fn is_binary(head: &[u8]) -> bool {
+    let count = |bytes: std::ops::Range<u8>| head.iter().filter(|byte| bytes.contains(byte)).count();
+    let is_hive = count(0..1) == 0 && head.contains(&1) && head.contains(&b'\n');
+    count(if is_hive { 4 } else { 1 }..b'\t') * 100 > head.len()
 }
 
 /// By its byte-order mark, or by the zeros between ASCII letters.
@@ -115,6 +95,15 @@ fn members(bytes: Bytes) -> Result<Vec<Member>> {
             !names.iter().any(|name| name == marker),
             "this is an {format} file, which we do not read. Save it as CSV or xlsx"
         );
+    }
+    let mut archive = open(&bytes)?;
+    for (index, name) in names.iter().enumerate().filter(|(_, name)| is_data(name)) {
+        let member = archive.by_index_raw(index).context("the zip archive is truncated or damaged")?;
+        ensure!(!member.encrypted(), "{name} in the zip archive has a password. Unpack it first");
+        if let Some((_, method)) = REFUSED_METHODS.iter().find(|(method, _)| *method == member.compression())
+        {
+            bail!("{name} in the zip archive is packed with {method}, which we do not read. Unpack it first");
+        }
     }
     let member = |(index, name): (usize, String)| {
         let archive = bytes.clone();

@@ -1,13 +1,13 @@
-//! Flat JSON objects as rows, for JSON Lines files and live messages.
+//! Flat JSON objects as rows, for JSON files and live messages.
 
 use std::borrow::Cow;
 use std::fmt;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Write};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use foldhash::HashMap;
 use serde::Deserialize;
-use serde::de::{Deserializer, MapAccess, Visitor};
+use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::Bytes;
@@ -98,6 +98,40 @@ pub(super) fn to_csv(bytes: &Bytes) -> Result<Bytes> {
             Ok(out.write_all(row.block(1, false).bytes())?)
         })
     })
+}
+
+/// Writes each element of an array on a line.
+struct Elements<'a>(&'a mut dyn Write);
+
+impl<'de> Visitor<'de> for Elements<'_> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a JSON array")
+    }
+
+    fn visit_seq<S: SeqAccess<'de>>(self, mut elements: S) -> Result<(), S::Error> {
+        while let Some(element) = elements.next_element::<Box<RawValue>>()? {
+            writeln!(self.0, "{}", element.get().replace(['\r', '\n'], " ")).map_err(S::Error::custom)?;
+        }
+        Ok(())
+    }
+}
+
+/// An array as JSON Lines, so that a row's line number is its place in the array.
+pub(super) fn array_to_lines(bytes: &Bytes) -> Result<Bytes> {
+    let convert = |input: &mut dyn Read, out: &mut dyn Write| {
+        let mut input = BufReader::new(input);
+        if input.fill_buf()?.starts_with(BOM) {
+            input.consume(BOM.len());
+        }
+        let mut parser = serde_json::Deserializer::from_reader(input);
+        parser
+            .deserialize_seq(Elements(out))
+            .and_then(|()| parser.end())
+            .context("the JSON array is not valid")
+    };
+    Bytes::written(|out| bytes.read(|input| convert(input, out)))
 }
 
 fn each_line(bytes: &Bytes, mut visit: impl FnMut(&str) -> Result<()>) -> Result<()> {

@@ -1,8 +1,9 @@
-//! From paths to text: folders and globs are listed, and compression, archives, workbooks and JSON Lines unwrapped.
+//! From paths to text: folders and globs are listed, and compression, archives, workbooks and JSON unwrapped.
 //! A container is known by its bytes, never by its name.
 
 mod bytes;
 mod container;
+mod decompress;
 pub mod json;
 mod opener;
 mod paths;

@@ -8,13 +8,19 @@ use encoding_rs::UTF_8;
 use mapreduce::find_line_end;
 
 use super::bytes::{Bytes, Member};
+use super::paths::is_job_output;
 use super::{Source, container, expand};
-use crate::detect::{Detected, FormatOptions, Warnings, detect, detect_table, layout};
+use crate::cell;
+use crate::detect::{
+    Detected, Dialect, FormatOptions, NoRows, Surroundings, Warnings, detect, detect_table, layout,
+};
 use crate::scan::MAX_RECORD;
 
 const HEAD_BYTES: u64 = 64 << 10;
 const HEAD_LINES: usize = 8;
 const MAX_NESTING: usize = 4;
+/// How far a column is searched for what its first rows lack. A stream can give its first 8 MB twice.
+const SEARCHED_BYTES: u64 = 4 << 20;
 
 /// Reads no more of a CSV file than its first lines. Workbooks and JSON Lines are converted whole.
 pub struct Opener<'a> {
@@ -55,12 +61,28 @@ impl<'a> Opener<'a> {
 
     fn open_each(&self, inputs: &[PathBuf], bytes: fn(&Path) -> io::Result<Bytes>) -> Result<Vec<Source>> {
         let mut sources = Vec::new();
+        let mut first_empty = None;
         for input in inputs {
             for path in expand(input)? {
-                sources.extend(self.open_with(&path, bytes)?);
+                match self.open_with(&path, bytes) {
+                    Err(error) if self.may_skip(&error, &path.to_string_lossy(), path != *input) => {
+                        first_empty.get_or_insert(error);
+                    }
+                    opened => sources.extend(opened?),
+                }
             }
         }
-        Ok(sources)
+        first_empty.filter(|_| sources.is_empty()).map_or(Ok(sources), Err)
+    }
+
+    /// Whether the error is that of an empty file that does no harm beside others: a job's part, or, with a warning,
+    /// any file that `was_found` in a folder or by a glob.
+    pub fn may_skip(&self, error: &anyhow::Error, path: &str, was_found: bool) -> bool {
+        let (is_empty, is_expected) = (error.is::<NoRows>(), is_job_output(path));
+        if is_empty && was_found && !is_expected {
+            self.warnings.add(format!("{path} is empty"));
+        }
+        is_empty && (was_found || is_expected)
     }
 
     pub fn open_path(&self, path: &Path) -> Result<Vec<Source>> {
@@ -81,22 +103,34 @@ impl<'a> Opener<'a> {
     /// The tables in `bytes`. Only an archive or a workbook holds more than one.
     pub fn open(&self, name: &str, bytes: Bytes) -> Result<Vec<Source>> {
         let mut sources = Vec::new();
-        let mut pending = vec![(name.to_owned(), bytes, Vec::new())];
-        while let Some((name, bytes, containers)) = pending.pop() {
-            let inner = self.unwrap(&name, bytes, &containers, &mut sources).with_context(|| name.clone())?;
+        let mut pending = vec![(name.to_owned(), name.to_owned(), bytes, Vec::new())];
+        while let Some((shown, path, bytes, containers)) = pending.pop() {
+            let inner = match self.unwrap([&shown, &path], bytes, &containers, &mut sources) {
+                Err(error) if path != name && self.may_skip(&error, &path, false) => continue,
+                inner => inner.with_context(|| shown.clone())?,
+            };
             for (part, bytes, container) in inner.into_iter().rev() {
-                let name = if part.is_empty() { name.clone() } else { format!("{name} ({part})") };
-                pending.push((name, bytes, [containers.as_slice(), &[container]].concat()));
+                let (shown, path) = match part.is_empty() {
+                    true => (shown.clone(), path.clone()),
+                    false => (
+                        format!("{shown} ({part})"),
+                        format!("{}{part}", &path[..path.rfind('/').map_or(0, |at| at + 1)]),
+                    ),
+                };
+                pending.push((shown, path, bytes, [containers.as_slice(), &[container]].concat()));
             }
+        }
+        if sources.is_empty() {
+            return Err(NoRows).context(name.to_owned());
         }
         sources.iter_mut().for_each(|source| name.clone_into(&mut source.file));
         Ok(sources)
     }
 
-    /// Takes off one layer, or adds the source if there is none left.
+    /// Takes off one layer, or adds the source if there is none left. `names` are for messages, and its path.
     fn unwrap(
         &self,
-        name: &str,
+        names: [&str; 2],
         bytes: Bytes,
         containers: &[&'static str],
         sources: &mut Vec<Source>,
@@ -106,13 +140,13 @@ impl<'a> Opener<'a> {
         if let Some(members) = container::unwrap(&bytes, &head)? {
             return Ok(members);
         }
-        sources.push(self.source(name, bytes, containers, &head, whole)?);
+        sources.push(self.source(names, bytes, containers, &head, whole)?);
         Ok(Vec::new())
     }
 
     fn source(
         &self,
-        name: &str,
+        [name, path]: [&str; 2],
         text: Bytes,
         containers: &[&'static str],
         head: &[u8],
@@ -123,9 +157,15 @@ impl<'a> Opener<'a> {
         } else {
             memchr::memrchr2(b'\n', b'\r', head).map_or(head.len(), |end| end + 1)
         };
-        let Detected { dialect, text_columns } = match self.is_plain {
+        let read_on = |dialect: &Dialect, column, test| search(&text, dialect, column, test);
+        let Detected { dialect, findings, text_columns } = match self.is_plain {
             true => detect_table(&head[..complete], self.options),
-            false => detect(&head[..complete], self.options, self.header.as_deref()),
+            false => detect(
+                &head[..complete],
+                self.options,
+                self.header.as_deref(),
+                &Surroundings { path, read_on: &read_on },
+            ),
         }?;
         if dialect.encoding() != UTF_8 && self.options.encoding.is_none() {
             self.warnings.add(format!(
@@ -141,12 +181,33 @@ impl<'a> Opener<'a> {
             file: String::new(),
             containers: containers.to_vec(),
             dialect,
+            findings,
             text_columns,
             text,
             preamble_bytes,
             done: Default::default(),
         })
     }
+}
+
+/// Whether a cell of the column passes the test. What is wrong with the file is told by the scan that follows.
+fn search(text: &Bytes, dialect: &Dialect, column: usize, test: fn(&str) -> bool) -> bool {
+    let mut is_found = false;
+    _ = text.read(|input| {
+        dialect.scanner().scan(&mut input.take(SEARCHED_BYTES), &mut |block| {
+            let rows =
+                block.rows().zip(block.first_line..).filter(|(_, line)| *line > dialect.preamble_lines);
+            let mut cells =
+                rows.filter(|(row, _)| row.width() >= dialect.columns.len()).map(|(row, _)| row.raw(column));
+            is_found = cells.any(|raw| {
+                let text = cell::clean(raw, dialect.encoding());
+                text != dialect.columns[column] && test(&text)
+            });
+            ensure!(!is_found, "no need to read on");
+            Ok(())
+        })
+    });
+    is_found
 }
 
 /// The first lines, and whether they are all there is.

@@ -19,6 +19,14 @@ pub fn is_data(name: &str) -> bool {
     !hidden && !paper
 }
 
+/// Whether Hadoop, Spark or Hive gives a file this name. They leave empty ones.
+pub(super) fn is_job_output(path: &str) -> bool {
+    let base = path.rsplit('/').next().unwrap_or(path);
+    let is_hive =
+        base.split_once('_').is_some_and(|(task, _)| task.len() == 6 && task.parse::<u32>().is_ok());
+    base.starts_with("part-") || base == "_SUCCESS" || is_hive
+}
+
 /// The files that a path, a folder or a glob stands for, in order of name.
 pub fn expand(input: &Path) -> Result<Vec<PathBuf>> {
     let shown = input.display();

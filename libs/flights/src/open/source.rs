@@ -9,7 +9,7 @@ use mapreduce::FileSlice;
 
 use super::{Bytes, json};
 use crate::cell;
-use crate::detect::{DateEvidence, DateOrder, Dialect, Meanings};
+use crate::detect::{DateEvidence, DateOrder, Description, Dialect, Findings, Meanings};
 
 /// One table, ready to be scanned from its start or in splits. A zip file or a workbook may hold several.
 pub struct Source {
@@ -20,6 +20,7 @@ pub struct Source {
     /// What was unwrapped to reach the text, outermost first.
     pub containers: Vec<&'static str>,
     pub dialect: Dialect,
+    pub findings: Findings,
     pub(crate) text_columns: Vec<String>,
     pub(super) text: Bytes,
     /// The bytes up to the end of the header. No split starts within them.
@@ -57,6 +58,10 @@ impl Split<'_> {
 }
 
 impl Source {
+    pub fn description(&self) -> Description<'_> {
+        Description { dialect: &self.dialect, findings: &self.findings }
+    }
+
     /// Lines that conversion put before the file's own: the header made for JSON Lines.
     pub fn added_lines(&self) -> u64 {
         u64::from(self.containers.contains(&json::NAME))
@@ -120,7 +125,10 @@ impl Source {
         let scanned = self.text.read(|input| {
             dialect.scanner().scan(input, &mut |block| {
                 for row in block.rows().filter(|row| row.width() >= dialect.columns.len()) {
-                    evidence.see(|column| cell::clean(row.raw(column), dialect.encoding()));
+                    evidence.see(|column| match column.checked_sub(dialect.columns.len()) {
+                        Some(constant) => self.findings.constants[constant].value.as_str().into(),
+                        None => cell::clean(row.raw(column), dialect.encoding()),
+                    });
                     anyhow::ensure!(!evidence.settled(), "no need to read on");
                 }
                 Ok(())

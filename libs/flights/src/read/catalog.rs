@@ -13,7 +13,8 @@ use query::value::Type;
 use super::{Filters, FlightReader, fields, table};
 use crate::columns::Place;
 use crate::open::Source;
-use crate::schema::{Schema, built_in_table};
+use crate::reference::built_in_table;
+use crate::schema::Schema;
 
 const FLIGHTS: &str = "flights";
 const LOOKUPS: [&str; 4] = ["airlines", "airports", "planes", "weather"];
@@ -81,8 +82,8 @@ impl FlightReader {
             self.notes.add("the query does not use the flights, so the inputs and the filters play no part");
         }
         // Only under `*` is a column NULL in the files that lack it.
-        for source in sources.iter().unique_by(|source| &source.dialect.columns) {
-            let schema = self.schema(&source.dialect)?;
+        for source in sources.iter().dedup_by(|a, b| a.description() == b.description()) {
+            let schema = self.schema_of(source.description())?;
             let mut named =
                 compiled.plan.scan.fields.iter().filter(|(_, it)| !it.is_typed && !is_unnamed(&files, it));
             if let Some((_, field)) =
@@ -116,7 +117,7 @@ impl Files<'_> {
             return Err(usage("no input is named"));
         }
         let schemas: Vec<Schema> =
-            self.sources.iter().map(|source| self.reader.schema(&source.dialect)).try_collect()?;
+            self.sources.iter().map(|source| self.reader.schema_of(source.description())).try_collect()?;
         let (mut columns, mut sampled) = (fields::name(&schemas, words, &self.query.expressions), Vec::new());
         let words: Words = words.iter().map(|word| word.to_lowercase()).collect();
         for (field, _) in &mut columns {
@@ -140,14 +141,14 @@ impl Files<'_> {
         let is_lookup = parts.is_empty();
         let given = self.reader.lookups.parts.iter().filter(|(kind, _)| is_lookup && *kind == name);
         parts.extend(given.map(|(_, part)| part.clone()));
-        if parts.is_empty() && built_in_table(name).is_empty() {
+        if parts.is_empty() && built_in_table(name, None).is_empty() {
             return Err(usage(format!("the table {name} is not built in. Give its file with --lookup FILE")));
         }
         let files =
             (1..=parts.len()).map(|number| format!("table-{}", self.files.len() + number)).collect_vec();
         self.files.extend(files.iter().cloned().zip(parts.iter().map(|part| part.file.clone())));
-        let (table, fields) =
-            table::describe(name, &parts, files, is_lookup).with_context(|| format!("table {name}"))?;
+        let (table, fields) = table::describe(name, &parts, files, is_lookup, self.reader.lookups.year())
+            .with_context(|| format!("table {name}"))?;
         let columns = fields.into_iter().map(|field| (field, Standing::Own)).collect();
         Ok(Table { origin: Origin::Table(table), columns })
     }

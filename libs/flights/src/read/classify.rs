@@ -32,13 +32,15 @@ fn starts_with_digit(cell: &[u8]) -> bool {
 
 impl<'a> RowClassifier<'a> {
     pub fn new(schema: &'a Schema) -> Self {
-        let header: Vec<String> = schema.columns().iter().map(|name| fold(name)).collect();
-        let names = header.clone();
+        let header: Vec<String> = schema.dialect.columns.iter().map(|name| fold(name)).collect();
+        let (names, footer) = (header.clone(), schema.layout_rule("footer"));
         let suspect = schema.column_of(0, move |text| {
             let folded = fold(text);
             folded.is_empty()
                 || names.contains(&folded)
                 || is_total(text)
+                || footer.is_some_and(|footer| text.starts_with(footer))
+                || text.split_once(':').is_some_and(|(name, _)| Meaning::of_column(name).is_some())
                 || Meaning::of_column(text).is_some()
         });
         Self { schema, header, suspect }
@@ -80,7 +82,7 @@ impl<'a> RowClassifier<'a> {
                 Kind::NoRow => {}
                 Kind::Broken => stats.bad.push(bad(Cause::Width)),
                 Kind::OtherHeader => {
-                    let message = "another header starts here, with other columns. Give each file as an input of its own";
+                    let message = "another header starts here, with other columns or titles. Give each file as an input of its own";
                     return Err(LineError {
                         line: block.first_line + position as u64,
                         message: message.into(),
@@ -92,13 +94,29 @@ impl<'a> RowClassifier<'a> {
         Ok(())
     }
 
+    /// SUM is an airport, unless the row has nothing but numbers where the others have text too.
+    fn is_sumter(&self, row: Row<'_>, first: &str) -> bool {
+        let cells = row.cells().map(|raw| cell::clean(raw, self.schema.dialect.encoding()));
+        let texts = cells.filter(|text| text.contains(char::is_alphabetic)).count();
+        let is_airport = matches!(self.schema.meanings.of(0), Some(Meaning::Origin | Meaning::Dest));
+        first == "SUM"
+            && (texts > 1 || (is_airport && !(1..self.header.len()).any(|at| self.schema.is_text(at))))
+    }
+
     #[cold]
     fn examine(&self, row: Row<'_>) -> Kind {
         let width = self.header.len();
         let encoding = self.schema.dialect.encoding();
         let cells = || row.cells().map(|raw| cell::clean(raw, encoding));
         let Some(first) = cells().find(|text| !text.is_empty()) else { return Kind::NoRow };
-        if is_total(&first) {
+        if self.schema.layout_rule("footer").is_some_and(|footer| first.starts_with(footer)) {
+            return Kind::NoRow;
+        }
+        let mut titles = self.schema.findings.constants.iter().filter(|constant| constant.is_title);
+        if titles.any(|title| first.strip_prefix(&title.name).is_some_and(|rest| rest.starts_with(':'))) {
+            return Kind::OtherHeader;
+        }
+        if is_total(&first) && !self.is_sumter(row, &first) {
             self.schema.notes.add(Warning::TotalRow.text());
             return Kind::NoRow;
         }

@@ -31,8 +31,9 @@ fn is_shadowed(name: &str, schema: &Schema) -> bool {
 /// The columns of all headers, and each other word that `--where` would take for a column, or that is among
 /// `expressions`. They have no types yet.
 pub(super) fn name(schemas: &[Schema], words: &Words, expressions: &[String]) -> Vec<(Field, Standing)> {
-    let layouts = schemas.iter().unique_by(|schema| schema.columns()).collect_vec();
-    let (header, mut columns) = (distinct_names(&schemas[0].run_columns), Vec::new());
+    let layouts = schemas.iter().dedup_by(|a, b| a.reads_like(b)).collect_vec();
+    let (header, mut columns) =
+        (distinct_names(&schemas[0].run_columns.iter().map(|it| it.name.clone()).collect_vec()), Vec::new());
     for name in &header {
         let lower = name.to_lowercase();
         if words.contains(&lower) && layouts.iter().any(|schema| is_shadowed(name, schema)) {
@@ -75,12 +76,14 @@ pub(super) fn settle_types(
             let of = match place.with_context(|| source.name.clone()) {
                 Ok(Place::Column(column)) => {
                     let own = given.iter().rfind(|(name, _)| column_of(name, schema) == Some(column));
-                    found[at] =
-                        (schema.meanings.of(column).or(found[at].0), own.map(|(_, of)| *of).or(found[at].1));
+                    found[at] = (
+                        schema.meanings.typing(column).or(found[at].0),
+                        own.map(|(_, of)| *of).or(found[at].1),
+                    );
                     sampled.push((at, column));
                     continue;
                 }
-                Ok(Place::Ours(_, style)) => style.sql_type(),
+                Ok(Place::Ours(.., of)) => of,
                 Err(error) if files.len() == 1 => return Err(error),
                 // A file that lacks a name is refused once the query is known to read it.
                 _ => continue,

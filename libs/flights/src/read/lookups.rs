@@ -3,24 +3,28 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
-use foldhash::HashMap;
+use anyhow::{Context, Result, anyhow, bail};
+use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
 use super::classify::RowClassifier;
-use super::weather::WeatherReader;
+use super::weather::{DATES, WeatherReader};
 use crate::accounting::{BatchStats, RowError};
 use crate::cell;
-use crate::columns::{Batch, Number};
-use crate::detect::{DateOrder, FormatOptions, Meaning, Warnings, find_column};
+use crate::columns::Number;
+use crate::detect::{DateOrder, FormatOptions, Meaning, NoHeader, Warnings, find_column};
 use crate::open::{Opener, Source, expand};
+use crate::reference::FORMER;
 use crate::scan::Row;
-use crate::schema::{BUILT_IN, Lookups, Plane, Schema, TablePart};
+use crate::schema::{Lookups, MissingColumn, Plane, Schema, TablePart};
 
 const CODE_COLUMNS: [&str; 8] =
     ["iata_code", "iata", "faa", "code", "airport_code", "carrier", "origin", "airport"];
 const NAME_COLUMNS: [&str; 7] =
     ["name", "description", "display_airport_name", "airport_name", "carrier_name", "airport", "airline"];
+const ZONE_COLUMNS: [&str; 4] = ["tzone", "time_zone", "tz_database_time_zone", "tz"];
+/// A column, and its value for an airline or an airport that is no more.
+const DEFUNCT: [(&str, &str); 2] = [("active", "N"), ("type", "closed")];
 /// Military fields that BTS describes in the same words as the civil airport beside them.
 const TWINS: [&str; 3] = ["BSM", "HIK", "NYL"];
 
@@ -33,11 +37,19 @@ impl Lookups {
         let opener = Opener::new(&form, warnings)?;
         for file in paths.iter().map(|path| expand(path)).flatten_ok() {
             let file = file?;
-            for (member, mut source) in
-                opener.open_side_files(std::slice::from_ref(&file))?.into_iter().enumerate()
-            {
+            let sources = opener.open_side_files(std::slice::from_ref(&file)).map_err(|error| {
+                match error.downcast_ref() {
+                    Some(NoHeader(_)) => anyhow!(
+                        "look-up {}: there is no header. Add a line that names the columns",
+                        file.display()
+                    ),
+                    None => error,
+                }
+            });
+            for (member, mut source) in sources?.into_iter().enumerate() {
                 let kind = lookups
                     .read(&mut source, warnings, &mut described_ids)
+                    .map_err(without_map)
                     .with_context(|| format!("look-up {}", source.name))?;
                 lookups.parts.push((kind, TablePart { file: file.clone(), member, dialect: source.dialect }));
             }
@@ -53,14 +65,13 @@ impl Lookups {
         warnings: &Arc<Warnings>,
         described_ids: &mut HashMap<String, String>,
     ) -> Result<&'static str> {
-        let schema = |source: &Source| {
-            Schema::resolve(
-                source.dialect.clone(),
-                &FormatOptions::default(),
-                Arc::default(),
-                warnings.clone(),
-            )
+        let dates = DATES.iter().filter(|name| find_column(&source.dialect.columns, name).is_some());
+        let form = FormatOptions {
+            map: dates.map(|&name| (Meaning::Date, name.into())).collect(),
+            ..FormatOptions::default()
         };
+        let schema =
+            |source: &Source| Schema::resolve(source.description(), &form, Arc::default(), warnings.clone());
         if source.dialect.date_order == DateOrder::Unsettled {
             source.settle_dates(&schema(source)?.meanings)?;
         }
@@ -68,25 +79,22 @@ impl Lookups {
         let named = |names: &[&str]| names.iter().find_map(|name| find_column(schema.columns(), name));
         let number =
             |column: Option<usize>| column.map_or(Number::MISSING, |column| schema.number_at(column));
-        let text = |row: Row<'_>, column: usize| {
-            cell::clean(row.raw(column), schema.dialect.encoding()).into_owned()
-        };
+        let encoding = schema.dialect.encoding();
+        let text = |row: Row<'_>, column: usize| schema.cell(row, column, encoding).into_owned();
         let code = named(&CODE_COLUMNS).or(schema.meanings.column(Meaning::Airline));
         if let Some(reader) = WeatherReader::plan(&schema, schema.meanings.column(Meaning::Origin).or(code)) {
             let mut reader = reader?;
-            each_row(source, &schema, |row| reader.add(row, &mut self.weather))?;
-            reader.finish(&mut self.weather);
+            each_row(source, &schema, |row, line| reader.add(row, line))?;
+            reader.finish(&source.name, self)?;
             return Ok("weather");
         }
         if let (Ok(mut tail), Some(seats)) =
             (schema.texts(Meaning::Tail), named(&["seats", "number_of_seats"]))
         {
             let (mut year, mut seats) = (number(named(&["manufacture_year", "year"])), number(Some(seats)));
-            each_row(source, &schema, |row| {
-                self.planes.insert(
-                    tail.get(row).to_string(),
-                    Plane { year: year.get(row)?, seats: seats.get(row)? },
-                );
+            each_row(source, &schema, |row, _| {
+                let (tail, plane) = (tail.get(row), Plane { year: year.get(row)?, seats: seats.get(row)? });
+                self.planes.extend((!tail.is_empty()).then(|| (tail.to_string(), plane)));
                 Ok(())
             })?;
             return Ok("planes");
@@ -101,10 +109,22 @@ impl Lookups {
         };
         let [mut north, mut east] =
             [Meaning::Latitude, Meaning::Longitude].map(|meaning| number(schema.meanings.column(meaning)));
-        let mut entries = Vec::new();
-        each_row(source, &schema, |row| {
-            let key = cell::code(&text(row, code), &text(row, code).to_uppercase());
+        let (mut entries, mut in_use, zone) = (Vec::new(), HashSet::default(), named(&ZONE_COLUMNS));
+        let defunct = DEFUNCT.iter().find_map(|&(name, value)| Some((named(&[name])?, value)));
+        each_row(source, &schema, |row, _| {
+            let key = match text(row, code) {
+                real if ["NA", "NAN", "NAT"].contains(&&*real) => real,
+                other => cell::code(&other, ""),
+            };
             let place = (north.get(row)?, east.get(row)?);
+            // Codes are given out again, and the one in use is meant.
+            let is_defunct =
+                defunct.is_some_and(|(column, value)| text(row, column).eq_ignore_ascii_case(value));
+            if key.is_empty() || (is_defunct && in_use.contains(&key)) {
+                return Ok(());
+            }
+            in_use.extend((defunct.is_some() && !is_defunct).then(|| key.clone()));
+            self.zones.extend(zone.map(|zone| (key.clone(), text(row, zone))));
             if !(place.0 + place.1).is_nan() {
                 self.places.insert(key.clone(), place);
             }
@@ -135,7 +155,7 @@ impl Lookups {
         candidates.sort_by_key(|&(_, code)| {
             (
                 !TWINS.contains(&code.as_str()),
-                !described_ids.is_empty() && BUILT_IN.places.contains_key(code),
+                !described_ids.is_empty() && FORMER.places.contains_key(code),
                 code,
             )
         });
@@ -147,17 +167,30 @@ impl Lookups {
     }
 }
 
+/// `--map` is for the flights.
+fn without_map(error: anyhow::Error) -> anyhow::Error {
+    match error.downcast_ref() {
+        Some(MissingColumn { wanted, columns, .. }) => anyhow!(
+            "no column for {wanted}. Its columns are: {}. Add one, or rename one in the header",
+            columns.join(", ")
+        ),
+        None => error,
+    }
+}
+
+/// `visit` gets each row with its line.
 fn each_row(
     source: &Source,
     schema: &Schema,
-    mut visit: impl FnMut(Row<'_>) -> Result<(), RowError>,
+    mut visit: impl FnMut(Row<'_>, u64) -> Result<(), RowError>,
 ) -> Result<()> {
     let (dialect, mut classifier, mut rows) = (&source.dialect, RowClassifier::new(schema), Vec::new());
     source.whole().read(|input| {
         dialect.scanner().scan(input, &mut |block| {
             let mut stats = BatchStats::default();
             classifier.classify(block, dialect.preamble_lines, &mut rows, &mut stats)?;
-            Batch::new(block, &rows).each(&mut stats, |row| visit(row).map(|()| true));
+            let mut read = |at: u32| visit(block.row(at as usize), block.first_line + u64::from(at));
+            stats.bad.extend(rows.iter().find_map(|&at| Some((at, read(at).err()?))));
             match stats.bad.into_iter().min_by_key(|(position, _)| *position) {
                 Some((at, bad)) => bail!(
                     "line {}: {}",

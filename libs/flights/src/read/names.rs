@@ -26,8 +26,16 @@ fn candidates<'a>(lookups: &'a Lookups, meaning: Meaning, value: &str) -> Vec<(&
     if wanted.chars().count() <= code_length || lookups.name(meaning, &value.to_uppercase()).is_some() {
         return Vec::new();
     }
-    let fitting = lookups.all_names(meaning).filter(|(_, name)| fits(name, &wanted)).sorted().collect_vec();
-    if fitting.iter().any(|(_, name)| name.eq_ignore_ascii_case(value)) { Vec::new() } else { fitting }
+    let lists = lookups.all_names(meaning);
+    let is_whole = |names: &[(&str, &str)]| names.iter().any(|(_, name)| name.eq_ignore_ascii_case(value));
+    for names in lists {
+        let fitting = names.into_iter().filter(|(_, name)| fits(name, &wanted)).sorted().collect_vec();
+        if !fitting.is_empty() {
+            let codes = fitting.iter().copied().dedup_by(|a, b| a.0 == b.0);
+            return if is_whole(&fitting) { Vec::new() } else { codes.collect() };
+        }
+    }
+    Vec::new()
 }
 
 /// It matches codes or names, whichever of the two the file has.
@@ -36,7 +44,12 @@ pub(super) fn named(schema: &Schema, meaning: Meaning, typed: &[String]) -> Resu
     for typed in typed.iter().map(|typed| typed.trim()) {
         // Names hold commas too, so a value counts both whole and as a list.
         let is_name = typed.contains(',')
-            && schema.lookups.all_names(meaning).any(|(_, name)| name.eq_ignore_ascii_case(typed));
+            && schema
+                .lookups
+                .all_names(meaning)
+                .iter()
+                .flatten()
+                .any(|(_, name)| name.eq_ignore_ascii_case(typed));
         let items = typed.split(',').map(str::trim).filter(|_| !is_name);
         for value in [typed].into_iter().chain(items).filter(|value| !value.is_empty()).unique() {
             let fitting = candidates(&schema.lookups, meaning, value);
@@ -51,13 +64,11 @@ pub(super) fn named(schema: &Schema, meaning: Meaning, typed: &[String]) -> Resu
     let matcher = |column: usize| {
         let (wanted, lookups) = (wanted.clone(), schema.lookups.clone());
         schema.keyed(column, move |key| {
-            let name_of = |code: &str| lookups.name(meaning, &code.to_uppercase()).map(str::to_lowercase);
+            let goes_by = |code: &str, name: &str| lookups.goes_by(meaning, &code.to_uppercase(), name);
             let key = key.to_lowercase();
-            let matching = wanted.iter().filter(|(value, _)| {
-                *value == key
-                    || name_of(&key).as_ref() == Some(value)
-                    || name_of(value).as_ref() == Some(&key)
-            });
+            let matching = wanted
+                .iter()
+                .filter(|(value, _)| *value == key || goes_by(&key, value) || goes_by(value, &key));
             !key.is_empty() && matching.map(|(_, seen)| seen.set()).count() > 0
         })
     };

@@ -11,9 +11,9 @@ use mapreduce::usage;
 use super::classify::RowClassifier;
 use super::{FlightMapper, MapTask, ReadOptions};
 use crate::accounting::{ScanStats, SplitStats};
-use crate::detect::{DateOrder, Dialect, Warnings, find_column};
+use crate::detect::{DateOrder, Description, Dialect, Warnings, find_column};
 use crate::open::{Opener, Source, Split, SplitPosition};
-use crate::schema::{Lookups, Schema, Sightings};
+use crate::schema::{DateOrders, Lookups, RunColumn, Schema, Sightings};
 
 /// Reads the files of one run. They share its options, look-ups and warnings, and the union of their columns.
 pub struct FlightReader {
@@ -23,7 +23,8 @@ pub struct FlightReader {
     /// The columns that any file has shown to be text. They are text in all, so that the files' groups agree.
     pub text_columns: BTreeSet<String>,
     pub sightings: Arc<Sightings>,
-    columns: Vec<String>,
+    columns: Vec<RunColumn>,
+    date_orders: DateOrders,
 }
 
 impl FlightReader {
@@ -41,6 +42,7 @@ impl FlightReader {
             text_columns: BTreeSet::new(),
             sightings: Arc::default(),
             columns: Vec::new(),
+            date_orders: DateOrders::default(),
         })
     }
 
@@ -63,27 +65,40 @@ impl FlightReader {
     /// Makes a source part of this run's input.
     pub fn add(&mut self, source: &Source) -> Result<()> {
         self.text_columns.extend(source.text_columns.iter().cloned());
-        self.include(&source.dialect)
+        self.include_file(source.description())
+    }
+
+    /// As [`Self::include_file`], by the names of the columns alone.
+    pub fn include(&mut self, dialect: &Dialect) -> Result<()> {
+        self.include_file(dialect.into())
     }
 
     /// Adds a file's columns to those of the run, unless they are there by name or by meaning.
-    pub fn include(&mut self, dialect: &Dialect) -> Result<()> {
-        if self.columns != dialect.columns {
-            let schema = self.schema(dialect)?;
-            let covered: Vec<usize> = self.columns.iter().filter_map(|name| schema.find(name)).collect();
-            let new = dialect.columns.iter().enumerate().filter(|(column, _)| !covered.contains(column));
-            self.columns.extend(new.map(|(_, name)| name.clone()));
+    pub fn include_file(&mut self, file: Description<'_>) -> Result<()> {
+        let schema = self.schema_of(file)?;
+        let is_same = |(at, column): (usize, &RunColumn)| {
+            schema.columns().get(at) == Some(&column.name) && schema.meanings.of(at) == column.meaning
+        };
+        if self.columns.len() != schema.columns().len() || !self.columns.iter().enumerate().all(is_same) {
+            self.columns.extend(schema.new_columns());
         }
+        self.date_orders.add(file.dialect.date_order);
+        let filters = &self.options.filters;
+        let asked = filters.year.iter().copied().max().or(filters.to.or(filters.from).map(|day| day.year()));
+        asked.or(file.findings.year).into_iter().for_each(|year| self.lookups.see_year(year));
         Ok(())
     }
 
+    /// As [`Self::schema_of`], by the names of the columns alone.
     pub fn schema(&self, dialect: &Dialect) -> Result<Schema> {
-        let mut schema =
-            Schema::resolve(dialect.clone(), &self.options.form, self.lookups.clone(), self.notes.clone())?;
-        schema.run_columns.clone_from(&self.columns);
-        schema
-            .text_columns
-            .extend(self.text_columns.iter().filter_map(|name| find_column(&dialect.columns, name)));
+        self.schema_of(dialect.into())
+    }
+
+    pub fn schema_of(&self, file: Description<'_>) -> Result<Schema> {
+        let mut schema = Schema::resolve(file, &self.options.form, self.lookups.clone(), self.notes.clone())?;
+        (schema.run_columns, schema.date_orders) = (self.columns.clone(), self.date_orders.clone());
+        schema.text_columns =
+            self.text_columns.iter().filter_map(|name| find_column(schema.columns(), name)).collect();
         (schema.min_delay, schema.sightings) = (self.options.min_delay, self.sightings.clone());
         Ok(schema)
     }
@@ -91,11 +106,12 @@ impl FlightReader {
     /// Makes sure that `source` can serve `mapper`, and settles the order of its dates if they are needed.
     pub fn prepare(&self, source: &mut Source, mapper: &dyn FlightMapper) -> Result<()> {
         let mut attempt = || -> Result<()> {
-            let schema = self.schema(&source.dialect)?;
+            let schema = self.schema_of(source.description())?;
             mapper.plan(&schema)?;
             self.options.filters.plan(&schema)?;
             if schema.reads_dates() && source.dialect.date_order == DateOrder::Unsettled {
                 source.settle_dates(&schema.meanings)?;
+                self.date_orders.settle(source.dialect.date_order);
             }
             Ok(())
         };
@@ -103,8 +119,8 @@ impl FlightReader {
     }
 
     /// Makes sure that a file has what the filters need.
-    pub fn check_filters(&self, dialect: &Dialect) -> Result<()> {
-        self.options.filters.plan(&self.schema(dialect)?).map(drop)
+    pub fn check_filters<'a>(&self, file: impl Into<Description<'a>>) -> Result<()> {
+        self.options.filters.plan(&self.schema_of(file.into())?).map(drop)
     }
 
     /// After the whole input has been read, warns of each option that had no effect. A name that fits several
@@ -124,7 +140,9 @@ impl FlightReader {
         mapper: &dyn FlightMapper,
         out: &mut dyn Write,
     ) -> Result<SplitStats> {
-        split.read(|input| self.map_text(input, &split.source.dialect, split.place, mapper, out))
+        self.with_task_of(split.source.description(), mapper, out, |task| {
+            split.read(|input| task.read(input, split.place))
+        })
     }
 
     /// Runs a sink that writes nothing over whole files, in order, on this thread.
@@ -149,7 +167,7 @@ impl FlightReader {
         self.with_task(dialect, mapper, out, |task| task.read(input, place))
     }
 
-    /// Plans `mapper` for a file, lets `work` feed it any of the file's splits, and finishes it.
+    /// As [`Self::with_task_of`], by the names of the columns alone.
     pub fn with_task<T>(
         &self,
         dialect: &Dialect,
@@ -157,7 +175,18 @@ impl FlightReader {
         out: &mut dyn Write,
         work: impl FnOnce(&mut MapTask<'_>) -> Result<T>,
     ) -> Result<T> {
-        let schema = self.schema(dialect)?;
+        self.with_task_of(dialect.into(), mapper, out, work)
+    }
+
+    /// Plans `mapper` for a file, lets `work` feed it any of the file's splits, and finishes it.
+    pub fn with_task_of<T>(
+        &self,
+        file: Description<'_>,
+        mapper: &dyn FlightMapper,
+        out: &mut dyn Write,
+        work: impl FnOnce(&mut MapTask<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let (schema, dialect) = (self.schema_of(file)?, file.dialect);
         let (classifier, filter, sink) =
             (RowClassifier::new(&schema), self.options.filters.plan(&schema)?, mapper.plan(&schema)?);
         let (options, needs_context, failure) =

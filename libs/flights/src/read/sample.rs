@@ -53,7 +53,7 @@ pub(super) fn types(
         let is_packed =
             |meaning: &Meaning| *meaning == Meaning::Date && dialect.date_order == DateOrder::Packed;
         let (meaning, decimal) =
-            (schema.meanings.of(column).filter(|meaning| !is_packed(meaning)), dialect.decimal);
+            (schema.meanings.typing(column).filter(|meaning| !is_packed(meaning)), dialect.decimal);
         (schema.column_of(column, move |text| evidence(text, meaning, decimal)), meaning, Type::Null)
     };
     let mut readers: Vec<_> = columns.iter().map(reader).collect();

@@ -15,7 +15,8 @@ use crate::cell;
 use crate::columns::distinct_names;
 use crate::detect::{Dialect, FormatOptions, Meaning, Warnings};
 use crate::open::{Opener, expand};
-use crate::schema::{TablePart, built_in_table};
+use crate::reference::built_in_table;
+use crate::schema::TablePart;
 
 /// How R and MySQL write a missing text.
 const NULL_TEXTS: [&str; 2] = ["NA", "\\N"];
@@ -27,6 +28,9 @@ struct Reading {
     parts: Vec<(usize, Dialect)>,
     /// Whether `NULL_TEXTS` are missing in a column of text too.
     has_null_texts: bool,
+    /// That of the flights, for the built-in names.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    year: Option<u32>,
 }
 
 /// A table's files as parts. The first line of each is its header, whatever it says.
@@ -75,9 +79,14 @@ fn each_record(input: &mut dyn Read, dialect: &Dialect, part: usize, visit: Visi
     Ok(())
 }
 
-fn each_row(name: &str, files: &[PathBuf], parts: &[(usize, Dialect)], visit: Visit<'_>) -> Result<()> {
+fn each_row(
+    built_in: &[Cow<'_, str>],
+    files: &[PathBuf],
+    parts: &[(usize, Dialect)],
+    visit: Visit<'_>,
+) -> Result<()> {
     if files.is_empty() {
-        let mut texts = built_in_table(name).iter().zip(parts).enumerate();
+        let mut texts = built_in.iter().zip(parts).enumerate();
         return texts
             .try_for_each(|(at, (text, part))| each_record(&mut text.as_bytes(), &part.1, at, visit));
     }
@@ -112,13 +121,15 @@ pub(super) fn describe(
     found: &[TablePart],
     files: Vec<String>,
     is_lookup: bool,
+    year: Option<u32>,
 ) -> Result<(TableFiles, Vec<Field>)> {
-    let header = |text: &&str| {
+    let built_in = built_in_table(name, year);
+    let header = |text: &Cow<'_, str>| {
         let columns = text.lines().next().unwrap_or_default().split(',').map(str::to_owned).collect();
         (0, Dialect { preamble_lines: 1, ..Dialect::plain(columns) })
     };
     let parts = match found {
-        [] => built_in_table(name).iter().map(header).collect_vec(),
+        [] => built_in.iter().map(header).collect_vec(),
         _ => found.iter().map(|part| (part.member, part.dialect.clone())).collect(),
     };
     let names = parts.iter().flat_map(|(_, dialect)| distinct_names(&dialect.columns));
@@ -126,7 +137,7 @@ pub(super) fn describe(
     let places = places(&parts, &names.iter().map(String::as_str).collect_vec());
     let mut columns = vec![(Type::Null, false); names.len()];
     let paths = found.iter().map(|part| part.file.clone()).collect_vec();
-    each_row(name, &paths, &parts, &mut |part, record| {
+    each_row(&built_in, &paths, &parts, &mut |part, record| {
         let dialect = &parts[part].1;
         for ((of, has_null_text), place) in columns.iter_mut().zip(&places[part]) {
             if let Some(text) = place.filter(|_| *of != Type::Text).map(|place| text(&record[place], dialect))
@@ -141,7 +152,7 @@ pub(super) fn describe(
     let has_null_texts =
         is_lookup || columns.iter().any(|&(of, has_null_text)| has_null_text && is_typed(of));
     let field = |(name, (of, _))| Field::new(name, false, if is_typed(of) { of } else { Type::Text });
-    let reading = serde_json::to_string(&Reading { parts, has_null_texts })?;
+    let reading = serde_json::to_string(&Reading { parts, has_null_texts, year })?;
     Ok((
         TableFiles { name: name.into(), files, reading },
         names.into_iter().zip(columns).map(field).collect(),
@@ -155,14 +166,14 @@ pub fn read_table(
     fields: &[(Column, Field)],
     next: &mut dyn FnMut(Chunk) -> Result<()>,
 ) -> Result<()> {
-    let Reading { parts, has_null_texts } = serde_json::from_str(&table.reading)?;
+    let Reading { parts, has_null_texts, year } = serde_json::from_str(&table.reading)?;
     let places = places(&parts, &fields.iter().map(|(_, field)| field.name.as_str()).collect_vec());
     // NA is North American Airlines.
     let is_airline = |field: &Field| Meaning::of_column(&field.name) == Some(Meaning::Airline);
     let has_null_texts = fields.iter().map(|(_, field)| has_null_texts && !is_airline(field)).collect_vec();
     let files = table.files.iter().map(|file| folder.join(file)).collect_vec();
     let (mut rows, mut failure) = (Builder::new(fields.iter().map(|(column, _)| *column)), None);
-    let read = each_row(&table.name, &files, &parts, &mut |part, record| {
+    let read = each_row(&built_in_table(&table.name, year), &files, &parts, &mut |part, record| {
         let dialect = &parts[part].1;
         for (at, ((_, field), place)) in fields.iter().zip(&places[part]).enumerate() {
             let text = place.map(|place| text(&record[place], dialect)).unwrap_or_default();

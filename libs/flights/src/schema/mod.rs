@@ -1,43 +1,30 @@
 //! What a file's columns mean, and the look-up tables that say what its codes stand for.
 
-mod built_in;
 mod lookups;
+mod missing;
+mod run;
 mod sightings;
 mod weather;
 
+use std::borrow::Cow;
 use std::cell::Cell;
-use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
-pub(crate) use built_in::{BUILT_IN, built_in_table};
 pub(crate) use lookups::TablePart;
 pub use lookups::{Lookups, Plane};
+pub use missing::MissingColumn;
+pub(crate) use run::{DateOrders, RunColumn};
 pub(crate) use sightings::Seen;
 pub use sightings::{ListIsValue, Sightings};
 pub use weather::{DAILY, HOURLY, Weather};
 
-use crate::detect::{Dialect, FormatOptions, Meaning, Meanings, Warnings, find_column, fold, given_meanings};
-
-/// The file cannot serve what was asked of it.
-#[derive(Debug)]
-pub struct MissingColumn {
-    pub wanted: String,
-    columns: Vec<String>,
-}
-
-impl fmt::Display for MissingColumn {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "no column for {}. The file's columns are: {}. If one of them is it, name it with --map MEANING=COLUMN",
-            self.wanted,
-            self.columns.join(", ")
-        )
-    }
-}
-
-impl std::error::Error for MissingColumn {}
+use crate::cell;
+use crate::detect::layout::Entry;
+use crate::detect::{
+    Description, Dialect, Findings, FormatOptions, Meaning, Meanings, Warnings, find_column, fold,
+};
+use crate::scan::Row;
 
 /// The first error of an expression, which a reader has no way to return.
 #[derive(Clone, Default)]
@@ -57,11 +44,14 @@ impl Failure {
 /// [`MissingColumn`].
 pub struct Schema {
     pub dialect: Dialect,
+    pub findings: Findings,
     pub meanings: Meanings,
     pub lookups: Arc<Lookups>,
     pub notes: Arc<Warnings>,
     mappings: Vec<(Meaning, String)>,
-    pub(crate) run_columns: Vec<String>,
+    names: Vec<String>,
+    pub(crate) run_columns: Vec<RunColumn>,
+    pub(crate) date_orders: DateOrders,
     pub(crate) text_columns: Vec<usize>,
     pub(crate) min_delay: Option<i32>,
     pub(crate) reads_dates: Cell<bool>,
@@ -72,15 +62,18 @@ pub struct Schema {
 impl Schema {
     /// Fails if `--map` names a column that the file lacks and needs.
     pub(crate) fn resolve(
-        dialect: Dialect,
+        Description { dialect, findings }: Description<'_>,
         options: &FormatOptions,
         lookups: Arc<Lookups>,
         notes: Arc<Warnings>,
     ) -> Result<Self> {
-        let meanings = Meanings::resolve(&dialect.columns, &given_meanings(&dialect.columns, options));
+        let names = findings.names(dialect);
         let schema = Self {
-            dialect,
-            meanings,
+            dialect: dialect.clone(),
+            findings: findings.clone(),
+            meanings: findings.meanings(&names, options),
+            names,
+            date_orders: DateOrders::default(),
             lookups,
             notes,
             mappings: options.map.clone(),
@@ -92,22 +85,40 @@ impl Schema {
             failure: Failure::default(),
         };
         // Among files of several layouts, a mapping is only meant for those that need it.
-        match options.map.iter().find(|(meaning, _)| !schema.has(*meaning)) {
+        match options.map.iter().find(|(meaning, name)| !schema.has(*meaning) && !name.is_empty()) {
             Some((meaning, name)) => Err(schema.missing(&format!("{} named {name}", meaning.name()))),
             None => Ok(schema),
         }
     }
 
+    /// The header's, and then those that are not in the rows.
     pub fn columns(&self) -> &[String] {
-        &self.dialect.columns
+        &self.names
     }
 
-    /// The columns of all the run's files, each with its place in this one.
-    pub fn run_columns(&self) -> Vec<(String, Option<usize>)> {
-        let place = |(at, name): (usize, &String)| {
-            if self.columns().get(at) == Some(name) { Some(at) } else { self.find(name) }
-        };
-        self.run_columns.iter().cloned().zip(self.run_columns.iter().enumerate().map(place)).collect()
+    /// The value of a column that is not in the rows.
+    pub(crate) fn constant(&self, column: usize) -> Option<&str> {
+        Some(&self.findings.constants.get(column.checked_sub(self.dialect.columns.len())?)?.value)
+    }
+
+    /// The clean text of any column's cell.
+    #[inline]
+    pub fn cell<'a>(
+        &'a self,
+        row: Row<'a>,
+        column: usize,
+        encoding: &'static encoding_rs::Encoding,
+    ) -> Cow<'a, str> {
+        self.constant(column).map_or_else(|| cell::clean(row.raw(column), encoding), Cow::Borrowed)
+    }
+
+    /// What the file's layout has after this word.
+    pub(crate) fn layout_rule(&self, word: &str) -> Option<&'static str> {
+        Entry::named(self.findings.layout.as_deref()?)?.rule(word)
+    }
+
+    pub(crate) fn has_zeros(&self) -> bool {
+        self.layout_rule("zeros").is_some()
     }
 
     pub fn has(&self, meaning: Meaning) -> bool {
@@ -116,7 +127,11 @@ impl Schema {
 
     /// Whether a column holds codes or other text, however much some of its cells look like numbers.
     pub fn is_text(&self, column: usize) -> bool {
-        self.meanings.of(column).map_or_else(|| self.text_columns.contains(&column), Meaning::is_code)
+        self.meanings.of(column).is_some_and(Meaning::is_code)
+            || self
+                .meanings
+                .typing(column)
+                .map_or_else(|| self.text_columns.contains(&column), Meaning::is_code)
     }
 
     /// Whether `--map` gives the column `name` this meaning.
@@ -125,6 +140,7 @@ impl Schema {
     }
 
     pub fn require(&self, meaning: Meaning) -> Result<usize> {
+        self.mention(meaning);
         self.meanings.column(meaning).ok_or_else(|| self.missing(meaning.name()))
     }
 
@@ -133,10 +149,6 @@ impl Schema {
         let by_meaning =
             || self.meanings.column(Meaning::from_name(name).or_else(|| Meaning::of_column(name))?);
         find_column(self.columns(), name).or_else(by_meaning)
-    }
-
-    pub fn missing(&self, wanted: &str) -> anyhow::Error {
-        MissingColumn { wanted: wanted.to_owned(), columns: self.columns().to_vec() }.into()
     }
 
     /// Whether a reader made so far parses dates.

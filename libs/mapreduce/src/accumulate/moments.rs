@@ -27,6 +27,12 @@ impl Mean {
         self.sum.scaled += i128::from(sum) * BILLION;
     }
 
+    /// Adds one or more values, by how many they are and their finite sum.
+    pub fn add_total(&mut self, count: u64, sum: f64) {
+        self.add(sum);
+        self.count += count - 1;
+    }
+
     /// Takes out a value that was added.
     pub fn remove(&mut self, value: f64) {
         self.add(-value);

@@ -90,7 +90,15 @@ fn is_leak(schema: &Schema, name: &str) -> bool {
     let folded = fold(name);
     let meaning = schema.find(name).and_then(|column| schema.meanings.of(column));
     let by_meaning = meaning.is_some_and(|meaning| {
-        matches!(meaning, Meaning::DepTime | Meaning::ArrTime) || names_the_outcome(&fold(meaning.name()))
+        matches!(
+            meaning,
+            Meaning::DepTime
+                | Meaning::ArrTime
+                | Meaning::Elapsed
+                | Meaning::Status
+                | Meaning::DepFlag
+                | Meaning::ArrFlag
+        ) || names_the_outcome(&fold(meaning.name()))
     });
     by_meaning
         || names_the_outcome(&folded)

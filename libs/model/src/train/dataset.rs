@@ -63,6 +63,7 @@ struct Collecting<'a> {
 
 impl FlightMapper for Collector {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        schema.require_single_flights()?;
         let reader = |feature: &Chosen| {
             if feature.is_category {
                 Ok(Reader::Category(schema.texts_at(category_column(schema, &feature.name)?), Vec::new()))

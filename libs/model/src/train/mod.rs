@@ -76,7 +76,7 @@ impl<'a> Examples<'a> {
     ) -> Result<(Self, ScanStats)> {
         let first = sources.first().context("there is no input")?;
         let chosen = choose::choose(
-            &reader.schema(&first.dialect)?,
+            &reader.schema_of(first.description())?,
             settings.history,
             &settings.features,
             &settings.categories,

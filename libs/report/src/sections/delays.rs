@@ -1,9 +1,8 @@
 //! The figures that rank and break down delays.
 
-use flights::cell::Date;
 use itertools::Itertools;
 
-use super::findings::day_name;
+use super::findings::Period;
 use super::{ALL, Drawn, Ranking, TOP, least_flights, measure};
 use crate::draw::{self, Axis, BLUE, Bar, ORANGE, PALE};
 use crate::figure::Figure;
@@ -61,32 +60,33 @@ impl Page<'_> {
             }
             Ok(self.figure(
                 title,
-                &self.describe("delayed_pct"),
-                &columns_of(&drawn, "delayed_pct", self.lookups),
+                &self.describe(measure(&drawn)),
+                &columns_of(&drawn, measure(&drawn), self.lookups),
                 shown,
             ))
         });
         columns.chain(self.days().map(Ok)).collect()
     }
 
-    /// Only where there are enough days, and flights on each, to show a course.
+    /// Only where there are enough days or months, and flights on each, to show a course.
     fn days(&self) -> Option<Figure> {
         let answer = self.answer(Topic::Days, "").ok()?;
-        let table = &answer.table;
+        let (table, column) = (&answer.table, measure(&answer.table));
         let days = table
             .rows
             .iter()
-            .filter_map(|row| Some((row[0].parse::<Date>().ok()?, table.value(row, "delayed_pct"))))
+            .filter_map(|row| Some((Period::parse(&row[0])?, table.value(row, column))))
             .collect_vec();
         if days.len() < 14 || table.values("flights").sum::<f64>() < 25.0 * days.len() as f64 {
             return None;
         }
-        let points = days.iter().map(|(day, share)| (day.epoch_seconds() as f64, *share)).collect_vec();
-        let ticks = [0, days.len() / 2, days.len() - 1].map(|at| (points[at].0, day_name(days[at].0, 3)));
+        let points =
+            days.iter().map(|(period, share)| (period.day.epoch_seconds() as f64, *share)).collect_vec();
+        let ticks = [0, days.len() / 2, days.len() - 1].map(|at| (points[at].0, days[at].0.name(3)));
         let across = Axis::labelled(points[0].0, points[points.len() - 1].0, ticks.into());
-        let drawing =
-            draw::lines(&points, &across, &Axis::covering(table.values("delayed_pct"), "%"), "", false);
-        Some(self.figure("Day by day", &self.describe("delayed_pct"), &drawing, answer.whole()))
+        let drawing = draw::lines(&points, &across, &Axis::covering(table.values(column), "%"), "", false);
+        let title = if table.columns[0] == "date" { "Day by day" } else { "Month by month" };
+        Some(self.figure(title, &self.describe(column), &drawing, answer.whole()))
     }
 
     pub(super) fn percentiles(&self) -> Drawn {
@@ -115,14 +115,19 @@ impl Page<'_> {
     pub(super) fn causes(&self) -> Drawn {
         let answer = self.answer(Topic::Causes, "Causes")?;
         let minutes = |column| answer.table.value(&answer.table.rows[0], column);
-        if minutes("total") == 0.0 {
+        if minutes("total") == 0.0 || minutes("total").is_nan() {
             return Err("Causes: not shown, because the columns of causes are empty.".into());
         }
         let bar = |(column, label): (&'static str, &str)| {
             let length = 100.0 * minutes(column) / minutes("total");
             Bar { label: label.into(), length, text: rounded(length, 1) + "%", colour: BLUE }
         };
-        let bars = CAUSES.map(bar).into_iter().sorted_by(|a, b| b.length.total_cmp(&a.length)).collect_vec();
+        let bars = CAUSES
+            .map(bar)
+            .into_iter()
+            .filter(|bar| !bar.length.is_nan())
+            .sorted_by(|a, b| b.length.total_cmp(&a.length))
+            .collect_vec();
         let subtitle = format!(
             "Share of the {} minutes of delay that have a recorded cause",
             rounded(minutes("total"), 0)

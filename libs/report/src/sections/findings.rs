@@ -12,16 +12,46 @@ pub(super) fn day_name(day: Date, letters: usize) -> String {
     format!("{} {:.letters$} {}", day.day(), MONTHS[day.month() as usize - 1], day.year())
 }
 
+/// A day, or a month as its first day.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Period {
+    pub day: Date,
+    is_month: bool,
+}
+
+impl Period {
+    pub(super) fn parse(key: &str) -> Option<Self> {
+        let is_month = key.len() == "2024-01".len();
+        Some(Self { day: format!("{key}{}", if is_month { "-01" } else { "" }).parse().ok()?, is_month })
+    }
+
+    pub(super) fn name(self, letters: usize) -> String {
+        day_name(self.day, letters)[if self.is_month { "1 ".len() } else { 0 }..].to_owned()
+    }
+}
+
+/// What the flights did that a share of late ones counts.
+fn verb(column: &str) -> &'static str {
+    if column == "late_pct" { "arrived" } else { "left" }
+}
+
 fn amount(table: &DisplayTable, row: &Row, column: &str) -> String {
     rounded(table.value(row, column), 1) + &unit(column).replace("min", "minutes")
 }
 
 impl Page<'_> {
-    pub(crate) fn findings(&self) -> Vec<String> {
-        [Some(self.scope()), self.punctuality(), self.airlines(), self.worst_route(), self.best_hour()]
-            .into_iter()
-            .flatten()
-            .collect()
+    pub(crate) fn findings(&self, flights: u64) -> Vec<String> {
+        [
+            Some(self.scope(flights)),
+            self.punctuality(),
+            self.airlines(),
+            self.worst_route(),
+            self.best_hour(),
+            self.worst_month(),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 
     /// The topic's groups that have a name and enough flights, the worst first.
@@ -33,23 +63,26 @@ impl Page<'_> {
         Some((table, column))
     }
 
-    fn scope(&self) -> String {
-        let days = self
-            .answer(Topic::Days, "")
-            .into_iter()
-            .flat_map(|answer| &answer.table.rows)
-            .filter_map(|row| row[0].parse::<Date>().ok());
-        let period = match days
-            .clone()
-            .min()
-            .zip(days.max())
-            .map(|(first, last)| [first, last].map(|day| day_name(day, 9)))
-        {
-            Some([first, last]) if first == last => format!(" on {first}"),
-            Some([first, last]) => format!(" from {first} to {last}"),
+    /// The first and the last.
+    pub(crate) fn period(&self) -> Option<[Period; 2]> {
+        let periods =
+            self.answer(Topic::Days, "").ok()?.table.rows.iter().filter_map(|row| Period::parse(&row[0]));
+        Some([periods.clone().min()?, periods.max()?])
+    }
+
+    fn scope(&self, flights: u64) -> String {
+        let period = match self.period() {
+            Some([first, last]) if first == last => {
+                format!(" {} {}", if first.is_month { "in" } else { "on" }, first.name(9))
+            }
+            Some([first, last]) => format!(" from {} to {}", first.name(9), last.name(9)),
             None => ", whose dates the file does not give".into(),
         };
-        format!("This report covers {} flights{period}.", rounded(self.totals.used as f64, 0))
+        let rows = match self.totals.used {
+            rows if rows == flights => String::new(),
+            rows => format!(" They are summed up in {} rows.", rounded(rows as f64, 0)),
+        };
+        format!("This report covers {} flights{period}.{rows}", rounded(flights as f64, 0))
     }
 
     fn punctuality(&self) -> Option<String> {
@@ -58,14 +91,19 @@ impl Page<'_> {
         Some(if table.has("on_time_pct") {
             let [on_time, cancelled] =
                 ["on_time_pct", "cancelled_pct"].map(|column| amount(table, row, column));
+            let cancelled = match table.value(row, "cancelled_pct").is_nan() {
+                true => String::new(),
+                false => format!(", and {cancelled} were cancelled"),
+            };
             format!(
-                "{on_time} arrived on time, which means less than {} minutes late, and {cancelled} were cancelled.",
+                "{on_time} arrived on time, which means less than {} minutes late{cancelled}.",
                 self.min_delay
             )
         } else {
-            let on_time = rounded(100.0 - table.value(row, "delayed_pct"), 1);
+            let (on_time, verb) =
+                (rounded(100.0 - table.value(row, measure(table)), 1), verb(measure(table)));
             format!(
-                "{on_time}% of the flights that left were on time, which means less than {} minutes late.",
+                "{on_time}% of the flights that {verb} were on time, which means less than {} minutes late.",
                 self.min_delay
             )
         })
@@ -94,8 +132,24 @@ impl Page<'_> {
             "avg_delay" => format!(
                 "The worst route was {route}: its {flights} flights had an average departure delay of {amount}."
             ),
-            _ => format!("The worst route was {route}: {amount} of its {flights} flights left late."),
+            _ => format!(
+                "The worst route was {route}: {amount} of its {flights} flights {} late.",
+                verb(column)
+            ),
         })
+    }
+
+    /// For a file without days, whose page has few other findings.
+    fn worst_month(&self) -> Option<String> {
+        let (table, column) = self.contenders(Topic::Days).filter(|(table, _)| table.columns[0] != "date")?;
+        let [worst, .., best] = table.rows.as_slice() else { return None };
+        let [worst, best] =
+            [worst, best].map(|row| Some((Period::parse(&row[0])?.name(9), amount(&table, row, column))));
+        let ((worst, most), (best, least)) = worst.zip(best)?;
+        Some(format!(
+            "The worst month was {worst}, when {most} of flights {} late, against {least} in {best}.",
+            verb(column)
+        ))
     }
 
     fn best_hour(&self) -> Option<String> {
@@ -104,7 +158,8 @@ impl Page<'_> {
         let [(best, least), (worst, most)] =
             [best, worst].map(|row| (table.label(row, self.lookups), amount(&table, row, column)));
         Some(format!(
-            "The best hour to leave began at {best}, when {least} of flights left late, against {most} in the hour from {worst}."
+            "The best hour to leave began at {best}, when {least} of flights {} late, against {most} in the hour from {worst}.",
+            verb(column)
         ))
     }
 }

@@ -78,10 +78,12 @@ impl Page<'_> {
                 .into_iter()
                 .chain(self.notes.iter().map(|note| format!("Note: {note}."))),
         );
-        let worst = [
-            (Topic::Airports, "Worst airports to leave from", "airports"),
-            (Topic::Routes, "Worst routes", "routes"),
-        ];
+        let airports = if self.has_only_destinations() {
+            "Worst airports to arrive at"
+        } else {
+            "Worst airports to leave from"
+        };
+        let worst = [(Topic::Airports, airports, "airports"), (Topic::Routes, "Worst routes", "routes")];
         let mut sections = vec![
             Section::new(
                 "worst",
@@ -111,6 +113,10 @@ impl Page<'_> {
         }));
         sections.push(quality);
         sections
+    }
+
+    fn has_only_destinations(&self) -> bool {
+        self.answer(Topic::Airports, "").is_ok_and(|answer| answer.table.columns[0] == "dest")
     }
 
     /// The topic's answer if it has rows, or else the line that says why `what` is not shown.

@@ -118,11 +118,12 @@ impl Page<'_> {
                 .then_some(" An airport that has no departures here shows the flights bound for it."),
         );
         let shown = Ranking { note: note + &unplaced, ..answer.whole() };
-        Ok(Figure {
-            legend,
-            wide: true,
-            ..self.figure("Where flights leave late", &self.describe(column), &drawing, shown)
-        })
+        let title = match column {
+            _ if self.has_only_destinations() => "Where flights arrive late",
+            "late_pct" => "Where late flights come from",
+            _ => "Where flights leave late",
+        };
+        Ok(Figure { legend, wide: true, ..self.figure(title, &self.describe(column), &drawing, shown) })
     }
 
     pub(super) fn connections(&self) -> Drawn {

@@ -30,15 +30,19 @@ pub fn open(files: &FileSystem, input: &Path, reader: &FlightReader) -> Result<V
     ensure!(!roots.is_empty(), "{input}: no such file or folder");
     let entries = files.walk(roots, is_data)?;
     ensure!(!entries.is_empty(), "{input}: the folder holds no data file");
-    let mut sources = Vec::new();
+    let (mut sources, are_several) = (Vec::new(), entries.len() > 1);
     for entry in entries {
         let (files, file, uri) =
             (files.clone(), entry.clone(), format!("{scheme}://{authority}{}", entry.path));
-        let tables = opener.open(&uri, Bytes::opened_by(move |visit| visit(&mut files.open(&file))))?;
+        let tables = match opener.open(&uri, Bytes::opened_by(move |visit| visit(&mut files.open(&file)))) {
+            Err(error) if are_several && opener.may_skip(&error, &uri, true) => continue,
+            tables => tables?,
+        };
         sources.extend(
             tables.into_iter().map(|source| (source, Remote { uri: uri.clone(), entry: entry.clone() })),
         );
     }
+    ensure!(!sources.is_empty(), "{input}: every file is empty");
     Ok(sources)
 }
 

@@ -149,6 +149,7 @@ impl Launch {
                 config.arguments = ship_files(run, stage, mapper, &shipped)?;
                 (config.inputs, config.text_columns) =
                     (inputs.to_vec(), run.input.reader.text_columns.clone());
+                config.findings = run.sources().map(|(source, _)| source.findings.clone()).collect();
                 fs::write(shipped.join("job.json"), serde_json::to_vec(&config)?)?;
                 let paths = inputs.iter().map(|input| escape_glob(&input.path)).collect();
                 (format!("{} --job job.json", mapper.name()), paths)

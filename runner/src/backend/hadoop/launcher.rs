@@ -37,9 +37,11 @@ impl<'a> Launcher<'a> {
 
     /// Adds files of the cluster or of this machine to the input.
     pub fn open(&mut self, paths: &[PathBuf], input: &mut OpenInput) -> Result<()> {
-        for path in paths {
+        // Local files are opened together, since an empty part is no fault beside others.
+        for paths in paths.chunk_by(|a, b| !uri::is_remote(a) && !uri::is_remote(b)) {
+            let path = &paths[0];
             if !uri::is_remote(path) {
-                input.open(std::slice::from_ref(path))?;
+                input.open(paths)?;
                 continue;
             }
             for (source, remote) in inputs::open(&self.cluster()?.files, path, &input.reader)? {

@@ -1,0 +1,60 @@
+//! Cells that cannot be copied as they are into one table with the run's other files.
+
+use anyhow::Result;
+
+use super::{Number, NumberFormat};
+use crate::accounting::RowError;
+use crate::cell::{self, Cause, DateReading};
+use crate::detect::{DateOrder, Meaning};
+use crate::scan::Row;
+use crate::schema::Schema;
+
+/// Gives the text to write for a row.
+pub type Mender = Box<dyn FnMut(Row<'_>) -> Result<String, RowError>>;
+
+impl Schema {
+    /// For a column that only other files have. Left empty, it would hide what this file's own columns tell.
+    pub fn stand_in(&self, meaning: Meaning) -> Option<Mender> {
+        let hhmm = |minutes: f64| (minutes / 60.0).floor() * 100.0 + minutes % 60.0;
+        let number: Result<Number> = match meaning {
+            Meaning::Date => self.date(),
+            Meaning::Year => self.year(),
+            Meaning::Month => self.month(),
+            Meaning::Day => self.day(),
+            Meaning::Weekday => self.weekday(),
+            Meaning::Hour => self.hour(),
+            Meaning::SchedDep => self.scheduled_departure().map(|minutes| minutes.map(hhmm)),
+            Meaning::DepDelay => self.dep_delay(),
+            Meaning::ArrDelay => self.arr_delay(),
+            Meaning::Cancelled => self.recorded_cancelled(),
+            Meaning::Diverted => self.diverted(),
+            Meaning::Distance => self.distance(),
+            Meaning::Count => Ok(self.weight()),
+            _ => return None,
+        };
+        let (mut number, style) =
+            (number.ok()?, if meaning == Meaning::Date { NumberFormat::Date } else { NumberFormat::Plain });
+        Some(Box::new(move |row| Ok(style.show(number.get(row)?))))
+    }
+
+    /// For a column of dates or times, where the run's files disagree on the order of day and month: ISO dates.
+    pub fn iso_dates(&self, column: usize) -> Option<Mender> {
+        let (order, encoding) = (self.dialect.date_order, self.dialect.encoding());
+        let has_dates =
+            self.meanings.of(column).is_some_and(|meaning| meaning == Meaning::Date || meaning.is_clock())
+                && column < self.dialect.columns.len()
+                && ![DateOrder::Irrelevant, DateOrder::Packed].contains(&order);
+        if has_dates && self.date_orders.are_several() {
+            self.reads_dates.set(true);
+        }
+        let mend = move |row: Row<'_>| {
+            let text = cell::clean(row.raw(column), encoding);
+            let (day, time) = cell::split_at_time(&text);
+            let Ok(DateReading::Either { .. }) = cell::date(day) else { return Ok(text.into_owned()) };
+            let date = super::calendar::read_date(day, order, |date| date.0);
+            let date = date.map_err(|cause: Cause| RowError { column: column as u32, cause })?;
+            Ok(format!("{} {time}", NumberFormat::Date.show(date)).trim_end().to_owned())
+        };
+        (has_dates && self.date_orders.are_mixed()).then(|| Box::new(mend) as Mender)
+    }
+}

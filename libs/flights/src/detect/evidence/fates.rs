@@ -1,0 +1,34 @@
+//! The columns that say whether a flight was cancelled or diverted.
+
+use super::{Examination, mostly};
+use crate::cell::{self, Status};
+use crate::detect::{Meaning, Verdict};
+
+impl Examination<'_> {
+    pub(super) fn status(&mut self) {
+        let names = "flightstatus status flightstate outcome arrivalstatus departurestatus";
+        let is_status = |&column: &usize| mostly(self.cells(column), |text| cell::status(text).is_some());
+        if let Some(column) = self.candidate(Meaning::Status, names).filter(is_status) {
+            self.record(column, Verdict::Means(Meaning::Status), "holds words such as on time or cancelled");
+        }
+        if let Some(column) = self.meanings.column(Meaning::Status).filter(|_| !self.has(Meaning::Diverted))
+            && self.shows(column, |text| cell::status(text) == Some(Status::Diverted))
+        {
+            self.record(column, Verdict::HasDiversions, "tells of diverted flights");
+        }
+    }
+
+    pub(super) fn flags(&mut self) {
+        for meaning in [Meaning::Cancelled, Meaning::Diverted] {
+            let Some(column) = self.meanings.column(meaning) else { continue };
+            if self.shows(column, |text| cell::flag(text) == Ok(0.0)) || self.rows.is_empty() {
+                continue;
+            }
+            if self.shows(column, |text| !cell::is_null(text)) {
+                self.record(column, Verdict::EmptyIsNo, "never says no, so an empty cell is no");
+            } else if self.named(meaning).is_some() {
+                self.assume(column, Verdict::Nothing, "is always missing, so it tells nothing", meaning);
+            }
+        }
+    }
+}

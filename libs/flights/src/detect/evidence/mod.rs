@@ -1,0 +1,220 @@
+//! Checks what the names of columns suggest against their first values.
+
+mod fates;
+mod measures;
+mod weights;
+
+pub(crate) use measures::KM_PER_MILE;
+
+use super::header::given_meanings;
+use super::layout::Entry;
+use super::{
+    Constant, DateOrder, Dialect, Finding, Findings, FormatOptions, Meaning, Meanings, Verdict, fold,
+};
+use crate::cell::{self, DateReading};
+
+/// Says whether a cell of a column passes a test, far beyond the first rows.
+pub type ReadOn<'a> = &'a dyn Fn(&Dialect, usize, fn(&str) -> bool) -> bool;
+
+/// Names that mean this only where their values fit.
+const LOOSE_NAMES: [(Meaning, &str); 2] =
+    [(Meaning::Origin, "from src source orig org"), (Meaning::Dest, "to dst target")];
+
+struct Examination<'a> {
+    dialect: &'a Dialect,
+    options: &'a FormatOptions,
+    rows: &'a [&'a Vec<String>],
+    read_on: ReadOn<'a>,
+    names: Vec<String>,
+    findings: Findings,
+    /// As the findings so far leave them.
+    meanings: Meanings,
+}
+
+/// `rows` are the first, and have at least the header's width.
+pub fn examine(
+    dialect: &Dialect,
+    mut constants: Vec<Constant>,
+    rows: &[&Vec<String>],
+    options: &FormatOptions,
+    read_on: ReadOn<'_>,
+) -> Findings {
+    constants.retain(|constant| dialect.columns.iter().all(|name| fold(name) != fold(&constant.name)));
+    let findings = Findings { constants, ..Findings::default() };
+    let names = findings.names(dialect);
+    let meanings = findings.meanings(&names, options);
+    let mut file = Examination { dialect, options, rows, read_on, names, findings, meanings };
+    file.layout();
+    file.airports();
+    file.airline();
+    file.weight();
+    file.delays();
+    file.status();
+    file.totals();
+    file.flags();
+    file.hour();
+    file.timestamps();
+    file.distance();
+    file.findings.year = file.year();
+    file.findings
+}
+
+/// Whether there are some, and nine in ten pass.
+fn mostly<T>(values: impl Iterator<Item = T>, test: impl Fn(T) -> bool) -> bool {
+    let (passed, all) =
+        values.fold((0, 0), |(passed, all), value| (passed + usize::from(test(value)), all + 1));
+    all > 0 && passed * 10 >= all * 9
+}
+
+impl Examination<'_> {
+    fn cell<'a>(&'a self, row: &'a [String], column: usize) -> &'a str {
+        match column.checked_sub(self.dialect.columns.len()) {
+            Some(constant) => &self.findings.constants[constant].value,
+            None => &row[column],
+        }
+    }
+
+    /// Those that are not missing.
+    fn cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        self.rows.iter().map(move |row| self.cell(row, column)).filter(|text| !cell::is_null(text))
+    }
+
+    fn numbers(&self, column: usize) -> impl Iterator<Item = f64> + Clone {
+        self.cells(column).filter_map(|text| cell::number(text, self.dialect.decimal).ok())
+    }
+
+    /// A row's time in minutes or its number, by the column's meaning.
+    fn value(&self, row: &[String], meaning: Meaning) -> Option<f64> {
+        let parse = if meaning.is_clock() { cell::clock } else { cell::number };
+        let value = parse(self.cell(row, self.meanings.column(meaning)?), self.dialect.decimal);
+        value.ok().filter(|value| !value.is_nan())
+    }
+
+    /// Whether any cell passes, among the first rows or far beyond them.
+    fn shows(&self, column: usize, test: fn(&str) -> bool) -> bool {
+        self.cells(column).any(test)
+            || (column < self.dialect.columns.len() && (self.read_on)(self.dialect, column, test))
+    }
+
+    fn has(&self, meaning: Meaning) -> bool {
+        self.meanings.column(meaning).is_some()
+    }
+
+    fn is_mapped(&self, meaning: Meaning) -> bool {
+        self.options.map.iter().any(|(mapped, name)| *mapped == meaning && name.is_empty())
+            || given_meanings(&self.names, self.options).iter().any(|(given, _)| *given == meaning)
+    }
+
+    fn is_judged(&self, column: usize) -> bool {
+        let gives_meaning =
+            |finding: &Finding| matches!(finding.verdict, Verdict::Means(_) | Verdict::Nothing);
+        self.findings.columns.iter().any(|finding| finding.column == column && gives_meaning(finding))
+            || given_meanings(&self.names, self.options).iter().any(|(_, given)| *given == column)
+    }
+
+    /// The column that has this meaning by its name alone.
+    fn named(&self, meaning: Meaning) -> Option<usize> {
+        self.meanings.column(meaning).filter(|&column| !self.is_judged(column))
+    }
+
+    /// A column without a meaning that has one of these folded names, if `meaning` is still to be had.
+    fn candidate(&self, meaning: Meaning, names: &str) -> Option<usize> {
+        if self.has(meaning) || self.is_mapped(meaning) {
+            return None;
+        }
+        let folded: Vec<String> = self.names.iter().map(|name| fold(name)).collect();
+        let mut columns =
+            names.split_ascii_whitespace().filter_map(|name| folded.iter().position(|it| it == name));
+        columns.find(|&column| self.meanings.of(column).is_none() && !self.is_judged(column))
+    }
+
+    /// `evidence` follows the column's name.
+    fn record(&mut self, column: usize, verdict: Verdict, evidence: &str) {
+        let (suggested, evidence) = (self.meanings.of(column), format!("{} {evidence}", self.names[column]));
+        self.findings.columns.push(Finding { column, suggested, verdict, evidence, otherwise: None });
+        self.meanings = self.findings.meanings(&self.names, self.options);
+    }
+
+    /// As [`Self::record`], where the user may know that the column has `other`, or that the file lacks it.
+    fn assume(&mut self, column: usize, verdict: Verdict, evidence: &str, other: Meaning) {
+        self.record(column, verdict, evidence);
+        let name = &self.names[column];
+        let option = match self.meanings.column(other) == Some(column) {
+            true => format!("--map {}=", other.name()),
+            false if name.chars().all(|letter| letter.is_alphanumeric() || "_.".contains(letter)) => {
+                format!("--map {}={name}", other.name())
+            }
+            false => format!("--map {}={}", other.name(), fold(name)),
+        };
+        self.findings
+            .columns
+            .iter_mut()
+            .last()
+            .into_iter()
+            .for_each(|it| it.otherwise = Some(option.clone()));
+    }
+
+    fn layout(&mut self) {
+        let is_packed = self.dialect.date_order == DateOrder::Packed;
+        let Some(layout) = Entry::of(&self.dialect.columns, is_packed) else { return };
+        self.findings.layout = Some(layout.name.into());
+        for (name, meaning, is_assumed) in layout.meanings() {
+            let column = self.names.iter().position(|column| fold(column) == fold(name));
+            let Some(column) = column.filter(|&column| !self.is_judged(column)) else { continue };
+            let (suggested, verdict) =
+                (self.meanings.of(column), meaning.map_or(Verdict::Nothing, Verdict::Means));
+            let evidence = match (meaning, suggested) {
+                (Some(meaning), _) if self.is_mapped(meaning) => continue,
+                (Some(meaning), _) => format!("is {} in the layout {}", meaning.name(), layout.name),
+                (None, Some(suggested)) => {
+                    format!("is not {} in the layout {}", suggested.name(), layout.name)
+                }
+                (None, None) => continue,
+            };
+            match suggested.filter(|_| is_assumed) {
+                Some(other) => self.assume(column, verdict, &evidence, other),
+                None => self.record(column, verdict, &evidence),
+            }
+        }
+    }
+
+    fn airports(&mut self) {
+        let is_code =
+            |text: &str| (3..=4).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_alphabetic());
+        for (meaning, names) in LOOSE_NAMES {
+            if let Some(column) =
+                self.candidate(meaning, names).filter(|&column| mostly(self.cells(column), is_code))
+            {
+                self.record(column, Verdict::Means(meaning), "holds the codes of airports");
+            }
+        }
+    }
+
+    /// Beside a column of codes, one of small numbers is a count or an index.
+    fn airline(&mut self) {
+        let (Some(column), Some(other)) = (self.named(Meaning::Airline), self.named(Meaning::AirlineName))
+        else {
+            return;
+        };
+        let has_letter = |text: &str| text.contains(char::is_alphabetic);
+        if !self.cells(column).any(has_letter)
+            && mostly(self.cells(other), |text| text.len() <= 3 && has_letter(text))
+        {
+            let evidence = format!("holds no codes of airlines, where {} does", self.names[other]);
+            self.record(column, Verdict::Nothing, &evidence);
+        }
+    }
+
+    fn year(&self) -> Option<u32> {
+        if let Some(column) = self.meanings.column(Meaning::Year) {
+            return self.numbers(column).map(|year| year as u32).max();
+        }
+        let column = self.meanings.column(Meaning::Date).or(self.meanings.column(Meaning::SchedDep))?;
+        let year = |text: &str| match cell::date(cell::split_at_time(text).0).ok()? {
+            DateReading::Sure(date) => Some(date.year()),
+            DateReading::Either { day_first, month_first } => Some(day_first.or(month_first)?.year()),
+            DateReading::Missing => None,
+        };
+        self.cells(column).filter_map(year).max()
+    }
+}

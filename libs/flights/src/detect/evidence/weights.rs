@@ -1,0 +1,122 @@
+//! Whether a row stands for many flights, and whether its other cells are of each of them or of all together.
+
+use super::Examination;
+use crate::detect::Meaning::{self, *};
+use crate::detect::{Verdict, fold};
+
+const WEIGHTS: &str =
+    "flights numflights nflights flightcount flightscount totalflights numberofflights noofflights";
+/// Only a single flight has these.
+const PARTICULARS: [Meaning; 6] = [Tail, FlightNumber, DepTime, ArrTime, SchedDep, SchedArr];
+/// Each flag, what it is in a row of totals, and the other names of that.
+const COUNTS: [(Meaning, Meaning, &str); 6] = [
+    (
+        Cancelled,
+        CancelledFlights,
+        "cancelledflights canceledflights cancellations numcancelled totalcancelled",
+    ),
+    (Diverted, DivertedFlights, "divertedflights diversions numdiverted totaldiverted"),
+    (DepDel15, DepDel15Flights, "depdel15flights"),
+    (ArrDel15, ArrDel15Flights, "arrdel15flights"),
+    (DepFlag, DelayedFlights, "delayedflights delayed numdelayed"),
+    (ArrFlag, LateFlights, "lateflights late numlate"),
+];
+/// The same for delays.
+const MEANS: [(Meaning, Meaning, &str); 2] = [
+    (
+        DepDelay,
+        AvgDepDelay,
+        "avgdepdelay meandepdelay avgdeparturedelay meandeparturedelay averagedeparturedelay",
+    ),
+    (ArrDelay, AvgArrDelay, "avgarrdelay meanarrdelay avgarrivaldelay meanarrivaldelay averagearrivaldelay"),
+];
+/// Hardly one flight in a hundred is later than this.
+const LONG_MINUTES: f64 = 300.0;
+
+impl Examination<'_> {
+    pub(super) fn weight(&mut self) {
+        let Some(column) = self.named(Count).or_else(|| self.candidate(Count, WEIGHTS)) else { return };
+        let is_count = |text: &str| {
+            crate::cell::number(text, self.dialect.decimal)
+                .is_ok_and(|count| count >= 0.0 && count.fract() == 0.0)
+        };
+        let counts = self.cells(column).filter(|text| is_count(text)).count();
+        let (are_ones, are_particular) =
+            (self.numbers(column).all(|count| count == 1.0), PARTICULARS.iter().any(|&it| self.has(it)));
+        // `count` is one of our names, and keeps its type.
+        let verdict = if self.has(Count) { Verdict::AsNamed } else { Verdict::Means(Count) };
+        if counts * 2 <= self.cells(column).count() {
+            if !self.rows.is_empty() {
+                self.assume(column, Verdict::Nothing, "holds no counts, so each row is one flight", Count);
+            }
+        } else if are_ones && are_particular && !self.has(Count) {
+            self.record(column, Verdict::Nothing, "is 1, so each row is one flight");
+        } else if !are_ones && (are_particular || self.meanings.any(Meaning::is_outcome)) {
+            self.assume(
+                column,
+                verdict,
+                "is taken for the number of flights that each row stands for",
+                Count,
+            );
+        } else {
+            self.record(column, verdict, "is the number of flights that each row stands for");
+        }
+    }
+
+    pub(super) fn totals(&mut self) {
+        let Some(weight) = self.meanings.column(Count) else { return };
+        for (_, total, names) in COUNTS.into_iter().chain(MEANS) {
+            if let Some(column) =
+                self.candidate(total, names).filter(|&column| self.numbers(column).count() > 0)
+            {
+                self.record(column, Verdict::Means(total), "is of all the row's flights together");
+            }
+        }
+        // A flag that was found by its values may be a count of few flights just as well.
+        let flag_of = |file: &Self, flag| file.meanings.column(flag).filter(|_| !file.is_mapped(flag));
+        let flags = || COUNTS.iter().filter_map(|(flag, ..)| flag_of(self, *flag));
+        let delays = || MEANS.iter().filter_map(|(delay, ..)| self.named(*delay));
+        let has_fractions = |file: &Self, column| file.numbers(column).any(|minutes| minutes.fract() != 0.0);
+        let are_sums = |column| {
+            let long = self.numbers(column).filter(|minutes| minutes.abs() > LONG_MINUTES).count();
+            long * 4 > self.numbers(column).count()
+        };
+        let is_sure = self.meanings.any(Meaning::is_total)
+            || flags().any(|column| self.numbers(column).any(|count| count > 1.0))
+            || (self.numbers(weight).any(|count| count > 1.0)
+                && delays().any(|column| has_fractions(self, column) || are_sums(column)));
+        // `count` is what grouping by all the other columns gives.
+        let is_likely = fold(&self.names[weight]) != "count"
+            && !(self.has(DepDelay) || self.has(ArrDelay))
+            && flags().all(|column| self.numbers(column).count() > 0);
+        if self.numbers(weight).all(|count| count == 1.0) && !is_sure || !(is_sure || is_likely) {
+            return;
+        }
+        for (flag, count, _) in COUNTS {
+            let Some(column) = flag_of(self, flag) else { continue };
+            if is_sure {
+                self.record(column, Verdict::Means(count), "counts flights");
+            } else {
+                self.assume(
+                    column,
+                    Verdict::Means(count),
+                    "is taken for a count of flights, not a flag",
+                    flag,
+                );
+            }
+        }
+        for (delay, mean, _) in MEANS {
+            let Some(column) = self.named(delay) else { continue };
+            if has_fractions(self, column) && !self.has(mean) {
+                self.assume(column, Verdict::Means(mean), "has fractions, so it is taken for a mean", delay);
+            } else {
+                self.assume(
+                    column,
+                    Verdict::Nothing,
+                    "may be a sum or a mean, and is taken for neither",
+                    mean,
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! What a file's values and surroundings say of it, beyond the names in its header.
+
+use serde::{Deserialize, Serialize};
+
+use super::header::given_meanings;
+use super::{Dialect, FormatOptions, Meaning, Meanings};
+
+/// Decided once, when the file is opened, and handed to every task. The default trusts every name.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Findings {
+    pub layout: Option<String>,
+    /// Columns that are not in the rows. They come after the header's.
+    pub constants: Vec<Constant>,
+    /// A later one wins.
+    pub columns: Vec<Finding>,
+    /// The latest among the first rows.
+    pub year: Option<u32>,
+}
+
+/// A column with one value for the whole file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Constant {
+    pub name: String,
+    pub value: String,
+    /// It is from a line above the header, and not from the name of a folder.
+    pub is_title: bool,
+}
+
+/// What was found of one column.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Finding {
+    pub column: usize,
+    /// What its name suggests.
+    pub suggested: Option<Meaning>,
+    pub verdict: Verdict,
+    /// A sentence for the user.
+    pub evidence: String,
+    /// The evidence is mixed. This is how to say otherwise.
+    pub otherwise: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Verdict {
+    Means(Meaning),
+    /// It has none of our meanings.
+    Nothing,
+    /// It is what its name suggests.
+    AsNamed,
+    /// A flag that is either set or empty.
+    EmptyIsNo,
+    /// Its times have dates.
+    Timestamps,
+    /// A status that tells diverted flights from others.
+    HasDiversions,
+}
+
+impl Finding {
+    pub(crate) fn concerns(&self, meaning: Meaning) -> bool {
+        self.suggested == Some(meaning) || self.verdict == Verdict::Means(meaning)
+    }
+
+    pub fn text(&self) -> String {
+        match &self.otherwise {
+            Some(option) => format!("{}. To say otherwise, give {option}", self.evidence),
+            None => self.evidence.clone(),
+        }
+    }
+}
+
+impl Findings {
+    /// The header's names, and then those of the constants.
+    pub fn names(&self, dialect: &Dialect) -> Vec<String> {
+        dialect.columns.iter().chain(self.constants.iter().map(|constant| &constant.name)).cloned().collect()
+    }
+
+    /// `names` are those of [`Self::names`].
+    pub(crate) fn meanings(&self, names: &[String], options: &FormatOptions) -> Meanings {
+        let shown = |finding: &Finding| match finding.verdict {
+            Verdict::Means(meaning) => Some((finding.column, Some(meaning))),
+            Verdict::Nothing => Some((finding.column, None)),
+            _ => None,
+        };
+        let shown: Vec<_> = self.columns.iter().filter_map(shown).collect();
+        let barred: Vec<_> = options.map.iter().filter(|(_, name)| name.is_empty()).map(|it| it.0).collect();
+        Meanings::settle(names, &given_meanings(names, options), &barred, &shown)
+    }
+
+    pub(crate) fn has(&self, column: usize, verdict: Verdict) -> bool {
+        self.columns.iter().any(|finding| (finding.column, finding.verdict) == (column, verdict))
+    }
+}
+
+/// All that was decided of a file before its rows are read.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Description<'a> {
+    pub dialect: &'a Dialect,
+    pub findings: &'a Findings,
+}
+
+/// Of a file whose values are not known.
+impl<'a> From<&'a Dialect> for Description<'a> {
+    fn from(dialect: &'a Dialect) -> Self {
+        static NONE: Findings =
+            Findings { layout: None, constants: Vec::new(), columns: Vec::new(), year: None };
+        Self { dialect, findings: &NONE }
+    }
+}

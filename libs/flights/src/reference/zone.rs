@@ -1,0 +1,41 @@
+//! Between an airport's clock and UTC.
+
+use jiff::Timestamp;
+use jiff::tz::{Offset, TimeZone};
+
+const HALF_A_YEAR: i64 = 182 * 86_400;
+
+/// Times are seconds from 1970, on the local clock or in UTC. The rules are built in, so every node has the same.
+#[derive(Clone, Debug)]
+pub struct Zone(TimeZone);
+
+fn timestamp(seconds: i64) -> Timestamp {
+    Timestamp::from_second(seconds).unwrap_or_default()
+}
+
+impl Zone {
+    /// By its IANA name, such as `America/New_York`.
+    pub fn named(name: &str) -> Option<Self> {
+        TimeZone::get(name).ok().map(Self)
+    }
+
+    fn offset(&self, utc: i64) -> i64 {
+        self.0.to_offset(timestamp(utc)).seconds().into()
+    }
+
+    pub fn to_local(&self, utc: i64) -> i64 {
+        utc + self.offset(utc)
+    }
+
+    /// A time that comes twice is the first, and one that is skipped counts from before the clocks went forward.
+    pub fn to_utc(&self, local: i64) -> i64 {
+        let clock = Offset::UTC.to_datetime(timestamp(local));
+        self.0.to_timestamp(clock).map_or(local, Timestamp::as_second)
+    }
+
+    /// For a clock that stays on standard time all year.
+    pub(crate) fn standard_to_utc(&self, standard: i64) -> i64 {
+        let seasons = [0, 1, 2, 3].map(|step| self.offset(standard + step * HALF_A_YEAR / 2));
+        standard - seasons.into_iter().min().unwrap_or_default()
+    }
+}

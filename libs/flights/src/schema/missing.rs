@@ -1,0 +1,60 @@
+//! Saying what a file lacks, and why.
+
+use std::fmt;
+
+use super::Schema;
+use crate::detect::{Finding, Meaning, Verdict};
+
+/// The file cannot serve what was asked of it.
+#[derive(Debug)]
+pub struct MissingColumn {
+    pub wanted: String,
+    pub(crate) columns: Vec<String>,
+    /// What was found of a column that looks as if it could.
+    pub(crate) reason: Option<String>,
+}
+
+impl fmt::Display for MissingColumn {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "no column for {}. ", self.wanted)?;
+        match &self.reason {
+            Some(reason) => formatter.write_str(reason),
+            None => write!(
+                formatter,
+                "The file's columns are: {}. If one of them is it, name it with --map MEANING=COLUMN",
+                self.columns.join(", ")
+            ),
+        }
+    }
+}
+
+impl std::error::Error for MissingColumn {}
+
+impl Schema {
+    pub fn missing(&self, wanted: &str) -> anyhow::Error {
+        let meaning = Meaning::from_name(wanted.split([',', ' ']).next().unwrap_or(wanted));
+        // A scheduled time can be had from the hour.
+        let is_wanted = |suggested| {
+            Some(suggested) == meaning || (suggested, meaning) == (Meaning::Hour, Some(Meaning::SchedDep))
+        };
+        let is_overruled = |finding: &&Finding| {
+            finding.suggested.is_some_and(is_wanted)
+                && matches!(finding.verdict, Verdict::Means(_) | Verdict::Nothing)
+        };
+        let reason = self.findings.columns.iter().rfind(is_overruled).map(Finding::text);
+        MissingColumn { wanted: wanted.to_owned(), columns: self.columns().to_vec(), reason }.into()
+    }
+
+    /// As [`Self::missing`], where no `--map` would help.
+    pub(crate) fn unable(&self, wanted: &str, reason: String) -> anyhow::Error {
+        MissingColumn { wanted: wanted.to_owned(), columns: self.columns().to_vec(), reason: Some(reason) }
+            .into()
+    }
+
+    /// Warns of what was assumed of this meaning.
+    pub(crate) fn mention(&self, meaning: Meaning) {
+        let assumed =
+            self.findings.columns.iter().filter(|it| it.otherwise.is_some() && it.concerns(meaning));
+        assumed.for_each(|finding| self.notes.add(finding.text()));
+    }
+}
