@@ -82,7 +82,7 @@ suites: build
 	$(CARGO_TEST) --test blackbox --no-run
 
 test-real: suites ## Test on real files, in the folder that FLIGHTMR_REAL names
-	$(SUITE) real::
+	$(SUITE) real:: real_more::
 
 test-hadoop: suites ## Test on a real YARN cluster and against the real streaming jar
 	tests/services/with-service.sh cluster $(SUITE) --test-threads 2 hadoop::
@@ -108,9 +108,9 @@ lint: $(VENV)/test ## Run rustfmt, clippy, shellcheck, ruff and mypy, and look f
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	CARGO_TARGET_DIR=$(abspath $(TARGET_DIR)) cargo clippy --manifest-path tests/fuzz/Cargo.toml -- -D warnings
 	shellcheck -x -P SCRIPTDIR $$(git grep -lIE '^#!/(usr/bin/env ba|bin/)sh$$|^# shellcheck shell' -- ':!*.rs' ':!*.md')
-	$(VENV)/bin/ruff check tests
-	$(VENV)/bin/ruff format --check tests
-	$(VENV)/bin/mypy --config-file tests/pyproject.toml tests/bench tests/lint
+	$(VENV)/bin/ruff check --config tests/pyproject.toml tests data
+	$(VENV)/bin/ruff format --config tests/pyproject.toml --check tests data
+	$(VENV)/bin/mypy --config-file tests/pyproject.toml tests/bench tests/lint data
 	$(VENV)/bin/python tests/lint/imports.py libs/*/src mappers/src reducers/src runner/src
 
 JAVAC = javac -Xlint:all,-path,-options -Werror -proc:none
@@ -166,7 +166,7 @@ stage: build
 	mkdir -p $(STAGE)/bin $(STAGE)/share/flightmr $(STAGE)/share/doc/flightmr
 	cp $(addprefix bin/,flightmr $(WORKERS)) $(STAGE)/bin
 	cp -R hdfs-scripts $(STAGE)/share/flightmr
-	cp -R README.md LICENSE docs libs/report/assets/us-atlas-LICENSE $(STAGE)/share/doc/flightmr
+	cp -R README.md LICENSE docs libs/report/assets/us-atlas-LICENSE data/airportsdata-LICENSE $(STAGE)/share/doc/flightmr
 	bin/flightmr manual $(STAGE)/share
 
 dist: stage ## Make a tarball in dist/

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use engine::uri;
-use flights::{Meaning, Source};
+use flights::Meaning;
 use itertools::Itertools;
 use mapreduce::output::Guard;
 use model::Model;
@@ -42,6 +42,13 @@ pub struct Report {
     pub summary: Summary,
 }
 
+/// Its `count` is of the flights, whatever a row stands for.
+fn flights(keys: &str) -> Stats {
+    let mut stats = Stats::by(keys);
+    stats.column = vec!["row_flights".into()];
+    stats
+}
+
 /// Each topic's analyses, the best first. Later ones serve files that have fewer columns.
 fn questions() -> [(Topic, Vec<Analysis>); 16] {
     let delayed = |keys: &str| DelayCount::by(keys).into();
@@ -55,7 +62,17 @@ fn questions() -> [(Topic, Vec<Analysis>); 16] {
     (places.column, core.core) = (vec!["latitude".into(), "longitude".into()], true);
     [
         (Topic::Overall, vec![Compare::by("all").into(), delayed("all"), late("all")]),
-        (Topic::Days, vec![delayed("date"), late("date"), delayed("year-month"), late("year-month")]),
+        (
+            Topic::Days,
+            vec![
+                delayed("date"),
+                late("date"),
+                delayed("year-month"),
+                late("year-month"),
+                flights("date").into(),
+                flights("year-month").into(),
+            ],
+        ),
         (Topic::Airports, vec![mean_delay("origin"), delayed("origin"), late("origin"), late("dest")]),
         (Topic::Routes, vec![mean_delay("route"), delayed("route"), late("route")]),
         (Topic::Hours, vec![delayed("hour"), late("hour")]),
@@ -124,12 +141,18 @@ impl ReportRequest {
             }
         }
         let (reader, sources) = (&session.input.reader, &session.input.sources);
-        let is_weighted =
-            |source: &Source| reader.schema_of(source.description()).is_ok_and(|it| it.has(Meaning::Count));
-        if sources.iter().any(is_weighted) {
-            let mut flights = Stats::by("all");
-            flights.column = vec!["row_flights".into()];
-            plans.push(Request::on(flights, input.clone()).plan()?.complete(reader, sources)?);
+        let mut is_weighted = false;
+        for source in sources {
+            let schema = reader.schema_of(source.description())?;
+            if !schema.has_flights() {
+                return Err(schema
+                    .missing("an airline, an airport, a time or a delay")
+                    .context(source.name.clone()));
+            }
+            is_weighted |= schema.has(Meaning::Count);
+        }
+        if is_weighted {
+            plans.push(Request::on(flights("all"), input.clone()).plan()?.complete(reader, sources)?);
         }
         let outcome = session.run(&share_scan(&input, &plans)?)?;
         let summary = outcome.summary.clone();

@@ -4,7 +4,7 @@
 use harness::{Sandbox, assert_row, assert_rows, assert_says};
 use rstest::rstest;
 
-fn real() -> Sandbox {
+pub fn real() -> Sandbox {
     let (sandbox, folder) =
         (Sandbox::default(), std::env::var("FLIGHTMR_REAL").expect("FLIGHTMR_REAL names the folder"));
     std::os::unix::fs::symlink(harness::root().join(folder).canonicalize().unwrap(), sandbox.path("real"))

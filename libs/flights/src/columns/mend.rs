@@ -15,6 +15,19 @@ pub type Mender = Box<dyn FnMut(Row<'_>) -> Result<String, RowError>>;
 impl Schema {
     /// For a column that only other files have. Left empty, it would hide what this file's own columns tell.
     pub fn stand_in(&self, meaning: Meaning) -> Option<Mender> {
+        let mender = self.derived_text(meaning);
+        if mender.is_none()
+            && (meaning.is_total() || [Meaning::DepDelay, Meaning::ArrDelay].contains(&meaning))
+        {
+            let name = meaning.name();
+            self.notes.add(format!(
+                "only some files have {name}. In the result, the others' rows look as if they lacked a value"
+            ));
+        }
+        mender
+    }
+
+    fn derived_text(&self, meaning: Meaning) -> Option<Mender> {
         let hhmm = |minutes: f64| (minutes / 60.0).floor() * 100.0 + minutes % 60.0;
         let number: Result<Number> = match meaning {
             Meaning::Date => self.date(),

@@ -32,6 +32,13 @@ impl Schema {
         self.whole(meaning, 0.0, MAX_FLIGHTS, Cause::Count).ok()
     }
 
+    /// Whether any column says who flew, where, or how it went.
+    pub fn has_flights(&self) -> bool {
+        self.meanings.any(|meaning| {
+            meaning.is_code() || meaning.is_clock() || meaning.is_outcome() || meaning.is_total()
+        })
+    }
+
     /// Whether the rows' numbers are of all their flights together.
     pub fn has_totals(&self) -> bool {
         self.has(Meaning::Count)

@@ -4,6 +4,7 @@ mod lookups;
 mod missing;
 mod run;
 mod sightings;
+mod union;
 mod weather;
 
 use std::borrow::Cow;

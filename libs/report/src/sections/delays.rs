@@ -77,7 +77,10 @@ impl Page<'_> {
             .iter()
             .filter_map(|row| Some((Period::parse(&row[0])?, table.value(row, column))))
             .collect_vec();
-        if days.len() < 14 || table.values("flights").sum::<f64>() < 25.0 * days.len() as f64 {
+        if !table.has(column)
+            || days.len() < 14
+            || table.values("flights").sum::<f64>() < 25.0 * days.len() as f64
+        {
             return None;
         }
         let points =

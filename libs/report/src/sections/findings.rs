@@ -141,7 +141,9 @@ impl Page<'_> {
 
     /// For a file without days, whose page has few other findings.
     fn worst_month(&self) -> Option<String> {
-        let (table, column) = self.contenders(Topic::Days).filter(|(table, _)| table.columns[0] != "date")?;
+        let (table, column) = self
+            .contenders(Topic::Days)
+            .filter(|(table, _)| table.columns[0] != "date" && table.has("flights"))?;
         let [worst, .., best] = table.rows.as_slice() else { return None };
         let [worst, best] =
             [worst, best].map(|row| Some((Period::parse(&row[0])?.name(9), amount(&table, row, column))));

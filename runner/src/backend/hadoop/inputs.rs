@@ -1,6 +1,7 @@
 //! Gets input into a form and a place where Hadoop can split it into lines.
 
-use std::io;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
@@ -69,11 +70,19 @@ impl Remote {
     }
 }
 
+/// Hadoop's codecs take zeros after a stream for damage.
+fn is_padded(file: &Path) -> io::Result<bool> {
+    let (mut file, mut end) = (File::open(file)?, [0; 4]);
+    file.seek(SeekFrom::End(-4))?;
+    file.read_exact(&mut end).map(|()| end == [0; 4])
+}
+
 /// Puts the source into `folder` as a link to its file, or converted if need be. Returns its name there.
 pub fn stage_source(source: &Source, folder: &Path, stem: &str) -> Result<String> {
     let stage = || {
         let file = Path::new(&source.file).canonicalize().ok().filter(|file| file.is_file());
         if let Some((file, ending)) = file.zip(native_ending(source))
+            && (ending.is_empty() || !is_padded(&file)?)
             && !source.flatten(&mut io::sink())?
         {
             let name = format!("{stem}.csv{ending}");

@@ -3,6 +3,7 @@
 mod differential;
 mod local_mode;
 mod other_clusters;
+mod sources;
 mod sql;
 mod yarn;
 

@@ -7,7 +7,11 @@ use crate::detect::{Meaning, Verdict};
 impl Examination<'_> {
     pub(super) fn status(&mut self) {
         let names = "flightstatus status flightstate outcome arrivalstatus departurestatus";
-        let is_status = |&column: &usize| mostly(self.cells(column), |text| cell::status(text).is_some());
+        let is_status = |&column: &usize| {
+            let statuses = self.cells(column).map(cell::status);
+            statuses.clone().any(|status| status == Some(Status::Cancelled))
+                || mostly(statuses, |it| it.is_some())
+        };
         if let Some(column) = self.candidate(Meaning::Status, names).filter(is_status) {
             self.record(column, Verdict::Means(Meaning::Status), "holds words such as on time or cancelled");
         }

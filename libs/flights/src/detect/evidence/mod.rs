@@ -40,6 +40,10 @@ pub fn examine(
     read_on: ReadOn<'_>,
 ) -> Findings {
     constants.retain(|constant| dialect.columns.iter().all(|name| fold(name) != fold(&constant.name)));
+    let own = Meanings::resolve(&dialect.columns, &[]);
+    constants.retain(|it| {
+        !it.is_title || Meaning::of_column(&it.name).is_none_or(|meaning| own.column(meaning).is_none())
+    });
     let findings = Findings { constants, ..Findings::default() };
     let names = findings.names(dialect);
     let meanings = findings.meanings(&names, options);

@@ -1,11 +1,14 @@
 //! Whether a row stands for many flights, and whether its other cells are of each of them or of all together.
 
+use itertools::Itertools;
+
 use super::Examination;
 use crate::detect::Meaning::{self, *};
 use crate::detect::{Verdict, fold};
 
 const WEIGHTS: &str =
-    "flights numflights nflights flightcount flightscount totalflights numberofflights noofflights";
+    "flights numflights nflights flightcount flightscount totalflights numberofflights noofflights
+    departuresscheduled";
 /// Only a single flight has these.
 const PARTICULARS: [Meaning; 6] = [Tail, FlightNumber, DepTime, ArrTime, SchedDep, SchedArr];
 /// Each flag, what it is in a row of totals, and the other names of that.
@@ -63,6 +66,12 @@ impl Examination<'_> {
         }
     }
 
+    /// Whether the other columns tell the rows apart. If not, the rows were grouped by these as well.
+    fn are_distinct(&self, without: &[usize]) -> bool {
+        let others = (0..self.dialect.columns.len()).filter(|column| !without.contains(column)).collect_vec();
+        self.rows.iter().map(|row| others.iter().map(|&column| &row[column]).collect_vec()).all_unique()
+    }
+
     pub(super) fn totals(&mut self) {
         let Some(weight) = self.meanings.column(Count) else { return };
         for (_, total, names) in COUNTS.into_iter().chain(MEANS) {
@@ -86,10 +95,12 @@ impl Examination<'_> {
             || (self.numbers(weight).any(|count| count > 1.0)
                 && delays().any(|column| has_fractions(self, column) || are_sums(column)));
         // `count` is what grouping by all the other columns gives.
-        let is_likely = fold(&self.names[weight]) != "count"
+        let is_likely = self.numbers(weight).any(|count| count > 1.0)
+            && fold(&self.names[weight]) != "count"
             && !(self.has(DepDelay) || self.has(ArrDelay))
-            && flags().all(|column| self.numbers(column).count() > 0);
-        if self.numbers(weight).all(|count| count == 1.0) && !is_sure || !(is_sure || is_likely) {
+            && flags().all(|column| self.numbers(column).count() > 0)
+            && self.are_distinct(&flags().chain([weight]).collect_vec());
+        if !(is_sure || is_likely) {
             return;
         }
         for (flag, count, _) in COUNTS {
