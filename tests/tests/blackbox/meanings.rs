@@ -137,6 +137,7 @@ fn an_airline_has_the_name_of_its_year(#[case] year: &str, #[case] code: &str, #
 
 #[rstest]
 #[case::new("--origin 'Williston Basin'", "XWA")]
+#[case::whole("--origin 'Williston Basin International Airport'", "XWA")]
 #[case::saipan("--origin 'Francisco C Ada'", "SPN")]
 #[case::a_former_name("--origin 'William B Hartsfield-Atlanta Intl'", "ATL")]
 #[case::a_word_that_was_enough("--origin Birmingham", "BHM")]

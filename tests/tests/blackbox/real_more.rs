@@ -90,11 +90,11 @@ fn a_look_up_serves(#[case] file: &str, #[case] call: &str, #[case] expected: &s
 }
 
 /// The days, their rain and the highest temperature. At JFK the routine reports have 46.86 inches, and three hours
-/// without one 0.43, 0.06 and 0.03. Its 426 days of UTC touch 427 local ones.
+/// without one 0.43, 0.06 and 0.03. Its 426 days of UTC touch 427 local ones. One of GHCN's 12,518 days has no reading.
 #[rstest]
 #[case("noaa-lcd-phx.csv", "PHX", "2024-07-01", "31|0.35|116.0")]
 #[case("mesonet-asos-jfk.txt", "JFK", "2019-10-01", "427|47.38|95.0")]
-#[case("noaa-ghcn-daily-jfk.csv", "JFK", "1989-12-01", "12518|1494.38|103.0")]
+#[case("noaa-ghcn-daily-jfk.csv", "JFK", "1989-12-01", "12517|1494.38|103.0")]
 #[ignore = "make test-real"]
 fn a_station_has_its_days(
     #[case] file: &str,

@@ -80,7 +80,8 @@ fn a_day_has_its_weather(#[case] table: &str, #[case] expected: &str, #[case] wa
     "STATION,DATE,HourlyDryBulbTemperature\nKORD,2021-07-10T13:51,77\nKORD,2021-07-10T14:51,60\n"
 )]
 fn a_flight_gets_the_readings_of_its_local_hour(#[case] table: &str) {
-    let script = "flightmr run features f.csv --lookup w.csv | flightmr run prepare - --select origin,temp";
+    let script =
+        "flightmr run features f.csv --lookup w.csv | flightmr run prepare - --select origin,hour_temp";
     assert_rows(&with_table(table).rows(script), &["ORD|77"]);
 }
 

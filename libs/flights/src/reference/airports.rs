@@ -74,8 +74,10 @@ fn miles(from: (f64, f64), to: (f64, f64)) -> f64 {
     2.0 * EARTH_MILES * (haversine(to.0 - from.0) + across).sqrt().asin()
 }
 
+/// Without a last word that says nothing.
 pub(crate) fn airport_name(code: &str) -> Option<&'static str> {
-    NAMES.get(code).or_else(|| FORMER.airports.get(code)).map(String::as_str)
+    let name = NAMES.get(code).or_else(|| FORMER.airports.get(code))?;
+    Some(name.strip_suffix(" Airport").unwrap_or(name))
 }
 
 pub(crate) fn airport_names() -> impl Iterator<Item = (&'static str, &'static str)> {

@@ -87,7 +87,8 @@ impl Lookups {
 
     /// Whether the code has or had this name.
     pub(crate) fn goes_by(&self, meaning: Meaning, code: &str, name: &str) -> bool {
-        let is_it = |known: &str| known.to_lowercase() == name;
+        let is_it =
+            |known: &str| [Some(name), name.strip_suffix(" airport")].contains(&Some(&known.to_lowercase()));
         match (self.names(meaning).get(code), meaning) {
             (Some(own), _) => is_it(own),
             // No name is as short as a code, so most filters need no table.

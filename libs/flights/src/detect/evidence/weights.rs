@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::Examination;
+use crate::cell;
 use crate::detect::Meaning::{self, *};
 use crate::detect::{Verdict, fold};
 
@@ -35,13 +36,14 @@ const MEANS: [(Meaning, Meaning, &str); 2] = [
 ];
 /// Hardly one flight in a hundred is later than this.
 const LONG_MINUTES: f64 = 300.0;
+/// A mean delay is below this.
+const USUAL_MINUTES: f64 = 60.0;
 
 impl Examination<'_> {
     pub(super) fn weight(&mut self) {
         let Some(column) = self.named(Count).or_else(|| self.candidate(Count, WEIGHTS)) else { return };
         let is_count = |text: &str| {
-            crate::cell::number(text, self.dialect.decimal)
-                .is_ok_and(|count| count >= 0.0 && count.fract() == 0.0)
+            cell::number(text, self.dialect.decimal).is_ok_and(|count| count >= 0.0 && count.fract() == 0.0)
         };
         let counts = self.cells(column).filter(|text| is_count(text)).count();
         let (are_ones, are_particular) =
@@ -87,8 +89,12 @@ impl Examination<'_> {
         let delays = || MEANS.iter().filter_map(|(delay, ..)| self.named(*delay));
         let has_fractions = |file: &Self, column| file.numbers(column).any(|minutes| minutes.fract() != 0.0);
         let are_sums = |column| {
-            let long = self.numbers(column).filter(|minutes| minutes.abs() > LONG_MINUTES).count();
-            long * 4 > self.numbers(column).count()
+            let is_sum = |row: &&&Vec<String>| {
+                let [minutes, flights] =
+                    [column, weight].map(|at| cell::number(self.cell(row, at), self.dialect.decimal));
+                matches!((minutes, flights), (Ok(minutes), Ok(flights)) if minutes.abs() > LONG_MINUTES && minutes.abs() < flights * USUAL_MINUTES)
+            };
+            self.rows.iter().filter(is_sum).count() * 4 > self.numbers(column).count()
         };
         let is_sure = self.meanings.any(Meaning::is_total)
             || flags().any(|column| self.numbers(column).any(|count| count > 1.0))
@@ -104,7 +110,9 @@ impl Examination<'_> {
             return;
         }
         for (flag, count, _) in COUNTS {
-            let Some(column) = flag_of(self, flag) else { continue };
+            let Some(column) = flag_of(self, flag).filter(|&column| self.numbers(column).count() > 0) else {
+                continue;
+            };
             if is_sure {
                 self.record(column, Verdict::Means(count), "counts flights");
             } else {
