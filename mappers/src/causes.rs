@@ -1,10 +1,11 @@
-//! A record is a group with an exact sum of minutes for each of the five causes that BTS records.
+//! A record is a group with an exact sum of minutes for each of the five causes that BTS records,
+//! and then with the number of flights that should have had some.
 
 use anyhow::Result;
 use clap::Args;
 use flights::columns::{Number, Selection, Series};
 use flights::{FlightMapper, Meaning, Schema, Sink};
-use mapreduce::accumulate::Mean;
+use mapreduce::accumulate::{Counts, Mean};
 use serde::Serialize;
 
 use crate::FlightProgram;
@@ -23,6 +24,9 @@ const CAUSES: [Meaning; 5] = [
     Meaning::SecurityDelay,
     Meaning::LateAircraftDelay,
 ];
+
+/// Airlines give causes only for a flight that is so many minutes late.
+const EXPLAINED_FROM: f64 = 15.0;
 
 /// `causes`: needs all five columns of causes, and skips their missing cells.
 #[derive(Args, Clone, Debug, Default, Serialize)]
@@ -43,24 +47,28 @@ impl FlightMapper for Causes {
             return Err(schema.missing(&absent.join(", ")));
         }
         let causes = CAUSES.map(|cause| schema.number(cause).unwrap_or(Number::MISSING).into());
-        self.grouping.sink(schema, Minutes { causes, are_totals: schema.has_totals() })
+        let delay = schema.arr_delay().unwrap_or(Number::Constant(EXPLAINED_FROM)).into();
+        self.grouping.sink(schema, Minutes { causes, delay, are_totals: schema.has_totals() })
     }
 }
 
 struct Minutes {
     causes: [Series; CAUSES.len()],
+    delay: Series,
     are_totals: bool,
 }
 
 impl Fold for Minutes {
-    type State = Vec<Mean>;
+    type State = (Vec<Mean>, Counts<1>);
 
     fn read(&mut self, selection: &mut Selection<'_>) {
         self.causes.iter_mut().for_each(|cause| _ = cause.read(selection));
+        _ = self.delay.read(selection);
     }
 
     #[inline(always)]
-    fn add(&self, row: usize, sums: &mut Self::State) {
+    fn add(&self, row: usize, (sums, late): &mut Self::State) {
+        late.add([self.delay[row] >= EXPLAINED_FROM]);
         add_known(sums, &self.causes, row, Mean::add);
     }
 

@@ -63,16 +63,12 @@ fn percentiles(values: &Histogram) -> Vec<String> {
     [values.count().to_string()].into_iter().chain(values.percentiles([50, 90, 95, 99]).map(number)).collect()
 }
 
-#[allow(clippy::ptr_arg, reason = "the state's type")]
-fn causes(minutes: &Vec<Mean>) -> Vec<String> {
+/// A cause without any value is unknown if a flight was late, and otherwise 0.
+fn causes((minutes, Counts([late])): &(Vec<Mean>, Counts<1>)) -> Vec<String> {
     let mut total = Mean::default();
     minutes.iter().for_each(|cause| total.merge(cause.clone()));
-    // No value at all is not 0 minutes.
-    minutes
-        .iter()
-        .chain([&total])
-        .map(|cause| number(if cause.count() == 0 { f64::NAN } else { cause.sum() }))
-        .collect()
+    let sum = |cause: &Mean| if cause.count() == 0 && *late > 0 { f64::NAN } else { cause.sum() };
+    minutes.iter().chain([&total]).map(sum).map(number).collect()
 }
 
 /// A count that some of the group's files do not record is missing, not zero. So are reasons where none is given.

@@ -105,6 +105,7 @@ fn a_delay_is_the_time_that_passed(#[case] due: &str, #[case] left: &str, #[case
 #[case::our_names("FL_NUM,TaxiOut,ELAPSED_TIME\n7,12,95\n", "count --by flight_number,taxi_out,elapsed", &["7|12|95|1"])]
 #[case::a_delay_by_its_times("sched_arr,arr_time,delay\n900,930,30\n", "late-rate --by all", &["1|1|100"])]
 #[case::no_causes("arr_delay,carrier_delay,weather_delay,nas_delay,security_delay,late_aircraft_delay\n45,,,,,\n", "causes --by all", &["|||||"])]
+#[case::no_causes_needed("arr_delay,carrier_delay,weather_delay,nas_delay,security_delay,late_aircraft_delay\n14,,,,,\n", "causes --by all", &["0|0|0|0|0|0"])]
 #[case::no_fate("arr_delay,x\n45,1\n", "compare --by all", &["1|0|_|_|45|"])]
 fn a_cell_is_read_in_the_light_of_its_file(
     #[case] file: &str,
@@ -166,4 +167,12 @@ fn instants_are_in_each_airports_time_zone() {
     sandbox.fails("flightmr produce f.csv --instants", 1, &["Q0Q", "tzone"]);
     sandbox.write("airports.csv", "faa,name,tzone\nQ0Q,Field,America/New_York\n");
     assert_says(&sandbox.ok("flightmr produce f.csv --instants --lookup airports.csv"), &[":1719835200}"]);
+}
+
+#[test]
+fn a_name_that_files_use_for_two_things_gives_two_columns() {
+    let sandbox = Sandbox::with("a.csv", "AIRLINE,dep_delay\nAA,1\n");
+    sandbox.write("b.csv", "AIRLINE,AIRLINE_CODE,dep_delay\nDelta,DL,2\n");
+    let expected = "AIRLINE,dep_delay,AIRLINE_CODE,airline_name\nAA,1,AA,\nDL,2,DL,Delta\n";
+    assert_eq!(sandbox.ok("flightmr run prepare a.csv b.csv"), expected);
 }

@@ -52,6 +52,12 @@ fn with_table(table: &str) -> Sandbox {
     "0.45|||",
     ""
 )]
+#[case::saved_by_a_spreadsheet(
+    "station,valid,p01i\nORD,11/07/2021 03:51,0.2\nORD,13/07/2021 15:51,9\n",
+    "0.2|||",
+    ""
+)]
+#[case::serials("station,valid,p01i\nORD,44388.160417,0.2\n", "0.2|||", "")]
 #[case::utc_hours(
     "origin,year,month,day,hour,precip,time_hour\nORD,2021,7,11,3,0.5,2021-07-11T03:00:00Z\n",
     "0.5|||",

@@ -145,3 +145,10 @@ fn the_report_counts_flights_and_not_rows() {
         &["7,009,728 flights"],
     );
 }
+
+#[test]
+fn a_column_of_ones_is_no_weight_unless_more_comes() {
+    let sandbox = Sandbox::with("f.csv", format!("origin,dep_delay,FLIGHTS\n{}", "BOS,5,1.00\n".repeat(150)));
+    assert_eq!(sandbox.ok("flightmr produce f.csv").lines().count(), 150);
+    assert_rows(&sandbox.rows("echo BOS,5,50 >> f.csv; flightmr run count f.csv"), &["200"]);
+}

@@ -119,7 +119,7 @@ impl Schema {
     }
 
     pub fn delayed(&self) -> Result<Threshold> {
-        self.threshold(self.dep_delay(), [Meaning::DepDel15, Meaning::DepFlag], self.used_min_delay())
+        self.departure_threshold(self.used_min_delay())
     }
 
     /// 1 or 0, or missing.
@@ -141,7 +141,14 @@ impl Schema {
         if self.min_delay == Some(DOT_MINUTES) {
             self.sightings.min_delay.set();
         }
-        self.threshold(self.dep_delay(), [Meaning::DepDel15, Meaning::DepFlag], Some(DOT_MINUTES))
+        self.departure_threshold(Some(DOT_MINUTES))
+    }
+
+    /// A threshold reads the file's flag anyway.
+    fn departure_threshold(&self, limit: Option<i32>) -> Result<Threshold> {
+        let minutes =
+            if self.has(Meaning::Cancelled) { self.dep_delay_as_written() } else { self.dep_delay() };
+        self.threshold(minutes, [Meaning::DepDel15, Meaning::DepFlag], limit)
     }
 
     fn threshold(

@@ -5,6 +5,7 @@ use anyhow::Result;
 use super::Number;
 use crate::cell::{self, Status};
 use crate::detect::{Meaning, Verdict};
+use crate::scan::Row;
 use crate::schema::Schema;
 
 /// Where early flights have the delay 0, one may be due this long after midnight and leave at 00:00.
@@ -106,11 +107,16 @@ impl Schema {
     pub(super) fn is_filled_in(&self, delay: Meaning, scheduled: Meaning, actual: Meaning) -> Number {
         let number =
             |meaning| self.meanings.column(meaning).map_or(Number::MISSING, |column| self.number_at(column));
+        let column = self.meanings.column(actual).filter(|&column| self.constant(column).is_none());
         let [mut scheduled, mut actual] =
             [scheduled, actual].map(|it| self.written_clock(it).unwrap_or(Number::MISSING));
         let (mut delay, mut elapsed) = (number(delay), number(Meaning::Elapsed));
+        // Nearly every time has another digit, which is seen sooner than the time is looked up.
+        let is_zeros = move |row: Row<'_>| {
+            column.is_some_and(|at| !row.raw(at).iter().any(|byte| (b'1'..=b'9').contains(byte)))
+        };
         Number::derived(move |row| {
-            if actual.get(row) != Ok(0.0) || delay.get(row) != Ok(0.0) {
+            if !is_zeros(row) || actual.get(row) != Ok(0.0) || delay.get(row) != Ok(0.0) {
                 return Ok(0.0);
             }
             let is_due_later = |minutes: f64| minutes > NEAR_MIDNIGHT && minutes < 1440.0;

@@ -55,7 +55,7 @@ pub fn of_title(cells: &[String]) -> Option<Constant> {
 /// Whether a row is a line of the form `Name: value`, which is no data however many commas and numbers it has.
 pub fn is_title(cells: &[String]) -> bool {
     let name = cells.first().and_then(|first| first.split_once(": ")).map(|(name, _)| name);
-    name.is_some_and(|name| name.ends_with("(s)") || Meaning::of_column(name).is_some())
+    name.is_some_and(|name| name.to_ascii_lowercase().ends_with("(s)") || Meaning::of_column(name).is_some())
 }
 
 #[cfg(test)]

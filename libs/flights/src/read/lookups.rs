@@ -72,7 +72,8 @@ impl Lookups {
         };
         let schema =
             |source: &Source| Schema::resolve(source.description(), &form, Arc::default(), warnings.clone());
-        if source.dialect.date_order == DateOrder::Unsettled {
+        let is_unseen = source.dialect.date_order == DateOrder::Irrelevant && !form.map.is_empty();
+        if source.dialect.date_order == DateOrder::Unsettled || is_unseen {
             source.settle_dates(&schema(source)?.meanings)?;
         }
         let schema = schema(source)?;

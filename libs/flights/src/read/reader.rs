@@ -81,6 +81,7 @@ impl FlightReader {
         };
         if self.columns.len() != schema.columns().len() || !self.columns.iter().enumerate().all(is_same) {
             self.columns.extend(schema.new_columns());
+            self.columns.sort_by_key(|column| column.is_added);
         }
         self.date_orders.add(file.dialect.date_order);
         let filters = &self.options.filters;

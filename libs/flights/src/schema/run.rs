@@ -11,6 +11,8 @@ use crate::detect::{DateOrder, Meaning};
 pub(crate) struct RunColumn {
     pub name: String,
     pub meaning: Option<Meaning>,
+    /// Its name is not in that file's header, so it comes after all that are.
+    pub is_added: bool,
 }
 
 /// The order of each file whose dates have the year last.

@@ -51,8 +51,9 @@ impl Schema {
             let is_taken = self.run_columns.iter().any(|other| other.name.eq_ignore_ascii_case(name));
             let name =
                 meaning.filter(|_| is_taken).map_or(name.as_str(), |meaning| meaning.name()).to_owned();
+            let is_added = self.dialect.columns.get(at) != Some(&name);
             let is_there = placed.contains(&at) && self.run_columns.iter().any(|other| other.name == name);
-            (!is_there).then_some(RunColumn { name, meaning })
+            (!is_there).then_some(RunColumn { name, meaning, is_added })
         };
         (0..self.columns().len()).filter(is_new).filter_map(column).collect()
     }

@@ -48,15 +48,22 @@ impl Examination<'_> {
         let counts = self.cells(column).filter(|text| is_count(text)).count();
         let (are_ones, are_particular) =
             (self.numbers(column).all(|count| count == 1.0), PARTICULARS.iter().any(|&it| self.has(it)));
+        let has_outcomes = self.meanings.any(Meaning::is_outcome);
+        // BTS's files of single flights have such a column, and are too many to search.
+        let is_single = || {
+            let is_more = |text: &str| cell::flag(text) != Ok(1.0);
+            (are_particular && !self.has(Count))
+                || ((are_particular || has_outcomes) && !self.shows(column, is_more))
+        };
         // `count` is one of our names, and keeps its type.
         let verdict = if self.has(Count) { Verdict::AsNamed } else { Verdict::Means(Count) };
         if counts * 2 <= self.cells(column).count() {
             if !self.rows.is_empty() {
                 self.assume(column, Verdict::Nothing, "holds no counts, so each row is one flight", Count);
             }
-        } else if are_ones && are_particular && !self.has(Count) {
+        } else if are_ones && is_single() {
             self.record(column, Verdict::Nothing, "is 1, so each row is one flight");
-        } else if !are_ones && (are_particular || self.meanings.any(Meaning::is_outcome)) {
+        } else if are_particular || has_outcomes {
             self.assume(
                 column,
                 verdict,

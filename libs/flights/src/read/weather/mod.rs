@@ -62,7 +62,9 @@ impl<'a> WeatherReader<'a> {
         let (decimal, station) = (schema.dialect.decimal, STATIONS.into_iter().find_map(named));
         let times = |column| {
             schema.column_of(column, move |text| {
-                cell::timestamp(text, decimal).ok().filter(|_| text.contains(':'))
+                cell::timestamp(text, decimal)
+                    .ok()
+                    .filter(|_| text.contains(':') || cell::number(text, decimal).is_ok_and(f64::is_finite))
             })
         };
         let part = |column: Option<usize>, most: f64| {
