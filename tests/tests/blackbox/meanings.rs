@@ -176,3 +176,15 @@ fn a_name_that_files_use_for_two_things_gives_two_columns() {
     let expected = "AIRLINE,dep_delay,AIRLINE_CODE,airline_name\nAA,1,AA,\nDL,2,DL,Delta\n";
     assert_eq!(sandbox.ok("flightmr run prepare a.csv b.csv"), expected);
 }
+
+#[test]
+fn a_flag_of_words_is_a_status() {
+    let sandbox = Sandbox::with("f.csv", "origin,cancelled\nBOS,Not Cancelled\nBOS,Cancelled\n");
+    assert_rows(&sandbox.rows("flightmr run cancellations f.csv --by all --strict"), &["2|1|50|||||"]);
+}
+
+#[test]
+fn a_diverted_flight_is_not_on_time_by_its_flag() {
+    let sandbox = Sandbox::with("f.csv", "origin,arr_del15,diverted\nBOS,0,1\nBOS,1,0\nBOS,0,0\n");
+    assert_rows(&sandbox.rows("flightmr run late-rate f.csv --by all"), &["1|2|50"]);
+}

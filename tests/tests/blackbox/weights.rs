@@ -152,3 +152,11 @@ fn a_column_of_ones_is_no_weight_unless_more_comes() {
     assert_eq!(sandbox.ok("flightmr produce f.csv").lines().count(), 150);
     assert_rows(&sandbox.rows("echo BOS,5,50 >> f.csv; flightmr run count f.csv"), &["200"]);
 }
+
+#[rstest]
+#[case::weight("src,dst,weight\nBOS,JFK,30\n", "30", "--map count=")]
+#[case::only_passengers("ORIGIN,DEST,PASSENGERS\nBOS,JFK,1200\n", "1", "each row counts as one")]
+fn a_list_of_routes_says_what_it_counts(#[case] text: &str, #[case] flights: &str, #[case] warning: &str) {
+    let ran = Sandbox::with("f.csv", text).succeeds("flightmr run degrees f.csv");
+    assert_says(&(ran.out + &ran.err), &[&format!("BOS,0,{flights},"), warning]);
+}

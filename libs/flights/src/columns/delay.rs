@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 
 use super::{Number, Selection, Series};
 use crate::accounting::RowError;
-use crate::cell;
+use crate::cell::{self, Parsed};
 use crate::detect::{Meaning, fold};
 use crate::scan::Row;
 use crate::schema::Schema;
@@ -65,7 +65,8 @@ impl Schema {
     pub fn dep_delay(&self) -> Result<Number> {
         let Some(column) = self.minutes(Meaning::DepDelay) else { return self.dep_delay_as_written() };
         let mut cancelled = self.cancelled();
-        Ok(self.unless_zero(column, Number::derived(move |row| Ok(f64::from(cancelled.is_set(row)?)))))
+        Ok(self
+            .minutes_unless_zero(column, Number::derived(move |row| Ok(f64::from(cancelled.is_set(row)?)))))
     }
 
     /// Faster than [`Self::dep_delay`], for those who leave out the zeros anyway.
@@ -94,7 +95,7 @@ impl Schema {
         let mut signs: Vec<Number> = signs.into_iter().flatten().collect();
         let is_unarrived =
             move |row: Row<'_>| Ok(f64::from(signs.iter_mut().any(|sign| sign.is_set(row) == Ok(true))));
-        Ok(self.unless_zero(column, Number::derived(is_unarrived)))
+        Ok(self.minutes_unless_zero(column, Number::derived(is_unarrived)))
     }
 
     fn minutes(&self, meaning: Meaning) -> Option<usize> {
@@ -110,12 +111,19 @@ impl Schema {
         Some(column)
     }
 
-    fn unless_zero(&self, column: usize, mut is_unknown: Number) -> Number {
-        let decimal = self.dialect.decimal;
+    fn unless_zero(
+        &self,
+        column: usize,
+        parse: impl Fn(&str) -> Parsed + 'static,
+        mut is_unknown: Number,
+    ) -> Number {
         let look = Number::derived(move |row| Ok(if is_unknown.is_set(row)? { f64::NAN } else { 0.0 }));
-        let parse =
-            move |text: &str| Ok(Some(cell::number(text, decimal)?).filter(|&minutes| minutes != 0.0));
-        self.doubting(column, parse, look).shared_as_delay()
+        self.doubting(column, move |text| Ok(Some(parse(text)?).filter(|&value| value != 0.0)), look)
+    }
+
+    fn minutes_unless_zero(&self, column: usize, is_unknown: Number) -> Number {
+        let decimal = self.dialect.decimal;
+        self.unless_zero(column, move |text| cell::number(text, decimal), is_unknown).shared_as_delay()
     }
 
     pub fn delayed(&self) -> Result<Threshold> {
@@ -160,7 +168,13 @@ impl Schema {
         let (value, limit) = match minutes {
             Ok(value) => (value, limit.unwrap_or(1).into()),
             Err(missing) => {
-                (self.parsed(self.judged(flags, limit, "flag")?.ok_or(missing)?, cell::late_flag), 1.0)
+                let column = self.judged(flags, limit, "flag")?.ok_or(missing)?;
+                let diverted = flags.contains(&Meaning::ArrFlag).then(|| self.diverted().ok()).flatten();
+                let flag = match diverted {
+                    Some(diverted) => self.unless_zero(column, cell::late_flag, diverted),
+                    None => self.parsed(column, cell::late_flag),
+                };
+                (flag, 1.0)
             }
         };
         Ok(Threshold { value: value.into(), limit, cancelled: self.cancelled_flag().into() })

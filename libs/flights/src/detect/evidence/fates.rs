@@ -12,7 +12,9 @@ impl Examination<'_> {
             statuses.clone().any(|status| status == Some(Status::Cancelled))
                 || mostly(statuses, |it| it.is_some())
         };
-        if let Some(column) = self.candidate(Meaning::Status, names).filter(is_status) {
+        let has_words = |&column: &usize| mostly(self.cells(column), |text| cell::status(text).is_some());
+        let flag = self.named(Meaning::Cancelled).filter(|_| !self.has(Meaning::Status)).filter(has_words);
+        if let Some(column) = flag.or_else(|| self.candidate(Meaning::Status, names).filter(is_status)) {
             self.record(column, Verdict::Means(Meaning::Status), "holds words such as on time or cancelled");
         }
         if let Some(column) = self.meanings.column(Meaning::Status).filter(|_| !self.has(Meaning::Diverted))

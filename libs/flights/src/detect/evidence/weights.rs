@@ -2,14 +2,15 @@
 
 use itertools::Itertools;
 
-use super::Examination;
+use super::{Examination, mostly};
 use crate::cell;
 use crate::detect::Meaning::{self, *};
-use crate::detect::{Verdict, fold};
+use crate::detect::{Finding, Verdict, fold};
 
 const WEIGHTS: &str =
     "flights numflights nflights flightcount flightscount totalflights numberofflights noofflights
     departuresscheduled";
+const TAKEN_FOR_WEIGHT: &str = "is taken for the number of flights that each row stands for";
 /// Only a single flight has these.
 const PARTICULARS: [Meaning; 6] = [Tail, FlightNumber, DepTime, ArrTime, SchedDep, SchedArr];
 /// Each flag, what it is in a row of totals, and the other names of that.
@@ -41,7 +42,9 @@ const USUAL_MINUTES: f64 = 60.0;
 
 impl Examination<'_> {
     pub(super) fn weight(&mut self) {
-        let Some(column) = self.named(Count).or_else(|| self.candidate(Count, WEIGHTS)) else { return };
+        let Some(column) = self.named(Count).or_else(|| self.candidate(Count, WEIGHTS)) else {
+            return self.weight_of_routes();
+        };
         let is_count = |text: &str| {
             cell::number(text, self.dialect.decimal).is_ok_and(|count| count >= 0.0 && count.fract() == 0.0)
         };
@@ -64,14 +67,33 @@ impl Examination<'_> {
         } else if are_ones && is_single() {
             self.record(column, Verdict::Nothing, "is 1, so each row is one flight");
         } else if are_particular || has_outcomes {
-            self.assume(
-                column,
-                verdict,
-                "is taken for the number of flights that each row stands for",
-                Count,
-            );
+            self.assume(column, verdict, TAKEN_FOR_WEIGHT, Count);
         } else {
             self.record(column, verdict, "is the number of flights that each row stands for");
+        }
+    }
+
+    /// For a table that says nothing of any one flight, and has no count by a name that is sure.
+    fn weight_of_routes(&mut self) {
+        if PARTICULARS.iter().any(|&it| self.has(it)) || self.meanings.any(Meaning::is_outcome) {
+            return;
+        }
+        let are_counts = |&column: &usize| mostly(self.numbers(column), |it| it >= 0.0 && it.fract() == 0.0);
+        if let Some(column) = self.candidate(Count, "weight n freq frequency").filter(are_counts) {
+            self.assume(column, Verdict::Means(Count), TAKEN_FOR_WEIGHT, Count);
+        } else if let Some(column) = self.candidate(Count, "passengers") {
+            let evidence = format!(
+                "{} may be of many flights, but no column says of how many, so each row counts as one",
+                self.names[column]
+            );
+            let (verdict, otherwise) = (Verdict::Nothing, Some("--map count=COLUMN".into()));
+            self.findings.columns.push(Finding {
+                column,
+                suggested: Some(Count),
+                verdict,
+                evidence,
+                otherwise,
+            });
         }
     }
 
