@@ -6,7 +6,7 @@ HOST = $(shell rustc -vV | sed -n 's/^host: //p')
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 # Cluster nodes often have an old glibc, so mappers and reducers carry their own.
 STATIC = $(if $(findstring linux,$(HOST)),-C target-feature=+crt-static)
-WORKERS := $(basename $(notdir $(wildcard mappers/src/bin/*.rs reducers/src/bin/*.rs)))
+WORKERS := $(basename $(notdir $(wildcard mappers/src/bin/*.rs reducers/src/bin/*.rs))) parquet-mapper
 STAGE = dist/flightmr-$(VERSION)-$(HOST)
 VENV := $(TARGET_DIR)/venv
 
@@ -31,7 +31,7 @@ export PATH := $(CURDIR)/bin:$(PATH)
 build: ## Build every binary into bin/
 	cargo build --release --locked --workspace --bin flightmr
 	RUSTFLAGS="$(RUSTFLAGS) $(STATIC) -C strip=symbols" cargo build --release --locked --target $(HOST) \
-		--target-dir $(TARGET_DIR)/static -p flightmr-mappers -p flightmr-reducers
+		--target-dir $(TARGET_DIR)/static -p flightmr-mappers -p flightmr-parquet-mapper -p flightmr-reducers
 	@mkdir -p bin
 	@for file in $(TARGET_DIR)/release/flightmr $(addprefix $(TARGET_DIR)/static/$(HOST)/release/,$(WORKERS)); do \
 		cmp -s "$$file" "bin/$${file##*/}" || install "$$file" bin/ || exit 1; done
@@ -96,8 +96,8 @@ test-kafka: suites ## Test on a real Kafka broker
 test-install: dist ## Test the tarball, `make install` and `cargo install` outside this folder
 	tests/services/with-service.sh hadoop-client tests/install.sh $(STAGE).tar.gz
 
-test-peers: build $(VENV)/test ## Compare with DuckDB, NetworkX and scikit-learn. It needs FLIGHTMR_REAL
-	$(VENV)/bin/pytest -q tests/python/test_peers.py tests/python/test_sql.py
+test-peers: build $(VENV)/test ## Compare with DuckDB, pandas, Polars, NetworkX and scikit-learn. It needs FLIGHTMR_REAL
+	$(VENV)/bin/pytest -q tests/python/test_peers.py tests/python/test_sql.py tests/python/test_formats.py
 
 test-report: build $(VENV)/test ## Open the report in Chromium. It needs FLIGHTMR_REAL
 	$(VENV)/bin/pytest -q tests/python/test_report.py
@@ -111,7 +111,7 @@ lint: $(VENV)/test ## Run rustfmt, clippy, shellcheck, ruff and mypy, and look f
 	$(VENV)/bin/ruff check --config tests/pyproject.toml tests data
 	$(VENV)/bin/ruff format --config tests/pyproject.toml --check tests data
 	$(VENV)/bin/mypy --config-file tests/pyproject.toml tests/bench tests/lint data
-	$(VENV)/bin/python tests/lint/imports.py libs/*/src mappers/src reducers/src runner/src
+	$(VENV)/bin/python tests/lint/imports.py libs/*/src mappers/src mappers/parquet/src reducers/src runner/src
 
 JAVAC = javac -Xlint:all,-path,-options -Werror -proc:none
 jars = "$$(bash -c 'source hdfs-scripts/lib.sh && fetch_jars $(1)')/*"

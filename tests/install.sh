@@ -12,7 +12,7 @@ tar -xzf "$1" -C "$work/unpacked" --strip-components 1
 make -s -C "$root" install PREFIX="$work/made here" > /dev/null
 # This installs the last commit. Its own target folder spares later runs the dependencies.
 cargo install --quiet --locked --git "file://$root" --root "$work/cargo" \
-  --target-dir "${CARGO_TARGET_DIR:-$root/target}/install" flightmr flightmr-mappers flightmr-reducers
+  --target-dir "${CARGO_TARGET_DIR:-$root/target}/install" flightmr flightmr-mappers flightmr-parquet-mapper flightmr-reducers
 
 cd "$work"
 printf 'carrier,origin,dest,dep_delay\nAA,JFK,LAX,20\nAA,JFK,LAX,30\nUA,EWR,SFO,5\n' > flights.csv

@@ -15,15 +15,26 @@ pub struct Copier<'a> {
     columns: Vec<Option<usize>>,
     /// Each with the place of the cells that it gives instead.
     pub menders: Vec<(usize, Mender)>,
+    is_tidy: bool,
 }
 
 /// A row, and the cells that stand in for some of its own.
 pub struct Mended<'r>(Row<'r>, Vec<(usize, String)>);
 
 impl<'a> Copier<'a> {
-    pub fn new(schema: &'a Schema, columns: Vec<Option<usize>>) -> Self {
-        let dates = |(at, column): (usize, &Option<usize>)| Some((at, schema.iso_dates((*column)?)?));
-        Self { schema, menders: columns.iter().enumerate().filter_map(dates).collect(), columns }
+    /// If it `is_tidy`, dates, flags, times of day and missing values get one spelling each.
+    pub fn new(schema: &'a Schema, columns: Vec<Option<usize>>, is_tidy: bool) -> Result<Self> {
+        columns.iter().flatten().try_for_each(|&column| schema.check_readable(column))?;
+        let mender = |(at, column): (usize, &Option<usize>)| {
+            let tidy = column.filter(|_| is_tidy).and_then(|column| schema.tidy(column));
+            Some((at, tidy.or_else(|| schema.iso_dates((*column)?))?))
+        };
+        Ok(Self {
+            schema,
+            menders: columns.iter().enumerate().filter_map(mender).collect(),
+            columns,
+            is_tidy,
+        })
     }
 
     pub fn mend<'r>(&mut self, row: Row<'r>) -> Result<Mended<'r>, RowError> {
@@ -49,7 +60,9 @@ impl<'a> Copier<'a> {
                 }
                 let mut text =
                     column.map_or(Cow::Borrowed(""), |column| self.schema.cell(row, column, encoding));
-                if decimal != Decimal::Point
+                if self.is_tidy && column.is_some_and(|column| self.schema.is_missing(column, &text)) {
+                    text = "".into();
+                } else if decimal != Decimal::Point
                     && text.contains([',', '.'])
                     && let Ok(value) = cell::number(&text, decimal)
                 {

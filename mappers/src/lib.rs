@@ -36,4 +36,4 @@ pub mod weather;
 pub use compat::*;
 pub use grouping::{ByAirline, ByDelayed, ByOrigin, Combining, DefaultKey, Grouping, key_columns};
 pub use program::FlightProgram;
-pub use serve::{csv_line, serve};
+pub use serve::{ReceiveParquet, csv_line, serve, serve_task};

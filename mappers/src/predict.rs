@@ -27,7 +27,11 @@ impl FlightMapper for Scoring {
         Ok(Box::new(Rows {
             scorer: &self.0,
             features: FeatureReader::new(&self.0.model.features, schema).complete(schema)?,
-            copier: Copier::new(schema, schema.run_columns().into_iter().map(|(_, column)| column).collect()),
+            copier: Copier::new(
+                schema,
+                schema.run_columns().into_iter().map(|(_, column)| column).collect(),
+                false,
+            )?,
         }))
     }
 

@@ -34,6 +34,9 @@ pub struct Prepare {
     /// Add the names of airlines and airports. A --lookup of either kind adds them too
     #[arg(long)]
     pub names: bool,
+    /// Give dates, flags, times of day and missing values one spelling each. Parquet, Arrow and xlsx imply it
+    #[arg(long)]
+    pub tidy: bool,
 }
 
 is_mapper!(Prepare);
@@ -72,7 +75,7 @@ impl FlightMapper for Prepare {
         let is_there = |name: &str| {
             Ok(schema.keyed(schema.find(name).ok_or_else(|| schema.missing(name))?, |key| !key.is_empty()))
         };
-        let mut copier = Copier::new(schema, copied.iter().map(|(_, column)| *column).collect());
+        let mut copier = Copier::new(schema, copied.iter().map(|(_, column)| *column).collect(), self.tidy)?;
         let lacking =
             schema.run_meanings().into_iter().zip(&copied).enumerate().filter(|(_, (_, it))| it.1.is_none());
         copier

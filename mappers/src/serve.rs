@@ -1,11 +1,14 @@
 //! The `main` of a mapper that reads flights: in a pipeline, or as a Hadoop task.
 
+use std::ffi::OsString;
 use std::io::{self, Write};
+use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
-use clap::{Arg, ArgMatches, Args, FromArgMatches};
+use anyhow::{Context, Result, anyhow};
+use clap::{Arg, Args, FromArgMatches};
+use flights::open::{ColumnTable, NoColumnReader};
 use flights::{COUNTER_GROUP, FlightMapper, FlightReader, ReadOptions, ScanStats, SplitPosition, Warning};
 use mapreduce::cells::guard_formula;
 use mapreduce::{count, exit_code, with_stdout};
@@ -15,10 +18,24 @@ use crate::task::{OPEN_QUOTE_COUNTER, ORDER_MARK, TaskConfig, path_signature};
 
 /// Exits with 0, or with 1 for a failed task and 2 for a wrong call.
 pub fn serve(program: &FlightProgram) -> ExitCode {
-    exit_code(program.name, with_stdout(|out| run(program, out)))
+    let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
+    serve_task(program, &arguments, || Err(anyhow!("the input is Parquet, which needs parquet-mapper")))
 }
 
-fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
+/// Reads a task's input as a Parquet file, and gives the row groups of its split.
+pub type ReceiveParquet = fn() -> Result<(ColumnTable, Range<usize>)>;
+
+/// As [`serve`], where `arguments` may be those of a Hadoop task whose input is Parquet.
+pub fn serve_task(program: &FlightProgram, arguments: &[OsString], receive: ReceiveParquet) -> ExitCode {
+    exit_code(program.name, with_stdout(|out| run(program, arguments, receive, out)))
+}
+
+fn run(
+    program: &FlightProgram,
+    arguments: &[OsString],
+    receive: ReceiveParquet,
+    out: &mut dyn Write,
+) -> Result<()> {
     let inputs = Arg::new("input")
         .value_name("INPUT")
         .num_args(1..)
@@ -29,7 +46,7 @@ fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
     )
     .about(program.about)
     .long_about(None);
-    let config: Option<TaskConfig> = match std::env::args_os().skip(1).collect::<Vec<_>>().as_slice() {
+    let config: Option<TaskConfig> = match arguments {
         [flag, path] if flag == "--job" => {
             Some(serde_json::from_slice(&std::fs::read(path).context("cannot read the job file")?)?)
         }
@@ -46,8 +63,12 @@ fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
     let mapper = (program.build)(&matches)?;
     let mut reader = FlightReader::new(options)?;
     let mut scan = match &config {
-        Some(config) => map_split(config, &mut reader, &*mapper, out)?,
-        None => map_inputs(&matches, &mut reader, &*mapper, out)?,
+        Some(config) => map_split(config, receive, &mut reader, &*mapper, out)?,
+        None => {
+            let inputs: Vec<PathBuf> = matches.get_many("input").into_iter().flatten().cloned().collect();
+            map_inputs(&inputs, &mut reader, &*mapper, out)
+                .map_err(|error| advise(error, program, &inputs))?
+        }
     };
     // A task has seen only its own split.
     if split_start().is_none() && config.is_none() {
@@ -69,6 +90,20 @@ fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
     if config.is_some() { Ok(()) } else { scan.check(&reader.options.bad_rows) }
 }
 
+/// Names the command that pipes Parquet or Arrow to a mapper.
+fn advise(error: anyhow::Error, program: &FlightProgram, inputs: &[PathBuf]) -> anyhow::Error {
+    let Some(NoColumnReader(format)) = error.downcast_ref() else { return error };
+    let word = |input: &PathBuf| match input.to_string_lossy() {
+        name if name.chars().all(|it| it.is_alphanumeric() || "/._-=".contains(it)) => name.into_owned(),
+        name => format!("'{}'", name.replace('\'', "'\\''")),
+    };
+    let (format, words) = (format.name(), inputs.iter().map(word).collect::<Vec<_>>().join(" "));
+    anyhow!(
+        "{error}: the mappers do not read {format}. Pipe it in: flightmr run prepare {words} | {}",
+        program.name
+    )
+}
+
 /// Where this task's split starts in its file. None outside Hadoop.
 fn split_start() -> Option<u64> {
     std::env::var("mapreduce_map_input_start").ok()?.parse().ok()
@@ -82,7 +117,7 @@ pub fn csv_line<S: AsRef<str>>(cells: &[S]) -> Result<Vec<u8>> {
 }
 
 fn map_inputs(
-    matches: &ArgMatches,
+    inputs: &[PathBuf],
     reader: &mut FlightReader,
     mapper: &dyn FlightMapper,
     out: &mut dyn Write,
@@ -92,8 +127,7 @@ fn map_inputs(
     if split_start().is_some() && io::BufRead::fill_buf(&mut io::stdin().lock())?.is_empty() {
         return Ok(scan);
     }
-    let mut sources =
-        reader.open(&matches.get_many("input").into_iter().flatten().cloned().collect::<Vec<PathBuf>>())?;
+    let mut sources = reader.open(inputs)?;
     sources.iter_mut().try_for_each(|source| reader.prepare(source, mapper))?;
     if let Some(first) = sources.first().filter(|_| split_start().is_none_or(|start| start == 0))
         && let Some(header) = mapper.header(&reader.schema_of(first.description())?)?
@@ -103,7 +137,7 @@ fn map_inputs(
     for (number, source) in sources.iter().enumerate() {
         let split = reader.with_task_of(source.description(), mapper, out, |task| {
             task.seek(number, split_start().unwrap_or(0));
-            source.whole().read(|input| task.read(input, source.whole().place))
+            task.read_split(&source.whole())
         });
         scan.add(&source.whole(), split)?;
     }
@@ -112,6 +146,7 @@ fn map_inputs(
 
 fn map_split(
     config: &TaskConfig,
+    receive: ReceiveParquet,
     reader: &mut FlightReader,
     mapper: &dyn FlightMapper,
     out: &mut dyn Write,
@@ -134,6 +169,16 @@ fn map_split(
     if mapper.keeps_order() || mapper.header(&reader.schema_of(config.description(number))?)?.is_some() {
         writeln!(out, "{ORDER_MARK} {number} {start}")?;
     }
+    let mut scan = ScanStats::default();
+    if config.parquet.contains(&number) {
+        let (table, groups) = receive().with_context(|| input.name.clone())?;
+        let before = table.rows_before(groups.start);
+        let split = reader.with_task_of(config.description(number), mapper, out, |task| {
+            task.seek(number, before);
+            task.read_row_groups(&table, groups)
+        });
+        return scan.add_after_rows(&input.name, before, split).map(|()| scan);
+    }
     // A task cannot tell whether its split is the last, so the launcher decides what an open quote means.
     let split = reader.with_task_of(config.description(number), mapper, out, |task| {
         task.seek(number, start);
@@ -143,7 +188,6 @@ fn map_split(
         count(COUNTER_GROUP, OPEN_QUOTE_COUNTER, 1);
     }
     let name = if start == 0 { input.name.clone() } else { format!("{}, from byte {start}", input.name) };
-    let mut scan = ScanStats::default();
     scan.add_after(&name, 0, split)?;
     Ok(scan)
 }

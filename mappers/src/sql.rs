@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::RowReader;
+use flights::columns::{Probe, RowReader};
 use flights::{Batch, BatchStats, FlightMapper, Schema, Sink};
 use mapreduce::{Mapper, Options, Program};
 use query::exec::{self, Context, MapTask, StageOptions};
@@ -105,6 +105,10 @@ struct Rows<'a>(RowReader, Option<MapTask<'a>>);
 impl Sink for Rows<'_> {
     fn start_split(&mut self, position: u64) {
         self.0.start = position;
+    }
+
+    fn rules_out(&mut self, group: &Probe<'_>) -> bool {
+        self.0.rules_out(group)
     }
 
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {

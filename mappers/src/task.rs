@@ -23,6 +23,9 @@ pub struct TaskConfig {
     /// For each of the inputs. Without them, names alone decide.
     #[serde(default)]
     pub findings: Vec<Findings>,
+    /// The numbers of the inputs that come as Parquet, and not as lines.
+    #[serde(default)]
+    pub parquet: BTreeSet<usize>,
 }
 
 impl TaskConfig {

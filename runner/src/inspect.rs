@@ -15,6 +15,8 @@ pub struct Inspection {
     pub name: String,
     /// What was unwrapped to reach the text, outermost first.
     pub containers: Vec<&'static str>,
+    /// The rows of each, if the file stores columns. The dialect is then that of its cells as text.
+    pub row_groups: Option<Vec<u64>>,
     pub dialect: Dialect,
     pub findings: Findings,
     /// Each with the place of its column, among [`Findings::names`].
@@ -41,6 +43,9 @@ pub fn inspect(input: &Input, mut visit: impl FnMut(Inspection) -> Result<()>) -
         visit(Inspection {
             name: source.name.clone(),
             containers: source.containers.clone(),
+            row_groups: source
+                .column_table()
+                .map(|it| it.contents().groups.iter().map(|group| group.rows).collect()),
             dialect: source.dialect.clone(),
             findings: source.findings.clone(),
             meanings: Meaning::ALL

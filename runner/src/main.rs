@@ -54,6 +54,7 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<()> {
     if !["produce", "watch"].contains(&name) {
         flightmr::watch_signals();
     }
+    columnar::install();
     match name {
         "run" => run::run(matches),
         "sql" => sql::run(matches),

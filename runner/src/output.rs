@@ -15,6 +15,7 @@ use table::{Column, DataType, Table};
 const MAX_TABLE_ROWS: usize = 10_000;
 
 /// `Table` is for a terminal: it rounds, adds names, and stops at 10,000 rows. The others have every cell in full.
+/// `Arrow` is the stream format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 #[non_exhaustive]
 pub enum Format {
@@ -22,14 +23,28 @@ pub enum Format {
     Csv,
     Tsv,
     Json,
+    Parquet,
+    Arrow,
+    #[value(skip)]
+    ArrowFile,
+    Xlsx,
 }
 
 impl Format {
+    /// The others have typed columns.
+    pub fn is_text(self) -> bool {
+        matches!(self, Self::Table | Self::Csv | Self::Tsv | Self::Json)
+    }
+
     pub fn write(self, table: &Table, lookups: &Lookups, out: &mut dyn Write) -> Result<()> {
         match self {
             Self::Csv => table.write_separated(b',', out),
             Self::Tsv => table.write_separated(b'\t', out),
             Self::Json => table.write_json(out),
+            Self::Parquet => table.write_parquet(out),
+            Self::Arrow => table.write_arrow_stream(out),
+            Self::ArrowFile => table.write_arrow_file(out),
+            Self::Xlsx => table.write_workbook(out),
             Self::Table => write_for_terminal(table, lookups, out),
         }
     }

@@ -160,6 +160,7 @@ impl FlightMapper for Producer<'_> {
         schema.require_single_flights()?;
         let is_local_date = !matches!(schema.dialect.date_order, DateOrder::Irrelevant | DateOrder::Packed);
         let member = |(column, name): (usize, &String)| {
+            schema.check_readable(column)?;
             let value = match schema.meanings.of(column) {
                 Some(meaning) if meaning.is_code() => Value::Code(schema.texts_at(column)),
                 // A message stands alone, so its date must not need the rest of the file to be read.
@@ -261,6 +262,7 @@ impl Messages<'_> {
 
 impl Sink for Messages<'_> {
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
+        batch.check_all_columns()?;
         for one in batch.chunks(1) {
             self.producer.pace(out)?;
             let (mut key, zone) =

@@ -6,6 +6,7 @@
 pub mod accumulate;
 pub mod cells;
 mod compat;
+pub mod ending;
 pub mod key;
 mod lines;
 mod options;

@@ -5,6 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 use mapreduce::key;
 
+use crate::schema::distinct;
 use crate::{DataType, Table};
 
 impl Table {
@@ -47,16 +48,4 @@ fn literal(cell: &str, data_type: DataType) -> Option<&str> {
         }
         DataType::Text | DataType::Date | DataType::Timestamp => None,
     }
-}
-
-/// JSON parsers keep one member of a name, so a repeated name gets a number: `carrier`, `carrier_2`.
-fn distinct(names: &[String]) -> Vec<String> {
-    let mut chosen: Vec<String> = Vec::new();
-    for name in names {
-        let mut numbered = (2..).map(|number| format!("{name}_{number}"));
-        let is_free = |other: &String| !names.contains(other) && !chosen.contains(other);
-        let renamed = chosen.contains(name).then(|| numbered.find(is_free)).flatten();
-        chosen.push(renamed.unwrap_or_else(|| name.clone()));
-    }
-    chosen
 }

@@ -1,11 +1,16 @@
-//! A result: typed columns and a stream of rows, and the writers of CSV, TSV and JSON.
+//! A result: typed columns and a stream of rows, and a writer for each format.
 
+mod arrow;
+mod batches;
 mod json;
+mod parquet;
 mod rows;
 mod schema;
 mod separated;
 mod table;
+mod typed;
 mod value;
+mod workbook;
 
 pub use rows::{RowSource, Visit};
 pub use schema::{Column, DataType, Field, Schema};

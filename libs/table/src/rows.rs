@@ -23,6 +23,11 @@ pub trait RowSource: Send + Sync {
         Ok(false)
     }
 
+    /// Whether the cells are spelled as the user's files had them, so that only they can show their types.
+    fn is_copied(&self) -> bool {
+        false
+    }
+
     /// Whether this stands for a missing value in a column that is not text, as a copied `NA` does.
     fn is_missing(&self, cell: &str) -> bool {
         cell.is_empty()

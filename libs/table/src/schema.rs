@@ -61,3 +61,15 @@ impl Schema {
         self.fields.iter().map(|field| field.name.clone()).collect()
     }
 }
+
+/// Readers of JSON and Parquet keep one column of a name, so a repeated name gets a number: `carrier`, `carrier_2`.
+pub(crate) fn distinct(names: &[String]) -> Vec<String> {
+    let mut chosen: Vec<String> = Vec::new();
+    for name in names {
+        let mut numbered = (2..).map(|number| format!("{name}_{number}"));
+        let is_free = |other: &String| !names.contains(other) && !chosen.contains(other);
+        let renamed = chosen.contains(name).then(|| numbered.find(is_free)).flatten();
+        chosen.push(renamed.unwrap_or_else(|| name.clone()));
+    }
+    chosen
+}

@@ -51,7 +51,15 @@ impl Table {
     }
 
     /// Hands over one row at a time, with a value for each column.
-    pub fn each_row(&self, mut visit: impl FnMut(Vec<Value>) -> Result<()>) -> Result<()> {
+    pub fn each_row(&self, visit: impl FnMut(Vec<Value>) -> Result<()>) -> Result<()> {
+        self.each_row_as(self.columns()?, visit)
+    }
+
+    pub(crate) fn each_row_as(
+        &self,
+        columns: &[Column],
+        mut visit: impl FnMut(Vec<Value>) -> Result<()>,
+    ) -> Result<()> {
         let value = |(Column { name, data_type }, cell): (&Column, &Option<&str>)| {
             let Some(cell) =
                 cell.filter(|cell| *data_type == DataType::Text || !self.source.is_missing(cell))
@@ -61,7 +69,6 @@ impl Table {
             Value::parse(cell, *data_type)
                 .with_context(|| format!("{name}: {cell:?} is not of type {data_type:?}"))
         };
-        let columns = self.columns()?;
         self.source
             .each_known(&mut |cells| visit(columns.iter().zip(cells).map(value).collect::<Result<_>>()?))
     }

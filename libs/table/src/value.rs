@@ -26,8 +26,16 @@ impl Value {
             DataType::Float => cell.parse().ok().filter(|value: &f64| value.is_finite()).map(Self::Float),
             DataType::Text => Some(Self::Text(cell.into())),
             DataType::Date => cell.parse().ok().map(Self::Date),
-            DataType::Boolean => cell.parse().ok().map(Self::Boolean),
-            DataType::Timestamp => cell.replacen(' ', "T", 1).parse().ok().map(Self::Timestamp),
+            DataType::Boolean => cell.to_ascii_lowercase().parse().ok().map(Self::Boolean),
+            DataType::Timestamp => {
+                let midnight = || Some(cell.parse::<NaiveDate>().ok()?.into());
+                cell.trim_end_matches('Z')
+                    .replacen(' ', "T", 1)
+                    .parse()
+                    .ok()
+                    .or_else(midnight)
+                    .map(Self::Timestamp)
+            }
         }
     }
 }

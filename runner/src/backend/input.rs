@@ -19,6 +19,7 @@ impl OpenInput {
     /// It has the look-ups, and no file yet.
     pub fn new(options: &ReadOptions) -> Result<Self> {
         options.check()?;
+        columnar::install();
         Ok(Self { reader: FlightReader::new(options.clone())?, sources: Vec::new() })
     }
 

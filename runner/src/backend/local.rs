@@ -10,6 +10,7 @@ use std::sync::{Mutex, PoisonError};
 use anyhow::{Result, ensure};
 use engine::cleanup::Scratch;
 use engine::{KeyFields, Resources, Rules, part_files};
+use flights::open::{column_format, copy_side_file};
 use flights::{CutRecord, FlightMapper, ScanStats, Source, Split, SplitStats};
 use mapreduce::{Mode, Reducer};
 use query::stages::result_name;
@@ -75,13 +76,10 @@ fn place_query(query: &Compiled, folder: &Path) -> Result<()> {
     std::fs::write(folder.join(PLAN_FILE), &query.json)?;
     for (name, file) in &query.files {
         match file.canonicalize() {
-            Ok(file) if file.is_file() => std::os::unix::fs::symlink(file, folder.join(name))?,
-            _ => {
-                _ = std::io::copy(
-                    &mut mapreduce::open_side_file(file)?,
-                    &mut File::create(folder.join(name))?,
-                )?
+            Ok(file) if file.is_file() && column_format(&file).is_none() => {
+                std::os::unix::fs::symlink(file, folder.join(name))?
             }
+            _ => copy_side_file(file, &mut File::create(folder.join(name))?)?,
         }
     }
     Ok(())
@@ -198,7 +196,7 @@ impl<'a> Splits<'a> {
                     splits.next_if(|(split, _)| std::ptr::eq(split.source, source))
                 {
                     task.seek(file, split.start());
-                    let stats = split.read(|input| task.read(input, split.place));
+                    let stats = task.read_split(split);
                     ensure!(
                         outcome.lock().unwrap_or_else(PoisonError::into_inner).insert(stats).is_ok(),
                         "a map task failed"

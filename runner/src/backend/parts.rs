@@ -75,6 +75,10 @@ impl RowSource for Parts {
         Ok(self.is_csv())
     }
 
+    fn is_copied(&self) -> bool {
+        self.is_csv()
+    }
+
     fn is_missing(&self, cell: &str) -> bool {
         cell.is_empty() || (self.is_csv() && flights::cell::is_null(cell))
     }

@@ -1,8 +1,12 @@
 //! A plan as a shell pipeline of the binaries, for `--dry-run`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use anyhow::Result;
+use flights::open::{column_format, expand};
+use flights::{FormatOptions, ReadOptions};
 use itertools::Itertools;
+use mapreduce::usage;
 use query::stages::result_name;
 
 use super::LocalOptions;
@@ -14,9 +18,38 @@ fn beside_plan(name: &str) -> String {
     format!("\"$work/{name}\"")
 }
 
+/// The first file among `paths` that the mappers cannot read. What cannot be listed is reported when the lines run.
+fn column_file<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Option<PathBuf> {
+    let mut files = paths.into_iter().flat_map(|path| expand(path).unwrap_or_default());
+    files.find(|file| file.is_file() && column_format(file).is_some())
+}
+
+/// What stands before and after a mapper of flights. Parquet and Arrow are piped to it as CSV.
+fn around_mapper(plan: &Plan) -> Result<(String, String)> {
+    let (options, names) = (&plan.input.options, plan.input.names());
+    let tables = plan.compiled().into_iter().flat_map(|query| &query.files).map(|(_, file)| file);
+    if let Some(file) = column_file(options.lookup.iter().chain(tables)) {
+        let (shown, quoted) = (file.display(), shell::line([format!("t={}", file.display())]));
+        return Err(usage(format!(
+            "--dry-run: the mappers cannot read {shown}. Save it as CSV: flightmr sql 'SELECT * FROM t' --table {quoted} -o t.csv"
+        )));
+    }
+    if column_file(&plan.input.paths).is_none() {
+        return Ok((String::new(), format!(" {}", shell::line(spell(options).into_iter().chain(names)))));
+    }
+    let FormatOptions { map, day_first, month_first, .. } = options.form.clone();
+    let piped = ReadOptions {
+        form: FormatOptions { map, day_first, month_first, ..Default::default() },
+        ..options.clone()
+    };
+    let prepare =
+        format!("flightmr run prepare {} | ", shell::line(spell(&options.form).into_iter().chain(names)));
+    Ok((prepare, format!(" {}", shell::line(spell(&piped))).trim_end().into()))
+}
+
 /// A stage that reads the input again starts a new line, and gets the result so far through a temporary file.
-pub fn lines(plan: &Plan, options: &LocalOptions) -> Vec<String> {
-    let input = shell::line(spell(&plan.input.options).into_iter().chain(plan.input.names()));
+pub fn lines(plan: &Plan, options: &LocalOptions) -> Result<Vec<String>> {
+    let (before, after) = around_mapper(plan)?;
     let (mut lines, mut steps) = (Vec::new(), Vec::<String>::new());
     if let Some(query) = plan.compiled() {
         lines.push("work=$(mktemp -d)".into());
@@ -52,7 +85,7 @@ pub fn lines(plan: &Plan, options: &LocalOptions) -> Vec<String> {
             ));
         }
         if stage.flight_mapper().is_some() {
-            mapper = format!("{mapper} {input}");
+            mapper = format!("{before}{mapper}{after}");
         } else if let Some(query) = &stage.query {
             mapper += &format!(
                 " < {}",
@@ -69,5 +102,5 @@ pub fn lines(plan: &Plan, options: &LocalOptions) -> Vec<String> {
         plan.stages.iter().filter_map(|stage| stage.previous_as).map(|option| format!("rm \"${option}\"")),
     );
     lines.extend(plan.compiled().map(|_| "rm -r \"$work\"".into()));
-    lines
+    Ok(lines)
 }

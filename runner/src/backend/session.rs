@@ -71,11 +71,11 @@ impl<'a> Session<'a> {
     pub fn dry_run(plan: &Plan, backend: &'a Backend) -> Result<Script> {
         let Self { mut input, executor } = Self::new(&plan.input, backend)?;
         let lines = match executor {
-            Executor::Local(options) if plan.query.is_none() => pipeline::lines(plan, options),
+            Executor::Local(options) if plan.query.is_none() => pipeline::lines(plan, options)?,
             // A query's stages depend on the types of the columns.
             Executor::Local(options) => {
                 input.open(&plan.input.paths)?;
-                pipeline::lines(&input.bind(plan, false)?, options)
+                pipeline::lines(&input.bind(plan, false)?, options)?
             }
             Executor::Hadoop(mut launcher) => {
                 launcher.open(&plan.input.paths, &mut input)?;

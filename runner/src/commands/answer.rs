@@ -8,13 +8,13 @@ use clap::Args;
 use flightmr::{Backend, Request, output};
 
 use super::messages::{print_counts, print_faults, print_warnings};
-use super::output::OutputOptions;
+use super::output::{Output, OutputOptions};
 
 #[derive(Args)]
 #[group(id = "answer")]
 pub(super) struct Options {
     #[command(flatten)]
-    output: OutputOptions,
+    pub output: OutputOptions,
     /// Also draw the result's main value, or the one that --sort names. A query's is its last column of numbers
     #[arg(long, value_name = "FILE.svg")]
     pub chart: Option<PathBuf>,
@@ -33,8 +33,9 @@ pub(super) fn print(
     let (started, mut guarded) = (Instant::now(), request.clone());
     guarded.input.paths.extend(query_file.map(Path::to_owned));
     let mut guard = guarded.guard()?;
-    let destination = guard.allow(options.output.output.as_deref())?;
-    let chart = options.chart.as_deref().map(|path| guard.allow(Some(path))).transpose()?;
+    let destination = options.output.allow(&mut guard)?;
+    let chart = |path| Output::allow(&mut guard, "--chart", path, &["svg", "xml", "html"]);
+    let chart = options.chart.as_deref().map(chart).transpose()?;
     if options.dry_run {
         let script = request.dry_run(backend)?;
         print_warnings(&script.warnings);
@@ -45,14 +46,14 @@ pub(super) fn print(
     let outcome = request.run(backend)?;
     print_faults(&outcome.summary);
     if let Some(lines) = &outcome.explanation {
-        return destination.write(|out| Ok(lines.iter().try_for_each(|line| writeln!(out, "{line}"))?));
+        return destination.write_lines(lines);
     }
     if outcome.has_table() {
         let (table, lookups, title) = (outcome.table()?, &outcome.lookups, request.analysis.about());
         let drawn =
             chart.as_ref().map(|_| output::chart_of(table, request.ranking.sort.as_deref(), title, lookups));
         let drawn = drawn.transpose()?;
-        destination.write(|out| options.output.format().write(table, lookups, out))?;
+        destination.write(table, lookups)?;
         if let Some((chart, drawn)) = chart.zip(drawn) {
             chart.write(|out| Ok(out.write_all(drawn.as_bytes())?))?;
         }

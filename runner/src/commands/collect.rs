@@ -17,6 +17,5 @@ pub(crate) struct Options {
 
 pub fn run(options: Options) -> Result<()> {
     let (table, mut guard) = flightmr::hadoop::collect(&options.folder)?;
-    let destination = guard.allow(options.output.output.as_deref())?;
-    destination.write(|out| options.output.format().write(&table, &Default::default(), out))
+    options.output.allow(&mut guard)?.write(&table, &Default::default())
 }

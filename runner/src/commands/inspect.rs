@@ -9,6 +9,7 @@ use flightmr::{Input, Inspection};
 use flights::detect::Finding;
 use flights::{DateOrder, Decimal, FormatOptions};
 use itertools::{Either, Itertools};
+use mapreduce::cells::thousands;
 
 use super::messages::print_warnings;
 
@@ -65,15 +66,22 @@ fn describe(file: &Inspection, out: &mut dyn Write) -> Result<()> {
         format!("ends on line {}", dialect.preamble_lines)
     };
     writeln!(out, "{}", file.name.replace(char::is_control, "?"))?;
-    for (label, value) in [
-        ("container", containers.as_str()),
-        ("encoding", wide.first().unwrap_or(&dialect.encoding.as_str())),
-        ("separator", separator),
-        ("decimal mark", decimal),
-        ("dates", dates),
-        ("header", &header),
-        ("layout", findings.layout.as_deref().unwrap_or("custom")),
-    ] {
+    let form = match &file.row_groups {
+        Some(groups) => vec![
+            ("rows", thousands(groups.iter().sum())),
+            ("row groups", thousands(groups.len() as u64)),
+            ("dates", dates.into()),
+        ],
+        None => vec![
+            ("encoding", wide.first().map_or(dialect.encoding.clone(), |&name| name.into())),
+            ("separator", separator.into()),
+            ("decimal mark", decimal.into()),
+            ("dates", dates.into()),
+            ("header", header),
+        ],
+    };
+    let layout = findings.layout.clone().unwrap_or("custom".into());
+    for (label, value) in [("container", containers)].into_iter().chain(form).chain([("layout", layout)]) {
         writeln!(out, "  {label:14}{value}")?;
     }
     writeln!(out, "  meanings")?;

@@ -9,6 +9,7 @@ use flightmr::ReportRequest;
 
 use super::backend;
 use super::messages::{print_counts, print_faults};
+use super::output::Output;
 
 #[derive(Args)]
 struct Options {
@@ -35,7 +36,7 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
         (Instant::now(), Options::from_arg_matches(matches)?, backend::parse(matches)?);
     let mut request = ReportRequest::new(input);
     (request.model, request.predictions) = (options.model, options.predictions);
-    let destination = request.guard()?.allow(Some(&options.output))?;
+    let destination = Output::allow(&mut request.guard()?, "-o", &options.output, &["html"])?;
     let report = request.run(&backend)?;
     print_faults(&report.summary);
     destination.write(|out| Ok(out.write_all(report.html.as_bytes())?))?;

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result};
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
+use flightmr::analyses::Prepare;
 use flightmr::{Analysis, CATALOG, CatalogEntry, Ranking, Request};
 use mapreduce::usage;
 
@@ -51,6 +52,11 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     let entry = CATALOG.iter().find(|entry| entry.name == name).context("no such analysis")?;
     let (options, (input, backend)) = (Options::from_arg_matches(matches)?, backend::parse(matches)?);
     let mut request = Request::on(analysis(entry, matches)?, input);
+    if name == "prepare" && options.output.has_types() {
+        let mut prepare = Prepare::from_arg_matches(matches)?;
+        prepare.tidy = true;
+        request.analysis = prepare.into();
+    }
     let has_main = request.analysis.main_column().is_some();
     if has_main {
         request.ranking = Ranking::from_arg_matches(matches)?;

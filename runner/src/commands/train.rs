@@ -10,10 +10,11 @@ use flights::{FlightReader, ReadOptions};
 use mapreduce::cells::{number, thousands};
 use model::train::{self, Examples, Settings, Trained};
 
-use flightmr::Summary;
 use flightmr::output::figures;
+use flightmr::{DataType, Field, Schema, Summary, Table};
 
 use super::messages::print_faults;
+use super::output::TableOutput;
 use engine::size;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -70,7 +71,7 @@ pub(crate) struct Options {
     /// Also use Kaggle's *_HIST* columns. They are averages of the label, so the metrics will flatter
     #[arg(long)]
     history: bool,
-    /// Write each held-out row's number, label and probability to this CSV file
+    /// Write each held-out row's number, label and probability to this file, in the format of its ending
     #[arg(long, value_name = "FILE")]
     predictions: Option<PathBuf>,
     /// How to print the metrics
@@ -78,6 +79,26 @@ pub(crate) struct Options {
     format: Format,
     #[command(flatten)]
     read: ReadOptions,
+}
+
+/// Each held-out row's number, label and probability, and the model's threshold.
+struct Predictions(Vec<(u64, bool, f64)>, f64);
+
+impl Predictions {
+    fn schema() -> Schema {
+        let field =
+            |name| Field::new(name, if name == "probability" { DataType::Float } else { DataType::Integer });
+        Schema::new(["row", "label", "probability", "predicted"].map(field).into(), 0, None)
+    }
+}
+
+impl table::RowSource for Predictions {
+    fn each(&self, visit: table::Visit<'_>) -> Result<()> {
+        let flag = |is_set: bool| if is_set { "1" } else { "0" };
+        self.0.iter().try_for_each(|&(row, delayed, probability)| {
+            visit(&[&row.to_string(), flag(delayed), &probability.to_string(), flag(probability >= self.1)])
+        })
+    }
 }
 
 pub fn within(text: &str, least: f64, most: f64) -> Result<f64, String> {
@@ -95,7 +116,8 @@ pub fn run(options: Options) -> Result<()> {
     }
     let mut guard = options.read.guard(&options.inputs)?;
     let model_file = guard.allow(Some(&options.model))?;
-    let predictions_file = options.predictions.as_deref().map(|path| guard.allow(Some(path))).transpose()?;
+    let allow = |path| TableOutput::allow(&mut guard, "--predictions", Some(path), None);
+    let predictions_file = options.predictions.as_deref().map(allow).transpose()?;
     let settings = Settings {
         algorithm: match options.algorithm {
             Algorithm::Boosted => train::Algorithm::Boosted,
@@ -120,18 +142,8 @@ pub fn run(options: Options) -> Result<()> {
     let trained = examples.train()?;
     model_file.write(|out| trained.model.write(out))?;
     if let Some(file) = predictions_file {
-        file.write(|out| {
-            writeln!(out, "row,label,probability,predicted")?;
-            for &(row, delayed, probability) in &trained.predictions {
-                writeln!(
-                    out,
-                    "{row},{},{probability},{}",
-                    u8::from(delayed),
-                    u8::from(probability >= trained.model.threshold)
-                )?;
-            }
-            Ok(())
-        })?;
+        let rows = Predictions(trained.predictions.clone(), trained.model.threshold);
+        file.write(&Table::new(Predictions::schema(), rows), &reader.lookups)?;
     }
     mapreduce::with_stdout(|out| {
         if options.format == Format::Json { json(&trained, out) } else { tables(&trained, out) }

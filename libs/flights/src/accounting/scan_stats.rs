@@ -15,42 +15,60 @@ use crate::scan::LineError;
 #[derive(Default)]
 pub struct ScanStats {
     pub totals: RowCounts,
-    /// Each with its file's name and the lines before it.
-    splits: Vec<(String, i64, SplitStats)>,
+    splits: Vec<(Origin, SplitStats)>,
+}
+
+/// Where a split lies.
+struct Origin {
+    name: String,
+    /// What its file is counted in: lines, or rows if it stores columns.
+    unit: &'static str,
+    before: i64,
+}
+
+impl Origin {
+    fn tell(&self, line: u64, message: &str) -> String {
+        format!("{}, {} {}: {message}", self.name, self.unit, self.before + line as i64)
+    }
 }
 
 impl ScanStats {
     /// Adds the next split, or says where in its file it failed.
     pub fn add(&mut self, split: &Split<'_>, outcome: Result<SplitStats>) -> Result<()> {
         let before = match self.splits.last() {
-            Some((_, before, stats)) if !split.place.first => before + stats.lines as i64,
+            Some((origin, stats)) if !split.place.first => origin.before + stats.lines as i64,
             _ => -(split.source.added_lines() as i64),
         };
-        self.add_after(&split.source.name, before, outcome)
+        let unit = if split.source.column_table().is_some() { "row" } else { "line" };
+        self.push(Origin { name: split.source.name.clone(), unit, before }, outcome)
     }
 
     /// Adds text that starts `before` lines into what is called `name`.
     pub fn add_after(&mut self, name: &str, before: i64, outcome: Result<SplitStats>) -> Result<()> {
+        self.push(Origin { name: name.into(), unit: "line", before }, outcome)
+    }
+
+    /// The same for row groups.
+    pub fn add_after_rows(&mut self, name: &str, before: u64, outcome: Result<SplitStats>) -> Result<()> {
+        self.push(Origin { name: name.into(), unit: "row", before: before as i64 }, outcome)
+    }
+
+    fn push(&mut self, origin: Origin, outcome: Result<SplitStats>) -> Result<()> {
         let mut stats = outcome.map_err(|error| match error.downcast::<LineError>() {
-            Ok(LineError { line, message }) => {
-                anyhow::anyhow!("{name}, line {}: {message}", before + line as i64)
-            }
-            Err(error) => error.context(name.to_owned()),
+            Ok(LineError { line, message }) => anyhow::anyhow!(origin.tell(line, &message)),
+            Err(error) => error.context(origin.name.clone()),
         })?;
         for ((_, sum), (_, more)) in self.totals.named().into_iter().zip(stats.totals.named()) {
             *sum += *more;
         }
-        self.splits.push((name.to_owned(), before, stats));
+        self.splits.push((origin, stats));
         Ok(())
     }
 
     /// The first few bad rows, each as a sentence.
     pub fn examples(&self) -> Vec<String> {
-        let described = self.splits.iter().flat_map(|(name, before, stats)| {
-            stats
-                .examples
-                .iter()
-                .map(move |reject| format!("{name}, line {}: {}", before + reject.line as i64, reject.cause))
+        let described = self.splits.iter().flat_map(|(origin, stats)| {
+            stats.examples.iter().map(|reject| origin.tell(reject.line, &reject.cause))
         });
         described.take(EXAMPLES).map(|text| text.replace(char::is_control, "\u{fffd}")).collect()
     }
@@ -90,7 +108,7 @@ impl ScanStats {
     fn write_rejects(&mut self, out: &mut dyn Write) -> Result<()> {
         let mut out = csv::Writer::from_writer(out);
         out.write_record(["file", "line", "cause", "row"])?;
-        for (name, before, stats) in &mut self.splits {
+        for (Origin { name, before, .. }, stats) in &mut self.splits {
             let Some(kept) = stats.kept.take() else { continue };
             for line in BufReader::new(kept).lines() {
                 let reject: Reject = serde_json::from_str(&line?)?;

@@ -49,6 +49,7 @@ impl SplitStats {
     }
 
     pub(crate) fn finish(mut self) -> Result<Self> {
+        self.totals.filtered = self.totals.read - self.totals.used - self.totals.bad;
         self.kept = self.keeping.take().map(Spool::finish).transpose()?;
         Ok(self)
     }

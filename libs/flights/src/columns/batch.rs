@@ -2,8 +2,10 @@
 
 use std::cell::{Cell, RefCell, RefMut};
 
+use anyhow::Result;
+
 use crate::accounting::{BatchStats, RowError};
-use crate::scan::{Block, Row, span};
+use crate::scan::{Block, Columns, Row, span};
 
 /// For each length up to eight, the bits that its bytes take in a word.
 static MASKS: [u64; 9] = {
@@ -124,8 +126,25 @@ impl<'a> Batch<'a> {
         self.block.row(self.positions[at] as usize)
     }
 
+    pub(crate) fn block(&self) -> &'a Block<'a> {
+        self.block
+    }
+
     pub(crate) fn first_line(&self) -> u64 {
         self.block.first_line
+    }
+
+    #[inline]
+    pub(crate) fn columns(&self) -> Option<&'a Columns> {
+        self.block.columns
+    }
+
+    /// Damage to a stored column is otherwise told after the batch, which is too late for a sink that sends rows on.
+    pub fn check_all_columns(&self) -> Result<()> {
+        self.columns().map_or(Ok(()), |columns| {
+            (0..columns.width()).for_each(|column| _ = columns.column(column));
+            columns.check()
+        })
     }
 
     pub(crate) fn text(&self) -> &'a [u8] {

@@ -10,7 +10,7 @@ use foldhash::HashMap;
 use super::batch::{Batch, Words, word};
 use crate::accounting::RowError;
 use crate::cell;
-use crate::scan::Row;
+use crate::scan::{Columns, Encoded, Row};
 use crate::schema::Schema;
 
 /// The table of short cells grows with their variety, so that a column of flags takes little of the cache.
@@ -41,10 +41,17 @@ pub struct Column<T> {
 
 /// For long cells, and others that lost their slot.
 struct Fallback<T> {
-    known: HashMap<Box<[u8]>, T>,
+    known: Box<Known<T>>,
     parse: Parser<T>,
     /// Short cells that have missed their slot since the table last grew.
     misses: usize,
+}
+
+struct Known<T> {
+    by_cell: HashMap<Box<[u8]>, T>,
+    /// For a stored column: the value of each id that a row has had, in this version of its dictionary.
+    by_id: Vec<Option<T>>,
+    version: u64,
 }
 
 /// `slots` is a power of two.
@@ -66,7 +73,8 @@ fn shape(word: u64) -> u64 {
 impl<T: Copy> Column<T> {
     pub fn new(index: usize, mut parse: impl FnMut(&[u8]) -> T + 'static) -> Self {
         let empty = parse(b"");
-        let fallback = Fallback { known: HashMap::default(), parse: Box::new(parse), misses: 0 };
+        let known = Box::new(Known { by_cell: HashMap::default(), by_id: Vec::new(), version: 0 });
+        let fallback = Fallback { known, parse: Box::new(parse), misses: 0 };
         let (short, medium) =
             (vec![(0, empty); *SHORT_SLOTS.start()], Box::new([([0; 2], empty); MEDIUM_SLOTS]));
         Self {
@@ -100,6 +108,9 @@ impl<T: Copy> Column<T> {
         if self.is_constant {
             return values.fill(self.short[0].1);
         }
+        if let Some(columns) = batch.columns() {
+            return self.fill_by_id(columns, batch.positions, values);
+        }
         let (index, mut own) = (self.index, std::mem::take(&mut self.words));
         let shared =
             batch.shared.map(|shared| shared.fetch(&shared.words, index, |words| words.cut(batch, index)));
@@ -125,6 +136,25 @@ impl<T: Copy> Column<T> {
         self.words = own;
     }
 
+    #[inline(never)]
+    fn fill_by_id(&mut self, columns: &Columns, positions: &[u32], values: &mut [T]) {
+        if positions.is_empty() {
+            return;
+        }
+        let (Encoded { dictionary, ids }, fallback) = (columns.column(self.index), &mut self.fallback);
+        let mut known = std::mem::take(&mut fallback.known.by_id);
+        if std::mem::replace(&mut fallback.known.version, dictionary.version()) != dictionary.version() {
+            known.clear();
+        }
+        known.resize(dictionary.count(), None);
+        let by_id = known.as_mut_slice();
+        for (value, &position) in values.iter_mut().zip(positions) {
+            let id = ids[position as usize];
+            *value = *by_id[id as usize].get_or_insert_with(|| fallback.look_up(dictionary.raw(id)));
+        }
+        fallback.known.by_id = known;
+    }
+
     #[inline(always)]
     fn recall(&mut self, text: &[u8], start: usize, length: usize) -> T {
         match length {
@@ -147,7 +177,8 @@ impl<T: Copy> Column<T> {
 
     /// Forgets every answer.
     pub fn reset(&mut self) {
-        self.fallback.known.clear();
+        self.fallback.known.by_cell.clear();
+        self.fallback.known.by_id.clear();
         let empty = (self.fallback.parse)(b"");
         self.short.fill((0, empty));
         self.medium.fill(([0; 2], empty));
@@ -184,12 +215,12 @@ impl<T: Copy> Fallback<T> {
 
     #[inline(never)]
     fn look_up(&mut self, raw: &[u8]) -> T {
-        if let Some(&value) = self.known.get(raw) {
+        if let Some(&value) = self.known.by_cell.get(raw) {
             return value;
         }
         let value = (self.parse)(raw);
-        if self.known.len() < MAX_KNOWN && raw.len() <= MAX_KNOWN_LENGTH {
-            self.known.insert(raw.into(), value);
+        if self.known.by_cell.len() < MAX_KNOWN && raw.len() <= MAX_KNOWN_LENGTH {
+            self.known.by_cell.insert(raw.into(), value);
         }
         value
     }
@@ -199,6 +230,7 @@ impl Schema {
     /// A reader that gives `parse` of the clean text of a column's cells.
     pub fn column_of<T: Copy>(&self, column: usize, mut parse: impl FnMut(&str) -> T + 'static) -> Column<T> {
         let encoding = self.dialect.encoding();
+        self.check_readable(column).unwrap_or_else(|error| self.failure.set(error));
         match self.constant(column).map(str::to_owned) {
             Some(value) => Column { is_constant: true, ..Column::new(column, move |_| parse(&value)) },
             None => Column::new(column, move |raw| parse(&cell::clean(raw, encoding))),

@@ -50,6 +50,45 @@ impl Schema {
         Some(Box::new(move |row| Ok(style.show(number.get(row)?))))
     }
 
+    /// One spelling for a column that files write in many: a date as `2024-01-31`, a flag as 0 or 1, and a time of
+    /// day without padding. A cell that is none of these stays as it is.
+    pub fn tidy(&self, column: usize) -> Option<Mender> {
+        let meaning = self.meanings.typing(column).filter(|_| column < self.dialect.columns.len())?;
+        let (order, decimal, encoding) =
+            (self.dialect.date_order, self.dialect.decimal, self.dialect.encoding());
+        let is_date = meaning == Meaning::Date && order != DateOrder::Packed;
+        if !(is_date || meaning.is_flag() || meaning.is_clock()) {
+            return None;
+        }
+        self.reads_dates.set(self.reads_dates() || is_date);
+        let mut values = self.column_of(column, move |text| match is_date {
+            _ if cell::is_null(text) => Ok(f64::NAN),
+            true if cell::clock(text, decimal).is_ok_and(|minutes| minutes > 0.0) => Err(Cause::Clock),
+            true => super::calendar::read_date(text, order, |date| date.0),
+            false if meaning.is_flag() => cell::flag(text),
+            false => cell::number(text, decimal),
+        });
+        let (style, mut other) =
+            (if is_date { NumberFormat::Date } else { NumberFormat::Plain }, self.iso_dates(column));
+        Some(Box::new(move |row| match (values.get(row), &mut other) {
+            (Ok(value), _) => Ok(style.show(value)),
+            (Err(cause @ Cause::DateOrder), _) => Err(RowError { column: column as u32, cause }),
+            (_, Some(other)) => other(row),
+            _ => Ok(cell::clean(row.raw(column), encoding).into_owned()),
+        }))
+    }
+
+    /// Whether the text is a spelling of a missing value, and no code that looks like one.
+    pub fn is_missing(&self, column: usize, text: &str) -> bool {
+        cell::is_null(text)
+            && (text.is_empty()
+                || match self.meanings.of(column) {
+                    Some(Meaning::Airline | Meaning::AirlineName) => cell::code(text, "NA").is_empty(),
+                    Some(Meaning::Origin | Meaning::Dest) => cell::airport(text).is_empty(),
+                    _ => true,
+                })
+    }
+
     /// For a column of dates or times, where the run's files disagree on the order of day and month: ISO dates.
     pub fn iso_dates(&self, column: usize) -> Option<Mender> {
         let (order, encoding) = (self.dialect.date_order, self.dialect.encoding());

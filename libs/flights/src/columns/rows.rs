@@ -6,7 +6,7 @@ use query::stages::{POSITION, Scan};
 use query::value::{Cell, Chunk, Column, Vector};
 
 use super::typed::Typed;
-use super::{Batch, Selection};
+use super::{Batch, Probe, Selection};
 use crate::accounting::BatchStats;
 use crate::schema::Schema;
 
@@ -15,6 +15,8 @@ struct Step {
     /// Each with the vector that it gave last, whose buffer serves again.
     columns: Vec<(Column, Typed, Vector)>,
     filter: Option<Evaluator>,
+    /// What the filter reads, in this step or an earlier one.
+    needed: Vec<Column>,
     /// What is still needed after it.
     kept: Vec<Column>,
 }
@@ -41,17 +43,35 @@ impl RowReader {
                 .collect::<Result<_>>()?;
             let later = scan.filters.iter().skip(at + 1).flat_map(|filter| filter.columns());
             let kept = later.chain(scan.kept.iter().copied()).collect();
-            steps.push(Step { columns, filter: filter.map(Evaluator::new), kept });
+            let needed = needed.into_iter().flatten().collect();
+            steps.push(Step { columns, filter: filter.map(Evaluator::new), needed, kept });
         }
         let has_position = scan.kept.contains(&POSITION);
         Ok(Self { steps, has_position, start: 0, kept: Vec::new(), positions: Vec::new() })
+    }
+
+    /// Whether one of the filters is sure to leave no row of the group.
+    pub fn rules_out(&mut self, group: &Probe<'_>) -> bool {
+        (0..self.steps.len()).any(|at| {
+            let (earlier, step) = self.steps[..=at].split_at_mut(at);
+            let Step { columns, filter: Some(filter), needed, .. } = &mut step[0] else { return false };
+            group.rules_out(|batch, stats| {
+                let (mut chunk, mut selection) =
+                    (Chunk::of(batch.len()), Selection::new(batch, stats, &mut self.kept));
+                let all = earlier.iter_mut().flat_map(|step| &mut step.columns).chain(&mut *columns);
+                for (column, typed, _) in all.filter(|(column, ..)| needed.contains(column)) {
+                    chunk.columns.push((*column, typed.read(&mut selection)));
+                }
+                filter.select(&chunk).map_or(true, |rows| !rows.is_empty())
+            })
+        })
     }
 
     /// The rows that it gives count as used.
     pub fn read(&mut self, batch: &Batch<'_>, stats: &mut BatchStats) -> Result<Chunk> {
         let mut chunk = Chunk::of(batch.len());
         batch.positions.clone_into(&mut self.positions);
-        for Step { columns, filter, kept } in &mut self.steps {
+        for Step { columns, filter, kept, .. } in &mut self.steps {
             let bad = stats.bad.len();
             let mut selection = Selection::new(batch.narrowed(&self.positions), stats, &mut self.kept);
             for (column, typed, last) in columns {

@@ -56,6 +56,8 @@ pub enum Verdict {
     Timestamps,
     /// A status that tells diverted flights from others.
     HasDiversions,
+    /// It is nested, or of another type that makes no cells.
+    Unreadable,
 }
 
 impl Finding {

@@ -13,6 +13,7 @@ mod options;
 mod sniff;
 mod warnings;
 
+pub(crate) use constants::of_folders as folder_constants;
 pub(crate) use dates::DateEvidence;
 pub use dialect::{DateOrder, Dialect};
 pub(crate) use evidence::KM_PER_MILE;
@@ -22,5 +23,7 @@ pub(crate) use meaning::find_column;
 pub use meaning::{Meaning, Meanings, fold};
 pub use options::FormatOptions;
 pub use sniff::sniff;
-pub(crate) use sniff::{Detected, NoHeader, NoRows, Surroundings, detect, detect_table};
+pub(crate) use sniff::{
+    Detected, MAX_COLUMNS, NoHeader, NoRows, SAMPLE_ROWS, Surroundings, detect, detect_columns, detect_table,
+};
 pub use warnings::{Warning, Warnings};

@@ -11,15 +11,16 @@ use itertools::Itertools;
 use super::evidence::{ReadOn, examine};
 use super::header::{given_meanings, is_numeric, is_total, known_names};
 use super::{
-    DateEvidence, DateOrder, Dialect, Findings, FormatOptions, Meaning, Meanings, constants, fold, layout,
+    Constant, DateEvidence, DateOrder, Dialect, Finding, Findings, FormatOptions, Meaning, Meanings, Verdict,
+    constants, fold, layout,
 };
 use crate::cell::{self, Cause, Decimal};
 use crate::scan::Scanner;
 
 /// The last is Hive's Ctrl-A.
 const SEPARATORS: [u8; 5] = [b',', b';', b'\t', b'|', 1];
-const MAX_COLUMNS: usize = 10_000;
-const SAMPLE_ROWS: usize = 100;
+pub const MAX_COLUMNS: usize = 10_000;
+pub const SAMPLE_ROWS: usize = 100;
 
 /// The first rows under one separator, with their line numbers. Blank rows are left out.
 #[derive(Default)]
@@ -102,12 +103,52 @@ pub fn detect(
     let rows = &sample.rows[first_row..];
     let meanings = Meanings::resolve(&columns, &given_meanings(&columns, options));
     let decimal = options.decimal.unwrap_or_else(|| guess_decimal(rows, &meanings, sample.separator));
-    let mut dates = DateEvidence::new(&meanings);
+    let dialect = Dialect {
+        separator: sample.separator,
+        encoding: encoding.name().into(),
+        decimal,
+        date_order: date_order(&columns, &meanings, rows, options),
+        preamble_lines: first_row.checked_sub(1).map_or(0, |last| sample.lines[last]),
+        columns,
+    };
+    let titles = sample.rows[..first_row].iter().filter_map(|row| constants::of_title(row));
+    Ok(conclude(dialect, titles.collect(), rows, options, around))
+}
+
+/// As [`detect`] for a file that stores columns. The dialect is that of its text. `unreadable` says of each column what
+/// it holds, if that is no cells.
+pub fn detect_columns(
+    columns: Vec<String>,
+    unreadable: &[Option<&str>],
+    rows: &[Vec<String>],
+    options: &FormatOptions,
+    around: &Surroundings<'_>,
+) -> Detected {
+    let meanings = Meanings::resolve(&columns, &given_meanings(&columns, options));
+    let date_order = date_order(&columns, &meanings, rows, options);
+    let dialect = Dialect { date_order, preamble_lines: 1, ..Dialect::plain(columns) };
+    let mut detected = conclude(dialect, Vec::new(), rows, options, around);
+    for (column, kind) in unreadable.iter().enumerate().filter_map(|(at, kind)| Some((at, (*kind)?))) {
+        let evidence = format!("{} holds {kind}, which we do not read", detected.dialect.columns[column]);
+        let finding =
+            Finding { column, suggested: None, verdict: Verdict::Unreadable, evidence, otherwise: None };
+        detected.findings.columns.push(finding);
+    }
+    detected
+}
+
+fn date_order(
+    columns: &[String],
+    meanings: &Meanings,
+    rows: &[Vec<String>],
+    options: &FormatOptions,
+) -> DateOrder {
+    let mut dates = DateEvidence::new(meanings);
     rows.iter()
         .filter(|row| row.len() >= columns.len())
         .for_each(|row| dates.see(|column| Cow::Borrowed(&row[column])));
     let date_name = meanings.column(Meaning::Date).map(|column| fold(&columns[column])).unwrap_or_default();
-    let date_order = match (options.day_first, options.month_first) {
+    match (options.day_first, options.month_first) {
         _ if dates.order == DateOrder::Packed => DateOrder::Packed,
         (true, _) => DateOrder::DayFirst,
         (_, true) => DateOrder::MonthFirst,
@@ -115,22 +156,21 @@ pub fn detect(
         _ if date_name.ends_with("mmddyyyy") => DateOrder::MonthFirst,
         _ if date_name.ends_with("ddmmyyyy") => DateOrder::DayFirst,
         _ => dates.order,
-    };
-    let preamble_lines = first_row.checked_sub(1).map_or(0, |last| sample.lines[last]);
-    let dialect = Dialect {
-        columns,
-        separator: sample.separator,
-        encoding: encoding.name().into(),
-        decimal,
-        date_order,
-        preamble_lines,
-    };
-    let titles = sample.rows[..first_row].iter().filter_map(|row| constants::of_title(row));
-    let constants = titles.chain(constants::of_folders(around.path)).collect();
+    }
+}
+
+fn conclude(
+    dialect: Dialect,
+    titles: Vec<Constant>,
+    rows: &[Vec<String>],
+    options: &FormatOptions,
+    around: &Surroundings<'_>,
+) -> Detected {
+    let constants = titles.into_iter().chain(constants::of_folders(around.path)).collect();
     let rows = rows.iter().filter(|row| is_data(row, &dialect.columns)).collect_vec();
     let findings = examine(&dialect, constants, &rows, options, around.read_on);
     let text_columns = text_columns(&dialect, &findings, &rows, options);
-    Ok(Detected { dialect, findings, text_columns })
+    Detected { dialect, findings, text_columns }
 }
 
 /// As [`detect`] for any table. Its first row is the header, and decides the separator.

@@ -1,7 +1,7 @@
 //! Bytes that can be read from their start, mostly more than once.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -18,6 +18,26 @@ type Open = dyn Fn(Visit<'_>) -> Result<()> + Send + Sync;
 /// A name within a container if it holds several things, the bytes, and the container's name.
 pub(super) type Member = (String, Bytes, &'static str);
 
+/// Bytes that can be read from any offset.
+pub trait Ranges: Send + Sync {
+    fn size(&self) -> u64;
+
+    /// Fills all of `buffer`.
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()>;
+}
+
+impl Ranges for FileSlice {
+    fn size(&self) -> u64 {
+        self.range().end
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+        let mut slice = self.clone();
+        slice.seek(SeekFrom::Start(offset))?;
+        slice.read_exact(buffer)
+    }
+}
+
 /// Cloning it copies no data. A stream can be read again only while no more than its first 8 MB have been read.
 #[derive(Clone)]
 pub struct Bytes(Origin);
@@ -26,7 +46,7 @@ pub struct Bytes(Origin);
 enum Origin {
     Path(PathBuf),
     Held(FileSlice),
-    Opened { open: Arc<Open>, once: bool },
+    Opened { open: Arc<Open>, once: bool, ranges: Option<Arc<dyn Ranges>> },
 }
 
 impl Bytes {
@@ -52,12 +72,24 @@ impl Bytes {
             replay.position = 0;
             visit(&mut *replay)
         };
-        Self(Origin::Opened { open: Arc::new(open), once: true })
+        Self(Origin::Opened { open: Arc::new(open), once: true, ranges: None })
     }
 
     /// Bytes that `open` hands to its argument, from the start, each time that it is called.
     pub fn opened_by(open: impl Fn(Visit<'_>) -> Result<()> + Send + Sync + 'static) -> Self {
-        Self(Origin::Opened { open: Arc::new(open), once: false })
+        Self(Origin::Opened { open: Arc::new(open), once: false, ranges: None })
+    }
+
+    /// As [`Self::opened_by`], for a file elsewhere whose parts can be fetched too.
+    pub fn remote(
+        open: impl Fn(Visit<'_>) -> Result<()> + Send + Sync + 'static,
+        ranges: impl Ranges + 'static,
+    ) -> Self {
+        Self(Origin::Opened { open: Arc::new(open), once: false, ranges: Some(Arc::new(ranges)) })
+    }
+
+    pub fn of_file(file: File) -> io::Result<Self> {
+        Ok(Self(Origin::Held(FileSlice::whole(Arc::new(file))?)))
     }
 
     /// A temporary copy of what `fill` writes.
@@ -73,7 +105,11 @@ impl Bytes {
         decode: impl Fn(&mut dyn Read, Visit<'_>) -> Result<()> + Send + Sync + 'static,
     ) -> Self {
         let once = self.is_once();
-        Self(Origin::Opened { open: Arc::new(move |visit| self.read(|input| decode(input, visit))), once })
+        Self(Origin::Opened {
+            open: Arc::new(move |visit| self.read(|input| decode(input, visit))),
+            once,
+            ranges: None,
+        })
     }
 
     pub(super) fn is_once(&self) -> bool {
@@ -96,6 +132,19 @@ impl Bytes {
     /// The same bytes in a file, for formats that are read from their end.
     pub(super) fn seekable(self) -> Result<Self> {
         if matches!(self.0, Origin::Opened { .. }) { self.spool() } else { Ok(self) }
+    }
+
+    /// The same bytes, such that [`Self::ranges`] works.
+    pub(super) fn with_random_access(self) -> Result<Self> {
+        if matches!(self.0, Origin::Opened { ranges: Some(_), .. }) { Ok(self) } else { self.seekable() }
+    }
+
+    /// It fails for a stream and for what is being unpacked.
+    pub fn ranges(&self) -> Result<Arc<dyn Ranges>> {
+        match &self.0 {
+            Origin::Opened { ranges: Some(ranges), .. } => Ok(ranges.clone()),
+            _ => Ok(Arc::new(self.slice()?.context("not a file")?)),
+        }
     }
 
     pub fn read<T>(&self, work: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {

@@ -12,9 +12,7 @@ use super::bytes::{Bytes, Member};
 use super::decompress::{Checked, READ_BUFFER, codec, decompress};
 use super::{is_data, json, workbook};
 
-const REFUSED: [(&[u8], &str); 10] = [
-    (b"PAR1", "Parquet"),
-    (b"ARROW1", "Arrow"),
+const REFUSED: [(&[u8], &str); 8] = [
     (b"FEA1", "Feather (version 1)"),
     (b"Obj\x01", "Avro"),
     (b"\xd0\xcf\x11\xe0", "xls (Excel 97-2003)"),
@@ -36,7 +34,7 @@ const REFUSED_METHODS: [(CompressionMethod, &str); 4] = [
 pub(super) fn unwrap(bytes: &Bytes, head: &[u8]) -> Result<Option<Vec<Member>>> {
     let refuse = |format: &str| {
         bail!(
-            "this is a {format} file, which we do not read. Save it as CSV, which may be gz, bz2, zst or zip"
+            "this is a {format} file, which we do not read. Save it as Parquet, or as CSV, which may be gz, bz2, zst or zip"
         )
     };
     let single = |bytes: Bytes, container| Ok(Some(vec![(String::new(), bytes, container)]));

@@ -1,7 +1,9 @@
 //! From paths to text: folders and globs are listed, and compression, archives, workbooks and JSON unwrapped.
-//! A container is known by its bytes, never by its name.
+//! Parquet and Arrow are read as columns. A container is known by its bytes, never by its name.
 
 mod bytes;
+mod column_file;
+mod column_table;
 mod container;
 mod decompress;
 pub mod json;
@@ -10,7 +12,12 @@ mod paths;
 mod source;
 mod workbook;
 
-pub use bytes::Bytes;
+pub use bytes::{Bytes, Ranges};
+pub use column_file::{
+    ColumnFile, ColumnFormat, Contents, NoColumnReader, OpenColumnFile, RowGroup, StoredColumn,
+    read_column_files_with,
+};
+pub use column_table::{ColumnTable, column_format, copy_side_file};
 pub use opener::Opener;
-pub use paths::{expand, is_data};
+pub use paths::{check_not_logged, expand, is_data, is_table_log};
 pub use source::{Source, Split, SplitPosition};

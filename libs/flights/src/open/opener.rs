@@ -5,14 +5,16 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use encoding_rs::UTF_8;
+use itertools::Itertools;
 use mapreduce::find_line_end;
 
 use super::bytes::{Bytes, Member};
 use super::paths::is_job_output;
-use super::{Source, container, expand};
+use super::{ColumnFormat, ColumnTable, Source, container, expand};
 use crate::cell;
 use crate::detect::{
-    Detected, Dialect, FormatOptions, NoRows, Surroundings, Warnings, detect, detect_table, layout,
+    Detected, Dialect, FormatOptions, NoRows, SAMPLE_ROWS, Surroundings, Warnings, detect, detect_columns,
+    detect_table, layout,
 };
 use crate::scan::MAX_RECORD;
 
@@ -21,8 +23,10 @@ const HEAD_LINES: usize = 8;
 const MAX_NESTING: usize = 4;
 /// How far a column is searched for what its first rows lack. A stream can give its first 8 MB twice.
 const SEARCHED_BYTES: u64 = 4 << 20;
+const SEARCHED_ROWS: u64 = 100_000;
 
 /// Reads no more of a CSV file than its first lines. Workbooks and JSON Lines are converted whole.
+#[derive(Clone)]
 pub struct Opener<'a> {
     options: &'a FormatOptions,
     warnings: &'a Warnings,
@@ -30,13 +34,20 @@ pub struct Opener<'a> {
     header: Option<Vec<String>>,
     /// The files hold no flights, so their first row is their header.
     is_plain: bool,
+    /// The files go to tasks beside the input, so those that store columns are read as CSV.
+    is_side: bool,
 }
 
 impl<'a> Opener<'a> {
     pub fn new(options: &'a FormatOptions, warnings: &'a Warnings) -> Result<Self> {
         let named = layout::all().find(|layout| Some(layout.name) == options.layout.as_deref());
-        let mut opener =
-            Self { options, warnings, header: named.map(|layout| layout.columns), is_plain: false };
+        let mut opener = Self {
+            options,
+            warnings,
+            header: named.map(|layout| layout.columns),
+            is_plain: false,
+            is_side: false,
+        };
         if let Some(path) = &options.header {
             opener.header =
                 opener.open_with(path, Bytes::of_side_file)?.pop().map(|source| source.dialect.columns);
@@ -46,7 +57,7 @@ impl<'a> Opener<'a> {
 
     /// For a query's tables.
     pub(crate) fn of_tables(options: &'a FormatOptions, warnings: &'a Warnings) -> Self {
-        Self { options, warnings, header: None, is_plain: true }
+        Self { options, warnings, header: None, is_plain: true, is_side: true }
     }
 
     /// Files, folders, globs and `-`.
@@ -56,7 +67,7 @@ impl<'a> Opener<'a> {
 
     /// The same for look-ups, which a launcher reads again to ship them.
     pub(crate) fn open_side_files(&self, inputs: &[PathBuf]) -> Result<Vec<Source>> {
-        self.open_each(inputs, Bytes::of_side_file)
+        Self { is_side: true, ..self.clone() }.open_each(inputs, Bytes::of_side_file)
     }
 
     fn open_each(&self, inputs: &[PathBuf], bytes: fn(&Path) -> io::Result<Bytes>) -> Result<Vec<Source>> {
@@ -137,11 +148,57 @@ impl<'a> Opener<'a> {
     ) -> Result<Vec<Member>> {
         ensure!(containers.len() <= MAX_NESTING, "too many archives within one another");
         let (head, whole) = bytes.read(read_head)?;
+        if let Some(format) = ColumnFormat::of(&head) {
+            let table = ColumnTable::open(format, bytes)?;
+            if self.is_side {
+                return Ok(vec![(String::new(), table.side_text(names[1], self.warnings), format.name())]);
+            }
+            sources.push(self.column_source(names, table, containers)?);
+            return Ok(Vec::new());
+        }
         if let Some(members) = container::unwrap(&bytes, &head)? {
             return Ok(members);
         }
         sources.push(self.source(names, bytes, containers, &head, whole)?);
         Ok(Vec::new())
+    }
+
+    fn column_source(
+        &self,
+        [name, path]: [&str; 2],
+        table: ColumnTable,
+        containers: &[&'static str],
+    ) -> Result<Source> {
+        // As many as lie under a header in the sample of a CSV file.
+        let (mut rows, wanted) = (Vec::new(), SAMPLE_ROWS - 1);
+        table.scan(|block| {
+            let cells =
+                block.rows().map(|row| row.cells().map(|raw| cell::clean(raw, UTF_8).into_owned()).collect());
+            let filled = cells.filter(|row: &Vec<String>| row.iter().any(|text| !text.is_empty()));
+            rows.extend(filled.take(wanted - rows.len()));
+            Ok(rows.len() < wanted && block.first_line < SEARCHED_ROWS)
+        })?;
+        let read_on = |_: &Dialect, column, test| search_column(&table, column, test);
+        let unreadable: Vec<_> = table.contents().columns.iter().map(|column| column.unreadable).collect();
+        let Detected { dialect, findings, text_columns } = detect_columns(
+            table.names(),
+            &unreadable,
+            &rows,
+            self.options,
+            &Surroundings { path, read_on: &read_on },
+        );
+        Ok(Source {
+            name: name.into(),
+            file: String::new(),
+            containers: [containers, &[table.format.name()]].concat(),
+            dialect,
+            findings,
+            text_columns,
+            text: table.text(table.all_groups()),
+            table: Some(table),
+            preamble_bytes: 0,
+            done: Default::default(),
+        })
     }
 
     fn source(
@@ -184,6 +241,7 @@ impl<'a> Opener<'a> {
             findings,
             text_columns,
             text,
+            table: None,
             preamble_bytes,
             done: Default::default(),
         })
@@ -206,6 +264,16 @@ fn search(text: &Bytes, dialect: &Dialect, column: usize, test: fn(&str) -> bool
             ensure!(!is_found, "no need to read on");
             Ok(())
         })
+    });
+    is_found
+}
+
+/// As [`search`].
+fn search_column(table: &ColumnTable, column: usize, test: fn(&str) -> bool) -> bool {
+    let mut is_found = false;
+    _ = table.scan(|block| {
+        is_found = block.rows().map(|row| row.raw(column)).dedup().any(|raw| test(&cell::clean(raw, UTF_8)));
+        Ok(!is_found && block.first_line < SEARCHED_ROWS)
     });
     is_found
 }

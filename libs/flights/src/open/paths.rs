@@ -19,6 +19,20 @@ pub fn is_data(name: &str) -> bool {
     !hidden && !paper
 }
 
+/// Whether this is the name of the folder in which Delta Lake or Hudi says which of a table's files count.
+pub fn is_table_log(name: &str) -> bool {
+    ["_delta_log", ".hoodie"].contains(&name)
+}
+
+/// Such a table keeps the files that it has replaced, so reading them all would count rows twice.
+pub fn check_not_logged(path: &str) -> Result<()> {
+    ensure!(
+        !path.split('/').any(is_table_log),
+        "{path}: this is the log of a Delta Lake or Hudi table, which we do not read. Export the table as Parquet"
+    );
+    Ok(())
+}
+
 /// Whether Hadoop, Spark or Hive gives a file this name. They leave empty ones.
 pub(super) fn is_job_output(path: &str) -> bool {
     let base = path.rsplit('/').next().unwrap_or(path);
@@ -55,6 +69,7 @@ fn collect(path: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
         return Ok(());
     }
     let mut entries = path.read_dir().with_context(named)?.collect::<Result<Vec<_>, _>>()?;
+    entries.iter().try_for_each(|entry| check_not_logged(&entry.path().to_string_lossy()))?;
     entries.retain(|entry| is_data(&entry.file_name().to_string_lossy()));
     entries.sort_by_key(std::fs::DirEntry::file_name);
     entries.iter().try_for_each(|entry| collect(&entry.path(), files))

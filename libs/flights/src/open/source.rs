@@ -1,15 +1,17 @@
-//! A table of text, wherever it is stored and whatever it is wrapped in.
+//! A table, wherever it is stored and whatever it is wrapped in.
 
 use std::io::{Read, Write};
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::Result;
 use mapreduce::FileSlice;
 
-use super::{Bytes, json};
+use super::{Bytes, ColumnTable, json};
 use crate::cell;
 use crate::detect::{DateEvidence, DateOrder, Description, Dialect, Findings, Meanings};
+use crate::scan::Block;
 
 /// One table, ready to be scanned from its start or in splits. A zip file or a workbook may hold several.
 pub struct Source {
@@ -23,6 +25,8 @@ pub struct Source {
     pub findings: Findings,
     pub(crate) text_columns: Vec<String>,
     pub(super) text: Bytes,
+    /// If the file stores columns. Its text is then made from them.
+    pub(super) table: Option<ColumnTable>,
     /// The bytes up to the end of the header. No split starts within them.
     pub(super) preamble_bytes: u64,
     pub(super) done: Arc<AtomicU64>,
@@ -35,20 +39,38 @@ pub struct SplitPosition {
     pub last: bool,
 }
 
-/// A run of whole lines of a source.
+/// A run of whole lines or row groups of a source.
 pub struct Split<'a> {
     pub source: &'a Source,
     pub place: SplitPosition,
-    range: Option<std::ops::Range<u64>>,
+    /// Of bytes, or of row groups.
+    range: Option<Range<u64>>,
 }
 
-impl Split<'_> {
-    /// Its offset in the text.
+impl<'a> Split<'a> {
+    /// Its offset in the text, or the rows before it if the source stores columns.
     pub fn start(&self) -> u64 {
-        self.range.as_ref().map_or(0, |range| range.start)
+        match self.row_groups() {
+            Some((table, groups)) => table.rows_before(groups.start),
+            None => self.range.as_ref().map_or(0, |range| range.start),
+        }
+    }
+
+    pub(crate) fn row_groups(&self) -> Option<(&'a ColumnTable, Range<usize>)> {
+        let table = self.source.table.as_ref()?;
+        Some((table, self.range.as_ref().map_or(table.all_groups(), |it| it.start as usize..it.end as usize)))
+    }
+
+    /// Text is counted as it is read.
+    pub(crate) fn count_as_done(&self) {
+        let bytes = self.row_groups().map_or(0, |(table, groups)| table.bytes_of(groups));
+        self.source.done.fetch_add(bytes, Ordering::Relaxed);
     }
 
     pub fn read<T>(&self, work: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+        if let Some((table, groups)) = self.row_groups() {
+            return table.text(groups).read(work);
+        }
         let done = &self.source.done;
         match (&self.range, self.source.text.slice()?) {
             (Some(range), Some(file)) => work(&mut Counted(&mut file.lines_of(range.clone())?, done)),
@@ -67,8 +89,15 @@ impl Source {
         u64::from(self.containers.contains(&json::NAME))
     }
 
-    /// The size of the text, if it lies in a file as it is.
+    pub fn column_table(&self) -> Option<&ColumnTable> {
+        self.table.as_ref()
+    }
+
+    /// The size of the row groups, or of the text if it lies in a file as it is.
     pub fn size(&self) -> Option<u64> {
+        if let Some(table) = &self.table {
+            return Some(table.bytes_of(table.all_groups()));
+        }
         self.text.slice().ok().flatten().as_ref().map(|file: &FileSlice| file.range().end)
     }
 
@@ -82,6 +111,14 @@ impl Source {
         self.text.read(work)
     }
 
+    /// Scans from the start, and no more than `bytes` of a text. That is no progress either.
+    pub(crate) fn scan(&self, bytes: u64, visit: &mut dyn FnMut(&Block<'_>) -> Result<()>) -> Result<()> {
+        match &self.table {
+            Some(table) => table.scan(|block| visit(block).map(|()| true)),
+            None => self.peek(|input| self.dialect.scanner().scan(&mut input.take(bytes), visit).map(drop)),
+        }
+    }
+
     pub fn whole(&self) -> Split<'_> {
         Split { source: self, place: SplitPosition { first: true, last: true }, range: None }
     }
@@ -89,7 +126,10 @@ impl Source {
     /// Up to `count` splits of about equal size. Compressed text and streams are one split.
     pub fn splits(&self, count: u64) -> Vec<Split<'_>> {
         self.done.store(0, Ordering::Relaxed);
-        let Some(size) = self.size().filter(|_| count > 1) else { return vec![self.whole()] };
+        let size = self.table.as_ref().map(|table| table.all_groups().end as u64).or_else(|| self.size());
+        let Some(size) = size.filter(|&size| count > 1 && (size > 0 || self.table.is_none())) else {
+            return vec![self.whole()];
+        };
         let inner = (1..count).map(|cut| (u128::from(size) * u128::from(cut) / u128::from(count)) as u64);
         let mut cuts: Vec<u64> =
             [0].into_iter().chain(inner.filter(|&cut| cut > self.preamble_bytes)).chain([size]).collect();
@@ -122,23 +162,21 @@ impl Source {
     pub(crate) fn settle_dates(&mut self, meanings: &Meanings) -> Result<()> {
         self.keep()?;
         let (dialect, mut evidence) = (&self.dialect, DateEvidence::new(meanings));
-        let scanned = self.text.read(|input| {
-            dialect.scanner().scan(input, &mut |block| {
-                for row in block.rows().filter(|row| row.width() >= dialect.columns.len()) {
-                    evidence.see(|column| match column.checked_sub(dialect.columns.len()) {
-                        Some(constant) => self.findings.constants[constant].value.as_str().into(),
-                        None => cell::clean(row.raw(column), dialect.encoding()),
-                    });
-                    anyhow::ensure!(!evidence.settled(), "no need to read on");
-                }
-                Ok(())
-            })
+        let scanned = self.scan(u64::MAX, &mut |block| {
+            for row in block.rows().filter(|row| row.width() >= dialect.columns.len()) {
+                evidence.see(|column| match column.checked_sub(dialect.columns.len()) {
+                    Some(constant) => self.findings.constants[constant].value.as_str().into(),
+                    None => cell::clean(row.raw(column), dialect.encoding()),
+                });
+                anyhow::ensure!(!evidence.settled(), "no need to read on");
+            }
+            Ok(())
         });
         if matches!(evidence.order, DateOrder::DayFirst | DateOrder::MonthFirst) {
             self.dialect.date_order = evidence.order;
             return Ok(());
         }
-        scanned.map(drop)
+        scanned
     }
 }
 

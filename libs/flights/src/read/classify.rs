@@ -4,9 +4,9 @@ use anyhow::Result;
 
 use crate::accounting::{BatchStats, RowError};
 use crate::cell::{self, Cause};
-use crate::columns::Column;
+use crate::columns::{Batch, Column};
 use crate::detect::{FormatOptions, Meaning, Warning, fold, is_total, known_names};
-use crate::scan::{Block, LineError, Row};
+use crate::scan::{Block, Columns, LineError, Row};
 use crate::schema::Schema;
 
 /// Each line is a flight, a bad row, or no row at all. A header of other columns ends the scan.
@@ -30,11 +30,19 @@ fn starts_with_digit(cell: &[u8]) -> bool {
     matches!(cell, [b'0'..=b'9', ..] | [b'"', b'0'..=b'9', ..])
 }
 
+fn other_header(line: u64) -> anyhow::Error {
+    let message =
+        "another header starts here, with other columns or titles. Give each file as an input of its own";
+    LineError { line, message: message.into() }.into()
+}
+
 impl<'a> RowClassifier<'a> {
     pub fn new(schema: &'a Schema) -> Self {
         let header: Vec<String> = schema.dialect.columns.iter().map(|name| fold(name)).collect();
         let (names, footer) = (header.clone(), schema.layout_rule("footer"));
-        let suspect = schema.column_of(0, move |text| {
+        let encoding = schema.dialect.encoding();
+        let suspect = Column::new(0, move |raw| {
+            let text = &*cell::clean(raw, encoding);
             let folded = fold(text);
             folded.is_empty()
                 || names.contains(&folded)
@@ -55,6 +63,9 @@ impl<'a> RowClassifier<'a> {
         stats: &mut BatchStats,
     ) -> Result<()> {
         flights.clear();
+        if let Some(columns) = block.columns {
+            return self.classify_stored(block, columns, flights);
+        }
         let width = self.header.len();
         let first = (skip + 1).saturating_sub(block.first_line) as usize;
         // Nearly every block is all flights, which a shorter loop can tell.
@@ -81,14 +92,33 @@ impl<'a> RowClassifier<'a> {
                 Kind::Flight => flights.push(position as u32),
                 Kind::NoRow => {}
                 Kind::Broken => stats.bad.push(bad(Cause::Width)),
-                Kind::OtherHeader => {
-                    let message = "another header starts here, with other columns or titles. Give each file as an input of its own";
-                    return Err(LineError {
-                        line: block.first_line + position as u64,
-                        message: message.into(),
-                    }
-                    .into());
-                }
+                Kind::OtherHeader => return Err(other_header(block.first_line + position as u64)),
+            }
+        }
+        Ok(())
+    }
+
+    /// No row is broken, but blank rows, headers and totals come along when a file is converted.
+    fn classify_stored(
+        &mut self,
+        block: &Block<'_>,
+        columns: &Columns,
+        flights: &mut Vec<u32>,
+    ) -> Result<()> {
+        flights.extend(0..columns.rows() as u32);
+        let mut suspects = Vec::new();
+        if !columns.has_only_values(0) {
+            self.suspect.fill(&Batch::new(block, flights), &mut suspects);
+        }
+        if !suspects.contains(&true) {
+            return Ok(());
+        }
+        flights.clear();
+        for (position, is_suspect) in suspects.into_iter().enumerate() {
+            match if is_suspect { self.examine(block.row(position)) } else { Kind::Flight } {
+                Kind::Flight | Kind::Broken => flights.push(position as u32),
+                Kind::NoRow => {}
+                Kind::OtherHeader => return Err(other_header(block.first_line + position as u64)),
             }
         }
         Ok(())

@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 
 use crate::accounting::BatchStats;
-use crate::columns::Batch;
+use crate::columns::{Batch, Probe};
 use crate::schema::Schema;
 
 /// Shared by all threads of a run. All that changes is in the [`Sink`] that it makes for each file and task.
@@ -36,6 +36,11 @@ pub trait Sink {
     /// Gets the rows that failed the filters, if its mapper needs them. None counts as used.
     fn take_context(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         self.take(batch, stats, out)
+    }
+
+    /// Whether it is sure to use no row of a row group, which is then counted and not read.
+    fn rules_out(&mut self, _group: &Probe<'_>) -> bool {
+        false
     }
 
     /// Comes before a split. With a line's number in it, `position` grows through all the input.

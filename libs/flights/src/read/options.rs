@@ -47,7 +47,10 @@ impl ReadOptions {
         let files = |input: &Path| expand(input).unwrap_or_default();
         let own = self.lookup.iter().chain(&self.form.header).flat_map(|path| files(path));
         let mut guard = Guard::new(inputs.into_iter().flat_map(|input| files(input.as_ref())).chain(own))?;
-        self.bad_rows.rejects.as_deref().map(|path| guard.allow_file(path)).transpose()?;
+        if let Some(path) = &self.bad_rows.rejects {
+            guard.allow_file(path)?;
+            mapreduce::ending::require_csv("--rejects", path)?;
+        }
         Ok(guard)
     }
 }

@@ -110,6 +110,7 @@ impl FlightReader {
             let schema = self.schema_of(source.description())?;
             mapper.plan(&schema)?;
             self.options.filters.plan(&schema)?;
+            schema.failure.check()?;
             if schema.reads_dates() && source.dialect.date_order == DateOrder::Unsettled {
                 source.settle_dates(&schema.meanings)?;
                 self.date_orders.settle(source.dialect.date_order);
@@ -141,9 +142,7 @@ impl FlightReader {
         mapper: &dyn FlightMapper,
         out: &mut dyn Write,
     ) -> Result<SplitStats> {
-        self.with_task_of(split.source.description(), mapper, out, |task| {
-            split.read(|input| task.read(input, split.place))
-        })
+        self.with_task_of(split.source.description(), mapper, out, |task| task.read_split(split))
     }
 
     /// Runs a sink that writes nothing over whole files, in order, on this thread.

@@ -1,7 +1,5 @@
 //! The types of the flights' columns, from each file's first rows.
 
-use std::io::Read;
-
 use query::value::Type;
 
 use super::classify::RowClassifier;
@@ -62,7 +60,8 @@ pub(super) fn types(
     let mut see = |block: &Block<'_>| {
         classifier.classify(block, dialect.preamble_lines, &mut flights, &mut BatchStats::default())?;
         for &position in &flights {
-            (seen.0, seen.1) = (seen.0 + 1, seen.1 + block.row(position as usize).line().len() as u64);
+            let length = if block.columns.is_some() { 0 } else { block.row(position as usize).line().len() };
+            (seen.0, seen.1) = (seen.0 + 1, seen.1 + length as u64);
             if seen.0 >= rows || seen.1 >= bytes {
                 flights.retain(|&other| other <= position);
                 break;
@@ -76,6 +75,6 @@ pub(super) fn types(
         Ok(())
     };
     // What is wrong with the file is told by the scan that follows.
-    _ = source.peek(|input| dialect.scanner().scan(&mut input.take(REPLAYED), &mut see));
+    _ = source.scan(REPLAYED, &mut see);
     readers.into_iter().map(|(.., of)| of).collect()
 }

@@ -1,6 +1,7 @@
 //! The loop over a split: scan, classify, filter, map, count.
 
 use std::io::{Read, Write};
+use std::ops::Range;
 
 use anyhow::Result;
 
@@ -9,9 +10,9 @@ use super::classify::RowClassifier;
 use super::test::{Test, subtract};
 use crate::accounting::{BadRowOptions, BatchStats, Reject, SplitStats};
 use crate::cell::{self, Cause};
-use crate::columns::Batch;
+use crate::columns::{Batch, Probe};
 use crate::detect::Dialect;
-use crate::open::SplitPosition;
+use crate::open::{ColumnTable, Split, SplitPosition};
 use crate::scan::{Block, LineError, Scanner};
 use crate::schema::Failure;
 
@@ -36,28 +37,68 @@ impl MapTask<'_> {
         self.sink.start_split(((file as u64) << OFFSET_BITS) + offset);
     }
 
+    /// A split of any source.
+    pub fn read_split(&mut self, split: &Split<'_>) -> Result<SplitStats> {
+        match split.row_groups() {
+            Some((table, groups)) => self.read_row_groups(table, groups).inspect(|_| split.count_as_done()),
+            None => split.read(|input| self.read(input, split.place)),
+        }
+    }
+
+    /// A split of text.
     pub fn read(&mut self, input: &mut dyn Read, place: SplitPosition) -> Result<SplitStats> {
         let skip = if place.first { self.dialect.preamble_lines } else { 0 };
         let (mut split, mut flights) = (SplitStats::default(), Vec::new());
-        let scanned =
-            Scanner { is_cut: !place.last, ..self.dialect.scanner() }.scan(input, &mut |block| {
-                let mut stats = BatchStats::default();
-                self.classifier.classify(block, skip, &mut flights, &mut stats)?;
-                split.totals.read += (flights.len() + stats.bad.len()) as u64;
-                let mut context = if self.needs_context { flights.clone() } else { Vec::new() };
-                self.filter.retain(block, &mut flights, true, &mut stats);
-                subtract(&mut context, &flights, &stats);
-                if !context.is_empty() {
-                    self.sink.take_context(&Batch::new(block, &context), &mut stats, self.out)?;
-                    stats.used = 0;
-                }
-                self.sink.take(&Batch::new(block, &flights), &mut stats, self.out)?;
-                self.failure.check()?;
-                self.record(block, stats, &mut split)
-            })?;
-        split.totals.filtered = split.totals.read - split.totals.used - split.totals.bad;
+        let scanned = Scanner { is_cut: !place.last, ..self.dialect.scanner() }
+            .scan(input, &mut |block| self.take(block, skip, &mut flights, &mut split))?;
         (split.lines, split.ended_in_quotes) = (scanned.lines, scanned.ended_in_quotes);
         split.finish()
+    }
+
+    /// A row counts as a line.
+    pub fn read_row_groups(&mut self, table: &ColumnTable, groups: Range<usize>) -> Result<SplitStats> {
+        self.failure.check()?;
+        let (mut split, mut flights) = (SplitStats::default(), Vec::new());
+        for group in groups {
+            let mut group = table.group(group)?;
+            let probe = Probe { group: &group, failure: &self.failure };
+            if (!self.needs_context && self.filter.rules_out(&probe)) || self.sink.rules_out(&probe) {
+                split.totals.read += group.total();
+                split.lines += group.total();
+                continue;
+            }
+            while group.advance() {
+                let taken =
+                    self.take(&Block::of_columns(&group, split.lines + 1), 0, &mut flights, &mut split);
+                group.check().and(taken)?;
+                split.lines += group.rows() as u64;
+            }
+        }
+        split.finish()
+    }
+
+    /// `flights` is only a buffer to reuse.
+    #[inline]
+    fn take(
+        &mut self,
+        block: &Block<'_>,
+        skip: u64,
+        flights: &mut Vec<u32>,
+        split: &mut SplitStats,
+    ) -> Result<()> {
+        let mut stats = BatchStats::default();
+        self.classifier.classify(block, skip, flights, &mut stats)?;
+        split.totals.read += (flights.len() + stats.bad.len()) as u64;
+        let mut context = if self.needs_context { flights.clone() } else { Vec::new() };
+        self.filter.retain(block, flights, true, &mut stats);
+        subtract(&mut context, flights, &stats);
+        if !context.is_empty() {
+            self.sink.take_context(&Batch::new(block, &context), &mut stats, self.out)?;
+            stats.used = 0;
+        }
+        self.sink.take(&Batch::new(block, flights), &mut stats, self.out)?;
+        self.failure.check()?;
+        self.record(block, stats, split)
     }
 
     fn record(&self, block: &Block<'_>, mut stats: BatchStats, split: &mut SplitStats) -> Result<()> {

@@ -3,7 +3,7 @@
 use query::value::Cell;
 
 use crate::accounting::{BatchStats, RowError};
-use crate::columns::{Batch, Computed, Number, Selection};
+use crate::columns::{Batch, Computed, Number, Probe, Selection};
 use crate::scan::{Block, Row};
 
 /// None where a value is missing, which passes neither a test nor its opposite.
@@ -24,6 +24,19 @@ impl Test {
 
     pub(super) fn of_number(mut number: Number, holds: impl Fn(f64) -> bool + 'static) -> Self {
         Self::of_row(move |row| number.get(row).map(|value| (!value.is_nan()).then(|| holds(value))))
+    }
+
+    /// Whether it is sure to keep no row of the group.
+    pub(super) fn rules_out(&mut self, group: &Probe<'_>) -> bool {
+        match self {
+            Self::All(tests) => tests.iter_mut().any(|test| test.rules_out(group)),
+            Self::Any(tests) => tests.iter_mut().all(|test| test.rules_out(group)),
+            _ => group.rules_out(|batch, stats| {
+                let mut rows = batch.positions.to_vec();
+                self.retain(batch.block(), &mut rows, true, stats);
+                !rows.is_empty()
+            }),
+        }
     }
 
     /// Keeps the rows whose answer is `wanted`. A row that is found bad is not tested again.

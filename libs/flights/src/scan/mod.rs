@@ -1,11 +1,18 @@
-//! From a stream of bytes to blocks of lines, with the offset of every cell. No cell is parsed yet.
+//! From a stream of bytes to blocks of lines, with the offset of every cell. No cell is parsed yet. A file that
+//! stores columns gives the same blocks, as [`Encoded`] columns.
 
+mod columns;
+mod dictionary;
 mod error;
 mod record;
 mod row;
 mod scanner;
 mod vector;
 
+pub(crate) use columns::Columns;
+pub use columns::GroupReader;
+pub(crate) use dictionary::write_cell;
+pub use dictionary::{Dictionary, Encoded};
 pub use error::{CutRecord, LineError};
 pub use mapreduce::BOM;
 pub(crate) use row::span;

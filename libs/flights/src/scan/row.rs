@@ -1,30 +1,38 @@
-//! Rows and blocks of rows, as views into the scanner's buffer.
+//! Rows and blocks of rows, as views into the scanner's buffer or into decoded columns.
 
-use super::PADDING;
+use super::{Columns, PADDING};
 
 /// One line's cells, still as the file spells them. It lasts only until the scanner's next block.
 #[derive(Clone, Copy)]
-pub struct Row<'a> {
-    text: &'a [u8],
-    /// The offset of each cell, and then of the next line. One byte of separator precedes each.
-    starts: &'a [u32],
+pub struct Row<'a>(Cells<'a>);
+
+#[derive(Clone, Copy)]
+enum Cells<'a> {
+    /// `starts` has the offset of each cell, and then of the next line. One byte of separator precedes each.
+    Line { text: &'a [u8], starts: &'a [u32] },
+    /// With the row's position in its block.
+    Stored(&'a Columns, usize),
 }
 
 impl<'a> Row<'a> {
     #[inline(always)]
     pub(crate) fn new(text: &'a [u8], starts: &'a [u32]) -> Self {
-        Self { text, starts }
+        Self(Cells::Line { text, starts })
     }
 
     #[inline]
     pub fn width(&self) -> usize {
-        self.starts.len() - 1
+        match self.0 {
+            Cells::Line { starts, .. } => starts.len() - 1,
+            Cells::Stored(columns, _) => columns.width(),
+        }
     }
 
     /// The cell as the file has it, with its quotes and padding.
     #[inline(always)]
     pub fn raw(&self, column: usize) -> &'a [u8] {
-        &self.text[self.starts[column] as usize..self.starts[column + 1] as usize - 1]
+        let (text, start, length) = self.span(column);
+        &text[start..start + length]
     }
 
     pub fn cells(self) -> impl Iterator<Item = &'a [u8]> {
@@ -33,15 +41,24 @@ impl<'a> Row<'a> {
 
     /// The line without its end.
     pub fn line(&self) -> &'a [u8] {
-        let line = &self.text[self.starts[0] as usize..self.starts[self.width()] as usize - 1];
+        let line = match self.0 {
+            Cells::Line { text, starts } => &text[starts[0] as usize..starts[self.width()] as usize],
+            Cells::Stored(columns, position) => columns.lines(position..position + 1),
+        };
+        let line = &line[..line.len() - 1];
         line.strip_suffix(b"\r").unwrap_or(line)
     }
 
     /// The padded text, and the start and length of a cell in it.
     #[inline(always)]
     pub(crate) fn span(&self, column: usize) -> (&'a [u8], usize, usize) {
-        let (start, length) = span(self.starts, column);
-        (self.text, start, length)
+        match self.0 {
+            Cells::Line { text, starts } => {
+                let (start, length) = span(starts, column);
+                (text, start, length)
+            }
+            Cells::Stored(columns, position) => columns.span(position, column),
+        }
     }
 }
 
@@ -56,6 +73,8 @@ pub struct Block<'a> {
     pub(crate) text: &'a [u8],
     pub(crate) starts: &'a [u32],
     pub(crate) lines: &'a [u32],
+    /// Of a file that stores columns. The block then has no text.
+    pub(crate) columns: Option<&'a Columns>,
     /// The number of the first line, from 1.
     pub first_line: u64,
     /// The block is one line, kept as one cell, with a quote that does not close.
@@ -63,18 +82,32 @@ pub struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
+    pub(crate) fn of_columns(columns: &'a Columns, first_line: u64) -> Self {
+        Self { text: &[], starts: &[], lines: &[], columns: Some(columns), first_line, unclosed: false }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.columns.map_or_else(|| self.lines.len() - 1, Columns::rows)
+    }
+
     pub fn rows(&self) -> impl Iterator<Item = Row<'a>> + use<'a, '_> {
-        (0..self.lines.len() - 1).map(|position| self.row(position))
+        (0..self.count()).map(|position| self.row(position))
     }
 
     #[inline]
     pub fn row(&self, position: usize) -> Row<'a> {
+        if let Some(columns) = self.columns {
+            return Row(Cells::Stored(columns, position));
+        }
         Row::new(self.text, &self.starts[self.lines[position] as usize..=self.lines[position + 1] as usize])
     }
 
     /// The lines with their line ends.
     pub fn bytes(&self) -> &'a [u8] {
-        &self.text[self.starts[0] as usize..self.starts[self.starts.len() - 1] as usize]
+        match self.columns {
+            Some(columns) => columns.lines(0..columns.rows()),
+            None => &self.text[self.starts[0] as usize..self.starts[self.starts.len() - 1] as usize],
+        }
     }
 }
 
@@ -131,6 +164,13 @@ impl RowBuffer {
     }
 
     pub(crate) fn block(&self, first_line: u64, unclosed: bool) -> Block<'_> {
-        Block { text: &self.text, starts: &self.starts, lines: &self.lines, first_line, unclosed }
+        Block {
+            text: &self.text,
+            starts: &self.starts,
+            lines: &self.lines,
+            columns: None,
+            first_line,
+            unclosed,
+        }
     }
 }

@@ -73,6 +73,7 @@ impl Scanner {
                         text: &buffer.text,
                         starts,
                         lines,
+                        columns: None,
                         first_line: scanned.lines + 1,
                         unclosed: false,
                     })?;

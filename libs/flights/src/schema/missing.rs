@@ -51,6 +51,16 @@ impl Schema {
             .into()
     }
 
+    /// A column that makes no cells is an error only for what needs it.
+    pub fn check_readable(&self, column: usize) -> anyhow::Result<()> {
+        let is_it = |finding: &&Finding| (finding.column, finding.verdict) == (column, Verdict::Unreadable);
+        self.findings.columns.iter().find(is_it).map_or(Ok(()), |finding| {
+            let reason =
+                format!("{}. Name the columns that you need, as with `prepare --select`", finding.evidence);
+            Err(self.unable(&self.columns()[column], reason))
+        })
+    }
+
     /// Warns of what was assumed of this meaning.
     pub(crate) fn mention(&self, meaning: Meaning) {
         let assumed =

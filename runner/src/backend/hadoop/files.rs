@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, bail};
+use flights::open::{Bytes, Ranges};
 use itertools::Itertools;
 
 use super::session::Session;
@@ -104,9 +105,18 @@ impl FileSystem {
         Ok(files)
     }
 
+    fn remote(&self, file: &Entry) -> RemoteFile {
+        RemoteFile { files: self.clone(), uri: file.uri(), length: file.length.unwrap_or(0) }
+    }
+
     pub fn open(&self, file: &Entry) -> impl Read + use<> {
-        let (uri, length) = (file.uri(), file.length.unwrap_or(0));
-        Reader { files: self.clone(), uri, length, offset: 0, chunk: io::Cursor::default() }
+        self.remote(file).reader()
+    }
+
+    /// Nothing is fetched until it is read.
+    pub fn bytes(&self, file: &Entry) -> Bytes {
+        let remote = self.remote(file);
+        Bytes::remote(move |visit| visit(&mut remote.clone().reader()), self.remote(file))
     }
 
     /// Copies a job's parts into a new local folder, as text whatever their codec.
@@ -162,10 +172,40 @@ impl FileSystem {
     }
 }
 
-struct Reader {
+#[derive(Clone)]
+struct RemoteFile {
     files: FileSystem,
     uri: String,
     length: u64,
+}
+
+impl RemoteFile {
+    fn fetch(&self, offset: u64, length: u64) -> io::Result<Vec<u8>> {
+        let range = [offset, length].map(|number| number.to_string());
+        let reply = self.files.ask("read", &self.uri, &range.each_ref().map(String::as_bytes));
+        Ok(reply.map_err(|error| io::Error::other(format!("{error:#}")))?.concat())
+    }
+
+    fn reader(self) -> Reader {
+        Reader { file: self, offset: 0, chunk: io::Cursor::default() }
+    }
+}
+
+impl Ranges for RemoteFile {
+    fn size(&self) -> u64 {
+        self.length
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+        let mut chunks = buffer.chunks_mut(MAX_CHUNK as usize).zip((offset..).step_by(MAX_CHUNK as usize));
+        chunks.try_for_each(|(chunk, offset)| {
+            self.fetch(offset, chunk.len() as u64)?.as_slice().read_exact(chunk)
+        })
+    }
+}
+
+struct Reader {
+    file: RemoteFile,
     /// Where the next chunk starts.
     offset: u64,
     chunk: io::Cursor<Vec<u8>>,
@@ -173,12 +213,9 @@ struct Reader {
 
 impl Read for Reader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.chunk.position() == self.chunk.get_ref().len() as u64 && self.offset < self.length {
-            let length = self.offset.clamp(FIRST_CHUNK, MAX_CHUNK).min(self.length - self.offset);
-            let range = [self.offset, length].map(|number| number.to_string());
-            let reply = self.files.ask("read", &self.uri, &range.each_ref().map(String::as_bytes));
-            self.chunk =
-                io::Cursor::new(reply.map_err(|error| io::Error::other(format!("{error:#}")))?.concat());
+        if self.chunk.position() == self.chunk.get_ref().len() as u64 && self.offset < self.file.length {
+            let length = self.offset.clamp(FIRST_CHUNK, MAX_CHUNK).min(self.file.length - self.offset);
+            self.chunk = io::Cursor::new(self.file.fetch(self.offset, length)?);
             self.offset += length;
         }
         self.chunk.read(buffer)

@@ -1,4 +1,4 @@
-//! Our two Java programs, from runner/java. They ask Hadoop's own classes, where its commands only print and
+//! Our Java classes, from runner/java. The two programs ask Hadoop's own classes, where its commands only print and
 //! log. Their compiled classes are kept in the repository, so that building needs no Java.
 
 use std::fs::{self, File};
@@ -17,7 +17,7 @@ pub const STREAMING_JAR: &str = "streaming.jar";
 
 /// One compiled class, which is packed into a jar when it is started.
 pub struct Helper {
-    name: &'static str,
+    pub name: &'static str,
     class: &'static [u8],
 }
 
@@ -25,6 +25,10 @@ pub const FILE_SERVER: Helper =
     Helper { name: "FileServer", class: include_bytes!("../../../java/FileServer.class") };
 pub const SUBMITTER: Helper =
     Helper { name: "Submitter", class: include_bytes!("../../../java/Submitter.class") };
+pub const PARQUET_FORMAT: Helper =
+    Helper { name: "ParquetInputFormat", class: include_bytes!("../../../java/ParquetInputFormat.class") };
+const PARQUET_READER: Helper =
+    Helper { name: "RowGroupReader", class: include_bytes!("../../../java/RowGroupReader.class") };
 
 impl Helper {
     /// Starts it in `working_folder`, with its jar and its log in `folder`. It has a process group of its own, so
@@ -54,12 +58,23 @@ impl Helper {
 
     fn write_jar(&self, folder: &Path) -> Result<PathBuf> {
         let path = folder.join(format!("{}.jar", self.name));
-        let mut jar = zip::ZipWriter::new(File::create(&path)?);
-        jar.start_file("META-INF/MANIFEST.MF", SimpleFileOptions::default())?;
-        writeln!(jar, "Manifest-Version: 1.0\nMain-Class: {}\nClass-Path: {STREAMING_JAR}", self.name)?;
-        jar.start_file(format!("{}.class", self.name), SimpleFileOptions::default())?;
-        jar.write_all(self.class)?;
-        jar.finish()?;
-        Ok(path)
+        let manifest = format!("Main-Class: {}\nClass-Path: {STREAMING_JAR}\n", self.name);
+        write_jar(&path, &manifest, &[self]).map(|()| path)
     }
+}
+
+/// The jar of [`PARQUET_FORMAT`], for `-libjars`.
+pub fn write_parquet_jar(path: &Path) -> Result<()> {
+    write_jar(path, "", &[&PARQUET_FORMAT, &PARQUET_READER])
+}
+
+fn write_jar(path: &Path, manifest: &str, classes: &[&Helper]) -> Result<()> {
+    let mut jar = zip::ZipWriter::new(File::create(path)?);
+    jar.start_file("META-INF/MANIFEST.MF", SimpleFileOptions::default())?;
+    write!(jar, "Manifest-Version: 1.0\n{manifest}")?;
+    for Helper { name, class } in classes {
+        jar.start_file(format!("{name}.class"), SimpleFileOptions::default())?;
+        jar.write_all(class)?;
+    }
+    Ok(jar.finish().map(drop)?)
 }

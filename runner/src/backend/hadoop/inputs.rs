@@ -1,11 +1,11 @@
-//! Gets input into a form and a place where Hadoop can split it into lines.
+//! Gets input into a form and a place where Hadoop can split it into lines or row groups.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use flights::open::{Bytes, is_data};
+use flights::open::{ColumnFormat, check_not_logged, is_data, is_table_log};
 use flights::{FlightReader, Source};
 use mapreduce::output::Guard;
 
@@ -20,7 +20,8 @@ pub struct Remote {
     pub(super) entry: Entry,
 }
 
-/// The tables in a file, a folder or a glob on the cluster. Only their first lines are fetched.
+/// The tables in a file, a folder or a glob on the cluster. Only their first lines are fetched, or of Parquet
+/// the footer and the first pages.
 pub fn open(files: &FileSystem, input: &Path, reader: &FlightReader) -> Result<Vec<(Source, Remote)>> {
     let (input, opener) = (input.to_string_lossy(), reader.opener()?);
     let (scheme, authority, _) = uri::split(&input).with_context(|| format!("{input} is not a URI"))?;
@@ -29,13 +30,13 @@ pub fn open(files: &FileSystem, input: &Path, reader: &FlightReader) -> Result<V
         literal => literal.into_iter().collect(),
     };
     ensure!(!roots.is_empty(), "{input}: no such file or folder");
-    let entries = files.walk(roots, is_data)?;
+    let entries = files.walk(roots, |name| is_data(name) || is_table_log(name))?;
+    entries.iter().try_for_each(|entry| check_not_logged(&entry.path))?;
     ensure!(!entries.is_empty(), "{input}: the folder holds no data file");
     let (mut sources, are_several) = (Vec::new(), entries.len() > 1);
     for entry in entries {
-        let (files, file, uri) =
-            (files.clone(), entry.clone(), format!("{scheme}://{authority}{}", entry.path));
-        let tables = match opener.open(&uri, Bytes::opened_by(move |visit| visit(&mut files.open(&file)))) {
+        let uri = format!("{scheme}://{authority}{}", entry.path);
+        let tables = match opener.open(&uri, files.bytes(&entry)) {
             Err(error) if are_several && opener.may_skip(&error, &uri, true) => continue,
             tables => tables?,
         };
@@ -45,6 +46,11 @@ pub fn open(files: &FileSystem, input: &Path, reader: &FlightReader) -> Result<V
     }
     ensure!(!sources.is_empty(), "{input}: every file is empty");
     Ok(sources)
+}
+
+/// Whether the stored bytes are Parquet, which tasks can read as it is.
+pub fn is_parquet(source: &Source) -> bool {
+    source.containers == [ColumnFormat::Parquet.name()]
 }
 
 /// The ending under which Hadoop reads the stored bytes as the source's text, if there is one.
@@ -61,9 +67,11 @@ impl Remote {
     /// Hadoop chooses a codec by the name, skips hidden files, expands `${...}` in the name that it tells a task,
     /// and takes a colon in a name for the end of a scheme.
     pub fn is_readable_in_place(&self, source: &Source) -> bool {
-        let Ok(codec) = Codec::of_file(self.uri.as_ref()) else { return false };
-        let (ending, path) = (codec.map(|codec| format!(".{}", codec.ending())), &self.entry.path);
-        native_ending(source) == Some(&ending.unwrap_or_default())
+        let ending =
+            Codec::of_file(self.uri.as_ref()).map(|codec| codec.map(|it| format!(".{}", it.ending())));
+        let path = &self.entry.path;
+        (is_parquet(source)
+            || ending.is_ok_and(|ending| native_ending(source) == Some(&ending.unwrap_or_default())))
             && !self.entry.name().starts_with(['_', '.'])
             && !path.contains("${")
             && !path.contains(|letter: char| letter == ':' || letter.is_control())
@@ -75,6 +83,14 @@ fn is_padded(file: &Path) -> io::Result<bool> {
     let (mut file, mut end) = (File::open(file)?, [0; 4]);
     file.seek(SeekFrom::End(-4))?;
     file.read_exact(&mut end).map(|()| end == [0; 4])
+}
+
+/// Puts a link to a Parquet file of this machine into `folder`. None for any other source.
+pub fn stage_parquet(source: &Source, folder: &Path, stem: &str) -> Result<Option<String>> {
+    let file =
+        Path::new(&source.file).canonicalize().ok().filter(|file| file.is_file() && is_parquet(source));
+    let name = format!("{stem}.parquet");
+    Ok(file.map(|file| std::os::unix::fs::symlink(file, folder.join(&name))).transpose()?.map(|()| name))
 }
 
 /// Puts the source into `folder` as a link to its file, or converted if need be. Returns its name there.

@@ -1,12 +1,12 @@
 //! The files to ship and the `hadoop jar` arguments of each stage. A real run and `--dry-run` share them.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fs::{self, File};
-use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use flights::FlightMapper;
+use flights::open::copy_side_file;
 use itertools::Itertools;
 use mappers::task::{TaskConfig, TaskInput, path_signature};
 use mapreduce::usage;
@@ -15,9 +15,9 @@ use query::stages::result_name;
 use super::client::on_path;
 use super::cluster::plain_scratch;
 use super::context::RunContext;
-use super::inputs::stage_source;
+use super::inputs::{is_parquet, stage_parquet, stage_source};
 use super::manifest::{INPUT, MANIFEST, Manifest, NO_INPUT, stage_name, upload_stem};
-use super::properties;
+use super::{parquet, properties};
 use crate::plan::{Invocation, PLAN_FILE, Partitioning, QueryStage, Stage, spell};
 use engine::cleanup::Scratch;
 use engine::uri::{escape_glob, with_slashes};
@@ -47,8 +47,10 @@ pub struct Launch {
     /// Files to copy from the scratch folder to the same place in the run's. The first is the manifest.
     pub uploads: Vec<String>,
     pub jobs: Vec<Submission>,
-    /// Some input is read where it lies, without our having looked through it.
+    /// Some text is read where it lies, without our having looked through it.
     pub reads_in_place: bool,
+    /// The numbers of the inputs that tasks get as Parquet.
+    parquet: BTreeSet<usize>,
 }
 
 /// A mapper or reducer: in FLIGHTMR_BIN, beside this program, or on PATH.
@@ -82,6 +84,7 @@ impl Launch {
             folder: with_slashes(&qualify(folder)?).trim_end_matches('/').to_owned(),
             jobs: Vec::new(),
             reads_in_place: false,
+            parquet: BTreeSet::new(),
         };
         fs::write(launch.scratch.path().join(MANIFEST), serde_json::to_vec_pretty(&launch.manifest)?)?;
         let inputs = launch.place_inputs(run, convert_all)?;
@@ -104,19 +107,24 @@ impl Launch {
         let (mut inputs, mut signatures) = (Vec::new(), HashSet::new());
         for (number, (source, remote)) in run.sources().enumerate() {
             let in_place = remote.filter(|remote| {
-                !convert_all
+                (!convert_all || is_parquet(source))
                     && remote.is_readable_in_place(source)
                     && signatures.insert(path_signature(&remote.uri))
             });
             let path = match in_place {
                 Some(remote) => remote.uri.clone(),
                 None => {
-                    let name = format!("{INPUT}/{}", stage_source(source, &staged, &upload_stem(number))?);
+                    let stem = upload_stem(number);
+                    let name = stage_parquet(source, &staged, &stem)?;
+                    let name =
+                        format!("{INPUT}/{}", name.map_or_else(|| stage_source(source, &staged, &stem), Ok)?);
                     self.uploads.push(name.clone());
                     format!("{}/{name}", self.folder)
                 }
             };
-            self.reads_in_place |= in_place.is_some();
+            let stays_parquet = is_parquet(source) && (in_place.is_some() || path.ends_with(".parquet"));
+            self.parquet.extend(stays_parquet.then_some(number));
+            self.reads_in_place |= in_place.is_some() && !stays_parquet;
             inputs.push(TaskInput { path, name: source.name.clone(), dialect: source.dialect.clone() });
         }
         let lacks_input = |stage: &Stage| {
@@ -134,7 +142,9 @@ impl Launch {
         let (number, stages, options) = (self.jobs.len() + 1, &run.plan.stages, run.options);
         let (stage, shipped) = (&stages[number - 1], self.scratch.path().join(stage_name(number)));
         fs::create_dir(&shipped)?;
-        for name in [stage.mapper.name()].into_iter().chain(stage.reducer.as_ref().map(Invocation::name)) {
+        let reads_parquet = stage.flight_mapper().is_some() && !self.parquet.is_empty();
+        let binary = if reads_parquet { parquet::MAPPER } else { stage.mapper.name() };
+        for name in [binary].into_iter().chain(stage.reducer.as_ref().map(Invocation::name)) {
             fs::copy(find_binary(name)?, shipped.join(name))?;
         }
         let previous = match stage.query.as_ref().map(|query| query.relays) {
@@ -150,9 +160,11 @@ impl Launch {
                 (config.inputs, config.text_columns) =
                     (inputs.to_vec(), run.input.reader.text_columns.clone());
                 config.findings = run.sources().map(|(source, _)| source.findings.clone()).collect();
+                config.parquet.clone_from(&self.parquet);
                 fs::write(shipped.join("job.json"), serde_json::to_vec(&config)?)?;
                 let paths = inputs.iter().map(|input| escape_glob(&input.path)).collect();
-                (format!("{} --job job.json", mapper.name()), paths)
+                let programs = reads_parquet.then_some(binary).into_iter().chain([mapper.name()]).join(" ");
+                (format!("{programs} --job job.json"), paths)
             }
         };
         let mut sides = Vec::from_iter(stage.previous_as.map(|_| (previous, shipped.join(SIDE_FILE))));
@@ -165,6 +177,9 @@ impl Launch {
                 results.iter().map(|&at| (self.jobs[at].output.clone(), shipped.join(result_name(at)))),
             );
         }
+        let tables = self.parquet.iter().filter_map(|&number| run.input.sources[number].column_table());
+        let input_format =
+            reads_parquet.then(|| parquet::ship(tables.map(|it| it.contents()), &shipped)).transpose()?;
         let files: Vec<PathBuf> = shipped.read_dir()?.map_ok(|entry| entry.path()).try_collect()?;
         let files = files
             .iter()
@@ -180,6 +195,7 @@ impl Launch {
         }
         properties
             .extend(properties::DEFAULTS.iter().chain(properties::needed(stage)).map(|&text| text.into()));
+        properties.extend(reads_parquet.then(|| parquet::PROPERTY.into()));
         properties.extend_from_slice(&options.properties);
         // A dry run's lines join this stage's parts as they are.
         if stages.get(number).is_some_and(|next| next.previous_as.is_some() || next.query.is_some()) {
@@ -189,6 +205,7 @@ impl Launch {
         let mut arguments = properties.iter().map(|property| format!("-D{property}")).collect_vec();
         let mut add = |option: &str, value: String| arguments.extend([option.to_owned(), value]);
         add("-files", files);
+        input_format.into_iter().flatten().for_each(|(option, value)| add(option, value));
         add("-output", output.clone());
         add("-mapper", mapper);
         if let Some(reducer) = &stage.reducer {
@@ -222,8 +239,7 @@ impl Launch {
 
 /// Copies a file to the folder that is shipped, and gives its name there.
 fn ship(file: &Path, shipped: &Path, name: String) -> Result<PathBuf> {
-    mapreduce::open_side_file(file)
-        .and_then(|mut bytes| io::copy(&mut bytes, &mut File::create(shipped.join(&name))?))
+    copy_side_file(file, &mut File::create(shipped.join(&name))?)
         .with_context(|| format!("cannot ship {}", file.display()))?;
     Ok(name.into())
 }

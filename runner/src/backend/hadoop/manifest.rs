@@ -128,7 +128,7 @@ impl Manifest {
         let upload =
             path.trim_end_matches("._COPYING_").strip_prefix(INPUT).and_then(|rest| rest.strip_prefix('/'));
         match upload.and_then(|name| name.split_once('.')) {
-            Some((stem, "csv" | "csv.gz" | "csv.bz2")) => {
+            Some((stem, "csv" | "csv.gz" | "csv.bz2" | "parquet")) => {
                 stem.parse().is_ok_and(|number| number < self.inputs.len() && upload_stem(number) == stem)
             }
             _ if upload == Some(NO_INPUT) => self.query.is_some(),

@@ -13,6 +13,7 @@ mod launch;
 mod launcher;
 mod manifest;
 mod monitor;
+mod parquet;
 mod properties;
 mod script;
 mod session;

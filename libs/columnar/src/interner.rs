@@ -1,0 +1,95 @@
+//! Gives a column's values their ids.
+
+use flights::scan::Dictionary;
+use foldhash::HashMap;
+
+use crate::kind::{Kind, Value};
+
+/// Beyond these, the values that came without a dictionary are forgotten.
+const MAX_VALUES: usize = 16_384;
+const MAX_BYTES: usize = 1 << 20;
+const SLOT_BITS: u32 = 11;
+
+pub struct Interner {
+    kind: Kind,
+    words: HashMap<i64, u32>,
+    /// The last word seen with each hash, or the id 0. Polars writes floats without a dictionary, and this is
+    /// several times faster than the map.
+    recent: Vec<(i64, u32)>,
+    texts: HashMap<Box<[u8]>, u32>,
+    /// The cells and the bytes of the file's own dictionary.
+    listed: (usize, usize),
+    spelled: Vec<u8>,
+}
+
+impl Interner {
+    pub fn new(kind: Kind) -> Self {
+        Self {
+            kind,
+            words: HashMap::default(),
+            recent: Vec::new(),
+            texts: HashMap::default(),
+            listed: (1, 0),
+            spelled: Vec::new(),
+        }
+    }
+
+    /// Adds the next value of the file's own dictionary, whose ids count from 1. These come before any other.
+    pub fn list(&mut self, value: Option<Value<'_>>, dictionary: &mut Dictionary) -> u32 {
+        let id = self.add(value, dictionary);
+        self.listed = (dictionary.count(), dictionary.bytes());
+        id
+    }
+
+    #[inline(always)]
+    pub fn id(&mut self, value: Value<'_>, dictionary: &mut Dictionary) -> u32 {
+        let Value::Word(word) = value else { return self.look_up(value, dictionary) };
+        let slot = ((word ^ word >> 32).cast_unsigned().wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            >> (64 - SLOT_BITS)) as usize;
+        match self.recent.get(slot) {
+            Some(&(seen, id @ 1..)) if seen == word => id,
+            _ => {
+                self.recent.resize(1 << SLOT_BITS, (0, 0));
+                self.recent[slot] = (word, self.look_up(value, dictionary));
+                self.recent[slot].1
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn look_up(&mut self, value: Value<'_>, dictionary: &mut Dictionary) -> u32 {
+        let known = match value {
+            Value::Word(word) => self.words.get(&word),
+            Value::Bytes(bytes) => self.texts.get(bytes),
+        };
+        known.copied().unwrap_or_else(|| self.learn(value, dictionary))
+    }
+
+    #[cold]
+    fn learn(&mut self, value: Value<'_>, dictionary: &mut Dictionary) -> u32 {
+        let id = self.add(Some(value), dictionary);
+        match value {
+            Value::Word(word) => self.words.insert(word, id),
+            Value::Bytes(bytes) => self.texts.insert(bytes.into(), id),
+        };
+        id
+    }
+
+    fn add(&mut self, value: Option<Value<'_>>, dictionary: &mut Dictionary) -> u32 {
+        self.spelled.clear();
+        if let Some(value) = value {
+            self.kind.spell(value, &mut self.spelled);
+        }
+        dictionary.push(&self.spelled)
+    }
+
+    /// To be called between blocks, when no row has an id.
+    pub fn bound(&mut self, dictionary: &mut Dictionary) {
+        if dictionary.count() > self.listed.0 + MAX_VALUES || dictionary.bytes() > self.listed.1 + MAX_BYTES {
+            dictionary.truncate(self.listed.0);
+            self.words.clear();
+            self.recent.clear();
+            self.texts.clear();
+        }
+    }
+}

@@ -1,0 +1,264 @@
+//! One column of a row group, as ids. A page that no one asks for is passed over without being unpacked.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use bytes::Bytes;
+use flights::open::Ranges;
+use flights::scan::{Dictionary, Encoded};
+use parquet::basic::{Encoding, Type};
+use parquet::column::page::{Page, PageMetadata, PageReader};
+use parquet::column::reader::ColumnReaderImpl;
+use parquet::data_type::{
+    BoolType, ByteArrayType, DataType, DoubleType, FixedLenByteArrayType, FloatType, Int32Type, Int64Type,
+    Int96Type,
+};
+use parquet::errors::ParquetError;
+use parquet::file::metadata::ColumnChunkMetaData;
+use parquet::schema::types::{self, ColumnDescPtr, ColumnDescriptor};
+
+use super::pages::{self, Pages, damaged};
+use crate::interner::Interner;
+use crate::kind::{Kind, Value};
+
+/// The most values to decode at a time, whatever a page claims.
+const STEP: u64 = 4096;
+const MISCOUNT: &str = "the file is damaged: the pages do not add up to the rows";
+
+pub struct Chunk {
+    pages: Pages,
+    column: ColumnDescPtr,
+    total: u64,
+    interner: Interner,
+    /// A dictionary of the numbers from 1 on. Given this for the file's own, the crate decodes ids and not values.
+    ids: Option<Page>,
+    page: Option<Decoder>,
+    /// The rows of the page that are still to come.
+    left: Range<u64>,
+    levels: Vec<i16>,
+    /// The ids of the rows that are not missing.
+    present: Vec<i32>,
+}
+
+enum Decoder {
+    Ids(Box<ColumnReaderImpl<Int32Type>>),
+    Values(DecodeValues),
+}
+
+/// Decodes so many rows, with their levels, and gives the number that it found.
+type DecodeValues = Box<dyn FnMut(usize, &mut Vec<i16>, Sink<'_>) -> Result<usize, ParquetError> + Send>;
+
+/// What becomes of decoded values.
+enum Sink<'a> {
+    Drop,
+    List(&'a mut Interner, &'a mut Dictionary),
+    Number(&'a mut Interner, &'a mut Dictionary, &'a mut Vec<i32>),
+}
+
+impl Chunk {
+    pub fn open(file: &Arc<dyn Ranges>, chunk: &ColumnChunkMetaData, kind: &Kind) -> Result<Self> {
+        Ok(Self {
+            pages: pages::open(file, chunk)?,
+            column: chunk.column_descr_ptr(),
+            total: u64::try_from(chunk.num_values())?,
+            interner: Interner::new(kind.clone()),
+            ids: None,
+            page: None,
+            left: 0..0,
+            levels: Vec::new(),
+            present: Vec::new(),
+        })
+    }
+
+    pub fn read(&mut self, rows: Range<u64>, Encoded { dictionary, ids }: &mut Encoded) -> Result<()> {
+        self.interner.bound(dictionary);
+        ids.clear();
+        while self.left.start < rows.end {
+            if self.left.is_empty() {
+                self.turn_page(rows.start, dictionary)?;
+                continue;
+            }
+            if self.left.end <= rows.start {
+                self.left.start = self.left.end;
+                continue;
+            }
+            let is_wanted = self.left.start >= rows.start;
+            let end =
+                self.left.end.min(if is_wanted { rows.end } else { rows.start }).min(self.left.start + STEP);
+            self.decode((end - self.left.start) as usize, is_wanted.then_some(&mut *dictionary))?;
+            if is_wanted {
+                self.spread((end - self.left.start) as usize, ids);
+            }
+            self.left.start = end;
+        }
+        Ok(())
+    }
+
+    /// The chunk's dictionary, if its first page is one of at most `most` values.
+    pub fn dictionary(mut self, most: usize) -> Option<Dictionary> {
+        let mut dictionary = Dictionary::default();
+        self.pages.peek_next_page().ok()?.filter(|page| page.is_dict)?;
+        let page = self.pages.get_next_page().ok()?.filter(|page| page.num_values() as usize <= most)?;
+        self.list(&page, &mut dictionary).ok().map(|()| dictionary)
+    }
+
+    fn turn_page(&mut self, wanted: u64, dictionary: &mut Dictionary) -> Result<()> {
+        self.page = None;
+        let next = self.pages.peek_next_page().map_err(damaged)?.context(MISCOUNT)?;
+        let end =
+            self.left.start.saturating_add(next.num_levels.filter(|_| !next.is_dict).unwrap_or(0) as u64);
+        ensure!(end <= self.total, MISCOUNT);
+        if !next.is_dict && end <= wanted {
+            self.left = end..end;
+            return self.pages.skip_next_page().map_err(damaged);
+        }
+        let page = self.pages.get_next_page().map_err(damaged)?.context(MISCOUNT)?;
+        if page.is_dictionary_page() {
+            return self.list(&page, dictionary);
+        }
+        self.left.end = end;
+        self.page = Some(match page.encoding() {
+            Encoding::PLAIN_DICTIONARY | Encoding::RLE_DICTIONARY => {
+                let ids = self.ids.clone().context("the file is damaged: a dictionary is missing")?;
+                let integers = types::Type::primitive_type_builder("id", Type::INT32).build()?;
+                let column = self.described(Arc::new(integers), self.column.max_def_level());
+                Decoder::Ids(Box::new(ColumnReaderImpl::new(column, Box::new(Given(vec![page, ids])))))
+            }
+            _ => Decoder::Values(values(self.column.clone(), page)),
+        });
+        Ok(())
+    }
+
+    fn described(&self, of: types::TypePtr, max_level: i16) -> ColumnDescPtr {
+        Arc::new(ColumnDescriptor::new(of, max_level, 0, self.column.path().clone()))
+    }
+
+    /// A dictionary page is a plain page in which nothing is missing.
+    fn list(&mut self, page: &Page, dictionary: &mut Dictionary) -> Result<()> {
+        let (buf, count) = (page.buffer().clone(), page.num_values());
+        ensure!(
+            dictionary.count() == 1 && count as usize <= buf.len() * 8,
+            "the file is damaged: a dictionary is wrong"
+        );
+        let plain = Page::DataPage {
+            buf,
+            num_values: count,
+            encoding: Encoding::PLAIN,
+            def_level_encoding: Encoding::RLE,
+            rep_level_encoding: Encoding::RLE,
+            statistics: None,
+        };
+        let mut decode = values(self.described(self.column.self_type_ptr(), 0), plain);
+        while dictionary.count() <= count as usize {
+            let found = decode(STEP as usize, &mut self.levels, Sink::List(&mut self.interner, dictionary));
+            ensure!(found.map_err(damaged)? > 0, MISCOUNT);
+        }
+        let buf: Bytes = (1..=count).flat_map(u32::to_le_bytes).collect();
+        self.ids = Some(Page::DictionaryPage {
+            buf,
+            num_values: count,
+            encoding: Encoding::PLAIN,
+            is_sorted: false,
+        });
+        Ok(())
+    }
+
+    /// Without a dictionary the rows are only passed over.
+    fn decode(&mut self, rows: usize, dictionary: Option<&mut Dictionary>) -> Result<()> {
+        self.levels.clear();
+        self.present.clear();
+        let found = match self.page.as_mut().context(MISCOUNT)? {
+            Decoder::Ids(ids) => {
+                ids.read_records(rows, Some(&mut self.levels), None, &mut self.present).map(|it| it.0)
+            }
+            Decoder::Values(decode) => {
+                let sink = dictionary
+                    .map_or(Sink::Drop, |it| Sink::Number(&mut self.interner, it, &mut self.present));
+                decode(rows, &mut self.levels, sink)
+            }
+        };
+        ensure!(found.map_err(damaged)? == rows, MISCOUNT);
+        Ok(())
+    }
+
+    fn spread(&mut self, rows: usize, ids: &mut Vec<u32>) {
+        if self.present.len() == rows {
+            return ids.extend(self.present.iter().map(|id| id.cast_unsigned()));
+        }
+        let mut next = 0;
+        ids.extend(self.levels.iter().map(|&level| {
+            let id = if level == 1 { self.present[next].cast_unsigned() } else { Dictionary::MISSING };
+            next += usize::from(level == 1);
+            id
+        }));
+    }
+}
+
+fn values(column: ColumnDescPtr, page: Page) -> DecodeValues {
+    match column.physical_type() {
+        Type::BOOLEAN => values_of::<BoolType>(column, page, |it| Value::Word((*it).into())),
+        Type::INT32 => values_of::<Int32Type>(column, page, |it| Value::Word((*it).into())),
+        Type::INT64 => values_of::<Int64Type>(column, page, |it| Value::Word(*it)),
+        Type::INT96 => values_of::<Int96Type>(column, page, |it| Value::Word(it.to_micros())),
+        Type::FLOAT => values_of::<FloatType>(column, page, |it| Value::Word(it.to_bits().into())),
+        Type::DOUBLE => values_of::<DoubleType>(column, page, |it| Value::Word(it.to_bits().cast_signed())),
+        Type::BYTE_ARRAY => values_of::<ByteArrayType>(column, page, |it| Value::Bytes(it.data())),
+        Type::FIXED_LEN_BYTE_ARRAY => {
+            values_of::<FixedLenByteArrayType>(column, page, |it| Value::Bytes(it.data()))
+        }
+    }
+}
+
+fn values_of<T: DataType>(
+    column: ColumnDescPtr,
+    page: Page,
+    value: impl Fn(&T::T) -> Value<'_> + Send + 'static,
+) -> DecodeValues {
+    let (mut reader, mut values) =
+        (ColumnReaderImpl::<T>::new(column, Box::new(Given(vec![page]))), Vec::new());
+    Box::new(move |rows, levels, sink| {
+        values.clear();
+        let (found, ..) = reader.read_records(rows, Some(levels), None, &mut values)?;
+        match sink {
+            Sink::Drop => {}
+            Sink::List(interner, dictionary) => {
+                values.iter().for_each(|it| _ = interner.list(Some(value(it)), dictionary));
+            }
+            Sink::Number(interner, dictionary, ids) => {
+                ids.extend(values.iter().map(|it| interner.id(value(it), dictionary).cast_signed()));
+            }
+        }
+        Ok(found)
+    })
+}
+
+/// Pages that are unpacked already, the last first.
+struct Given(Vec<Page>);
+
+impl Iterator for Given {
+    type Item = Result<Page, ParquetError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.pop().map(Ok)
+    }
+}
+
+impl PageReader for Given {
+    fn get_next_page(&mut self) -> Result<Option<Page>, ParquetError> {
+        Ok(self.0.pop())
+    }
+
+    fn peek_next_page(&mut self) -> Result<Option<PageMetadata>, ParquetError> {
+        Ok(self.0.last().map(|page| PageMetadata {
+            num_rows: None,
+            num_levels: Some(page.num_values() as usize),
+            is_dict: page.is_dictionary_page(),
+        }))
+    }
+
+    fn skip_next_page(&mut self) -> Result<(), ParquetError> {
+        self.0.pop();
+        Ok(())
+    }
+}

@@ -1,0 +1,80 @@
+//! Whether a filter rules a row group out. It is tried on every cell that the group may have, so a filter needs no
+//! second form that works on statistics.
+
+use std::ops::Range;
+
+use anyhow::Result;
+
+use super::Batch;
+use crate::accounting::BatchStats;
+use crate::cell;
+use crate::scan::{Block, Columns, Dictionary, Encoded, GroupReader};
+use crate::schema::Failure;
+
+/// The most combinations of cells to try.
+const MAX_ROWS: u64 = 4096;
+
+/// A row group of which no row has been read.
+pub struct Probe<'a> {
+    pub(crate) group: &'a Columns,
+    pub(crate) failure: &'a Failure,
+}
+
+/// Columns, each with the cells that it may have. Its rows are all their combinations, and empty elsewhere.
+#[derive(Clone, Default)]
+struct Combinations(Vec<(usize, Vec<Vec<u8>>)>);
+
+impl Combinations {
+    fn rows(&self) -> usize {
+        self.0.iter().map(|(_, cells)| cells.len()).product()
+    }
+
+    fn has(&self, column: usize) -> bool {
+        self.0.iter().any(|(other, _)| *other == column)
+    }
+}
+
+impl GroupReader for Combinations {
+    fn read(&mut self, column: usize, rows: Range<u64>, out: &mut Encoded) -> Result<()> {
+        let at = self.0.iter().position(|(other, _)| *other == column).unwrap_or(self.0.len());
+        let repeats: usize = self.0[..at].iter().map(|(_, cells)| cells.len()).product();
+        let cell = |row: u64| match self.0.get(at) {
+            Some((_, cells)) => out.dictionary.push(&cells[row as usize / repeats % cells.len()]),
+            None => Dictionary::MISSING,
+        };
+        out.ids = rows.map(cell).collect();
+        Ok(())
+    }
+}
+
+impl Probe<'_> {
+    /// `passes` says whether any row of a batch does. A group that may have a bad row is not ruled out, so that the
+    /// row is reported.
+    pub fn rules_out(&self, mut passes: impl FnMut(Batch<'_>, &mut BatchStats) -> bool) -> bool {
+        let (mut known, most) = (Combinations::default(), self.group.total().min(MAX_ROWS) as usize);
+        'attempt: loop {
+            let mut trial = Columns::new(Box::new(known.clone()), self.group.width(), known.rows() as u64);
+            while trial.advance() {
+                let (block, mut stats) = (Block::of_columns(&trial, 1), BatchStats::default());
+                let positions: Vec<u32> = (0..trial.rows() as u32).collect();
+                let may_pass = passes(Batch::new(&block, &positions), &mut stats);
+                // An expression may fail on a cell that no row has.
+                let has_failed = self.failure.check().is_err();
+                // The filter shows which columns it needs by asking for them.
+                if let Some(column) = (0..trial.width()).find(|&it| trial.is_decoded(it) && !known.has(it)) {
+                    let found = self.group.candidates(column, most / known.rows());
+                    let Some(Encoded { dictionary, ids }) = found.filter(|it| !it.ids.is_empty()) else {
+                        return false;
+                    };
+                    let cells = ids.iter().map(|&id| cell::unquote(dictionary.raw(id)).into_owned());
+                    known.0.push((column, cells.collect()));
+                    continue 'attempt;
+                }
+                if may_pass || has_failed || !stats.bad.is_empty() {
+                    return false;
+                }
+            }
+            return true;
+        }
+    }
+}
