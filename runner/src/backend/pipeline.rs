@@ -29,9 +29,9 @@ fn around_mapper(plan: &Plan) -> Result<(String, String)> {
     let (options, names) = (&plan.input.options, plan.input.names());
     let tables = plan.compiled().into_iter().flat_map(|query| &query.files).map(|(_, file)| file);
     if let Some(file) = column_file(options.lookup.iter().chain(tables)) {
-        let (shown, quoted) = (file.display(), shell::line([format!("t={}", file.display())]));
+        let (shown, quoted) = (file.display(), shell::line([file.to_string_lossy()]));
         return Err(usage(format!(
-            "--dry-run: the mappers cannot read {shown}. Save it as CSV: flightmr sql 'SELECT * FROM t' --table {quoted} -o t.csv"
+            "--dry-run: the mappers cannot read {shown}. Save it as CSV: flightmr run prepare {quoted} -o FILE.csv"
         )));
     }
     if column_file(&plan.input.paths).is_none() {

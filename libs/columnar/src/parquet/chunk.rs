@@ -18,6 +18,7 @@ use parquet::errors::ParquetError;
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::schema::types::{self, ColumnDescPtr, ColumnDescriptor};
 
+use super::delta::has_sound_counts;
 use super::pages::{self, Pages, damaged};
 use crate::interner::Interner;
 use crate::kind::{Kind, Value};
@@ -117,6 +118,7 @@ impl Chunk {
         if page.is_dictionary_page() {
             return self.list(&page, dictionary);
         }
+        ensure!(has_sound_counts(&page, self.column.max_def_level() > 0), MISCOUNT);
         self.left.end = end;
         self.page = Some(match page.encoding() {
             Encoding::PLAIN_DICTIONARY | Encoding::RLE_DICTIONARY => {

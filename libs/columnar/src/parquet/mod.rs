@@ -2,6 +2,7 @@
 
 mod bounds;
 mod chunk;
+mod delta;
 mod pages;
 mod schema;
 

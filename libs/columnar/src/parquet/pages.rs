@@ -12,6 +12,7 @@ use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::{ChunkReader, Length};
 use parquet::file::serialized_reader::SerializedPageReader;
 
+use super::delta::varint;
 use crate::guard;
 
 /// Writers aim at 1 MB. Those that put a whole column in one page stop at half of this.
@@ -67,11 +68,8 @@ impl Checked {
     /// A header starts with its page's type, unpacked size and packed size, in Thrift's compact form.
     fn check(&self, mut header: &[u8]) -> Result<(), String> {
         let mut field = || {
-            let digits = header.strip_prefix(&[0x15])?;
-            let (digits, rest) =
-                digits.split_at(digits.iter().take(5).position(|digit| digit & 0x80 == 0)? + 1);
-            header = rest;
-            let zigzag = digits.iter().rev().fold(0, |value, digit| value << 7 | u64::from(digit & 0x7f));
+            header = header.strip_prefix(&[0x15])?;
+            let zigzag = varint(&mut header).filter(|&it| it <= u32::MAX.into())?;
             (zigzag % 2 == 0).then_some(zigzag / 2)
         };
         let (Some(_), Some(unpacked), Some(packed)) = (field(), field(), field()) else {

@@ -91,7 +91,7 @@ impl fmt::Display for NoColumnReader {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             formatter,
-            "this is {}, which only flightmr itself reads. Save it as CSV: flightmr sql 'SELECT * FROM t' --table t=FILE -o t.csv",
+            "this is {}, which only flightmr itself reads. Save it as CSV: flightmr run prepare FILE -o FILE.csv",
             self.0.name()
         )
     }

@@ -169,6 +169,10 @@ impl<'a> Opener<'a> {
         table: ColumnTable,
         containers: &[&'static str],
     ) -> Result<Source> {
+        if self.options.decimal.is_some() || self.options.encoding.is_some() || self.header.is_some() {
+            self.warnings
+                .add("--header, --layout, --encoding and --decimal have no effect on Parquet and Arrow");
+        }
         // As many as lie under a header in the sample of a CSV file.
         let (mut rows, wanted) = (Vec::new(), SAMPLE_ROWS - 1);
         table.scan(|block| {
