@@ -207,6 +207,8 @@ def write_nycflights(path: Path) -> None:
 WRITERS: dict[str, Callable[[Path], None]] = {
     "kaggle.csv": write_kaggle,
     "kaggle-small.csv": lambda path: kaggle_rows().gather_every(10).write_csv(path),
+    "pyarrow.parquet": lambda path: kaggle_rows().write_parquet(path, compression="snappy", use_pyarrow=True),
+    "polars.parquet": lambda path: kaggle_rows().write_parquet(path),
     "tails.csv": write_tails,
     "bts.csv": write_bts,
     "zips": write_zips,

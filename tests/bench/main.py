@@ -44,6 +44,19 @@ def against_engines(folder: Path, layout: str, queries: list[str], engines: list
         show(f"{query} on the synthetic {layout} layout, {path.stat().st_size / 1e6:,.0f} MB", results)
 
 
+def parquet(folder: Path) -> None:
+    for writer in ("pyarrow", "polars"):
+        path = make(folder, f"{writer}.parquet")
+        commands = {
+            "flightmr": ours("avg-delay", "kaggle", path),
+            **{name: peer(name, "avg-delay", "kaggle", path) for name in ENGINES},
+            "flightmr on the CSV": ours("avg-delay", "kaggle", make(folder, "kaggle.csv")),
+        }
+        results = race(commands, unchecked=("flightmr on the CSV",))
+        assert results["flightmr"].output == results["flightmr on the CSV"].output
+        show(f"avg-delay on Parquet from {writer}, {path.stat().st_size / 1e6:,.0f} MB", results)
+
+
 def zips(folder: Path) -> None:
     path = make(folder, "zips")
     commands = {
@@ -230,6 +243,7 @@ SUITES: dict[str, tuple[Callable[[Path], None], str | None]] = {
     "weather": (lambda folder: against_engines(folder, "weather", ["delay-count", "stats"]), None),
     "spark": (lambda folder: against_engines(folder, "kaggle", QUERIES[:1], ["spark-dataframe", "spark-rdd"]), None),
     "sql-headline": (headline_in_sql, None),
+    "parquet": (parquet, None),
     "zips": (zips, None),
     "network": (against_avg_delay, None),
     "propagation": (propagation, None),

@@ -79,26 +79,31 @@ def sql(query: str, names: Layout, table: str, percentiles: list[str]) -> str:
     }[query]
 
 
+def ending(path: str) -> str:
+    return path.rsplit(".", 1)[1]
+
+
 def on_duckdb(query: str, names: Layout, path: str) -> Rows:
     import duckdb
 
     percentiles = [f"quantile_disc({names.arr}, {percent / 100})" for percent in PERCENTS]
     duckdb.execute("SET enable_progress_bar = false")
-    return duckdb.execute(sql(query, names, "read_csv(?)", percentiles), [path]).fetchall()
+    return duckdb.execute(sql(query, names, f"read_{ending(path)}(?)", percentiles), [path]).fetchall()
 
 
 def on_clickhouse(query: str, names: Layout, path: str) -> Rows:
     import chdb
 
     percentiles = [f"quantileExactWeighted({percent / 100})({names.arr}, 1)" for percent in PERCENTS]
-    text = sql(query, names, f"file('{path}', CSVWithNames)", percentiles)
+    text = sql(query, names, f"file('{path}', {'CSVWithNames' if ending(path) == 'csv' else 'Parquet'})", percentiles)
     return csv.reader(str(chdb.query(text, "CSV")).splitlines())
 
 
 def on_polars(query: str, names: Layout, path: str) -> Rows:
     import polars as pl
 
-    rows, airline, route = pl.scan_csv(path), names.airline, [names.origin, names.dest]
+    scan = pl.scan_csv if ending(path) == "csv" else pl.scan_parquet
+    rows, airline, route = scan(path), names.airline, [names.origin, names.dest]
     dep, arr = pl.col(names.dep), pl.col(names.arr)
     arrived, late_pct = rows.filter(arr.is_not_null()).group_by(airline), (100 * (arr >= 1).mean()).alias("pct")
     if query == "avg-delay":

@@ -100,7 +100,7 @@ fn a_truncated_archive_is_never_a_shorter_result(
 }
 
 #[rstest]
-#[case(b"PAR1\x15\x04", "Parquet")]
+#[case(b"Obj\x01\0\0", "Avro")]
 #[case(b"\xd0\xcf\x11\xe0\xa1\xb1", "xls")]
 #[case(b"FEA1\0\0\0\0", "Feather")]
 fn other_formats_are_refused_by_name(#[case] start: &[u8], #[case] name: &str) {

@@ -4,6 +4,8 @@
 mod analyses;
 mod bad_input;
 mod catalog;
+mod column_files;
+mod endings;
 mod expressions;
 mod input;
 mod layouts;

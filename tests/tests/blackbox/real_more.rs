@@ -6,17 +6,13 @@ use rstest::rstest;
 
 use crate::real::real;
 
-/// Compressed output is not written yet.
-const UNMET: [&str; 1] = ["output-ending-ignored"];
-
 #[test]
 #[ignore = "make test-real"]
 fn every_case_holds() {
     let sandbox = real();
     let folders =
         std::fs::read_dir(sandbox.path("real/../cases")).unwrap().map(|entry| entry.unwrap().path());
-    let cases =
-        folders.filter(|it| it.join("check").exists() && !UNMET.iter().any(|name| it.ends_with(name)));
+    let cases = folders.filter(|it| it.join("check").exists());
     each_case(cases, |case| _ = sandbox.ok(&format!("cd -P '{}' && ./check < /dev/null", case.display())));
 }
 
@@ -36,6 +32,12 @@ fn every_case_holds() {
 #[case("bts-t100-segments.csv", "degrees --top 1", "MIA|8095|8127|16222|_")]
 #[case("route-month-totals.csv", "degrees --top 1", "ORD|1884|1912|3796|_")]
 #[case("openflights-routes.dat", "degrees --top 1", "ATL|911|915|1826|217")]
+#[case("pyarrow-week-2024.parquet", "late-rate --by all --min-delay 15", "21420|151195|_")]
+#[case("pyarrow-week-2024.parquet", "cancellations --by all", "151878|387|_|296|_|_|_|_")]
+#[case("spark-partitioned", "late-rate --by month --min-delay 15 --month 4", "4|4306|19859|_")]
+#[case("spark-partitioned", "late-rate --by month --min-delay 15 --month 5", "5|4137|29801|_")]
+#[case("vega-flights-200k.arrow", "late-rate --by all --min-delay 15", "45080|200000|_")]
+#[case("vega-flights-200k.arrow", "stats --by all --column delay", "delay|200000|-86|1444|7.500795|_")]
 #[case("vega-flights-10k.json", "late-rate --by all --min-delay 15", "2293|10000|_")]
 #[case("vega-flights-1k.csv", "late-rate --by all --min-delay 15", "219|1000|_")]
 #[case("shmueli-flight-delays.csv", "late-rate --by all --min-delay 15", "428|2201|_")]
@@ -123,5 +125,15 @@ fn the_report_on_monthly_totals() {
             "2.8% were cancelled",
             "Month by month",
         ],
+    );
+}
+
+#[test]
+#[ignore = "make test-real"]
+fn the_first_feather_format_is_refused() {
+    real().fails(
+        "flightmr run count real/more/feather-v1-flights.feather",
+        1,
+        &["Feather (version 1)", "Save it as"],
     );
 }

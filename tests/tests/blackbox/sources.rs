@@ -49,7 +49,7 @@ fn a_second_airports_title_stops_the_run() {
 
 #[rstest]
 #[case::keys("run avg-delay t --by year,origin", &["2020|BOS|2|20", "2021||1|5"])]
-#[case::filters("run count t --year 2020 --origin Boston --where 'year+1=2021'", &["2"])]
+#[case::filters("run count t --year 2020 --origin 'Edward Lawrence Logan' --where 'year+1=2021'", &["2"])]
 #[case::listed_by_the_shell("run count t/_SUCCESS t/*/*/*", &["3"])]
 #[case::copied("run prepare t", &["AA|10|2020|BOS", "AA|30|2020|BOS", "DL|5|2021|"])]
 #[case::in_sql("sql 'select * from flights where year > 2020' t", &["DL|5|2021|"])]

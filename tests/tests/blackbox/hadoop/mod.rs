@@ -3,6 +3,7 @@
 mod differential;
 mod local_mode;
 mod other_clusters;
+mod parquet;
 mod sources;
 mod sql;
 mod yarn;

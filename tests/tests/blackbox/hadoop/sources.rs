@@ -12,10 +12,7 @@ fn totals_titles_and_folders_give_the_local_bytes() {
     let sandbox = partitioned();
     sandbox.write("totals.csv", TOTALS);
     sandbox.write("detailed.csv", DETAILED);
-    on_yarn(
-        &sandbox,
-        "hdfs-scripts/hadoop fs -mkdir /kinds; hdfs-scripts/hadoop fs -put t totals.csv detailed.csv /kinds",
-    );
+    on_yarn(&sandbox, "hadoop fs -mkdir /kinds; hadoop fs -put t totals.csv detailed.csv /kinds");
     let cases: [(&str, &str, &[&str]); 3] = [
         ("late-rate --by all --min-delay 15", "totals.csv", &["31|144|_"]),
         ("cancellations --by origin", "detailed.csv", &["BOI|4|1|25|1||||"]),
