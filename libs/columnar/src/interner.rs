@@ -8,14 +8,14 @@ use crate::kind::{Kind, Value};
 /// Beyond these, the values that came without a dictionary are forgotten.
 const MAX_VALUES: usize = 16_384;
 const MAX_BYTES: usize = 1 << 20;
-const SLOT_BITS: u32 = 11;
+const SLOTS: usize = 1024;
 
 pub struct Interner {
     kind: Kind,
     words: HashMap<i64, u32>,
     /// The last word seen with each hash, or the id 0. Polars writes floats without a dictionary, and this is
-    /// several times faster than the map.
-    recent: Vec<(i64, u32)>,
+    /// faster than the map.
+    recent: Option<Box<[(i64, i32); SLOTS]>>,
     texts: HashMap<Box<[u8]>, u32>,
     /// The cells and the bytes of the file's own dictionary.
     listed: (usize, usize),
@@ -27,7 +27,7 @@ impl Interner {
         Self {
             kind,
             words: HashMap::default(),
-            recent: Vec::new(),
+            recent: None,
             texts: HashMap::default(),
             listed: (1, 0),
             spelled: Vec::new(),
@@ -41,23 +41,29 @@ impl Interner {
         id
     }
 
-    #[inline(always)]
-    pub fn id(&mut self, value: Value<'_>, dictionary: &mut Dictionary) -> u32 {
-        let Value::Word(word) = value else { return self.look_up(value, dictionary) };
-        let slot = ((word ^ word >> 32).cast_unsigned().wrapping_mul(0x9e37_79b9_7f4a_7c15)
-            >> (64 - SLOT_BITS)) as usize;
-        match self.recent.get(slot) {
-            Some(&(seen, id @ 1..)) if seen == word => id,
-            _ => {
-                self.recent.resize(1 << SLOT_BITS, (0, 0));
-                self.recent[slot] = (word, self.look_up(value, dictionary));
-                self.recent[slot].1
+    /// Adds the id of each value to `ids`, as Parquet's decoders give them.
+    #[inline]
+    pub fn number<'a>(
+        &mut self,
+        values: impl Iterator<Item = Value<'a>>,
+        dictionary: &mut Dictionary,
+        ids: &mut Vec<i32>,
+    ) {
+        let mut recent = self.recent.take().unwrap_or_else(|| Box::new([(0, 0); SLOTS]));
+        ids.extend(values.map(|value| {
+            let Value::Word(word) = value else { return self.id(value, dictionary).cast_signed() };
+            let hash = (word ^ word >> 32).cast_unsigned().wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            let slot = &mut recent[(hash >> (64 - SLOTS.ilog2())) as usize];
+            if slot.0 != word || slot.1 == 0 {
+                *slot = (word, self.id(value, dictionary).cast_signed());
             }
-        }
+            slot.1
+        }));
+        self.recent = Some(recent);
     }
 
     #[inline(never)]
-    fn look_up(&mut self, value: Value<'_>, dictionary: &mut Dictionary) -> u32 {
+    pub fn id(&mut self, value: Value<'_>, dictionary: &mut Dictionary) -> u32 {
         let known = match value {
             Value::Word(word) => self.words.get(&word),
             Value::Bytes(bytes) => self.texts.get(bytes),
@@ -88,7 +94,7 @@ impl Interner {
         if dictionary.count() > self.listed.0 + MAX_VALUES || dictionary.bytes() > self.listed.1 + MAX_BYTES {
             dictionary.truncate(self.listed.0);
             self.words.clear();
-            self.recent.clear();
+            self.recent = None;
             self.texts.clear();
         }
     }

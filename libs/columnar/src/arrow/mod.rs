@@ -111,6 +111,10 @@ struct Group {
 }
 
 impl GroupReader for Group {
+    fn release(&mut self, column: usize) {
+        self.columns[column] = None;
+    }
+
     fn read(&mut self, column: usize, rows: Range<u64>, out: &mut Encoded) -> Result<()> {
         let ArrowFile { bytes, schema, fields, batches, .. } = &*self.file;
         let Field { name, place, kind } = &fields[column];

@@ -228,7 +228,7 @@ fn values_of<T: DataType>(
                 values.iter().for_each(|it| _ = interner.list(Some(value(it)), dictionary));
             }
             Sink::Number(interner, dictionary, ids) => {
-                ids.extend(values.iter().map(|it| interner.id(value(it), dictionary).cast_signed()));
+                interner.number(values.iter().map(&value), dictionary, ids);
             }
         }
         Ok(found)

@@ -117,6 +117,10 @@ impl GroupReader for Group {
         read.with_context(|| format!("row group {}, column {name}", self.place + 1))
     }
 
+    fn release(&mut self, column: usize) {
+        self.chunks[column] = None;
+    }
+
     fn candidates(&mut self, column: usize, most: usize) -> Option<Encoded> {
         let kind = self.file.fields[column].kind.as_ref().ok()?;
         // Damage is told when the column is read.

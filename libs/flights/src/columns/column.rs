@@ -147,7 +147,7 @@ impl<T: Copy> Column<T> {
             known.clear();
         }
         known.resize(dictionary.count(), None);
-        let by_id = known.as_mut_slice();
+        let (by_id, ids) = (known.as_mut_slice(), ids.as_slice());
         for (value, &position) in values.iter_mut().zip(positions) {
             let id = ids[position as usize];
             *value = *by_id[id as usize].get_or_insert_with(|| fallback.look_up(dictionary.raw(id)));

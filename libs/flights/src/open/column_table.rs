@@ -13,7 +13,7 @@ use super::Bytes;
 use super::column_file::{self, ColumnFile, ColumnFormat, Contents};
 use crate::cell;
 use crate::detect::{MAX_COLUMNS, NoRows, Warnings, fold, folder_constants};
-use crate::scan::{Block, Columns, write_cell};
+use crate::scan::{Block, Columns, Row, write_cell};
 
 /// Cloning it copies no data.
 #[derive(Clone)]
@@ -68,6 +68,22 @@ impl ColumnTable {
             self.width(),
             self.contents().groups[group].rows,
         ))
+    }
+
+    /// The clean cells of the first rows that are not blank.
+    pub(super) fn first_rows(&self, count: usize) -> Result<Vec<Vec<String>>> {
+        let mut rows = Vec::new();
+        for group in self.all_groups() {
+            let first = self.group(group)?.into_first_block()?;
+            let block = Block::of_columns(&first, 1);
+            let filled = block.rows().filter(|row| row.cells().any(|raw| !raw.is_empty()));
+            let clean = |row: Row<'_>| row.cells().map(|raw| cell::clean(raw, UTF_8).into_owned()).collect();
+            rows.extend(filled.map(clean).take(count - rows.len()));
+            if rows.len() == count {
+                break;
+            }
+        }
+        Ok(rows)
     }
 
     /// Hands over each block, for as long as `visit` returns true. Lines count the rows.

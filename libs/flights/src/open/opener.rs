@@ -174,14 +174,7 @@ impl<'a> Opener<'a> {
                 .add("--header, --layout, --encoding and --decimal have no effect on Parquet and Arrow");
         }
         // As many as lie under a header in the sample of a CSV file.
-        let (mut rows, wanted) = (Vec::new(), SAMPLE_ROWS - 1);
-        table.scan(|block| {
-            let cells =
-                block.rows().map(|row| row.cells().map(|raw| cell::clean(raw, UTF_8).into_owned()).collect());
-            let filled = cells.filter(|row: &Vec<String>| row.iter().any(|text| !text.is_empty()));
-            rows.extend(filled.take(wanted - rows.len()));
-            Ok(rows.len() < wanted && block.first_line < SEARCHED_ROWS)
-        })?;
+        let rows = table.first_rows(SAMPLE_ROWS - 1)?;
         let read_on = |_: &Dialect, column, test| search_column(&table, column, test);
         let unreadable: Vec<_> = table.contents().columns.iter().map(|column| column.unreadable).collect();
         let Detected { dialect, findings, text_columns } = detect_columns(

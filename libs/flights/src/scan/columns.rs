@@ -16,6 +16,9 @@ pub trait GroupReader: Send {
     /// `out` of the call before.
     fn read(&mut self, column: usize, rows: Range<u64>, out: &mut Encoded) -> Result<()>;
 
+    /// The column will not be read again, so its pages can go.
+    fn release(&mut self, _column: usize) {}
+
     /// Every cell that the column may have, if the file lists or bounds them to `most`.
     fn candidates(&mut self, _column: usize, _most: usize) -> Option<Encoded> {
         None
@@ -107,6 +110,17 @@ impl Columns {
     /// Nothing that was read of the block counts unless this passes afterwards.
     pub fn check(&self) -> Result<()> {
         self.decoder().failure.take().map_or(Ok(()), Err)
+    }
+
+    /// The first block, with only one column's pages in memory at a time.
+    pub fn into_first_block(mut self) -> Result<Self> {
+        self.advance();
+        for column in 0..self.width() {
+            self.column(column);
+            self.decoder().reader.release(column);
+        }
+        self.total = self.rows.end;
+        self.check().map(|()| self)
     }
 
     pub fn candidates(&self, column: usize, most: usize) -> Option<Encoded> {
