@@ -35,10 +35,9 @@ impl Interner {
     }
 
     /// Adds the next value of the file's own dictionary, whose ids count from 1. These come before any other.
-    pub fn list(&mut self, value: Option<Value<'_>>, dictionary: &mut Dictionary) -> u32 {
-        let id = self.add(value, dictionary);
+    pub fn list(&mut self, value: Option<Value<'_>>, dictionary: &mut Dictionary) {
+        self.add(value, dictionary);
         self.listed = (dictionary.count(), dictionary.bytes());
-        id
     }
 
     /// Adds the id of each value to `ids`, as Parquet's decoders give them.

@@ -19,7 +19,7 @@ impl Values {
     pub fn new(array: ArrayRef, kind: &Kind, dictionary: &mut Dictionary) -> Self {
         let mut interner = Interner::new(kind.clone());
         if let Some(listed) = array.as_any_dictionary_opt().map(|array| array.values()) {
-            each(listed, 0..listed.len(), |value| _ = interner.list(value, dictionary));
+            each(listed, 0..listed.len(), |value| interner.list(value, dictionary));
         }
         Self { array, interner }
     }

@@ -26,7 +26,7 @@ pub fn candidates(
         }
         Some(values) => {
             let (mut interner, mut dictionary) = (Interner::new(kind.clone()), Dictionary::default());
-            values.into_iter().for_each(|value| _ = interner.list(Some(value), &mut dictionary));
+            values.into_iter().for_each(|value| interner.list(Some(value), &mut dictionary));
             dictionary
         }
         None if is_all_in_dictionary(chunk) => Chunk::open(file, chunk, kind).ok()?.dictionary(most)?,

@@ -225,7 +225,7 @@ fn values_of<T: DataType>(
         match sink {
             Sink::Drop => {}
             Sink::List(interner, dictionary) => {
-                values.iter().for_each(|it| _ = interner.list(Some(value(it)), dictionary));
+                values.iter().for_each(|it| interner.list(Some(value(it)), dictionary));
             }
             Sink::Number(interner, dictionary, ids) => {
                 interner.number(values.iter().map(&value), dictionary, ids);

@@ -30,6 +30,11 @@ pub struct Timestamp {
     pub offset: Option<i32>,
 }
 
+/// Minutes after midnight as BTS writes them: 317, or 05:17, is 517.
+pub(crate) fn hhmm(minutes: f64) -> f64 {
+    (minutes / 60.0).floor() * 100.0 + minutes % 60.0
+}
+
 /// Reads what [`clock`] does, and keeps all of it.
 pub fn timestamp(text: &str, decimal: Decimal) -> Result<Timestamp, Cause> {
     let (minutes, (day, time)) = (clock(text, decimal)?, split_at_time(text));

@@ -28,7 +28,6 @@ impl Schema {
     }
 
     fn derived_text(&self, meaning: Meaning) -> Option<Mender> {
-        let hhmm = |minutes: f64| (minutes / 60.0).floor() * 100.0 + minutes % 60.0;
         let number: Result<Number> = match meaning {
             Meaning::Date => self.date(),
             Meaning::Year => self.year(),
@@ -36,7 +35,7 @@ impl Schema {
             Meaning::Day => self.day(),
             Meaning::Weekday => self.weekday(),
             Meaning::Hour => self.hour(),
-            Meaning::SchedDep => self.scheduled_departure().map(|minutes| minutes.map(hhmm)),
+            Meaning::SchedDep => self.scheduled_departure().map(|minutes| minutes.map(cell::hhmm)),
             Meaning::DepDelay => self.dep_delay(),
             Meaning::ArrDelay => self.arr_delay(),
             Meaning::Cancelled => self.recorded_cancelled(),

@@ -88,8 +88,8 @@ impl Schema {
         let Some(column) = self.judged(counts, limit, "count")?.filter(|_| self.has(Meaning::Count)) else {
             return Ok(None);
         };
-        let mut reached = self.meanings.of(column).and_then(|it| self.flights(it)).unwrap_or(Number::MISSING);
-        let amount = self.meanings.of(column).and_then(|it| self.flights(it)).unwrap_or(Number::MISSING);
+        let reader = || self.meanings.of(column).and_then(|it| self.flights(it)).unwrap_or(Number::MISSING);
+        let (mut reached, amount) = (reader(), reader());
         let column = self.meanings.column(Meaning::Count).unwrap_or_default() as u32;
         let flights = Number::derived(move |row| match flights.get(row)? {
             flights if reached.get(row)? > flights => Err(RowError { column, cause: Cause::Count }),

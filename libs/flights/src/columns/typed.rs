@@ -171,8 +171,7 @@ impl Schema {
             (Some(meaning), _) if to == Type::Integer && meaning.is_flag() => cell::whole(cell::flag(text)?),
             (Some(Meaning::Month), Err(_)) if to == Type::Integer => cell::whole(cell::month(text)?),
             (Some(meaning), Err(_)) if to == Type::Integer && meaning.is_clock() => {
-                let minutes = cell::clock(text, decimal)?;
-                cell::whole((minutes / 60.0).floor() * 100.0 + minutes % 60.0)
+                cell::whole(cell::hhmm(cell::clock(text, decimal)?))
             }
             (_, parsed) => parsed,
         };

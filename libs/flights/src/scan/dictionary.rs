@@ -81,9 +81,13 @@ impl Dictionary {
 
 /// Adds a cell to a line of CSV, in quotes if it needs them.
 pub(crate) fn write_cell(cell: &[u8], line: &mut Vec<u8>) {
-    if !cell.iter().any(|byte| b",\"\r\n".contains(byte)) {
-        return line.extend_from_slice(cell);
+    match cell.iter().any(|byte| b",\"\r\n".contains(byte)) {
+        true => write_quoted(cell, line),
+        false => line.extend_from_slice(cell),
     }
+}
+
+pub(super) fn write_quoted(cell: &[u8], line: &mut Vec<u8>) {
     line.push(b'"');
     for &byte in cell {
         line.extend(std::iter::repeat_n(byte, if byte == b'"' { 2 } else { 1 }));

@@ -1,5 +1,6 @@
 //! Rows and blocks of rows, as views into the scanner's buffer or into decoded columns.
 
+use super::dictionary::write_quoted;
 use super::{Columns, PADDING};
 
 /// One line's cells, still as the file spells them. It lasts only until the scanner's next block.
@@ -142,11 +143,8 @@ impl RowBuffer {
         if !cell.iter().any(|&byte| byte == separator || byte == b'"') {
             return self.push_raw(cell, separator);
         }
-        let mut quoted = vec![b'"'];
-        for &byte in cell {
-            quoted.extend(std::iter::repeat_n(byte, if byte == b'"' { 2 } else { 1 }));
-        }
-        quoted.push(b'"');
+        let mut quoted = Vec::new();
+        write_quoted(cell, &mut quoted);
         self.push_raw(&quoted, separator);
     }
 

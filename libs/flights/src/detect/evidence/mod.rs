@@ -150,12 +150,9 @@ impl Examination<'_> {
             }
             false => format!("--map {}={}", other.name(), fold(name)),
         };
-        self.findings
-            .columns
-            .iter_mut()
-            .last()
-            .into_iter()
-            .for_each(|it| it.otherwise = Some(option.clone()));
+        if let Some(finding) = self.findings.columns.last_mut() {
+            finding.otherwise = Some(option);
+        }
     }
 
     fn layout(&mut self) {
