@@ -14,6 +14,7 @@ YEAR := data/nycflights13
 FLIGHTS := $(YEAR)/flights.csv.gz
 LOOKUPS := --lookup $(YEAR)/weather.csv.gz --lookup $(YEAR)/planes.csv.gz
 CARGO_TEST := cargo test --release --locked --workspace --no-fail-fast
+BROWSER_TESTS := tests/python/test_report.py tests/python/test_explorer.py
 
 # For the HDFS targets.
 INPUT ?= $(FLIGHTS)
@@ -24,7 +25,7 @@ ARGS ?= --by route --top 10
 export INPUT HDFS_INPUT HDFS_OUTPUT
 export PATH := $(CURDIR)/bin:$(PATH)
 
-.PHONY: build help demo report model live test test-real test-peers test-report test-hadoop test-docker test-kafka \
+.PHONY: build help demo report serve model live test test-real test-peers test-report test-hadoop test-docker test-kafka \
 	test-install lint lint-java java-classes fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
 	hdfs-put hdfs-submit hdfs-chain hdfs-get suites stage dist wheel workers install clean
 
@@ -54,6 +55,9 @@ demo: build ## Answer a few questions from data/
 report: build ## Write out/report.html from data/
 	@mkdir -p out
 	bin/flightmr report $(FLIGHTS) $(LOOKUPS) -o out/report.html
+
+serve: build ## Explore data/ in a browser
+	@bin/flightmr serve $(FLIGHTS) $(LOOKUPS)
 
 model: build ## Make features from data/, train out/model.json and evaluate it
 	@mkdir -p out
@@ -98,12 +102,12 @@ test-install: dist wheel ## Test the wheel, the tarball, `make install` and `car
 	tests/services/with-service.sh hadoop-client tests/install.sh $(STAGE).tar.gz
 
 test-peers: build $(VENV)/test ## Compare with DuckDB, pandas, Polars, NetworkX and scikit-learn. It needs FLIGHTMR_REAL
-	$(VENV)/bin/pytest -q tests/python --ignore tests/python/test_report.py
+	$(VENV)/bin/pytest -q tests/python $(addprefix --ignore ,$(BROWSER_TESTS))
 
-test-report: build $(VENV)/test ## Open the report in Chromium. It needs FLIGHTMR_REAL
-	$(VENV)/bin/pytest -q tests/python/test_report.py
+test-report: build $(VENV)/test ## Open the report and the explorer in Chromium. It needs FLIGHTMR_REAL
+	$(VENV)/bin/pytest -q $(BROWSER_TESTS)
 
-lint: $(VENV)/test ## Run rustfmt, clippy, shellcheck, ruff and mypy, and look for circles of imports
+lint: $(VENV)/test ## Run rustfmt, clippy, shellcheck, ruff, mypy and Biome, and look for circles of imports
 	cargo fmt --all --check
 	rustfmt --check --edition 2024 tests/fuzz/src/*.rs
 	cargo clippy --locked --workspace --all-targets -- -D warnings
@@ -113,6 +117,7 @@ lint: $(VENV)/test ## Run rustfmt, clippy, shellcheck, ruff and mypy, and look f
 	$(VENV)/bin/ruff format --config tests/pyproject.toml --check tests data runner/python
 	$(VENV)/bin/mypy --config-file tests/pyproject.toml tests/bench tests/lint data
 	$(VENV)/bin/mypy --config-file tests/pyproject.toml runner/python
+	cd libs/report && npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 	$(VENV)/bin/python tests/lint/imports.py libs/*/src mappers/src mappers/parquet/src reducers/src runner/src
 
 JAVAC = javac -Xlint:all,-path,-options -Werror -proc:none

@@ -42,12 +42,15 @@ mod backend;
 mod catalog;
 #[doc(hidden)]
 pub mod events;
+#[doc(hidden)]
+pub mod explore;
 mod inspect;
 pub mod output;
 mod plan;
 mod report;
 mod request;
 mod shell;
+mod survey;
 
 pub use backend::{
     Backend, HadoopOptions, IfExists, LocalOptions, Outcome, OutputFolder, Script, Summary, UnusableRows,

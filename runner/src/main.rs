@@ -9,7 +9,7 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use engine::streaming;
 
 use crate::commands::{
-    collect, convert, hdfs, inspect, list, manual, messages, produce, report, run, sql, train, watch,
+    collect, convert, hdfs, inspect, list, manual, messages, produce, report, run, serve, sql, train, watch,
 };
 
 fn command(whole_manual: bool) -> Command {
@@ -27,6 +27,7 @@ fn command(whole_manual: bool) -> Command {
             Command::new("list").about("List the analyses"),
             with::<inspect::Options>("inspect", "Show how a file is read, and which analyses it can serve"),
             report::command(),
+            serve::command(),
             with::<train::Options>("train", "Train a model of delays or cancellations"),
             with::<produce::Options>("produce", "Send flights as JSON messages to Kafka or standard output"),
             with::<watch::Options>(
@@ -61,6 +62,7 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<()> {
         "list" => list::run(),
         "inspect" => inspect::run(options(matches)?),
         "report" => report::run(matches),
+        "serve" => serve::run(matches),
         "train" => train::run(options(matches)?),
         "produce" => produce::run(options(matches)?),
         "watch" => watch::run(options(matches)?),

@@ -58,6 +58,12 @@ pub fn chart(table: &Table, title: &str, lookups: &Lookups) -> Result<String> {
 /// As [`chart`], of the column `value` if that is a value of the result. A query's main value is its last column of
 /// numbers, and the columns that lead up to its figures label the rows.
 pub fn chart_of(table: &Table, value: Option<&str>, title: &str, lookups: &Lookups) -> Result<String> {
+    let (drawn, main) = to_draw(table, value)?;
+    Ok(report::chart(&drawn, &main, title, lookups))
+}
+
+/// The rows of a chart, and the column that it draws.
+pub(crate) fn to_draw(table: &Table, value: Option<&str>) -> Result<(DisplayTable, String)> {
     let (schema, columns) = (table.schema(), table.columns()?);
     let is_number = |column: &&Column| [DataType::Integer, DataType::Float].contains(&column.data_type);
     let is_time =
@@ -79,7 +85,7 @@ pub fn chart_of(table: &Table, value: Option<&str>, title: &str, lookups: &Looku
         .flat_map(|row| &mut row[keys..])
         .filter(|cell| ["inf", "-inf"].contains(&cell.as_str()));
     endless.for_each(String::clear);
-    Ok(report::chart(&DisplayTable::new(schema.names(), keys, rows), main, title, lookups))
+    Ok((DisplayTable::new(schema.names(), keys, rows), main.clone()))
 }
 
 /// Named rows for a terminal, whose numbers are rounded as in any result.
@@ -99,7 +105,8 @@ pub(crate) fn head(table: &Table, limit: usize) -> Result<(Vec<Vec<String>>, usi
     Ok((rows, count))
 }
 
-fn write_for_terminal(table: &Table, lookups: &Lookups, out: &mut dyn Write) -> Result<()> {
+/// The first rows for the eye, and how many there are in all.
+pub(crate) fn readable(table: &Table, lookups: &Lookups) -> Result<(Readable, usize)> {
     let ((mut rows, count), schema) = (head(table, MAX_TABLE_ROWS)?, table.schema());
     if schema.keys == 0 && schema.main.is_none() {
         let floats =
@@ -109,7 +116,12 @@ fn write_for_terminal(table: &Table, lookups: &Lookups, out: &mut dyn Write) -> 
     let shown = DisplayTable::new(schema.names(), schema.keys, rows);
     let is_flights = (schema.keys == 0 && schema.main.is_none())
         || schema.names().starts_with(&model::FEATURE_COLUMNS.map(String::from));
-    writeln!(out, "{}", draw(&if is_flights { shown.verbatim() } else { shown }.readable(lookups)))?;
+    Ok((if is_flights { shown.verbatim() } else { shown }.readable(lookups), count))
+}
+
+fn write_for_terminal(table: &Table, lookups: &Lookups, out: &mut dyn Write) -> Result<()> {
+    let (shown, count) = readable(table, lookups)?;
+    writeln!(out, "{}", draw(&shown))?;
     if count > MAX_TABLE_ROWS {
         let more = thousands((count - MAX_TABLE_ROWS) as u64);
         writeln!(out, "... and {more} more rows. --format csv gives them all")?;

@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+import clicks
 from files import ROOT, YEAR, make
 from peers import LAYOUTS
 from questions import against_duckdb
@@ -276,6 +277,7 @@ SUITES: dict[str, tuple[Callable[[Path], None], str | None]] = {
     "parquet": (parquet, None),
     "zips": (zips, None),
     "network": (against_avg_delay, None),
+    "explorer": (clicks.against_avg_delay, None),
     "propagation": (propagation, None),
     "scale": (scale, None),
     "pipeline": (pipeline, None),

@@ -1,41 +1,14 @@
 """The report in headless Chromium."""
 
 import csv
-import shutil
+import itertools
+import math
 
 import pytest
-from playwright.sync_api import sync_playwright
+from pages import CLASHES, FIGURES
 
 YEAR = "data/nycflights13/flights.csv.gz --lookup data/nycflights13/weather.csv.gz"
 INPUTS = [YEAR, "real/course/flights_2000.csv", "real/kaggle-2024.csv", "real/kaggle-2019-weather.csv"]
-
-FIGURES = """() => [...document.querySelectorAll("figure")].map((figure) => [
-    figure.querySelector("pre").textContent,
-    [...figure.querySelectorAll("tbody tr")].map((row) =>
-        [...row.querySelectorAll("[data-value]")].map((cell) => cell.dataset.value)),
-])"""
-
-CLASHES = """() => [...document.querySelectorAll("svg")].flatMap((svg) => {
-    const frame = svg.getBoundingClientRect();
-    const labels = [...svg.querySelectorAll("text")]
-        .map((text) => [text.textContent, text.getBoundingClientRect()])
-        .filter(([, box]) => box.width);
-    const isCut = (box) => box.left < frame.left - 1 || box.right > frame.right + 1
-        || box.top < frame.top - 1 || box.bottom > frame.bottom + 1;
-    const touch = (a, b) => a.left < b.right - 1 && b.left < a.right - 1
-        && a.top < b.bottom - 2 && b.top < a.bottom - 2;
-    return labels
-        .filter(([, box], at) => isCut(box) || labels.slice(at + 1).some(([, other]) => touch(box, other)))
-        .map(([text]) => text);
-})"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    assert path, "Chromium is needed on PATH"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 def open_report(shell, browser, arguments):
@@ -90,3 +63,15 @@ def test_names_stay_text(shell, browser):
     )
     page, _ = open_report(shell, browser, "odd.csv")
     assert page.locator("img").count() == 0 and name in page.inner_text("#findings")
+
+
+def test_no_airport_covers_another_and_the_islands_are_drawn(shell, browser):
+    routes = ["GUM,SPN", "SJU,STT", "STX,PPG", *["JFK,SJU", "LGA,PHL", "EWR,HPN"] * 20]
+    (shell.folder / "far.csv").write_text("origin,dest,dep_delay\n" + "".join(f"{route},5\n" for route in routes))
+    for arguments, airports in (("far.csv", 11), (YEAR, 107)):
+        page, _ = open_report(shell, browser, arguments)
+        circles = page.locator("#map circle").evaluate_all(
+            "(all) => all.map((circle) => ['cx', 'cy', 'r'].map((name) => +circle.getAttribute(name)))"
+        )
+        assert len(circles) == airports and "Beyond" not in page.inner_text("#map")
+        assert all(math.dist(a[:2], b[:2]) >= a[2] + b[2] for a, b in itertools.combinations(circles, 2))

@@ -7,14 +7,20 @@ pub struct Figure {
     pub title: String,
     /// What is measured, in which unit.
     pub subtitle: String,
-    /// Markup that `draw` has made, with all text escaped.
+    /// Markup that `draw` has made, with all text escaped. Empty if there is nothing to draw.
     pub svg: String,
     /// Colours and what they stand for.
     pub legend: Vec<(&'static str, String)>,
     pub note: String,
     pub table: Readable,
     pub command: String,
+    /// The names of the results that it is drawn from, its table's first.
+    pub sources: Vec<String>,
+    /// How the table is cut from that result, as the rest of an address's query.
+    pub ranking: String,
     pub wide: bool,
+    /// The table shows without a click.
+    pub is_open: bool,
 }
 
 /// A part of the page that its navigation links to.

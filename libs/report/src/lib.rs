@@ -2,18 +2,23 @@
 
 mod compat;
 mod draw;
+mod explorer;
 mod figure;
 mod page;
 mod predictions;
 mod sections;
+mod sheet;
 mod single;
 mod table;
 mod topic;
 
 #[doc(hidden)]
 pub use compat::*;
+pub use explorer::EXPLORER;
 pub use page::Page;
 pub use predictions::Predictions;
+pub use sections::{QueryResult, Trip};
+pub use sheet::{Sheet, source};
 pub use single::chart;
-pub use table::{DisplayTable, Readable};
+pub use table::{DisplayTable, FILTERS, Readable};
 pub use topic::{Answer, Answers, Topic};

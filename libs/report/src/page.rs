@@ -1,14 +1,11 @@
-//! The page: one file that needs nothing else.
+//! All that the report is made from.
 
 use anyhow::Result;
-use askama::Template;
 use flights::RowCounts;
 use flights::schema::Lookups;
-use itertools::Itertools;
 use model::{Model, ModelFile};
 
-use crate::figure::Section;
-use crate::{Answers, Predictions};
+use crate::{Answers, Predictions, Sheet};
 
 /// All that goes on the page. Every text in it is escaped, and a topic without an answer gets a line that says why.
 pub struct Page<'a> {
@@ -26,15 +23,6 @@ pub struct Page<'a> {
     pub predictions: Option<(&'a Predictions, String)>,
 }
 
-#[derive(Template)]
-#[template(path = "page.html")]
-struct Html<'a> {
-    source: String,
-    filters: &'a str,
-    findings: Vec<String>,
-    sections: Vec<Section>,
-}
-
 impl Page<'_> {
     /// Of rows that are one flight each.
     pub fn render(&self) -> Result<String> {
@@ -48,22 +36,11 @@ impl Page<'_> {
 
     /// With the file of the page's model, which says what that predicts.
     pub fn render_with(&self, flights: u64, model: Option<&ModelFile>) -> Result<String> {
+        self.sheet(flights, model).file()
+    }
+
+    pub fn sheet(&self, flights: u64, model: Option<&ModelFile>) -> Sheet {
         self.period().into_iter().for_each(|[_, last]| self.lookups.see_year(last.day.year()));
-        let mut source = self
-            .inputs
-            .iter()
-            .take(3)
-            .map(|input| input.trim_end_matches('/').rsplit('/').next().unwrap_or(input))
-            .join(", ");
-        if self.inputs.len() > 3 {
-            source += &format!(" and {} more", self.inputs.len() - 3);
-        }
-        Ok(Html {
-            source,
-            filters: &self.filters,
-            findings: self.findings(flights),
-            sections: self.sections(model),
-        }
-        .render()?)
+        Sheet::new(self.inputs, &self.filters, self.findings(flights), self.sections(model))
     }
 }

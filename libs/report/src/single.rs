@@ -4,7 +4,7 @@ use flights::schema::Lookups;
 use itertools::Itertools;
 
 use crate::DisplayTable;
-use crate::draw::{self, BLUE, Bar};
+use crate::draw::{self, BLUE, Bar, Column};
 use crate::table::{decimals_for, rounded};
 
 const MAX_BARS: usize = 30;
@@ -26,7 +26,7 @@ pub(crate) fn bars_of(table: &DisplayTable, column: &str, decimals: usize, looku
     let bar = |row| {
         let length = table.value(row, column);
         let text = if length.is_nan() { "none".into() } else { rounded(length, decimals) + unit(column) };
-        Bar { label: table.label(row, lookups), length, text, colour: BLUE }
+        Bar { label: table.label(row, lookups), length, text, colour: BLUE, pick: table.pick(row) }
     };
     table.rows.iter().map(bar).collect()
 }
@@ -40,7 +40,7 @@ pub(crate) fn columns_of(table: &DisplayTable, column: &str, lookups: &Lookups) 
         } else {
             row[0].clone()
         };
-        (short, name, table.value(row, column))
+        Column { short, name, value: table.value(row, column), pick: table.pick(row) }
     };
     let mut rows = table.rows.iter().filter(|row| !row[0].is_empty()).cloned().collect_vec();
     let numbers: Option<Vec<u16>> = rows.iter().map(|row| row[0].parse().ok()).collect();
@@ -58,6 +58,12 @@ pub(crate) fn columns_of(table: &DisplayTable, column: &str, lookups: &Lookups) 
 
 /// Columns over time, and otherwise bars for the first rows or, in a long result, the largest.
 pub fn chart(table: &DisplayTable, main: &str, title: &str, lookups: &Lookups) -> String {
+    let (drawing, subtitle) = drawing_of(table, main, lookups);
+    drawing.standalone(title, &subtitle)
+}
+
+/// With the line that says what it shows.
+pub(crate) fn drawing_of(table: &DisplayTable, main: &str, lookups: &Lookups) -> (draw::Drawing, String) {
     let mut table = table.clone();
     // stats has a row for each column of each group.
     table.keys += usize::from(table.columns.get(table.keys).is_some_and(|name| name == "column"));
@@ -71,7 +77,7 @@ pub fn chart(table: &DisplayTable, main: &str, title: &str, lookups: &Lookups) -
         && table.rows.len() <= MAX_COLUMNS
         && keys().is_sorted()
     {
-        return columns_of(&table, main, lookups).standalone(title, &subtitle);
+        return (columns_of(&table, main, lookups), subtitle);
     }
     if table.rows.len() > MAX_BARS {
         let is_ranked = table.values(main).is_sorted();
@@ -83,5 +89,5 @@ pub fn chart(table: &DisplayTable, main: &str, title: &str, lookups: &Lookups) -
         table = if is_ranked { table } else { table.ranked(main, 0, MAX_BARS) };
         table.rows.truncate(MAX_BARS);
     }
-    draw::bars(&bars_of(&table, main, decimals_for(table.values(main)), lookups)).standalone(title, &subtitle)
+    (draw::bars(&bars_of(&table, main, decimals_for(table.values(main)), lookups)), subtitle)
 }

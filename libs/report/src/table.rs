@@ -6,6 +6,8 @@ use itertools::Itertools;
 use mapreduce::cells::thousands;
 use mapreduce::rank;
 
+/// The keys that a click in the explorer filters by.
+pub const FILTERS: [&str; 6] = ["airline", "origin", "dest", "month", "weekday", "hour"];
 const WEEKDAYS: [&str; 7] = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 pub(crate) const MONTHS: [&str; 12] = [
     "January",
@@ -103,6 +105,10 @@ impl DisplayTable {
         Self::new(columns.iter().map(|&name| name.to_owned()).collect(), 1, rows.into_iter().collect())
     }
 
+    pub fn has_rows(&self) -> bool {
+        !self.rows.is_empty()
+    }
+
     pub(crate) fn has(&self, column: &str) -> bool {
         self.columns[self.keys..].iter().any(|name| name == column)
     }
@@ -127,8 +133,12 @@ impl DisplayTable {
 
     /// As `--sort COLUMN --min-flights LEAST --top TOP` ranks it, but ties stay in their order.
     pub(crate) fn ranked(&self, column: &str, least: u64, top: usize) -> Self {
+        self.ranked_from(column, false, least, top)
+    }
+
+    pub(crate) fn ranked_from(&self, column: &str, ascending: bool, least: u64, top: usize) -> Self {
         let enough = self.rows.iter().filter(|row| least == 0 || self.value(row, "flights") >= least as f64);
-        let ranked = enough.sorted_by_cached_key(|row| rank::key(self.cell(row, column), false));
+        let ranked = enough.sorted_by_cached_key(|row| rank::key(self.cell(row, column), ascending));
         Self::new(self.columns.clone(), self.keys, ranked.take(top).cloned().collect())
     }
 
@@ -148,6 +158,27 @@ impl DisplayTable {
         } else {
             self.columns.iter().zip(row).take(self.keys).map(describe).join(joint)
         }
+    }
+
+    /// The explorer's filters that leave only this row's flights, as a JSON object. None if it has no such filters.
+    pub(crate) fn pick(&self, row: &Row) -> Option<String> {
+        let filter = |(column, cell): (&String, &String)| {
+            let name = if column == "airport" { "origin" } else { column };
+            (FILTERS.contains(&name) && !cell.is_empty()).then(|| (name.to_owned(), cell.as_str().into()))
+        };
+        let filters: serde_json::Map<_, _> =
+            self.columns.iter().zip(row).take(self.keys).map(filter).collect::<Option<_>>()?;
+        (!filters.is_empty()).then(|| serde_json::Value::from(filters).to_string())
+    }
+
+    /// The first cell and the label of each row that has a key, from the largest value of `column` down.
+    pub fn labels(&self, column: &str, lookups: &Lookups) -> Vec<[String; 2]> {
+        let ranked = self.ranked(column, 0, usize::MAX).rows;
+        ranked
+            .iter()
+            .filter(|row| !row[0].is_empty())
+            .map(|row| [row[0].clone(), self.label(row, lookups)])
+            .collect()
     }
 
     pub fn readable(&self, lookups: &Lookups) -> Readable {

@@ -27,6 +27,13 @@ pub enum Topic {
     Betweenness,
 }
 
+impl Topic {
+    /// What the explorer's addresses call it.
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
 /// A whole result, unranked. The page ranks it as each figure needs.
 pub struct Answer {
     pub table: DisplayTable,

@@ -26,6 +26,8 @@ pub struct Sql {
     /// TIMESTAMP or TIME (repeatable)
     #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = column_type)]
     types: Vec<(String, Type)>,
+    #[arg(skip)]
+    pub(crate) max_rows: Option<u64>,
 }
 
 fn table(text: &str) -> Result<(String, PathBuf), &'static str> {
@@ -55,6 +57,7 @@ impl From<Sql> for Analysis {
     fn from(sql: Sql) -> Self {
         let mut query = Query::default();
         (query.text, query.tables, query.types) = (sql.query, sql.tables, sql.types);
+        query.max_rows = sql.max_rows;
         Self::new("sql", "The result of a query", Vec::new(), Definition::query(query, Default::default()))
     }
 }

@@ -14,6 +14,7 @@ mod output;
 pub mod produce;
 pub mod report;
 pub mod run;
+pub mod serve;
 pub mod sql;
 pub mod train;
 pub mod watch;

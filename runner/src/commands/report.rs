@@ -24,10 +24,15 @@ struct Options {
     predictions: Option<PathBuf>,
 }
 
+/// Says in the help that a report has another `--min-delay`.
+pub(super) fn with_rule(command: Command) -> Command {
+    command.mut_arg("min_delay", |option| {
+        option.help("Minutes from which a flight is delayed or late [default: 15]")
+    })
+}
+
 pub fn command() -> Command {
-    let help = "Minutes from which a flight is delayed or late";
-    let command = backend::augment(Options::augment_args(Command::new("report")))
-        .mut_arg("min_delay", |option| option.help(format!("{help} [default: 15]")));
+    let command = with_rule(backend::augment(Options::augment_args(Command::new("report"))));
     command.about("Write one page with every answer that the files can give").long_about(None)
 }
 

@@ -19,6 +19,7 @@ mod meanings;
 mod model;
 mod output;
 mod sameness;
+mod serve;
 mod sources;
 mod sql;
 mod stored;

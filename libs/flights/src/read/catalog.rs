@@ -30,6 +30,8 @@ pub struct Query {
     pub types: Vec<(String, Type)>,
     /// Names of the query that stand for an option's expression.
     pub expressions: Vec<String>,
+    /// The result is cut after so many rows.
+    pub max_rows: Option<u64>,
 }
 
 /// A query that its files can serve.
@@ -108,6 +110,10 @@ impl Catalog for Files<'_> {
             self.tables.insert(name.into(), table);
         }
         Ok(self.tables[name].clone())
+    }
+
+    fn max_rows(&self) -> Option<u64> {
+        self.query.max_rows
     }
 }
 

@@ -39,4 +39,9 @@ pub trait Catalog: Send {
 
     /// `name` is one of [`Self::names`]. It is asked for once.
     fn table(&mut self, name: &str, words: &Words) -> Result<Table>;
+
+    /// A LIMIT that applies to the whole query, after its own.
+    fn max_rows(&self) -> Option<u64> {
+        None
+    }
 }

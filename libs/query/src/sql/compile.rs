@@ -9,6 +9,7 @@ use super::scope::{Clause, Named, Scope};
 use super::{Catalog, Standing, Words, parse};
 use crate::expr::Expr;
 use crate::stages::{Plan, cut, explain};
+use crate::tree::{Node, Sort};
 use crate::value::Type;
 
 #[derive(Debug)]
@@ -24,11 +25,16 @@ pub struct Compiled {
 pub fn compile(text: &str, catalog: &mut dyn Catalog) -> Result<Compiled> {
     let compiled = parse::on_deep_stack(|| {
         let ((query, explains), words) = parse::query(text)?;
+        let limit = catalog.max_rows().filter(|_| !explains);
         let mut binder = Binder::new(Some(catalog), words);
         let mut relation = binder.query(&query)?;
         binder.rename(&mut relation, None)?;
         let columns = relation.listed().map(|named| (named.name.clone(), named.column.1)).collect();
         let outputs = relation.listed().map(|named| named.column).collect();
+        if limit.is_some() {
+            let sort = Sort { limit, offset: 0, keys: relation.order.clone() };
+            relation.node = Node::Sort(Box::new(relation.node), sort);
+        }
         let plan = cut(relation.node, relation.order, outputs);
         Ok(Compiled { explanation: explains.then(|| explain(&plan, &binder.labels)), plan, columns })
     });

@@ -91,6 +91,22 @@ impl Drawing {
         ));
     }
 
+    /// Marks what was added from byte `start` on as standing for the filters of `pick`. `area` is where a click counts,
+    /// beside the marks themselves.
+    pub(super) fn mark(&mut self, start: usize, pick: Option<&str>, area: Option<[f64; 4]>) {
+        let Some(pick) = pick else { return };
+        let area = area.map_or_else(String::new, |[left, top, right, bottom]| {
+            format!(r#"<path class="area" d="M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}Z" fill="none"/>"#)
+        });
+        self.body.insert_str(start, &format!(r#"<g data-pick="{}">{area}"#, escape(pick)));
+        self.body.push_str("</g>");
+    }
+
+    /// Where the next element starts, for [`Self::mark`].
+    pub(super) fn end(&self) -> usize {
+        self.body.len()
+    }
+
     /// Adds wrapped lines below all so far.
     pub(super) fn paragraph(&mut self, text: &str, width: f64, attributes: &str) {
         for line in wrap(text, width) {

@@ -1,21 +1,21 @@
-//! The United States, with Alaska and Hawaii inset.
+//! Airports and routes on the map.
+
+use std::f64::consts::TAU;
 
 use itertools::Itertools;
-use serde::Deserialize;
 
+use super::atlas;
+pub use super::atlas::{Point, project};
 use super::canvas::{Drawing, INK, escape, text_width};
 use crate::table::rounded;
 
-/// us-atlas's states, already projected as [`project`] does it.
-const STATES: &str = include_str!("../../assets/states-albers-10m.json");
 /// Light to dark, so the order holds for any colour vision.
 const RAMP: [&str; 5] = ["#fff3b8", "#fdc562", "#ee8425", "#b5470b", "#5c2106"];
 const TOO_FEW: &str = "#c9ced3";
-const SCALE: f64 = 1300.0;
-const MAX_RADIUS: f64 = 24.0;
+const MAX_RADIUS: f64 = 19.0;
+/// A circle that finds no free place so near to its own stays where it is.
+const MAX_SHIFT: u32 = 60;
 const LABELS: usize = 20;
-
-type Point = (f64, f64);
 
 /// An airport that has a place on the map.
 pub struct Dot {
@@ -26,96 +26,59 @@ pub struct Dot {
     pub flights: f64,
     /// NaN when there are too few flights to tell.
     pub value: f64,
+    pub pick: Option<String>,
 }
 
-/// The composite Albers projection that us-atlas uses. None for a place that is not on the map.
-pub fn project((north, east): (f64, f64)) -> Option<Point> {
-    let (parallels, meridian, centre, scale, shift): ([f64; 2], f64, Point, f64, Point) = match (north, east)
-    {
-        (24.0..50.0, -125.5..-66.0) => ([29.5, 45.5], -96.0, (-0.6, 38.7), 1.0, (0.0, 0.0)),
-        (50.0..72.0, -180.0..-129.0) => ([55.0, 65.0], -154.0, (-2.0, 58.5), 0.35, (-0.307, 0.201)),
-        (18.5..22.5, -161.0..-154.0) => ([8.0, 18.0], -157.0, (-3.0, 19.9), 1.0, (-0.205, 0.212)),
-        _ => return None,
-    };
-    let [first, second] = parallels.map(|parallel| parallel.to_radians().sin());
-    let cone = (first + second) / 2.0;
-    let plane = |(east, north): Point| {
-        let radius =
-            (1.0 + first * (2.0 * cone - first) - 2.0 * cone * north.to_radians().sin()).sqrt() / cone;
-        let (sine, cosine) = (cone * east.to_radians()).sin_cos();
-        (radius * sine, radius * cosine)
-    };
-    let (point, origin) = (plane((east - meridian, north)), plane(centre));
-    Some((
-        487.5 + SCALE * (shift.0 + scale * (point.0 - origin.0)),
-        305.0 + SCALE * (shift.1 + scale * (point.1 - origin.1)),
-    ))
+/// Where a dot is drawn.
+#[derive(Clone, Copy)]
+struct Circle<'a> {
+    dot: &'a Dot,
+    at: Point,
+    radius: f64,
 }
 
-#[derive(Deserialize)]
-struct Topology {
-    transform: Transform,
-    /// Each is its first point and then steps.
-    arcs: Vec<Vec<Point>>,
-    objects: serde_json::Value,
+fn distance(from: Point, to: Point) -> f64 {
+    (to.0 - from.0).hypot(to.1 - from.1)
 }
 
-#[derive(Deserialize)]
-struct Transform {
-    scale: Point,
-    translate: Point,
-}
-
-/// The states as one SVG path.
-fn outlines() -> String {
-    let Topology { transform, arcs, objects } = serde_json::from_str(STATES).expect("the atlas is TopoJSON");
-    let arc = |number: i64| {
-        let steps = arcs[number.max(!number) as usize].iter().scan((0.0, 0.0), |sum, step| {
-            *sum = (sum.0 + step.0, sum.1 + step.1);
-            Some((
-                sum.0 * transform.scale.0 + transform.translate.0,
-                sum.1 * transform.scale.1 + transform.translate.1,
-            ))
-        });
-        if number < 0 { steps.collect_vec().into_iter().rev().collect() } else { steps.collect_vec() }
-    };
-    let mut path = String::new();
-    let mut pending = objects["states"]["geometries"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .map(|state| &state["arcs"])
-        .collect_vec();
-    while let Some(items) = pending.pop().and_then(|nested| nested.as_array()) {
-        // A list of numbers is a ring of arcs. Anything else is a list of rings or of polygons.
-        pending.extend(items.iter().filter(|item| item.is_array()));
-        let ring = items
-            .iter()
-            .filter_map(serde_json::Value::as_i64)
-            .flat_map(arc)
-            .map(|(x, y)| format!("{x:.0} {y:.0}"))
-            .dedup()
-            .collect_vec();
-        if ring.len() > 3 {
-            path += &format!("M{}Z", ring.join(" "));
-        }
+/// The busiest first. Each takes the nearest place where it covers no earlier one, by choice on the side where its
+/// airport lies.
+fn arrange(dots: &[Dot], (width, height): Point) -> Vec<Circle<'_>> {
+    let (busiest, mut circles) =
+        (dots.iter().map(|dot| dot.flights).fold(1.0, f64::max), Vec::<Circle<'_>>::new());
+    for dot in dots.iter().sorted_by(|a, b| b.flights.total_cmp(&a.flights)) {
+        let ((x, y), radius) = (dot.at, (MAX_RADIUS * (dot.flights / busiest).sqrt()).max(2.5));
+        let gap = |at: Point, other: &Circle<'_>| distance(at, other.at) - radius - other.radius;
+        let near = circles.iter().filter(|other| gap(dot.at, other) < MAX_SHIFT.into()).collect_vec();
+        let nearest = near.iter().min_by(|a, b| gap(dot.at, a).total_cmp(&gap(dot.at, b)));
+        let away = nearest.map_or(0.0, |other| (y - other.dot.at.1).atan2(x - other.dot.at.0));
+        let turns =
+            (0..12).flat_map(|turn| [turn, -turn - 1]).map(|turn| away + f64::from(turn) * TAU / 24.0);
+        let places = (1..=MAX_SHIFT).map(f64::from).cartesian_product(turns.map(f64::sin_cos));
+        let is_free = |&at: &Point| {
+            (radius..width - radius).contains(&at.0)
+                && (radius..height - radius).contains(&at.1)
+                && near.iter().all(|other| gap(at, other) >= 0.5)
+        };
+        let shifted = places.map(|(shift, (sine, cosine))| (x + shift * cosine, y + shift * sine));
+        let at = [dot.at].into_iter().chain(shifted).find(is_free).unwrap_or(dot.at);
+        circles.push(Circle { dot, at, radius });
     }
-    path
+    circles
 }
 
-/// The map, and the legend of its colours. `routes` are pairs of points with their flights.
+/// The map, and the legend of its colours. `routes` are pairs of keys with their flights.
 pub fn draw(
     dots: &[Dot],
-    routes: &[(Point, Point, f64)],
+    routes: &[(&str, &str, f64)],
     unit: &str,
 ) -> (Drawing, Vec<(&'static str, String)>) {
-    let mut drawing = Drawing::new(975.0, 615.0);
-    drawing.add(format_args!(
-        r##"<path d="{}" fill="#e9ecef" stroke="white" stroke-linejoin="round"/>"##,
-        outlines()
-    ));
+    let mut drawing = atlas::draw();
+    let circles = arrange(dots, (drawing.width, drawing.height));
+    let centre = |key: &str| circles.iter().find(|circle| circle.dot.key == key).map(|circle| circle.at);
     let busiest = routes.iter().map(|route| route.2).fold(1.0, f64::max);
-    for &((x1, y1), (x2, y2), flights) in routes {
+    for &(from, to, flights) in routes {
+        let Some(((x1, y1), (x2, y2))) = centre(from).zip(centre(to)) else { continue };
         let (bend_x, bend_y) = ((x1 + x2) / 2.0, (y1 + y2) / 2.0 - (x2 - x1).abs() / 8.0);
         drawing.add(format_args!(
             r##"<path d="M{x1:.0} {y1:.0}Q{bend_x:.0} {bend_y:.0} {x2:.0} {y2:.0}" fill="none" stroke="#2f6b9a" stroke-opacity=".3" stroke-width="{:.1}"/>"##,
@@ -123,11 +86,12 @@ pub fn draw(
         ));
     }
     let (limits, mut legend) = classes(dots, unit);
-    let busiest = dots.iter().map(|dot| dot.flights).fold(1.0, f64::max);
-    let radius = |dot: &Dot| (MAX_RADIUS * (dot.flights / busiest).sqrt()).max(2.5);
-    // Small dots are drawn last, so that none is hidden.
-    let by_size = dots.iter().sorted_by(|a, b| b.flights.total_cmp(&a.flights)).collect_vec();
-    for dot in &by_size {
+    for Circle { dot, at, radius } in &circles {
+        if distance(dot.at, *at) > *radius {
+            drawing.line(dot.at, *at, INK);
+        }
+    }
+    for &Circle { dot, at: (x, y), radius } in &circles {
         let (colour, value) = match dot.value {
             value if value.is_nan() => (TOO_FEW, String::new()),
             value => (
@@ -135,16 +99,15 @@ pub fn draw(
                 format!(", {}{unit}", rounded(value, 1)),
             ),
         };
+        let start = drawing.end();
         drawing.add(format_args!(
-            r#"<circle cx="{:.1}" cy="{:.1}" r="{:.1}" fill="{colour}" fill-opacity=".9" stroke="{INK}" stroke-width=".6"><title>{}: {} flights{value}</title></circle>"#,
-            dot.at.0,
-            dot.at.1,
-            radius(dot),
+            r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" fill="{colour}" stroke="{INK}" stroke-width=".6"><title>{}: {} flights{value}</title></circle>"#,
             escape(&dot.name),
             rounded(dot.flights, 0)
         ));
+        drawing.mark(start, dot.pick.as_deref(), None);
     }
-    label(&mut drawing, &by_size, radius);
+    label(&mut drawing, &circles);
     legend.extend(dots.iter().any(|dot| dot.value.is_nan()).then(|| (TOO_FEW, "too few flights".into())));
     (drawing, legend)
 }
@@ -175,18 +138,16 @@ fn classes(dots: &[Dot], unit: &str) -> (Vec<f64>, Vec<(&'static str, String)>) 
     (limits, legend)
 }
 
-/// Names the busiest airports, each where it covers neither another name nor a dot of any size to speak of.
-fn label(drawing: &mut Drawing, dots: &[&Dot], radius: impl Fn(&Dot) -> f64) {
+/// Names the busiest airports, each where it covers no other name, no large dot and the fewest small ones.
+fn label(drawing: &mut Drawing, circles: &[Circle<'_>]) {
     let around = |(x, y): Point, half_width: f64, half_height: f64| {
         [x - half_width, y - half_height, x + half_width, y + half_height]
     };
-    let mut taken = dots
-        .iter()
-        .filter(|dot| radius(dot) > 5.0)
-        .map(|dot| around(dot.at, radius(dot), radius(dot)))
-        .collect_vec();
-    for dot in dots.iter().take(LABELS) {
-        let (half, gap) = (text_width(&dot.key) * 0.55, radius(dot) + 3.0);
+    let large = circles.iter().filter(|circle| circle.radius > 5.0);
+    let mut taken = large.map(|circle| around(circle.at, circle.radius, circle.radius)).collect_vec();
+    taken.push(atlas::CAPTIONS);
+    for &Circle { dot, at, radius } in circles.iter().take(LABELS) {
+        let (half, gap) = (text_width(&dot.key) * 0.55, radius + 3.0);
         let is_free = |centre: Point| {
             let [left, top, right, bottom] = around(centre, half, 8.0);
             let is_clear = |other: &[f64; 4]| {
@@ -201,9 +162,12 @@ fn label(drawing: &mut Drawing, dots: &[&Dot], radius: impl Fn(&Dot) -> f64) {
             ((0.0, -gap - 8.0), "middle", 0.0),
             ((0.0, gap + 8.0), "middle", 0.0),
         ];
-        let mut places =
-            places.into_iter().map(|((x, y), anchor, shift)| ((dot.at.0 + x, dot.at.1 + y), anchor, shift));
-        if let Some((centre, anchor, shift)) = places.find(|(centre, ..)| is_free(*centre)) {
+        let places = places.into_iter().map(|((x, y), anchor, shift)| ((at.0 + x, at.1 + y), anchor, shift));
+        let covered = |(x, y): Point| {
+            circles.iter().filter(|it| (it.at.0 - x).abs() < half + 3.0 && (it.at.1 - y).abs() < 9.0).count()
+        };
+        let free = places.filter(|(centre, ..)| is_free(*centre));
+        if let Some((centre, anchor, shift)) = free.min_by_key(|(centre, ..)| covered(*centre)) {
             taken.push(around(centre, half, 8.0));
             let halo = r#"stroke="white" stroke-width="3" paint-order="stroke""#;
             let style = format!(r#"class="place" text-anchor="{anchor}" font-weight="bold" {halo}"#);
@@ -214,22 +178,25 @@ fn label(drawing: &mut Drawing, dots: &[&Dot], radius: impl Fn(&Dot) -> f64) {
 
 #[cfg(test)]
 mod tests {
-    use rstest::rstest;
-
     use super::*;
 
-    /// The expected points are d3-geo's `geoAlbersUsa().scale(1300).translate([487.5, 305])`.
-    #[rstest]
-    #[case((40.64, -73.78), (873.855, 216.473))]
-    #[case((61.17, -149.99), (111.959, 544.681))]
-    #[case((21.32, -157.92), (265.648, 548.891))]
-    fn the_projection_is_d3s(#[case] place: Point, #[case] expected: Point) {
-        let (x, y) = project(place).unwrap();
-        assert!((x - expected.0).abs() < 0.01 && (y - expected.1).abs() < 0.01, "{place:?} is at {x}, {y}");
-    }
-
     #[test]
-    fn a_place_beyond_the_map_has_no_point() {
-        assert_eq!(project((18.44, -66.0)), None);
+    fn the_airports_of_new_york_do_not_cover_one_another() {
+        let airports = [
+            (40.69, -74.17, 120_835.0),
+            (40.64, -73.78, 111_279.0),
+            (40.78, -73.87, 104_662.0),
+            (39.87, -75.24, 1632.0),
+        ];
+        let dots = airports.map(|(north, east, flights)| {
+            let at = project((north, east)).unwrap();
+            Dot { key: String::new(), name: String::new(), at, flights, value: 0.0, pick: None }
+        });
+        let circles = arrange(&dots, (975.0, 660.0));
+        assert_eq!(circles[0].at, dots[0].at);
+        assert!(circles[1].at.0 > circles[0].at.0, "Kennedy lies east of Newark");
+        for [one, other] in circles.iter().array_combinations() {
+            assert!(distance(one.at, other.at) >= one.radius + other.radius);
+        }
     }
 }

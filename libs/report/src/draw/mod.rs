@@ -1,11 +1,12 @@
 //! Charts as SVG. They are narrow, with each name on a line of its own, so one drawing serves a phone and a
 //! desk. Colours differ in lightness and not only in hue.
 
+mod atlas;
 mod canvas;
 pub mod map;
 mod plots;
 mod ranks;
 
 pub use canvas::{BLUE, Drawing, ORANGE, PALE};
-pub use plots::{Axis, columns, lines};
-pub use ranks::{Bar, bars, spreads};
+pub use plots::{Axis, Column, columns, lines};
+pub use ranks::{Bar, Spread, bars, spreads};

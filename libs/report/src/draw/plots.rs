@@ -78,16 +78,24 @@ fn draw_labels<'a>(drawing: &mut Drawing, labels: impl Iterator<Item = (f64, &'a
     }
 }
 
-/// A column for each short label, with its long one as a tip. The tallest stands out and has its value.
-pub fn columns(items: &[(String, String, f64)], unit: &str) -> Drawing {
-    let axis = Axis::covering(items.iter().map(|item| item.2), unit);
+pub struct Column {
+    /// Below the axis, and as a tip.
+    pub short: String,
+    pub name: String,
+    pub value: f64,
+    pub pick: Option<String>,
+}
+
+/// The tallest stands out and has its value.
+pub fn columns(items: &[Column], unit: &str) -> Drawing {
+    let axis = Axis::covering(items.iter().map(|item| item.value), unit);
     let mut drawing = Drawing::new(WIDTH, BOTTOM + 24.0);
     let left = axis.draw_grid(&mut drawing);
     let pitch = (WIDTH - left) / items.len().max(1) as f64;
     let (centre, breadth) = (|at: usize| left + pitch * (at as f64 + 0.5), (pitch * 0.78).min(48.0));
-    let known = || items.iter().enumerate().filter(|(_, item)| item.2.is_finite());
-    let tallest = known().max_by(|a, b| a.1.2.total_cmp(&b.1.2)).map(|(at, _)| at);
-    for (at, (_, name, value)) in known() {
+    let known = || items.iter().enumerate().filter(|(_, item)| item.value.is_finite());
+    let tallest = known().max_by(|a, b| a.1.value.total_cmp(&b.1.value)).map(|(at, _)| at);
+    for (at, Column { name, value, pick, .. }) in known() {
         let (text, top) = (
             rounded(
                 *value,
@@ -101,13 +109,15 @@ pub fn columns(items: &[(String, String, f64)], unit: &str) -> Drawing {
             ) + unit,
             axis.y(value.max(0.0)),
         );
-        let colour = if Some(at) == tallest { ORANGE } else { BLUE };
+        let (start, colour) = (drawing.end(), if Some(at) == tallest { ORANGE } else { BLUE });
         drawing.rectangle(
             (centre(at) - breadth / 2.0, top),
             (breadth, (axis.y(*value) - axis.y(0.0)).abs()),
             colour,
             &format!("{name}: {text}"),
         );
+        let area = [centre(at) - pitch / 2.0, TOP, centre(at) + pitch / 2.0, BOTTOM + 22.0];
+        drawing.mark(start, pick.as_deref(), Some(area));
         if Some(at) == tallest {
             let half = text_width(&text) * 0.55;
             drawing.text(
@@ -117,14 +127,14 @@ pub fn columns(items: &[(String, String, f64)], unit: &str) -> Drawing {
             );
         }
     }
-    let widest = items.iter().map(|(short, ..)| text_width(short) * 0.92 + 4.0).fold(0.0, f64::max);
+    let widest = items.iter().map(|item| text_width(&item.short) * 0.92 + 4.0).fold(0.0, f64::max);
     draw_labels(
         &mut drawing,
         items
             .iter()
             .enumerate()
             .step_by((widest / pitch).ceil().max(1.0) as usize)
-            .map(|(at, (short, ..))| (centre(at), short)),
+            .map(|(at, item)| (centre(at), &item.short)),
     );
     drawing
 }

@@ -10,6 +10,15 @@ pub struct Bar {
     /// The value with its unit.
     pub text: String,
     pub colour: &'static str,
+    /// The filters that leave only this bar's flights, as JSON.
+    pub pick: Option<String>,
+}
+
+/// A median, a 90th and a 99th percentile.
+pub struct Spread {
+    pub label: String,
+    pub minutes: [f64; 3],
+    pub pick: Option<String>,
 }
 
 /// Writes a row's name, and its value at the right.
@@ -19,12 +28,18 @@ fn name_row(drawing: &mut Drawing, label: &str, value: &str) {
     drawing.height += 5.0;
 }
 
+fn end_row(drawing: &mut Drawing, start: usize, above: f64, pick: Option<&str>) {
+    drawing.height += 12.0;
+    drawing.mark(start, pick, Some([0.0, above + 1.0, WIDTH, drawing.height]));
+}
+
 pub fn bars(bars: &[Bar]) -> Drawing {
     let lengths = || bars.iter().map(|bar| bar.length).filter(|length| length.is_finite());
     let (low, high) = (lengths().fold(0.0, f64::min), lengths().fold(0.0, f64::max));
     let x = |value: f64| (value - low) / (high - low).max(f64::MIN_POSITIVE) * WIDTH;
     let mut drawing = Drawing::new(WIDTH, 0.0);
     for bar in bars {
+        let (start, above) = (drawing.end(), drawing.height);
         name_row(&mut drawing, &bar.label, &bar.text);
         let (top, tip) = (drawing.height, format!("{}: {}", bar.label, bar.text));
         drawing.rectangle((0.0, top), (WIDTH, 9.0), "#f0f2f4", &tip);
@@ -39,17 +54,18 @@ pub fn bars(bars: &[Bar]) -> Drawing {
         if low < 0.0 {
             drawing.line((x(0.0), top - 1.0), (x(0.0), top + 10.0), GREY);
         }
-        drawing.height += 12.0;
+        end_row(&mut drawing, start, above, bar.pick.as_deref());
     }
     drawing
 }
 
-/// For each row a median, a 90th and a 99th percentile on one scale of minutes.
-pub fn spreads(rows: &[(String, [f64; 3])]) -> Drawing {
-    let axis = Axis::covering(rows.iter().flat_map(|(_, values)| *values), "");
+/// All on one scale.
+pub fn spreads(rows: &[Spread]) -> Drawing {
+    let axis = Axis::covering(rows.iter().flat_map(|row| row.minutes), "");
     let x = |value: f64| 14.0 + axis.share(value) * (WIDTH - 32.0);
     let mut drawing = Drawing::new(WIDTH, 0.0);
-    for (label, [median, p90, p99]) in rows {
+    for Spread { label, minutes: [median, p90, p99], pick } in rows {
+        let (start, above) = (drawing.end(), drawing.height);
         name_row(&mut drawing, label, &format!("{p90} min"));
         let (top, tip) =
             (drawing.height, format!("{label}: median {median}, 90th percentile {p90}, 99th {p99} minutes"));
@@ -67,7 +83,7 @@ pub fn spreads(rows: &[(String, [f64; 3])]) -> Drawing {
             x(*median),
             top + 4.5
         ));
-        drawing.height += 12.0;
+        end_row(&mut drawing, start, above, pick.as_deref());
     }
     drawing.height += LINE;
     axis.ticks

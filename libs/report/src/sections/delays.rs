@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::findings::Period;
 use super::{ALL, Drawn, Ranking, TOP, least_flights, measure};
-use crate::draw::{self, Axis, BLUE, Bar, ORANGE, PALE};
+use crate::draw::{self, Axis, BLUE, Bar, ORANGE, PALE, Spread};
 use crate::figure::Figure;
 use crate::single::columns_of;
 use crate::table::rounded;
@@ -27,7 +27,7 @@ const WEATHER: [(&str, &str, &str, usize); 4] = [
 impl Page<'_> {
     pub(super) fn worst(&self, topic: Topic, title: &str, things: &str, top: usize) -> Drawn {
         let answer = self.answer(topic, title)?;
-        let column = measure(&answer.table);
+        let column = measure(answer.table);
         Ok(self.bar_figure(title, &self.describe(column), column, 1, answer.ranking(column, things, top)))
     }
 
@@ -50,7 +50,13 @@ impl Page<'_> {
             } else {
                 PALE
             };
-            Bar { label: shown.table.label(row, self.lookups), length, text, colour }
+            Bar {
+                label: shown.table.label(row, self.lookups),
+                length,
+                text,
+                colour,
+                pick: shown.table.pick(row),
+            }
         };
         let drawing = draw::bars(&compared.into_iter().map(bar).collect_vec());
         if !apart.is_empty() {
@@ -87,7 +93,7 @@ impl Page<'_> {
         let columns = titles.into_iter().map(|(topic, title)| {
             let answer = self.answer(topic, title)?;
             let (least, mut drawn, mut shown) =
-                (least_flights(&answer.table).min(30) as f64, answer.table.clone(), answer.whole());
+                (least_flights(answer.table).min(30) as f64, answer.table.clone(), answer.whole());
             let share = drawn.columns.len() - 1;
             for row in drawn.rows.iter_mut().filter(|row| answer.table.value(row, "flights") < least) {
                 row[share].clear();
@@ -106,7 +112,7 @@ impl Page<'_> {
     /// Only where there are enough days or months, and flights on each, to show a course.
     fn days(&self) -> Option<Figure> {
         let answer = self.answer(Topic::Days, "").ok()?;
-        let (table, column) = (&answer.table, measure(&answer.table));
+        let (table, column) = (answer.table, measure(answer.table));
         let days = table
             .rows
             .iter()
@@ -130,11 +136,10 @@ impl Page<'_> {
     pub(super) fn percentiles(&self) -> Drawn {
         let title = "How late it can get";
         let shown = self.answer(Topic::Percentiles, "Percentiles")?.ranking("p90", "airlines", ALL);
-        let spread = |row| {
-            (
-                shown.table.label(row, self.lookups),
-                ["p50", "p90", "p99"].map(|column| shown.table.value(row, column)),
-            )
+        let spread = |row| Spread {
+            label: shown.table.label(row, self.lookups),
+            minutes: ["p50", "p90", "p99"].map(|column| shown.table.value(row, column)),
+            pick: shown.table.pick(row),
         };
         let drawing = draw::spreads(&shown.table.rows.iter().map(spread).collect_vec());
         let legend = [(ORANGE, "median"), (BLUE, "up to the 90th percentile"), (PALE, "up to the 99th")]
@@ -158,7 +163,7 @@ impl Page<'_> {
         }
         let bar = |(column, label): (&'static str, &str)| {
             let length = 100.0 * minutes(column) / minutes("total");
-            Bar { label: label.into(), length, text: rounded(length, 1) + "%", colour: BLUE }
+            Bar { label: label.into(), length, text: rounded(length, 1) + "%", colour: BLUE, pick: None }
         };
         let bars = CAUSES
             .map(bar)
@@ -191,7 +196,7 @@ impl Page<'_> {
 
     pub(super) fn weather(&self) -> Drawn {
         let answer = self.answer(Topic::Weather, "Weather")?;
-        let (table, mut bars) = (&answer.table, Vec::new());
+        let (table, mut bars) = (answer.table, Vec::new());
         for (column, name, unit, decimals) in WEATHER {
             let largest = table.values(column).map(f64::abs).fold(f64::MIN_POSITIVE, f64::max);
             for (row, value) in table
@@ -208,6 +213,7 @@ impl Page<'_> {
                     length: value / largest,
                     text: rounded(value, decimals) + unit,
                     colour,
+                    pick: None,
                 });
             }
         }

@@ -57,7 +57,7 @@ impl Page<'_> {
     /// The topic's groups that have a name and enough flights, the worst first.
     fn contenders(&self, topic: Topic) -> Option<(DisplayTable, &'static str)> {
         let answer = self.answer(topic, "").ok()?;
-        let column = measure(&answer.table);
+        let column = measure(answer.table);
         let mut table = answer.ranking(column, "", usize::MAX).table;
         table.rows.retain(|row| row[..table.keys].iter().all(|cell| !cell.is_empty()));
         Some((table, column))
@@ -82,11 +82,12 @@ impl Page<'_> {
             rows if rows == flights => String::new(),
             rows => format!(" They are summed up in {} rows.", rounded(rows as f64, 0)),
         };
-        format!("This report covers {} flights{period}.{rows}", rounded(flights as f64, 0))
+        let noun = if flights == 1 { "flight" } else { "flights" };
+        format!("This report covers {} {noun}{period}.{rows}", rounded(flights as f64, 0))
     }
 
-    fn punctuality(&self) -> Option<String> {
-        let table = &self.answer(Topic::Overall, "").ok()?.table;
+    pub(super) fn punctuality(&self) -> Option<String> {
+        let table = self.answer(Topic::Overall, "").ok()?.table;
         let row = &table.rows[0];
         Some(if table.has("on_time_pct") {
             let [on_time, cancelled] =

@@ -25,10 +25,8 @@ impl Page<'_> {
             Target::Departure => String::new(),
             other => format!(" --target {other:?}").to_lowercase(),
         };
-        let shown = |table: DisplayTable, note: String| Ranking {
-            table,
-            note,
-            command: format!("flightmr train INPUT --model {path}{target} --format json"),
+        let shown = |table: DisplayTable, note: String| {
+            Ranking::plain(table, note, format!("flightmr train INPUT --model {path}{target} --format json"))
         };
         let plot = |points: &[[f64; 2]], caption: &str| {
             draw::lines(
@@ -103,10 +101,8 @@ impl Page<'_> {
     }
 
     pub(super) fn live_figures(&self, predictions: &Predictions, path: &str) -> [Drawn; 3] {
-        let shown = |table: DisplayTable, note: String| Ranking {
-            table,
-            note,
-            command: format!("flightmr watch --model MODEL -o {path}"),
+        let shown = |table: DisplayTable, note: String| {
+            Ranking::plain(table, note, format!("flightmr watch --model MODEL -o {path}"))
         };
         let windows = predictions.by_window.iter().collect_vec();
         let joined = windows.len().div_ceil(MAX_POINTS);
@@ -148,6 +144,7 @@ impl Page<'_> {
                     name: by_airport.label(row, self.lookups),
                     place: accuracy.place.or_else(|| self.lookups.place(&row[0])),
                     flights: accuracy.flights,
+                    pick: None,
                     value: if accuracy.flights >= LEAST_FLIGHTS { accuracy.accuracy() } else { f64::NAN },
                 }
             }));

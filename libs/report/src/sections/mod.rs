@@ -4,7 +4,13 @@ mod delays;
 mod findings;
 mod live;
 mod places;
+mod query;
+mod trip;
 
+pub use query::QueryResult;
+pub use trip::Trip;
+
+use itertools::Itertools;
 use model::ModelFile;
 
 use crate::draw::{self, Drawing};
@@ -45,11 +51,54 @@ struct Ranking {
     table: DisplayTable,
     note: String,
     command: String,
+    /// As those of a [`Figure`].
+    sources: Vec<String>,
+    ranking: String,
 }
 
-impl Answer {
+impl Ranking {
+    /// Of a table that no analysis gives.
+    fn plain(table: DisplayTable, note: String, command: String) -> Self {
+        Self { table, note, command, sources: Vec::new(), ranking: String::new() }
+    }
+}
+
+/// An answer that has rows.
+struct Found<'a> {
+    name: String,
+    table: &'a DisplayTable,
+    command: &'a str,
+}
+
+impl<'a> Found<'a> {
+    fn new(name: String, answer: &'a Answer) -> Self {
+        Self { name, table: &answer.table, command: &answer.command }
+    }
+
+    /// `table` is what these options of ranking leave. A flag has an empty value.
+    fn cut(&self, table: DisplayTable, options: &[(&str, String)]) -> Ranking {
+        let words = options.iter().map(|(name, value)| format!(" --{name} {value}").trim_end().to_owned());
+        Ranking {
+            sources: vec![self.name.clone()],
+            ranking: options.iter().map(|(name, value)| format!("&{name}={value}")).join(""),
+            ..Ranking::plain(table, String::new(), self.command.to_owned() + &words.collect::<String>())
+        }
+    }
+
+    fn whole(&self) -> Ranking {
+        self.cut(self.table.clone(), &[])
+    }
+
+    fn top(&self, column: &str, top: usize) -> Ranking {
+        self.cut(self.table.ranked(column, 0, top), &[("sort", column.into()), ("top", top.to_string())])
+    }
+
     fn ranking(&self, column: &str, things: &str, top: usize) -> Ranking {
-        let least = least_flights(&self.table);
+        self.ranking_from(column, false, things, top)
+    }
+
+    fn ranking_from(&self, column: &str, ascending: bool, things: &str, top: usize) -> Ranking {
+        let least = least_flights(self.table);
         let left_out = self.table.values("flights").filter(|&flights| flights < least as f64).count();
         let note = match left_out {
             0 => String::new(),
@@ -60,15 +109,10 @@ impl Answer {
                 rounded(self.table.rows.len() as f64, 0)
             ),
         };
-        Ranking {
-            table: self.table.ranked(column, least, top),
-            note,
-            command: format!("{} --sort {column} --min-flights {least} --top {top}", self.command),
-        }
-    }
-
-    fn whole(&self) -> Ranking {
-        Ranking { table: self.table.clone(), note: String::new(), command: self.command.clone() }
+        let mut options =
+            vec![("sort", column.into()), ("min-flights", least.to_string()), ("top", top.to_string())];
+        options.extend(ascending.then(|| ("ascending", String::new())));
+        Ranking { note, ..self.cut(self.table.ranked_from(column, ascending, least, top), &options) }
     }
 }
 
@@ -123,9 +167,9 @@ impl Page<'_> {
     }
 
     /// The topic's answer if it has rows, or else the line that says why `what` is not shown.
-    fn answer(&self, topic: Topic, what: &str) -> Result<&Answer, String> {
+    fn answer(&self, topic: Topic, what: &str) -> Result<Found<'_>, String> {
         match self.answers.get(&topic) {
-            Some(Ok(answer)) if !answer.table.rows.is_empty() => Ok(answer),
+            Some(Ok(answer)) if !answer.table.rows.is_empty() => Ok(Found::new(topic.name(), answer)),
             Some(Err(lacking)) => {
                 Err(format!("{what}: not shown, because there is no column for {lacking}."))
             }
@@ -164,7 +208,10 @@ impl Page<'_> {
             note: shown.note.trim().into(),
             table: shown.table.readable(self.lookups),
             command: shown.command,
+            sources: shown.sources,
+            ranking: shown.ranking,
             wide: false,
+            is_open: false,
         }
     }
 

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::{Drawn, Ranking, TOP, least_flights, measure};
+use super::{Drawn, Found, Ranking, TOP, least_flights, measure};
 use crate::draw::map::{self, Dot, project};
 use crate::draw::{self, Bar};
 use crate::figure::Figure;
 use crate::single::{bars_of, unit};
 use crate::table::rounded;
-use crate::{Answer, Page, Topic};
+use crate::{Page, Topic};
 
 const ROUTES_DRAWN: usize = 200;
 const MAX_DOTS: usize = 1000;
@@ -23,16 +23,17 @@ pub(super) struct Airport {
     pub place: Option<(f64, f64)>,
     pub flights: f64,
     pub value: f64,
+    pub pick: Option<String>,
 }
 
 /// The dots, and sentences that name the airports that have none.
 pub(super) fn locate(airports: impl Iterator<Item = Airport>) -> (Vec<Dot>, String) {
     let (mut dots, mut unplaced) = (Vec::new(), BTreeMap::<&str, Vec<String>>::new());
-    for Airport { key, name, place, flights, value } in
+    for Airport { key, name, place, flights, value, pick } in
         airports.sorted_by(|a, b| b.flights.total_cmp(&a.flights))
     {
         match place.map(project) {
-            Some(Some(at)) if dots.len() < MAX_DOTS => dots.push(Dot { key, name, at, flights, value }),
+            Some(Some(at)) if dots.len() < MAX_DOTS => dots.push(Dot { key, name, at, flights, value, pick }),
             Some(Some(_)) => unplaced.entry("Too small to draw").or_default().push(key),
             Some(None) => unplaced.entry("Beyond this map").or_default().push(name),
             None => unplaced.entry("Without coordinates, which --lookup can give").or_default().push(name),
@@ -63,7 +64,7 @@ impl Page<'_> {
     pub(super) fn map(&self) -> Drawn {
         let answer = self.answer(Topic::Airports, "The map")?;
         let (table, column, least) =
-            (&answer.table, measure(&answer.table), least_flights(&answer.table).min(100) as f64);
+            (answer.table, measure(answer.table), least_flights(answer.table).min(100) as f64);
         let airport = |row: &Vec<String>| {
             let flights = table.value(row, "flights");
             let value = if flights >= least { table.value(row, column) } else { f64::NAN };
@@ -73,19 +74,14 @@ impl Page<'_> {
                 place: self.place(&row[0]),
                 flights,
                 value,
+                pick: table.pick(row),
             }
         };
         let (mut routes, mut destinations) = (Vec::new(), BTreeMap::<&str, [f64; 2]>::new());
         if let Ok(found) = self.answer(Topic::Routes, "") {
-            let busiest = found.table.ranked("flights", 0, ROUTES_DRAWN);
-            let ends = |row: &Vec<String>| {
-                Some((
-                    project(self.place(&row[0])?)?,
-                    project(self.place(&row[1])?)?,
-                    busiest.value(row, "flights"),
-                ))
-            };
-            routes.extend(busiest.rows.iter().filter_map(ends));
+            let by_flights =
+                found.table.rows.iter().map(|row| (&*row[0], &*row[1], found.table.value(row, "flights")));
+            routes.extend(by_flights.sorted_by(|a, b| b.2.total_cmp(&a.2)).take(ROUTES_DRAWN));
             // A file of one city's departures would otherwise have lines that end nowhere.
             for row in
                 found.table.rows.iter().filter(|row| table.rows.iter().all(|origin| origin[0] != row[1]))
@@ -101,14 +97,16 @@ impl Page<'_> {
             place: self.place(key),
             flights,
             value: if flights >= least { sum / flights } else { f64::NAN },
+            pick: Some(serde_json::json!({ "dest": key }).to_string()),
         };
         let (dots, unplaced) = locate(table.rows.iter().map(airport).chain(destinations.iter().map(arrival)));
         if dots.is_empty() {
             return Err(format!("The map: not shown, because no airport can be placed.{unplaced}"));
         }
+        routes.retain(|&(from, to, _)| [from, to].iter().all(|end| dots.iter().any(|dot| dot.key == *end)));
         let (drawing, legend) = map::draw(&dots, &routes, unit(column));
         let mut note = format!(
-            "A circle's area shows its flights, up to {} at {}.",
+            "A circle's area shows its flights, up to {} at {}. Circles that would cover one another are moved apart.",
             rounded(dots[0].flights, 0),
             dots[0].name
         );
@@ -117,7 +115,8 @@ impl Page<'_> {
             (!destinations.is_empty())
                 .then_some(" An airport that has no departures here shows the flights bound for it."),
         );
-        let shown = Ranking { note: note + &unplaced, ..answer.whole() };
+        let sources = [Topic::Airports, Topic::Routes, Topic::Places].map(Topic::name).into();
+        let shown = Ranking { note: note + &unplaced, sources, ..answer.whole() };
         let title = match column {
             _ if self.has_only_destinations() => "Where flights arrive late",
             "late_pct" => "Where late flights come from",
@@ -127,12 +126,7 @@ impl Page<'_> {
     }
 
     pub(super) fn connections(&self) -> Drawn {
-        let answer = self.answer(Topic::Connections, "Hubs")?;
-        let (table, command) = (
-            answer.table.ranked("neighbours", 0, TOP),
-            format!("{} --sort neighbours --top {TOP}", answer.command),
-        );
-        let shown = Ranking { table, note: String::new(), command };
+        let shown = self.answer(Topic::Connections, "Hubs")?.top("neighbours", TOP);
         Ok(self.bar_figure(
             "The best-connected airports",
             "Number of airports that are one flight away",
@@ -145,7 +139,7 @@ impl Page<'_> {
     pub(super) fn hubs(&self) -> Drawn {
         let answer = self.answer(Topic::Hubs, "Hubs")?;
         let subtitle = "PageRank: the share of stops that a traveller on random flights would make here";
-        Ok(self.shares(answer, "pagerank", "The airports that hold it together", subtitle))
+        Ok(self.shares(&answer, "pagerank", "The airports that hold it together", subtitle))
     }
 
     pub(super) fn gateways(&self) -> Drawn {
@@ -156,11 +150,11 @@ impl Page<'_> {
         }
         let subtitle =
             "Betweenness: of the shortest routings between other airports, the share that stops here";
-        Ok(self.shares(answer, "betweenness", title, subtitle))
+        Ok(self.shares(&answer, "betweenness", title, subtitle))
     }
 
     /// The airports with the highest scores in the network.
-    fn shares(&self, answer: &Answer, column: &str, title: &str, subtitle: &str) -> Figure {
+    fn shares(&self, answer: &Found<'_>, column: &str, title: &str, subtitle: &str) -> Figure {
         let table = answer.table.ranked(column, 0, TOP);
         let as_percent = |bar: Bar| Bar { text: rounded(100.0 * bar.length, 2) + "%", ..bar };
         let drawing =
@@ -172,7 +166,7 @@ impl Page<'_> {
         } else {
             ""
         };
-        let shown = Ranking { table, note: note.into(), command: format!("{} --top {TOP}", answer.command) };
+        let shown = Ranking { note: note.into(), ..answer.cut(table, &[("top", TOP.to_string())]) };
         self.figure(title, subtitle, &drawing, shown)
     }
 }

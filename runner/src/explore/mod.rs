@@ -1,0 +1,9 @@
+//! What `flightmr serve` answers. Each answer is made from the files as they are then.
+
+mod address;
+mod answers;
+mod files;
+mod query;
+mod trip;
+
+pub use answers::Explorer;

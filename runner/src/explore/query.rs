@@ -1,0 +1,109 @@
+//! The view of a query, with the examples and the columns beside its box.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use flights::read::Query;
+use flights::schema::Lookups;
+use itertools::Itertools;
+use report::{QueryResult, Sheet};
+use serde_json::{Value, json};
+use table::{DataType, Field, Schema, Table};
+
+use crate::backend::{Backend, Session};
+use crate::catalog::Sql;
+use crate::output;
+use crate::plan::Input;
+use crate::request::Request;
+use crate::survey::{by_the_rule, command, filters};
+
+const MAX_SHOWN_ROWS: usize = 1000;
+
+/// Ours, whatever the file calls them.
+const NAMES: &str = "date year month day weekday hour airline origin dest dep_delay arr_delay delayed late cancelled diverted distance";
+
+/// Only those that the files can answer are offered. `row_flights` keeps them right where a row stands for many.
+const EXAMPLES: [(&str, &str); 6] = [
+    (
+        "How many flights does each airline have?",
+        "SELECT airline, sum(row_flights) AS flights\nFROM flights\nGROUP BY ALL\nORDER BY flights DESC, airline",
+    ),
+    (
+        "Which routes are the busiest?",
+        "SELECT origin, dest, sum(row_flights) AS flights\nFROM flights\nGROUP BY ALL\n\
+         ORDER BY flights DESC, origin, dest\nLIMIT 10",
+    ),
+    (
+        "How does the delay grow over the day?",
+        "SELECT hour, avg(dep_delay) AS minutes\nFROM flights\nGROUP BY ALL\nORDER BY hour",
+    ),
+    (
+        "Which days had the most cancellations?",
+        "SELECT date, sum(cancelled) AS cancellations\nFROM flights\nGROUP BY ALL\nORDER BY cancellations DESC, date\nLIMIT 10",
+    ),
+    (
+        "Who makes up time in the air?",
+        "SELECT airline, avg(dep_delay - arr_delay) AS minutes_made_up\nFROM flights\nWHERE dep_delay >= 30\nGROUP BY ALL\n\
+         ORDER BY minutes_made_up DESC, airline",
+    ),
+    ("What do the rows look like?", "SELECT *\nFROM flights\nLIMIT 20"),
+];
+
+/// It gives one row more than `max_rows`, if there is one. `late` and `delayed` mean what they do on the page.
+pub fn request(text: &str, input: &Input, max_rows: usize) -> Request {
+    let mut words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+    let mut input = by_the_rule(input);
+    if !words.any(|word| ["late", "delayed"].iter().any(|ours| word.eq_ignore_ascii_case(ours))) {
+        input.options.min_delay = None;
+    }
+    let mut sql = Sql::new(text);
+    sql.max_rows = Some(max_rows as u64 + 1);
+    Request::on(sql, input)
+}
+
+/// The result, or the lines of EXPLAIN as one.
+pub fn table_of(table: Option<Table>, explanation: Option<Vec<String>>) -> Table {
+    table.unwrap_or_else(|| {
+        let rows: Vec<_> = explanation.into_iter().flatten().map(|line| vec![line]).collect();
+        Table::new(Schema::new(vec![Field::new("plan", DataType::Text)], 0, None), rows)
+    })
+}
+
+pub fn sheet(text: &str, input: &Input, backend: &Backend) -> Result<(Sheet, Arc<Lookups>)> {
+    let request = request(text, input, MAX_SHOWN_ROWS);
+    let outcome = request.run(backend)?;
+    let (table, summary, lookups) =
+        (table_of(outcome.table, outcome.explanation), outcome.summary, outcome.lookups);
+    let (rows, count) = output::head(&table, MAX_SHOWN_ROWS)?;
+    let table = Table::new(table.schema().clone(), rows);
+    let notes = summary.warnings.iter().chain(&summary.bad_rows).map(|note| format!("Note: {note}."));
+    // A query that starts with a comment would pass for an option.
+    let typed = if text.starts_with('-') { format!(" {text}") } else { text.into() };
+    let result = QueryResult {
+        table: output::readable(&table, &lookups)?.0,
+        is_cut: count > MAX_SHOWN_ROWS,
+        chart: output::to_draw(&table, None).ok(),
+        command: command(&["sql", &typed], &request.input, []),
+        lines: summary.rows.iter().map(|rows| format!("{rows}.")).chain(notes).collect(),
+    };
+    Ok((result.sheet(&input.names(), &filters(input), &lookups), lookups))
+}
+
+/// Our names that the files can serve, then their own columns, and the examples.
+pub fn help(input: &Input, backend: &Backend) -> Result<Value> {
+    let session = Session::open(input, backend)?;
+    let columns_of = |text: &str| {
+        let mut query = Query::default();
+        query.text = text.into();
+        session.input.reader.bind(&query, &session.input.sources).map(|bound| bound.compiled.columns)
+    };
+    let ours = NAMES.split(' ').filter_map(|name| {
+        let (_, of) = columns_of(&format!("SELECT {name} FROM flights")).ok()?.pop()?;
+        Some((name.to_owned(), of))
+    });
+    let columns = ours.chain(columns_of("SELECT * FROM flights")?).unique_by(|(name, _)| name.to_lowercase());
+    Ok(json!({
+        "columns": columns.map(|(name, of)| [name, of.to_string()]).collect_vec(),
+        "examples": EXAMPLES.iter().filter(|(_, text)| columns_of(text).is_ok()).collect_vec(),
+    }))
+}

@@ -1,0 +1,71 @@
+"""Times clicks in the explorer, in Chromium, against avg-delay on the same file."""
+
+import shutil
+import subprocess
+from pathlib import Path
+from statistics import median
+
+from files import make
+from playwright.sync_api import Browser, sync_playwright
+from timing import line, run
+
+ROUNDS = 9
+
+# Each with the address that it starts from, and what is clicked.
+CLICKS = {
+    "the busiest airline": ("", "[data-sources=airlines] a[data-pick*=UA]"),
+    "the busiest airport": ("", "#map a[data-pick*=ATL]"),
+    "a route": ("", "[data-sources=routes] a[data-pick]"),
+    "a month": ("", "[data-sources=months] a[data-pick*='7']"),
+    "an hour": ("", "[data-sources=hours] a[data-pick*='17']"),
+    "a trip": ("?origin=ATL&dest=ORD", "[data-view=trip]"),
+    "the last chip": ("?month=7", "#chips a"),
+}
+
+# Seconds until the frame after the first new chart, and after the last.
+TIMED_CLICK = """(target) => new Promise((resolve) => {
+    const [sheet, start, times] = [document.getElementById("sheet"), performance.now(), []];
+    const painted = () => new Promise((done) =>
+        requestAnimationFrame(() => setTimeout(() => done((performance.now() - start) / 1000))));
+    new MutationObserver(() => {
+        const isDone = sheet.ariaBusy === "false";
+        if (!times.length && (isDone || sheet.querySelector(".fresh > svg"))) times.push(painted());
+        if (isDone) resolve(Promise.all([times[0], painted()]));
+    }).observe(sheet, { attributes: true, childList: true, subtree: true });
+    target.dispatchEvent(new MouseEvent("click", { bubbles: true, cancelable: true }));
+})"""
+
+
+def time_click(browser: Browser, address: str, selector: str) -> list[float]:
+    """On a new page, which has kept no answer but the one that it shows."""
+    with browser.new_page(viewport={"width": 1280, "height": 900}) as page:
+        page.goto(address)
+        page.wait_for_selector("#sheet[aria-busy=false]")
+        target = page.locator(selector).first
+        target.scroll_into_view_if_needed()
+        page.wait_for_timeout(300)
+        times: list[float] = target.evaluate(TIMED_CLICK)
+        assert page.url != address and page.locator("figure").count() >= 4
+        return times
+
+
+def against_avg_delay(folder: Path) -> None:
+    path = make(folder, "kaggle.csv")
+    plain: list[float] = []
+    times: dict[str, list[list[float]]] = {name: [] for name in CLICKS}
+    words = ["flightmr", "serve", str(path), "--port=0"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
+        try:
+            address = next(iter(server.stdout or [])).strip()
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+            for _ in range(ROUNDS):
+                for name, (start, selector) in CLICKS.items():
+                    plain.append(run(line("flightmr", "run", "avg-delay", path, "--by=route")).seconds)
+                    times[name].append(time_click(browser, address + start, selector))
+        finally:
+            server.terminate()
+    unit = median(plain)
+    print(f"\nclicks in the explorer, over avg-delay --by route at {unit:.3f} s")
+    for name, pairs in times.items():
+        first, whole = map(median, zip(*pairs, strict=True))
+        print(f"  {name:24}first chart {first:6.3f} s {first / unit:5.2f}   all {whole:6.3f} s {whole / unit:5.2f}")
