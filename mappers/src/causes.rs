@@ -48,12 +48,14 @@ impl FlightMapper for Causes {
         }
         let causes = CAUSES.map(|cause| schema.number(cause).unwrap_or(Number::MISSING).into());
         let delay = schema.arr_delay().unwrap_or(Number::Constant(EXPLAINED_FROM)).into();
-        self.grouping.sink(schema, Minutes { causes, delay, are_totals: schema.has_totals() })
+        self.grouping
+            .sink(schema, Minutes { causes, has_cause: Vec::new(), delay, are_totals: schema.has_totals() })
     }
 }
 
 struct Minutes {
     causes: [Series; CAUSES.len()],
+    has_cause: Vec<bool>,
     delay: Series,
     are_totals: bool,
 }
@@ -62,14 +64,24 @@ impl Fold for Minutes {
     type State = (Vec<Mean>, Counts<1>);
 
     fn read(&mut self, selection: &mut Selection<'_>) {
-        self.causes.iter_mut().for_each(|cause| _ = cause.read(selection));
+        self.has_cause.clear();
+        self.has_cause.resize(selection.batch.len(), false);
+        for cause in &mut self.causes {
+            self.has_cause
+                .iter_mut()
+                .zip(cause.read(selection))
+                .for_each(|(has, minutes)| *has |= !minutes.is_nan());
+        }
         _ = self.delay.read(selection);
     }
 
     #[inline(always)]
     fn add(&self, row: usize, (sums, late): &mut Self::State) {
         late.add([self.delay[row] >= EXPLAINED_FROM]);
-        add_known(sums, &self.causes, row, Mean::add);
+        // Most flights have no cause, and this is one branch for all five.
+        if sums.is_empty() || self.has_cause[row] {
+            add_known(sums, &self.causes, row, Mean::add);
+        }
     }
 
     fn ignores_weights(&self) -> bool {

@@ -94,4 +94,9 @@ impl Sink for Sinks<'_> {
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
         self.each(out, |sink, out| sink.finish(out))
     }
+
+    /// Many sinks push a block out of the first-level cache anyway, and each has a cost for every batch.
+    fn block_size(&self) -> Option<usize> {
+        (self.0.len() > 4).then_some(64 << 10)
+    }
 }

@@ -30,6 +30,8 @@ pub struct Words {
     pub(super) low: Vec<u64>,
     pub(super) high: Vec<u64>,
     pub(super) longest: usize,
+    /// Several sinks read the column, and all its cells are the same, as dates and rare flags mostly are.
+    pub(super) are_alike: bool,
 }
 
 impl Words {
@@ -47,7 +49,9 @@ impl Words {
                 batch.spans(column).map(|(start, length)| word(text, start + 8, length.saturating_sub(8))),
             );
         }
+        let are_alike = |words: &[u64]| words.iter().all(|&word| word == words[0]);
         self.longest = longest;
+        self.are_alike = batch.is_shared() && are_alike(&self.low) && (longest <= 8 || are_alike(&self.high));
     }
 }
 

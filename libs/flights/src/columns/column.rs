@@ -121,6 +121,11 @@ impl<T: Copy> Column<T> {
         let (short, fallback, cells) =
             (self.short.as_mut_slice(), &mut self.fallback, values.iter_mut().zip(&words.low));
         match words.longest {
+            ..=16 if words.are_alike => {
+                if let Some((start, length)) = batch.spans(index).next() {
+                    values.fill(self.recall(batch.text(), start, length));
+                }
+            }
             ..=8 if self.by_shape => {
                 cells.for_each(|(value, &word)| *value = fallback.recall_short(short, shape(word)))
             }

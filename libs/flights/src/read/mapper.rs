@@ -54,4 +54,9 @@ pub trait Sink {
     fn finish(&mut self, _out: &mut dyn Write) -> Result<()> {
         Ok(())
     }
+
+    /// Bytes of text to take at a time, if the scanner's own choice does not suit it.
+    fn block_size(&self) -> Option<usize> {
+        None
+    }
 }

@@ -49,7 +49,9 @@ impl MapTask<'_> {
     pub fn read(&mut self, input: &mut dyn Read, place: SplitPosition) -> Result<SplitStats> {
         let skip = if place.first { self.dialect.preamble_lines } else { 0 };
         let (mut split, mut flights) = (SplitStats::default(), Vec::new());
-        let scanned = Scanner { is_cut: !place.last, ..self.dialect.scanner() }
+        let usual = self.dialect.scanner();
+        let block_size = self.sink.block_size().unwrap_or(usual.block_size);
+        let scanned = Scanner { is_cut: !place.last, block_size, ..usual }
             .scan(input, &mut |block| self.take(block, skip, &mut flights, &mut split))?;
         (split.lines, split.ended_in_quotes) = (scanned.lines, scanned.ended_in_quotes);
         split.finish()
