@@ -225,6 +225,7 @@ def test_a_good_and_a_bad_query(shell, explore):
     page.get_by_role("button", name="Run").click()
     expect(page.locator("figure h3")).to_have_text("The first 1,000 rows")
     expect(page.locator("#refusal")).to_be_hidden()
+    expect(page.locator("figcaption")).to_contain_text("A chart needs a label of its own")
     page.get_by_role("button", name="Download as CSV").click()
     expect(page.locator("#failure")).to_contain_text("at most 100,000 rows")
     page.go_back()

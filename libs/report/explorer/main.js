@@ -16,7 +16,7 @@ function showFilters() {
   const texts = chosen.map((filter) => `${FILTERS[filter]}: ${labelOf(filter, state().get(filter))}`);
   const chip = (filter, at) => {
     const attributes = { href: addressWith({ [filter]: "" }), "aria-label": `Remove ${texts[at]}` };
-    return element("li", {}, element("a", attributes, texts[at]));
+    return element("li", {}, element("a", attributes, element("span", {}, texts[at])));
   };
   const focused = [...byId("chips").querySelectorAll("a")].indexOf(document.activeElement);
   byId("chips").replaceChildren(...chosen.map(chip));
@@ -60,9 +60,10 @@ async function showAnswer(view, signal) {
   const isQuick = view !== "sql" && !/changes|routings/.test(first);
   let answer = await ask("view", state(), { signal, extra: isQuick && { first } });
   if (answer.partial) {
+    const whole = ask("view", state(), { signal });
     showSheet(answer, true);
     showAbout(answer);
-    answer = await ask("view", state(), { signal });
+    answer = await whole;
   }
   showSheet(answer, view !== "sql");
   showAbout(answer);

@@ -12,6 +12,9 @@ box.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) run();
 });
 
+// On a phone these stand between the box and its answer.
+for (const help of byId("editor").querySelectorAll("details")) help.open = matchMedia("(min-width: 761px)").matches;
+
 function column([name, type]) {
   const button = element("button", { type: "button" }, name, element("small", {}, type));
   button.addEventListener("click", () => {

@@ -14,7 +14,7 @@ function words(text) {
   return plain.split(/[^\p{L}\p{N}]+/u).filter(Boolean);
 }
 
-// A code comes first, then a word's start, and then any part, so that "la guardia" finds LaGuardia.
+// A code comes first, then a word's start, and then words run together, so that "la guardia" finds LaGuardia.
 function find(names, filters, text) {
   const wanted = words(text);
   const found = filters.flatMap((filter) =>
@@ -23,7 +23,7 @@ function find(names, filters, text) {
       const fits = [
         value.toLowerCase() === text.trim().toLowerCase(),
         wanted.every((start) => own.some((word) => word.startsWith(start))),
-        own.join("").includes(wanted.join("")),
+        own.some((_, at) => own.slice(at).join("").startsWith(wanted.join(""))),
       ];
       return { filter, value, label, fit: fits.indexOf(true), place };
     }),

@@ -1,4 +1,4 @@
-//! Results for people: readable tables, charts, the map and the page.
+//! Results for people: readable tables, charts, the map, the page and the explorer.
 
 mod compat;
 mod draw;

@@ -32,9 +32,8 @@ fn questions(view: View) -> Vec<Question> {
 }
 
 fn refusal(error: &anyhow::Error) -> Reply {
-    let faults =
-        error.downcast_ref::<UnusableRows>().map(|rows| [&rows.summary.warnings, &rows.summary.bad_rows]);
-    let mut lines = [format!("{error:#}")].into_iter().chain(faults.into_iter().flatten().flatten().cloned());
+    let bad_rows = error.downcast_ref::<UnusableRows>().into_iter().flat_map(|rows| &rows.summary.bad_rows);
+    let mut lines = [format!("{error:#}")].into_iter().chain(bad_rows.cloned());
     let status =
         if error.is::<UsageError>() { StatusCode::BAD_REQUEST } else { StatusCode::UNPROCESSABLE_ENTITY };
     Reply::refusal(status, lines.join("\n"))

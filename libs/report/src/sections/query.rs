@@ -1,6 +1,7 @@
 //! A query's result, as a table and a chart.
 
 use flights::schema::Lookups;
+use itertools::Itertools;
 
 use crate::figure::{Figure, Section};
 use crate::single::drawing_of;
@@ -19,17 +20,17 @@ pub struct QueryResult {
 }
 
 impl QueryResult {
-    /// What the explorer's addresses call it.
-    pub const NAME: &str = "query";
-
     pub fn sheet(self, inputs: &[String], filters: &str, lookups: &Lookups) -> Sheet {
         let title = match (self.table.rows.len(), self.is_cut) {
             (1, _) => "1 row".into(),
             (rows, false) => format!("{} rows", rounded(rows as f64, 0)),
             (rows, true) => format!("The first {} rows", rounded(rows as f64, 0)),
         };
-        let chart = self.chart.filter(|(table, _)| !table.rows.is_empty());
-        let (svg, subtitle) = chart.map_or_else(Default::default, |(table, main)| {
+        let has_labels = |table: &DisplayTable| table.rows.iter().map(|row| &row[..table.keys]).all_unique();
+        let chart = self.chart.filter(|(table, _)| table.has_rows() && has_labels(table));
+        let undrawn =
+            || (String::new(), "A chart needs a label of its own for each row, and then a number".into());
+        let (svg, subtitle) = chart.map_or_else(undrawn, |(table, main)| {
             let (drawing, subtitle) = drawing_of(&table, &main, lookups);
             (drawing.inline(&subtitle), subtitle)
         });
@@ -42,7 +43,7 @@ impl QueryResult {
             note: note.into(),
             table: self.table,
             command: self.command,
-            sources: vec![Self::NAME.into()],
+            sources: vec!["query".into()],
             ranking: String::new(),
             wide: true,
             is_open: true,

@@ -160,3 +160,11 @@ fn an_input_that_changes_during_the_work_gives_no_number() {
     let response = receive(stream);
     assert_eq!((response.status, &*response.body), (422, "the input changed while it was read. Ask again"));
 }
+
+#[test]
+fn bad_rows_are_named_whether_or_not_they_are_allowed() {
+    let sandbox = Sandbox::with("f.csv", FLIGHTS.replace(",60,", ",soon,"));
+    Served::start(&sandbox, "f.csv").refuses("ask/view?first=airports", 422, "f.csv, line 7");
+    let server = Served::start(&sandbox, "f.csv --max-bad 1");
+    assert_says(&html(&server, "ask/view"), &["covers 5 flights", "1 bad", "f.csv, line 7"]);
+}

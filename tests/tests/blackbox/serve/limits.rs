@@ -111,7 +111,7 @@ fn a_request_and_its_answer_have_a_size() {
     assert_says(&page, &["The first 1,000 rows", ">4999<", ">4000<"]);
     assert!(!page.contains(">3999<"));
     assert_eq!(server.ok(&query("csv", "FROM range(100000)")).lines().count(), 100_001);
-    server.refuses(&query("csv", "FROM range(100001)"), 422, "at most 100,000 rows");
+    server.refuses(&query("csv", "FROM range(11), range(9091) b"), 422, "at most 100,000 rows");
     server.refuses(&query("csv", "SELECT repeat('x', 70000) FROM range(1000)"), 422, "over 64 MB");
 }
 
