@@ -7,21 +7,21 @@ use anyhow::Result;
 use crate::accounting::{BatchStats, RowError};
 use crate::scan::{Block, Columns, Row, span};
 
-/// For each length up to eight, the bits that its bytes take in a word.
-static MASKS: [u64; 9] = {
-    let mut masks = [0; 9];
-    let mut length = 1;
-    while length <= 8 {
-        masks[length] = u64::MAX >> (64 - 8 * length);
+/// For each length, the bits that its bytes take in a word. With all 256 there, a length needs no clamping.
+const MASKS: &[u64; 256] = &{
+    let mut masks = [u64::MAX; 256];
+    let mut length = 0;
+    while length < 8 {
+        masks[length] = (1 << (8 * length)) - 1;
         length += 1;
     }
     masks
 };
 
-/// Up to eight bytes from `start`. The text is padded, so they are there even for a shorter cell.
+/// Up to eight bytes from `start`, of a cell of under 256. The text is padded, so they are there even for a shorter one.
 #[inline(always)]
 pub(super) fn word(text: &[u8], start: usize, length: usize) -> u64 {
-    u64::from_le_bytes(text[start..start + 8].as_chunks().0[0]) & MASKS[length.min(8)]
+    u64::from_le_bytes(text[start..start + 8].as_chunks().0[0]) & MASKS[usize::from(length as u8)]
 }
 
 /// The first eight bytes of each of a column's cells, and the next eight if any cell has them.
@@ -37,12 +37,19 @@ pub struct Words {
 impl Words {
     #[inline(never)]
     pub(super) fn cut(&mut self, batch: &Batch<'_>, column: usize) {
-        let (text, mut longest) = (batch.text(), 0);
+        let Block { text, starts, lines, .. } = *batch.block;
+        // Two slices of one length, so that one check serves a cell's start and its end.
+        let (starts, ends) =
+            (starts.get(column..).unwrap_or_default(), starts.get(column + 1..).unwrap_or_default());
+        let (starts, mut longest) = (&starts[..ends.len()], 0);
         self.low.resize(batch.len(), 0);
-        for (low, (start, length)) in self.low.iter_mut().zip(batch.spans(column)) {
+        for (low, &position) in self.low.iter_mut().zip(batch.positions) {
+            let line = lines[position as usize] as usize;
+            let (start, length) = (starts[line], ends[line] - starts[line] - 1);
             longest = longest.max(length);
-            *low = word(text, start, length);
+            *low = word(text, start as usize, length as usize);
         }
+        let longest = longest as usize;
         if (9..=16).contains(&longest) {
             self.high.clear();
             self.high.extend(
