@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import time
 from pathlib import Path
 from statistics import median
 
@@ -20,6 +21,7 @@ CLICKS = {
     "an hour": ("", "[data-sources=hours] a[data-pick*='17']"),
     "a trip": ("?origin=ATL&dest=ORD", "[data-view=trip]"),
     "the last chip": ("?month=7", "#chips a"),
+    "the last chip, at once": ("?month=7", "#chips a"),
 }
 
 # Seconds until the frame after the first new chart, and after the last.
@@ -36,14 +38,16 @@ TIMED_CLICK = """(target) => new Promise((resolve) => {
 })"""
 
 
-def time_click(browser: Browser, address: str, selector: str) -> list[float]:
-    """On a new page, which has kept no answer but the one that it shows."""
+def time_click(browser: Browser, address: str, selector: str, is_at_once: bool) -> list[float]:
+    """On a new page, as from a bookmark."""
     with browser.new_page(viewport={"width": 1280, "height": 900}) as page:
         page.goto(address)
         page.wait_for_selector("#sheet[aria-busy=false]")
         target = page.locator(selector).first
         target.scroll_into_view_if_needed()
-        page.wait_for_timeout(300)
+        # The page goes on to fetch the view without filters.
+        if not is_at_once:
+            page.wait_for_load_state("networkidle")
         times: list[float] = target.evaluate(TIMED_CLICK)
         assert page.url != address and page.locator("figure").count() >= 4
         return times
@@ -60,8 +64,10 @@ def against_avg_delay(folder: Path) -> None:
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
             for _ in range(ROUNDS):
                 for name, (start, selector) in CLICKS.items():
+                    # The last page is still being closed, which would slow avg-delay down.
+                    time.sleep(0.5)
                     plain.append(run(line("flightmr", "run", "avg-delay", path, "--by=route")).seconds)
-                    times[name].append(time_click(browser, address + start, selector))
+                    times[name].append(time_click(browser, address + start, selector, name.endswith("at once")))
         finally:
             server.terminate()
     unit = median(plain)

@@ -180,6 +180,17 @@ def test_a_search_and_the_downloads(shell, explore):
     assert download(page, figure.get_by_role("button", name="Download as CSV")) == ("airlines.csv", table)
 
 
+def test_after_a_bookmark_all_flights_are_fetched_in_advance(shell, explore):
+    (shell.folder / "still.csv").write_text(TRIP)
+    shell("touch -d yesterday still.csv")
+    page = explore("still.csv", "?airline=UA")
+    page.wait_for_load_state("networkidle")
+    with page.expect_response("**/ask/view?*") as response:
+        page.get_by_role("link", name="Remove Airline").click()
+    assert response.value.json()["unchanged"]
+    expect(page.locator("#findings")).to_contain_text("covers 5 flights")
+
+
 def test_a_trip(shell, explore):
     (shell.folder / "trip.csv").write_text(TRIP)
     page = explore("trip.csv")

@@ -27,6 +27,11 @@ export async function ask(name, parameters, { signal, extra } = {}) {
   return answer;
 }
 
+// Asks in advance, unless an answer is kept. A failure shows when the answer is wanted.
+export function prefetch(name, parameters, signal) {
+  if (!kept.has(`${name}?${parameters}`)) ask(name, parameters, { signal }).catch(() => {});
+}
+
 // Through a blob, so that a refusal can be shown and is not saved as the file.
 export async function download(address, fileName) {
   const link = document.createElement("a");

@@ -1,12 +1,15 @@
 // Shows what the address says, whenever it changes.
 
 import { addressWith, FILTERS, go, labelOf, learn, state } from "./address.js";
-import { ask, download } from "./ask.js";
+import { ask, download, prefetch } from "./ask.js";
 import { byId, element } from "./elements.js";
 import { pointAt, showHelp } from "./query.js";
 import { makeSearch } from "./search.js";
 import { clearSheet, showSheet, watchedFigure } from "./sheet.js";
 import "./sort.js";
+
+// Milliseconds. On files that take longer, no scan is spent on a guess.
+const QUICK = 2000;
 
 const shown = { search: null, view: null, query: null, source: "" };
 let work = new AbortController();
@@ -57,8 +60,9 @@ function showAbout({ source, filters, labels }) {
 // One figure comes first, since its scan is the quickest. The whole view follows.
 async function showAnswer(view, signal) {
   const first = watchedFigure()?.dataset.sources ?? (view === "trip" ? "airlines" : "airports");
-  const isQuick = view !== "sql" && !/changes|routings/.test(first);
-  let answer = await ask("view", state(), { signal, extra: isQuick && { first } });
+  const hasFirst = view !== "sql" && !/changes|routings/.test(first);
+  const started = performance.now();
+  let answer = await ask("view", state(), { signal, extra: hasFirst && { first } });
   if (answer.partial) {
     const whole = ask("view", state(), { signal });
     showSheet(answer, true);
@@ -69,6 +73,8 @@ async function showAnswer(view, signal) {
   showAbout(answer);
   byId("command").textContent = answer.commands.join("\n");
   byId("actions").hidden = false;
+  // All flights take the longest, and after a bookmark they have not been seen.
+  if (view === "" && performance.now() - started < QUICK) prefetch("view", "", signal);
 }
 
 function setBusy(isBusy) {
