@@ -7,10 +7,7 @@ import { element } from "./elements.js";
 const MAX_SHOWN = 10;
 
 function words(text) {
-  const plain = text
-    .normalize("NFD")
-    .toLowerCase()
-    .replace(/[\p{M}'.]/gu, "");
+  const plain = text.normalize("NFD").toLowerCase().replace(/\p{M}/gu, "");
   return plain.split(/[^\p{L}\p{N}]+/u).filter(Boolean);
 }
 
