@@ -7,7 +7,6 @@ use anyhow::{Result, anyhow};
 use engine::uri;
 use flights::schema::Lookups;
 use flights::{Meaning, RowCounts};
-use itertools::Itertools;
 use report::{Answer, DisplayTable, Page, Topic};
 use table::Table;
 
@@ -48,9 +47,9 @@ pub fn by_the_rule(input: &Input) -> Input {
     input
 }
 
-/// It fails unless every file has flights.
-pub fn open<'a>(input: &Input, backend: &'a Backend) -> Result<Session<'a>> {
-    let session = Session::open(input, backend)?;
+/// It fails unless every file has flights. The flag is whether the rows of any stand for many.
+pub fn open<'a>(input: &Input, backend: &'a Backend) -> Result<(Session<'a>, bool)> {
+    let (session, mut is_weighted) = (Session::open(input, backend)?, false);
     for source in &session.input.sources {
         let schema = session.input.reader.schema_of(source.description())?;
         if !schema.has_flights() {
@@ -58,8 +57,9 @@ pub fn open<'a>(input: &Input, backend: &'a Backend) -> Result<Session<'a>> {
                 .missing("an airline, an airport, a time or a delay")
                 .context(source.name.clone()));
         }
+        is_weighted |= schema.has(Meaning::Count);
     }
-    Ok(session)
+    Ok((session, is_weighted))
 }
 
 /// The first of the analyses that the files can answer, with its plan, or else what they lack: a key
@@ -107,7 +107,7 @@ impl<K: Ord> Survey<K> {
         backend: &Backend,
     ) -> Result<Self> {
         let input = &by_the_rule(input);
-        let mut session = open(input, backend)?;
+        let (mut session, is_weighted) = open(input, backend)?;
         let (mut answers, mut asked, mut plans) = (BTreeMap::new(), Vec::new(), Vec::new());
         for (name, analyses) in questions {
             match choose(&mut session, input, analyses)? {
@@ -119,13 +119,10 @@ impl<K: Ord> Survey<K> {
             }
         }
         let (reader, sources) = (&session.input.reader, &session.input.sources);
-        let schemas: Vec<_> =
-            sources.iter().map(|source| reader.schema_of(source.description())).try_collect()?;
         // Without any other plan, this one counts the rows, or says what a filter lacks.
-        if plans.is_empty() || schemas.iter().any(|schema| schema.has(Meaning::Count)) {
+        if plans.is_empty() || is_weighted {
             plans.push(Request::on(flights("all"), input.clone()).plan()?.complete(reader, sources)?);
         }
-        drop(schemas);
         let outcome = session.run(&share_scan(input, &plans)?)?;
         let Some((shared, totals)) = outcome.table.as_ref().zip(outcome.summary.rows) else {
             let cause = anyhow!("a report needs its one stage to run: leave out --stop-after and --resume");
@@ -161,7 +158,7 @@ impl Survey {
             min_delay: input.options.min_delay.unwrap_or(MIN_DELAY),
             answers: std::mem::take(&mut self.answers),
             totals: self.totals,
-            notes: [&self.summary.warnings[..], &self.summary.bad_rows].concat(),
+            notes: self.summary.notes(),
             lookups: &self.lookups,
             model: None,
             predictions: None,

@@ -68,6 +68,11 @@ impl Summary {
         }
     }
 
+    /// For a page: the warnings, and then the bad rows.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        [&self.warnings[..], &self.bad_rows].concat()
+    }
+
     pub(crate) fn refuse(self, cause: anyhow::Error) -> anyhow::Error {
         UnusableRows { summary: self, cause }.into()
     }

@@ -57,7 +57,7 @@ impl Explorer {
     /// Fails if no click could be answered. It reads only the start of each file, and gives the warnings so far.
     pub fn check(&self) -> Result<Vec<String>> {
         Stamp::of(&self.input)?;
-        let mut session = survey::open(&self.input, &self.backend)?;
+        let (mut session, _) = survey::open(&self.input, &self.backend)?;
         session.input.bind(&Request::on(survey::flights("all"), self.input.clone()).plan()?, false)?;
         Ok(session.input.reader.notes.all())
     }
@@ -83,7 +83,7 @@ impl Explorer {
             "view" => self.view(address)?,
             "names" => self.names()?,
             "columns" => query::help(&self.input, &self.backend)?,
-            "about" => self.about(address, &survey::open(&self.input, &self.backend)?.input.reader.lookups),
+            "about" => self.about(address, &survey::open(&self.input, &self.backend)?.0.input.reader.lookups),
             _ => return Ok(Reply::refusal(StatusCode::NOT_FOUND, "there is no such question")),
         };
         answer["stamp"] = stamp.into();
@@ -168,10 +168,9 @@ impl Explorer {
             return Ok(query::request(address.require("q")?, &input, MAX_CSV_ROWS));
         }
         let Some((_, analyses)) = questions(view).into_iter().find(|(topic, _)| topic.name() == name) else {
-            return trip::request(name, &self.input, address)?
-                .ok_or_else(|| usage(format!("there is no table {name}")));
+            return trip::request(name, &self.input, address);
         };
-        let chosen = survey::choose(&mut survey::open(&input, &self.backend)?, &input, analyses)?;
+        let chosen = survey::choose(&mut survey::open(&input, &self.backend)?.0, &input, analyses)?;
         chosen.map(|(request, _)| request).map_err(usage).context("the files lack a column")
     }
 }

@@ -22,7 +22,7 @@ const MAX_SHOWN_ROWS: usize = 1000;
 /// Ours, whatever the file calls them.
 const NAMES: &str = "date year month day weekday hour airline origin dest dep_delay arr_delay delayed late cancelled diverted distance";
 
-/// Only those that the files can answer are offered. `row_flights` keeps them right where a row stands for many.
+/// Only those that the files can answer are offered. A count of flights sums `row_flights`.
 const EXAMPLES: [(&str, &str); 6] = [
     (
         "How many flights does each airline have?",
@@ -76,7 +76,7 @@ pub fn sheet(text: &str, input: &Input, backend: &Backend) -> Result<(Sheet, Arc
         (table_of(outcome.table, outcome.explanation), outcome.summary, outcome.lookups);
     let (rows, count) = output::head(&table, MAX_SHOWN_ROWS)?;
     let table = Table::new(table.schema().clone(), rows);
-    let notes = summary.warnings.iter().chain(&summary.bad_rows).map(|note| format!("Note: {note}."));
+    let notes = summary.notes().into_iter().map(|note| format!("Note: {note}."));
     // A query that starts with a comment would pass for an option.
     let typed = if text.starts_with('-') { format!(" {text}") } else { text.into() };
     let result = QueryResult {

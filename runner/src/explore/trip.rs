@@ -1,6 +1,6 @@
 //! The view of a trip between two airports.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use flights::MissingColumn;
 use mapreduce::usage;
 use report::{Topic, Trip};
@@ -25,12 +25,12 @@ pub fn questions() -> Vec<Question> {
     keys.map(|(topic, key)| (topic, analyses(key))).into()
 }
 
-/// The request for a result of [`Trip`] by its name, or None if it has no such result.
-pub fn request(name: &str, base: &Input, address: &Address) -> Result<Option<Request>> {
+/// The request for a result of [`Trip`] by its name.
+pub fn request(name: &str, base: &Input, address: &Address) -> Result<Request> {
     let analysis: Analysis = match name {
         Trip::CHANGES => Connections::default().into(),
         Trip::ROUTINGS => Paths::default().into(),
-        _ => return Ok(None),
+        _ => return Err(usage(format!("there is no table {name}"))),
     };
     let mut input = address.without(&["origin", "dest"]).narrow(base)?;
     let filters = &mut input.options.filters;
@@ -41,7 +41,7 @@ pub fn request(name: &str, base: &Input, address: &Address) -> Result<Option<Req
         (vec![address.require("origin")?.into()], vec![address.require("dest")?.into()]);
     // Neither analysis asks what is late.
     input.options.min_delay = None;
-    Ok(Some(Request::on(analysis, input)))
+    Ok(Request::on(analysis, input))
 }
 
 /// The trip before its connections have been looked for.
@@ -55,9 +55,9 @@ pub fn ends(address: &Address, direct: &Survey) -> Result<Trip> {
 /// routings are looked for only if there is no other way.
 pub fn add_changes(trip: &mut Trip, base: &Input, address: &Address, backend: &Backend, has_direct: bool) {
     let mut run = |name| -> Result<_> {
-        let request = request(name, base, address)?.context("a trip has no such result")?;
+        let request = request(name, base, address)?;
         let outcome = request.run(backend)?;
-        trip.notes.extend(outcome.summary.warnings.iter().chain(&outcome.summary.bad_rows).cloned());
+        trip.notes.extend(outcome.summary.notes());
         answer(&request, outcome.table()?)
     };
     let why = |error: anyhow::Error| match error.downcast_ref::<MissingColumn>() {

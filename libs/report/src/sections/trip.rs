@@ -35,10 +35,10 @@ impl Trip {
 
 /// The share that a bar shows, and the number that it is a share of.
 fn share_of(table: &DisplayTable) -> [&'static str; 2] {
-    match ["on_time_pct", "made_pct"].into_iter().find(|column| table.has(column)) {
-        Some("made_pct") => ["made_pct", "connections"],
-        share => [share.unwrap_or_else(|| measure(table)), "flights"],
+    if table.has("made_pct") {
+        return ["made_pct", "connections"];
     }
+    [if table.has("on_time_pct") { "on_time_pct" } else { measure(table) }, "flights"]
 }
 
 /// Such as `81.2% of 1,797`.
