@@ -4,8 +4,7 @@ PREFIX ?= /usr/local
 TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
 HOST = $(shell rustc -vV | sed -n 's/^host: //p')
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-# Cluster nodes often have an old glibc, so mappers and reducers carry their own.
-STATIC = $(if $(findstring linux,$(HOST)),-C target-feature=+crt-static)
+export RUSTC_WORKSPACE_WRAPPER := $(CURDIR)/.cargo/link-workers
 WORKERS := $(basename $(notdir $(wildcard mappers/src/bin/*.rs reducers/src/bin/*.rs))) parquet-mapper
 STAGE = dist/flightmr-$(VERSION)-$(HOST)
 VENV := $(TARGET_DIR)/venv
@@ -25,22 +24,28 @@ ARGS ?= --by route --top 10
 export INPUT HDFS_INPUT HDFS_OUTPUT
 export PATH := $(CURDIR)/bin:$(PATH)
 
-.PHONY: build help demo report serve model live test test-real test-peers test-report test-hadoop test-docker test-kafka \
+.PHONY: build quick help demo report serve model live test test-real test-peers test-report test-hadoop test-docker test-kafka \
 	test-install lint lint-java java-classes fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
 	hdfs-put hdfs-submit hdfs-chain hdfs-get suites stage dist wheel workers install clean
 
+define build
+cargo build --release --locked --workspace --bins $(1)
+@mkdir -p bin
+@for name in flightmr $(WORKERS); do \
+	cmp -s "$(TARGET_DIR)/release/$$name" "bin/$$name" || install "$(TARGET_DIR)/release/$$name" bin/ || exit 1; done
+endef
+
 build: ## Build every binary into bin/
-	cargo build --release --locked --workspace --bin flightmr
-	RUSTFLAGS="$(RUSTFLAGS) $(STATIC) -C strip=symbols" cargo build --release --locked --target $(HOST) \
-		--target-dir $(TARGET_DIR)/static -p flightmr-mappers -p flightmr-parquet-mapper -p flightmr-reducers
-	@mkdir -p bin
-	@for file in $(TARGET_DIR)/release/flightmr $(addprefix $(TARGET_DIR)/static/$(HOST)/release/,$(WORKERS)); do \
-		cmp -s "$$file" "bin/$${file##*/}" || install "$$file" bin/ || exit 1; done
+	$(call build)
+
+# A Kafka client that has been compiled costs nothing more, and stays.
+quick: ## The same without Kafka, which needs a C++ compiler and OpenSSL
+	$(call build,$(if $(wildcard $(TARGET_DIR)/release/deps/librdkafka-*.rlib),,--no-default-features))
 
 help: ## List the targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / { printf "%-16s%s\n", $$1, $$2 }' Makefile
 
-demo: build ## Answer a few questions from data/
+demo: quick ## Answer a few questions from data/
 	@printf '\nThe routes from New York with the longest delays in 2013\n'
 	bin/flightmr run avg-delay $(FLIGHTS) --by route --min-flights 100 --top 5 --format table
 	@printf '\nThe most punctual airlines\n'
@@ -52,20 +57,20 @@ demo: build ## Answer a few questions from data/
 	@printf '\nThe same programs in a shell pipeline\n'
 	cat $(FLIGHTS) | bin/avg-delay-mapper | sort | bin/avg-delay-reducer
 
-report: build ## Write out/report.html from data/
+report: quick ## Write out/report.html from data/
 	@mkdir -p out
 	bin/flightmr report $(FLIGHTS) $(LOOKUPS) -o out/report.html
 
-serve: build ## Explore data/ in a browser
+serve: quick ## Explore data/ in a browser
 	@bin/flightmr serve $(FLIGHTS) $(LOOKUPS)
 
-model: build ## Make features from data/, train out/model.json and evaluate it
+model: quick ## Make features from data/, train out/model.json and evaluate it
 	@mkdir -p out
 	bin/flightmr run features $(FLIGHTS) $(LOOKUPS) -o out/features.csv
 	bin/flightmr train out/features.csv --test-from 2013-11-01 --model out/model.json
 	bin/flightmr run evaluate out/features.csv --from 2013-11-01 --model out/model.json -o out/evaluation.csv
 
-live: model ## Score two months of flights as a stream, and write out/live.html. BROKERS=HOST:PORT uses Kafka
+live: $(if $(BROKERS),build) model ## Score two months of flights as a stream, and write out/live.html. BROKERS=HOST:PORT uses Kafka
 	rm -rf out/live
 	bin/flightmr produce out/features.csv --from 2013-11-01 --event-time --rate 10000 \
 		$(if $(BROKERS),--brokers $(BROKERS) &&,|) \

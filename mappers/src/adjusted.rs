@@ -14,7 +14,7 @@ use mapreduce::accumulate::{Mean, Moments, Named};
 use mapreduce::{key, write_state};
 use serde::Serialize;
 
-use crate::grouped::{TABLE_BYTES, add_times};
+use crate::grouped::add_times;
 use crate::grouping::{Grouping, is_grouped_mapper, listed, serialize_items};
 use crate::{FlightProgram, key_columns};
 
@@ -49,6 +49,7 @@ impl FlightMapper for Adjusted {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let control = if self.control.is_empty() { vec![CONTROL] } else { listed(&self.control).collect() };
         Ok(Box::new(Sums {
+            limit: schema.table_bytes,
             value: match &self.column {
                 Some(column) => schema.series_of_flights(column)?,
                 None => schema.arr_delay()?.into(),
@@ -150,6 +151,7 @@ struct Sums {
     /// Of groups and of controls.
     keys: [Keys; 2],
     each_row: bool,
+    limit: usize,
     table: Table,
     ids: [Vec<u32>; 2],
     kept: Vec<bool>,
@@ -190,7 +192,7 @@ impl Sink for Sums {
         for part in batch.chunks(if self.each_row { 1 } else { usize::MAX }) {
             self.add(part, stats);
             let bytes = self.table.bytes() + self.keys.iter().map(Keys::heap_bytes).sum::<usize>();
-            if self.each_row || bytes > TABLE_BYTES {
+            if self.each_row || bytes > self.limit {
                 self.finish(out)?;
                 self.keys.iter_mut().for_each(Keys::reset);
             }

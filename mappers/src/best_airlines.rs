@@ -1,6 +1,5 @@
 //! The last job of `best-airlines`: where the chosen airlines fly.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -8,7 +7,7 @@ use clap::Args;
 use flights::columns::{Column, Keys, Selection};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Counts, Distinct};
-use mapreduce::{Options, key, write_state};
+use mapreduce::{Options, key, push_state};
 use serde::Serialize;
 
 use crate::Combining;
@@ -107,14 +106,15 @@ impl Fold for Arrivals<'_> {
     }
 
     /// Without `--detail` the key is the airline's rank and the airline, and the destination joins the state.
-    fn write(&self, mut cells: Vec<String>, counts: Self::State, out: &mut dyn Write) -> Result<()> {
-        let mut destinations = Distinct::default();
+    fn push(&self, key: &[u8], counts: Self::State, lines: &mut Vec<u8>) -> Result<()> {
+        let (mut cells, mut destinations) = (key::decode(key)?, Distinct::default());
         if !self.mapper.options.detail {
             destinations.0.extend(cells.pop().filter(|dest| !dest.is_empty()));
             let rank =
                 self.mapper.airlines.iter().position(|airline| *airline == cells[0]).unwrap_or_default();
             cells.insert(0, (rank + 1).to_string());
         }
-        write_state(out, key::encode(&cells).as_bytes(), &(counts, destinations))
+        push_state(lines, key::encode(&cells).as_bytes(), &(counts, destinations));
+        Ok(())
     }
 }

@@ -16,7 +16,6 @@ use mapreduce::{key, usage, write_state};
 use serde::Serialize;
 
 use crate::FlightProgram;
-use crate::grouped::TABLE_BYTES;
 use crate::grouping::{ByVia, Grouping, is_grouped_mapper};
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Legs>(
@@ -60,6 +59,7 @@ impl FlightMapper for Legs {
             Ok(Side { keys: Keys::new(schema, keys)?, delay, kind, legs: Vec::new(), count: 0 })
         };
         Ok(Box::new(Gathering {
+            limit: schema.table_bytes,
             times: schema.timetable()?,
             first: side(&by, schema.arr_delay()?, kind)?,
             second: side(&["origin".into(), "airline".into()], schema.dep_delay()?, 0)?,
@@ -135,6 +135,7 @@ struct Gathering {
     is_start: Box<dyn Fn(&str) -> bool>,
     is_end: Column<bool>,
     each_batch: bool,
+    limit: usize,
     buffers: Buffers,
 }
 
@@ -177,7 +178,7 @@ impl Sink for Gathering {
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         self.gather(*batch, &[true, false], stats);
         let bytes = self.first.bytes() + self.second.bytes() + self.origins.heap_bytes();
-        if self.each_batch || bytes > TABLE_BYTES / 2 { self.finish(out) } else { Ok(()) }
+        if self.each_batch || bytes > self.limit / 2 { self.finish(out) } else { Ok(()) }
     }
 
     /// The filters choose where a trip starts, and it may go on with any flight.

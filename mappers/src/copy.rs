@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::io::Write;
 
 use anyhow::Result;
+use encoding_rs::Encoding;
 use flights::columns::Mender;
+use flights::scan::write_cell;
 use flights::{Decimal, Row, RowError, Schema, cell};
-use mapreduce::cells::{self, guard_formula};
+use mapreduce::cells::{self, guard_formula, is_plain};
 
 /// Keeps each cell as it is spelled, but for its encoding, its decimal mark and a guard against formulas.
 pub struct Copier<'a> {
@@ -49,30 +51,70 @@ impl<'a> Copier<'a> {
         out: &mut dyn Write,
         mut more: impl FnMut(Row<'r>, T, &mut csv::ByteRecord),
     ) -> Result<()> {
-        let (encoding, decimal) = (self.schema.dialect.encoding(), self.schema.dialect.decimal);
-        let (mut writer, mut record) = (csv::Writer::from_writer(Vec::new()), csv::ByteRecord::new());
+        let dialect = &self.schema.dialect;
+        let (encoding, width) = (dialect.encoding(), dialect.columns.len());
+        let copies_cells = !self.is_tidy && dialect.decimal == Decimal::Point;
+        let copies_lines = copies_cells
+            && dialect.scanner().separator == b','
+            && self.columns.iter().copied().eq((0..width).map(Some));
+        let (mut lines, mut record) = (Vec::new(), csv::ByteRecord::new());
         for (Mended(row, mended), extra) in rows {
-            record.clear();
-            for (at, column) in self.columns.iter().enumerate() {
-                if let Some((_, text)) = mended.iter().find(|(place, _)| *place == at) {
-                    record.push_field(guard_formula(text).as_bytes());
-                    continue;
+            let start = lines.len();
+            if copies_lines && mended.is_empty() && row.width() == width && is_plain(row.line(), b',') {
+                push_plain(row.line(), &mut lines);
+            } else {
+                for (at, &column) in self.columns.iter().enumerate() {
+                    let raw = column.filter(|&column| copies_cells && column < width).map(|it| row.raw(it));
+                    match (mended.iter().find(|(place, _)| *place == at), raw.and_then(plain_cell)) {
+                        (None, Some(cell)) => push_plain(cell, &mut lines),
+                        (Some((_, text)), _) => push_cell(guard_formula(text).as_bytes(), &mut lines),
+                        _ => {
+                            push_cell(guard_formula(&self.text(row, column, encoding)).as_bytes(), &mut lines)
+                        }
+                    }
                 }
-                let mut text =
-                    column.map_or(Cow::Borrowed(""), |column| self.schema.cell(row, column, encoding));
-                if self.is_tidy && column.is_some_and(|column| self.schema.is_missing(column, &text)) {
-                    text = "".into();
-                } else if decimal != Decimal::Point
-                    && text.contains([',', '.'])
-                    && let Ok(value) = cell::number(&text, decimal)
-                {
-                    text = cells::number(value).into();
-                }
-                record.push_field(guard_formula(&text).as_bytes());
             }
+            record.clear();
             more(row, extra, &mut record);
-            writer.write_byte_record(&record)?;
+            record.iter().for_each(|cell| push_cell(cell, &mut lines));
+            lines.truncate(start.max(lines.len().saturating_sub(1)));
+            // A row of one empty cell must not look like a blank line.
+            lines.extend_from_slice(if lines.len() == start { b"\"\"\n" } else { b"\n" });
         }
-        Ok(out.write_all(&writer.into_inner()?)?)
+        Ok(out.write_all(&lines)?)
     }
+
+    fn text<'r>(&'r self, row: Row<'r>, column: Option<usize>, encoding: &'static Encoding) -> Cow<'r, str> {
+        let Some(column) = column else { return "".into() };
+        let (text, decimal) = (self.schema.cell(row, column, encoding), self.schema.dialect.decimal);
+        if self.is_tidy && self.schema.is_missing(column, &text) {
+            "".into()
+        } else if decimal != Decimal::Point
+            && text.contains([',', '.'])
+            && let Ok(value) = cell::number(&text, decimal)
+        {
+            cells::number(value).into()
+        } else {
+            text
+        }
+    }
+}
+
+/// A number, a date or a code, without its quotes. Most cells are, and need no closer look.
+#[inline]
+fn plain_cell(raw: &[u8]) -> Option<&[u8]> {
+    let cell = if let [b'"', inner @ .., b'"'] = raw { inner } else { raw };
+    let is_usual = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'-');
+    (!cell.starts_with(b"-") && cell.iter().all(is_usual)).then_some(cell)
+}
+
+#[inline]
+fn push_plain(text: &[u8], lines: &mut Vec<u8>) {
+    lines.extend_from_slice(text);
+    lines.push(b',');
+}
+
+fn push_cell(cell: &[u8], lines: &mut Vec<u8>) {
+    write_cell(cell, lines);
+    lines.push(b',');
 }

@@ -16,11 +16,16 @@ struct Departures;
 
 impl Mapper for Departures {
     fn map(&self, input: &mut dyn BufRead, out: &mut dyn Write) -> Result<()> {
+        let (mut key, mut record) = (String::new(), Vec::new());
         each_line(input, |line| {
-            let mut cells = std::str::from_utf8(line)?.split('\t');
+            let mut cells = line.split(|&byte| byte == b'\t').map(std::str::from_utf8);
             let (date, origin) =
                 cells.next().zip(cells.next()).context("this is not a row of features-reducer")?;
-            Ok(out.write_all(&[key::encode(&[date, origin]).as_bytes(), b"\t", line, b"\n"].concat())?)
+            key.clear();
+            key::join(&mut key, [date?, origin?], key::push_cell);
+            record.clear();
+            [key.as_bytes(), b"\t", line, b"\n"].iter().for_each(|bytes| record.extend_from_slice(bytes));
+            Ok(out.write_all(&record)?)
         })
     }
 }

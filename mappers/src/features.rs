@@ -1,6 +1,7 @@
 //! The second job of `features`: all that one row and the look-ups say of a flight, keyed by its aircraft.
 
 use std::fmt::Write as _;
+use std::hash::Hash;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -11,6 +12,7 @@ use flights::columns::{Number, TextColumn, Threshold, Timetable};
 use flights::{Batch, BatchStats, FlightMapper, Meaning, Row, RowError, Schema, Sink};
 use foldhash::HashMap;
 use mapreduce::Options;
+use mapreduce::cells::as_whole;
 use model::horizon::{Horizon, Times};
 use model::{MORE_LABELS, Target, push_number};
 use serde::Serialize;
@@ -121,6 +123,7 @@ impl FlightMapper for Describing {
                 Some(_) => Some((schema.timetable()?, [schema.dep_delay()?, optional(schema.arr_delay())])),
                 None => None,
             },
+            spelled: Spelled::default(),
             value: String::new(),
             lines: Vec::new(),
         }))
@@ -156,8 +159,38 @@ struct Flights<'a> {
     more_labels: Option<[Number; 2]>,
     /// With the two delays.
     times: Option<(Timetable, [Number; 2])>,
+    spelled: Spelled,
     value: String,
     lines: Vec<u8>,
+}
+
+/// Cells that many flights share, each after its tab, but for the date.
+#[derive(Default)]
+struct Spelled {
+    /// Of the last row: the date, and its month and weekday.
+    day: Option<(Date, String, String)>,
+    /// By the id of the origin: its coordinates, and its weather station.
+    places: HashMap<u32, (String, Option<u32>)>,
+    /// By the month, and the ids of the origin and the airline.
+    volumes: HashMap<[u32; 3], String>,
+    /// By the station, the day and the hour.
+    weather: HashMap<Option<[u32; 3]>, String>,
+}
+
+/// Beyond this many, spellings are forgotten.
+const MAX_SPELLED: usize = 8192;
+
+fn spelled<K: Eq + Hash>(known: &mut HashMap<K, String>, key: K, values: impl FnOnce() -> Vec<f64>) -> &str {
+    if known.len() > MAX_SPELLED {
+        known.clear();
+    }
+    known.entry(key).or_insert_with(|| spell(&values()))
+}
+
+fn spell(values: &[f64]) -> String {
+    let mut text = String::new();
+    push_numbers(&mut text, values);
+    text
 }
 
 impl Flights<'_> {
@@ -176,35 +209,38 @@ impl Flights<'_> {
         let more_labels = more_labels.filter(|_| is_reported);
         let times =
             self.times.as_mut().map(|(timetable, delays)| times(timetable, delays, row)).transpose()?;
-        let [origin, dest, airline] = self.codes.each_mut().map(|codes| codes.get(row));
-        let tail = self.tail.as_mut().map(|tail| tail.get(row)).unwrap_or_default();
+        let ids = self.codes.each_mut().map(|codes| codes.id(row));
+        let [origin, dest, airline] = [0, 1, 2].map(|at| self.codes[at].text(ids[at]));
+        let tail = self.tail.as_mut().map(|tail| tail.get(row));
+        let tail = tail.as_deref().unwrap_or_default();
         let (date, lookups) = (Date(day as u32), &self.schema.lookups);
-        let (north, east) = lookups.place(&origin).unwrap_or((f64::NAN, f64::NAN));
-        let (built, seats) =
-            lookups.planes.get(&*tail).map_or((f64::NAN, f64::NAN), |plane| (plane.year, plane.seats));
-        let station = lookups.weather.station(&origin.to_uppercase());
-        let hhmm = |minutes: f64| (minutes / 60.0).floor() * 100.0 + minutes % 60.0;
+        let (built, seats) = lookups.planes.get(tail).map_or((f64::NAN, f64::NAN), |it| (it.year, it.seats));
+        let Spelled { day: last_day, places, volumes, weather } = &mut self.spelled;
+        last_day.take_if(|(last, ..)| *last != date);
+        let (_, day_text, calendar) = last_day.get_or_insert_with(|| {
+            (date, date.to_string(), spell(&[date.month().into(), date.weekday().into()]))
+        });
+        let (place, station) = places.entry(ids[0]).or_insert_with(|| {
+            let (north, east) = lookups.place(&origin).unwrap_or((f64::NAN, f64::NAN));
+            (spell(&[north, east]), lookups.weather.station(&origin.to_uppercase()))
+        });
+        let (station, hour) = (*station, departure as u32 / 60 % 24);
 
         let value = &mut self.value;
-        value.clear();
-        let _ = write!(value, "{date}\t{origin}");
+        value.clone_from(day_text);
+        push_texts(value, [&origin]);
         push_numbers(value, &[hhmm(departure), hhmm(arrival)]);
-        let _ = write!(value, "\t{dest}\t{airline}\t{tail}");
-        push_numbers(
-            value,
-            &[
-                date.month().into(),
-                date.weekday().into(),
-                distance,
-                north,
-                east,
-                f64::from(date.year()) - built,
-                seats,
-            ],
-        );
-        push_numbers(value, &self.volumes.of(date, &origin, &airline));
-        push_numbers(value, &lookups.weather.day(station, day));
-        push_numbers(value, &lookups.weather.hour(station, day, departure as u32 / 60 % 24));
+        push_texts(value, [&dest, &airline, tail]);
+        value.push_str(calendar);
+        push_number(value, '\t', distance);
+        value.push_str(place);
+        push_numbers(value, &[f64::from(date.year()) - built, seats]);
+        value.push_str(spelled(volumes, [date.0 / 100, ids[0], ids[2]], || {
+            self.volumes.of(date, &origin, &airline).into()
+        }));
+        value.push_str(spelled(weather, station.map(|station| [station, date.0, hour]), || {
+            [&lookups.weather.day(station, day)[..], &lookups.weather.hour(station, day, hour)].concat()
+        }));
         push_numbers(value, &[label.map_or(f64::NAN, f64::from)]);
         more_labels.into_iter().flatten().for_each(|label| push_number(value, ',', label));
         let _ = match times {
@@ -214,7 +250,7 @@ impl Flights<'_> {
         };
 
         // Flights without an aircraft are spread by airport, and the reducer takes each on its own.
-        leg::push_key(&mut self.lines, day, if tail.is_empty() { &origin } else { &tail }, departure);
+        leg::push_key(&mut self.lines, day, if tail.is_empty() { &origin } else { tail }, departure);
         self.lines.extend_from_slice(value.as_bytes());
         self.lines.push(b'\n');
         Ok(label.is_some() || more_labels.is_some())
@@ -231,6 +267,21 @@ fn times(
         .map(|time| time.filter(|time| time.is_utc).map(|time| time.seconds));
     let delays = Number::get_all(delays, row)?;
     Ok(due.map(|due| Times::new(due, due_in, delays)))
+}
+
+/// Whole minutes, as nearly all are, need no arithmetic on floats, which is slow.
+fn hhmm(minutes: f64) -> f64 {
+    match as_whole(minutes) {
+        Some(minutes @ 0..) => f64::from(minutes / 60) * 100.0 + f64::from(minutes % 60),
+        _ => (minutes / 60.0).floor() * 100.0 + minutes % 60.0,
+    }
+}
+
+fn push_texts<const N: usize>(line: &mut String, texts: [&str; N]) {
+    for text in texts {
+        line.push('\t');
+        line.push_str(text);
+    }
 }
 
 fn push_numbers(line: &mut String, values: &[f64]) {

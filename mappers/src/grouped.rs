@@ -6,11 +6,12 @@ use anyhow::Result;
 use flights::columns::{Keys, Selection, Series};
 use flights::{Batch, BatchStats, Schema, Sink};
 use mapreduce::accumulate::Accumulator;
-use mapreduce::{key, write_state};
+use mapreduce::push_state;
 
-pub const TABLE_BYTES: usize = 6 << 20;
-/// Weighing the table walks all of it, so it is done only this often.
-const ROWS_BETWEEN_WEIGHINGS: usize = 32_768;
+/// Weighing the states walks all of them. It is done after a row for this many of the table's bytes, and whenever the
+/// groups have grown by a quarter.
+const BYTES_PER_UNWEIGHED_ROW: usize = 128;
+const BATCH_BYTES: usize = 32 << 10;
 
 /// What an analysis keeps of each row.
 pub trait Fold {
@@ -27,9 +28,10 @@ pub trait Fold {
         false
     }
 
-    /// Writes one group's record.
-    fn write(&self, cells: Vec<String>, state: Self::State, out: &mut dyn Write) -> Result<()> {
-        write_state(out, key::encode(&cells).as_bytes(), &state)
+    /// Appends one group's record.
+    fn push(&self, key: &[u8], state: Self::State, lines: &mut Vec<u8>) -> Result<()> {
+        push_state(lines, key, &state);
+        Ok(())
     }
 }
 
@@ -73,8 +75,17 @@ pub struct Grouped<F: Fold> {
     /// By the number of the group.
     states: Vec<Option<F::State>>,
     each_row: bool,
-    unweighed: usize,
+    limit: usize,
+    weighed: Weighed,
     buffers: Buffers,
+}
+
+/// What the states held on the heap when they were last weighed.
+#[derive(Default)]
+struct Weighed {
+    bytes: usize,
+    states: usize,
+    rows_since: usize,
 }
 
 #[derive(Default)]
@@ -89,7 +100,17 @@ impl<F: Fold> Grouped<F> {
     /// With `each_row` nothing is combined.
     pub fn new(schema: &Schema, keys: Keys, fold: F, each_row: bool) -> Self {
         let weights = if fold.ignores_weights() { None } else { schema.weights().map(Series::from) };
-        Self { fold, keys, weights, states: Vec::new(), each_row, unweighed: 0, buffers: Buffers::default() }
+        let (limit, weighed) = (schema.table_bytes, Weighed::default());
+        Self {
+            fold,
+            keys,
+            weights,
+            states: Vec::new(),
+            each_row,
+            limit,
+            weighed,
+            buffers: Buffers::default(),
+        }
     }
 
     /// Keys are read only for the rows that count, unless other sinks can share the work of reading them all.
@@ -130,13 +151,13 @@ impl<F: Fold> Grouped<F> {
     }
 
     fn is_full(&mut self, rows: usize) -> bool {
-        let mut bytes = self.states.len() * size_of::<Option<F::State>>() + self.keys.heap_bytes();
-        self.unweighed += rows;
-        if self.unweighed > ROWS_BETWEEN_WEIGHINGS.max(self.states.len() * 8) {
-            self.unweighed = 0;
-            bytes += self.states.iter().flatten().map(Accumulator::heap_bytes).sum::<usize>();
+        let (weighed, states) = (&mut self.weighed, self.states.len());
+        weighed.rows_since += rows;
+        if weighed.rows_since * BYTES_PER_UNWEIGHED_ROW > self.limit || states > weighed.states / 4 * 5 + 64 {
+            let bytes = self.states.iter().flatten().map(Accumulator::heap_bytes).sum();
+            *weighed = Weighed { bytes, states, rows_since: 0 };
         }
-        bytes > TABLE_BYTES
+        states * size_of::<Option<F::State>>() + self.keys.heap_bytes() + weighed.bytes > self.limit
     }
 }
 
@@ -156,7 +177,19 @@ impl<F: Fold> Sink for Grouped<F> {
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
-        let mut groups = self.states.drain(..).zip(0..).filter_map(|(state, group)| Some((state?, group)));
-        groups.try_for_each(|(state, group)| self.fold.write(self.keys.cells(group), state, out))
+        self.weighed = Weighed::default();
+        let (mut encode, mut key, mut lines) = (self.keys.encoder(), String::new(), Vec::new());
+        for (state, group) in
+            self.states.drain(..).zip(0..).filter_map(|(state, group)| Some((state?, group)))
+        {
+            key.clear();
+            encode(group, &mut key);
+            self.fold.push(key.as_bytes(), state, &mut lines)?;
+            if lines.len() > BATCH_BYTES {
+                out.write_all(&lines)?;
+                lines.clear();
+            }
+        }
+        Ok(out.write_all(&lines)?)
     }
 }

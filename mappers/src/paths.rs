@@ -1,13 +1,11 @@
 //! A record is a route with its flights, and whether the trip starts at its origin and ends at its destination.
 
-use std::io::Write;
-
 use anyhow::Result;
 use clap::Args;
 use flights::columns::Selection;
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Counts;
-use mapreduce::{key, write_state};
+use mapreduce::push_state;
 use serde::Serialize;
 
 use crate::Combining;
@@ -64,8 +62,10 @@ impl<F: Fn(&str) -> bool> Fold for Marked<F> {
         self.edges.add(row, flights);
     }
 
-    fn write(&self, cells: Vec<String>, flights: Self::State, out: &mut dyn Write) -> Result<()> {
+    fn push(&self, key: &[u8], flights: Self::State, lines: &mut Vec<u8>) -> Result<()> {
+        let cells = mapreduce::key::decode(key)?;
         let marks = Counts([0, 1].map(|end| self.ends[end](&cells[end]).into()));
-        write_state(out, key::encode(&cells).as_bytes(), &(flights, marks))
+        push_state(lines, key, &(flights, marks));
+        Ok(())
     }
 }

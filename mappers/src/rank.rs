@@ -50,28 +50,33 @@ impl Options for Rank {
 }
 
 impl Rank {
-    /// None for a row that is left out, or that cannot rank before the key `to_beat`.
-    fn key(&self, row: &str, to_beat: Option<&str>) -> Result<Option<String>> {
-        let cells: Vec<&str> = row.split('\t').collect();
-        let cell = |column: u16| {
-            cells.get(usize::from(column) - 1).with_context(|| format!("the row has no column {column}"))
-        };
+    /// None for a row that is left out.
+    fn key(&self, row: &str) -> Result<Option<String>> {
         if let Some((least, column)) = self.min_flights.zip(self.flights_column)
-            && cell(column)?.parse::<u64>().context("--flights-column is not a count")? < least
+            && cell(row, column)?.parse::<u64>().context("--flights-column is not a count")? < least
         {
             return Ok(None);
         }
         let ranks =
             self.per.iter().map(|&column| (column, true)).chain(self.column.map(|it| (it, self.ascending)));
         let key: String = ranks
-            .map(|(column, ascending)| Ok(rank::key(cell(column)?, ascending)))
+            .map(|(column, ascending)| Ok(rank::key(cell(row, column)?, ascending)))
             .collect::<Result<_>>()?;
-        if to_beat.is_some_and(|to_beat| *key > *to_beat) {
-            return Ok(None);
-        }
         // A row starts with its key cells, so the whole row breaks ties by key.
-        Ok(Some(key + &key::encode(&cells)))
+        Ok(Some(key + &key::encode(&row.split('\t').collect::<Vec<_>>())))
     }
+
+    /// The row's ranked value as the cell of a key. It stays empty if the value is missing.
+    fn encode_value(&self, row: &str, encoded: &mut String) -> Result<()> {
+        encoded.clear();
+        let value = self.column.map(|column| cell(row, column)).transpose()?;
+        value.filter(|value| !value.is_empty()).into_iter().for_each(|value| key::push_cell(encoded, value));
+        Ok(())
+    }
+}
+
+fn cell(row: &str, column: u16) -> Result<&str> {
+    row.split(['\t']).nth(usize::from(column) - 1).with_context(|| format!("the row has no column {column}"))
 }
 
 impl Mapper for Rank {
@@ -80,16 +85,23 @@ impl Mapper for Rank {
             write_state(out, key.as_bytes(), &(Counts([1]), Distinct::of(row)))
         };
         let mut best: BinaryHeap<(String, String)> = BinaryHeap::new();
+        let top = self.top.filter(|&top| top <= MAX_KEPT && self.per.is_empty());
+        // Once enough rows are kept, most others lose to the last by their value alone, and need no key.
+        let (mut value, mut to_beat) = (String::new(), String::new());
         each_line(input, |line| {
             let row = std::str::from_utf8(line)?;
-            let last = best.peek().filter(|_| Some(best.len()) == self.top).map(|(key, _)| key.as_str());
-            let Some(key) = self.key(row, last)? else { return Ok(()) };
-            let Some(top) = self.top.filter(|&top| top <= MAX_KEPT && self.per.is_empty()) else {
-                return write((key, row.to_owned()));
-            };
+            if !to_beat.is_empty() {
+                self.encode_value(row, &mut value)?;
+                if value.is_empty() || if self.ascending { value > to_beat } else { value < to_beat } {
+                    return Ok(());
+                }
+            }
+            let Some(key) = self.key(row)? else { return Ok(()) };
+            let Some(top) = top else { return write((key, row.to_owned())) };
             best.push((key, row.to_owned()));
             if best.len() > top {
                 best.pop();
+                best.peek().map_or(Ok(()), |(_, last)| self.encode_value(last, &mut to_beat))?;
             }
             Ok(())
         })?;

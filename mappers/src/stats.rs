@@ -5,7 +5,7 @@ use clap::Args;
 use flights::columns::{Selection, Series};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::{Distinct, Moments};
-use mapreduce::{key, write_state};
+use mapreduce::push_state;
 use serde::Serialize;
 
 use crate::FlightProgram;
@@ -63,13 +63,14 @@ impl Fold for Columns {
     }
 
     /// The names travel with the states, so the reducer needs no options.
-    fn write(&self, cells: Vec<String>, state: Self::State, out: &mut dyn std::io::Write) -> Result<()> {
+    fn push(&self, key: &[u8], state: Self::State, lines: &mut Vec<u8>) -> Result<()> {
         let named: Vec<_> = self
             .names
             .iter()
             .map(|name| Distinct::of(name.replace(char::is_control, " ")))
             .zip(state)
             .collect();
-        write_state(out, key::encode(&cells).as_bytes(), &named)
+        push_state(lines, key, &named);
+        Ok(())
     }
 }

@@ -24,10 +24,10 @@ pub const DEPARTURES: ReducerProgram = plain!(
 /// any columns to the right of those too, with commas between them.
 #[derive(Clone, Copy)]
 struct Flight<'a> {
-    features: &'a str,
-    label: &'a str,
-    origin: &'a str,
-    tail: &'a str,
+    features: &'a [u8],
+    label: &'a [u8],
+    origin: &'a [u8],
+    tail: &'a [u8],
     /// Minutes after midnight.
     departure: i32,
     arrival: Option<i32>,
@@ -36,43 +36,58 @@ struct Flight<'a> {
 impl<'a> Flight<'a> {
     fn parse(row: &'a [u8]) -> Result<Self> {
         let parse = || {
-            let (features, label) = std::str::from_utf8(row).ok()?.rsplit_once('\t')?;
-            let (_, origin, departure, arrival, _, _, tail) = features.split('\t').next_tuple()?;
-            let minutes = |hhmm: &str| hhmm.parse().ok().map(|hhmm: i32| hhmm / 100 * 60 + hhmm % 100);
-            Some(Self {
-                features,
-                label,
-                origin,
-                tail,
-                departure: minutes(departure)?,
-                arrival: minutes(arrival),
-            })
+            let (features, label) = row.split_at(row.iter().rposition(|&byte| byte == b'\t')?);
+            let (_, origin, departure, arrival, _, _, tail) =
+                features.split(|&byte| byte == b'\t').next_tuple()?;
+            let (departure, arrival) = (minutes(departure)?, minutes(arrival));
+            Some(Self { features, label: &label[1..], origin, tail, departure, arrival })
         };
         parse().context("this is not a flight from features-mapper")
     }
+}
+
+fn minutes(hhmm: &[u8]) -> Option<i32> {
+    let digit = |byte: &u8| byte.is_ascii_digit().then(|| i32::from(byte - b'0'));
+    let digits = Some(hhmm).filter(|digits| (1..9).contains(&digits.len()))?;
+    let hhmm = digits.iter().try_fold(0, |number, byte| Some(number * 10 + digit(byte)?))?;
+    Some(hhmm / 100 * 60 + hhmm % 100)
+}
+
+#[inline]
+fn push_row<'a>(lines: &mut Vec<u8>, cells: impl IntoIterator<Item = &'a [u8]>) {
+    for cell in cells {
+        lines.extend_from_slice(cell);
+        lines.push(b'\t');
+    }
+    lines.pop();
+    lines.push(b'\n');
 }
 
 struct Legs;
 
 impl Reducer for Legs {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
+        let (mut lines, [mut count, mut gap]) = (Vec::new(), [itoa::Buffer::new(); 2]);
         each_run(input, out, mode, b',', |rows, out| {
             let (mut previous, mut leg): (Option<Flight<'_>>, u32) = (None, 0);
+            lines.clear();
             for row in rows {
                 let flight @ Flight { features, label, .. } = Flight::parse(row)?;
                 if flight.tail.is_empty() {
-                    writeln!(out, "{features}\t\t\t\t{label}")?;
+                    push_row(&mut lines, [features, b"", b"", b"", label]);
                     continue;
                 }
                 leg += 1;
-                let turnaround = previous
-                    .and_then(|previous| previous.arrival)
-                    .map(|arrival| (flight.departure - arrival).to_string());
-                let from = previous.map_or("", |previous| previous.origin);
-                writeln!(out, "{features}\t{leg}\t{from}\t{}\t{label}", turnaround.unwrap_or_default())?;
+                let arrival = previous.and_then(|previous| previous.arrival);
+                let turnaround = arrival.map_or("", |arrival| gap.format(flight.departure - arrival));
+                let from = previous.map(|previous| previous.origin).unwrap_or_default();
+                push_row(
+                    &mut lines,
+                    [features, count.format(leg).as_bytes(), from, turnaround.as_bytes(), label],
+                );
                 previous = Some(flight);
             }
-            Ok(())
+            Ok(out.write_all(&lines)?)
         })
     }
 }
@@ -81,19 +96,21 @@ struct Departures;
 
 impl Reducer for Departures {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
+        let (mut lines, mut count) = (Vec::new(), itoa::Buffer::new());
         each_run(input, out, mode, b'\t', |rows, out| {
             let mut flights: Vec<Flight<'_>> = rows.map(Flight::parse).try_collect()?;
             flights.sort_by_key(|flight| flight.departure);
+            lines.clear();
             for hour in flights.chunk_by(|a, b| a.departure / 60 == b.departure / 60) {
-                for Flight { features, label, .. } in hour.iter().filter(|flight| !flight.label.is_empty()) {
-                    write!(out, "{features}\t{}", hour.len())?;
-                    label
-                        .split(',')
-                        .try_for_each(|cell| out.write_all(b"\t").and(out.write_all(cell.as_bytes())))?;
-                    writeln!(out)?;
+                let count = count.format(hour.len()).as_bytes();
+                for &Flight { features, label, .. } in hour.iter().filter(|flight| !flight.label.is_empty()) {
+                    push_row(
+                        &mut lines,
+                        [features, count].into_iter().chain(label.split(|&byte| byte == b',')),
+                    );
                 }
             }
-            Ok(())
+            Ok(out.write_all(&lines)?)
         })
     }
 }

@@ -1,6 +1,7 @@
 """Synthetic files of real size: rows of nycflights13 spread over the routes of 2008."""
 
 import gzip
+import subprocess
 import zipfile
 from collections.abc import Callable
 from functools import cache
@@ -204,9 +205,16 @@ def write_nycflights(path: Path) -> None:
     path.write_bytes(names + b"\n" + rows * 21)
 
 
+def write_packed(path: Path, *command: str) -> None:
+    with make(path.parent, "kaggle.csv").open("rb") as text, path.open("wb") as out:
+        subprocess.run(command, stdin=text, stdout=out, check=True)
+
+
 WRITERS: dict[str, Callable[[Path], None]] = {
     "kaggle.csv": write_kaggle,
     "kaggle-small.csv": lambda path: kaggle_rows().gather_every(10).write_csv(path),
+    "kaggle.csv.gz": lambda path: write_packed(path, "gzip"),
+    "kaggle.csv.bz2": lambda path: write_packed(path, "lbzip2"),
     "pyarrow.parquet": lambda path: kaggle_rows().write_parquet(path, compression="snappy", use_pyarrow=True),
     "polars.parquet": lambda path: kaggle_rows().write_parquet(path),
     "tails.csv": write_tails,

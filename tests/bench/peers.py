@@ -1,10 +1,13 @@
 """Usage: peers.py ENGINE QUERY LAYOUT FILE
 
-One query on one engine, printed as CSV without a header. Each engine is imported only when it is asked for.
+One query on one engine, printed as CSV without a header. Each engine is imported only when it is asked for. The last
+line on standard error is the time from then to the answer.
 """
 
 import csv
+import importlib
 import sys
+import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -80,7 +83,7 @@ def sql(query: str, names: Layout, table: str, percentiles: list[str]) -> str:
 
 
 def ending(path: str) -> str:
-    return path.rsplit(".", 1)[1]
+    return path.removesuffix(".gz").rsplit(".", 1)[1]
 
 
 def on_duckdb(query: str, names: Layout, path: str) -> Rows:
@@ -106,9 +109,22 @@ def on_polars(query: str, names: Layout, path: str) -> Rows:
     rows, airline, route = scan(path), names.airline, [names.origin, names.dest]
     dep, arr = pl.col(names.dep), pl.col(names.arr)
     arrived, late_pct = rows.filter(arr.is_not_null()).group_by(airline), (100 * (arr >= 1).mean()).alias("pct")
-    if query == "avg-delay":
-        delayed = rows.filter(dep >= 1, pl.col(names.cancelled) == 0).group_by(route).agg(pl.len(), dep.mean())
-        plan = delayed.sort([names.dep, *route], descending=[True, False, False]).head(10)
+    quantiles = [arr.quantile(p / 100, "equiprobable").alias(f"p{p}") for p in PERCENTS]
+
+    def top(groups: pl.LazyFrame, value: str, keys: list[str]) -> pl.LazyFrame:
+        return groups.sort([value, *keys], descending=[True] + [False] * len(keys)).head(10)
+
+    if query in ("avg-delay", "avg-delay-by-day"):
+        keys = route if query == "avg-delay" else [*route, "FL_DATE"]
+        delayed = rows.filter(dep >= 1, pl.col(names.cancelled) == 0)
+        plan = top(delayed.group_by(keys).agg(pl.len(), dep.mean()), names.dep, keys)
+    elif query == "percentiles-by-month":
+        keys, month = [*route, airline, "month"], pl.col("FL_DATE").str.slice(5, 2).cast(pl.Int8)
+        groups = rows.filter(arr.is_not_null()).with_columns(month=month).group_by(keys)
+        plan = top(groups.agg(pl.len(), *quantiles), "p50", keys)
+    elif query == "prepare":
+        rows.sink_csv(path + ".polars")
+        return []
     elif query == "late-rate":
         plan = arrived.agg((arr >= 1).sum(), pl.len(), late_pct)
     elif query == "delay-count":
@@ -119,7 +135,7 @@ def on_polars(query: str, names: Layout, path: str) -> Rows:
     elif query == "best-airlines":
         plan = arrived.agg(late_pct, pl.len(), pl.col(names.dest).n_unique()).sort("pct").head(3)
     elif query == "percentiles":
-        plan = arrived.agg(pl.len(), *(arr.quantile(p / 100, "equiprobable").alias(f"p{p}") for p in PERCENTS))
+        plan = arrived.agg(pl.len(), *quantiles)
     else:
         plan = rows.group_by(route).len()
     return plan.collect(engine="streaming").rows()
@@ -164,12 +180,15 @@ def pagerank(routes: Rows) -> Rows:
 
 def main(engine: str, query: str, layout: str, path: str) -> None:
     names, engines = LAYOUTS[layout], {"polars": on_polars, "duckdb": on_duckdb, "clickhouse": on_clickhouse}
+    importlib.import_module({"clickhouse": "chdb"}.get(engine, engine) if engine in engines else "pyspark.sql")
+    start = time.perf_counter()
     rows = engines[engine](query, names, path) if engine in engines else on_spark(engine, path)
     if query == "pagerank":
         rows = pagerank(rows)
     if query == "stats":
         rows = [(row[0], name, *row[1 + 5 * at : 6 + 5 * at]) for row in rows for at, name in enumerate(names.measures)]
     csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
+    print(f"query alone: {time.perf_counter() - start}", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,9 @@
 
 import csv
 import math
+import re
 import shlex
+import statistics
 import subprocess
 import tempfile
 import time
@@ -17,6 +19,8 @@ class Result:
     seconds: float
     megabytes: float
     output: str
+    # Without starting Python and importing the engine, if the command tells.
+    query_seconds: float | None = None
 
 
 def line(*words: object) -> str:
@@ -32,7 +36,8 @@ def run(command: str) -> Result:
         seconds = time.perf_counter() - start
         if done.returncode:
             raise SystemExit(f"{command} failed:\n{done.stderr[-3000:]}")
-        return Result(seconds, int(peak.read()) / 1024, done.stdout)
+        alone = re.search(r"^query alone: (.+)$", done.stderr, re.MULTILINE)
+        return Result(seconds, int(peak.read()) / 1024, done.stdout, float(alone[1]) if alone else None)
 
 
 def same_cell(ours: str, theirs: str) -> bool:
@@ -67,10 +72,18 @@ def race(
     return {name: summarise(each) for name, each in results.items()}
 
 
+def trimmed_mean(values: list[float]) -> float:
+    return statistics.mean(sorted(values)[1:-1] or values)
+
+
 def summarise(results: list[Result]) -> Result:
-    seconds = sorted(result.seconds for result in results)
-    kept = seconds[1:-1] or seconds
-    return Result(sum(kept) / len(kept), max(result.megabytes for result in results), results[-1].output)
+    alone = [result.query_seconds for result in results if result.query_seconds]
+    return Result(
+        trimmed_mean([result.seconds for result in results]),
+        max(result.megabytes for result in results),
+        results[-1].output,
+        trimmed_mean(alone) if alone else None,
+    )
 
 
 def show(title: str, results: dict[str, Result]) -> None:
@@ -79,4 +92,7 @@ def show(title: str, results: dict[str, Result]) -> None:
     print(f"\n{title}")
     for name, result in results.items():
         ratio = ours.seconds / result.seconds
-        print(f"  {name:24}{result.seconds:8.3f} s {result.megabytes:7.0f} MB   ours/this {ratio:6.3f}", flush=True)
+        text = f"  {name:24}{result.seconds:8.3f} s {result.megabytes:7.0f} MB   ours/this {ratio:6.3f}"
+        if alone := result.query_seconds:
+            text += f"   the query alone {alone:7.3f} s, ours/that {ours.seconds / alone:6.3f}"
+        print(text, flush=True)

@@ -1,6 +1,9 @@
 //! Live scoring: flights as JSON messages in, each airport's results by time window out.
+// Checkpoints have parts that only a topic needs.
+#![cfg_attr(not(feature = "kafka"), allow(dead_code))]
 
-mod errors;
+mod connection;
+#[cfg_attr(not(feature = "kafka"), path = "without_kafka.rs")]
 mod kafka;
 mod message;
 mod partition;
@@ -9,4 +12,5 @@ mod store;
 pub mod watch;
 pub mod windows;
 
-pub use kafka::{Connection, read_settings};
+pub use connection::Connection;
+pub use kafka::read_settings;

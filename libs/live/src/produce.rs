@@ -11,13 +11,9 @@ use flights::columns::{Number, TextColumn};
 use flights::reference::Zone;
 use flights::{Batch, BatchStats, DateOrder, FlightMapper, Meaning, Row, RowError, Schema, Sink};
 use foldhash::HashMap;
-use rdkafka::ClientContext;
-use rdkafka::error::{KafkaError, RDKafkaErrorCode};
-use rdkafka::producer::{BaseProducer, BaseRecord, DeliveryResult, Producer as _, ProducerContext};
 
 use crate::Connection;
-use crate::errors::ErrorMonitor;
-use crate::kafka::refused;
+use crate::kafka::Sender;
 
 const WAIT: Duration = Duration::from_millis(100);
 /// A longer run of digits is an identifier, and stays text.
@@ -35,28 +31,9 @@ impl std::fmt::Display for Stopped {
 
 impl std::error::Error for Stopped {}
 
-#[derive(Default)]
-struct Deliveries(ErrorMonitor);
-
-impl ClientContext for Deliveries {
-    fn error(&self, error: KafkaError, reason: &str) {
-        self.0.note(&error, reason);
-    }
-}
-
-impl ProducerContext for Deliveries {
-    type DeliveryOpaque = ();
-
-    fn delivery(&self, result: &DeliveryResult<'_>, (): ()) {
-        if let Err((error, _)) = result {
-            self.0.give_up(&format!("a message was not delivered: {error}"));
-        }
-    }
-}
-
 /// A mapper whose output is messages: to a topic, or else as lines.
 pub struct Producer<'a> {
-    kafka: Option<(BaseProducer<Deliveries>, &'a str)>,
+    kafka: Option<Sender<'a>>,
     /// Messages a second.
     rate: Option<f64>,
     /// Stamp a flight with its scheduled departure, not with the time of sending.
@@ -75,20 +52,8 @@ impl<'a> Producer<'a> {
         event_time: bool,
         stop: &'a AtomicBool,
     ) -> Result<Self> {
-        // No message expires or is doubled while a broker is away, and keys go where Java clients put them.
-        let defaults = [
-            ("enable.idempotence", "true"),
-            ("message.timeout.ms", "0"),
-            ("partitioner", "murmur2_random"),
-            ("queue.buffering.max.kbytes", "32768"),
-        ];
-        let connect = |connection: &'a Connection| {
-            let producer = connection.config(&defaults)?.create_with_context(Deliveries::default());
-            anyhow::Ok((producer.map_err(refused)?, connection.topic.as_str()))
-        };
-        let kafka = connection.map(connect).transpose()?;
         Ok(Self {
-            kafka,
+            kafka: connection.map(Sender::new).transpose()?,
             rate,
             event_time,
             instants: false,
@@ -107,7 +72,7 @@ impl<'a> Producer<'a> {
         if self.stop.load(Ordering::Relaxed) {
             return Err(Stopped.into());
         }
-        self.kafka.as_ref().map_or(Ok(()), |(producer, _)| producer.context().0.check())
+        self.kafka.as_ref().map_or(Ok(()), Sender::check)
     }
 
     /// Waits until the next message is due.
@@ -123,16 +88,8 @@ impl<'a> Producer<'a> {
     }
 
     fn send(&self, key: &str, message: &[u8], out: &mut dyn Write) -> Result<()> {
-        if let Some((producer, topic)) = &self.kafka {
-            while let Err((error, _)) = producer.send(BaseRecord::to(topic).key(key).payload(message)) {
-                anyhow::ensure!(
-                    error.rdkafka_error_code() == Some(RDKafkaErrorCode::QueueFull),
-                    "Kafka: {error}"
-                );
-                producer.poll(WAIT / 10);
-                self.check()?;
-            }
-            producer.poll(Duration::ZERO);
+        if let Some(kafka) = &self.kafka {
+            kafka.send(key, message, || self.check())?;
         } else {
             out.write_all(message)?;
             out.write_all(b"\n")?;
@@ -143,14 +100,7 @@ impl<'a> Producer<'a> {
 
     /// Waits until the broker has every message, and returns how many were sent.
     pub fn finish(&self) -> Result<u64> {
-        if let Some((producer, _)) = &self.kafka {
-            while producer.flush(WAIT * 20).is_err() {
-                self.check().map_err(|error| {
-                    error.context(format!("{} messages were not delivered", producer.in_flight_count()))
-                })?;
-            }
-            producer.context().0.check()?;
-        }
+        self.kafka.iter().try_for_each(|kafka| kafka.flush(|| self.check()))?;
         Ok(self.sent.load(Ordering::Relaxed))
     }
 }

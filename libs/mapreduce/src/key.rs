@@ -4,6 +4,8 @@
 //! is `#`, a letter for its count of whole digits, then its digits: 7 is `#a7` and 10 is `#b10`. A missing
 //! cell is `~`, and the key of no cells is `*`.
 
+use std::borrow::Cow;
+
 use anyhow::{Context, Result};
 
 const SEPARATOR: &str = "  ";
@@ -13,61 +15,81 @@ const MAX_WHOLE_DIGITS: usize = 25;
 
 /// Joins cells, none of which may hold a control character, into one key.
 pub fn encode<S: AsRef<str>>(cells: &[S]) -> String {
-    if cells.is_empty() {
-        return NO_CELLS.to_owned();
-    }
     let mut key = String::new();
-    for (position, cell) in cells.iter().enumerate() {
-        if position > 0 {
-            key.push_str(SEPARATOR);
-        }
-        push_cell(&mut key, cell.as_ref());
-    }
+    join(&mut key, cells, |key, cell| push_cell(key, cell.as_ref()));
     key
+}
+
+/// Appends a key, each of whose cells `push` appends as [`push_cell`] does.
+#[inline]
+pub fn join<T>(key: &mut String, cells: impl IntoIterator<Item = T>, mut push: impl FnMut(&mut String, T)) {
+    let mut cells = cells.into_iter();
+    let Some(first) = cells.next() else { return key.push_str(NO_CELLS) };
+    push(key, first);
+    for cell in cells {
+        key.push_str(SEPARATOR);
+        push(key, cell);
+    }
 }
 
 /// The cells that [`encode`] joined.
 pub fn decode(key: &[u8]) -> Result<Vec<String>> {
+    let mut cells = Vec::new();
+    each_cell(key, |cell| cells.push(cell.to_owned()))?;
+    Ok(cells)
+}
+
+/// As [`decode`], without a string for each cell.
+#[inline]
+pub fn each_cell(key: &[u8], mut visit: impl FnMut(&str)) -> Result<()> {
     let key = std::str::from_utf8(key).context("the key is not UTF-8")?;
-    if key == NO_CELLS {
-        return Ok(Vec::new());
+    let mut rest = Some(key).filter(|&key| key != NO_CELLS);
+    while let Some(text) = rest {
+        let end = text.as_bytes().windows(SEPARATOR.len()).position(|pair| pair == SEPARATOR.as_bytes());
+        rest = end.map(|end| &text[end + SEPARATOR.len()..]);
+        let cell = decode_cell(&text[..end.unwrap_or(text.len())]);
+        visit(&cell.with_context(|| format!("{key:?} is not a key that our mappers write"))?);
     }
-    key.split(SEPARATOR)
-        .map(|cell| decode_cell(cell).with_context(|| format!("{key:?} is not a key that our mappers write")))
-        .collect()
+    Ok(())
 }
 
 /// Whether `cell` is a number in its shortest plain spelling, as results print them.
 pub fn is_number(cell: &str) -> bool {
-    let unsigned = cell.strip_prefix('-').unwrap_or(cell);
-    let digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, "1"));
-    digits(whole)
-        && digits(fraction)
-        && !fraction.ends_with('0')
-        && (whole == "0" || !whole.starts_with('0'))
-        && whole.len() <= MAX_WHOLE_DIGITS
-        && cell != "-0"
+    whole_digits(cell).is_some()
 }
 
-fn push_cell(key: &mut String, cell: &str) {
-    if cell.is_empty() {
-        key.push_str(MISSING);
-    } else if is_number(cell) {
-        let unsigned = cell.trim_start_matches('-');
-        let whole = unsigned.find('.').unwrap_or(unsigned.len()) as u8;
-        key.push('#');
-        if cell.starts_with('-') {
+/// None for what is no such number.
+#[inline]
+fn whole_digits(cell: &str) -> Option<u8> {
+    let unsigned = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
+    let (whole, rest) = unsigned.split_at(unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    let ends_well = match rest {
+        [] => cell != "-0",
+        [b'.', digits @ .., b'1'..=b'9'] => digits.iter().all(u8::is_ascii_digit),
+        _ => false,
+    };
+    (ends_well && matches!(whole, [_] | [b'1'..=b'9', ..]) && whole.len() <= MAX_WHOLE_DIGITS)
+        .then_some(whole.len() as u8)
+}
+
+/// Appends one cell. Its bytes sort as the key of that cell alone does.
+pub fn push_cell(key: &mut String, cell: &str) {
+    match (whole_digits(cell), cell.strip_prefix('-')) {
+        _ if cell.is_empty() => key.push_str(MISSING),
+        (Some(whole), Some(unsigned)) => {
             // A larger magnitude must sort first, and a longer fraction before its prefix.
-            key.push(char::from(b'Z' + 1 - whole));
+            key.extend(['#', char::from(b'Z' + 1 - whole)]);
             key.extend(unsigned.chars().map(complement));
             key.push('~');
-        } else {
-            key.push(char::from(b'a' - 1 + whole));
-            key.push_str(unsigned);
         }
-    } else {
-        push_text(key, cell);
+        (Some(whole), None) => {
+            key.extend(['#', char::from(b'a' - 1 + whole)]);
+            key.push_str(cell);
+        }
+        _ if cell.bytes().any(|byte| matches!(byte, b' ' | b'\\' | b'#' | b'~' | b'*')) => {
+            push_text(key, cell)
+        }
+        _ => key.push_str(cell),
     }
 }
 
@@ -85,16 +107,19 @@ fn push_text(key: &mut String, text: &str) {
     }
 }
 
-fn decode_cell(cell: &str) -> Option<String> {
+fn decode_cell(cell: &str) -> Option<Cow<'_, str>> {
     if cell == MISSING {
-        return Some(String::new());
+        return Some("".into());
     }
     if let Some(number) = cell.strip_prefix('#') {
         let digits = number.get(1..)?;
         return Some(match digits.strip_suffix('~') {
             Some(negative) => std::iter::once('-').chain(negative.chars().map(complement)).collect(),
-            None => digits.to_owned(),
+            None => digits.into(),
         });
+    }
+    if cell.bytes().all(|byte| byte != b'\\') {
+        return Some(cell.into());
     }
     let mut text = String::with_capacity(cell.len());
     let mut letters = cell.chars();
@@ -104,7 +129,7 @@ fn decode_cell(cell: &str) -> Option<String> {
             _ => letter,
         });
     }
-    Some(text)
+    Some(text.into())
 }
 
 fn complement(digit: char) -> char {
@@ -122,6 +147,14 @@ mod tests {
     fn text_sorts_cell_by_cell_and_missing_last() {
         let ordered = [["10", "Z"], ["AB", "Z"], ["AB (x)", "A"], ["ABC", "A"], ["", "A"]];
         assert!(ordered.map(|cells| encode(&cells)).is_sorted());
+    }
+
+    #[test]
+    fn only_the_shortest_spelling_is_a_number() {
+        assert!(["0", "7", "-10", "0.5", "-0.05", "12.305"].into_iter().all(is_number));
+        assert!(
+            !["", "-", "-0", "07", "1.", ".5", "1.0", "1.2.3", "1e3", "+1", "1-2"].into_iter().any(is_number)
+        );
     }
 
     proptest! {

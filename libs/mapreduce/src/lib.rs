@@ -7,6 +7,7 @@ pub mod accumulate;
 pub mod cells;
 mod compat;
 pub mod ending;
+mod in_order;
 pub mod key;
 mod lines;
 pub mod notes;
@@ -21,10 +22,11 @@ mod spool;
 
 #[doc(hidden)]
 pub use compat::*;
+pub use in_order::in_order;
 pub use lines::{BOM, each_line, find_line_end, split_record};
 pub use options::{Options, seconds, serialize_path, serialize_paths};
 pub use process::{UsageError, exit_code, usage, with_stdout};
 pub use program::{Mapper, Program, count, serve_mapper, serve_reducer};
-pub use reduce::{Aggregate, Mode, Reducer, each_group, unsorted, write_state};
+pub use reduce::{Aggregate, Mode, Reducer, each_group, push_state, unsorted, write_state};
 pub use slice::FileSlice;
 pub use spool::{Spool, open_side_file};

@@ -1,12 +1,13 @@
 //! The reducer's side: merging the states of each key.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::io::{BufRead, Write};
 
 use anyhow::{Context, Result, anyhow};
 
 use crate::accumulate::{Accumulator, Tokens};
-use crate::{cells, each_line, key, split_record};
+use crate::{each_line, key, split_record};
 
 /// Bytes of groups held back in case the input is not in byte order, as after `sort` in most locales.
 const REORDER_BYTES: usize = 16 << 20;
@@ -43,12 +44,29 @@ pub fn unsorted(key: &[u8], finished: &[u8]) -> anyhow::Error {
 
 /// Writes the record that carries `state` across the shuffle.
 pub fn write_state(out: &mut dyn Write, key: &[u8], state: &impl Accumulator) -> Result<()> {
-    let mut line = key.to_vec();
-    state.encode(&mut line);
-    // Each token starts with a space. The first one's becomes the tab.
-    line[key.len()] = b'\t';
-    line.push(b'\n');
+    let mut line = Vec::new();
+    push_state(&mut line, key, state);
     Ok(out.write_all(&line)?)
+}
+
+/// As [`write_state`], for many records in one buffer.
+#[inline]
+pub fn push_state(lines: &mut Vec<u8>, key: &[u8], state: &impl Accumulator) {
+    lines.extend_from_slice(key);
+    let start = lines.len();
+    state.encode(lines);
+    // Each token starts with a space. The first one's becomes the tab.
+    lines[start] = b'\t';
+    lines.push(b'\n');
+}
+
+fn read_state<A: Accumulator>(line: &[u8]) -> Result<(&[u8], A)> {
+    let (key, value) = split_record(line);
+    let state = Tokens::read_all(value).with_context(|| {
+        let start = String::from_utf8_lossy(&line[..line.len().min(80)]);
+        format!("{start:?} is not a record of this analysis's mapper")
+    })?;
+    Ok((key, state))
 }
 
 /// Merges the states of each key and hands them to `finish` in byte order, or writes them out again as
@@ -62,18 +80,38 @@ pub fn each_group<A: Accumulator>(
     let mut release = |key: &[u8], state: A| {
         if mode.combine { write_state(out, key, &state) } else { finish(key, state, out) }
     };
-    let limit = if mode.sorted { 0 } else { REORDER_BYTES };
+    if mode.sorted { merge_sorted(input, &mut release) } else { merge_held(input, &mut release) }
+}
+
+fn merge_sorted<A: Accumulator>(
+    input: &mut dyn BufRead,
+    release: &mut impl FnMut(&[u8], A) -> Result<()>,
+) -> Result<()> {
+    let (mut current, mut merged) = (Vec::new(), None::<A>);
+    each_line(input, |line| {
+        let (key, state) = read_state(line)?;
+        match (key.cmp(&current), &mut merged) {
+            (Ordering::Equal, Some(merged)) => merged.merge(state),
+            (Ordering::Less, _) => return Err(unsorted(key, &current)),
+            _ => {
+                merged.replace(state).map_or(Ok(()), |state| release(&current, state))?;
+                key.clone_into(&mut current);
+            }
+        }
+        Ok(())
+    })?;
+    merged.map_or(Ok(()), |state| release(&current, state))
+}
+
+fn merge_held<A: Accumulator>(
+    input: &mut dyn BufRead,
+    release: &mut impl FnMut(&[u8], A) -> Result<()>,
+) -> Result<()> {
     let mut held: BTreeMap<Vec<u8>, (A, usize)> = BTreeMap::new();
     let mut held_bytes = 0;
     let mut finished: Option<Vec<u8>> = None;
     each_line(input, |line| {
-        let (key, value) = split_record(line);
-        let state = Tokens::read_all::<A>(value).with_context(|| {
-            format!(
-                "{:?} is not a record of this analysis's mapper",
-                String::from_utf8_lossy(&line[..line.len().min(80)])
-            )
-        })?;
+        let (key, state) = read_state(line)?;
         if let Some((merged, _)) = held.get_mut(key) {
             merged.merge(state);
             return Ok(());
@@ -85,7 +123,7 @@ pub fn each_group<A: Accumulator>(
         held.insert(key.to_vec(), (state, bytes));
         held_bytes += bytes;
         // The newest key may get more records, so it and all above it stay.
-        while held_bytes > limit
+        while held_bytes > REORDER_BYTES
             && let Some(first) = held.first_entry().filter(|first| first.key().as_slice() < key)
         {
             let (first_key, (state, bytes)) = first.remove_entry();
@@ -103,8 +141,18 @@ pub struct Aggregate<A>(pub fn(&A) -> Vec<String>);
 
 impl<A: Accumulator> Reducer for Aggregate<A> {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
+        let mut row = Vec::new();
         each_group(input, out, mode, |encoded, state, out| {
-            Ok(cells::write_row(out, &key::decode(encoded)?, &self.0(&state))?)
+            row.clear();
+            let mut push = |cell: &str| {
+                row.extend_from_slice(cell.as_bytes());
+                row.push(b'\t');
+            };
+            key::each_cell(encoded, &mut push)?;
+            self.0(&state).iter().for_each(|cell| push(cell));
+            row.pop();
+            row.push(b'\n');
+            Ok(out.write_all(&row)?)
         })
     }
 }

@@ -136,9 +136,17 @@ impl FeatureReader {
 #[inline]
 pub fn push_number(line: &mut String, separator: char, value: f64) {
     line.push(separator);
+    match mapreduce::cells::as_whole(value) {
+        Some(whole) => line.push_str(itoa::Buffer::new().format(whole)),
+        None if value.is_nan() => {}
+        None => push_other(line, value),
+    }
+}
+
+fn push_other(line: &mut String, value: f64) {
     if value.fract() == 0.0 {
         line.push_str(itoa::Buffer::new().format(value as i64));
-    } else if !value.is_nan() {
+    } else {
         let _ = write!(line, "{}", (value * 1e4).round() / 1e4 + 0.0);
     }
 }

@@ -18,6 +18,11 @@ pub trait RowSource: Send + Sync {
         })
     }
 
+    /// If the rows are stored as lines with tabs between their cells, hands those over, many at a time, and returns true.
+    fn each_lines(&self, _visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<bool> {
+        Ok(false)
+    }
+
     /// If the rows are stored as CSV, copies them and returns true.
     fn copy_csv(&self, _out: &mut dyn Write) -> Result<bool> {
         Ok(false)

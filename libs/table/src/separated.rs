@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
-use mapreduce::cells::guard_formula;
+use mapreduce::cells::{guard_formula, is_plain};
 
 use crate::Table;
 
@@ -19,6 +19,29 @@ impl Table {
         write_row(&mut header, &self.schema().names())?;
         out.write_all(&header.into_inner()?)?;
         if separator == b',' && self.source.copy_csv(out)? {
+            return Ok(());
+        }
+        let (width, mut converted) = (self.schema().fields.len(), Vec::new());
+        let is_done = self.source.each_lines(&mut |lines| {
+            converted.clear();
+            let count = |wanted: u8| memchr::memchr_iter(wanted, lines).count();
+            // A row of one empty cell needs quotes.
+            if width > 1
+                && b",\t".contains(&separator)
+                && count(b'\t') == count(b'\n') * (width - 1)
+                && is_plain(lines, b'\t')
+            {
+                converted.extend(lines.iter().map(|&byte| if byte == b'\t' { separator } else { byte }));
+            } else {
+                let mut rows = builder().from_writer(&mut converted);
+                for line in std::str::from_utf8(lines)?.lines() {
+                    write_row(&mut rows, &line.split('\t').take(width).collect::<Vec<_>>())?;
+                }
+                rows.flush()?;
+            }
+            Ok(out.write_all(&converted)?)
+        })?;
+        if is_done {
             return Ok(());
         }
         let mut rows = builder().from_writer(out);

@@ -2,50 +2,45 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Write};
-use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use engine::cleanup::Scratch;
 use engine::{KeyFields, Resources, Rules, part_files};
 use flights::open::{column_format, copy_side_file};
-use flights::{CutRecord, FlightMapper, ScanStats, Source, Split, SplitStats};
+use flights::{CutRecord, FlightMapper, ScanStats, Source};
 use mapreduce::{Mode, Reducer};
 use query::stages::result_name;
 
+use super::budget::Budget;
 use super::outcome::Executed;
+use super::splits::Splits;
 use super::{LocalOptions, OpenInput, parts, progress};
 use crate::plan::{Compiled, Invocation, PLAN_FILE, Partitioning, Plan, Stage, StageMapper};
 
-/// Splits are small, so that a slow core takes fewer of them, and at most this many, since each may keep a
-/// file of bad rows open.
-const MAX_SPLITS: u64 = 96;
-const MIN_SPLIT_BYTES: u64 = 2 << 20;
-
-fn count(asked: Option<NonZeroU16>) -> Option<usize> {
-    asked.map(|count| count.get().into())
-}
+/// Records that combine are seldom enough to keep more busy.
+const MAX_AGGREGATE_REDUCERS: usize = 8;
 
 pub(super) fn run(plan: &Plan, input: &OpenInput, options: &LocalOptions) -> Result<Executed> {
     let scratch = Scratch::new()?;
-    let threads = count(options.threads).unwrap_or_else(engine::cores);
-    let resources = Resources { threads, memory: options.memory, temp: scratch.path() };
+    let budget = Budget::of(options);
     let (mut scans, mut spills, mut previous) = (Vec::new(), 0, PathBuf::new());
     let output_of = |at: usize| scratch.path().join(format!("stage-{}", at + 1));
     plan.compiled().map(|query| place_query(query, scratch.path())).transpose()?;
     for (stage, number) in plan.stages.iter().zip(1..) {
-        let (output, share) = (output_of(number - 1), Some(options.memory / threads as u64));
+        let (output, share) = (output_of(number - 1), Some(budget.task));
         let placed = stage.query.as_ref().map(|query| query.in_folder(scratch.path(), share));
         let stage = placed.as_ref().unwrap_or(stage);
         for &earlier in stage.query.iter().flat_map(|query| &query.results) {
             parts::join(&output_of(earlier), &scratch.path().join(result_name(earlier)))?;
         }
         let reducer = stage.reducer.as_ref().map(Invocation::build).transpose()?;
+        let resources =
+            Resources { threads: budget.threads, memory: budget.shuffle(stage), temp: scratch.path() };
         let run = StageRun {
             reducer: reducer.as_deref(),
-            rules: rules(stage, count(options.reducers), threads),
+            rules: rules(stage, options.reducers.map(|count| count.get().into()), budget.threads),
             options,
             resources: &resources,
             output: &output,
@@ -90,7 +85,8 @@ fn rules(stage: &Stage, asked: Option<usize>, threads: usize) -> Rules {
     let reducers = match stage.partitioning {
         _ if stage.reducer.is_none() => 0,
         Partitioning::Single => 1,
-        Partitioning::Aggregate => asked.unwrap_or(1),
+        Partitioning::Aggregate if stage.query.is_some() => asked.unwrap_or(1),
+        Partitioning::Aggregate => asked.unwrap_or(threads.min(MAX_AGGREGATE_REDUCERS)),
         Partitioning::Hash | Partitioning::SecondarySort => asked.unwrap_or(threads),
     };
     let partitioner =
@@ -121,92 +117,36 @@ impl StageRun<'_> {
     }
 
     fn on_flights(&self, input: &OpenInput, mapper: &dyn FlightMapper) -> Result<(ScanStats, u64)> {
-        // Where a line break within quotes falls on a cut, that file is read again as one split.
+        // Where a line break within quotes falls on a cut, that file is read again from start to end.
         let mut uncut: Vec<&Source> = Vec::new();
         'attempt: loop {
-            let splits = Splits::new(input, self.options.splits, &uncut);
+            let splits = Splits::new(input, self.options, &uncut, self.reducer.is_none());
             // A task that takes split after split writes its groups only once. Rows that must stay in order,
             // and splits that were asked for, get a task each.
             let spills = if self.reducer.is_some() && self.options.splits.is_none() {
                 let next = AtomicUsize::new(0);
-                let tasks = self.resources.threads.min(splits.all.len());
+                let tasks = self.resources.threads.min(splits.turns());
                 self.run(&input.sources, tasks, &|_, out| {
                     let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
                     splits
                         .map(numbers, mapper, out)
-                        .inspect_err(|_| next.store(splits.all.len(), Ordering::Relaxed))
+                        .inspect_err(|_| next.store(splits.turns(), Ordering::Relaxed))
                 })
             } else {
-                self.run(&input.sources, splits.all.len(), &|task, out| {
+                self.run(&input.sources, splits.turns(), &|task, out| {
                     splits.map([task].into_iter(), mapper, out)
                 })
             };
             let mut scan = ScanStats::default();
-            for (split, outcome) in splits.all.iter().zip(splits.outcomes) {
-                match outcome.into_inner().unwrap_or_else(PoisonError::into_inner) {
-                    Some(Err(error)) if error.is::<CutRecord>() => {
-                        uncut.push(split.source);
-                        continue 'attempt;
-                    }
-                    Some(outcome) => scan.add(split, outcome)?,
-                    None => break,
+            for (split, outcome) in splits.outcomes() {
+                if outcome.as_ref().is_err_and(|error| error.is::<CutRecord>()) {
+                    uncut.push(split.source);
+                    continue 'attempt;
                 }
+                scan.add(&split, outcome)?;
             }
             return Ok((scan, spills?));
         }
-    }
-}
-
-/// The input cut up, and what each split came to.
-struct Splits<'a> {
-    input: &'a OpenInput,
-    all: Vec<Split<'a>>,
-    outcomes: Vec<Mutex<Option<Result<SplitStats>>>>,
-}
-
-impl<'a> Splits<'a> {
-    fn new(input: &'a OpenInput, asked: Option<NonZeroU16>, uncut: &[&Source]) -> Self {
-        let sizes: Vec<u64> = input.sources.iter().map(|source| source.size().unwrap_or(0)).collect();
-        let total = sizes.iter().sum::<u64>().max(1);
-        let split_bytes = asked
-            .map_or((total / MAX_SPLITS).max(MIN_SPLIT_BYTES), |splits| total.div_ceil(splits.get().into()));
-        let cut = |(source, size): (&'a Source, u64)| {
-            source.splits(if uncut.iter().any(|other| std::ptr::eq(*other, source)) {
-                1
-            } else {
-                size.div_ceil(split_bytes)
-            })
-        };
-        let splits: Vec<_> = input.sources.iter().zip(sizes).flat_map(cut).collect();
-        Self { input, outcomes: splits.iter().map(|_| Mutex::default()).collect(), all: splits }
-    }
-
-    /// Maps the splits of these numbers, until one fails or a number is beyond the last.
-    fn map(
-        &self,
-        numbers: impl Iterator<Item = usize>,
-        mapper: &dyn FlightMapper,
-        out: &mut dyn Write,
-    ) -> Result<()> {
-        let mut splits =
-            numbers.map_while(|number| self.all.get(number).zip(self.outcomes.get(number))).peekable();
-        while let Some(source) = splits.peek().map(|(split, _)| split.source) {
-            let file = self.input.sources.iter().take_while(|other| !std::ptr::eq(*other, source)).count();
-            self.input.reader.with_task_of(source.description(), mapper, out, |task| {
-                while let Some((split, outcome)) =
-                    splits.next_if(|(split, _)| std::ptr::eq(split.source, source))
-                {
-                    task.seek(file, split.start());
-                    let stats = task.read_split(split);
-                    ensure!(
-                        outcome.lock().unwrap_or_else(PoisonError::into_inner).insert(stats).is_ok(),
-                        "a map task failed"
-                    );
-                }
-                Ok(())
-            })?;
-        }
-        Ok(())
     }
 }
 

@@ -1,14 +1,18 @@
 //! Runs a plan, on this machine or on Hadoop, and accounts for its rows.
 
+mod budget;
 pub mod hadoop;
 mod input;
 mod local;
+mod merge;
 mod options;
 mod outcome;
 mod parts;
 mod pipeline;
 mod progress;
 mod session;
+mod splits;
+mod stream;
 
 pub use input::OpenInput;
 pub use options::{Backend, HadoopOptions, IfExists, LocalOptions, OutputFolder};

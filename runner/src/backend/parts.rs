@@ -11,10 +11,10 @@ use engine::part_files;
 use itertools::Itertools;
 use mappers::task::ORDER_MARK;
 use mapreduce::cells::unguard_formula;
-use mapreduce::key;
 use query::exec::read_cell;
 use table::{RowSource, Schema, Table, Visit};
 
+use super::merge::merge;
 use crate::plan::ResultKind;
 
 struct Parts {
@@ -115,18 +115,19 @@ impl RowSource for Parts {
             }
             return Ok(());
         }
-        // Each reducer's rows are in the order of their keys, so merging restores one order.
-        let keys = if self.files.len() > 1 { self.keys } else { 0 };
-        let keyed = |line: String| (key::encode(&line.split('\t').take(keys).collect_vec()), line);
-        let parts: Vec<_> = self
-            .files
-            .iter()
-            .map(|path| open(path).map(|(input, _)| input.lines().map_ok(keyed)))
-            .try_collect()?;
-        for row in parts.into_iter().kmerge_by(|a, b| a.as_ref().ok() < b.as_ref().ok()) {
+        self.each_lines(&mut |lines| {
             // Hadoop adds a tab to a row of one cell.
-            visit(&row?.1.split('\t').take(self.width).collect_vec())?;
+            let mut rows = std::str::from_utf8(lines)?.lines().map(|row| row.split('\t').take(self.width));
+            rows.try_for_each(|cells| visit(&cells.collect_vec()))
+        })
+        .map(drop)
+    }
+
+    fn each_lines(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<bool> {
+        if self.is_csv() || self.kind == ResultKind::Query {
+            return Ok(false);
         }
-        Ok(())
+        let parts: Vec<_> = self.files.iter().map(|path| open(path).map(|(input, _)| input)).try_collect()?;
+        merge(parts, self.keys, visit).map(|()| true)
     }
 }

@@ -4,6 +4,7 @@ use anyhow::Result;
 use engine::uri;
 use mapreduce::usage;
 
+use super::budget::Budget;
 use super::hadoop::Launcher;
 use super::outcome::Executed;
 use super::{Backend, LocalOptions, OpenInput, Outcome, Script, Summary, local, pipeline};
@@ -42,7 +43,11 @@ impl<'a> Session<'a> {
             }
             (Backend::Local(options), _) => Executor::Local(options),
         };
-        Ok(Self { input: OpenInput::new(&input.options)?, executor })
+        let mut input = OpenInput::new(&input.options)?;
+        if let Executor::Local(options) = executor {
+            input.reader.table_bytes = Budget::of(options).table;
+        }
+        Ok(Self { input, executor })
     }
 
     /// `plan` is for the input that was opened. It fails if there are no rows or too many bad ones.

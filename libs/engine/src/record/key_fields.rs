@@ -87,6 +87,9 @@ impl KeyFields {
     }
 
     pub(super) fn hash(&self, key: &[u8]) -> i32 {
+        if key.is_ascii() && !self.ranges.is_empty() {
+            return self.hash_ranges(key);
+        }
         // Hadoop goes through a Java string, which replaces invalid UTF-8.
         let key = String::from_utf8_lossy(key);
         if self.ranges.is_empty() {
@@ -94,7 +97,11 @@ impl KeyFields {
                 .encode_utf16()
                 .fold(0, |hash: i32, unit| hash.wrapping_mul(31).wrapping_add(unit.into()));
         }
-        self.ranges.iter().filter_map(|range| range.of(key.as_bytes(), self.separator)).fold(0, hash)
+        self.hash_ranges(key.as_bytes())
+    }
+
+    fn hash_ranges(&self, key: &[u8]) -> i32 {
+        self.ranges.iter().filter_map(|range| range.of(key, self.separator)).fold(0, hash)
     }
 
     /// Bytes whose order is the comparator's.

@@ -27,6 +27,12 @@ pub struct RowCounts {
 }
 
 impl RowCounts {
+    pub(crate) fn add(&mut self, mut other: Self) {
+        for ((_, sum), (_, more)) in self.named().into_iter().zip(other.named()) {
+            *sum += *more;
+        }
+    }
+
     pub fn named(&mut self) -> [(&'static str, &mut u64); 4] {
         [
             ("rows read", &mut self.read),

@@ -2,12 +2,14 @@
 
 mod counts;
 mod options;
+mod piece_stats;
 mod row_error;
 mod scan_stats;
 mod split_stats;
 
 pub use counts::{BatchStats, COUNTER_GROUP, RowCounts};
 pub use options::{Allowance, BadRowOptions};
+pub use piece_stats::PieceStats;
 pub use row_error::RowError;
 pub use scan_stats::ScanStats;
 pub(crate) use split_stats::Reject;

@@ -1,12 +1,12 @@
 //! The counts and bad rows of one pass over the whole input.
 
-use std::io::{BufRead, BufReader, Write};
+use std::io::Write;
 
 use anyhow::{Result, bail};
 use mapreduce::cells::{guard_formula, thousands};
 use mapreduce::output::Guard;
 
-use super::split_stats::{EXAMPLES, Reject};
+use super::split_stats::EXAMPLES;
 use super::{Allowance, BadRowOptions, RowCounts, SplitStats};
 use crate::open::Split;
 use crate::scan::LineError;
@@ -54,13 +54,11 @@ impl ScanStats {
     }
 
     fn push(&mut self, origin: Origin, outcome: Result<SplitStats>) -> Result<()> {
-        let mut stats = outcome.map_err(|error| match error.downcast::<LineError>() {
+        let stats = outcome.map_err(|error| match error.downcast::<LineError>() {
             Ok(LineError { line, message }) => anyhow::anyhow!(origin.tell(line, &message)),
             Err(error) => error.context(origin.name.clone()),
         })?;
-        for ((_, sum), (_, more)) in self.totals.named().into_iter().zip(stats.totals.named()) {
-            *sum += *more;
-        }
+        self.totals.add(stats.totals);
         self.splits.push((origin, stats));
         Ok(())
     }
@@ -109,9 +107,8 @@ impl ScanStats {
         let mut out = csv::Writer::from_writer(out);
         out.write_record(["file", "line", "cause", "row"])?;
         for (Origin { name, before, .. }, stats) in &mut self.splits {
-            let Some(kept) = stats.kept.take() else { continue };
-            for line in BufReader::new(kept).lines() {
-                let reject: Reject = serde_json::from_str(&line?)?;
+            for reject in stats.take_kept() {
+                let reject = reject?;
                 let cells = [&*name, &(*before + reject.line as i64).to_string(), &reject.cause, &reject.row];
                 out.write_record(cells.map(|cell| guard_formula(cell).into_owned()))?;
             }

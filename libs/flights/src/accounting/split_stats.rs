@@ -1,12 +1,13 @@
 //! The counts and bad rows of one split.
 
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 
 use anyhow::Result;
 use mapreduce::{FileSlice, Spool};
 use serde::{Deserialize, Serialize};
 
 use super::RowCounts;
+use crate::scan::LineError;
 
 pub(super) const EXAMPLES: usize = 5;
 
@@ -25,7 +26,7 @@ pub struct SplitStats {
     pub ended_in_quotes: bool,
     pub(super) examples: Vec<Reject>,
     /// Every bad row, when they are to be kept. Their line in the file is known only once earlier splits end.
-    pub(super) kept: Option<FileSlice>,
+    kept: Option<FileSlice>,
     keeping: Option<Spool>,
 }
 
@@ -45,6 +46,30 @@ impl SplitStats {
         if self.examples.len() < EXAMPLES {
             self.examples.push(reject);
         }
+        Ok(())
+    }
+
+    /// Every bad row that was kept. They can be taken once.
+    pub(super) fn take_kept(&mut self) -> impl Iterator<Item = Result<Reject>> + use<> {
+        let lines = self.kept.take().into_iter().flat_map(|kept| BufReader::new(kept).lines());
+        lines.map(|line| Ok(serde_json::from_str(&line?)?))
+    }
+
+    /// Adds the text that follows, or gives its error the line that it has here.
+    pub(super) fn append(&mut self, next: Result<Self>) -> Result<()> {
+        let before = self.lines;
+        let mut next = next.map_err(|error| match error.downcast::<LineError>() {
+            Ok(error) => LineError { line: before + error.line, ..error }.into(),
+            Err(error) => error,
+        })?;
+        let keep = next.kept.is_some();
+        let examples = if keep { Vec::new() } else { std::mem::take(&mut next.examples) };
+        for reject in next.take_kept().chain(examples.into_iter().map(Ok)) {
+            let reject = reject?;
+            self.reject(keep, || Reject { line: before + reject.line, ..reject })?;
+        }
+        self.totals.add(next.totals);
+        self.lines += next.lines;
         Ok(())
     }
 

@@ -4,6 +4,7 @@ use std::hash::Hash;
 
 use anyhow::Result;
 use foldhash::HashMap;
+use mapreduce::key;
 use query::value::spell::spell;
 use query::value::{Cell, Interner, NULL, Type, cell};
 
@@ -12,6 +13,8 @@ use crate::schema::Schema;
 
 /// Whole numbers below this, such as months and hours, are their own ids.
 const SMALL: u32 = 64;
+/// The cells of each part whose spelling is remembered while keys are written.
+const MAX_SPELLED: u32 = 4096;
 const WHOLE: f64 = (1_u64 << 52) as f64;
 
 /// Gives each distinct thing the next number.
@@ -212,18 +215,33 @@ impl Keys {
         }
     }
 
-    pub fn cells(&self, mut group: u32) -> Vec<String> {
-        let mut ids = Vec::new();
-        for pairs in self.pairs.iter().rev() {
-            let pair = pairs.things[group as usize];
-            ids.push(pair as u32);
-            group = (pair >> 32) as u32;
+    /// The id that each part has in a group.
+    fn ids(&self, mut group: u32, ids: &mut [u32]) {
+        for (level, id) in ids.iter_mut().enumerate().rev() {
+            let pair = level.checked_sub(1).map_or(group.into(), |at| self.pairs[at].things[group as usize]);
+            (*id, group) = (pair as u32, (pair >> 32) as u32);
         }
-        self.parts
-            .iter()
-            .zip([group].into_iter().chain(ids.into_iter().rev()))
-            .map(|(part, id)| part.show(id))
-            .collect()
+    }
+
+    pub fn cells(&self, group: u32) -> Vec<String> {
+        let mut ids = vec![0; self.parts.len()];
+        self.ids(group, &mut ids);
+        self.parts.iter().zip(ids).map(|(part, id)| part.show(id)).collect()
+    }
+
+    /// A function that appends a group's key. Many groups share a cell, so it spells each only once.
+    pub fn encoder(&self) -> impl FnMut(u32, &mut String) {
+        let (mut ids, mut known) = (vec![0; self.parts.len()], vec![Vec::new(); self.parts.len()]);
+        move |group, text| {
+            self.ids(group, &mut ids);
+            key::join(text, self.parts.iter().zip(&ids).zip(&mut known), |text, ((part, &id), known)| {
+                if id >= MAX_SPELLED {
+                    return key::push_cell(text, &part.show(id));
+                }
+                known.resize(known.len().max(id as usize + 1), None);
+                text.push_str(known[id as usize].get_or_insert_with(|| key::encode(&[part.show(id)])));
+            });
+        }
     }
 
     pub fn heap_bytes(&self) -> usize {

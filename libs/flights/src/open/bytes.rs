@@ -13,7 +13,8 @@ const REPLAY_BYTES: usize = 8 << 20;
 
 /// Gets a reader that is at the start of the bytes.
 pub type Visit<'a> = &'a mut dyn FnMut(&mut dyn Read) -> Result<()>;
-type Open = dyn Fn(Visit<'_>) -> Result<()> + Send + Sync;
+/// Its first argument is how many threads may unpack.
+type Open = dyn Fn(usize, Visit<'_>) -> Result<()> + Send + Sync;
 
 /// A name within a container if it holds several things, the bytes, and the container's name.
 pub(super) type Member = (String, Bytes, &'static str);
@@ -66,7 +67,7 @@ impl Bytes {
 
     pub fn of_stream(stream: impl Read + Send + 'static) -> Self {
         let replay = Mutex::new(Replay { stream, seen: Vec::new(), position: 0, overrun: false });
-        let open = move |visit: Visit<'_>| {
+        let open = move |_, visit: Visit<'_>| {
             let mut replay = replay.lock().unwrap_or_else(PoisonError::into_inner);
             ensure!(!replay.overrun, "a stream can be read only once");
             replay.position = 0;
@@ -77,7 +78,7 @@ impl Bytes {
 
     /// Bytes that `open` hands to its argument, from the start, each time that it is called.
     pub fn opened_by(open: impl Fn(Visit<'_>) -> Result<()> + Send + Sync + 'static) -> Self {
-        Self(Origin::Opened { open: Arc::new(open), once: false, ranges: None })
+        Self(Origin::Opened { open: Arc::new(move |_, visit| open(visit)), once: false, ranges: None })
     }
 
     /// As [`Self::opened_by`], for a file elsewhere whose parts can be fetched too.
@@ -85,7 +86,11 @@ impl Bytes {
         open: impl Fn(Visit<'_>) -> Result<()> + Send + Sync + 'static,
         ranges: impl Ranges + 'static,
     ) -> Self {
-        Self(Origin::Opened { open: Arc::new(open), once: false, ranges: Some(Arc::new(ranges)) })
+        Self(Origin::Opened {
+            open: Arc::new(move |_, visit| open(visit)),
+            once: false,
+            ranges: Some(Arc::new(ranges)),
+        })
     }
 
     pub fn of_file(file: File) -> io::Result<Self> {
@@ -99,14 +104,16 @@ impl Bytes {
         Ok(Self(Origin::Held(out.finish()?)))
     }
 
-    /// These bytes as `decode` hands them on.
+    /// These bytes as `decode` hands them on, which is told how many threads it may use.
     pub(super) fn through(
         self,
-        decode: impl Fn(&mut dyn Read, Visit<'_>) -> Result<()> + Send + Sync + 'static,
+        decode: impl Fn(&mut dyn Read, usize, Visit<'_>) -> Result<()> + Send + Sync + 'static,
     ) -> Self {
         let once = self.is_once();
         Self(Origin::Opened {
-            open: Arc::new(move |visit| self.read(|input| decode(input, visit))),
+            open: Arc::new(move |threads, visit| {
+                self.read_on(threads, |input| decode(input, threads, visit))
+            }),
             once,
             ranges: None,
         })
@@ -148,11 +155,20 @@ impl Bytes {
     }
 
     pub fn read<T>(&self, work: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+        self.read_on(1, work)
+    }
+
+    /// As [`Self::read`], where this many threads may unpack ahead of the reader.
+    pub(super) fn read_on<T>(
+        &self,
+        threads: usize,
+        work: impl FnOnce(&mut dyn Read) -> Result<T>,
+    ) -> Result<T> {
         let Origin::Opened { open, .. } = &self.0 else {
             return work(&mut self.slice()?.context("not a file")?);
         };
         let (mut work, mut result) = (Some(work), None);
-        open(&mut |input| {
+        open(threads, &mut |input| {
             result = work.take().map(|work| work(input)).transpose()?;
             Ok(())
         })?;

@@ -50,7 +50,10 @@ pub(super) fn unwrap(bytes: &Bytes, head: &[u8]) -> Result<Option<Vec<Member>>> 
     } else if let Some(encoding) = utf16(head) {
         let decoder =
             move || DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).clone();
-        single(bytes.clone().through(move |input, visit| visit(&mut decoder().build(input))), encoding.name())
+        single(
+            bytes.clone().through(move |input, _, visit| visit(&mut decoder().build(input))),
+            encoding.name(),
+        )
     } else if text.starts_with(b"{") {
         single(json::to_csv(bytes)?, json::NAME)
     } else if text.starts_with(b"[") && text[1..].trim_ascii_start().starts_with(b"{") {

@@ -2,10 +2,9 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
 
-use super::Bytes;
+use super::{Bytes, bzip2};
 
 pub(super) const READ_BUFFER: usize = 64 << 10;
 /// The longest window that `zstd --long` makes. Memory is used only as the text fills it.
@@ -22,12 +21,12 @@ pub(super) fn codec(head: &[u8]) -> Option<&'static str> {
 }
 
 pub(super) fn decompress(bytes: Bytes, codec: &'static str) -> Bytes {
-    bytes.through(move |input, visit| {
+    bytes.through(move |input, threads, visit| {
         let input = BufReader::with_capacity(READ_BUFFER, input);
         let mut checked = |streams: &mut dyn Read| visit(&mut Checked(streams, codec));
         match codec {
             "gzip" => checked(&mut Streams::new(input, |it| Ok(GzDecoder::new(it)), GzDecoder::into_inner)?),
-            "bzip2" => checked(&mut Streams::new(input, |it| Ok(BzDecoder::new(it)), BzDecoder::into_inner)?),
+            "bzip2" => bzip2::decode(input, threads, checked),
             _ => checked(&mut Streams::new(input, zstd_frame, zstd::Decoder::finish)?),
         }
     })

@@ -2,6 +2,7 @@
 //! Parquet and Arrow are read as columns. A container is known by its bytes, never by its name.
 
 mod bytes;
+mod bzip2;
 mod column_file;
 mod column_table;
 mod container;

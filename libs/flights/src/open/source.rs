@@ -12,7 +12,10 @@ use super::column_file::ColumnType;
 use super::{Bytes, ColumnTable, json};
 use crate::cell;
 use crate::detect::{DateEvidence, DateOrder, Description, Dialect, Findings, Meanings};
-use crate::scan::Block;
+use crate::scan::{Block, Piece, Pieces};
+
+/// Large enough that handing one over costs little, and small enough to be in the cache when it is scanned.
+const PIECE_BYTES: usize = 512 << 10;
 
 /// One table, ready to be scanned from its start or in splits. A zip file or a workbook may hold several.
 pub struct Source {
@@ -146,6 +149,18 @@ impl Source {
             range: Some(cut[0]..cut[1]),
         };
         cuts.windows(2).map(split).collect()
+    }
+
+    /// Reads all of the text, in pieces that can be mapped in any order. Up to `threads` unpack it.
+    pub fn read_pieces(
+        &self,
+        threads: usize,
+        work: impl FnOnce(&mut dyn Iterator<Item = Result<Piece>>) -> Result<()>,
+    ) -> Result<()> {
+        let Source { text, dialect, preamble_bytes, done, .. } = self;
+        text.read_on(threads, |input| {
+            work(&mut Pieces::new(&mut Counted(input, done), dialect.scanner(), PIECE_BYTES, *preamble_bytes))
+        })
     }
 
     /// Saves a stream in a temporary file, so that it can be read more than once.

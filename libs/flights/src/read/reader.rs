@@ -13,7 +13,8 @@ use super::{FlightMapper, MapTask, ReadOptions};
 use crate::accounting::{ScanStats, SplitStats};
 use crate::detect::{DateOrder, Description, Dialect, Warnings, find_column};
 use crate::open::{Opener, Source, Split, SplitPosition};
-use crate::schema::{DateOrders, Lookups, RunColumn, Schema, Sightings};
+use crate::scan::Level;
+use crate::schema::{DateOrders, Lookups, RunColumn, Schema, Sightings, TABLE_BYTES};
 
 /// Reads the files of one run. They share its options, look-ups and warnings, and the union of their columns.
 pub struct FlightReader {
@@ -23,6 +24,8 @@ pub struct FlightReader {
     /// The columns that any file has shown to be text. They are text in all, so that the files' groups agree.
     pub text_columns: BTreeSet<String>,
     pub sightings: Arc<Sightings>,
+    /// What each task's sink may hold. The result does not depend on it.
+    pub table_bytes: usize,
     columns: Vec<RunColumn>,
     date_orders: DateOrders,
 }
@@ -34,6 +37,7 @@ impl FlightReader {
         {
             return Err(usage(format!("--from {from} is after --to {to}")));
         }
+        Level::chosen()?;
         let notes = Arc::new(Warnings::default());
         Ok(Self {
             lookups: Arc::new(Lookups::load(&options.lookup, &options.form, &notes)?),
@@ -41,6 +45,7 @@ impl FlightReader {
             notes,
             text_columns: BTreeSet::new(),
             sightings: Arc::default(),
+            table_bytes: TABLE_BYTES,
             columns: Vec::new(),
             date_orders: DateOrders::default(),
         })
@@ -102,6 +107,7 @@ impl FlightReader {
             self.text_columns.iter().filter_map(|name| find_column(schema.columns(), name)).collect();
         (schema.min_delay, schema.sightings) = (self.options.min_delay, self.sightings.clone());
         schema.trip_ends = [self.options.filters.origin.clone(), self.options.filters.dest.clone()];
+        schema.table_bytes = self.table_bytes;
         Ok(schema)
     }
 

@@ -13,7 +13,7 @@ use crate::cell::{self, Cause};
 use crate::columns::{Batch, Probe};
 use crate::detect::Dialect;
 use crate::open::{ColumnTable, Split, SplitPosition};
-use crate::scan::{Block, LineError, Scanner};
+use crate::scan::{Block, LineError, Piece, Scanner};
 use crate::schema::Failure;
 
 /// A file has fewer lines than bytes, and at most a terabyte of those.
@@ -43,6 +43,13 @@ impl MapTask<'_> {
             Some((table, groups)) => self.read_row_groups(table, groups).inspect(|_| split.count_as_done()),
             None => split.read(|input| self.read(input, split.place)),
         }
+    }
+
+    /// A piece of the file of this number.
+    pub fn read_piece(&mut self, file: usize, piece: &Piece) -> Result<SplitStats> {
+        self.seek(file, piece.start);
+        // No record goes on in the next piece, so a quote that is open at the end is a stray one.
+        self.read(&mut piece.text.as_slice(), SplitPosition { first: piece.start == 0, last: true })
     }
 
     /// A split of text.

@@ -80,7 +80,7 @@ impl Dictionary {
 }
 
 /// Adds a cell to a line of CSV, in quotes if it needs them.
-pub(crate) fn write_cell(cell: &[u8], line: &mut Vec<u8>) {
+pub fn write_cell(cell: &[u8], line: &mut Vec<u8>) {
     match cell.iter().any(|byte| b",\"\r\n".contains(byte)) {
         true => write_quoted(cell, line),
         false => line.extend_from_slice(cell),

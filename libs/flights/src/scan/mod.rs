@@ -4,6 +4,7 @@
 mod columns;
 mod dictionary;
 mod error;
+mod pieces;
 mod record;
 mod row;
 mod scanner;
@@ -11,10 +12,11 @@ mod vector;
 
 pub(crate) use columns::Columns;
 pub use columns::GroupReader;
-pub(crate) use dictionary::write_cell;
-pub use dictionary::{Dictionary, Encoded};
+pub use dictionary::{Dictionary, Encoded, write_cell};
 pub use error::{CutRecord, LineError};
 pub use mapreduce::BOM;
+pub use pieces::Piece;
+pub(crate) use pieces::Pieces;
 pub(crate) use row::span;
 pub use row::{Block, Row, RowBuffer};
 pub use scanner::{MAX_RECORD, Scanned, Scanner};

@@ -61,7 +61,7 @@ impl Scanner {
         let mut at = if buffer.text[..buffer.length].starts_with(BOM) { BOM.len() } else { 0 };
         loop {
             buffer.end_last_line(at);
-            let end = buffer.whole_lines();
+            let end = whole_lines(&buffer.text[..buffer.length]);
             while at < end {
                 index.build(self.level, &buffer.text, at..end.min(at + self.block_size), self.separator);
                 if index.lines().len() == 1 && at + self.block_size < end {
@@ -114,6 +114,11 @@ impl Scanner {
     }
 }
 
+/// The offset after the last line that is surely complete. A final CR may be half of a CRLF.
+pub(super) fn whole_lines(text: &[u8]) -> usize {
+    memchr::memrchr2(b'\n', b'\r', text.strip_suffix(b"\r").unwrap_or(text)).map_or(0, |end| end + 1)
+}
+
 struct Buffer {
     text: Vec<u8>,
     capacity: usize,
@@ -145,12 +150,6 @@ impl Buffer {
             self.text[self.length] = b'\n';
             self.length += 1;
         }
-    }
-
-    /// The offset after the last line that is surely complete. A final CR may be half of a CRLF.
-    fn whole_lines(&self) -> usize {
-        let text = &self.text[..self.length];
-        memchr::memrchr2(b'\n', b'\r', text.strip_suffix(b"\r").unwrap_or(text)).map_or(0, |end| end + 1)
     }
 
     /// Drops what is before `keep`, or grows if that frees nothing. False at the limit of a record's size.

@@ -5,6 +5,10 @@
 #![allow(unsafe_code)]
 
 use std::ops::Range;
+use std::sync::LazyLock;
+
+use anyhow::{Context, Result};
+use itertools::Itertools;
 
 /// Readable bytes that a text must have after the range to index.
 pub const PADDING: usize = 80;
@@ -40,8 +44,21 @@ impl Level {
         levels
     }
 
+    /// The fastest, unless `FLIGHTMR_SCANNER` names another.
     pub fn best() -> Self {
-        Self::available().pop().unwrap_or(Self(Instructions::Portable))
+        static BEST: LazyLock<Level> =
+            LazyLock::new(|| Level::chosen().unwrap_or(Level(Instructions::Portable)));
+        *BEST
+    }
+
+    /// It fails if `FLIGHTMR_SCANNER` names a level that does not work here.
+    pub(crate) fn chosen() -> Result<Self> {
+        let (levels, wanted) = (Self::available(), std::env::var_os("FLIGHTMR_SCANNER"));
+        let name = |level: &Self| format!("{:?}", level.0).to_lowercase();
+        let found = levels.iter().rfind(|level| wanted.as_ref().is_none_or(|wanted| *wanted == *name(level)));
+        found.copied().with_context(|| {
+            format!("FLIGHTMR_SCANNER: this processor has only {}", levels.iter().map(name).join(", "))
+        })
     }
 }
 

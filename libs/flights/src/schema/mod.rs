@@ -27,6 +27,8 @@ use crate::detect::{
 };
 use crate::scan::Row;
 
+pub(crate) const TABLE_BYTES: usize = 6 << 20;
+
 /// The first error of an expression, which a reader has no way to return.
 #[derive(Clone, Default)]
 pub(crate) struct Failure(Arc<Mutex<Option<anyhow::Error>>>);
@@ -49,6 +51,8 @@ pub struct Schema {
     pub meanings: Meanings,
     pub lookups: Arc<Lookups>,
     pub notes: Arc<Warnings>,
+    /// What a sink may hold before it writes its groups.
+    pub table_bytes: usize,
     mappings: Vec<(Meaning, String)>,
     names: Vec<String>,
     pub(crate) run_columns: Vec<RunColumn>,
@@ -79,6 +83,7 @@ impl Schema {
             date_orders: DateOrders::default(),
             lookups,
             notes,
+            table_bytes: TABLE_BYTES,
             mappings: options.map.clone(),
             run_columns: Vec::new(),
             text_columns: Vec::new(),

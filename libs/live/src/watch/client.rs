@@ -13,7 +13,7 @@ use rdkafka::types::RDKafkaRespErr;
 use rdkafka::{ClientConfig, ClientContext, Message, Offset, TopicPartitionList};
 
 use crate::Connection;
-use crate::errors::{ErrorMonitor, may_pass};
+use crate::kafka::errors::{ErrorMonitor, may_pass};
 use crate::kafka::refused;
 use crate::store::Fingerprint;
 

@@ -1,8 +1,11 @@
 //! Scores messages and keeps each partition's windows. `stdin` and `topic` bring the messages.
 
+#[cfg(feature = "kafka")]
 mod client;
+#[cfg(feature = "kafka")]
 mod gaps;
 mod stdin;
+#[cfg(feature = "kafka")]
 mod topic;
 
 use std::collections::BTreeMap;
@@ -14,8 +17,8 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use flights::FlightReader;
 use model::Scorer;
-pub use topic::Subscription;
 
+use crate::Connection;
 use crate::message::Decoder;
 use crate::partition::PartitionState;
 use crate::windows::{Counts, Rules};
@@ -33,6 +36,15 @@ pub struct Settings<'a> {
     pub idle: Duration,
     pub output: &'a Path,
     pub stop: &'a AtomicBool,
+}
+
+/// Which topic to read, in which group, and for how long.
+pub struct Subscription {
+    pub connection: Connection,
+    /// None for the output folder's own group.
+    pub group: Option<String>,
+    /// Close every window and stop at the end of the topic.
+    pub until_end: bool,
 }
 
 /// Of this process, since it started.
@@ -88,6 +100,11 @@ impl<'a> Watcher<'a> {
     /// that is an error.
     pub fn skipping_lost(self, skips_lost: bool) -> Self {
         Self { skips_lost, ..self }
+    }
+
+    #[cfg(not(feature = "kafka"))]
+    pub fn read_topic(self, _: &Subscription) -> Result<Summary> {
+        crate::kafka::not_built()
     }
 
     fn is_stopping(&self) -> bool {

@@ -16,23 +16,13 @@ use rdkafka::{Message, Offset, TopicPartitionList};
 
 use super::client::{Change, Client, PATIENCE, fingerprint, is_out_of_range};
 use super::gaps::{Gap, describe};
-use super::{Summary, Watcher};
-use crate::Connection;
+use super::{Subscription, Summary, Watcher};
 use crate::partition::PartitionState;
 use crate::store::{Store, has_checkpoints, state_folder};
 
 const WAIT: Duration = Duration::from_millis(100);
 /// In this time a topic can be deleted and filled again, and librdkafka would read on at the same offsets.
 const SILENCE: Duration = Duration::from_millis(500);
-
-/// Which topic to read, in which group, and for how long.
-pub struct Subscription {
-    pub connection: Connection,
-    /// None for the output folder's own group.
-    pub group: Option<String>,
-    /// Close every window and stop at the end of the topic.
-    pub until_end: bool,
-}
 
 /// The group of all watchers that write to this folder. The first to come names it.
 fn folder_group(output: &Path) -> Result<String> {

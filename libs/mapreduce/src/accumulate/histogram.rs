@@ -2,21 +2,62 @@
 
 use foldhash::HashMap;
 
-use super::state::{Accumulator, Tokens, push};
+use super::state::{Accumulator, Tokens, push, push_whole};
+use crate::cells::as_whole;
+
+/// Where groups are many, most have fewer values than this, and a list costs them less than a hash table.
+const MAX_LISTED: usize = 64;
 
 /// Its memory grows with the distinct values, not with the rows.
 #[derive(Clone, Debug, Default)]
-pub struct Histogram(HashMap<u64, u64>);
+pub struct Histogram(Values);
+
+#[derive(Clone, Debug)]
+enum Values {
+    Listed(Vec<f64>),
+    /// By their bits.
+    Counted(HashMap<u64, u64>),
+}
+
+impl Default for Values {
+    fn default() -> Self {
+        Self::Listed(Vec::new())
+    }
+}
 
 impl Histogram {
     /// Adds a finite value.
     #[inline]
     pub fn add(&mut self, value: f64) {
-        *self.0.entry((value + 0.0).to_bits()).or_default() += 1;
+        self.add_times(value + 0.0, 1);
+    }
+
+    #[inline(always)]
+    fn add_times(&mut self, value: f64, times: u64) {
+        match &mut self.0 {
+            Values::Counted(counts) => *counts.entry(value.to_bits()).or_default() += times,
+            Values::Listed(values) if times == 1 && values.len() < values.capacity() => values.push(value),
+            Values::Listed(_) => self.grow(value, times),
+        }
+    }
+
+    #[inline(never)]
+    fn grow(&mut self, value: f64, times: u64) {
+        let Values::Listed(values) = &mut self.0 else { return };
+        if times <= MAX_LISTED.saturating_sub(values.len()) as u64 {
+            values.reserve(if values.is_empty() { 8 } else { 0 });
+            return values.extend(std::iter::repeat_n(value, times as usize));
+        }
+        let listed = std::mem::replace(self, Self(Values::Counted(HashMap::default())));
+        self.merge(listed);
+        self.add_times(value, times);
     }
 
     pub fn count(&self) -> u64 {
-        self.0.values().sum()
+        match &self.0 {
+            Values::Listed(values) => values.len() as u64,
+            Values::Counted(counts) => counts.values().sum(),
+        }
     }
 
     /// By nearest rank: the least value with at least `percent` of all at or below it. NaN without values.
@@ -33,32 +74,62 @@ impl Histogram {
     }
 
     fn sorted(&self) -> Vec<(f64, u64)> {
-        let mut sorted: Vec<_> = self.0.iter().map(|(&bits, &count)| (f64::from_bits(bits), count)).collect();
+        let mut sorted: Vec<_> = match &self.0 {
+            Values::Listed(values) => values.iter().map(|&value| (value, 1)).collect(),
+            Values::Counted(counts) => {
+                counts.iter().map(|(&bits, &count)| (f64::from_bits(bits), count)).collect()
+            }
+        };
         sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        sorted.dedup_by(|(value, count), (kept, sum)| {
+            *sum += if value == kept { *count } else { 0 };
+            value == kept
+        });
         sorted
     }
 }
 
 impl Accumulator for Histogram {
     fn merge(&mut self, other: Self) {
-        other.0.into_iter().for_each(|(bits, count)| *self.0.entry(bits).or_default() += count);
+        match other.0 {
+            Values::Listed(values) => values.into_iter().for_each(|value| self.add_times(value, 1)),
+            Values::Counted(counts) => {
+                counts.into_iter().for_each(|(bits, count)| self.add_times(f64::from_bits(bits), count))
+            }
+        }
     }
 
     fn encode(&self, out: &mut Vec<u8>) {
-        push(out, self.0.len());
-        self.sorted().into_iter().for_each(|(value, count)| push(out, format_args!("{value}:{count}")));
+        let sorted = self.sorted();
+        push_whole(out, sorted.len());
+        for (value, count) in sorted {
+            match as_whole(value) {
+                Some(whole) => push_whole(out, whole),
+                None => push(out, value),
+            }
+            let end = out.len();
+            push_whole(out, count);
+            out[end] = b':';
+        }
     }
 
     fn decode(tokens: &mut Tokens<'_>) -> Option<Self> {
-        let bins = (0..tokens.parse::<usize>()?).map(|_| {
-            let (value, count) = tokens.0.next()?.split_once(':')?;
-            Some((value.parse::<f64>().ok()?.to_bits(), count.parse().ok()?))
-        });
-        bins.collect::<Option<_>>().map(Self)
+        let bins = tokens.parse::<usize>()?;
+        let mut histogram = Self(Values::Listed(Vec::with_capacity(bins.saturating_mul(2).min(MAX_LISTED))));
+        for _ in 0..bins {
+            let bin = tokens.0.next()?;
+            let (value, count) = bin.split_at(bin.bytes().position(|byte| byte == b':')?);
+            let value = value.parse::<i32>().map(f64::from).or_else(|_| value.parse()).ok()?;
+            histogram.add_times(value, count[1..].parse().ok()?);
+        }
+        Some(histogram)
     }
 
     fn heap_bytes(&self) -> usize {
-        self.0.capacity() * 20
+        match &self.0 {
+            Values::Listed(values) => (values.capacity() + 2) * size_of::<f64>(),
+            Values::Counted(counts) => counts.capacity() * 20,
+        }
     }
 }
 
@@ -71,5 +142,16 @@ mod tests {
         let mut histogram = Histogram::default();
         [50.0, 15.0, 40.0, 20.0, 35.0].into_iter().for_each(|value| histogram.add(value));
         assert_eq!(histogram.percentiles([5, 30, 40, 50, 100]), [15.0, 20.0, 20.0, 35.0, 50.0]);
+    }
+
+    #[test]
+    fn a_record_is_the_same_however_many_values_were_listed() {
+        for times in 1..=100 {
+            let (mut histogram, mut record) = (Histogram::default(), Vec::new());
+            (0..times).flat_map(|_| [3.0, -0.5]).for_each(|value| histogram.add(value));
+            histogram.merge(Tokens::read_all(format!("2 0:1 3:{times}").as_bytes()).unwrap());
+            histogram.encode(&mut record);
+            assert_eq!(String::from_utf8(record).unwrap(), format!(" 3 -0.5:{times} 0:1 3:{}", 2 * times));
+        }
     }
 }

@@ -7,13 +7,7 @@ use mapreduce::usage;
 use rdkafka::ClientConfig;
 use rdkafka::error::KafkaError;
 
-/// Where a topic is and how to log in. Making one contacts nobody.
-pub struct Connection {
-    pub brokers: String,
-    pub topic: String,
-    /// librdkafka's settings, which win over ours. Of two with one name, the later counts.
-    pub settings: Vec<(String, String)>,
-}
+use crate::Connection;
 
 impl Connection {
     /// The value given under one of a setting's names.

@@ -1,0 +1,9 @@
+//! Where a topic is, and how to reach it.
+
+/// Making one contacts nobody.
+pub struct Connection {
+    pub brokers: String,
+    pub topic: String,
+    /// librdkafka's settings, which win over ours. Of two with one name, the later counts.
+    pub settings: Vec<(String, String)>,
+}

@@ -1,0 +1,45 @@
+//! How a local run shares out its cores and its memory.
+
+use super::LocalOptions;
+use crate::plan::{Partitioning, Stage};
+
+/// What a thread needs besides its share, for its buffers and its parsed cells.
+const THREAD_BYTES: u64 = 4 << 20;
+/// A thread that unpacks bzip2 holds about 6 MB.
+const UNPACKER_BYTES: u64 = 24 << 20;
+/// A larger table is slower, as it leaves the cache. A smaller one would be full after every batch.
+const TABLE_BYTES: (u64, u64) = (256 << 10, 32 << 20);
+
+pub(super) struct Budget {
+    memory: u64,
+    pub threads: usize,
+    /// Threads that unpack, for all streams together.
+    pub unpackers: usize,
+    /// Bytes for each mapper's groups.
+    pub table: usize,
+    /// Bytes for each task of a query.
+    pub task: u64,
+}
+
+impl Budget {
+    pub fn of(options: &LocalOptions) -> Self {
+        let memory = options.memory;
+        let fitting = |bytes: u64| (memory / bytes).max(2) as usize;
+        let threads = options
+            .threads
+            .map_or_else(|| engine::cores().min(fitting(THREAD_BYTES)), |asked| asked.get().into());
+        Self {
+            memory,
+            threads,
+            unpackers: threads.min(fitting(UNPACKER_BYTES)),
+            table: (memory / 4 / threads as u64).clamp(TABLE_BYTES.0, TABLE_BYTES.1) as usize,
+            task: memory / threads as u64,
+        }
+    }
+
+    /// Where tasks hold groups or rows, the shuffle leaves room for them.
+    pub fn shuffle(&self, stage: &Stage) -> u64 {
+        let holds_rows = stage.query.is_some() || stage.partitioning == Partitioning::Aggregate;
+        if holds_rows { self.memory / 3 * 2 } else { self.memory }
+    }
+}
