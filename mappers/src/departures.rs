@@ -16,15 +16,24 @@ struct Departures;
 
 impl Mapper for Departures {
     fn map(&self, input: &mut dyn BufRead, out: &mut dyn Write) -> Result<()> {
-        let (mut key, mut record) = (String::new(), Vec::new());
+        let (mut start, mut key, mut record) = (Vec::new(), String::new(), Vec::new());
         each_line(input, |line| {
-            let mut cells = line.split(|&byte| byte == b'\t').map(std::str::from_utf8);
-            let (date, origin) =
-                cells.next().zip(cells.next()).context("this is not a row of features-reducer")?;
-            key.clear();
-            key::join(&mut key, [date?, origin?], key::push_cell);
-            record.clear();
-            [key.as_bytes(), b"\t", line, b"\n"].iter().for_each(|bytes| record.extend_from_slice(bytes));
+            // Rows often have the day and the airport of the one before.
+            if start.is_empty() || !line.starts_with(&start) {
+                let mut cells = line.split(|&byte| byte == b'\t').map(std::str::from_utf8);
+                let (date, origin) =
+                    cells.next().zip(cells.next()).context("this is not a row of features-reducer")?;
+                let cells = [date?, origin?];
+                key.clear();
+                key::join(&mut key, cells, key::push_cell);
+                start.clear();
+                cells.iter().for_each(|cell| start.extend(cell.bytes().chain([b'\t'])));
+                record.clear();
+                record.extend(key.bytes().chain([b'\t']));
+            }
+            record.truncate(key.len() + 1);
+            record.extend_from_slice(line);
+            record.push(b'\n');
             Ok(out.write_all(&record)?)
         })
     }

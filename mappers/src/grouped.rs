@@ -39,7 +39,7 @@ pub trait Fold {
 #[inline(always)]
 pub fn add_known<S: Default>(states: &mut Vec<S>, columns: &[Series], row: usize, add: impl Fn(&mut S, f64)) {
     if states.is_empty() {
-        states.resize_with(columns.len(), S::default);
+        *states = columns.iter().map(|_| S::default()).collect();
     }
     for (state, column) in states.iter_mut().zip(columns) {
         if !column[row].is_nan() {

@@ -6,7 +6,7 @@ use std::io::{BufRead, Write};
 use anyhow::{Context, Result};
 use clap::Args;
 use mapreduce::accumulate::{Counts, Distinct};
-use mapreduce::{Mapper, Options, Program, each_line, key, rank, write_state};
+use mapreduce::{Mapper, Options, Program, each_line, find_near, key, rank, write_state};
 use serde::Serialize;
 
 pub const PROGRAM: Program<dyn Mapper> = Program::with::<Rank>(
@@ -76,7 +76,10 @@ impl Rank {
 }
 
 fn cell(row: &str, column: u16) -> Result<&str> {
-    row.split(['\t']).nth(usize::from(column) - 1).with_context(|| format!("the row has no column {column}"))
+    let tab = |text: &str| find_near([b'\t'], text.as_bytes());
+    let rest = (1..column).try_fold(row, |rest, _| Some(&rest[tab(rest)? + 1..]));
+    let rest = rest.with_context(|| format!("the row has no column {column}"))?;
+    Ok(&rest[..tab(rest).unwrap_or(rest.len())])
 }
 
 impl Mapper for Rank {

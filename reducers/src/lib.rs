@@ -22,13 +22,13 @@ pub type ReducerProgram = mapreduce::Program<dyn mapreduce::Reducer>;
 
 /// A program without options.
 macro_rules! plain {
-    ($name:literal, $about:literal, $reducer:expr) => {
-        $crate::ReducerProgram {
-            name: $name,
-            about: $about,
-            options: |command| command,
-            build: |_| Ok(Box::new($reducer)),
+    ($name:literal, $about:literal, $reducer:expr) => {{
+        // Inlined, the reducer would be compiled again in each crate that names it, and as poorly as that crate is.
+        #[inline(never)]
+        fn build(_: &clap::ArgMatches) -> anyhow::Result<Box<dyn mapreduce::Reducer>> {
+            Ok(Box::new($reducer))
         }
-    };
+        $crate::ReducerProgram { name: $name, about: $about, options: |command| command, build }
+    }};
 }
 pub(crate) use plain;

@@ -3,7 +3,7 @@
 use std::io::{BufRead, Write};
 
 use anyhow::Result;
-use mapreduce::{Mode, each_line, split_record, unsorted};
+use mapreduce::{Mode, each_line, find_near, split_record, unsorted};
 
 /// Hands the values of each group to `visit`. A group is the key up to `boundary`.
 ///
@@ -21,7 +21,7 @@ pub fn each_run(
     }
     let mut run = Run::default();
     each_line(input, |line| {
-        let group = &line[..memchr::memchr2(boundary, b'\t', line).map_or(line.len(), |end| end + 1)];
+        let group = &line[..find_near([boundary, b'\t'], line).map_or(line.len(), |end| end + 1)];
         if group != run.group {
             if group < run.group.as_slice() {
                 return Err(unsorted(group, &run.group));

@@ -11,27 +11,16 @@ from collections.abc import Callable
 from pathlib import Path
 
 import clicks
+import hard_cases
+from commands import HERE, ours, peer
 from files import ROOT, YEAR, make
-from peers import LAYOUTS
 from questions import against_duckdb
 from timing import line, race, run, same_rows, show
 
-HERE = Path(__file__).resolve().parent
 PROGRAMS = HERE / "programs"
 ENGINES = ["polars", "duckdb", "clickhouse"]
 QUERIES = ["avg-delay", "late-rate", "stats", "best-airlines", "percentiles", "pagerank"]
 BROKERS = "127.0.0.1:9092"
-
-
-def ours(query: str, layout: str, path: object) -> str:
-    columns = [f"--column={name}" for name in LAYOUTS[layout].measures]
-    return line(
-        "flightmr", "run", query, path, *{"avg-delay": ["--by=route", "--top=10"], "stats": columns}.get(query, [])
-    )
-
-
-def peer(engine: str, query: str, layout: str, path: Path) -> str:
-    return line(sys.executable, HERE / "peers.py", engine, query, layout, path)
 
 
 def against_engines(folder: Path, layout: str, queries: list[str], engines: list[str] = ENGINES) -> None:
@@ -272,6 +261,12 @@ SUITES: dict[str, tuple[Callable[[Path], None], str | None]] = {
     "bts": (lambda folder: against_engines(folder, "bts", QUERIES), None),
     "weather": (lambda folder: against_engines(folder, "weather", ["delay-count", "stats"]), None),
     "spark": (lambda folder: against_engines(folder, "kaggle", QUERIES[:1], ["spark-dataframe", "spark-rdd"]), None),
+    "groups": (hard_cases.many_groups, None),
+    "compressed": (hard_cases.compressed, None),
+    "prepare": (hard_cases.prepare, None),
+    "features": (hard_cases.features, None),
+    "scanners": (hard_cases.scanners, None),
+    "growth": (hard_cases.growth, None),
     "sql-headline": (headline_in_sql, None),
     "python": (python_package, None),
     "parquet": (parquet, None),

@@ -121,7 +121,7 @@ def on_polars(query: str, names: Layout, path: str) -> Rows:
     elif query == "percentiles-by-month":
         keys, month = [*route, airline, "month"], pl.col("FL_DATE").str.slice(5, 2).cast(pl.Int8)
         groups = rows.filter(arr.is_not_null()).with_columns(month=month).group_by(keys)
-        plan = top(groups.agg(pl.len(), *quantiles), "p50", keys)
+        plan = top(groups.agg(pl.len(), *quantiles), "p90", keys)
     elif query == "prepare":
         rows.sink_csv(path + ".polars")
         return []

@@ -59,11 +59,16 @@ def race(
     agree: Callable[[str, str], bool] = same_rows,
     unchecked: tuple[str, ...] = (),
     runs: int = RUNS,
+    before: Callable[[str], None] = lambda _: None,
 ) -> dict[str, Result]:
-    """The first command is ours. Of five runs the slowest and the fastest are dropped, and a cold one with them."""
+    """The first command is ours. Of five runs the slowest and the fastest are dropped, and a cold one with them.
+
+    `before` gets the name of each command that is about to run, and is not timed.
+    """
     results: dict[str, list[Result]] = {name: [] for name in commands}
     for _ in range(runs):
         for name, command in commands.items():
+            before(name)
             results[name].append(run(command))
         ours, *peers = commands
         for name in peers:

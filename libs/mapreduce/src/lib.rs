@@ -10,6 +10,7 @@ pub mod ending;
 mod in_order;
 pub mod key;
 mod lines;
+mod merge;
 pub mod notes;
 mod options;
 pub mod output;
@@ -23,7 +24,8 @@ mod spool;
 #[doc(hidden)]
 pub use compat::*;
 pub use in_order::in_order;
-pub use lines::{BOM, each_line, find_line_end, split_record};
+pub use lines::{BOM, each_line, find_line_end, find_near, split_record};
+pub use merge::merge_rows;
 pub use options::{Options, seconds, serialize_path, serialize_paths};
 pub use process::{UsageError, exit_code, usage, with_stdout};
 pub use program::{Mapper, Program, count, serve_mapper, serve_reducer};

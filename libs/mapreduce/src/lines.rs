@@ -37,10 +37,26 @@ pub fn each_line(input: &mut dyn BufRead, mut visit: impl FnMut(&[u8]) -> Result
     }
 }
 
+/// The first of any of these bytes. Within a key's few words it is several times quicker than a call of memchr.
+#[inline(always)]
+pub fn find_near<const N: usize>(wanted: [u8; N], text: &[u8]) -> Option<usize> {
+    let each = |byte: u8| u64::from_ne_bytes([byte; 8]);
+    let (words, rest) = text.as_chunks::<8>();
+    for (at, &word) in words.iter().enumerate() {
+        let zeros = |word: u64| word.wrapping_sub(each(1)) & !word & each(0x80);
+        let found =
+            wanted.iter().fold(0, |found, &byte| found | zeros(u64::from_le_bytes(word) ^ each(byte)));
+        if found != 0 {
+            return Some(8 * at + found.trailing_zeros() as usize / 8);
+        }
+    }
+    rest.iter().position(|byte| wanted.iter().any(|it| it == byte)).map(|at| 8 * words.len() + at)
+}
+
 /// The key and the value of a line. Without a tab the value is empty.
 #[inline]
 pub fn split_record(line: &[u8]) -> (&[u8], &[u8]) {
-    match memchr::memchr(b'\t', line) {
+    match find_near([b'\t'], line) {
         Some(tab) => (&line[..tab], &line[tab + 1..]),
         None => (line, &[]),
     }
@@ -56,6 +72,15 @@ pub fn find_line_end(text: &[u8]) -> Option<(usize, usize)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_first_wanted_byte_is_found_wherever_it_is() {
+        for (at, filler) in (0..20).flat_map(|at| [2, 0x80, 0x81, 0xff].map(|filler| (at, filler))) {
+            let text = [vec![filler; at], vec![1, 0], vec![filler; 19 - at]].concat();
+            assert_eq!([find_near([0, 1], &text), find_near([0], &text)], [Some(at), Some(at + 1)]);
+            assert_eq!(find_near([0, 1], &text[..at]), None);
+        }
+    }
 
     #[test]
     fn lines_are_whole_at_any_buffer_size() {

@@ -2,13 +2,12 @@
 //!
 //! | | Module | Gives |
 //! |---|---|---|
-//! | 1 | [`sql`] | A [`tree`] of operators over [`expr`]essions, with names and types settled |
+//! | 1 | [`tree`] | Operators over [`expr`]essions, which the crate `sql` makes of its text |
 //! | 2 | [`stages`] | A plan: the tree, cut where rows have to meet |
 //! | 3 | [`exec`] | The mapper and the reducer of each stage, which work on chunks of [`value`]s |
 
 pub mod exec;
 pub mod expr;
-pub mod sql;
 pub mod stages;
 pub mod tree;
 pub mod value;

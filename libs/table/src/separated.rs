@@ -1,6 +1,7 @@
 //! CSV and TSV.
 
 use std::io::{self, Write};
+use std::sync::mpsc;
 
 use anyhow::Result;
 use mapreduce::cells::{guard_formula, is_plain};
@@ -10,44 +11,47 @@ use crate::Table;
 impl Table {
     /// Writes a header and the rows. Text that a spreadsheet would run as a formula gets an apostrophe before it.
     pub fn write_separated(&self, separator: u8, out: &mut dyn Write) -> Result<()> {
-        let builder = || {
-            let mut builder = csv::WriterBuilder::new();
-            builder.delimiter(separator);
-            builder
-        };
-        let mut header = builder().from_writer(Vec::new());
+        let mut header = writer(separator, Vec::new());
         write_row(&mut header, &self.schema().names())?;
         out.write_all(&header.into_inner()?)?;
-        if separator == b',' && self.source.copy_csv(out)? {
+        if (separator == b',' && self.source.copy_csv(out)?) || self.convert_lines(separator, out)? {
             return Ok(());
         }
-        let (width, mut converted) = (self.schema().fields.len(), Vec::new());
-        let is_done = self.source.each_lines(&mut |lines| {
-            converted.clear();
-            let count = |wanted: u8| memchr::memchr_iter(wanted, lines).count();
-            // A row of one empty cell needs quotes.
-            if width > 1
-                && b",\t".contains(&separator)
-                && count(b'\t') == count(b'\n') * (width - 1)
-                && is_plain(lines, b'\t')
-            {
-                converted.extend(lines.iter().map(|&byte| if byte == b'\t' { separator } else { byte }));
-            } else {
-                let mut rows = builder().from_writer(&mut converted);
-                for line in std::str::from_utf8(lines)?.lines() {
-                    write_row(&mut rows, &line.split('\t').take(width).collect::<Vec<_>>())?;
-                }
-                rows.flush()?;
-            }
-            Ok(out.write_all(&converted)?)
-        })?;
-        if is_done {
-            return Ok(());
-        }
-        let mut rows = builder().from_writer(out);
+        let mut rows = writer(separator, out);
         self.each_text_row(|cells| Ok(write_row(&mut rows, cells)?))?;
         Ok(rows.flush()?)
     }
+
+    /// False if the rows are not stored as lines. One thread converts them while this one writes.
+    fn convert_lines(&self, separator: u8, out: &mut dyn Write) -> Result<bool> {
+        let (source, width) = (&self.source, self.schema().fields.len());
+        std::thread::scope(|scope| {
+            let (sender, batches) = mpsc::sync_channel(8);
+            let reading = scope.spawn(move || {
+                source.each_lines(&mut |lines| Ok(sender.send(convert(lines, width, separator)?)?))
+            });
+            batches.into_iter().try_for_each(|batch| out.write_all(&batch))?;
+            reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+}
+
+fn writer<W: Write>(separator: u8, out: W) -> csv::Writer<W> {
+    csv::WriterBuilder::new().delimiter(separator).from_writer(out)
+}
+
+/// Most lines with tabs need only the other separator. A row of one cell may need quotes to be seen.
+fn convert(lines: &[u8], width: usize, separator: u8) -> Result<Vec<u8>> {
+    let count = |wanted: u8| memchr::memchr_iter(wanted, lines).count();
+    let is_regular = width > 1 && count(b'\t') == count(b'\n') * (width - 1);
+    if is_regular && b",\t".contains(&separator) && is_plain(lines, b'\t') {
+        return Ok(lines.iter().map(|&byte| if byte == b'\t' { separator } else { byte }).collect());
+    }
+    let mut rows = writer(separator, Vec::new());
+    for line in std::str::from_utf8(lines)?.lines() {
+        write_row(&mut rows, &line.split('\t').take(width).collect::<Vec<_>>())?;
+    }
+    Ok(rows.into_inner()?)
 }
 
 fn write_row(writer: &mut csv::Writer<impl Write>, cells: &[impl AsRef<str>]) -> io::Result<()> {

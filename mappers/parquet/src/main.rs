@@ -45,7 +45,7 @@ fn main() -> ExitCode {
     let named = |name: &OsString| PROGRAMS.iter().find(|program| name == program.name);
     match (arguments.first().and_then(named), arguments.get(1..).unwrap_or_default()) {
         (Some(program), job @ [flag, _]) if flag == "--job" => {
-            columnar::install();
+            columnar::install_parquet();
             serve_task(program, job, receive::row_groups)
         }
         _ => {

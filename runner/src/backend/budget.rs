@@ -3,14 +3,17 @@
 use super::LocalOptions;
 use crate::plan::{Partitioning, Stage};
 
+/// Set aside for the program itself.
+const PROGRAM_BYTES: u64 = 12 << 20;
 /// What a thread needs besides its share, for its buffers and its parsed cells.
 const THREAD_BYTES: u64 = 4 << 20;
 /// A thread that unpacks bzip2 holds about 6 MB.
 const UNPACKER_BYTES: u64 = 24 << 20;
 /// A larger table is slower, as it leaves the cache. A smaller one would be full after every batch.
-const TABLE_BYTES: (u64, u64) = (256 << 10, 32 << 20);
+const TABLE_BYTES: (u64, u64) = (256 << 10, 16 << 20);
 
 pub(super) struct Budget {
+    /// What is left to share out.
     memory: u64,
     pub threads: usize,
     /// Threads that unpack, for all streams together.
@@ -23,7 +26,7 @@ pub(super) struct Budget {
 
 impl Budget {
     pub fn of(options: &LocalOptions) -> Self {
-        let memory = options.memory;
+        let memory = options.memory - PROGRAM_BYTES.min(options.memory / 2);
         let fitting = |bytes: u64| (memory / bytes).max(2) as usize;
         let threads = options
             .threads

@@ -53,7 +53,12 @@ pub(super) fn run(plan: &Plan, input: &OpenInput, options: &LocalOptions) -> Res
                 Some(None) => (mapper.build()?, vec!["/dev/null".into()]),
             };
             spills += run.run(&[], parts.len(), &|task, out| {
-                mapper.map(&mut BufReader::with_capacity(128 << 10, File::open(&parts[task])?), out)
+                let part = File::open(&parts[task])?;
+                // Only a query may read a result twice. Other parts free their space as soon as they are mapped.
+                if stage.query.is_none() {
+                    std::fs::remove_file(&parts[task])?;
+                }
+                mapper.map(&mut BufReader::with_capacity(128 << 10, part), out)
             })?;
         } else if let Some(mapper) = stage.build_after(engine::part_path(&previous, 0))? {
             let (scan, more) = run.on_flights(input, &*mapper)?;

@@ -4,7 +4,6 @@ mod budget;
 pub mod hadoop;
 mod input;
 mod local;
-mod merge;
 mod options;
 mod outcome;
 mod parts;

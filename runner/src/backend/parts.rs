@@ -11,10 +11,10 @@ use engine::part_files;
 use itertools::Itertools;
 use mappers::task::ORDER_MARK;
 use mapreduce::cells::unguard_formula;
+use mapreduce::merge_rows;
 use query::exec::read_cell;
 use table::{RowSource, Schema, Table, Visit};
 
-use super::merge::merge;
 use crate::plan::ResultKind;
 
 struct Parts {
@@ -127,7 +127,8 @@ impl RowSource for Parts {
         if self.is_csv() || self.kind == ResultKind::Query {
             return Ok(false);
         }
-        let parts: Vec<_> = self.files.iter().map(|path| open(path).map(|(input, _)| input)).try_collect()?;
-        merge(parts, self.keys, visit).map(|()| true)
+        let parts: Vec<_> =
+            self.files.iter().map(|path| open(path).map(|(input, _)| Box::new(input) as _)).try_collect()?;
+        merge_rows(parts, self.keys, visit).map(|()| true)
     }
 }

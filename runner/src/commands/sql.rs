@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use flightmr::{Request, Sql};
 use mapreduce::usage;
-use query::sql::MAX_BYTES;
+use sql::MAX_BYTES;
 
 use super::{answer, backend};
 

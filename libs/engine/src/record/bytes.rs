@@ -12,7 +12,7 @@ pub(super) fn hash(start: i32, bytes: &[u8]) -> i32 {
 /// Appends bytes and a closing zero in a way that keeps their order: 0 and 1 become 1 1 and 1 2.
 #[inline]
 pub(super) fn push_closed(out: &mut Vec<u8>, bytes: &[u8]) {
-    if memchr::memchr2(0, 1, bytes).is_none() {
+    if mapreduce::find_near([0, 1], bytes).is_none() {
         out.extend_from_slice(bytes);
     } else {
         for &byte in bytes {

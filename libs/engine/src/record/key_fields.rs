@@ -38,7 +38,7 @@ impl Range {
 
     /// None if the key ends before the range starts.
     fn of<'a>(&self, key: &'a [u8], separator: u8) -> Option<&'a [u8]> {
-        let ends = || memchr::memchr_iter(separator, key).chain([key.len()]);
+        let ends = || (0..key.len()).filter(|&at| key[at] == separator).chain([key.len()]);
         let start_of = |field: usize| {
             if field == 1 {
                 Some(0)

@@ -1,5 +1,7 @@
 //! How a job's lines become records: Hadoop's rules for keys, partitions and order.
 
+use mapreduce::find_near;
+
 use super::KeyFields;
 use super::bytes::{hash, push_closed, unwrap};
 
@@ -20,7 +22,7 @@ impl Fields {
     pub fn split<'a>(&self, line: &'a [u8]) -> (&'a [u8], &'a [u8]) {
         let end = match (self.count.checked_sub(1), self.separator.as_slice()) {
             (None, _) => None,
-            (Some(0), &[byte]) => memchr::memchr(byte, line),
+            (Some(0), &[byte]) => find_near([byte], line),
             (Some(skipped), separator) => memchr::memmem::find_iter(line, separator).nth(skipped),
         };
         end.map_or((line, &[]), |end| (&line[..end], &line[end + self.separator.len()..]))
@@ -97,7 +99,7 @@ impl Rules {
             record
         };
         let start = line.len();
-        while let Some(at) = memchr::memchr2(0, 1, rest) {
+        while let Some(at) = find_near([0, 1], rest) {
             line.extend_from_slice(&rest[..at]);
             if rest[at] == 0 {
                 rest = &rest[at + 1..];

@@ -3,9 +3,9 @@
 use anyhow::{Context, Result};
 use mapreduce::usage;
 use query::expr::{Evaluator, Expr, typing};
-use query::sql::LooseExpression;
 use query::tree::Field;
 use query::value::{Chunk, Column, NULL, Type, Vector};
+use sql::LooseExpression;
 
 use super::series::Evaluate;
 use super::typed::{Place, Typed};

@@ -38,6 +38,25 @@ impl<T: Copy + Eq + Hash> Numbering<T> {
     }
 }
 
+impl Numbering<u64> {
+    /// Replaces each of `firsts` by the number of its pair.
+    fn pair(&mut self, firsts: &mut [u32], seconds: &[u32]) {
+        for (first, &second) in firsts.iter_mut().zip(seconds) {
+            *first = self.number(u64::from(*first) << 32 | u64::from(second));
+        }
+    }
+
+    fn halves(&self, number: u32) -> (u32, u32) {
+        let pair = self.things[number as usize];
+        ((pair >> 32) as u32, pair as u32)
+    }
+}
+
+/// Whether the part at this place is paired with the one before, and only then with the group so far.
+fn ends_couple(at: usize) -> bool {
+    at > 1 && at % 2 == 1
+}
+
 enum Part {
     Text(TextColumn),
     Number(Series, NumberFormat, Numbering<u64>),
@@ -99,11 +118,12 @@ impl Part {
 /// Rows get the same group exactly when their key cells are the same. Missing values form groups too.
 pub struct Keys {
     parts: Vec<Part>,
-    /// For each part after the first: pairs of the group so far and that part's id, as one word.
+    /// For each part after the first: pairs of the group so far and that part's id, as one word. But the third and
+    /// fourth parts are paired with each other first, and so on, since such a table is small enough for the cache.
     pairs: Vec<Numbering<u64>>,
     /// Filter out rows in which a text of the key is missing.
     pub complete_only: bool,
-    ids: Vec<u32>,
+    ids: [Vec<u32>; 2],
     /// If all parts are texts, and so no row can be bad: their names.
     names: Option<Vec<String>>,
     resets: u64,
@@ -141,7 +161,7 @@ impl Keys {
             parts,
             pairs,
             complete_only: false,
-            ids: Vec::new(),
+            ids: Default::default(),
         })
     }
 
@@ -189,17 +209,21 @@ impl Keys {
     fn read(&mut self, selection: &mut Selection<'_>, groups: &mut Vec<u32>) {
         groups.clear();
         groups.resize(selection.batch.len(), 0);
+        let (count, [ids, held]) = (self.parts.len(), &mut self.ids);
         for (at, part) in self.parts.iter_mut().enumerate() {
-            part.fill(selection, &mut self.ids);
+            part.fill(selection, ids);
             if self.complete_only && matches!(part, Part::Text(_)) {
-                selection.keep(self.ids.iter().map(|&id| id != TextColumn::MISSING));
+                selection.keep(ids.iter().map(|&id| id != TextColumn::MISSING));
             }
-            let Some(pairs) = at.checked_sub(1).map(|level| &mut self.pairs[level]) else {
-                std::mem::swap(groups, &mut self.ids);
-                continue;
-            };
-            for (group, &id) in groups.iter_mut().zip(&self.ids) {
-                *group = pairs.number(u64::from(*group) << 32 | u64::from(id));
+            if at == 0 {
+                std::mem::swap(groups, ids);
+            } else if ends_couple(at) {
+                self.pairs[at - 2].pair(held, ids);
+                self.pairs[at - 1].pair(groups, held);
+            } else if at + 1 < count && ends_couple(at + 1) {
+                std::mem::swap(held, ids);
+            } else {
+                self.pairs[at - 1].pair(groups, ids);
             }
         }
     }
@@ -217,10 +241,15 @@ impl Keys {
 
     /// The id that each part has in a group.
     fn ids(&self, mut group: u32, ids: &mut [u32]) {
-        for (level, id) in ids.iter_mut().enumerate().rev() {
-            let pair = level.checked_sub(1).map_or(group.into(), |at| self.pairs[at].things[group as usize]);
-            (*id, group) = (pair as u32, (pair >> 32) as u32);
+        let mut rest = ids;
+        while let Some(at) = rest.len().checked_sub(1).filter(|&at| at > 0) {
+            (group, rest[at]) = self.pairs[at - 1].halves(group);
+            if ends_couple(at) {
+                (rest[at - 1], rest[at]) = self.pairs[at - 2].halves(rest[at]);
+            }
+            rest = &mut rest[..at - usize::from(ends_couple(at))];
         }
+        rest.fill(group);
     }
 
     pub fn cells(&self, group: u32) -> Vec<String> {
@@ -312,6 +341,8 @@ date,origin,dest,runway,gate,dep_delay
     #[case::around_the_small_ids(&["dep_delay"], ["63", "64", "-0.5", "64"])]
     #[case::days(&["date"], ["2024-01-31", "2024-02-01", "2024-01-31", ""])]
     #[case::three_parts(&["year-month", "origin", "dest"], ["2024-01|JFK|LAX", "2024-02|JFK|LAX", "2024-01||SFO", "|JFK|SFO"])]
+    #[case::four_parts(&["origin", "dest", "month", "gate"], ["JFK|LAX|1|0007", "JFK|LAX|2|7", "|SFO|1|B2", "JFK|SFO||"])]
+    #[case::five_parts(&["month", "dest", "runway", "origin", "gate"], ["1|LAX|4|JFK|0007", "2|LAX|4|JFK|7", "1|SFO|22||B2", "|SFO||JFK|"])]
     fn rows_get_their_keys(#[case] names: &[&str], #[case] expected: [&str; 4]) {
         assert_eq!(keys_of(&[FLIGHTS], names, |_| ()), expected);
     }

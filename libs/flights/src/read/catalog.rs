@@ -6,9 +6,9 @@ use anyhow::{Context, Result};
 use foldhash::HashMap;
 use itertools::Itertools;
 use mapreduce::usage;
-use query::sql::{self, Catalog, Compiled, Standing, Table, Words};
 use query::tree::{Field, Origin};
 use query::value::Type;
+use sql::{Catalog, Compiled, Standing, Table, Words};
 
 use super::{Filters, FlightReader, fields, table};
 use crate::columns::Place;

@@ -5,8 +5,8 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 use anyhow::Result;
 use itertools::Itertools;
 use mapreduce::usage;
-use query::sql::LooseExpression;
 use query::value::Type;
+use sql::LooseExpression;
 
 use super::test::Test;
 use crate::cell::{self, Date, Decimal};

@@ -4,9 +4,9 @@ use std::str::FromStr;
 
 use anyhow::Result;
 use mapreduce::usage;
-use query::sql::LooseExpression;
 use query::value::Type;
 use serde::{Serialize, Serializer};
+use sql::LooseExpression;
 
 use super::comparison::{Comparison, has_call};
 use super::test::Test;
@@ -45,7 +45,7 @@ impl FromStr for Condition {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        if text.len() > query::sql::MAX_BYTES {
+        if text.len() > sql::MAX_BYTES {
             return Err("a condition may have at most 1 MB".into());
         }
         Ok(Self { text: text.into(), term: Term::parse(text, 0)? })

@@ -3,9 +3,9 @@
 use anyhow::{Context, Result};
 use itertools::Itertools;
 use mapreduce::usage;
-use query::sql::{Standing, Words};
 use query::tree::Field;
 use query::value::Type;
+use sql::{Standing, Words};
 
 use super::sample;
 use crate::columns::{Place, distinct_names};

@@ -1,12 +1,13 @@
 //! A count for each distinct value, from which percentiles are exact.
 
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use super::state::{Accumulator, Tokens, push, push_whole};
 use crate::cells::as_whole;
 
 /// Where groups are many, most have fewer values than this, and a list costs them less than a hash table.
-const MAX_LISTED: usize = 64;
+const MAX_LISTED: usize = 128;
 
 /// Its memory grows with the distinct values, not with the rows.
 #[derive(Clone, Debug, Default)]
@@ -14,14 +15,15 @@ pub struct Histogram(Values);
 
 #[derive(Clone, Debug)]
 enum Values {
-    Listed(Vec<f64>),
+    /// Small whole numbers, as minutes are. The first few need no allocation.
+    Listed(SmallVec<[i16; 16]>),
     /// By their bits.
     Counted(HashMap<u64, u64>),
 }
 
 impl Default for Values {
     fn default() -> Self {
-        Self::Listed(Vec::new())
+        Self::Listed(SmallVec::new())
     }
 }
 
@@ -36,18 +38,17 @@ impl Histogram {
     fn add_times(&mut self, value: f64, times: u64) {
         match &mut self.0 {
             Values::Counted(counts) => *counts.entry(value.to_bits()).or_default() += times,
-            Values::Listed(values) if times == 1 && values.len() < values.capacity() => values.push(value),
-            Values::Listed(_) => self.grow(value, times),
+            Values::Listed(values) => match as_whole(value).and_then(|whole| i16::try_from(whole).ok()) {
+                Some(whole) if times <= (MAX_LISTED - values.len()) as u64 => {
+                    (0..times).for_each(|_| values.push(whole))
+                }
+                _ => self.start_counting(value, times),
+            },
         }
     }
 
     #[inline(never)]
-    fn grow(&mut self, value: f64, times: u64) {
-        let Values::Listed(values) = &mut self.0 else { return };
-        if times <= MAX_LISTED.saturating_sub(values.len()) as u64 {
-            values.reserve(if values.is_empty() { 8 } else { 0 });
-            return values.extend(std::iter::repeat_n(value, times as usize));
-        }
+    fn start_counting(&mut self, value: f64, times: u64) {
         let listed = std::mem::replace(self, Self(Values::Counted(HashMap::default())));
         self.merge(listed);
         self.add_times(value, times);
@@ -73,26 +74,27 @@ impl Histogram {
         })
     }
 
-    fn sorted(&self) -> Vec<(f64, u64)> {
-        let mut sorted: Vec<_> = match &self.0 {
-            Values::Listed(values) => values.iter().map(|&value| (value, 1)).collect(),
-            Values::Counted(counts) => {
-                counts.iter().map(|(&bits, &count)| (f64::from_bits(bits), count)).collect()
+    fn sorted(&self) -> SmallVec<[(f64, u64); 32]> {
+        match &self.0 {
+            Values::Listed(values) => {
+                let mut values = SmallVec::<[i16; MAX_LISTED]>::from_slice(values);
+                values.sort_unstable();
+                values.chunk_by(i16::eq).map(|equal| (equal[0].into(), equal.len() as u64)).collect()
             }
-        };
-        sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        sorted.dedup_by(|(value, count), (kept, sum)| {
-            *sum += if value == kept { *count } else { 0 };
-            value == kept
-        });
-        sorted
+            Values::Counted(counts) => {
+                let mut sorted: SmallVec<_> =
+                    counts.iter().map(|(&bits, &count)| (f64::from_bits(bits), count)).collect();
+                sorted.sort_unstable_by(|a: &(f64, u64), b| a.0.total_cmp(&b.0));
+                sorted
+            }
+        }
     }
 }
 
 impl Accumulator for Histogram {
     fn merge(&mut self, other: Self) {
         match other.0 {
-            Values::Listed(values) => values.into_iter().for_each(|value| self.add_times(value, 1)),
+            Values::Listed(values) => values.into_iter().for_each(|value| self.add_times(value.into(), 1)),
             Values::Counted(counts) => {
                 counts.into_iter().for_each(|(bits, count)| self.add_times(f64::from_bits(bits), count))
             }
@@ -114,9 +116,8 @@ impl Accumulator for Histogram {
     }
 
     fn decode(tokens: &mut Tokens<'_>) -> Option<Self> {
-        let bins = tokens.parse::<usize>()?;
-        let mut histogram = Self(Values::Listed(Vec::with_capacity(bins.saturating_mul(2).min(MAX_LISTED))));
-        for _ in 0..bins {
+        let mut histogram = Self::default();
+        for _ in 0..tokens.parse::<usize>()? {
             let bin = tokens.0.next()?;
             let (value, count) = bin.split_at(bin.bytes().position(|byte| byte == b':')?);
             let value = value.parse::<i32>().map(f64::from).or_else(|_| value.parse()).ok()?;
@@ -127,7 +128,8 @@ impl Accumulator for Histogram {
 
     fn heap_bytes(&self) -> usize {
         match &self.0 {
-            Values::Listed(values) => (values.capacity() + 2) * size_of::<f64>(),
+            Values::Listed(values) if values.spilled() => size_of::<i16>() * values.capacity() + 16,
+            Values::Listed(_) => 0,
             Values::Counted(counts) => counts.capacity() * 20,
         }
     }
@@ -148,10 +150,10 @@ mod tests {
     fn a_record_is_the_same_however_many_values_were_listed() {
         for times in 1..=100 {
             let (mut histogram, mut record) = (Histogram::default(), Vec::new());
-            (0..times).flat_map(|_| [3.0, -0.5]).for_each(|value| histogram.add(value));
+            (0..times).flat_map(|_| [3.0, -5.0]).for_each(|value| histogram.add(value));
             histogram.merge(Tokens::read_all(format!("2 0:1 3:{times}").as_bytes()).unwrap());
             histogram.encode(&mut record);
-            assert_eq!(String::from_utf8(record).unwrap(), format!(" 3 -0.5:{times} 0:1 3:{}", 2 * times));
+            assert_eq!(String::from_utf8(record).unwrap(), format!(" 3 -5:{times} 0:1 3:{}", 2 * times));
         }
     }
 }

@@ -1,7 +1,9 @@
-//! bzip2 on several threads. Each block is unpacked as a stream of its own, and what lies between them is checked here.
+//! bzip2 on several threads. Each block is unpacked alone, and what lies between them is checked here.
 //!
 //! parallel_bzip2_decoder does not serve: version 0.2 takes a damaged block for the end of the file.
 
+mod block;
+mod huffman;
 mod segments;
 
 use std::io::{self, BufRead, Cursor, Read};
@@ -37,6 +39,11 @@ pub fn decode<T>(input: impl BufRead, threads: usize, visit: impl FnOnce(&mut dy
 
 fn unpack(block: &Bits) -> Option<Vec<u8>> {
     block.number(MARK).filter(|&mark| mark == BLOCK)?;
+    block::unpack(block).or_else(|| unpack_with_libbz2(block))
+}
+
+/// It knows the randomised blocks of old compressors, and has the last word on what is damaged.
+fn unpack_with_libbz2(block: &Bits) -> Option<Vec<u8>> {
     let mut stream = Bits::whole(b"BZh9");
     stream.append(block);
     stream.append(&Bits::whole(&END.to_be_bytes()[8 - MARK_BYTES..]));
@@ -110,6 +117,8 @@ impl Read for Text<'_> {
 mod tests {
     use bzip2::Compression;
     use bzip2::read::BzEncoder;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
     use rstest::rstest;
 
     use super::*;
@@ -158,6 +167,33 @@ mod tests {
             damaged[bit / 8] ^= 1 << (bit % 8);
             assert!(text_of(&damaged, 1).ok().is_none_or(|text| text == both), "bit {bit}");
         }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(5), cases: 200, ..ProptestConfig::default() })]
+
+        /// Few bytes or all, runs of every length, and texts that repeat themselves.
+        #[test]
+        fn both_decoders_give_back_what_libbz2_packed(
+            runs in prop::collection::vec((any::<u8>(), prop_oneof![20 => 1..6_usize, 1 => 250..600_usize]), 1..400),
+            variety in prop_oneof![Just(1_u8), Just(15), Just(255)],
+            times in 1..4_usize,
+        ) {
+            let once: Vec<u8> = runs.iter().flat_map(|&(byte, length)| vec![byte & variety; length]).collect();
+            let text = once.repeat(times);
+            let packed = Segments::new(pack(&text).as_slice()).nth(1).unwrap().unwrap();
+            prop_assert_eq!(block::unpack(&packed), Some(text.clone()));
+            prop_assert_eq!(unpack_with_libbz2(&packed), Some(text));
+        }
+    }
+
+    #[test]
+    fn a_full_block_with_rare_bytes_needs_no_other_decoder() {
+        let rare = (0..=255).flat_map(|byte| [byte, 7, byte]);
+        let (text, mut packed) = ([lines(80_000), rare.collect()].concat(), Vec::new());
+        BzEncoder::new(text.as_slice(), Compression::best()).read_to_end(&mut packed).unwrap();
+        let first = Segments::new(packed.as_slice()).nth(1).unwrap().unwrap();
+        assert!(block::unpack(&first).is_some_and(|found| found.len() > 750_000 && text.starts_with(&found)));
     }
 
     #[test]

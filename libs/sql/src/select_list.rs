@@ -10,9 +10,9 @@ use super::binder::Binder;
 use super::comparisons::unnested;
 use super::refusal::{Place, refuse_any, unsupported};
 use super::scope::{Item, Named, same_name};
-use crate::expr::Expr;
-use crate::tree::SortKey;
-use crate::value::encode::Direction;
+use query::expr::Expr;
+use query::tree::SortKey;
+use query::value::encode::Direction;
 
 fn direction(options: &OrderByOptions) -> Result<Direction> {
     refuse_any([(matches!(options.sort, Some(OrderBySort::Using(_))), "ORDER BY with USING")])?;

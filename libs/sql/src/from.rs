@@ -9,9 +9,9 @@ use super::binder::Binder;
 use super::refusal::{Place, foreign, nearest, unsupported};
 use super::scope::{Clause, Named, Relation, Scope, find, same_name};
 use super::select_list::qualified;
-use crate::expr::{Comparison, Expr, typing};
-use crate::tree::{JoinKind, Mark, Node, SortKey};
-use crate::value::{Column, Type};
+use query::expr::{Comparison, Expr, typing};
+use query::tree::{JoinKind, Mark, Node, SortKey};
+use query::value::{Column, Type};
 
 impl Binder<'_> {
     pub fn from(&mut self, tables: &[ast::TableWithJoins]) -> Result<Relation> {

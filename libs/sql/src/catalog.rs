@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 
-use crate::tree::{Field, Origin};
+use query::tree::{Field, Origin};
 
 /// Every word of a query that could be the name of a column.
 pub type Words = BTreeSet<String>;

@@ -6,7 +6,8 @@ use std::collections::binary_heap::PeekMut;
 use std::io::BufRead;
 
 use anyhow::Result;
-use mapreduce::key;
+
+use crate::key;
 
 const BATCH_BYTES: usize = 64 << 10;
 
@@ -39,8 +40,8 @@ fn key_cells(line: &[u8], keys: usize) -> &[u8] {
 }
 
 /// Hands over whole lines, many at a time. Their first `keys` cells are their key.
-pub(super) fn merge(
-    mut parts: Vec<impl BufRead>,
+pub fn merge_rows(
+    mut parts: Vec<Box<dyn BufRead>>,
     keys: usize,
     visit: &mut dyn FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
@@ -83,13 +84,15 @@ mod tests {
     fn keys_are_in_their_natural_order_at_any_buffer_size() {
         for capacity in 1..30 {
             let parts = ["2\tb\n2\ta\n20\tc\n\tlast", "", "-1\tx\n10\ty\nJFK\tz\n"];
-            let (parts, mut merged) =
-                (parts.map(|text| BufReader::with_capacity(capacity, text.as_bytes())), Vec::new());
+            let (parts, mut merged) = (
+                parts.map(|text| Box::new(BufReader::with_capacity(capacity, text.as_bytes())) as _),
+                Vec::new(),
+            );
             let mut keep = |lines: &[u8]| {
                 merged.extend_from_slice(lines);
                 Ok(())
             };
-            merge(parts.into(), 1, &mut keep).unwrap();
+            merge_rows(parts.into(), 1, &mut keep).unwrap();
             assert_eq!(merged, b"-1\tx\n2\tb\n2\ta\n10\ty\n20\tc\nJFK\tz\n\tlast\n");
         }
     }

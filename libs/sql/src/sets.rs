@@ -6,10 +6,10 @@ use sqlparser::ast::{SetOperator, SetQuantifier};
 
 use super::binder::Binder;
 use super::scope::{Named, Relation, same_name};
-use crate::expr::typing::{cast, compare};
-use crate::expr::{Comparison, Expr};
-use crate::tree::{Aggregate, Fold, Grouping, Node, SortKey, Window, WindowCall, WindowFunction};
-use crate::value::{Column, Type};
+use query::expr::typing::{cast, compare};
+use query::expr::{Comparison, Expr};
+use query::tree::{Aggregate, Fold, Grouping, Node, SortKey, Window, WindowCall, WindowFunction};
+use query::value::{Column, Type};
 
 /// Each column's name, and its value on each side.
 fn paired(sides: &[Relation; 2], is_by_name: bool) -> Result<Vec<(String, [Expr; 2])>> {

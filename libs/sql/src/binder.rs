@@ -10,9 +10,9 @@ use sqlparser::ast;
 use super::refusal::nearest;
 use super::scope::{Clause, Scope, find};
 use super::{Catalog, Standing, Table, Words};
-use crate::expr::{Expr, show};
-use crate::tree::Node;
-use crate::value::{Column, Type};
+use query::expr::{Expr, show};
+use query::tree::Node;
+use query::value::{Column, Type};
 
 const MAX_RELATIONS: usize = 400;
 const MAX_LISTED: usize = 20;

@@ -10,9 +10,9 @@ use super::binder::Binder;
 use super::calls::date_part;
 use super::comparisons::{comparison, not_if};
 use super::refusal::{Place, refuse_any, unsupported};
-use crate::expr::typing::{self, arithmetic, call, cast, condition, folded};
-use crate::expr::{Arithmetic, Comparison, Expr, Op};
-use crate::value::{MAX_SCALE, Type, Value, spell, time};
+use query::expr::typing::{self, arithmetic, call, cast, condition, folded};
+use query::expr::{Arithmetic, Comparison, Expr, Op};
+use query::value::{MAX_SCALE, Type, Value, spell, time};
 
 const MAX_DEPTH: usize = 200;
 const MAX_SIZE: usize = 200_000;

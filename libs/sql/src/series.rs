@@ -7,10 +7,10 @@ use sqlparser::ast::{FunctionArg, FunctionArgExpr};
 use super::binder::Binder;
 use super::refusal::unsupported;
 use super::scope::{Clause, Named, Relation, Scope};
-use crate::expr::typing::{self, arithmetic, cast};
-use crate::expr::{Arithmetic, Expr};
-use crate::tree::{Node, SortKey};
-use crate::value::{NULL, Type, Value};
+use query::expr::typing::{self, arithmetic, cast};
+use query::expr::{Arithmetic, Expr};
+use query::tree::{Node, SortKey};
+use query::value::{NULL, Type, Value};
 
 /// They are part of the plan.
 const MAX_ROWS: usize = 100_000;

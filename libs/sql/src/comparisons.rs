@@ -6,9 +6,9 @@ use sqlparser::ast::{BinaryOperator as Binary, Expr as Ast, InTarget};
 
 use super::binder::Binder;
 use super::refusal::unsupported;
-use crate::expr::typing::{self, call, folded};
-use crate::expr::{Comparison, Expr, Op};
-use crate::value::Type;
+use query::expr::typing::{self, call, folded};
+use query::expr::{Comparison, Expr, Op};
+use query::value::Type;
 
 pub fn comparison(op: &Binary) -> Option<Comparison> {
     Some(match op {

@@ -8,9 +8,9 @@ use super::Standing;
 use super::binder::Binder;
 use super::refusal::{Place, refuse_any};
 use super::scope::{Clause, Item, Named, Relation, Scope, same_name};
-use crate::expr::{Expr, Op};
-use crate::tree::{Grouping, Node, SortKey, keep_ranks};
-use crate::value::Type;
+use query::expr::{Expr, Op};
+use query::tree::{Grouping, Node, SortKey, keep_ranks};
+use query::value::Type;
 
 fn refuse_others(select: &ast::Select) -> Result<()> {
     refuse_any([

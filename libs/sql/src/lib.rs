@@ -1,4 +1,6 @@
 //! From the text of a query or an expression to a plan or a typed expression.
+//!
+//! It is a crate of its own because it runs once, and so is compiled for size, unlike the operators of [`query`].
 
 mod aggregates;
 mod binder;

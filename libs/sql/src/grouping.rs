@@ -8,9 +8,9 @@ use super::binder::Binder;
 use super::comparisons::parts;
 use super::refusal::{Place, unsupported};
 use super::scope::Clause;
-use crate::expr::{Comparison, Expr, typing};
-use crate::tree::{Aggregate, Grouping, JoinKind, Node, SortKey};
-use crate::value::{Column, Type};
+use query::expr::{Comparison, Expr, typing};
+use query::tree::{Aggregate, Grouping, JoinKind, Node, SortKey};
+use query::value::{Column, Type};
 
 const MAX_SETS: usize = 256;
 

@@ -8,9 +8,9 @@ use sqlparser::ast;
 
 use super::Standing;
 use super::refusal::refuse_any;
-use crate::expr::Expr;
-use crate::tree::{Aggregate, JoinKind, Node, SortKey, Window};
-use crate::value::Column;
+use query::expr::Expr;
+use query::tree::{Aggregate, JoinKind, Node, SortKey, Window};
+use query::value::Column;
 
 pub fn same_name(one: &str, other: &str) -> bool {
     one.eq_ignore_ascii_case(other)

@@ -9,9 +9,9 @@ use super::binder::Binder;
 use super::refusal::{nearest, refuse_any, unsupported};
 use super::scope::Call;
 use super::windows::WINDOW_FUNCTIONS;
-use crate::expr::typing::{self, arithmetic, call};
-use crate::expr::{Arithmetic, Comparison, Expr, functions};
-use crate::value::{Type, Value};
+use query::expr::typing::{self, arithmetic, call};
+use query::expr::{Arithmetic, Comparison, Expr, functions};
+use query::value::{Type, Value};
 
 const SHORTHANDS: &str = "coalesce ifnull nullif if mod date_part datepart date_add date grouping grouping_id \
     to_years to_months to_weeks to_days to_hours to_minutes to_seconds";

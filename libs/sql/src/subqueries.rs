@@ -7,9 +7,9 @@ use sqlparser::ast;
 use super::binder::Binder;
 use super::refusal::unsupported;
 use super::scope::{Relation, Subquery};
-use crate::expr::{Comparison, Expr, typing};
-use crate::tree::{JoinKind, Mark, Node, join_subquery};
-use crate::value::{Column, Type};
+use query::expr::{Comparison, Expr, typing};
+use query::tree::{JoinKind, Mark, Node, join_subquery};
+use query::value::{Column, Type};
 
 impl Binder<'_> {
     fn subquery(&mut self, query: &ast::Query, width: usize) -> Result<(Node, Vec<Column>)> {

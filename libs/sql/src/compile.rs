@@ -7,10 +7,10 @@ use super::binder::Binder;
 use super::refusal::settle;
 use super::scope::{Clause, Named, Scope};
 use super::{Catalog, Standing, Words, parse};
-use crate::expr::Expr;
-use crate::stages::{Plan, cut, explain};
-use crate::tree::{Node, Sort};
-use crate::value::Type;
+use query::expr::Expr;
+use query::stages::{Plan, cut, explain};
+use query::tree::{Node, Sort};
+use query::value::Type;
 
 #[derive(Debug)]
 #[non_exhaustive]

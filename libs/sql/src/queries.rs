@@ -9,9 +9,9 @@ use sqlparser::ast::{self, LimitClause, SetExpr};
 use super::binder::{Binder, Cte};
 use super::refusal::{Place, refuse_any, unsupported};
 use super::scope::{Clause, Item, Named, Relation, Scope};
-use crate::expr::typing;
-use crate::tree::{Node, Sort, SortKey};
-use crate::value::{Type, Value};
+use query::expr::typing;
+use query::tree::{Node, Sort, SortKey};
+use query::value::{Type, Value};
 
 impl Binder<'_> {
     pub fn query(&mut self, query: &ast::Query) -> Result<Relation> {
