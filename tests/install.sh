@@ -10,11 +10,11 @@ trap 'rm -rf "$work"' EXIT
 mkdir "$work/unpacked"
 tar -xzf "$1" -C "$work/unpacked" --strip-components 1
 make -s -C "$root" install PREFIX="$work/made here" > /dev/null
-# This installs the last commit. Its own target folder spares later runs the dependencies. Cargo would take our
-# own crates there for fresh too, whichever commit they are from.
+# This installs the last commit, unoptimised, which is far quicker. Its own target folder spares later runs the
+# dependencies. Cargo would take our own crates there for fresh too, whichever commit they are from.
 cache=${CARGO_TARGET_DIR:-$root/target}/install
-rm -rf "$cache"/release/.fingerprint/flightmr-*
-cargo install --quiet --locked --git "file://$root" --root "$work/cargo" \
+rm -rf "$cache"/debug/.fingerprint/flightmr-*
+RUSTC_WORKSPACE_WRAPPER="" CARGO_PROFILE_DEV_OPT_LEVEL=0 cargo install --debug --quiet --locked --git "file://$root" --root "$work/cargo" \
   --target-dir "$cache" flightmr flightmr-mappers flightmr-parquet-mapper flightmr-reducers
 
 cd "$work"

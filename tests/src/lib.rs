@@ -140,6 +140,12 @@ impl Sandbox {
     pub fn rows(&self, script: &str) -> Vec<Vec<String>> {
         parse_csv(&self.ok(script))
     }
+
+    /// The most kilobytes that a command has resident. It may open 256 files, and must print nothing.
+    pub fn peak_memory(&self, command: &str) -> u64 {
+        let measure = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)";
+        self.ok(&format!("ulimit -n 256; python3 -c '{measure}' {command}")).trim().parse().unwrap()
+    }
 }
 
 /// The words after `flightmr run` that run an analysis in a [`Sandbox::sampled`] folder.

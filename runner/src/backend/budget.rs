@@ -1,14 +1,16 @@
 //! How a local run shares out its cores and its memory.
 
+use flights::Source;
+
 use super::LocalOptions;
 use crate::plan::{Partitioning, Stage};
 
-/// Set aside for the program itself.
-const PROGRAM_BYTES: u64 = 12 << 20;
+/// Set aside for the pages of the program itself.
+const PROGRAM_BYTES: u64 = 20 << 20;
 /// What a thread needs besides its share, for its buffers and its parsed cells.
 const THREAD_BYTES: u64 = 4 << 20;
-/// A thread that unpacks bzip2 holds about 6 MB.
-const UNPACKER_BYTES: u64 = 24 << 20;
+/// What a thread that unpacks bzip2 holds, with the blocks that it has done ahead.
+const UNPACKER_BYTES: u64 = 12 << 20;
 /// A larger table is slower, as it leaves the cache. A smaller one would be full after every batch.
 const TABLE_BYTES: (u64, u64) = (256 << 10, 16 << 20);
 
@@ -25,16 +27,19 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    pub fn of(options: &LocalOptions) -> Self {
-        let memory = options.memory - PROGRAM_BYTES.min(options.memory / 2);
-        let fitting = |bytes: u64| (memory / bytes).max(2) as usize;
-        let threads = options
-            .threads
-            .map_or_else(|| engine::cores().min(fitting(THREAD_BYTES)), |asked| asked.get().into());
+    pub fn of(options: &LocalOptions, sources: &[Source]) -> Self {
+        let mut memory = options.memory - PROGRAM_BYTES.min(options.memory / 8 * 5);
+        let fitting = (memory / THREAD_BYTES).max(2) as usize;
+        let threads =
+            options.threads.map_or_else(|| engine::cores().min(fitting), |asked| asked.get().into());
+        let unpackers = (memory / 2 / UNPACKER_BYTES).clamp(1, threads as u64);
+        if sources.iter().any(|source| source.containers.contains(&"bzip2")) {
+            memory -= (unpackers * UNPACKER_BYTES).min(memory / 3 * 2);
+        }
         Self {
             memory,
             threads,
-            unpackers: threads.min(fitting(UNPACKER_BYTES)),
+            unpackers: unpackers as usize,
             table: (memory / 4 / threads as u64).clamp(TABLE_BYTES.0, TABLE_BYTES.1) as usize,
             task: memory / threads as u64,
         }

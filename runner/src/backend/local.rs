@@ -24,7 +24,7 @@ const MAX_AGGREGATE_REDUCERS: usize = 8;
 
 pub(super) fn run(plan: &Plan, input: &OpenInput, options: &LocalOptions) -> Result<Executed> {
     let scratch = Scratch::new()?;
-    let budget = Budget::of(options);
+    let budget = Budget::of(options, &input.sources);
     let (mut scans, mut spills, mut previous) = (Vec::new(), 0, PathBuf::new());
     let output_of = |at: usize| scratch.path().join(format!("stage-{}", at + 1));
     plan.compiled().map(|query| place_query(query, scratch.path())).transpose()?;

@@ -18,12 +18,12 @@ impl Default for Backend {
     }
 }
 
-/// The default uses every core, and 256 MB for the shuffle.
+/// The default uses every core, and 256 MB.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct LocalOptions {
     pub threads: Option<NonZeroU16>,
-    /// Bytes for the shuffle, which spills to `TMPDIR` beyond them.
+    /// Bytes for the whole run, beyond which groups and rows go to `TMPDIR`.
     pub memory: u64,
     /// Map tasks to cut the input into.
     pub splits: Option<NonZeroU16>,

@@ -43,11 +43,7 @@ impl<'a> Session<'a> {
             }
             (Backend::Local(options), _) => Executor::Local(options),
         };
-        let mut input = OpenInput::new(&input.options)?;
-        if let Executor::Local(options) = executor {
-            input.reader.table_bytes = Budget::of(options).table;
-        }
-        Ok(Self { input, executor })
+        Ok(Self { input: OpenInput::new(&input.options)?, executor })
     }
 
     /// `plan` is for the input that was opened. It fails if there are no rows or too many bad ones.
@@ -56,7 +52,10 @@ impl<'a> Session<'a> {
         let explanation = plan.compiled().and_then(|query| query.explanation.clone());
         let Executed { table, scans, spills } = match &self.executor {
             _ if explanation.is_some() => Ok(Executed { table: None, scans: Vec::new(), spills: 0 }),
-            Executor::Local(options) => local::run(&plan, &self.input, options),
+            Executor::Local(options) => {
+                self.input.reader.table_bytes = Budget::of(options, &self.input.sources).table;
+                local::run(&plan, &self.input, options)
+            }
             Executor::Hadoop(launcher) => launcher.run(&plan, &self.input),
         }?;
         let OpenInput { reader, sources } = &self.input;

@@ -48,7 +48,8 @@ impl<'a> Splits<'a> {
         let split_bytes = options
             .splits
             .map_or((total / MAX_SPLITS).max(MIN_SPLIT_BYTES), |splits| total.div_ceil(splits.get().into()));
-        let (budget, streams) = (Budget::of(options), sizes.iter().filter(|size| size.is_none()).count());
+        let (budget, streams) =
+            (Budget::of(options, &input.sources), sizes.iter().filter(|size| size.is_none()).count());
         let [threads, unpackers] = [budget.threads, budget.unpackers].map(|all| all.div_ceil(streams.max(1)));
         let (mut all, mut turns) = (Vec::new(), Vec::new());
         for (file, (source, size)) in input.sources.iter().zip(sizes).enumerate() {

@@ -11,7 +11,7 @@ use flights::{FlightMapper, FlightReader, MapTask, Source, SplitStats};
 use mapreduce::in_order;
 
 /// Pieces that the reader may be ahead.
-const QUEUE: usize = 4;
+const QUEUE: usize = 3;
 
 #[derive(Clone, Copy)]
 pub(super) struct Stream<'a> {

@@ -24,7 +24,7 @@ struct EngineArguments {
     /// Tasks at a time [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
-    /// Memory for the shuffle, which spills to TMPDIR beyond it
+    /// Memory for the whole run, beyond which groups and rows go to TMPDIR
     #[arg(long, value_name = "SIZE", default_value = "256M", value_parser = size::parse)]
     memory: u64,
     /// Map tasks to cut the input into. The result is the same

@@ -197,9 +197,9 @@ fn memory_stays_near_the_budget_when_lines_grow() {
         r#"BEGIN { pad = sprintf("%2376s", ""); for (n = 0; n < 14140000; n++) printf "%012d\t%010d%s\n", n * 7919 % 15485863, n, n < 14000000 ? "" : pad }"#,
     );
     sandbox.ok("awk -f make.awk > in.txt");
-    let measure = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)";
-    let peak = sandbox.ok(&format!("ulimit -n 256; python3 -c '{measure}' flightmr streaming -Dflightmr.memory={BUDGET_KB}K {JOB} -mapper cat -reducer cat"));
-    assert!(peak.trim().parse::<u64>().unwrap() <= BUDGET_KB * 3 / 2, "{peak} KB");
+    let job = format!("flightmr streaming -Dflightmr.memory={BUDGET_KB}K {JOB} -mapper cat -reducer cat");
+    let peak = sandbox.peak_memory(&job);
+    assert!(peak <= BUDGET_KB * 3 / 2, "{peak} KB");
     assert_eq!(
         sandbox.ok("LC_ALL=C sort -c out/part-00000; wc -lc < out/part-00000"),
         sandbox.ok("wc -lc < in.txt")
