@@ -170,11 +170,11 @@ struct Spelled {
     /// Of the last row: the date, and its month and weekday.
     day: Option<(Date, String, String)>,
     /// By the id of the origin: its coordinates, and its weather station.
-    places: HashMap<u32, (String, Option<u32>)>,
+    places: Vec<Option<(String, Option<u32>)>>,
     /// By the month, and the ids of the origin and the airline.
-    volumes: HashMap<[u32; 3], String>,
+    volumes: HashMap<(u32, u32, u32), String>,
     /// By the station, the day and the hour.
-    weather: HashMap<Option<[u32; 3]>, String>,
+    weather: HashMap<Option<(u32, u32, u32)>, String>,
 }
 
 /// Beyond this many, spellings are forgotten.
@@ -220,7 +220,8 @@ impl Flights<'_> {
         let (_, day_text, calendar) = last_day.get_or_insert_with(|| {
             (date, date.to_string(), spell(&[date.month().into(), date.weekday().into()]))
         });
-        let (place, station) = places.entry(ids[0]).or_insert_with(|| {
+        places.resize(places.len().max(ids[0] as usize + 1), None);
+        let (place, station) = places[ids[0] as usize].get_or_insert_with(|| {
             let (north, east) = lookups.place(&origin).unwrap_or((f64::NAN, f64::NAN));
             (spell(&[north, east]), lookups.weather.station(&origin.to_uppercase()))
         });
@@ -235,10 +236,10 @@ impl Flights<'_> {
         push_number(value, '\t', distance);
         value.push_str(place);
         push_numbers(value, &[f64::from(date.year()) - built, seats]);
-        value.push_str(spelled(volumes, [date.0 / 100, ids[0], ids[2]], || {
+        value.push_str(spelled(volumes, (date.0 / 100, ids[0], ids[2]), || {
             self.volumes.of(date, &origin, &airline).into()
         }));
-        value.push_str(spelled(weather, station.map(|station| [station, date.0, hour]), || {
+        value.push_str(spelled(weather, station.map(|station| (station, date.0, hour)), || {
             [&lookups.weather.day(station, day)[..], &lookups.weather.hour(station, day, hour)].concat()
         }));
         push_numbers(value, &[label.map_or(f64::NAN, f64::from)]);

@@ -4,7 +4,7 @@ use std::io::{BufRead, Write};
 
 use anyhow::{Context, Result};
 use itertools::Itertools;
-use mapreduce::{Mode, Reducer};
+use mapreduce::{Mode, Reducer, find_near};
 
 use crate::runs::each_run;
 use crate::{ReducerProgram, plain};
@@ -26,26 +26,31 @@ pub const DEPARTURES: ReducerProgram = plain!(
 struct Flight<'a> {
     features: &'a [u8],
     label: &'a [u8],
-    origin: &'a [u8],
-    tail: &'a [u8],
-    /// Minutes after midnight.
-    departure: i32,
-    arrival: Option<i32>,
 }
+
+const NO_FLIGHT: &str = "this is not a flight from features-mapper";
+const ORIGIN: usize = 1;
+const DEPARTURE: usize = 2;
 
 impl<'a> Flight<'a> {
     fn parse(row: &'a [u8]) -> Result<Self> {
-        let parse = || {
-            let (features, label) = row.split_at(row.iter().rposition(|&byte| byte == b'\t')?);
-            let (_, origin, departure, arrival, _, _, tail) =
-                features.split(|&byte| byte == b'\t').next_tuple()?;
-            let (departure, arrival) = (minutes(departure)?, minutes(arrival));
-            Some(Self { features, label: &label[1..], origin, tail, departure, arrival })
-        };
-        parse().context("this is not a flight from features-mapper")
+        let (features, label) = row.split_at(row.iter().rposition(|&byte| byte == b'\t').context(NO_FLIGHT)?);
+        Ok(Self { features, label: &label[1..] })
+    }
+
+    /// `N` cells from the one at `first` on.
+    #[inline]
+    fn cells<const N: usize>(&self, first: usize) -> Result<[&'a [u8]; N]> {
+        let (mut cells, mut rest) = ([self.features; N], self.features);
+        for at in 0..first + N {
+            let end = find_near([b'\t'], rest).context(NO_FLIGHT)?;
+            (cells[at.saturating_sub(first)], rest) = (&rest[..end], &rest[end + 1..]);
+        }
+        Ok(cells)
     }
 }
 
+/// After midnight.
 fn minutes(hhmm: &[u8]) -> Option<i32> {
     let digit = |byte: &u8| byte.is_ascii_digit().then(|| i32::from(byte - b'0'));
     let digits = Some(hhmm).filter(|digits| (1..9).contains(&digits.len()))?;
@@ -69,23 +74,23 @@ impl Reducer for Legs {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
         let (mut lines, [mut count, mut gap]) = (Vec::new(), [itoa::Buffer::new(); 2]);
         each_run(input, out, mode, b',', |rows, out| {
-            let (mut previous, mut leg): (Option<Flight<'_>>, u32) = (None, 0);
+            let (mut from, mut landing, mut leg) = (&b""[..], None, 0_u32);
             lines.clear();
             for row in rows {
-                let flight @ Flight { features, label, .. } = Flight::parse(row)?;
-                if flight.tail.is_empty() {
+                let flight @ Flight { features, label } = Flight::parse(row)?;
+                let [origin, departure, arrival, _, _, tail] = flight.cells(ORIGIN)?;
+                if tail.is_empty() {
                     push_row(&mut lines, [features, b"", b"", b"", label]);
                     continue;
                 }
                 leg += 1;
-                let arrival = previous.and_then(|previous| previous.arrival);
-                let turnaround = arrival.map_or("", |arrival| gap.format(flight.departure - arrival));
-                let from = previous.map(|previous| previous.origin).unwrap_or_default();
+                let departure = minutes(departure).context(NO_FLIGHT)?;
+                let turnaround = landing.map_or("", |landing: i32| gap.format(departure - landing));
                 push_row(
                     &mut lines,
                     [features, count.format(leg).as_bytes(), from, turnaround.as_bytes(), label],
                 );
-                previous = Some(flight);
+                (from, landing) = (origin, minutes(arrival));
             }
             Ok(out.write_all(&lines)?)
         })
@@ -98,12 +103,19 @@ impl Reducer for Departures {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
         let (mut lines, mut count) = (Vec::new(), itoa::Buffer::new());
         each_run(input, out, mode, b'\t', |rows, out| {
-            let mut flights: Vec<Flight<'_>> = rows.map(Flight::parse).try_collect()?;
-            flights.sort_by_key(|flight| flight.departure);
+            let timed = |row| {
+                let flight = Flight::parse(row)?;
+                let [departure] = flight.cells(DEPARTURE)?;
+                anyhow::Ok((minutes(departure).context(NO_FLIGHT)?, flight))
+            };
+            let mut flights: Vec<_> = rows.map(timed).try_collect()?;
+            flights.sort_by_key(|(departure, _)| *departure);
             lines.clear();
-            for hour in flights.chunk_by(|a, b| a.departure / 60 == b.departure / 60) {
+            for hour in flights.chunk_by(|a, b| a.0 / 60 == b.0 / 60) {
                 let count = count.format(hour.len()).as_bytes();
-                for &Flight { features, label, .. } in hour.iter().filter(|flight| !flight.label.is_empty()) {
+                for &(_, Flight { features, label }) in
+                    hour.iter().filter(|(_, flight)| !flight.label.is_empty())
+                {
                     push_row(
                         &mut lines,
                         [features, count].into_iter().chain(label.split(|&byte| byte == b',')),

@@ -22,15 +22,16 @@ impl Table {
         Ok(rows.flush()?)
     }
 
-    /// False if the rows are not stored as lines. One thread converts them while this one writes.
+    /// False if the rows are not stored as lines. Another thread reads them while this one converts and writes.
     fn convert_lines(&self, separator: u8, out: &mut dyn Write) -> Result<bool> {
         let (source, width) = (&self.source, self.schema().fields.len());
         std::thread::scope(|scope| {
             let (sender, batches) = mpsc::sync_channel(8);
-            let reading = scope.spawn(move || {
-                source.each_lines(&mut |lines| Ok(sender.send(convert(lines, width, separator)?)?))
-            });
-            batches.into_iter().try_for_each(|batch| out.write_all(&batch))?;
+            let reading =
+                scope.spawn(move || source.each_lines(&mut |lines| Ok(sender.send(lines.to_vec())?)));
+            for lines in batches {
+                out.write_all(&convert(lines, width, separator)?)?;
+            }
             reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     }
@@ -41,14 +42,15 @@ fn writer<W: Write>(separator: u8, out: W) -> csv::Writer<W> {
 }
 
 /// Most lines with tabs need only the other separator. A row of one cell may need quotes to be seen.
-fn convert(lines: &[u8], width: usize, separator: u8) -> Result<Vec<u8>> {
-    let count = |wanted: u8| memchr::memchr_iter(wanted, lines).count();
+fn convert(mut lines: Vec<u8>, width: usize, separator: u8) -> Result<Vec<u8>> {
+    let count = |wanted: u8| memchr::memchr_iter(wanted, &lines).count();
     let is_regular = width > 1 && count(b'\t') == count(b'\n') * (width - 1);
-    if is_regular && b",\t".contains(&separator) && is_plain(lines, b'\t') {
-        return Ok(lines.iter().map(|&byte| if byte == b'\t' { separator } else { byte }).collect());
+    if is_regular && b",\t".contains(&separator) && is_plain(&lines, b'\t') {
+        lines.iter_mut().for_each(|byte| *byte = if *byte == b'\t' { separator } else { *byte });
+        return Ok(lines);
     }
     let mut rows = writer(separator, Vec::new());
-    for line in std::str::from_utf8(lines)?.lines() {
+    for line in std::str::from_utf8(&lines)?.lines() {
         write_row(&mut rows, &line.split('\t').take(width).collect::<Vec<_>>())?;
     }
     Ok(rows.into_inner()?)

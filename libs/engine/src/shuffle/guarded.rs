@@ -141,7 +141,7 @@ struct Sorted<I> {
     _folder: TempDir,
 }
 
-impl<T: Item, I: Iterator<Item = io::Result<T>>> Cursor for Sorted<I> {
+impl<T: Item, I: Iterator<Item = io::Result<T>> + Send> Cursor for Sorted<I> {
     fn next(&mut self, record: &mut Vec<u8>) -> io::Result<bool> {
         match self.items.next().transpose()? {
             Some(item) if self.left > 0 => {

@@ -10,7 +10,7 @@ use std::path::Path;
 use tempfile::{NamedTempFile, TempPath};
 
 /// Records in sorted order, read once.
-pub trait Cursor {
+pub trait Cursor: Send {
     /// Replaces `record` with the next one. False at the end.
     fn next(&mut self, record: &mut Vec<u8>) -> io::Result<bool>;
 }

@@ -116,6 +116,10 @@ impl<'a> Shuffle<'a> {
             reduce(partition, &mut input)?;
             io::copy(&mut input, &mut io::sink())?;
         }
+        // Removing a large spill can wait a second for the disk, and the next stage need not.
+        if self.slots[slot].iter().any(|sorter| lock(sorter).spills > 0) {
+            std::thread::spawn(move || drop(merge));
+        }
         Ok(())
     }
 }
