@@ -25,7 +25,7 @@ export INPUT HDFS_INPUT HDFS_OUTPUT
 export PATH := $(CURDIR)/bin:$(PATH)
 
 .PHONY: build quick help demo report serve model live test test-real test-peers test-report test-hadoop test-docker test-kafka \
-	test-install lint lint-java java-classes fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
+	test-install test-wheel test-dist lint lint-java java-classes fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
 	hdfs-put hdfs-submit hdfs-chain hdfs-get suites stage dist wheel workers install clean
 
 define build
@@ -102,8 +102,12 @@ test-docker: suites ## Test the Compose cluster. It needs a Docker engine
 test-kafka: suites ## Test on a real Kafka broker
 	tests/services/with-service.sh kafka $(SUITE) --test-threads 1 kafka::
 
-test-install: dist wheel ## Test the wheel, the tarball, `make install` and `cargo install` outside this folder
+test-install: test-wheel test-dist ## Test each way of installing, outside this folder
+
+test-wheel: wheel
 	tests/services/with-service.sh hadoop-client tests/package/install.sh dist/flightmr-$(VERSION)-*.whl
+
+test-dist: dist
 	tests/services/with-service.sh hadoop-client tests/install.sh $(STAGE).tar.gz
 
 test-peers: build $(VENV)/test ## Compare with DuckDB, pandas, Polars, NetworkX and scikit-learn. It needs FLIGHTMR_REAL
@@ -116,6 +120,7 @@ lint: $(VENV)/test ## Run rustfmt, clippy, shellcheck, ruff, mypy and Biome, and
 	cargo fmt --all --check
 	rustfmt --check --edition 2024 tests/fuzz/src/*.rs
 	cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo clippy --locked --workspace --no-default-features -- -D warnings
 	CARGO_TARGET_DIR=$(abspath $(TARGET_DIR)) cargo clippy --manifest-path tests/fuzz/Cargo.toml -- -D warnings
 	shellcheck -x -P SCRIPTDIR $$(git grep -lIE '^#!/(usr/bin/env ba|bin/)sh$$|^# shellcheck shell' -- ':!*.rs' ':!*.md')
 	$(VENV)/bin/ruff check --config tests/pyproject.toml tests data runner/python

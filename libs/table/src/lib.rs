@@ -7,6 +7,7 @@ mod parquet;
 mod rows;
 mod schema;
 mod separated;
+mod stored;
 mod table;
 mod typed;
 mod value;
@@ -14,5 +15,6 @@ mod workbook;
 
 pub use rows::{RowSource, Visit};
 pub use schema::{Column, DataType, Field, Schema};
+pub use stored::{OpenPart, Spelling, StoredRows};
 pub use table::Table;
 pub use value::Value;

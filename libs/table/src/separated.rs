@@ -7,6 +7,7 @@ use anyhow::Result;
 use mapreduce::cells::{guard_formula, is_plain};
 
 use crate::Table;
+use crate::stored::each_row;
 
 impl Table {
     /// Writes a header and the rows. Text that a spreadsheet would run as a formula gets an apostrophe before it.
@@ -50,9 +51,7 @@ fn convert(mut lines: Vec<u8>, width: usize, separator: u8) -> Result<Vec<u8>> {
         return Ok(lines);
     }
     let mut rows = writer(separator, Vec::new());
-    for line in std::str::from_utf8(&lines)?.lines() {
-        write_row(&mut rows, &line.split('\t').take(width).collect::<Vec<_>>())?;
-    }
+    each_row(&lines, width, &mut |cells| Ok(write_row(&mut rows, cells)?))?;
     Ok(rows.into_inner()?)
 }
 
