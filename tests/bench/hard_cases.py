@@ -113,10 +113,8 @@ def growth(folder: Path) -> None:
         "sql",
         f"SELECT {keys}, median(arr_delay) m FROM flights GROUP BY ALL ORDER BY m, {keys} LIMIT 9",
     ]
-    work["a window"] = [
-        "sql",
-        "SELECT avg(x) FROM (SELECT lag(dep_delay) OVER (PARTITION BY origin, dest, date ORDER BY CRS_DEP_TIME) x FROM flights)",
-    ]
+    window = "lag(dep_delay) OVER (PARTITION BY origin, dest, date ORDER BY CRS_DEP_TIME)"
+    work["a window"] = ["sql", f"SELECT avg(x) FROM (SELECT {window} x FROM flights)"]
     commands = {name: line("flightmr", *words, "--memory=32M") for name, words in work.items()}
     commands["sort -S 32M"] = "LC_ALL=C sort -S 32M -t, -k4,5 -o /dev/null"
     files = {"7 million rows": make(folder, "kaggle.csv"), "700,000 rows": make(folder, "kaggle-small.csv")}
