@@ -22,9 +22,10 @@ use crate::plan::{Compiled, Invocation, PLAN_FILE, Partitioning, Plan, Stage, St
 /// Records that combine are seldom enough to keep more busy.
 const MAX_AGGREGATE_REDUCERS: usize = 8;
 
-pub(super) fn run(plan: &Plan, input: &OpenInput, options: &LocalOptions) -> Result<Executed> {
+pub(super) fn run(plan: &Plan, input: &mut OpenInput, options: &LocalOptions) -> Result<Executed> {
     let scratch = Scratch::new()?;
     let budget = Budget::of(options, &input.sources);
+    input.reader.table_bytes = budget.table;
     let (mut scans, mut spills, mut previous) = (Vec::new(), 0, PathBuf::new());
     let output_of = |at: usize| scratch.path().join(format!("stage-{}", at + 1));
     plan.compiled().map(|query| place_query(query, scratch.path())).transpose()?;
@@ -42,6 +43,7 @@ pub(super) fn run(plan: &Plan, input: &OpenInput, options: &LocalOptions) -> Res
             reducer: reducer.as_deref(),
             rules: rules(stage, options.reducers.map(|count| count.get().into()), budget.threads),
             options,
+            budget: &budget,
             resources: &resources,
             output: &output,
             label: format!("{} ({number}/{})", stage.mapper.name(), plan.stages.len()),
@@ -105,6 +107,7 @@ struct StageRun<'a> {
     reducer: Option<&'a dyn Reducer>,
     rules: Rules,
     options: &'a LocalOptions,
+    budget: &'a Budget,
     resources: &'a Resources<'a>,
     output: &'a Path,
     label: String,
@@ -125,7 +128,7 @@ impl StageRun<'_> {
         // Where a line break within quotes falls on a cut, that file is read again from start to end.
         let mut uncut: Vec<&Source> = Vec::new();
         'attempt: loop {
-            let splits = Splits::new(input, self.options, &uncut, self.reducer.is_none());
+            let splits = Splits::new(input, self.options.splits, self.budget, &uncut, self.reducer.is_none());
             // A task that takes split after split writes its groups only once. Rows that must stay in order,
             // and splits that were asked for, get a task each.
             let spills = if self.reducer.is_some() && self.options.splits.is_none() {

@@ -4,7 +4,6 @@ use anyhow::Result;
 use engine::uri;
 use mapreduce::usage;
 
-use super::budget::Budget;
 use super::hadoop::Launcher;
 use super::outcome::Executed;
 use super::{Backend, LocalOptions, OpenInput, Outcome, Script, Summary, local, pipeline};
@@ -52,10 +51,7 @@ impl<'a> Session<'a> {
         let explanation = plan.compiled().and_then(|query| query.explanation.clone());
         let Executed { table, scans, spills } = match &self.executor {
             _ if explanation.is_some() => Ok(Executed { table: None, scans: Vec::new(), spills: 0 }),
-            Executor::Local(options) => {
-                self.input.reader.table_bytes = Budget::of(options, &self.input.sources).table;
-                local::run(&plan, &self.input, options)
-            }
+            Executor::Local(options) => local::run(&plan, &mut self.input, options),
             Executor::Hadoop(launcher) => launcher.run(&plan, &self.input),
         }?;
         let OpenInput { reader, sources } = &self.input;

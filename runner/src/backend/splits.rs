@@ -1,14 +1,15 @@
 //! The input cut up for map tasks, and what each split came to.
 
 use std::io::Write;
+use std::num::NonZeroU16;
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, ensure};
 use flights::{FlightMapper, MapTask, Source, Split, SplitStats};
 
+use super::OpenInput;
 use super::budget::Budget;
 use super::stream::{Shared, Stream};
-use super::{LocalOptions, OpenInput};
 
 /// Splits are small, so that a slow core takes fewer of them, and at most this many, since each may keep a
 /// file of bad rows open.
@@ -40,22 +41,26 @@ enum Way<'a> {
 
 impl<'a> Splits<'a> {
     /// Streams, and the files in `uncut`, share the threads among them.
-    pub fn new(input: &'a OpenInput, options: &LocalOptions, uncut: &[&Source], keeps_order: bool) -> Self {
+    pub fn new(
+        input: &'a OpenInput,
+        asked: Option<NonZeroU16>,
+        budget: &Budget,
+        uncut: &[&Source],
+        keeps_order: bool,
+    ) -> Self {
         let size_of =
             |source: &Source| source.size().filter(|_| !uncut.iter().any(|it| std::ptr::eq(*it, source)));
         let sizes: Vec<Option<u64>> = input.sources.iter().map(size_of).collect();
         let total = sizes.iter().flatten().sum::<u64>().max(1);
-        let split_bytes = options
-            .splits
+        let split_bytes = asked
             .map_or((total / MAX_SPLITS).max(MIN_SPLIT_BYTES), |splits| total.div_ceil(splits.get().into()));
-        let (budget, streams) =
-            (Budget::of(options, &input.sources), sizes.iter().filter(|size| size.is_none()).count());
+        let streams = sizes.iter().filter(|size| size.is_none()).count();
         let [threads, unpackers] = [budget.threads, budget.unpackers].map(|all| all.div_ceil(streams.max(1)));
         let (mut all, mut turns) = (Vec::new(), Vec::new());
         for (file, (source, size)) in input.sources.iter().zip(sizes).enumerate() {
             for split in source.splits(size.map_or(1, |size| size.div_ceil(split_bytes))) {
                 let stream = Stream { source, file, threads, unpackers };
-                let (way, count) = match size.is_none() && threads > 1 && options.splits.is_none() {
+                let (way, count) = match size.is_none() && threads > 1 && asked.is_none() {
                     false => (Way::Alone, 1),
                     true if keeps_order => (Way::InOrder(stream), 1),
                     true => (Way::Shared(Shared::new(stream).into()), threads),
