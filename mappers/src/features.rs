@@ -7,12 +7,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use flights::cell::Date;
+use flights::cell::{Date, hhmm};
 use flights::columns::{Number, TextColumn, Threshold, Timetable};
 use flights::{Batch, BatchStats, FlightMapper, Meaning, Row, RowError, Schema, Sink};
 use foldhash::HashMap;
 use mapreduce::Options;
-use mapreduce::cells::as_whole;
 use model::horizon::{Horizon, Times};
 use model::{MORE_LABELS, Target, push_number};
 use serde::Serialize;
@@ -268,14 +267,6 @@ fn times(
         .map(|time| time.filter(|time| time.is_utc).map(|time| time.seconds));
     let delays = Number::get_all(delays, row)?;
     Ok(due.map(|due| Times::new(due, due_in, delays)))
-}
-
-/// Whole minutes, as nearly all are, need no arithmetic on floats, which is slow.
-fn hhmm(minutes: f64) -> f64 {
-    match as_whole(minutes) {
-        Some(minutes @ 0..) => f64::from(minutes / 60) * 100.0 + f64::from(minutes % 60),
-        _ => (minutes / 60.0).floor() * 100.0 + minutes % 60.0,
-    }
 }
 
 fn push_texts<const N: usize>(line: &mut String, texts: [&str; N]) {

@@ -49,7 +49,6 @@ pub mod output;
 mod plan;
 mod report;
 mod request;
-mod shell;
 mod survey;
 
 pub use backend::{

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use mapreduce::output::Guard;
+use mapreduce::shell;
 use model::ModelFile;
 use report::{Page, Predictions, Topic};
 
@@ -13,7 +14,6 @@ use crate::analyses::{
 };
 use crate::backend::{Backend, Summary};
 use crate::plan::Input;
-use crate::shell;
 use crate::survey::{Question, Survey, flights};
 
 /// A topic that the files lack a column for is no error: the page says what is missing.

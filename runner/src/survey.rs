@@ -7,15 +7,16 @@ use anyhow::{Result, anyhow};
 use engine::uri;
 use flights::schema::Lookups;
 use flights::{Meaning, RowCounts};
+use mapreduce::shell;
 use report::{Answer, DisplayTable, Page, Topic};
 use table::Table;
 
 use crate::analyses::Stats;
 use crate::backend::{Backend, Session, Summary};
 use crate::catalog::Analysis;
+use crate::output;
 use crate::plan::{Input, Plan, share_scan, spell, split_shared};
 use crate::request::Request;
-use crate::{output, shell};
 
 /// Readers of a report expect the official rule, where an analysis counts from the first minute.
 const MIN_DELAY: i32 = 15;

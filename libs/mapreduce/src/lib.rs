@@ -18,6 +18,7 @@ mod process;
 mod program;
 pub mod rank;
 mod reduce;
+pub mod shell;
 mod slice;
 mod spool;
 

@@ -6,12 +6,12 @@ use anyhow::Result;
 use flights::open::{column_format, expand};
 use flights::{FormatOptions, ReadOptions};
 use itertools::Itertools;
+use mapreduce::shell;
 use mapreduce::usage;
 use query::stages::result_name;
 
 use super::LocalOptions;
 use crate::plan::{PLAN_FILE, Plan, spell};
-use crate::shell;
 
 /// A file in the folder that holds a query's plan.
 fn beside_plan(name: &str) -> String {

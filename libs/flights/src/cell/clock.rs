@@ -1,5 +1,7 @@
 //! Times of day.
 
+use mapreduce::cells::as_whole;
+
 use super::{Cause, Date, DateReading, Decimal, Parsed, date, number};
 
 /// Hours ahead of UTC, for the abbreviations that US files use.
@@ -31,8 +33,13 @@ pub struct Timestamp {
 }
 
 /// Minutes after midnight as BTS writes them: 317, or 05:17, is 517.
-pub(crate) fn hhmm(minutes: f64) -> f64 {
-    (minutes / 60.0).floor() * 100.0 + minutes % 60.0
+#[inline]
+pub fn hhmm(minutes: f64) -> f64 {
+    // Whole minutes, as nearly all are, need no arithmetic on floats, which is slow.
+    match as_whole(minutes) {
+        Some(minutes @ 0..) => f64::from(minutes / 60) * 100.0 + f64::from(minutes % 60),
+        _ => (minutes / 60.0).floor() * 100.0 + minutes % 60.0,
+    }
 }
 
 /// Reads what [`clock`] does, and keeps all of it.

@@ -10,8 +10,7 @@ mod text;
 mod typed;
 
 pub use cause::{Cause, Parsed};
-pub(crate) use clock::hhmm;
-pub use clock::{Timestamp, clock, packed_date, split_at_time, timestamp};
+pub use clock::{Timestamp, clock, hhmm, packed_date, split_at_time, timestamp};
 pub use date::{Date, DateReading, date, month, weekday};
 pub use fate::{Reason, Status, late_flag, reason, status};
 pub use number::{Decimal, decimal_evidence, flag, number, reading};

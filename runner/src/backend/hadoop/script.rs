@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use itertools::Itertools;
+use mapreduce::shell;
 
 use super::client::{Hadoop, IMPATIENCE, on_path};
 use super::launch::Launch;
 use super::manifest::{INPUT, MANIFEST, stage_name};
-use crate::shell;
 use engine::uri::escape_glob;
 
 /// The files that the lines name are kept.
