@@ -5,7 +5,7 @@ TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
 HOST = $(shell rustc -vV | sed -n 's/^host: //p')
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 export RUSTC_WORKSPACE_WRAPPER := $(CURDIR)/.cargo/link-workers
-WORKERS := $(basename $(notdir $(wildcard mappers/src/bin/*.rs reducers/src/bin/*.rs))) parquet-mapper
+WORKERS := $(basename $(notdir $(wildcard mappers/src/bin/*.rs reducers/src/bin/*.rs))) parquet-decoder
 STAGE = dist/flightmr-$(VERSION)-$(HOST)
 VENV := $(TARGET_DIR)/venv
 

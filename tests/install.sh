@@ -15,7 +15,7 @@ make -s -C "$root" install PREFIX="$work/made here" > /dev/null
 cache=${CARGO_TARGET_DIR:-$root/target}/install
 rm -rf "$cache"/debug/.fingerprint/flightmr-*
 RUSTC_WORKSPACE_WRAPPER="" CARGO_PROFILE_DEV_OPT_LEVEL=0 cargo install --debug --quiet --locked --git "file://$root" --root "$work/cargo" \
-  --target-dir "$cache" flightmr flightmr-mappers flightmr-parquet-mapper flightmr-reducers
+  --target-dir "$cache" flightmr flightmr-mappers flightmr-parquet-decoder flightmr-reducers
 
 cd "$work"
 printf 'carrier,origin,dest,dep_delay\nAA,JFK,LAX,20\nAA,JFK,LAX,30\nUA,EWR,SFO,5\n' > flights.csv

@@ -2,40 +2,26 @@
 
 use std::ffi::OsString;
 use std::io::{self, Write};
-use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow};
 use clap::{Arg, Args, FromArgMatches};
-use flights::open::{ColumnTable, NoColumnReader};
+use flights::open::NoColumnReader;
 use flights::{COUNTER_GROUP, FlightMapper, FlightReader, ReadOptions, ScanStats, SplitPosition, Warning};
 use mapreduce::cells::guard_formula;
-use mapreduce::{count, exit_code, with_stdout};
+use mapreduce::{count, exit_code, shell, with_stdout};
 
-use crate::FlightProgram;
 use crate::task::{OPEN_QUOTE_COUNTER, ORDER_MARK, TaskConfig, path_signature};
+use crate::{FlightProgram, decoder};
 
 /// Exits with 0, or with 1 for a failed task and 2 for a wrong call.
 pub fn serve(program: &FlightProgram) -> ExitCode {
+    exit_code(program.name, with_stdout(|out| run(program, out)))
+}
+
+fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
     let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
-    serve_task(program, &arguments, || Err(anyhow!("the input is Parquet, which needs parquet-mapper")))
-}
-
-/// Reads a task's input as a Parquet file, and gives the row groups of its split.
-pub type ReceiveParquet = fn() -> Result<(ColumnTable, Range<usize>)>;
-
-/// As [`serve`], where `arguments` may be those of a Hadoop task whose input is Parquet.
-pub fn serve_task(program: &FlightProgram, arguments: &[OsString], receive: ReceiveParquet) -> ExitCode {
-    exit_code(program.name, with_stdout(|out| run(program, arguments, receive, out)))
-}
-
-fn run(
-    program: &FlightProgram,
-    arguments: &[OsString],
-    receive: ReceiveParquet,
-    out: &mut dyn Write,
-) -> Result<()> {
     let inputs = Arg::new("input")
         .value_name("INPUT")
         .num_args(1..)
@@ -46,7 +32,7 @@ fn run(
     )
     .about(program.about)
     .long_about(None);
-    let config: Option<TaskConfig> = match arguments {
+    let config: Option<TaskConfig> = match &arguments[..] {
         [flag, path] if flag == "--job" => {
             Some(serde_json::from_slice(&std::fs::read(path).context("cannot read the job file")?)?)
         }
@@ -63,7 +49,7 @@ fn run(
     let mapper = (program.build)(&matches)?;
     let mut reader = FlightReader::new(options)?;
     let mut scan = match &config {
-        Some(config) => map_split(config, receive, &mut reader, &*mapper, out)?,
+        Some(config) => map_split(config, &mut reader, &*mapper, out)?,
         None => {
             let inputs: Vec<PathBuf> = matches.get_many("input").into_iter().flatten().cloned().collect();
             map_inputs(&inputs, &mut reader, &*mapper, out)
@@ -93,11 +79,7 @@ fn run(
 /// Names the command that pipes Parquet or Arrow to a mapper.
 fn advise(error: anyhow::Error, program: &FlightProgram, inputs: &[PathBuf]) -> anyhow::Error {
     let Some(NoColumnReader(format)) = error.downcast_ref() else { return error };
-    let word = |input: &PathBuf| match input.to_string_lossy() {
-        name if name.chars().all(|it| it.is_alphanumeric() || "/._-=".contains(it)) => name.into_owned(),
-        name => format!("'{}'", name.replace('\'', "'\\''")),
-    };
-    let (format, words) = (format.name(), inputs.iter().map(word).collect::<Vec<_>>().join(" "));
+    let (format, words) = (format.name(), shell::line(inputs.iter().map(|input| input.to_string_lossy())));
     anyhow!(
         "{error}: the mappers do not read {format}. Pipe it in: flightmr run prepare {words} | {}",
         program.name
@@ -146,7 +128,6 @@ fn map_inputs(
 
 fn map_split(
     config: &TaskConfig,
-    receive: ReceiveParquet,
     reader: &mut FlightReader,
     mapper: &dyn FlightMapper,
     out: &mut dyn Write,
@@ -171,7 +152,7 @@ fn map_split(
     }
     let mut scan = ScanStats::default();
     if config.parquet.contains(&number) {
-        let (table, groups) = receive().with_context(|| input.name.clone())?;
+        let (table, groups) = decoder::start().with_context(|| input.name.clone())?;
         let before = table.rows_before(groups.start);
         let split = reader.with_task_of(config.description(number), mapper, out, |task| {
             task.seek(number, before);

@@ -13,7 +13,7 @@ import org.apache.hadoop.mapred.FileSplit;
 import org.apache.hadoop.mapred.RecordReader;
 
 /**
- * Hands parquet-mapper the footer of a Parquet file, and the bytes of the row groups that start in one split.
+ * Hands parquet-decoder the footer of a Parquet file, and the bytes of the row groups that start in one split.
  *
  * <p>A record is a 64-bit offset, a 32-bit length and those bytes of the file. The file `row-groups.txt` in the
  * working folder has a line for each input: the CRC-32 of its footer, and where each row group starts and ends.

@@ -11,22 +11,15 @@ mod parquet;
 use std::sync::Arc;
 
 use anyhow::Result;
-use flights::open::{Bytes, ColumnFile, ColumnFormat, NoColumnReader};
+use flights::open::{Bytes, ColumnFile, ColumnFormat};
 
 /// From now on, this process reads both wherever it reads a table.
 pub fn install() {
     flights::open::read_column_files_with(open);
 }
 
-/// As [`install`], for a program that gets no Arrow, and is much smaller without its reader.
-pub fn install_parquet() {
-    flights::open::read_column_files_with(|format, bytes| match format {
-        ColumnFormat::Parquet => open_parquet(bytes),
-        _ => Err(NoColumnReader(format).into()),
-    });
-}
-
-fn open_parquet(bytes: Bytes) -> Result<Arc<dyn ColumnFile>> {
+/// For a program that gets no Arrow, and is much smaller without its reader.
+pub fn open_parquet(bytes: Bytes) -> Result<Arc<dyn ColumnFile>> {
     Ok(Arc::new(guard::guarded(|| parquet::ParquetFile::open(bytes))?))
 }
 

@@ -3,9 +3,10 @@
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use flights::open::{Bytes, ColumnFormat, ColumnTable};
+use flights::open::{Bytes, ColumnFile};
 
 const MAX_RECORD: usize = 16 << 20;
 
@@ -17,7 +18,7 @@ fn variable(name: &str) -> Result<u64> {
 }
 
 /// The bytes go to their own offsets in a temporary file, which has holes in place of the other splits.
-pub fn row_groups() -> Result<(ColumnTable, Range<usize>)> {
+pub fn row_groups() -> Result<(Arc<dyn ColumnFile>, Range<usize>)> {
     let (mut input, file) = (io::stdin().lock(), tempfile::tempfile()?);
     let (mut received, mut record) = (Vec::<Range<u64>>::new(), Vec::new());
     while !input.fill_buf()?.is_empty() {
@@ -37,8 +38,8 @@ pub fn row_groups() -> Result<(ColumnTable, Range<usize>)> {
             None => received.push(offset..offset + length as u64),
         }
     }
-    let table = ColumnTable::open(ColumnFormat::Parquet, Bytes::of_file(file)?)?;
-    let (all, start) = (&table.contents().groups, variable("mapreduce_map_input_start")?);
+    let file = columnar::open_parquet(Bytes::of_file(file)?)?;
+    let (all, start) = (&file.contents().groups, variable("mapreduce_map_input_start")?);
     let first_from = |offset: u64| all.partition_point(|group| group.bytes.start < offset);
     let groups = first_from(start)..first_from(start + variable("mapreduce_map_input_length")?);
     let has_come =
@@ -47,5 +48,5 @@ pub fn row_groups() -> Result<(ColumnTable, Range<usize>)> {
         all[groups.clone()].iter().all(|group| has_come(&group.bytes)),
         "the file has changed since the job was planned"
     );
-    Ok((table, groups))
+    Ok((file, groups))
 }

@@ -103,7 +103,7 @@ fn rows_keep_their_order_across_row_groups() {
 }
 
 /// Three row groups of 2,000 flights, for January, February and March.
-fn months() -> Written {
+pub fn months() -> Written {
     let row = |at: usize| {
         format!("2024,{},{},{},N{at}\n", at / 2000 + 1, ["BOS", "JFK", "SEA"][at / 2000], at % 2 * 9)
     };
@@ -111,7 +111,7 @@ fn months() -> Written {
 }
 
 impl Written {
-    fn wipe(&mut self, group: usize, columns: Range<usize>) {
+    pub fn wipe(&mut self, group: usize, columns: Range<usize>) {
         columns.for_each(|column| self.bytes[self.chunks[group][column].clone()].fill(0));
     }
 }
@@ -207,13 +207,8 @@ fn a_mapper_names_the_command_that_pipes_it() {
 }
 
 #[test]
-fn the_parquet_mapper_has_every_mapper_of_flights() {
-    let sandbox = Sandbox::default();
-    let listed = "for it in $(dirname $(command -v rank-mapper))/*-mapper; do
-        if $it --help 2>&1 | grep -e --lookup > /dev/null; then basename $it; fi; done";
-    let names = sandbox.ok(listed);
-    assert!(names.contains("avg-delay-mapper"));
-    sandbox.fails("parquet-mapper", 2, &names.lines().collect::<Vec<_>>());
+fn the_decoder_says_who_starts_it() {
+    Sandbox::default().fails("parquet-decoder", 2, &["a mapper starts this"]);
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
+use serde::{Deserialize, Serialize};
 
 use super::Bytes;
 use crate::scan::GroupReader;
@@ -41,6 +42,8 @@ impl ColumnFormat {
 }
 
 /// What a file's footer says.
+#[derive(Serialize, Deserialize)]
+#[serde(bound(deserialize = "'de: 'static"))]
 pub struct Contents {
     pub columns: Vec<StoredColumn>,
     /// In the order of their bytes. None is empty.
@@ -51,6 +54,7 @@ pub struct Contents {
 
 pub type ColumnType = query::value::Type;
 
+#[derive(Serialize, Deserialize)]
 pub struct StoredColumn {
     pub name: String,
     /// What it holds, in the plural, if that makes no cells. It then reads as empty.
@@ -61,6 +65,7 @@ pub struct StoredColumn {
 }
 
 /// A row group, or a record batch.
+#[derive(Serialize, Deserialize)]
 pub struct RowGroup {
     pub rows: u64,
     pub bytes: Range<u64>,

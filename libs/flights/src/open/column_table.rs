@@ -25,7 +25,11 @@ pub struct ColumnTable {
 impl ColumnTable {
     /// Reads the footer. Bytes that can only be read in order are saved in a temporary file first.
     pub fn open(format: ColumnFormat, bytes: Bytes) -> Result<Self> {
-        let table = Self { format, file: column_file::open(format, bytes)? };
+        Self::new(format, column_file::open(format, bytes)?)
+    }
+
+    pub fn new(format: ColumnFormat, file: Arc<dyn ColumnFile>) -> Result<Self> {
+        let table = Self { format, file };
         ensure!(table.width() > 0, NoRows);
         ensure!(table.width() <= MAX_COLUMNS, "the file has more than 10,000 columns");
         Ok(table)

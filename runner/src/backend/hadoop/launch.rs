@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use flights::FlightMapper;
 use flights::open::copy_side_file;
 use itertools::Itertools;
+use mappers::decoder;
 use mappers::task::{TaskConfig, TaskInput, path_signature};
 use mapreduce::usage;
 use query::stages::result_name;
@@ -143,8 +144,9 @@ impl Launch {
         let (stage, shipped) = (&stages[number - 1], self.scratch.path().join(stage_name(number)));
         fs::create_dir(&shipped)?;
         let reads_parquet = stage.flight_mapper().is_some() && !self.parquet.is_empty();
-        let binary = if reads_parquet { parquet::MAPPER } else { stage.mapper.name() };
-        for name in [binary].into_iter().chain(stage.reducer.as_ref().map(Invocation::name)) {
+        let (reducer, decoder) =
+            (stage.reducer.as_ref().map(Invocation::name), reads_parquet.then_some(decoder::NAME));
+        for name in [Some(stage.mapper.name()), reducer, decoder].into_iter().flatten() {
             fs::copy(find_binary(name)?, shipped.join(name))?;
         }
         let previous = match stage.query.as_ref().map(|query| query.relays) {
@@ -163,8 +165,7 @@ impl Launch {
                 config.parquet.clone_from(&self.parquet);
                 fs::write(shipped.join("job.json"), serde_json::to_vec(&config)?)?;
                 let paths = inputs.iter().map(|input| escape_glob(&input.path)).collect();
-                let programs = reads_parquet.then_some(binary).into_iter().chain([mapper.name()]).join(" ");
-                (format!("{programs} --job job.json"), paths)
+                (format!("{} --job job.json", mapper.name()), paths)
             }
         };
         let mut sides = Vec::from_iter(stage.previous_as.map(|_| (previous, shipped.join(SIDE_FILE))));

@@ -1,4 +1,4 @@
-//! What a job needs for its tasks to read Parquet: our input format, and the mapper that holds the decoders.
+//! What a job needs for its tasks to read Parquet, besides the decoder: our input format.
 
 use std::fs;
 use std::path::Path;
@@ -9,8 +9,6 @@ use itertools::Itertools;
 
 use super::helper::{PARQUET_FORMAT, write_parquet_jar};
 
-/// It runs the mapper that its first argument names.
-pub const MAPPER: &str = "parquet-mapper";
 /// Streaming leaves a record's key out only for its own input format.
 pub const PROPERTY: &str = "stream.map.input.ignoreKey=true";
 /// RowGroupReader.java reads it, and so needs no library for the footer.

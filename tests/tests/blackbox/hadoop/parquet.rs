@@ -3,7 +3,7 @@
 use harness::{LOOKUPS, SAMPLE, Sandbox, assert_says};
 
 use super::{LOCAL_MODE, on_yarn};
-use crate::column_files::parquet;
+use crate::column_files::{months, parquet};
 
 /// `t` has two partitions of Parquet in several row groups, and one of CSV.
 fn partitioned() -> Sandbox {
@@ -49,4 +49,24 @@ fn uploads_and_look_ups_keep_their_rows_and_their_order() {
         sandbox.ok(&format!("{LOCAL_MODE} {call} --engine hadoop --dry-run | bash -e | tail -n 4")),
         sandbox.ok(&call)
     );
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn a_long_row_group_of_distinct_cells_keeps_each() {
+    let rows: String = (0..70_000).map(|at| format!("BOS,N{at},{}\n", at % 90)).collect();
+    let text = format!("origin,tailnum,dep_delay\n{rows}");
+    let sandbox = Sandbox::with("f.parquet", parquet(&text, 70_000).bytes);
+    assert!(sandbox.ok(&format!("{LOCAL_MODE} flightmr run prepare f.parquet --engine hadoop")) == text);
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn a_task_names_a_damaged_page_unless_a_filter_rules_it_out() {
+    let mut file = months();
+    file.wipe(1, 0..5);
+    let (sandbox, call) =
+        (Sandbox::with("f.parquet", file.bytes), "flightmr run count f.parquet --engine hadoop");
+    assert_eq!(sandbox.ok(&format!("{LOCAL_MODE} {call} --month 3 | tail -n 1")), "2000\n");
+    sandbox.fails(&format!("{LOCAL_MODE} {call} --month 2"), 1, &["f.parquet", "row group 2", "damaged"]);
 }
