@@ -7,9 +7,8 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::former::{FORMER, with_city};
+use super::packed::AIRPORTS;
 
-/// In order of code, so that a few can be found without reading them all.
-const TABLE: &str = include_str!("../../../../data/airports.tsv");
 const EARTH_MILES: f64 = 3958.8;
 /// Coordinates this close are of one airfield.
 const SAME_PLACE_MILES: f64 = 3.0;
@@ -30,7 +29,7 @@ pub(crate) struct Airport {
 }
 
 fn body() -> &'static str {
-    TABLE.split_once('\n').map_or("", |(_, body)| body)
+    AIRPORTS.split_once('\n').map_or("", |(_, body)| body)
 }
 
 impl Airport {
@@ -71,7 +70,7 @@ impl Airport {
 fn miles(from: (f64, f64), to: (f64, f64)) -> f64 {
     let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
     let across = from.0.to_radians().cos() * to.0.to_radians().cos() * haversine(to.1 - from.1);
-    2.0 * EARTH_MILES * (haversine(to.0 - from.0) + across).sqrt().asin()
+    2.0 * EARTH_MILES * libm::asin((haversine(to.0 - from.0) + across).sqrt())
 }
 
 /// Without a last word that says nothing.
@@ -104,7 +103,7 @@ mod tests {
 
     #[test]
     fn the_search_finds_every_line_and_no_other() {
-        assert_eq!(Airport::all().count(), TABLE.lines().count() - 1);
+        assert_eq!(Airport::all().count(), AIRPORTS.lines().count() - 1);
         assert!(
             Airport::all()
                 .all(|airport| Airport::find(airport.code).is_some_and(|it| it.name == airport.name))

@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
+use super::packed::{FAA_AIRPORTS, NYC_AIRPORTS};
+
 pub static FORMER: LazyLock<Tables> = LazyLock::new(tables);
 
 /// Each by code.
@@ -16,11 +18,6 @@ pub struct Tables {
 
 pub(super) const OTHER_AIRLINES: &str = include_str!("../../../../data/other-airlines.csv");
 pub(super) const NYC_AIRLINES: &str = include_str!("../../../../data/nycflights13/airlines.csv");
-pub(super) const NYC_AIRPORTS: &str = include_str!("../../../../data/nycflights13/airports.csv");
-
-/// Each with the position of its latitude, which the longitude follows, and of its city. A later table wins.
-const AIRPORTS: [(&str, usize, Option<usize>); 2] =
-    [(NYC_AIRPORTS, 2, None), (include_str!("../../../../data/faa-airports.csv"), 5, Some(2))];
 
 /// The FAA's table gives Saipan's code to Tinian.
 const MISTAKEN: &str = "SPN";
@@ -42,7 +39,8 @@ fn tables() -> Tables {
     let mut tables = Tables::default();
     let airlines = [OTHER_AIRLINES, NYC_AIRLINES].into_iter().flat_map(rows);
     tables.airlines.extend(airlines.map(|row| (row[0].to_owned(), row[1].to_owned())));
-    for (text, latitude, city) in AIRPORTS {
+    // Each with the position of its latitude, which the longitude follows, and of its city. A later table wins.
+    for (text, latitude, city) in [(&*NYC_AIRPORTS, 2, None), (&*FAA_AIRPORTS, 5, Some(2))] {
         for row in rows(text).filter(|row| &row[0] != MISTAKEN) {
             tables.airports.insert(
                 row[0].to_owned(),

@@ -3,6 +3,7 @@
 mod airlines;
 mod airports;
 mod former;
+mod packed;
 mod tables;
 mod zone;
 

@@ -3,6 +3,8 @@
 use jiff::Timestamp;
 use jiff::tz::{Offset, TimeZone};
 
+use super::packed::ZONES;
+
 const HALF_A_YEAR: i64 = 182 * 86_400;
 
 /// Times are seconds from 1970, on the local clock or in UTC. The rules are built in, so every node has the same.
@@ -16,7 +18,8 @@ fn timestamp(seconds: i64) -> Timestamp {
 impl Zone {
     /// By its IANA name, such as `America/New_York`.
     pub fn named(name: &str) -> Option<Self> {
-        TimeZone::get(name).ok().map(Self)
+        let (_, rules) = ZONES.iter().find(|(own, _)| own.eq_ignore_ascii_case(name.as_bytes()))?;
+        TimeZone::tzif(name, rules).ok().map(Self)
     }
 
     fn offset(&self, utc: i64) -> i64 {
@@ -37,5 +40,25 @@ impl Zone {
     pub(crate) fn standard_to_utc(&self, standard: i64) -> i64 {
         let seasons = [0, 1, 2, 3].map(|step| self.offset(standard + step * HALF_A_YEAR / 2));
         standard - seasons.into_iter().min().unwrap_or_default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_zone_has_the_rules_of_the_library() {
+        let names: Vec<_> = jiff::tz::db().available().collect();
+        assert!(names.len() > 500);
+        for name in names.iter().map(|name| name.as_str()) {
+            let (ours, theirs) =
+                (Zone::named(&name.to_lowercase()).unwrap(), Zone(TimeZone::get(name).unwrap()));
+            assert!(
+                (0..120).map(|step| step * HALF_A_YEAR).all(|at| ours.offset(at) == theirs.offset(at)),
+                "{name}"
+            );
+        }
+        assert!(Zone::named("America/New").is_none());
     }
 }
