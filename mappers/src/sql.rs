@@ -60,7 +60,7 @@ impl Options for OfFlights {
     type Task = dyn FlightMapper;
 
     fn build(&self) -> Result<Box<Self::Task>> {
-        Ok(Box::new(Stage(self.stage.open(flights::read::read_table)?)))
+        Ok(Box::new(Stage(flights::read::open_stage(&self.stage)?)))
     }
 }
 
@@ -68,7 +68,7 @@ impl Options for Relay {
     type Task = dyn Mapper;
 
     fn build(&self) -> Result<Box<Self::Task>> {
-        Ok(Box::new(Stage(self.stage.open(flights::read::read_table)?)))
+        Ok(Box::new(Stage(flights::read::open_stage(&self.stage)?)))
     }
 }
 

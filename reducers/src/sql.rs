@@ -25,7 +25,7 @@ impl Options for Sql {
     type Task = dyn Reducer;
 
     fn build(&self) -> Result<Box<Self::Task>> {
-        Ok(Box::new(Stage(self.stage.open(flights::read::read_table)?)))
+        Ok(Box::new(Stage(flights::read::open_stage(&self.stage)?)))
     }
 }
 

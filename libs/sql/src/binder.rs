@@ -8,7 +8,7 @@ use itertools::Itertools;
 use sqlparser::ast;
 
 use super::refusal::nearest;
-use super::scope::{Clause, Scope, find};
+use super::scope::{Clause, Relation, Scope, find};
 use super::{Catalog, Standing, Table, Words};
 use query::expr::{Expr, show};
 use query::tree::Node;
@@ -26,8 +26,17 @@ pub struct Cte {
     pub scopes: usize,
 }
 
+/// What only a whole query may hold. An option's expression has no way to it, so no mapper links this code.
+#[derive(Clone, Copy)]
+pub struct QueryParts {
+    pub subquery: fn(&mut Binder<'_>, &ast::Query) -> Result<Relation>,
+    /// Takes the function's name in lower case.
+    pub call_over_rows: fn(&mut Binder<'_>, &str, &ast::Function) -> Result<Expr>,
+}
+
 pub struct Binder<'a> {
     pub catalog: Option<&'a mut dyn Catalog>,
+    pub query_parts: Option<QueryParts>,
     pub words: Words,
     pub tables: HashMap<String, Table>,
     /// The words for each column, by its number.
@@ -47,6 +56,7 @@ impl<'a> Binder<'a> {
         Self {
             is_loose: catalog.is_none(),
             catalog,
+            query_parts: None,
             words,
             tables,
             labels,

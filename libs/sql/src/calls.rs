@@ -99,15 +99,19 @@ fn scalar(name: &str, mut args: Vec<Expr>) -> Result<Expr> {
 impl Binder<'_> {
     /// `text[1]`, `text[2:3]` or `string_split(text, ' ')[1]`. None for any other subscript.
     pub fn subscript(&mut self, root: &ast::Expr, chain: &[AccessExpr]) -> Option<Result<Expr>> {
+        let qualified;
         let (root, subscript) = match (root, chain) {
-            (_, [AccessExpr::Subscript(subscript)]) => (root.clone(), subscript),
+            (_, [AccessExpr::Subscript(subscript)]) => (root, subscript),
             (
                 ast::Expr::Identifier(table),
                 [AccessExpr::Dot(ast::Expr::Identifier(name)), AccessExpr::Subscript(subscript)],
-            ) => (ast::Expr::CompoundIdentifier(vec![table.clone(), name.clone()]), subscript),
+            ) => {
+                qualified = ast::Expr::CompoundIdentifier(vec![table.clone(), name.clone()]);
+                (&qualified, subscript)
+            }
             _ => return None,
         };
-        let split = if let ast::Expr::Function(function) = &root { parts(function).ok() } else { None };
+        let split = if let ast::Expr::Function(function) = root { parts(function).ok() } else { None };
         let mut bind = |name, asts: Vec<Option<&ast::Expr>>| {
             let ends = [0, 1, -1].map(Expr::integer);
             let bound =
@@ -118,9 +122,9 @@ impl Binder<'_> {
             (Some(Call { args, .. }), Subscript::Index { index }) if args.len() == 2 => {
                 bind("string_split[]", vec![Some(args[0]), Some(args[1]), Some(index)])
             }
-            (None, Subscript::Index { index }) => bind("[]", vec![Some(&root), Some(index), Some(index)]),
+            (None, Subscript::Index { index }) => bind("[]", vec![Some(root), Some(index), Some(index)]),
             (None, Subscript::Slice { lower_bound, upper_bound, stride: None }) => {
-                bind("[]", vec![Some(&root), lower_bound.as_ref(), upper_bound.as_ref()])
+                bind("[]", vec![Some(root), lower_bound.as_ref(), upper_bound.as_ref()])
             }
             _ => return None,
         })
@@ -179,25 +183,32 @@ impl Binder<'_> {
             "the function {name} is not supported{}",
             nearest(&name, names())
         );
-        if lists(DERIVED, &name) {
-            return self.derived(&name, function);
+        if [DERIVED, AGGREGATES, WINDOW_FUNCTIONS].iter().any(|names| lists(names, &name)) {
+            let Some(parts) = self.query_parts else {
+                bail!("an option cannot hold an aggregate or a window, such as {name}")
+            };
+            return (parts.call_over_rows)(self, &name, function);
+        }
+        let call = parts(function)?;
+        ensure!(function.over.is_none(), "{name} is no aggregate or window function, and takes no OVER");
+        call.refuse_modifiers().map_err(|error| anyhow!("{error} in {name}"))?;
+        refuse_any([(call.skips_nulls, "IGNORE NULLS outside a window")])?;
+        if name.starts_with("grouping") {
+            return self.grouping_call(&call.args);
+        }
+        scalar(&name, self.exprs(call.args)?)
+    }
+
+    /// An aggregate or a window function.
+    pub fn call_over_rows(&mut self, name: &str, function: &ast::Function) -> Result<Expr> {
+        if lists(DERIVED, name) {
+            return self.derived(name, function);
         }
         let call = parts(function)?;
         match &function.over {
-            Some(over) if lists(AGGREGATES, &name) || lists(WINDOW_FUNCTIONS, &name) => {
-                self.window_call(&call, over, function)
-            }
-            Some(_) => bail!("{name} is no aggregate or window function, and takes no OVER"),
-            None if lists(AGGREGATES, &name) => self.aggregate_call(&call, function),
-            None if lists(WINDOW_FUNCTIONS, &name) => bail!("{name} needs OVER"),
-            None => {
-                call.refuse_modifiers().map_err(|error| anyhow!("{error} in {name}"))?;
-                refuse_any([(call.skips_nulls, "IGNORE NULLS outside a window")])?;
-                if name.starts_with("grouping") {
-                    return self.grouping_call(&call.args);
-                }
-                scalar(&name, self.exprs(call.args)?)
-            }
+            Some(over) => self.window_call(&call, over, function),
+            None if lists(AGGREGATES, name) => self.aggregate_call(&call, function),
+            None => bail!("{name} needs OVER"),
         }
     }
 }

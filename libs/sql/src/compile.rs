@@ -3,7 +3,7 @@
 use anyhow::Result;
 use sqlparser::ast;
 
-use super::binder::Binder;
+use super::binder::{Binder, QueryParts};
 use super::refusal::settle;
 use super::scope::{Clause, Named, Scope};
 use super::{Catalog, Standing, Words, parse};
@@ -27,6 +27,10 @@ pub fn compile(text: &str, catalog: &mut dyn Catalog) -> Result<Compiled> {
         let ((query, explains), words) = parse::query(text)?;
         let limit = catalog.max_rows().filter(|_| !explains);
         let mut binder = Binder::new(Some(catalog), words);
+        binder.query_parts = Some(QueryParts {
+            subquery: |binder, query| binder.query(query),
+            call_over_rows: |binder, name, function| binder.call_over_rows(name, function),
+        });
         let mut relation = binder.query(&query)?;
         binder.rename(&mut relation, None)?;
         let columns = relation.listed().map(|named| (named.name.clone(), named.column.1)).collect();

@@ -20,6 +20,7 @@ mod select_list;
 mod series;
 mod sets;
 mod spellings;
+mod stored;
 mod subqueries;
 mod windows;
 
@@ -27,3 +28,4 @@ pub use catalog::{Catalog, Standing, Table, Words};
 pub use compile::{Compiled, LooseExpression, compile};
 pub use parse::MAX_BYTES;
 pub use refusal::nearest;
+pub use stored::read_plan;

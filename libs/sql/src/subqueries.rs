@@ -6,15 +6,15 @@ use sqlparser::ast;
 
 use super::binder::Binder;
 use super::refusal::unsupported;
-use super::scope::{Relation, Subquery};
+use super::scope::Subquery;
 use query::expr::{Comparison, Expr, typing};
 use query::tree::{JoinKind, Mark, Node, join_subquery};
 use query::value::{Column, Type};
 
 impl Binder<'_> {
     fn subquery(&mut self, query: &ast::Query, width: usize) -> Result<(Node, Vec<Column>)> {
-        self.catalog.as_ref().context("only `flightmr sql` takes a subquery")?;
-        let relation: Relation = self.query(query)?;
+        let parts = self.query_parts.context("only `flightmr sql` takes a subquery")?;
+        let relation = (parts.subquery)(self, query)?;
         let columns = relation.listed().map(|named| named.column).collect_vec();
         ensure!(
             width == 0 || width == columns.len(),

@@ -23,5 +23,5 @@ pub use filter::Filters;
 pub use mapper::{FlightMapper, Sink};
 pub use options::ReadOptions;
 pub use reader::FlightReader;
-pub use table::read_table;
+pub use table::open_stage;
 pub use task::MapTask;

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use itertools::Itertools;
+use query::exec::{self, StageOptions};
 use query::tree::{Field, TableFiles};
 use query::value::{Builder, CHUNK_ROWS, Chunk, Column, NULL, Type};
 use serde::{Deserialize, Serialize};
@@ -165,8 +166,13 @@ pub(super) fn describe(
     ))
 }
 
+/// For a task of a query, with this module as the reader of its tables.
+pub fn open_stage(options: &StageOptions) -> Result<exec::Context> {
+    exec::Context::new(sql::read_plan(&options.plan)?, options, read_table)
+}
+
 /// A task's way to the rows of a table whose files are in `folder`.
-pub fn read_table(
+fn read_table(
     folder: &Path,
     table: &TableFiles,
     fields: &[(Column, Field)],

@@ -2,13 +2,8 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
 use clap::Args;
 use serde::Serialize;
-
-use super::pipeline::{Context, ReadTable};
-
-const MEMORY: u64 = 256 << 20;
 
 #[derive(Args, Clone, Debug, Serialize)]
 pub struct StageOptions {
@@ -22,10 +17,4 @@ pub struct StageOptions {
     /// What this task may hold, beyond which it uses TMPDIR [default: 268435456]
     #[arg(long, value_name = "BYTES")]
     pub memory: Option<u64>,
-}
-
-impl StageOptions {
-    pub fn open(&self, read_table: ReadTable) -> Result<Context> {
-        Context::open(&self.plan, self.stage, self.memory.unwrap_or(MEMORY), read_table)
-    }
 }

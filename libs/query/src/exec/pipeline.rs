@@ -12,6 +12,7 @@ use super::group::{Final, Partial};
 use super::join::{Block, Joiner};
 use super::lines::{Decoder, Layout};
 use super::operator::{Collect, Emit, Next, Operator};
+use super::options::StageOptions;
 use super::shuffle_join::{Matcher, Tagger};
 use super::sorter::Sorter;
 use super::store::Store;
@@ -21,6 +22,7 @@ use crate::stages::{Exchange, Flow, Join, Plan, Source, Stage, Step, result_name
 use crate::tree::{Field, TableFiles};
 use crate::value::{Builder, CHUNK_ROWS, Chunk, Column};
 
+const MEMORY: u64 = 256 << 20;
 /// An operator's share of a task's memory. Few of them hold rows at one time.
 const SHARE: u64 = 4;
 const LEAST_MEMORY: u64 = 16 << 10;
@@ -49,14 +51,15 @@ pub struct Context {
 }
 
 impl Context {
-    /// Tables and earlier results are beside the plan. `stage` counts from 1, and `memory` is each task's.
-    pub fn open(plan: &Path, stage: usize, memory: u64, read_table: ReadTable) -> Result<Self> {
-        let (folder, plan) = (plan.parent().unwrap_or(plan).to_owned(), Plan::read(plan)?);
-        let stage = stage
+    /// `plan` is the one that the options name. Tables and earlier results are beside its file.
+    pub fn new(plan: Plan, options: &StageOptions, read_table: ReadTable) -> Result<Self> {
+        let folder = options.plan.parent().unwrap_or(&options.plan).to_owned();
+        let stage = options
+            .stage
             .checked_sub(1)
             .filter(|&stage| stage < plan.stages.len())
             .context("the plan has no such stage")?;
-        let memory = (memory / SHARE).max(LEAST_MEMORY) as usize;
+        let memory = (options.memory.unwrap_or(MEMORY) / SHARE).max(LEAST_MEMORY) as usize;
         Ok(Self { plan, stage, folder, read_table, memory, sides: Mutex::default() })
     }
 

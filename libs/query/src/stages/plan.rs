@@ -1,15 +1,11 @@
 //! What every task of a query is given.
 
-use std::path::Path;
-
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use crate::expr::Expr;
 use crate::tree::{Field, Grouping, JoinKey, JoinKind, Sort, TableFiles, Window};
 use crate::value::{Column, Type, Value};
-
-const VERSION: u32 = 1;
 
 /// A number that grows through the input, however it is split. The columns of fields follow it.
 pub const POSITION: Column = Column(1 << 30, Type::Integer);
@@ -127,26 +123,14 @@ pub enum Source {
 }
 
 impl Plan {
+    pub const VERSION: u32 = 1;
+
     pub fn new(scan: Scan, stages: Vec<Stage>) -> Self {
-        Self { version: VERSION, scan, stages }
+        Self { version: Self::VERSION, scan, stages }
     }
 
     pub fn to_json(&self) -> Result<String> {
         Ok(serde_json::to_string(self)?)
-    }
-
-    pub fn read(path: &Path) -> Result<Self> {
-        let read = || {
-            let text = std::io::read_to_string(mapreduce::open_side_file(path)?)?;
-            ensure!(
-                text.starts_with(&format!("{{\"version\":{VERSION},")),
-                "it is no plan of this version of flightmr"
-            );
-            let mut json = serde_json::Deserializer::from_str(&text);
-            json.disable_recursion_limit();
-            Ok(Self::deserialize(&mut json)?)
-        };
-        read().with_context(|| path.display().to_string())
     }
 }
 
