@@ -4,7 +4,7 @@ PREFIX ?= /usr/local
 TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
 HOST = $(shell rustc -vV | sed -n 's/^host: //p')
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-export RUSTC_WORKSPACE_WRAPPER := $(CURDIR)/.cargo/link-workers
+export RUSTC_WORKSPACE_WRAPPER := $(CURDIR)/.cargo/rustc-wrapper
 WORKERS := $(basename $(notdir $(wildcard mappers/src/bin/*.rs reducers/src/bin/*.rs))) parquet-decoder
 STAGE = dist/flightmr-$(VERSION)-$(HOST)
 VENV := $(TARGET_DIR)/venv
@@ -25,7 +25,7 @@ export INPUT HDFS_INPUT HDFS_OUTPUT
 export PATH := $(CURDIR)/bin:$(PATH)
 
 .PHONY: build quick help demo report serve model live test test-real test-peers test-report test-hadoop test-docker test-kafka \
-	test-install test-wheel test-dist lint lint-java java-classes fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
+	test-install test-wheel test-dist test-size lint lint-java java-classes fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
 	hdfs-put hdfs-submit hdfs-chain hdfs-get suites stage dist wheel workers install clean
 
 define build
@@ -101,6 +101,10 @@ test-docker: suites ## Test the Compose cluster. It needs a Docker engine
 
 test-kafka: suites ## Test on a real Kafka broker
 	tests/services/with-service.sh kafka $(SUITE) --test-threads 1 kafka::
+
+# Not a part of `make test`, since another toolchain gives other sizes.
+test-size: build ## Fail if a program that is shipped to a cluster is over 7 MB
+	! find $(addprefix bin/,$(WORKERS)) -size +7000000c | grep .
 
 test-install: test-wheel test-dist ## Test each way of installing, outside this folder
 

@@ -63,6 +63,7 @@ pub fn decode(bytes: &[u8], encoding: &'static Encoding) -> String {
     text
 }
 
+#[inline]
 pub fn is_null(text: &str) -> bool {
     text.len() <= 4 && NULLS.iter().any(|null| text.eq_ignore_ascii_case(null))
 }

@@ -117,6 +117,6 @@ fn members(bytes: Bytes) -> Result<Vec<Member>> {
     let mut parts: Vec<Member> =
         names.into_iter().enumerate().filter(|(_, name)| is_data(name)).map(member).collect();
     ensure!(!parts.is_empty(), "the zip archive holds no data file");
-    parts.sort_by(|a, b| a.0.cmp(&b.0));
+    parts.sort_unstable_by(|a, b| a.0.cmp(&b.0));
     Ok(parts)
 }

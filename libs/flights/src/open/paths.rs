@@ -71,6 +71,6 @@ fn collect(path: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
     let mut entries = path.read_dir().with_context(named)?.collect::<Result<Vec<_>, _>>()?;
     entries.iter().try_for_each(|entry| check_not_logged(&entry.path().to_string_lossy()))?;
     entries.retain(|entry| is_data(&entry.file_name().to_string_lossy()));
-    entries.sort_by_key(std::fs::DirEntry::file_name);
+    entries.sort_by_cached_key(std::fs::DirEntry::file_name);
     entries.iter().try_for_each(|entry| collect(&entry.path(), files))
 }

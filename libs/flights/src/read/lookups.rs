@@ -153,7 +153,7 @@ impl Lookups {
         let mut candidates: Vec<(&String, &String)> =
             self.airports.iter().map(|(code, name)| (name, code)).collect();
         // Of codes with one description the last wins: a civil airport that we know.
-        candidates.sort_by_key(|&(_, code)| {
+        candidates.sort_unstable_by_key(|&(_, code)| {
             (
                 !TWINS.contains(&code.as_str()),
                 !described_ids.is_empty() && FORMER.places.contains_key(code),

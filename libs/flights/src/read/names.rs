@@ -30,7 +30,8 @@ fn candidates<'a>(lookups: &'a Lookups, meaning: Meaning, value: &str) -> Vec<(&
     let lists = lookups.all_names(meaning);
     let is_whole = |names: &[(&str, &str)]| names.iter().any(|(_, name)| name.eq_ignore_ascii_case(value));
     for names in lists {
-        let fitting = names.into_iter().filter(|(_, name)| fits(name, &wanted)).sorted().collect_vec();
+        let fitting =
+            names.into_iter().filter(|(_, name)| fits(name, &wanted)).sorted_unstable().collect_vec();
         if !fitting.is_empty() {
             let codes = fitting.iter().copied().dedup_by(|a, b| a.0 == b.0);
             return if is_whole(&fitting) { Vec::new() } else { codes.collect() };

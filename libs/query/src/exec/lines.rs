@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::Write;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use itertools::Itertools;
 
 use super::operator::Emit;
@@ -114,7 +114,7 @@ impl Decoder {
                 }
             }
             match part {
-                0 => rest = rest.strip_prefix(b",").context(FOREIGN)?,
+                0 => ensure!(rest.split_off_first() == Some(&b','), FOREIGN),
                 1 => peers = line.len() - rest.len(),
                 _ => ensure!(rest.is_empty(), FOREIGN),
             }

@@ -43,7 +43,7 @@ impl Evaluator {
         let (mut texts, mut cached, mut args) = (Interner::default(), Vector::default(), &expr.args[..]);
         if expr.op == Op::In {
             let cell = |value: &Value| cell::ordered(texts.of_value(value), args[0].of);
-            cached = args[1..].iter().filter_map(Expr::value).map(cell).sorted().collect();
+            cached = args[1..].iter().filter_map(Expr::value).map(cell).sorted_unstable().collect();
             args = &args[..1];
         }
         let function = if let Op::Call(name) = &expr.op { functions::choose(name, args) } else { None };
