@@ -13,6 +13,11 @@ use super::{Selection, Series};
 use crate::detect::{DateOrder, Meaning, fold};
 use crate::schema::{Failure, Schema};
 
+/// Such text is meant as a name, whether or not a column has it.
+pub(crate) fn lacks_operators(text: &str) -> bool {
+    text.chars().all(|letter| letter.is_alphanumeric() || " _.".contains(letter))
+}
+
 /// An expression with the readers of its columns in one file.
 pub(crate) struct Computed {
     text: String,
@@ -63,13 +68,12 @@ impl Schema {
 
     /// None if the text is one name, even of no column.
     pub(crate) fn expression(&self, text: &str) -> Result<Option<Computed>> {
-        let is_plain = |letter: char| letter.is_alphanumeric() || " _.".contains(letter);
         if self.is_name(text) || fold(text) == "yearmonth" {
             return Ok(None);
         }
         match LooseExpression::parse(text) {
             Ok(parsed) if !parsed.is_name => self.computed(text, &parsed).map(Some),
-            Err(error) if !text.chars().all(is_plain) => Err(usage(format!("{text}: {error}"))),
+            Err(error) if !lacks_operators(text) => Err(usage(format!("{text}: {error}"))),
             _ => Ok(None),
         }
     }

@@ -23,7 +23,7 @@ mod typed;
 
 pub use batch::{Batch, SharedColumns};
 pub use column::Column;
-pub(crate) use computed::Computed;
+pub(crate) use computed::{Computed, lacks_operators};
 pub use delay::Threshold;
 pub use keys::Keys;
 pub use mend::Mender;

@@ -10,7 +10,7 @@ use sql::LooseExpression;
 
 use super::test::Test;
 use crate::cell::{self, Date, Decimal};
-use crate::columns::{Field, Number, NumberFormat};
+use crate::columns::{Field, Number, NumberFormat, lacks_operators};
 use crate::detect::Meaning;
 use crate::schema::{Schema, Seen};
 
@@ -105,9 +105,8 @@ impl Comparison {
 
     /// `expression` plans the whole text as one, for when either side is more than a name or a value.
     pub(super) fn plan(&self, schema: &Schema, expression: &dyn Fn() -> Result<Test>) -> Result<Test> {
-        let is_plain = |letter: char| letter.is_alphanumeric() || " _.".contains(letter);
         if !schema.is_name(&self.column) {
-            let is_name = self.column.chars().all(is_plain)
+            let is_name = lacks_operators(&self.column)
                 && !self.column.starts_with(|first: char| first.is_ascii_digit());
             return expression().or_else(|error| {
                 if is_name { schema.field(&self.column).and(Err(error)) } else { Err(error) }

@@ -8,7 +8,7 @@ use query::value::Type;
 use sql::{Standing, Words};
 
 use super::sample;
-use crate::columns::{Place, distinct_names};
+use crate::columns::{Place, distinct_names, lacks_operators};
 use crate::detect::Meaning;
 use crate::open::Source;
 use crate::schema::Schema;
@@ -44,8 +44,7 @@ pub(super) fn name(schemas: &[Schema], words: &Words, expressions: &[String]) ->
     }
     let is_column = |word: &str| {
         // Folding would take `"a + b"` for the column `ab`.
-        let is_plain = word.chars().all(|letter| letter.is_alphanumeric() || " _.".contains(letter));
-        (is_plain || word == "year-month") && layouts.iter().any(|schema| schema.is_name(word))
+        (lacks_operators(word) || word == "year-month") && layouts.iter().any(|schema| schema.is_name(word))
     };
     let extra = words.iter().filter(|word| !header.iter().any(|name| name.eq_ignore_ascii_case(word)));
     let extra = extra.filter(|word| expressions.contains(word) || is_column(word));

@@ -62,13 +62,13 @@ pub const FUNCTIONS: &[Function] = &[
     }),
     function("last_day", &[TIMESTAMP], Date, |a| Ok((month_start(months(a.cell(0))? + 1)? / DAY - 1).into())),
     function("date_trunc datetrunc", &[TEXT, TIMESTAMP], Timestamp, |a| bucket(unit(&a.text(0))?, a.cell(1)))
-        .checked(|args| constant_text(args, 0).map_or(Ok(()), |name| unit(name).map(drop))),
+        .checked(check_unit),
     function("time_bucket", &[Takes::Any, Takes::A(Date)], Date, |a| Ok((time_bucket(a, DAY)? / DAY).into()))
         .checked(check_width),
     function("time_bucket", &[Takes::Any, TIMESTAMP], Timestamp, |a| Ok(time_bucket(a, 1)?.into()))
         .checked(check_width),
     function("date_sub datesub", &[TEXT, TIMESTAMP, TIMESTAMP], Integer, |a| Ok(whole_units(a)?.into()))
-        .checked(|args| constant_text(args, 0).map_or(Ok(()), |name| unit(name).map(drop))),
+        .checked(check_unit),
     function("to_timestamp", &[DOUBLE], Timestamp, |a| {
         ensure!(a.double(0).abs() < 8e12, OUT_OF_RANGE);
         Ok(((a.double(0) * 1e6).round() as Cell).into())
@@ -77,8 +77,7 @@ pub const FUNCTIONS: &[Function] = &[
     function("epoch_ms", &[INTEGER], Timestamp, |a| {
         Ok(a.cell(0).checked_mul(1000).context(OUT_OF_RANGE)?.into())
     }),
-    function("date_diff datediff", &[TEXT, TIMESTAMP, TIMESTAMP], Integer, difference)
-        .checked(|args| constant_text(args, 0).map_or(Ok(()), |name| unit(name).map(drop))),
+    function("date_diff datediff", &[TEXT, TIMESTAMP, TIMESTAMP], Integer, difference).checked(check_unit),
     function("date_diff datediff", &[TEXT, TIME, TIME], Integer, difference),
     function("strftime", &[TIMESTAMP, TEXT], Text, |a| strftime(a.cell(0), &a.text(1)))
         .checked(|args| translate(constant_text(args, 1).unwrap_or("")).map(drop)),
@@ -133,6 +132,10 @@ fn bucket((of, size): (Type, Cell), timestamp: Cell) -> Result<Value> {
         Type::Months => month_start(months(timestamp)?.div_euclid(size) * size)?,
         _ => timestamp - (timestamp - ORIGIN).rem_euclid(size),
     }))
+}
+
+fn check_unit(args: &[Expr]) -> Result<()> {
+    constant_text(args, 0).map_or(Ok(()), |name| unit(name).map(drop))
 }
 
 fn check_width(args: &[Expr]) -> Result<()> {
