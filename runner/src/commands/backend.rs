@@ -4,10 +4,13 @@ use std::num::NonZeroU16;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command, FromArgMatches, ValueEnum};
 use engine::size;
 use flightmr::{Backend, HadoopOptions, IfExists, Input, LocalOptions, OutputFolder, ReadOptions};
 use mapreduce::usage;
+
+use super::messages::print_warnings;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Engine {
@@ -72,7 +75,13 @@ pub fn augment(command: Command) -> Command {
 pub fn parse(matches: &ArgMatches) -> Result<(Input, Backend)> {
     let mut input = Input::new(Inputs::from_arg_matches(matches)?.inputs);
     input.options = ReadOptions::from_arg_matches(matches)?;
-    Ok((input, EngineArguments::from_arg_matches(matches)?.backend()?))
+    let backend = EngineArguments::from_arg_matches(matches)?.backend()?;
+    for option in ["threads", "memory"].into_iter().filter(|_| matches!(backend, Backend::Hadoop(_))) {
+        if matches.value_source(option) == Some(ValueSource::CommandLine) {
+            print_warnings(&[format!("--{option} has no effect with --engine hadoop")]);
+        }
+    }
+    Ok((input, backend))
 }
 
 impl EngineArguments {

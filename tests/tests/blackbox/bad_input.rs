@@ -84,6 +84,17 @@ fn a_wrong_call_exits_with_2(#[case] options: &str, #[case] saying: &str) {
     sandbox.fails(&format!("flightmr run avg-delay f.csv {options}"), 2, &[saying]);
 }
 
+#[rstest]
+#[case("", &[])]
+#[case("--memory 256M", &["--memory"])]
+#[case("--threads 2 --memory 1G", &["--threads", "--memory"])]
+fn hadoop_warns_of_the_options_of_a_local_run(#[case] options: &str, #[case] unused: &[&str]) {
+    let ran =
+        with_lines(&[]).run(&format!("HADOOP_HOME=none flightmr run count f.csv --engine hadoop {options}"));
+    let warned = ran.err.lines().filter_map(|line| line.strip_suffix(" has no effect with --engine hadoop"));
+    assert_eq!(warned.map(|line| line.trim_start_matches("warning: ")).collect::<Vec<_>>(), unused);
+}
+
 #[test]
 fn an_unknown_analysis_is_a_wrong_call() {
     let sandbox = with_lines(&[]);
