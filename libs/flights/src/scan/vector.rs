@@ -112,6 +112,25 @@ trait Vector {
     /// For each of the `wanted` bytes, a bit for each of the 64 bytes at `block` that equals it.
     unsafe fn classify(block: *const u8, wanted: [u8; 4]) -> [u64; 4];
 
+    /// The separators and line feeds, the line feeds alone, and bits that are zero if there is no quote or CR.
+    #[inline(always)]
+    unsafe fn plain_ends(block: *const u8, separator: u8) -> [u64; 3] {
+        // SAFETY: the caller gives 64 readable bytes.
+        let [separators, feeds, returns, quotes] =
+            unsafe { Self::classify(block, [separator, b'\n', b'\r', b'"']) };
+        [separators | feeds, feeds, returns | quotes]
+    }
+
+    /// The bytes that would end a cell outside quotes, those that end a line, and the quotes. It reads 65 bytes.
+    #[inline(always)]
+    unsafe fn ends_and_quotes(block: *const u8, separator: u8) -> [u64; 3] {
+        // SAFETY: the caller gives 65 readable bytes.
+        let ([separators, feeds, returns, quotes], next) =
+            unsafe { (Self::classify(block, [separator, b'\n', b'\r', b'"']), *block.add(64)) };
+        let line_ends = feeds | returns & !(feeds >> 1 | u64::from(next == b'\n') << 63);
+        [separators | line_ends, line_ends, quotes]
+    }
+
     /// Each bit becomes the XOR of itself and all below it.
     unsafe fn prefix_xor(bits: u64) -> u64;
 
@@ -164,10 +183,9 @@ unsafe fn mark_plain<V: Vector>(first: *const u8, separator: u8, ends: &mut [[u6
     let mut fancy = 0;
     for (block, ends) in ends.iter_mut().enumerate() {
         // SAFETY: the caller gives a readable block for each of `ends`.
-        let [separators, feeds, returns, quotes] =
-            unsafe { V::classify(first.add(64 * block), [separator, b'\n', b'\r', b'"']) };
-        fancy |= returns | quotes;
-        *ends = [separators | feeds, feeds];
+        let [cell_ends, line_ends, others] = unsafe { V::plain_ends(first.add(64 * block), separator) };
+        fancy |= others;
+        *ends = [cell_ends, line_ends];
     }
     fancy == 0
 }
@@ -179,18 +197,14 @@ unsafe fn mark<V: Vector>(first: *const u8, separator: u8, ends: &mut [[u64; 2]]
     let (mut was_inside, mut may_open) = (0_u64, 1_u64);
     for (block, ends) in ends.iter_mut().enumerate() {
         // SAFETY: the caller gives a readable block for each of `ends`, and one byte more.
-        let ([separators, feeds, returns, quotes], next) = unsafe {
-            let block = first.add(64 * block);
-            (V::classify(block, [separator, b'\n', b'\r', b'"']), *block.add(64))
-        };
-        let line_ends = feeds | returns & !(feeds >> 1 | u64::from(next == b'\n') << 63);
+        let [cell_ends, line_ends, quotes] = unsafe { V::ends_and_quotes(first.add(64 * block), separator) };
         // SAFETY: it touches no memory.
         let inside = unsafe { V::prefix_xor(quotes) } ^ was_inside;
         was_inside = ((inside as i64) >> 63) as u64;
-        let boundaries = separators | line_ends | quotes;
+        let boundaries = cell_ends | quotes;
         let stop = inside & (quotes & !(boundaries << 1 | may_open) | line_ends);
         may_open = boundaries >> 63;
-        *ends = [separators & !inside | line_ends, line_ends];
+        *ends = [cell_ends & !inside, line_ends];
         if stop != 0 {
             *ends = ends.map(|bits| bits & !stop & (stop - 1));
             return block + 1;
@@ -252,14 +266,16 @@ mod x86 {
     }
 
     /// The positions of the set bits of each byte.
-    static SET_BITS: [u64; 256] = {
-        let mut table = [0; 256];
+    static SET_BITS: [__m256i; 256] = {
+        let mut table = [[0; 8]; 256];
         let mut byte = 1_usize;
         while byte < 256 {
-            table[byte] = table[byte & (byte - 1)] << 8 | byte.trailing_zeros() as u64;
+            table[byte] = table[byte ^ 1 << byte.ilog2()];
+            table[byte][byte.count_ones() as usize - 1] = byte.ilog2();
             byte += 1;
         }
-        table
+        // SAFETY: any 32 bytes are a vector.
+        unsafe { std::mem::transmute(table) }
     };
 
     static LANES: [u8; 64] = {
@@ -283,14 +299,37 @@ mod x86 {
             let mut bits = [0; 4];
             for half in [0, 32] {
                 for (bits, byte) in bits.iter_mut().zip(wanted) {
-                    unsafe {
-                        let bytes = _mm256_loadu_si256(block.add(half).cast());
-                        let equal = _mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(byte as i8));
-                        *bits |= u64::from(_mm256_movemask_epi8(equal) as u32) << half;
-                    }
+                    *bits |= unsafe { bits_of(equal(block.add(half), byte)) } << half;
                 }
             }
             bits
+        }
+
+        #[inline(always)]
+        unsafe fn plain_ends(block: *const u8, separator: u8) -> [u64; 3] {
+            unsafe {
+                let [separators, feeds, ..] = Self::classify(block, [separator, b'\n', 0, 0]);
+                let returns = _mm256_or_si256(equal(block, b'\r'), equal(block.add(32), b'\r'));
+                let quotes = _mm256_or_si256(equal(block, b'"'), equal(block.add(32), b'"'));
+                [opaque(separators) | feeds, feeds, bits_of(_mm256_or_si256(returns, quotes))]
+            }
+        }
+
+        /// Two sets of bits carry the three kinds of byte.
+        #[inline(always)]
+        unsafe fn ends_and_quotes(block: *const u8, separator: u8) -> [u64; 3] {
+            let (mut cell_ends, mut ends_or_quotes) = (0, 0);
+            for half in [0, 32] {
+                unsafe {
+                    let at = block.add(half);
+                    let lone_returns = _mm256_andnot_si256(equal(at.add(1), b'\n'), equal(at, b'\r'));
+                    let line_ends = _mm256_or_si256(equal(at, b'\n'), lone_returns);
+                    cell_ends |= bits_of(_mm256_or_si256(equal(at, separator), line_ends)) << half;
+                    ends_or_quotes |= bits_of(_mm256_or_si256(equal(at, b'"'), line_ends)) << half;
+                }
+            }
+            let cell_ends = opaque(cell_ends);
+            [cell_ends, ends_or_quotes & cell_ends, ends_or_quotes & !cell_ends]
         }
 
         #[inline(always)]
@@ -308,13 +347,34 @@ mod x86 {
             unsafe {
                 let mut base = _mm256_set1_epi32(base as i32);
                 for byte in bits.to_le_bytes() {
-                    let offsets = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(SET_BITS[usize::from(byte)] as i64));
-                    _mm256_storeu_si256(out.cast(), _mm256_add_epi32(offsets, base));
+                    _mm256_storeu_si256(out.cast(), _mm256_add_epi32(SET_BITS[usize::from(byte)], base));
                     out = out.add(byte.count_ones() as usize);
                     base = _mm256_add_epi32(base, _mm256_set1_epi32(8));
                 }
             }
         }
+    }
+
+    /// Which of the 32 bytes at `at` are `byte`.
+    #[inline(always)]
+    unsafe fn equal(at: *const u8, byte: u8) -> __m256i {
+        unsafe { _mm256_cmpeq_epi8(_mm256_loadu_si256(at.cast()), _mm256_set1_epi8(byte as i8)) }
+    }
+
+    /// With AVX2 this is the slow step of marking, so vectors are combined first.
+    #[inline(always)]
+    unsafe fn bits_of(answers: __m256i) -> u64 {
+        u64::from(unsafe { _mm256_movemask_epi8(answers) } as u32)
+    }
+
+    /// Hides where bits came from. The compiler would combine the vectors instead, and take the bits of each result.
+    #[inline(always)]
+    fn opaque(mut bits: u64) -> u64 {
+        // SAFETY: it has no instruction.
+        unsafe {
+            std::arch::asm!("/* {} */", inout(reg) bits, options(pure, nomem, nostack, preserves_flags))
+        };
+        bits
     }
 
     struct Avx512;
