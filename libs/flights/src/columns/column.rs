@@ -16,6 +16,7 @@ use crate::schema::Schema;
 /// The table of short cells grows with their variety, so that a column of flags takes little of the cache.
 const SHORT_SLOTS: RangeInclusive<usize> = 64..=8192;
 const MEDIUM_SLOTS: usize = 256;
+const LONG_SLOTS: usize = 256;
 const MAX_KNOWN: usize = 8192;
 const MAX_KNOWN_LENGTH: usize = 96;
 
@@ -47,7 +48,12 @@ struct Fallback<T> {
     misses: usize,
 }
 
+/// A cell of 17 to 32 bytes, as its length and its first and last 16 bytes.
+type LongCell = (usize, [u8; 16], [u8; 16]);
+
 struct Known<T> {
+    /// The last long cell seen with each hash. It is empty until there is one.
+    long: Vec<Option<(LongCell, T)>>,
     by_cell: HashMap<Box<[u8]>, T>,
     /// For a stored column: the value of each id that a row has had, in this version of its dictionary.
     by_id: Vec<Option<T>>,
@@ -73,7 +79,8 @@ fn shape(word: u64) -> u64 {
 impl<T: Copy> Column<T> {
     pub fn new(index: usize, mut parse: impl FnMut(&[u8]) -> T + 'static) -> Self {
         let empty = parse(b"");
-        let known = Box::new(Known { by_cell: HashMap::default(), by_id: Vec::new(), version: 0 });
+        let known =
+            Box::new(Known { long: Vec::new(), by_cell: HashMap::default(), by_id: Vec::new(), version: 0 });
         let fallback = Fallback { known, parse: Box::new(parse), misses: 0 };
         let (short, medium) =
             (vec![(0, empty); *SHORT_SLOTS.start()], Box::new([([0; 2], empty); MEDIUM_SLOTS]));
@@ -167,7 +174,7 @@ impl<T: Copy> Column<T> {
             9..=16 => self
                 .fallback
                 .recall_medium(&mut self.medium, [word(text, start, 8), word(text, start + 8, length - 8)]),
-            _ => self.fallback.look_up(&text[start..start + length]),
+            _ => self.fallback.recall_long(&text[start..start + length]),
         }
     }
 
@@ -182,6 +189,7 @@ impl<T: Copy> Column<T> {
 
     /// Forgets every answer.
     pub fn reset(&mut self) {
+        self.fallback.known.long.clear();
         self.fallback.known.by_cell.clear();
         self.fallback.known.by_id.clear();
         let empty = (self.fallback.parse)(b"");
@@ -207,6 +215,25 @@ impl<T: Copy> Fallback<T> {
             (*seen, *value) = ([low, high], self.look_up_words(low, high));
         }
         *value
+    }
+
+    /// For the names of airlines, and for numbers with all 17 digits.
+    #[inline(never)]
+    fn recall_long(&mut self, raw: &[u8]) -> T {
+        let (..=32, Some(&first), Some(&last)) = (raw.len(), raw.first_chunk(), raw.last_chunk()) else {
+            return self.look_up(raw);
+        };
+        let mixed = u128::from_le_bytes(first) ^ u128::from_le_bytes(last).rotate_left(5);
+        let at = slot(mixed as u64 ^ ((mixed >> 64) as u64).rotate_left(17), LONG_SLOTS);
+        match self.known.long.get(at) {
+            Some(&Some((seen, value))) if seen == (raw.len(), first, last) => value,
+            _ => {
+                let value = self.look_up(raw);
+                self.known.long.resize(LONG_SLOTS, None);
+                self.known.long[at] = Some(((raw.len(), first, last), value));
+                value
+            }
+        }
     }
 
     /// Zeros at a cell's end are lost in its words, but every parser trims them anyway.
@@ -239,6 +266,29 @@ impl Schema {
         match self.constant(column).map(str::to_owned) {
             Some(value) => Column { is_constant: true, ..Column::new(column, move |_| parse(&value)) },
             None => Column::new(column, move |raw| parse(&cell::clean(raw, encoding))),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{schema_of, with_batch};
+
+    #[test]
+    fn cells_that_differ_in_one_byte_or_in_length_keep_their_own_values() {
+        let with_mark =
+            |length: usize, at: usize| format!("{}b{}", "a".repeat(at), "a".repeat(length - at - 1));
+        let cells: Vec<String> = (1..=34)
+            .flat_map(|length| (0..length).map(move |at| with_mark(length, at)).chain(["a".repeat(length)]))
+            .collect();
+        let text = format!("note,dep_delay\n{},1\n", cells.join(",1\n"));
+        let known = cells.clone();
+        let mut column = Column::new(0, move |raw| known.iter().position(|cell| cell.as_bytes() == raw));
+        let (schema, mut values) = (schema_of(&["note,dep_delay\na,1\n"]), Vec::new());
+        for _ in 0..2 {
+            with_batch(&schema, &text, |batch, _| column.fill(&batch, &mut values));
+            assert_eq!(values, (0..cells.len()).map(Some).collect::<Vec<_>>());
         }
     }
 }
