@@ -1,4 +1,4 @@
-//! The last job of `best-airlines`: where the chosen airlines fly.
+//! How late the airlines are, and where they fly: all of them, or those that an earlier stage chose.
 
 use std::path::PathBuf;
 
@@ -17,7 +17,7 @@ use crate::rates::Rate;
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Destinations>(
     "best-airlines-mapper",
-    "Writes the arrived flights and the destinations of the airlines that an earlier stage chose",
+    "Writes the arrived flights and the destinations of each airline, or of those that an earlier stage chose",
 );
 
 /// `best-airlines`: the ranking's `top` and `min_flights` choose the airlines, by their late rates.
@@ -32,14 +32,22 @@ pub struct BestAirlines {
     pub combining: Combining,
 }
 
+impl Options for BestAirlines {
+    type Task = dyn FlightMapper;
+
+    fn build(&self) -> Result<Box<Self::Task>> {
+        Ok(Box::new(Airlines { options: self.clone(), chosen: None }))
+    }
+}
+
 /// The mapper's options: the analysis's, and the airlines that it chose.
 #[derive(Args, Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Destinations {
     /// The ranked result of late-rate: an airline at the start of each line, the best first
     #[arg(long, value_name = "FILE")]
-    #[serde(serialize_with = "mapreduce::serialize_path")]
-    pub airlines: PathBuf,
+    #[serde(serialize_with = "mapreduce::serialize_paths")]
+    pub airlines: Option<PathBuf>,
     #[command(flatten)]
     #[serde(flatten)]
     pub analysis: BestAirlines,
@@ -49,28 +57,26 @@ impl Options for Destinations {
     type Task = dyn FlightMapper;
 
     fn build(&self) -> Result<Box<Self::Task>> {
-        let mut airlines = Vec::new();
-        each_result_row(&self.airlines, |cells| {
-            cells.first().map(|&airline| airlines.push(airline.to_owned()))
-        })?;
-        Ok(Box::new(Chosen { options: self.analysis.clone(), airlines }))
+        let Some(path) = &self.airlines else { return self.analysis.build() };
+        let mut chosen = Vec::new();
+        each_result_row(path, |cells| cells.first().map(|&airline| chosen.push(airline.to_owned())))?;
+        Ok(Box::new(Airlines { options: self.analysis.clone(), chosen: Some(chosen) }))
     }
 
     fn side_file(&mut self) -> Option<&mut PathBuf> {
-        Some(&mut self.airlines)
+        Some(self.airlines.get_or_insert_default())
     }
 }
 
-struct Chosen {
+struct Airlines {
     options: BestAirlines,
-    airlines: Vec<String>,
+    chosen: Option<Vec<String>>,
 }
 
-impl FlightMapper for Chosen {
+impl FlightMapper for Airlines {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        let airlines = self.airlines.clone();
-        let chosen =
-            schema.keyed(schema.require(Meaning::Airline)?, move |airline| airlines.contains(&airline));
+        let column = schema.require(Meaning::Airline)?;
+        let chosen = self.chosen.clone().map(|chosen| schema.keyed(column, move |it| chosen.contains(&it)));
         let columns = &["month", "airline", "dest"][usize::from(!self.options.detail)..];
         Ok(self.options.combining.sink(
             schema,
@@ -81,8 +87,8 @@ impl FlightMapper for Chosen {
 }
 
 struct Arrivals<'a> {
-    mapper: &'a Chosen,
-    chosen: Column<bool>,
+    mapper: &'a Airlines,
+    chosen: Option<Column<bool>>,
     answers: Vec<bool>,
     late: Rate,
 }
@@ -91,8 +97,10 @@ impl Fold for Arrivals<'_> {
     type State = Counts<2>;
 
     fn read(&mut self, selection: &mut Selection<'_>) {
-        self.chosen.fill(&selection.batch, &mut self.answers);
-        selection.keep(self.answers.iter().copied());
+        if let Some(chosen) = &mut self.chosen {
+            chosen.fill(&selection.batch, &mut self.answers);
+            selection.keep(self.answers.iter().copied());
+        }
         self.late.read(selection);
     }
 
@@ -105,14 +113,15 @@ impl Fold for Arrivals<'_> {
         self.late.ignores_weights()
     }
 
-    /// Without `--detail` the key is the airline's rank and the airline, and the destination joins the state.
+    /// Without `--detail` the key is the airline, after its rank if it was chosen, and the destination joins the state.
     fn push(&self, key: &[u8], counts: Self::State, lines: &mut Vec<u8>) -> Result<()> {
         let (mut cells, mut destinations) = (key::decode(key)?, Distinct::default());
         if !self.mapper.options.detail {
             destinations.0.extend(cells.pop().filter(|dest| !dest.is_empty()));
-            let rank =
-                self.mapper.airlines.iter().position(|airline| *airline == cells[0]).unwrap_or_default();
-            cells.insert(0, (rank + 1).to_string());
+            if let Some(chosen) = &self.mapper.chosen {
+                let rank = chosen.iter().position(|airline| *airline == cells[0]).unwrap_or_default();
+                cells.insert(0, (rank + 1).to_string());
+            }
         }
         push_state(lines, key::encode(&cells).as_bytes(), &(counts, destinations));
         Ok(())

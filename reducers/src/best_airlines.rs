@@ -1,4 +1,4 @@
-//! The chosen airlines, the best first.
+//! Each airline's late rate and destinations. Chosen airlines come by rank, and others by name.
 
 use std::io::{BufRead, Write};
 
@@ -21,7 +21,7 @@ impl Reducer for BestAirlines {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
         each_group(input, out, mode, |key, (Counts([late, flights]), Distinct(destinations)), out| {
             Ok(match key::decode(key)?.as_slice() {
-                [_rank, airline] => write_row(
+                [airline] | [_, airline] => write_row(
                     out,
                     &[],
                     &[

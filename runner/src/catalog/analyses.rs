@@ -120,7 +120,13 @@ impl Define for BestAirlines {
             Definition::fixed(columns, 1, Some("late_pct"))
         };
         let last = Stage::scan(&mappers::best_airlines::PROGRAM, destinations).with_previous_as("airlines");
-        result.choose_from(rates.define(), 3).run(last.reduce(&reducers::best_airlines::PROGRAM, Single))
+        let reducer = &reducers::best_airlines::PROGRAM;
+        let two_scans = result.clone().choose_from(rates.define(), 3).run(last.reduce(reducer, Single));
+        if self.detail {
+            return two_scans;
+        }
+        let all = Stage::scan(&mappers::best_airlines::PROGRAM, self.clone()).reduce(reducer, Aggregate);
+        result.clone().choose_from(result.run(all), 3).kept_as(two_scans)
     }
 }
 

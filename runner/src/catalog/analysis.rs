@@ -21,6 +21,8 @@ pub trait Define: Args + Default + Serialize {
 #[derive(Clone)]
 pub struct Definition {
     steps: Vec<Step>,
+    /// For a run whose folder is kept, if they differ.
+    kept_steps: Option<Vec<Step>>,
     kind: ResultKind,
     pub(super) schema: Schema,
 }
@@ -46,34 +48,30 @@ fn fields(columns: Columns<'_>) -> impl Iterator<Item = Field> {
 }
 
 impl Definition {
+    fn new(kind: ResultKind, schema: Schema) -> Self {
+        Self { steps: Vec::new(), kept_steps: None, kind, schema }
+    }
+
     /// The columns of `--by`, then `values`. `main` is what `--top` ranks by.
     pub fn grouped(grouping: &Grouping<impl DefaultKey>, values: Columns<'_>, main: &str) -> Self {
         let keys = grouping.columns();
         let fields = keys.iter().map(|name| file_field(name)).chain(fields(values)).collect();
-        Self {
-            steps: Vec::new(),
-            kind: ResultKind::Grouped,
-            schema: Schema::new(fields, keys.len(), Some(main)),
-        }
+        Self::new(ResultKind::Grouped, Schema::new(fields, keys.len(), Some(main)))
     }
 
     /// The first `keys` columns are the key. Without a `main` there is nothing to rank.
     pub fn fixed(columns: Columns<'_>, keys: usize, main: Option<&str>) -> Self {
-        Self {
-            steps: Vec::new(),
-            kind: ResultKind::Fixed,
-            schema: Schema::new(fields(columns).collect(), keys, main),
-        }
+        Self::new(ResultKind::Fixed, Schema::new(fields(columns).collect(), keys, main))
     }
 
     /// The mapper copies rows, and names the columns.
     pub fn rows() -> Self {
-        Self { steps: Vec::new(), kind: ResultKind::Rows, schema: Schema::default() }
+        Self::new(ResultKind::Rows, Schema::default())
     }
 
     /// `schema` names the columns, unless it is empty.
     pub fn query(query: Query, schema: Schema) -> Self {
-        Self { steps: vec![Step::Query(query)], kind: ResultKind::Query, schema }
+        Self { steps: vec![Step::Query(query)], ..Self::new(ResultKind::Query, schema) }
     }
 
     pub fn run(mut self, stage: Stage) -> Self {
@@ -86,6 +84,12 @@ impl Definition {
         self.steps
             .extend(other.steps.into_iter().chain([Step::Choose { schema: other.schema, default_top }]));
         self
+    }
+
+    /// `released` gives the same result by the stages of a release. A folder on Hadoop that is kept gets those, since
+    /// users resume such folders and read their stages by number.
+    pub(super) fn kept_as(self, released: Self) -> Self {
+        Self { kept_steps: Some(released.steps), ..self }
     }
 
     pub fn always_ranked(mut self) -> Self {
@@ -144,10 +148,11 @@ impl Analysis {
         self.arguments.iter().flat_map(Argument::words)
     }
 
-    pub(crate) fn plan(&self, input: &Input, ranking: &Ranking) -> Result<Plan> {
-        let (Definition { steps, kind, schema }, mut ranking) = (self.definition.clone(), ranking.clone());
-        let (mut query, mut stages) = (None, Vec::new());
-        for step in steps {
+    /// `is_kept` says that the stages' outputs stay on Hadoop.
+    pub(crate) fn plan(&self, input: &Input, ranking: &Ranking, is_kept: bool) -> Result<Plan> {
+        let Definition { steps, kept_steps, kind, schema } = self.definition.clone();
+        let (mut query, mut stages, mut ranking) = (None, Vec::new(), ranking.clone());
+        for step in kept_steps.filter(|_| is_kept).unwrap_or(steps) {
             match step {
                 Step::Run(stage) => stages.push(stage),
                 Step::Query(own) => query = Some(own),
@@ -210,7 +215,7 @@ mod tests {
     }
 
     fn plan(analysis: impl Into<Analysis>, ranking: &Ranking) -> Result<Plan> {
-        analysis.into().plan(&Input::new(["f.csv"]), ranking)
+        analysis.into().plan(&Input::new(["f.csv"]), ranking, false)
     }
 
     /// Each stage as its mapper's and its reducer's words.
@@ -250,9 +255,8 @@ mod tests {
         BestAirlines::default().into(),
         ranking(Some(2), None, Some(7)),
         &[
-            "late-rate-mapper late-rate-reducer",
-            "rank-mapper --column=4 --ascending --top=2 --min-flights=7 --flights-column=3 rank-reducer --top=2",
             "best-airlines-mapper best-airlines-reducer",
+            "rank-mapper --column=2 --ascending --top=2 --min-flights=7 --flights-column=3 rank-reducer --top=2",
         ],
     )]
     #[case::map_only(Prepare::default().into(), Ranking::default(), &["prepare-mapper"])]
@@ -262,6 +266,19 @@ mod tests {
         #[case] expected: &[&str],
     ) {
         assert_eq!(stages(&plan(analysis, &ranking).unwrap()), expected);
+    }
+
+    #[test]
+    fn a_kept_folder_has_the_stages_of_the_release() {
+        let analysis = Analysis::from(BestAirlines::default());
+        assert_eq!(
+            stages(&analysis.plan(&Input::new(["f.csv"]), &Ranking::default(), true).unwrap()),
+            [
+                "late-rate-mapper late-rate-reducer",
+                "rank-mapper --column=4 --ascending --top=3 rank-reducer --top=3",
+                "best-airlines-mapper best-airlines-reducer",
+            ]
+        );
     }
 
     #[rstest]

@@ -122,6 +122,20 @@ fn seven_flights_on_paper(#[case] call: &str, #[case] expected: &[&str]) {
 }
 
 #[test]
+fn one_scan_and_two_choose_the_same_airlines() {
+    // UA ties with AA, DL never arrives, and one airline and one destination have no name.
+    let flights =
+        "carrier,dest,arr_delay\nUA,LAX,5\nUA,SFO,0\nAA,LAX,9\nAA,,-1\nAA,DEN,\n,ORD,0\nDL,ATL,\nB6,BOS,1\n";
+    let sandbox = Sandbox::with("f.csv", flights);
+    let expected = "\t0\t1\t1\nAA\t50\t2\t1\nUA\t50\t2\t2\n";
+    let two_scans = "late-rate-mapper f.csv | sort | late-rate-reducer \
+        | rank-mapper --column 4 --ascending | LC_ALL=C sort | rank-reducer --top 3 > best.tsv
+        best-airlines-mapper f.csv --airlines best.tsv | sort | best-airlines-reducer";
+    assert_eq!(sandbox.ok(two_scans), expected);
+    assert_eq!(sandbox.ok("flightmr run best-airlines f.csv --format tsv | sed 1d"), expected);
+}
+
+#[test]
 fn hourly_weather_adds_up_to_days() {
     let sandbox = Sandbox::with("day.csv", DAY);
     sandbox.write("w.csv", "origin,year,month,day,hour,temp,wind_speed,precip\nJFK,2024,1,1,7,30,10,0.1\nJFK,2024,1,1,8,40,20,0.2\n");

@@ -82,7 +82,7 @@ fn where_and_what_hadoop_logs_decides_nothing(#[case] logging: &str) {
 #[rstest]
 #[case("avg-delay in --by route --top 5", "Gzip")]
 #[case("prepare in", "BZip2")]
-#[case("best-airlines in", "Default")]
+#[case("best-airlines in --detail", "Default")]
 #[ignore = "make test-hadoop"]
 fn compressed_output_is_printed_as_text(#[case] call: &str, #[case] codec: &str) {
     let sandbox = sample();
