@@ -3,10 +3,10 @@
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
-use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use flights::open::{Bytes, ColumnFile};
+use flights::open::Bytes;
+use mappers::decoder::Split;
 
 const MAX_RECORD: usize = 16 << 20;
 
@@ -18,7 +18,7 @@ fn variable(name: &str) -> Result<u64> {
 }
 
 /// The bytes go to their own offsets in a temporary file, which has holes in place of the other splits.
-pub fn row_groups() -> Result<(Arc<dyn ColumnFile>, Range<usize>)> {
+pub fn row_groups() -> Result<Split> {
     let (mut input, file) = (io::stdin().lock(), tempfile::tempfile()?);
     let (mut received, mut record) = (Vec::<Range<u64>>::new(), Vec::new());
     while !input.fill_buf()?.is_empty() {

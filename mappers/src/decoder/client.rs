@@ -13,6 +13,7 @@ use flights::open::{ColumnFile, ColumnFormat, ColumnTable, Contents};
 use flights::scan::{Encoded, GroupReader};
 use query::value::CHUNK_ROWS;
 
+use super::Split;
 use super::messages::{NAME, Request, receive_reply, send};
 
 /// A request for each block would take longer than decoding it. These are whole blocks, since the decoder cannot go back.
@@ -28,7 +29,7 @@ pub fn start() -> Result<(ColumnTable, Range<usize>)> {
     Ok((ColumnTable::new(ColumnFormat::Parquet, file)?, groups))
 }
 
-pub fn connect(socket: UnixStream) -> Result<(Arc<dyn ColumnFile>, Range<usize>)> {
+pub fn connect(socket: UnixStream) -> Result<Split> {
     let mut socket = BufReader::new(socket);
     let (contents, groups) = serde_json::from_str(receive_reply(&mut socket)?.leak())?;
     Ok((Arc::new(Remote { contents, socket: Mutex::new(Ok(socket)) }), groups))

@@ -9,4 +9,4 @@ mod tests;
 
 pub(crate) use client::start;
 pub use messages::NAME;
-pub use server::serve;
+pub use server::{Split, serve};

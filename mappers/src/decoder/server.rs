@@ -16,7 +16,7 @@ use mapreduce::usage;
 use super::messages::{Request, send, send_error};
 
 /// A file, and the row groups of the task's split.
-type Split = (Arc<dyn ColumnFile>, Range<usize>);
+pub type Split = (Arc<dyn ColumnFile>, Range<usize>);
 
 /// The whole life of a decoder. It ends when the mapper does.
 pub fn serve(open: fn() -> Result<Split>) -> Result<()> {

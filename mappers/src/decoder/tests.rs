@@ -55,7 +55,7 @@ impl GroupReader for Group {
     }
 }
 
-fn remote(file: Result<Counting>) -> Result<(Arc<dyn ColumnFile>, Range<usize>)> {
+fn remote(file: Result<Counting>) -> Result<super::Split> {
     let (ours, theirs) = UnixStream::pair()?;
     std::thread::spawn(move || answer(&theirs, file.map(|file| (Arc::new(file) as _, 1..3))));
     connect(ours)

@@ -76,8 +76,9 @@ pub fn parse(matches: &ArgMatches) -> Result<(Input, Backend)> {
     let mut input = Input::new(Inputs::from_arg_matches(matches)?.inputs);
     input.options = ReadOptions::from_arg_matches(matches)?;
     let backend = EngineArguments::from_arg_matches(matches)?.backend()?;
-    for option in ["threads", "memory"].into_iter().filter(|_| matches!(backend, Backend::Hadoop(_))) {
-        if matches.value_source(option) == Some(ValueSource::CommandLine) {
+    let is_hadoop = matches!(backend, Backend::Hadoop(_));
+    for option in ["threads", "memory"] {
+        if is_hadoop && matches.value_source(option) == Some(ValueSource::CommandLine) {
             print_warnings(&[format!("--{option} has no effect with --engine hadoop")]);
         }
     }

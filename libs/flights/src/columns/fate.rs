@@ -3,13 +3,11 @@
 use anyhow::Result;
 
 use super::Number;
+use super::times::{DAY, NEAR_MIDNIGHT};
 use crate::cell::{self, Status};
 use crate::detect::{Meaning, Verdict};
 use crate::scan::Row;
 use crate::schema::Schema;
-
-/// Where early flights have the delay 0, one may be due this long after midnight and leave at 00:00.
-const NEAR_MIDNIGHT: f64 = 60.0;
 
 impl Schema {
     /// 1 or 0: by the file's flag, else its status, else a reason, else whether the flight never left. It is the
@@ -119,7 +117,7 @@ impl Schema {
             if !is_zeros(row) || actual.get(row) != Ok(0.0) || delay.get(row) != Ok(0.0) {
                 return Ok(0.0);
             }
-            let is_due_later = |minutes: f64| minutes > NEAR_MIDNIGHT && minutes < 1440.0;
+            let is_due_later = |minutes: f64| minutes > NEAR_MIDNIGHT && minutes < DAY;
             Ok(f64::from(match elapsed.get(row) {
                 Ok(elapsed) if !elapsed.is_nan() => elapsed == 0.0,
                 _ => scheduled.get(row).is_ok_and(is_due_later),

@@ -8,11 +8,12 @@ use crate::cell::{self, Cause, DateReading, Timestamp};
 use crate::detect::{DateOrder, Meaning};
 use crate::schema::Schema;
 
-const DAY: f64 = 1440.0;
+pub(super) const DAY: f64 = 1440.0;
 /// No flight is earlier than this, so a time before that is a delay past midnight.
 const EARLIEST: f64 = -180.0;
-/// A scheduled time that works out this close to midnight does not contradict a 0.
-const NEAR_MIDNIGHT: f64 = 60.0;
+/// A scheduled time this close to midnight does not contradict a 0: where early flights have the delay 0, one may be
+/// due this long after midnight and leave at 00:00.
+pub(super) const NEAR_MIDNIGHT: f64 = 60.0;
 
 impl Schema {
     /// Minutes after midnight.
