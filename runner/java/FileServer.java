@@ -24,7 +24,7 @@ import org.apache.hadoop.util.Tool;
 import org.apache.hadoop.util.ToolRunner;
 
 /**
- * Serves Hadoop's file systems to src/hadoop/session.rs until standard input ends.
+ * Serves Hadoop's file systems to src/backend/hadoop/session.rs until standard input ends.
  *
  * <p>A request is fields, each a 32-bit length and its bytes: a verb, a path, and what the verb needs. The
  * reply is a byte, 0 for success, and then fields. It appears as the file that the one argument names, because

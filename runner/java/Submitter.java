@@ -17,7 +17,7 @@ import org.apache.hadoop.streaming.StreamJob;
 import org.apache.hadoop.util.ToolRunner;
 
 /**
- * Hadoop's streaming command, but it tells src/hadoop/monitor.rs of the job in the file `events`, where the
+ * Hadoop's streaming command, but it tells src/backend/hadoop/monitor.rs of the job in the file `events`, where the
  * original only logs. The file `inputs` has an input on each line, since a command line would not hold
  * thousands. The file `settled` has lines of NAME=VALUE, for properties that must have no other value. All
  * are in the working folder. The end of standard input kills the job.

@@ -1,5 +1,6 @@
 """What the tests that need Python's libraries share."""
 
+import csv
 import io
 import os
 import shutil
@@ -36,6 +37,12 @@ def browser():
     assert path, "Chromium is needed on PATH"
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
+
+
+def questions():
+    """The SQL of the real questions, by their ids."""
+    with (Path(os.environ["FLIGHTMR_REAL"]).resolve().parent / "questions.tsv").open() as file:
+        return {row["id"]: row["sql"] for row in csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE)}
 
 
 def ours(shell, call):

@@ -7,7 +7,6 @@ import os
 import random
 import subprocess
 from decimal import Decimal
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import duckdb
@@ -17,14 +16,13 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from conftest import ROOT
+from conftest import ROOT, questions
 
 YEAR = ROOT / "data/nycflights13"
 LOOKUPS = [f"--lookup={YEAR / name}" for name in ("weather.csv.gz", "planes.csv.gz")]
 ANALYSES = """count avg-delay delay-count late-rate best-airlines stats weather profile percentiles causes cancellations
-    propagation compare degrees triangles eigenvector pagerank cores features predict evaluate prepare""".split()
-with (Path(os.environ["FLIGHTMR_REAL"]).resolve().parent / "questions.tsv").open() as questions:
-    QUESTIONS = [row["sql"] for row in csv.DictReader(questions, delimiter="\t", quoting=csv.QUOTE_NONE)]
+    propagation compare degrees triangles eigenvector pagerank cores features predict evaluate prepare adjusted
+    betweenness""".split()
 WRITERS = {
     "pandas.parquet": lambda source, path: pd.read_csv(source).to_parquet(path),
     "pandas.feather": lambda source, path: pd.read_csv(source).to_feather(path),
@@ -74,7 +72,7 @@ def test_every_writer_gives_the_bytes_of_the_csv(same_flights, analysis):
 
 def test_every_writer_gives_the_bytes_of_the_csv_in_sql(same_flights):
     answered = 0
-    for question in QUESTIONS:
+    for question in questions().values():
         lookups = LOOKUPS if "planes" in question or "weather" in question else []
         expected = run("sql", question, same_flights / "flights.csv", *lookups)
         answered += expected.returncode == 0

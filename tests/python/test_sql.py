@@ -1,25 +1,21 @@
 """`flightmr sql` against DuckDB: real questions, and generated queries."""
 
-import csv
 import datetime
 import decimal
 import json
 import math
 import os
 import subprocess
-from pathlib import Path
 
 import duckdb
 import pytest
-from conftest import ROOT
+from conftest import ROOT, questions
 from queries import TABLES, TYPES, Generator, write_tables
 
 YEAR = ROOT / "data/nycflights13"
 FILES = {"flights": "flights.csv.gz", "planes": "planes.csv.gz", "weather": "weather.csv.gz"}
 FILES |= {"airlines": "airlines.csv", "airports": "airports.csv"}
-QUESTIONS_FILE = Path(os.environ["FLIGHTMR_REAL"]).resolve().parent / "questions.tsv"
-with QUESTIONS_FILE.open() as questions:
-    QUESTIONS = {row["id"]: row["sql"] for row in csv.DictReader(questions, delimiter="\t", quoting=csv.QUOTE_NONE)}
+QUESTIONS = questions()
 REFUSED = {"q69": "PIVOT"}
 # FLIGHTMR_QUERIES=20000 makes a long run.
 BATCH = 100

@@ -5,7 +5,8 @@ use harness::{FLIGHTS, LOOKUPS, SAMPLE, Sandbox, assert_rows, assert_says, parse
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rstest::rstest;
-use serde_json::Value;
+
+use crate::model::train;
 
 /// With their hours behind UTC in January.
 const AIRPORTS: [(&str, i64); 4] = [("JFK", 5), ("ORD", 6), ("LAX", 8), ("HNL", 10)];
@@ -127,11 +128,6 @@ fn a_horizon_needs_a_unit_and_is_at_most_a_day(#[values("2", "25h", "90s", "soon
         2,
         &["30m or 2h"],
     );
-}
-
-fn train(sandbox: &Sandbox, arguments: &str) -> Value {
-    serde_json::from_str(&sandbox.ok(&format!("flightmr train --model m.json --format json {arguments}")))
-        .unwrap()
 }
 
 #[test]

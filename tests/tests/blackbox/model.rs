@@ -4,7 +4,7 @@ use harness::{FLIGHTS, LOOKUPS, Sandbox, assert_rows, assert_says};
 use rstest::rstest;
 use serde_json::Value;
 
-fn train(sandbox: &Sandbox, arguments: &str) -> Value {
+pub fn train(sandbox: &Sandbox, arguments: &str) -> Value {
     serde_json::from_str(&sandbox.ok(&format!("flightmr train --model m.json --format json {arguments}")))
         .unwrap()
 }

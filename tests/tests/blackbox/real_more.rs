@@ -64,7 +64,8 @@ fn a_file_of_flights_has_its_figures(#[case] file: &str, #[case] call: &str, #[c
 #[case("bts-delay-causes.csv", "percentiles", "arr_flights")]
 #[case("airlines-delay-flag.csv", "avg-delay --by all", "flag")]
 #[case("vega-flights-1k.csv", "avg-delay --by all", "delay is arr_delay")]
-#[case("feather-v1-flights.feather", "count", "Feather")]
+#[case("feather-v1-flights.feather", "count", "Feather (version 1)")]
+#[case("feather-v1-flights.feather", "count", "Save it as")]
 #[ignore = "make test-real"]
 fn a_file_refuses_what_it_cannot_tell(#[case] file: &str, #[case] call: &str, #[case] saying: &str) {
     real().fails(&format!("flightmr run {call} real/more/{file}"), 1, &[saying]);
@@ -125,15 +126,5 @@ fn the_report_on_monthly_totals() {
             "2.8% were cancelled",
             "Month by month",
         ],
-    );
-}
-
-#[test]
-#[ignore = "make test-real"]
-fn the_first_feather_format_is_refused() {
-    real().fails(
-        "flightmr run count real/more/feather-v1-flights.feather",
-        1,
-        &["Feather (version 1)", "Save it as"],
     );
 }

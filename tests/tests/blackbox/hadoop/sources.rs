@@ -1,6 +1,6 @@
 //! What the launcher finds out of a file reaches every task.
 
-use harness::{Sandbox, assert_rows, each_case, parse_csv};
+use harness::{assert_rows, each_case, parse_csv};
 
 use super::{LOCAL_MODE, on_yarn};
 use crate::sources::{DETAILED, partitioned};
@@ -32,7 +32,7 @@ fn totals_titles_and_folders_give_the_local_bytes() {
 #[test]
 #[ignore = "make test-hadoop"]
 fn uploads_keep_their_folders_keys_and_lose_their_padding() {
-    let sandbox: Sandbox = partitioned();
+    let sandbox = partitioned();
     sandbox.ok("mkdir t/year=2022; { printf 'origin,dep_delay\\nDCA,7\\n' | gzip; head -c 99 /dev/zero; } > t/year=2022/f.gz");
     let out = sandbox.ok(&format!("{LOCAL_MODE} flightmr run prepare t --engine hadoop"));
     assert_eq!(out, sandbox.ok("flightmr run prepare t"));
