@@ -1,11 +1,15 @@
 //! Some hundred rows at a time, which is how sinks get them.
 
 use std::cell::{Cell, RefCell, RefMut};
+use std::ops::Range;
 
 use anyhow::Result;
 
 use crate::accounting::{BatchStats, RowError};
 use crate::scan::{Block, Columns, Row, span};
+
+/// Rows whose text and index stay in the first-level cache while every shared column is cut from them.
+const TILE_ROWS: usize = 48;
 
 /// For each length, the bits that its bytes take in a word. With all 256 there, a length needs no clamping.
 const MASKS: &[u64; 256] = &{
@@ -35,21 +39,36 @@ pub struct Words {
 }
 
 impl Words {
-    #[inline(never)]
     pub(super) fn cut(&mut self, batch: &Batch<'_>, column: usize) {
+        self.start(batch);
+        self.cut_rows(batch, column, 0..batch.len());
+        self.finish(batch, column);
+    }
+
+    fn start(&mut self, batch: &Batch<'_>) {
+        self.low.resize(batch.len(), 0);
+        self.longest = 0;
+    }
+
+    #[inline(never)]
+    fn cut_rows(&mut self, batch: &Batch<'_>, column: usize, rows: Range<usize>) {
         let Block { text, starts, lines, .. } = *batch.block;
         // Two slices of one length, so that one check serves a cell's start and its end.
         let (starts, ends) =
             (starts.get(column..).unwrap_or_default(), starts.get(column + 1..).unwrap_or_default());
         let (starts, mut longest) = (&starts[..ends.len()], 0);
-        self.low.resize(batch.len(), 0);
-        for (low, &position) in self.low.iter_mut().zip(batch.positions) {
+        for (low, &position) in self.low[rows.clone()].iter_mut().zip(&batch.positions[rows]) {
             let line = lines[position as usize] as usize;
             let (start, length) = (starts[line], ends[line] - starts[line] - 1);
             longest = longest.max(length);
             *low = word(text, start as usize, length as usize);
         }
-        let longest = longest as usize;
+        self.longest = self.longest.max(longest as usize);
+    }
+
+    #[inline(never)]
+    fn finish(&mut self, batch: &Batch<'_>, column: usize) {
+        let (text, longest) = (batch.text(), self.longest);
         if (9..=16).contains(&longest) {
             self.high.clear();
             self.high.extend(
@@ -57,7 +76,6 @@ impl Words {
             );
         }
         let are_alike = |words: &[u64]| words.iter().all(|&word| word == words[0]);
-        self.longest = longest;
         self.are_alike = batch.is_shared() && are_alike(&self.low) && (longest <= 8 || are_alike(&self.high));
     }
 }
@@ -65,9 +83,10 @@ impl Words {
 /// What one sink has read of a batch, for the next sink that needs it.
 #[derive(Default)]
 pub struct SharedColumns {
-    /// By column, with a list for each thing that is parsed from it.
-    pub(crate) numbers: [Shared<Vec<f64>>; 3],
-    pub(crate) words: Shared<Words>,
+    /// By column, with a list for each thing that is parsed from it, and whether no cell of the list is bad.
+    pub(crate) numbers: [Shared<(Vec<f64>, bool)>; 3],
+    /// The batch that they are from, and each column that a sink has ever asked for.
+    words: RefCell<(u64, Vec<(usize, Words)>)>,
     /// By the place of a key among `keys`: its groups, and how often the sink that numbered them has started anew.
     pub(crate) groups: Shared<(u64, Vec<u32>)>,
     keys: RefCell<Vec<Vec<String>>>,
@@ -84,6 +103,28 @@ impl SharedColumns {
         keys.iter().position(|known| known == key).unwrap_or_else(|| {
             keys.push(key.to_vec());
             keys.len() - 1
+        })
+    }
+
+    pub(super) fn words(&self, batch: &Batch<'_>, column: usize) -> RefMut<'_, Words> {
+        RefMut::map(self.words.borrow_mut(), |(from, columns)| {
+            if std::mem::replace(from, self.batch.get()) != self.batch.get() {
+                columns.iter_mut().for_each(|(_, words)| words.start(batch));
+                for first in (0..batch.len()).step_by(TILE_ROWS) {
+                    let rows = first..batch.len().min(first + TILE_ROWS);
+                    columns
+                        .iter_mut()
+                        .for_each(|(column, words)| words.cut_rows(batch, *column, rows.clone()));
+                }
+                columns.iter_mut().for_each(|(column, words)| words.finish(batch, *column));
+            }
+            let at = columns.iter().position(|(known, _)| *known == column).unwrap_or_else(|| {
+                let mut words = Words::default();
+                words.cut(batch, column);
+                columns.push((column, words));
+                columns.len() - 1
+            });
+            &mut columns[at].1
         })
     }
 

@@ -119,8 +119,7 @@ impl<T: Copy> Column<T> {
             return self.fill_by_id(columns, batch.positions, values);
         }
         let (index, mut own) = (self.index, std::mem::take(&mut self.words));
-        let shared =
-            batch.shared.map(|shared| shared.fetch(&shared.words, index, |words| words.cut(batch, index)));
+        let shared = batch.shared.map(|shared| shared.words(batch, index));
         if shared.is_none() {
             own.cut(batch, index);
         }

@@ -66,21 +66,28 @@ impl Number {
         match self {
             Self::Cell(column, kind) => {
                 match batch.shared.zip(*kind) {
-                    Some((shared, kind)) => values.clone_from(&shared.fetch(
-                        &shared.numbers[kind],
-                        column.index,
-                        |values| column.fill(&batch, values),
-                    )),
+                    Some((shared, kind)) => {
+                        // Doubts are settled once. Causes stay, since each sink rejects its own rows.
+                        let numbers =
+                            shared.fetch(&shared.numbers[kind], column.index, |(values, is_sound)| {
+                                column.fill(&batch, values);
+                                *is_sound = true;
+                                replace_causes(values, |at, packed| {
+                                    let read = unpack(packed, column, batch.row(at));
+                                    *is_sound &= read.is_ok();
+                                    read.unwrap_or(packed)
+                                });
+                            });
+                        values.clone_from(&numbers.0);
+                        if numbers.1 {
+                            return;
+                        }
+                    }
                     None => column.fill(&batch, values),
                 }
-                if values.iter().fold(false, |any, value| any | ((value.to_bits() >> 32) as u32 == u32::MAX))
-                {
-                    for (at, value) in
-                        values.iter_mut().enumerate().filter(|(_, it)| it.to_bits() >= FIRST_CAUSE)
-                    {
-                        *value = or_missing(unpack(*value, column, batch.row(at)), at, selection);
-                    }
-                }
+                replace_causes(values, |at, packed| {
+                    or_missing(unpack(packed, column, batch.row(at)), at, selection)
+                });
             }
             Self::Constant(value) => values.resize(batch.len(), *value),
             Self::Derived(derive) => {
@@ -118,6 +125,18 @@ impl Number {
         Self::derived(move |row| {
             self.get(row).map(|value| if value.is_nan() { value } else { change(value) })
         })
+    }
+}
+
+/// Gives `replace` the place and the value of each cell that is no number yet.
+#[inline(always)]
+fn replace_causes(values: &mut [Packed], mut replace: impl FnMut(usize, Packed) -> f64) {
+    // Only a cause loses its top bit in this sum, which every processor can do for several values at once.
+    let lost = |value: &Packed| value.to_bits() & !value.to_bits().wrapping_sub(FIRST_CAUSE);
+    if values.iter().fold(0, |any, value| any | lost(value)) >> 63 == 1 {
+        for (at, value) in values.iter_mut().enumerate().filter(|(_, it)| it.to_bits() >= FIRST_CAUSE) {
+            *value = replace(at, *value);
+        }
     }
 }
 
