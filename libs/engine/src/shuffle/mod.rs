@@ -64,14 +64,11 @@ impl<'a> Shuffle<'a> {
     /// Runs a map task, and its combiner if there is one.
     pub fn map(&self, job: &dyn Job, worker: usize, task: usize) -> Result<()> {
         let rules = self.rules;
-        let mut shared = Collector::new(
-            rules,
-            self.slots.iter().map(|slot| &slot[worker % slot.len()]).collect(),
-            self.is_tagged(),
-        );
+        let mut shared =
+            Collector::new(rules, self.slots.iter().map(Vec::as_slice), worker, self.is_tagged());
         if let Some(combiner_output) = &rules.combiner_output {
             let own = Mutex::new(Sorter::new(self.limits));
-            let mut uncombined = Collector::new(rules, vec![&own], true);
+            let mut uncombined = Collector::new(rules, [std::slice::from_ref(&own)], 0, true);
             job.map(task, &mut Lines::new(|line| uncombined.add(line, &rules.map_output, None)))?;
             uncombined.flush()?;
             let mut merge = Merge::new(lock(&own).take()?)?;
@@ -132,21 +129,22 @@ struct Collector<'s, 'a> {
 }
 
 struct Pending<'s, 'a> {
-    sorter: &'s Mutex<Sorter<'a>>,
+    sorters: &'s [Mutex<Sorter<'a>>],
+    /// Counts round the sorters.
+    turn: usize,
     records: Vec<u8>,
     ends: Vec<usize>,
 }
 
 impl<'s, 'a> Collector<'s, 'a> {
-    fn new(rules: &'a Rules, sorters: Vec<&'s Mutex<Sorter<'a>>>, tagged: bool) -> Self {
-        Self {
-            rules,
-            tagged,
-            slots: sorters
-                .into_iter()
-                .map(|sorter| Pending { sorter, records: Vec::new(), ends: Vec::new() })
-                .collect(),
-        }
+    fn new(
+        rules: &'a Rules,
+        slots: impl IntoIterator<Item = &'s [Mutex<Sorter<'a>>]>,
+        turn: usize,
+        tagged: bool,
+    ) -> Self {
+        let pending = |sorters| Pending { sorters, turn, records: Vec::new(), ends: Vec::new() };
+        Self { rules, tagged, slots: slots.into_iter().map(pending).collect() }
     }
 
     /// A combiner's lines stay in the partition that they came from, and in their order.
@@ -173,9 +171,22 @@ impl<'s, 'a> Collector<'s, 'a> {
     }
 }
 
-impl Pending<'_, '_> {
+impl<'s, 'a> Pending<'s, 'a> {
+    /// The one whose turn it is, or else the next that is free.
+    fn sorter(&mut self) -> MutexGuard<'s, Sorter<'a>> {
+        let sorters = self.sorters;
+        for _ in sorters {
+            match sorters[self.turn % sorters.len()].try_lock() {
+                Ok(sorter) => return sorter,
+                Err(_) => self.turn += 1,
+            }
+        }
+        lock(&sorters[self.turn % sorters.len()])
+    }
+
     fn flush(&mut self) -> io::Result<()> {
-        let (mut sorter, mut start) = (lock(self.sorter), 0);
+        let mut sorter = self.sorter();
+        let (spills, mut start) = (sorter.spills, 0);
         for end in self.ends.drain(..) {
             sorter
                 .push(&self.records[start..end])
@@ -183,6 +194,8 @@ impl Pending<'_, '_> {
             start = end;
         }
         self.records.clear();
+        // A task may have records for one slot alone, and a sorter with too many spills has to merge them twice.
+        self.turn += usize::from(sorter.spills > spills);
         Ok(())
     }
 }
@@ -238,5 +251,43 @@ impl Read for Partition<'_> {
         let length = self.fill_buf()?.read(buffer)?;
         self.consume(length);
         Ok(length)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    struct Descending(u32);
+
+    impl Job for Descending {
+        fn maps(&self) -> usize {
+            1
+        }
+
+        fn map(&self, _: usize, out: &mut dyn Write) -> Result<()> {
+            Ok((0..self.0).rev().try_for_each(|number| writeln!(out, "{number:06}\tx"))?)
+        }
+
+        fn reduce(&self, _: usize, input: &mut dyn BufRead, out: &mut dyn Write) -> Result<()> {
+            Ok(io::copy(input, out).map(drop)?)
+        }
+    }
+
+    #[test]
+    fn one_task_spills_into_all_of_a_slots_sorters() {
+        let (temp, rules, job) = (tempfile::TempDir::new().unwrap(), Rules::plain(1), Descending(100_000));
+        let shuffle = Shuffle::new(&rules, &Resources { threads: 2, memory: 2 << 20, temp: temp.path() }, 2);
+        shuffle.map(&job, 0, 0).unwrap();
+        let [first, second] = [0, 1].map(|at| lock(&shuffle.slots[0][at]).spills);
+        assert!(first > 2 && first.abs_diff(second) <= 1, "{first} and {second}");
+        let mut lines = Vec::new();
+        shuffle.each_partition(0, |partition, input| job.reduce(partition, input, &mut lines)).unwrap();
+        assert!(
+            lines
+                == (0..job.0).flat_map(|number| format!("{number:06}\tx\n").into_bytes()).collect::<Vec<_>>()
+        );
     }
 }
