@@ -1,6 +1,6 @@
 //! Airports by number, in the order of their keys.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use anyhow::{Result, anyhow};
 use itertools::Itertools;
@@ -25,7 +25,7 @@ impl Network {
         let airports = routes.iter().flat_map(|(origin, dest, _)| [origin, dest]).unique();
         let names: Vec<String> =
             airports.sorted_by_cached_key(|name| key::encode(&[name])).cloned().collect();
-        let numbers: BTreeMap<&String, usize> = names.iter().zip(0..).collect();
+        let numbers: HashMap<&String, usize> = names.iter().zip(0..).collect();
         let edges: Vec<_> =
             routes.iter().map(|(origin, dest, flights)| (numbers[origin], numbers[dest], *flights)).collect();
         let mut neighbours = vec![Vec::new(); names.len()];

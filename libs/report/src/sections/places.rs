@@ -1,6 +1,6 @@
 //! The map and the hubs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use itertools::Itertools;
 
@@ -47,31 +47,27 @@ pub(super) fn locate(airports: impl Iterator<Item = Airport>) -> (Vec<Dot>, Stri
 }
 
 impl Page<'_> {
-    /// From the file's own coordinates, or else from the look-ups.
-    fn place(&self, airport: &str) -> Option<(f64, f64)> {
-        let own = self.answer(Topic::Places, "").ok().and_then(|answer| {
-            let means = answer
-                .table
-                .rows
-                .iter()
-                .filter(|row| row[0] == airport)
-                .map(|row| answer.table.value(row, "mean"));
-            means.filter(|mean| !mean.is_nan()).collect_tuple()
-        });
-        own.or_else(|| self.lookups.place(airport))
+    /// The coordinates that the files themselves give their airports.
+    fn own_places(&self) -> HashMap<&str, (f64, f64)> {
+        let Ok(Found { table, .. }) = self.answer(Topic::Places, "") else { return HashMap::new() };
+        let means = table.rows.iter().map(|row| (&*row[0], table.value(row, "mean")));
+        let known = means.filter(|(_, mean)| !mean.is_nan()).into_group_map();
+        known.into_iter().filter_map(|(key, means)| Some((key, means.into_iter().collect_tuple()?))).collect()
     }
 
     pub(super) fn map(&self) -> Drawn {
         let answer = self.answer(Topic::Airports, "The map")?;
         let (table, column, least) =
             (answer.table, measure(answer.table), least_flights(answer.table).min(100) as f64);
+        let own_places = self.own_places();
+        let place = |airport: &str| own_places.get(airport).copied().or_else(|| self.lookups.place(airport));
         let airport = |row: &Vec<String>| {
             let flights = table.value(row, "flights");
             let value = if flights >= least { table.value(row, column) } else { f64::NAN };
             Airport {
                 key: row[0].clone(),
                 name: table.label(row, self.lookups),
-                place: self.place(&row[0]),
+                place: place(&row[0]),
                 flights,
                 value,
                 pick: table.pick(row),
@@ -83,9 +79,8 @@ impl Page<'_> {
                 found.table.rows.iter().map(|row| (&*row[0], &*row[1], found.table.value(row, "flights")));
             routes.extend(by_flights.sorted_by(|a, b| b.2.total_cmp(&a.2)).take(ROUTES_DRAWN));
             // A file of one city's departures would otherwise have lines that end nowhere.
-            for row in
-                found.table.rows.iter().filter(|row| table.rows.iter().all(|origin| origin[0] != row[1]))
-            {
+            let origins: HashSet<&String> = table.rows.iter().map(|row| &row[0]).collect();
+            for row in found.table.rows.iter().filter(|row| !origins.contains(&row[1])) {
                 let ([flights, sum], more) =
                     (destinations.entry(&row[1]).or_default(), found.table.value(row, "flights"));
                 (*flights, *sum) = (*flights + more, *sum + more * found.table.value(row, column));
@@ -94,7 +89,7 @@ impl Page<'_> {
         let arrival = |(&key, &[flights, sum]): (&&str, &[f64; 2])| Airport {
             key: key.into(),
             name: table.label(&vec![key.into()], self.lookups),
-            place: self.place(key),
+            place: place(key),
             flights,
             value: if flights >= least { sum / flights } else { f64::NAN },
             pick: Some(serde_json::json!({ "dest": key }).to_string()),
