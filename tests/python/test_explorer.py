@@ -191,6 +191,27 @@ def test_after_a_bookmark_all_flights_are_fetched_in_advance(shell, explore):
     expect(page.locator("#findings")).to_contain_text("covers 5 flights")
 
 
+@pytest.mark.parametrize("is_wanted", [True, False])
+def test_a_fetch_in_advance_goes_on_only_if_a_click_wants_it(shell, explore, is_wanted):
+    (shell.folder / "still.csv").write_text(TRIP)
+    shell("touch -d yesterday still.csv")
+    page, held, stopped = explore("still.csv"), [], []
+    page.route(lambda address: "ahead=" in address, lambda route: held.append(route))
+    page.on("requestfailed", lambda request: stopped.append(request.url))
+    with page.expect_request(lambda request: "ahead=" in request.url):
+        page.goto(page.url + "?airline=UA")
+    if not is_wanted:
+        with page.expect_event("requestfailed", lambda request: "ahead=" in request.url):
+            page.get_by_role("link", name="Trip").click()
+        return
+    with page.expect_response(lambda response: "first=" in response.url):
+        page.get_by_role("link", name="Remove Airline").click()
+    with page.expect_response(lambda response: "stamp=" in response.url) as whole:
+        held[0].continue_()
+    assert whole.value.json()["unchanged"] and not stopped
+    expect(page.locator("#findings")).to_contain_text("covers 5 flights")
+
+
 def test_a_trip(shell, explore):
     (shell.folder / "trip.csv").write_text(TRIP)
     page = explore("trip.csv")

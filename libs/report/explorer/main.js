@@ -1,7 +1,7 @@
 // Shows what the address says, whenever it changes.
 
 import { addressWith, FILTERS, go, labelOf, learn, state } from "./address.js";
-import { ask, download, prefetch } from "./ask.js";
+import { ask, download, prefetch, stopPrefetchUnless } from "./ask.js";
 import { byId, element } from "./elements.js";
 import { pointAt, showHelp } from "./query.js";
 import { makeSearch } from "./search.js";
@@ -74,7 +74,7 @@ async function showAnswer(view, signal) {
   byId("command").textContent = answer.commands.join("\n");
   byId("actions").hidden = false;
   // All flights take the longest, and after a bookmark they have not been seen.
-  if (view === "" && performance.now() - started < QUICK) prefetch("view", "", signal);
+  if (view === "" && performance.now() - started < QUICK) prefetch("view", "");
 }
 
 function setBusy(isBusy) {
@@ -84,6 +84,7 @@ function setBusy(isBusy) {
 
 async function show() {
   work.abort();
+  stopPrefetchUnless("view", state());
   work = new AbortController();
   const { signal } = work;
   const [view, query] = ["view", "q"].map((name) => state().get(name) ?? "");

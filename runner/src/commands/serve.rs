@@ -14,6 +14,8 @@ use super::{backend, report};
 
 const PORT: u16 = 8470;
 const TOKEN_VARIABLE: &str = "FLIGHTMR_TOKEN";
+/// What the page asks for in advance leaves three quarters of the cores to a click. More would starve it on a busy machine.
+const AHEAD_NICENESS: i32 = 5;
 
 #[derive(Args)]
 struct Options {
@@ -55,7 +57,13 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     let (options, (input, backend)) = (Options::from_arg_matches(matches)?, backend::parse(matches)?);
     let explorer = Explorer::new(input, backend)?;
     if options.worker {
-        return serve::work(|name, query| explorer.reply(name, query));
+        return serve::work(|name, query| {
+            if query.split('&').any(|part| part.starts_with("ahead=")) {
+                // If this fails, the answer is the same and a click only waits longer.
+                let _ = rustix::process::nice(AHEAD_NICENESS);
+            }
+            explorer.reply(name, query)
+        });
     }
     let (warnings, server) = (explorer.check()?, bind(options.port)?);
     let arguments = ["serve", "--worker"].map(Into::into).into_iter().chain(std::env::args_os().skip(2));

@@ -11,7 +11,8 @@ use report::{DisplayTable, FILTERS};
 
 use crate::plan::{Input, Ranking};
 
-const OTHERS: [&str; 9] = ["view", "q", "first", "stamp", "table", "sort", "min-flights", "top", "ascending"];
+const OTHERS: [&str; 10] =
+    ["view", "q", "first", "ahead", "stamp", "table", "sort", "min-flights", "top", "ascending"];
 const NUMBERS: [(&str, RangeInclusive<u32>); 3] = [("month", 1..=12), ("weekday", 1..=7), ("hour", 0..=24)];
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -136,6 +136,17 @@ fn only_so_many_run_or_wait_and_an_abandoned_one_stops() {
 }
 
 #[rstest]
+#[case("", 0)]
+#[case("&ahead=", 5)]
+fn only_work_in_advance_has_a_lower_priority(#[case] extra: &str, #[case] lower: i32) {
+    let (sandbox, server) = start("--time-limit 3600 --threads 1");
+    let _stream = server.begin(&(query("view", ENDLESS) + extra));
+    wait_for("the work to start", || temporary_files(&sandbox) == 1);
+    let niceness = |id: &str| sandbox.ok(&format!("ps -o ni= -p {id}")).trim().parse::<i32>().unwrap();
+    assert_eq!(niceness(&server.workers()[0]), (niceness("$$") + lower).min(19));
+}
+
+#[rstest]
 fn no_work_outlives_the_server(#[values("TERM", "KILL")] signal: &str) {
     let (sandbox, server) = start("--time-limit 3600 --threads 1");
     let _stream = server.begin(&query("view", ENDLESS));
