@@ -25,8 +25,12 @@ pub fn percent(part: u64, whole: u64) -> String {
 
 /// Writes one row: the key's cells, then the values.
 pub fn write_row(out: &mut dyn Write, key: &[String], values: &[String]) -> io::Result<()> {
-    let cells: Vec<&str> = key.iter().chain(values).map(String::as_str).collect();
-    out.write_all((cells.join("\t") + "\n").as_bytes())
+    // glibc locks to grow an allocation, and at times two reducers' threads have the same lock.
+    let mut line = String::with_capacity(key.iter().chain(values).map(|cell| cell.len() + 1).sum());
+    key.iter().chain(values).for_each(|cell| line.extend([cell, "\t"]));
+    line.pop();
+    line.push('\n');
+    out.write_all(line.as_bytes())
 }
 
 /// Puts an apostrophe before text that a spreadsheet would run as a formula.

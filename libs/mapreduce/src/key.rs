@@ -34,7 +34,7 @@ pub fn join<T>(key: &mut String, cells: impl IntoIterator<Item = T>, mut push: i
 
 /// The cells that [`encode`] joined.
 pub fn decode(key: &[u8]) -> Result<Vec<String>> {
-    let mut cells = Vec::new();
+    let mut cells = Vec::with_capacity(8);
     each_cell(key, |cell| cells.push(cell.to_owned()))?;
     Ok(cells)
 }

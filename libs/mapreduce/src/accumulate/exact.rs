@@ -98,7 +98,7 @@ impl Accumulator for Exact {
         let mut parts = token.split(';');
         let decimal = parts.next().filter(|decimal| !decimal.is_empty())?;
         let (whole, fraction) = decimal.split_once('.').unwrap_or((decimal, ""));
-        let scaled = format!("{whole}{fraction:0<9}").parse().ok().filter(|_| fraction.len() <= 9)?;
+        let scaled = [whole, fraction, "000000000".get(fraction.len()..)?].concat().parse().ok()?;
         let term = |part: &str| {
             let (multiple, exponent) = part.split_once(':')?;
             let exponent = exponent.parse().ok().filter(|power: &i16| power.unsigned_abs() < MAX_EXPONENT)?;
