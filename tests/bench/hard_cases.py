@@ -117,7 +117,16 @@ def growth(folder: Path) -> None:
     work["a window"] = ["sql", f"SELECT avg(x) FROM (SELECT {window} x FROM flights)"]
     commands = {name: line("flightmr", *words, "--memory=32M") for name, words in work.items()}
     commands["sort -S 32M"] = "LC_ALL=C sort -S 32M -t, -k4,5 -o /dev/null"
-    files = {"7 million rows": make(folder, "kaggle.csv"), "700,000 rows": make(folder, "kaggle-small.csv")}
-    for name, command in commands.items():
-        sizes = {size: f"{command} {line(path)}" for size, path in files.items()}
-        show(f"{name} in 32M, as rows and groups grow", race(sizes, unchecked=tuple(sizes), runs=3))
+    # A short run meets less of the machine's drift than a long one, so the small file is timed ten times in a row.
+    files = {"large": [make(folder, "kaggle.csv")], "small": [make(folder, "kaggle-small.csv")] * 10}
+    both = {
+        f"{name}, {size}": " && ".join(f"{command} {line(path)}" for path in paths)
+        for name, command in commands.items()
+        for size, paths in files.items()
+    }
+    results = race(both, unchecked=tuple(both))
+    print("\nin 32M, from 700,000 rows to 7 million, and as many groups")
+    for name in commands:
+        large, small = results[f"{name}, large"], results[f"{name}, small"].seconds / 10
+        print(f"  {name:16}{small:8.3f} s{large.seconds:8.3f} s{large.seconds / small:6.1f} times", end="")
+        print(f"{large.megabytes:5.0f} MB")
