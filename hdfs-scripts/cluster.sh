@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Usage: cluster.sh up|status|down|client
-# Real HDFS and YARN on loopback. It needs Java 17 and Maven. Files on HDFS survive `down`.
+# Real HDFS and YARN on loopback. It needs Java 17, Maven and a C compiler. Files on HDFS survive `down`.
+# Where its ports cannot be kept to loopback, it starts only with FLIGHTMR_ALLOW_OPEN_PORTS=1.
 # `client` starts nothing: it prints a HADOOP_HOME for Hadoop's local mode.
 source "$(dirname "$0")/lib.sh"
 
@@ -32,9 +33,33 @@ is_stopped_container() {
   [[ $(ps -ww -o command= -p "$(< "$1")") != *"$home"* ]]
 }
 
+# Builds the library that keeps every port on loopback. The loader splits its path at spaces and colons.
+confine() {
+  [[ $(uname) == Linux && $home != *[\ :]* ]] &&
+    "${CC:-cc}" -shared -fPIC -o "$home/loopback.new" "$scripts/loopback.c" 2> "$home/loopback.log" &&
+    mv "$home/loopback.new" "$home/loopback.so"
+}
+
+# Linux gives all of 127.0.0.0/8 to a port that is open on every interface.
+is_shuffle_open() {
+  (: < /dev/tcp/127.0.0.2/13562) 2> /dev/null
+}
+
+refuse_open_ports() {
+  die "some of Hadoop's ports would be open to other machines, without any authentication. Keeping them to loopback" \
+    "needs Linux, a C compiler, and no space or colon in $home. Use \`make docker-up\`, or behind a firewall set" \
+    "FLIGHTMR_ALLOW_OPEN_PORTS=1"
+}
+
 up() {
+  local preload=() may_open=${FLIGHTMR_ALLOW_OPEN_PORTS:-}
   mkdir -p "$home"
   home=$(cd -P "$home" && pwd)
+  if confine; then
+    preload=("LD_PRELOAD=$home/loopback.so")
+  elif [[ $may_open != 1 ]]; then
+    refuse_open_ports
+  fi
   hadoop_home "$home" HOME="$home" DATA="$home/data" REPLICAS=1 BIND=127.0.0.1 NODE=127.0.0.1 \
     NAMENODE=127.0.0.1 RESOURCEMANAGER=127.0.0.1 HISTORYSERVER=127.0.0.1 JAVA="-Djdk.net.hosts.file=$home/etc/hadoop/hosts"
   # Tasks find their master by this machine's name, whatever address that has outside.
@@ -44,12 +69,16 @@ up() {
   fi
   local name
   for name in "${daemons[@]}"; do
-    start_daemon "$home" "$name" "$home/bin/hadoop" "$name"
+    start_daemon "$home" "$name" env ${preload[@]+"${preload[@]}"} "$home/bin/hadoop" "$name"
   done
   sleep 3
   if ! wait_until 180 is_settled || ! all_running; then
     down
     die "the cluster did not become healthy. Are its ports in use? See $home/logs"
+  fi
+  if [[ $may_open != 1 ]] && is_shuffle_open; then
+    down
+    refuse_open_ports
   fi
   ln -sfn "$home" "$state/current"
   echo "Hadoop is up. HDFS: http://127.0.0.1:9870  YARN: http://127.0.0.1:8088  History: http://127.0.0.1:19888"

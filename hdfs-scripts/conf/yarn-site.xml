@@ -17,6 +17,6 @@
   <property><name>yarn.nodemanager.log-dirs</name><value>@DATA@/userlogs</value></property>
   <!-- A laptop's disk is often over Hadoop's 90%. -->
   <property><name>yarn.nodemanager.disk-health-checker.max-disk-utilization-per-disk-percentage</name><value>100</value></property>
-  <!-- Tasks get no locale, as on a bare node. -->
-  <property><name>yarn.nodemanager.env-whitelist</name><value>JAVA_HOME,HADOOP_HOME,PATH</value></property>
+  <!-- Tasks get no locale, as on a bare node. LD_PRELOAD keeps their ports on loopback. -->
+  <property><name>yarn.nodemanager.env-whitelist</name><value>JAVA_HOME,HADOOP_HOME,PATH,LD_PRELOAD</value></property>
 </configuration>

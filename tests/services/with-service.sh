@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: with-service.sh cluster|kafka|hadoop-client COMMAND...
 # Runs a command while a fresh service is up, and stops the service however the command ends. As root it does
-# so in a network namespace of its own, because some of YARN's ports cannot be kept to loopback.
+# so in a network namespace of its own, where its ports are free whatever else runs on the machine.
 set -euo pipefail
 
 if [[ $1 != hadoop-client && -z ${FLIGHTMR_ISOLATED:-} && $(id -u) == 0 ]] && unshare --net ip link set lo up; then
