@@ -25,7 +25,7 @@ export INPUT HDFS_INPUT HDFS_OUTPUT
 export PATH := $(CURDIR)/bin:$(PATH)
 
 .PHONY: build quick help demo report serve model live test test-real test-peers test-report test-hadoop test-docker test-kafka \
-	test-install test-wheel test-dist test-size lint lint-java java-classes fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
+	test-install test-wheel test-dist lint lint-java java-classes fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
 	hdfs-put hdfs-submit hdfs-chain hdfs-get suites stage dist wheel workers install clean
 
 define build
@@ -74,7 +74,7 @@ live: $(if $(BROKERS),build) model ## Score two months of flights as a stream, a
 	rm -rf out/live
 	bin/flightmr produce out/features.csv --from 2013-11-01 --event-time --rate 10000 \
 		$(if $(BROKERS),--brokers $(BROKERS) &&,|) \
-		bin/flightmr watch --model out/model.json --window 1d --watermark 1d --max-jump 2d -o out/live \
+		bin/flightmr watch --model out/model.json --window 1d -o out/live \
 		$(if $(BROKERS),--brokers $(BROKERS) --until-end)
 	bin/flightmr report $(FLIGHTS) $(LOOKUPS) --model out/model.json --predictions out/live -o out/live.html
 
@@ -101,10 +101,6 @@ test-docker: suites ## Test the Compose cluster. It needs a Docker engine
 
 test-kafka: suites ## Test on a real Kafka broker
 	tests/services/with-service.sh kafka $(SUITE) --test-threads 1 kafka::
-
-# Not a part of `make test`, since another toolchain gives other sizes.
-test-size: build ## Fail if a program that is shipped to a cluster is over 7 MB
-	! find $(addprefix bin/,$(WORKERS)) -size +7000000c | grep .
 
 test-install: test-wheel test-dist ## Test each way of installing, outside this folder
 

@@ -1,17 +1,18 @@
 //! The sums for a least-squares fit of groups and controls.
 //!
 //! A key that starts with `group` has that group's moments. One that starts with `within` has the count and the sum
-//! of each group in one control.
+//! of each group in one control. One that starts with `yearly` has a control's single flights of one year, with their
+//! days. These sort last, so the reducer has the fit when it gets them, and adds up each day's residuals as they pass.
 
 use std::io::Write;
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::{Keys, Selection, Series};
+use flights::columns::{DayCodes, Keys, Selection, Series};
 use flights::{Batch, BatchStats, FlightMapper, Schema, Sink};
 use foldhash::HashMap;
-use mapreduce::accumulate::{Mean, Moments, Named};
-use mapreduce::{key, write_state};
+use mapreduce::accumulate::{Mean, Moments, Named, Observation, Observations};
+use mapreduce::{key, push_state, write_state};
 use serde::Serialize;
 
 use crate::grouped::add_times;
@@ -58,7 +59,9 @@ impl FlightMapper for Adjusted {
             cancelled: schema.cancelled_flag().into(),
             weights: schema.weights().map(Series::from),
             each_row: self.grouping.combining.no_combine,
+            days: schema.day_codes().unwrap_or_default(),
             table: Table::default(),
+            flights: Flights::default(),
             ids: Default::default(),
             kept: Vec::new(),
         }))
@@ -144,7 +147,53 @@ impl Table {
     }
 }
 
+type State = ((Vec<Moments>, Named<Mean>), Observations);
+
+/// Single flights by their control, each with the number of its group.
+#[derive(Default)]
+struct Flights {
+    by_control: Vec<Vec<Observation>>,
+    count: usize,
+}
+
+impl Flights {
+    /// A vector may have as much room again as it uses.
+    fn bytes(&self) -> usize {
+        2 * self.count * size_of::<Observation>()
+    }
+
+    fn write(&mut self, [groups, controls]: &[Keys; 2], out: &mut dyn Write) -> Result<()> {
+        let year = |flight: &Observation| flight.cluster / 10_000;
+        let (mut name, mut places, mut lines) = (groups.encoder(), vec![None; groups.bound()], Vec::new());
+        for (flights, control) in self.by_control.iter_mut().zip(0..) {
+            let mut flights = std::mem::take(flights);
+            flights.sort_by_key(year);
+            for flights in flights.chunk_by(|a, b| year(a) == year(b)) {
+                let mut record = Observations { groups: Vec::new(), items: flights.to_vec() };
+                for flight in &mut record.items {
+                    flight.group = *places[flight.group as usize].get_or_insert_with(|| {
+                        let mut own = String::new();
+                        name(flight.group, &mut own);
+                        record.groups.push(own);
+                        record.groups.len() as u32 - 1
+                    });
+                }
+                flights.iter().for_each(|flight| places[flight.group as usize] = None);
+                let key =
+                    [vec!["yearly".into(), year(&flights[0]).to_string()], controls.cells(control)].concat();
+                push_state(&mut lines, key::encode(&key).as_bytes(), &(Default::default(), record) as &State);
+                out.write_all(&lines)?;
+                lines.clear();
+            }
+        }
+        self.count = 0;
+        Ok(())
+    }
+}
+
 struct Sums {
+    days: DayCodes,
+    flights: Flights,
     value: Series,
     cancelled: Series,
     weights: Option<Series>,
@@ -168,20 +217,22 @@ impl Sums {
         }
         self.keys.iter_mut().zip(&mut self.ids).for_each(|(keys, ids)| keys.fill(selection, ids));
         self.table.grow(self.keys.each_ref().map(Keys::bound));
-        let cells = self.ids[0].iter().zip(&self.ids[1]).zip(self.value.values()).zip(&self.kept);
-        let cells = cells
-            .map(|(((&group, &control), &value), &kept)| (group as usize, control as usize, value, kept));
-        match &self.weights {
-            None => cells
-                .filter(|it| it.3)
-                .for_each(|(group, control, value, _)| self.table.add(group, control, value)),
-            Some(weights) => {
-                for ((group, control, value, _), &weight) in
-                    cells.zip(weights.values()).filter(|(it, _)| it.3)
-                {
-                    self.table.add_times(group, control, value, weight as u64);
-                }
+        self.flights.by_control.resize_with(self.keys[1].bound(), Vec::new);
+        let ([groups, controls], days) = (&self.ids, self.days.read(batch));
+        for row in (0..batch.len()).filter(|&row| self.kept[row]) {
+            let (group, control, value) = (groups[row], controls[row] as usize, self.value[row]);
+            let weight = self.weights.as_ref().map_or(1, |weights| weights[row] as u64);
+            match weight {
+                1 => self.table.add(group as usize, control, value),
+                _ => self.table.add_times(group as usize, control, value, weight),
             }
+            self.flights.by_control[control].push(Observation {
+                group,
+                cluster: days[row].abs(),
+                value,
+                weight,
+            });
+            self.flights.count += 1;
         }
         stats.used += self.kept.iter().filter(|&&kept| kept).count() as u64;
     }
@@ -192,15 +243,18 @@ impl Sink for Sums {
         for part in batch.chunks(if self.each_row { 1 } else { usize::MAX }) {
             self.add(part, stats);
             let bytes = self.table.bytes() + self.keys.iter().map(Keys::heap_bytes).sum::<usize>();
-            if self.each_row || bytes > self.limit {
+            if self.each_row || bytes > self.limit / 2 {
                 self.finish(out)?;
                 self.keys.iter_mut().for_each(Keys::reset);
+            } else if bytes + self.flights.bytes() > self.limit {
+                self.flights.write(&self.keys, out)?;
             }
         }
         Ok(())
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
+        self.flights.write(&self.keys, out)?;
         let (Table { mut moments, dense, sparse }, [groups, controls]) =
             (std::mem::take(&mut self.table), &self.keys);
         for (moments, Dense { cells, squares }) in moments.iter_mut().zip(&dense) {
@@ -211,7 +265,7 @@ impl Sink for Sums {
         let mut names = vec![String::new(); moments.len()];
         for (group, moments) in moments.into_iter().enumerate().filter(|(_, it)| it.mean.count() > 0) {
             names[group] = key::encode(&groups.cells(group as u32));
-            let state = (vec![moments], Named::<Mean>::default());
+            let state: State = ((vec![moments], Named::default()), Observations::default());
             write_state(out, key("group", groups.cells(group as u32)).as_bytes(), &state)?;
         }
         let mut sparse: Vec<_> = sparse.into_iter().collect();
@@ -230,7 +284,7 @@ impl Sink for Sums {
             }
             if !cells.is_empty() {
                 let key = key("within", controls.cells(control as u32));
-                write_state(out, key.as_bytes(), &(Vec::<Moments>::new(), cells))?;
+                write_state(out, key.as_bytes(), &((Vec::new(), cells), Observations::default()) as &State)?;
             }
         }
         Ok(())

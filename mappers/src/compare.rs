@@ -1,11 +1,11 @@
 //! A record is a group with its scheduled, on-time and cancelled flights, a histogram of its arrival delays,
-//! and how many flights are left out of those last two because their file does not tell.
+//! how many flights are left out of those last two because their file does not tell, and each day's on-time flights.
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::{Number, Selection, Series};
+use flights::columns::{DayCodes, Number, Selection, Series};
 use flights::{FlightMapper, Meaning, Schema, Sink};
-use mapreduce::accumulate::{Accumulator, Counts, Histogram};
+use mapreduce::accumulate::{Accumulator, Counts, Histogram, Trials};
 use serde::Serialize;
 
 use crate::FlightProgram;
@@ -34,23 +34,27 @@ is_grouped_mapper!(Compare);
 
 impl FlightMapper for Compare {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
+        let days = schema.day_codes().unwrap_or_default();
         if let Some(late) = schema.late_total(Some(ON_TIME_BELOW))? {
             let cancelled = schema.flights(Meaning::CancelledFlights).unwrap_or(Number::MISSING).into();
-            return self
-                .grouping
-                .sink(schema, Counted { late: late.into(), flights: schema.weight().into(), cancelled });
+            return self.grouping.sink(
+                schema,
+                Counted { late: late.into(), flights: schema.weight().into(), cancelled, days },
+            );
         }
         let (delay, cancelled) =
             (schema.arr_delay()?.into(), schema.recorded_cancelled().unwrap_or(Number::MISSING).into());
-        self.grouping.sink(schema, Arrivals { delay, cancelled, late: schema.min_delay_or(ON_TIME_BELOW) })
+        self.grouping
+            .sink(schema, Arrivals { delay, cancelled, days, late: schema.min_delay_or(ON_TIME_BELOW) })
     }
 }
 
-type State = ((Counts<3>, Histogram), Counts<2>);
+type State = ((Counts<3>, Histogram), (Counts<2>, Trials));
 
 struct Arrivals {
     delay: Series,
     cancelled: Series,
+    days: DayCodes,
     late: f64,
 }
 
@@ -58,13 +62,15 @@ impl Fold for Arrivals {
     type State = State;
 
     fn read(&mut self, selection: &mut Selection<'_>) {
-        _ = (self.delay.read(selection), self.cancelled.read(selection));
+        _ = (self.delay.read(selection), self.cancelled.read(selection), self.days.read(selection.batch));
     }
 
     #[inline(always)]
-    fn add(&self, row: usize, ((counts, delays), Counts([unknown, _])): &mut Self::State) {
+    fn add(&self, row: usize, ((counts, delays), (Counts([unknown, _]), days)): &mut Self::State) {
         let (delay, cancelled) = (self.delay[row], self.cancelled[row] == 1.0);
-        counts.add([true, (delay < self.late) & !cancelled, cancelled]);
+        let is_on_time = (delay < self.late) & !cancelled;
+        counts.add([true, is_on_time, cancelled]);
+        days.add(self.days.codes()[row].abs(), 1, is_on_time.into());
         *unknown += u64::from(self.cancelled[row].is_nan());
         if !delay.is_nan() && !cancelled {
             delays.add(delay);
@@ -76,6 +82,7 @@ struct Counted {
     late: Totals,
     flights: Series,
     cancelled: Series,
+    days: DayCodes,
 }
 
 impl Fold for Counted {
@@ -83,18 +90,16 @@ impl Fold for Counted {
 
     fn read(&mut self, selection: &mut Selection<'_>) {
         self.late.read(selection, 0.0);
-        _ = self.cancelled.read(selection);
+        _ = (self.cancelled.read(selection), self.days.read(selection.batch));
         let flights = self.flights.read(selection);
         selection.keep(flights.map(|flights| flights > 0.0));
     }
 
-    fn add(&self, row: usize, ((counts, _), unknown): &mut Self::State) {
+    fn add(&self, row: usize, ((counts, _), (unknown, days)): &mut Self::State) {
         let (flights, cancelled) = (self.flights[row] as u64, self.cancelled[row]);
-        counts.merge(Counts([
-            flights,
-            self.late.flights(row) - self.late.amount(row) as u64,
-            cancelled as u64,
-        ]));
+        let on_time = self.late.flights(row) - self.late.amount(row) as u64;
+        counts.merge(Counts([flights, on_time, cancelled as u64]));
+        days.add(self.days.codes()[row].abs(), flights, on_time);
         unknown.merge(Counts([if cancelled.is_nan() { flights } else { 0 }, flights]));
     }
 

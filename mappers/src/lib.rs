@@ -18,6 +18,7 @@ mod grouped;
 mod grouping;
 pub mod horizon;
 mod leg;
+pub mod overlap;
 pub mod paths;
 pub mod percentiles;
 pub mod predict;

@@ -70,7 +70,7 @@ fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
             .for_each(|warning| count(COUNTER_GROUP, warning.counter(), 1));
         reader.sightings.counters().iter().for_each(|name| count(COUNTER_GROUP, name, 1));
     } else {
-        eprintln!("{}: {}", program.name, scan.totals);
+        mapreduce::say!("{}: {}", program.name, scan.totals);
     }
     // A launcher judges the bad rows of all tasks together.
     if config.is_some() { Ok(()) } else { scan.check(&reader.options.bad_rows) }
@@ -122,6 +122,11 @@ fn map_inputs(
             task.read_split(&source.whole())
         });
         scan.add(&source.whole(), split)?;
+    }
+    let gaps = reader.check_inputs(&sources, &scan.days, 1)?;
+    // A task has seen only its own split.
+    if split_start().is_none() {
+        gaps.tell();
     }
     Ok(scan)
 }

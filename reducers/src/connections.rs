@@ -6,14 +6,14 @@ use std::io::{BufRead, Write};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use mapreduce::accumulate::{Accumulator, Counts, Events};
+use mapreduce::accumulate::{Accumulator, Counts, Events, Trials};
 use mapreduce::cells::{number, percent, write_row};
 use mapreduce::notes::Note;
 use mapreduce::{Mode, Options, Reducer, each_group, key, usage};
 use serde::Serialize;
 
 use crate::ReducerProgram;
-use crate::intervals::wilson;
+use crate::intervals::{Clusters, share};
 
 pub const PROGRAM: ReducerProgram = ReducerProgram::with::<Layover>(
     "connections-reducer",
@@ -24,6 +24,8 @@ const MIN_LAYOVER: u16 = 45;
 const MAX_LAYOVER: u16 = 240;
 const WALK: u16 = 20;
 const BAND: i64 = 15;
+/// At 08:00 UTC it is night at every airport from Maine to California, so a day of flying starts then.
+const DAY_START: i64 = 8 * 60;
 
 /// In minutes: 45, 240 and 20 unless given.
 #[derive(Args, Clone, Debug, Default, Serialize)]
@@ -63,8 +65,8 @@ struct Connections {
 
 #[derive(Default)]
 struct Found {
-    /// Connections and those made, by the result's key.
-    groups: BTreeMap<String, Counts<2>>,
+    /// Connections and those made, in all and on each day, by the result's key.
+    groups: BTreeMap<String, (Counts<2>, Trials)>,
     /// The airports that have any departure, and those that first legs go to.
     left: BTreeSet<String>,
     reached: BTreeSet<String>,
@@ -74,16 +76,20 @@ struct Found {
 
 impl Connections {
     /// Connections and those made, for each band of layovers. Both lists are in order of time.
-    fn join(&self, arrivals: &Events, Events(departures): &Events) -> Vec<Counts<2>> {
-        let (mut bands, mut start) = (vec![Counts::default(); (self.most / BAND + 1) as usize], 0);
+    fn join(&self, arrivals: &Events, Events(departures): &Events) -> Vec<(Counts<2>, Trials)> {
+        let (mut bands, mut start) =
+            (vec![<(Counts<2>, Trials)>::default(); (self.most / BAND + 1) as usize], 0);
         for &(due, late) in &arrivals.0 {
+            let day = (due - DAY_START).div_euclid(24 * 60) as i32;
             start += departures[start..].iter().take_while(|(leaves, _)| leaves - due < self.least).count();
             for &(leaves, delay) in
                 departures[start..].iter().take_while(|(leaves, _)| leaves - due <= self.most)
             {
                 let gained = delay.zip(late).map(|(delay, late)| i64::from(delay) - i64::from(late));
                 let is_made = gained.is_some_and(|seconds| seconds >= 60 * (self.walk - (leaves - due)));
-                bands[((leaves - due) / BAND) as usize].add([true, is_made]);
+                let (counts, days) = &mut bands[((leaves - due) / BAND) as usize];
+                counts.add([true, is_made]);
+                days.add(day, 1, is_made.into());
             }
         }
         bands
@@ -105,7 +111,7 @@ impl Connections {
         }
         found.reached.insert(place[0].clone());
         let bands = if found.onward.0 == place { self.join(&legs, &found.onward.1) } else { Vec::new() };
-        for (counts, band) in bands.into_iter().zip(0..).filter(|(counts, _)| counts.0[0] > 0) {
+        for (counts, band) in bands.into_iter().zip(0..).filter(|((counts, _), _)| counts.0[0] > 0) {
             let mut cells = by.to_vec();
             kind.checked_sub(2).into_iter().for_each(|at| cells.insert(at, (band * BAND).to_string()));
             found.groups.entry(key::encode(&cells)).or_default().merge(counts);
@@ -143,9 +149,13 @@ impl Reducer for Connections {
         if !mode.combine {
             self.judge(&found)?;
         }
-        for (key, Counts([all, made])) in found.groups {
-            let values =
-                [all.to_string(), made.to_string(), percent(made, all), number(100.0 * wilson(made, all)[0])];
+        for (key, (Counts([all, made]), days)) in found.groups {
+            let values = [
+                all.to_string(),
+                made.to_string(),
+                percent(made, all),
+                number(100.0 * share(&days.clusters(), Clusters::Days)[0]),
+            ];
             write_row(out, &key::decode(key.as_bytes())?, &values)?;
         }
         Ok(())

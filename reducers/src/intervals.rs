@@ -1,5 +1,10 @@
 //! 95% confidence intervals. They use only arithmetic and square roots, which give the same bits on every node.
 
+/// How much two flights of one day are alike in being on time, for a group with too few days to show it. Over the days
+/// of nycflights13 the correlation is 0.12.
+const CORRELATION_WITHIN_DAY: f64 = 0.12;
+const DAYS_IN_MONTH: f64 = 30.0;
+
 /// The normal quantile of a two-sided 95% interval.
 const Z: f64 = 1.959_963_984_540_054;
 
@@ -28,14 +33,68 @@ pub fn student(freedom: u64) -> f64 {
     Z + terms.iter().fold(0.0, |sum, (factors, over)| (sum + Z * value(factors) / over) / freedom as f64)
 }
 
-/// The ends for a share, from 0 to 1.
-pub fn wilson(hits: u64, trials: u64) -> [f64; 2] {
-    let (n, share) = (trials as f64, hits as f64 / trials as f64);
+/// How many clusters of one size would say as much as clusters of these sizes do, by Kish's formula.
+pub fn effective_count(sizes: impl Iterator<Item = f64>) -> f64 {
+    let (sum, squares) = sizes.fold((0.0, 0.0), |(sum, squares), size| (sum + size, squares + size * size));
+    sum * sum / squares
+}
+
+/// How far an interval reaches to each side. `squares` adds up the square of each cluster's part in the error, and
+/// `clusters` is their effective count. NaN for a single one.
+pub fn clustered_margin(squares: f64, clusters: f64) -> f64 {
+    student((clusters.round() as u64).saturating_sub(1)) * (squares * clusters / (clusters - 1.0)).sqrt()
+}
+
+/// What the flights of a group are kept apart by.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Clusters {
+    Days,
+    Months,
+    /// The input has no dates, so its flights have to pass for independent.
+    Nothing,
+}
+
+impl Clusters {
+    /// Of clusters that are `yyyymmdd`, with zeros for the parts that the input lacks.
+    pub fn of_codes(codes: impl Iterator<Item = i32>) -> Self {
+        match codes.max().unwrap_or(0) {
+            0 => Self::Nothing,
+            code if code % 100 == 0 => Self::Months,
+            _ => Self::Days,
+        }
+    }
+}
+
+/// The ends for the share of successes, from 0 to 1, given each cluster's trials and successes.
+///
+/// It is Wilson's interval for as many independent flights as the days' spread is worth, after Korn and Graubard.
+pub fn share(days: &[(i32, [u64; 2])], kind: Clusters) -> [f64; 2] {
+    let [flights, successes] = [0, 1].map(|at| days.iter().map(|(_, counts)| counts[at]).sum::<u64>() as f64);
+    let (share, clusters) =
+        (successes / flights, effective_count(days.iter().map(|(_, [trials, _])| *trials as f64)));
+    let error =
+        |&(_, [trials, successes]): &(i32, [u64; 2])| (successes as f64 - share * trials as f64) / flights;
+    let margin = clustered_margin(days.iter().map(error).map(|error| error * error).sum(), clusters);
+    let worth = match kind {
+        Clusters::Nothing => flights,
+        _ if margin.is_nan() => {
+            let each_day =
+                if kind == Clusters::Months { (flights / DAYS_IN_MONTH).max(1.0) } else { flights };
+            flights / (1.0 + (each_day - 1.0) * CORRELATION_WITHIN_DAY)
+        }
+        // Days whose flights all went alike are worth one flight each, which is the least.
+        _ if share == 0.0 || share == 1.0 => clusters,
+        _ => (share * (1.0 - share) * Z * Z / (margin * margin)).max(clusters).min(flights),
+    };
+    wilson(share, worth)
+}
+
+fn wilson(share: f64, n: f64) -> [f64; 2] {
     let (centre, scale) = (share + Z * Z / (2.0 * n), 1.0 + Z * Z / n);
     let margin = Z * (share * (1.0 - share) / n + Z * Z / (4.0 * n * n)).sqrt();
     [
-        if hits == 0 { 0.0 } else { (centre - margin) / scale },
-        if hits == trials { 1.0 } else { (centre + margin) / scale },
+        if share == 0.0 { 0.0 } else { (centre - margin) / scale },
+        if share == 1.0 { 1.0 } else { (centre + margin) / scale },
     ]
 }
 

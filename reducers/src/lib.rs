@@ -8,6 +8,7 @@ pub mod features;
 pub mod graph;
 pub mod horizon;
 mod intervals;
+pub mod overlap;
 pub mod profile;
 pub mod propagation;
 pub mod rank;

@@ -1,11 +1,11 @@
 //! The reducers of the analyses that shared one scan. Each gives the rows that it would give alone.
 
 use std::collections::BTreeMap;
-use std::io::{BufRead, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 
 use anyhow::{Context, Result};
 use clap::{Args, FromArgMatches};
-use mapreduce::{Mode, Reducer, each_line};
+use mapreduce::{FileSlice, Mode, Reducer, Spool, each_line};
 
 use crate::{ReducerProgram, adjusted, graph, profile, stats, summaries};
 
@@ -45,52 +45,61 @@ fn build(part: &str) -> Result<Part> {
 /// Writes the rows of each part in turn. Several parts may read one mapper.
 pub struct SharedScan(pub Vec<Part>);
 
-/// One mapper's records. A report's groups are few, so they wait in memory, combined whenever they have grown.
-struct Buffer<'a> {
-    combiner: &'a dyn Reducer,
-    records: Vec<u8>,
-    limit: usize,
+/// One mapper's records. Most have few groups, which wait in memory. Beyond that they go to a temporary file.
+#[derive(Default)]
+struct Buffer {
+    held: Vec<u8>,
+    spilled: Vec<FileSlice>,
 }
 
 const BUFFER_BYTES: usize = 8 << 20;
 
-fn run(reducer: &dyn Reducer, mut records: &[u8], mode: Mode) -> Result<Vec<u8>> {
-    let mut lines = Vec::new();
-    reducer.reduce(&mut records, &mut lines, mode).map(|()| lines)
+impl Buffer {
+    fn push(&mut self, record: &[u8]) -> io::Result<()> {
+        self.held.extend_from_slice(record);
+        self.held.push(b'\n');
+        if self.held.len() > BUFFER_BYTES {
+            let mut spool = Spool::new()?;
+            spool.write_all(&self.held)?;
+            self.spilled.push(spool.finish()?);
+            self.held.clear();
+        }
+        Ok(())
+    }
+
+    /// Writes what `reducer` makes of the records, each line after `number`.
+    fn reduce(&self, reducer: &dyn Reducer, number: usize, out: &mut dyn Write, mode: Mode) -> Result<()> {
+        let held: Box<dyn Read> = Box::new(self.held.as_slice());
+        let records = self.spilled.iter().rfold(held, |later, slice| Box::new(slice.clone().chain(later)));
+        let mut lines = Vec::new();
+        reducer.reduce(&mut BufReader::with_capacity(128 << 10, records), &mut lines, mode)?;
+        for line in lines.split_inclusive(|&byte| byte == b'\n') {
+            write!(out, "{number:02}:")?;
+            out.write_all(line)?;
+        }
+        Ok(())
+    }
 }
 
 impl Reducer for SharedScan {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
-        let mut buffers: BTreeMap<usize, Buffer<'_>> = BTreeMap::new();
-        for (number, reducer) in &self.0 {
-            buffers
-                .insert(*number, Buffer { combiner: &**reducer, records: Vec::new(), limit: BUFFER_BYTES });
-        }
+        // Any of the reducers that read a mapper can combine its records.
+        let mut buffers: BTreeMap<usize, (&dyn Reducer, Buffer)> =
+            self.0.iter().map(|(number, reducer)| (*number, (&**reducer, Buffer::default()))).collect();
         each_line(input, |line| {
             let number = line.get(..2).and_then(|digits| std::str::from_utf8(digits).ok()?.parse().ok());
             let buffer = number.and_then(|number| buffers.get_mut(&number));
-            let (buffer, record) =
+            let ((_, buffer), record) =
                 buffer.zip(line.get(3..)).context("this is not a record of report-mapper")?;
-            buffer.records.extend(record.iter().chain(b"\n"));
-            if buffer.records.len() > buffer.limit {
-                buffer.records = run(buffer.combiner, &buffer.records, Mode { combine: true, ..mode })?;
-                buffer.limit = buffer.records.len() + BUFFER_BYTES;
-            }
-            Ok(())
+            Ok(buffer.push(record)?)
         })?;
-        let mut write = |number: usize, reducer: &dyn Reducer, buffer: &Buffer<'_>| {
-            for line in run(reducer, &buffer.records, mode)?.split_inclusive(|&byte| byte == b'\n') {
-                write!(out, "{number:02}:")?;
-                out.write_all(line)?;
-            }
-            Ok(())
-        };
         if mode.combine {
-            return buffers.iter().try_for_each(|(&number, buffer)| write(number, buffer.combiner, buffer));
+            return buffers
+                .iter()
+                .try_for_each(|(&number, (combiner, buffer))| buffer.reduce(*combiner, number, out, mode));
         }
-        self.0
-            .iter()
-            .enumerate()
-            .try_for_each(|(place, (number, reducer))| write(place, &**reducer, &buffers[number]))
+        let mut parts = self.0.iter().enumerate();
+        parts
+            .try_for_each(|(place, (number, reducer))| buffers[number].1.reduce(&**reducer, place, out, mode))
     }
 }

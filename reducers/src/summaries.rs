@@ -1,10 +1,10 @@
 //! The reducers that make one row of each group's state.
 
 use mapreduce::Aggregate;
-use mapreduce::accumulate::{Accumulator, Counts, Histogram, Mean};
+use mapreduce::accumulate::{Accumulator, Counts, Histogram, Mean, Trials};
 use mapreduce::cells::{number, percent};
 
-use crate::intervals::wilson;
+use crate::intervals::{Clusters, share};
 use crate::{ReducerProgram, plain};
 
 pub const AVG_DELAY: ReducerProgram =
@@ -85,13 +85,14 @@ fn cancellations(
     counts.into_iter().chain([a, b, c, d].map(|count| known(with_reasons, count))).collect()
 }
 
+type Compared = ((Counts<3>, Histogram), (Counts<2>, Trials));
+
 fn compare(
-    ((Counts([flights, on_time, cancelled]), delays), Counts([without_fate, without_delays])): &(
-        (Counts<3>, Histogram),
-        Counts<2>,
-    ),
+    ((Counts([flights, on_time, cancelled]), delays), (Counts([without_fate, without_delays]), days)): &Compared,
 ) -> Vec<String> {
-    let ([low, high], [p90]) = (wilson(*on_time, *flights), delays.percentiles([90]));
+    let days = days.clusters();
+    let kind = Clusters::of_codes(days.iter().map(|(code, _)| *code));
+    let ([low, high], [p90]) = (share(&days, kind), delays.percentiles([90]));
     vec![
         flights.to_string(),
         percent(*on_time, *flights),

@@ -17,6 +17,7 @@ import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.Trash;
+import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.io.IOUtils;
 import org.apache.hadoop.io.compress.CompressionCodec;
 import org.apache.hadoop.io.compress.CompressionCodecFactory;
@@ -114,6 +115,9 @@ public final class FileServer extends Configured implements Tool {
         break;
       case "mkdir":
         check(system.mkdirs(path));
+        break;
+      case "protect":
+        system.setPermission(path, new FsPermission("700"));
         break;
       case "rename":
         check(system.rename(path, new Path(text(request[2]))));

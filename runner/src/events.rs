@@ -10,9 +10,7 @@ pub fn are_wanted() -> bool {
 /// `event` is called only if events are wanted.
 pub fn tell(kind: &str, event: impl FnOnce() -> Value) {
     if are_wanted() {
-        // Standard error has no buffer, and would get a write for each piece of the JSON.
-        let line = format!("event: {}\n", json!({ kind: event() }));
-        eprint!("{line}");
+        mapreduce::say!("event: {}", json!({ kind: event() }));
     }
 }
 

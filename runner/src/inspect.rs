@@ -1,7 +1,7 @@
 //! How a file would be read, without running anything on it.
 
 use anyhow::Result;
-use flights::{Dialect, Findings, Meaning};
+use flights::{Dialect, Findings, Meaning, Role};
 
 use crate::backend::OpenInput;
 use crate::catalog::CATALOG;
@@ -13,6 +13,8 @@ use crate::request::Request;
 #[non_exhaustive]
 pub struct Inspection {
     pub name: String,
+    /// What it is, if it has no flights and is read only because the input has none.
+    pub stand_in: Option<&'static str>,
     /// What was unwrapped to reach the text, outermost first.
     pub containers: Vec<&'static str>,
     /// The rows of each, if the file stores columns. The dialect is then that of its cells as text.
@@ -25,10 +27,23 @@ pub struct Inspection {
     pub analyses: Vec<(&'static str, Option<String>)>,
 }
 
-/// Hands over each table of the input in turn, which has to be on this machine. Returns the warnings.
-pub fn inspect(input: &Input, mut visit: impl FnMut(Inspection) -> Result<()>) -> Result<Vec<String>> {
+/// What a run would make of the input, beside its flights.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Inspected {
+    /// Each file, member and sheet that is not read as flights.
+    pub others: Vec<(String, Role)>,
+    pub warnings: Vec<String>,
+}
+
+/// Hands over each table of flights in turn. The input has to be on this machine. It fails if there is no table.
+pub fn inspect(input: &Input, mut visit: impl FnMut(Inspection) -> Result<()>) -> Result<Inspected> {
     let mut open = OpenInput::new(&input.options)?;
-    open.open(&input.paths)?;
+    let mut dataset = open.reader.adopt(open.reader.entries(&input.paths)?)?;
+    if dataset.flights.is_empty() && dataset.lookups.is_empty() {
+        dataset = dataset.checked()?;
+    }
+    open.sources = dataset.flights;
     let mut plans = Vec::new();
     for entry in CATALOG {
         let request = Request::on(entry.with_defaults(), input.clone());
@@ -50,6 +65,7 @@ pub fn inspect(input: &Input, mut visit: impl FnMut(Inspection) -> Result<()>) -
         let found = open.reader.schema_of(source.description())?.meanings;
         visit(Inspection {
             name: source.name.clone(),
+            stand_in: dataset.stand_in,
             containers: source.containers.clone(),
             row_groups: source
                 .column_table()
@@ -63,5 +79,5 @@ pub fn inspect(input: &Input, mut visit: impl FnMut(Inspection) -> Result<()>) -
             analyses,
         })?;
     }
-    Ok(open.reader.notes.all())
+    Ok(Inspected { others: dataset.others, warnings: open.reader.notes.all() })
 }

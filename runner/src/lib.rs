@@ -57,8 +57,8 @@ pub use backend::{
 };
 pub use catalog::{Analysis, CATALOG, CatalogEntry, Sql, analyses};
 pub use engine::cleanup::watch_signals;
-pub use flights::{ReadOptions, RowCounts};
-pub use inspect::{Inspection, inspect};
+pub use flights::{Gaps, ReadOptions, Role, RowCounts};
+pub use inspect::{Inspected, Inspection, inspect};
 pub use mapreduce::UsageError;
 pub use plan::{Input, Ranking};
 pub use request::Request;

@@ -25,7 +25,10 @@ fn command(whole_manual: bool) -> Command {
             run::command(whole_manual),
             sql::command(),
             Command::new("list").about("List the analyses"),
-            with::<inspect::Options>("inspect", "Show how a file is read, and which analyses it can serve"),
+            with::<inspect::Options>(
+                "inspect",
+                "Show what each input is, how it is read, and which analyses it can serve",
+            ),
             report::command(),
             serve::command(),
             with::<train::Options>("train", "Train a model of delays or cancellations"),

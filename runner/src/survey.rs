@@ -159,6 +159,7 @@ impl Survey {
             min_delay: input.options.min_delay.unwrap_or(MIN_DELAY),
             answers: std::mem::take(&mut self.answers),
             totals: self.totals,
+            gaps: self.summary.gaps.clone(),
             notes: self.summary.notes(),
             lookups: &self.lookups,
             model: None,

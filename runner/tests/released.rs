@@ -12,7 +12,7 @@ mod flights {
     use ::flights::meaning::{Meaning as _, Meanings, fold};
     use ::flights::scan::{BOM, Block, Level, MAX_RECORD, PADDING, Scanned, Scanner};
     use ::flights::source::json::{Object, push_value};
-    use ::flights::source::{Bytes, Opener, Piece as _, Place as _, Source as _, expand, is_data};
+    use ::flights::source::{Bytes, Opener, Piece as _, Place as _, Source as _, expand};
     use ::flights::{
         Bad, BadRowOptions, Batch, COUNTER_GROUP, Cause, CutRecord, DateOrder, Decimal, Dialect, Filters,
         FlightMapper, FormOptions, Ledger, LineError, Mapping, Meaning, MissingColumn, Notes, Piece, Place,

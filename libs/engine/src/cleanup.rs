@@ -2,6 +2,8 @@
 //! the process.
 
 use std::collections::BTreeMap;
+use std::fs::Permissions;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, Once, OnceLock, PoisonError};
@@ -87,7 +89,7 @@ impl Drop for Undo {
     }
 }
 
-/// A new temporary folder, which goes with all that is in it unless it is kept.
+/// A new temporary folder that only its owner can enter. It goes with all that is in it, unless it is kept.
 pub struct Scratch {
     path: PathBuf,
     undo: Undo,
@@ -100,7 +102,10 @@ impl Scratch {
 
     pub fn within(parent: &Path, prefix: &str) -> Result<Self> {
         let (path, undo) = Undo::with(|| {
-            let folder = tempfile::Builder::new().prefix(prefix).tempdir_in(std::path::absolute(parent)?);
+            let folder = tempfile::Builder::new()
+                .prefix(prefix)
+                .permissions(Permissions::from_mode(0o700))
+                .tempdir_in(std::path::absolute(parent)?);
             let path = folder
                 .with_context(|| format!("cannot make a temporary folder in {}", parent.display()))?
                 .keep();

@@ -35,9 +35,7 @@ pub mod meaning {
 
 #[doc(hidden)]
 pub mod source {
-    pub use crate::open::{
-        Bytes, Opener, Source, Split as Piece, SplitPosition as Place, expand, is_data, json,
-    };
+    pub use crate::open::{Bytes, Opener, Source, Split as Piece, SplitPosition as Place, expand, json};
 }
 
 impl Schema {

@@ -10,12 +10,14 @@
 //! | 6 | [`columns`] | The values of a [`Batch`], a column at a time |
 //! | 7 | [`accounting`] | The fate of every row |
 //!
-//! [`read`] drives them: a [`FlightReader`] feeds a [`FlightMapper`]. [`reference`] has the built-in tables.
+//! [`read`] drives them: a [`FlightReader`] feeds a [`FlightMapper`]. [`dataset`] sorts a run's inputs out
+//! before that, and checks them against each other. [`reference`] has the built-in tables.
 
 pub mod accounting;
 pub mod cell;
 pub mod columns;
 mod compat;
+pub mod dataset;
 pub mod detect;
 pub mod open;
 pub mod read;
@@ -30,6 +32,7 @@ pub use cell::{Cause, Decimal};
 pub use columns::{Batch, SharedColumns};
 #[doc(hidden)]
 pub use compat::*;
+pub use dataset::{Dataset, Gaps, Role};
 pub use detect::{
     DateOrder, Description, Dialect, Findings, FormatOptions, Meaning, Warning, Warnings, sniff,
 };

@@ -4,6 +4,6 @@
 pub struct Connection {
     pub brokers: String,
     pub topic: String,
-    /// librdkafka's settings, which win over ours. Of two with one name, the later counts.
+    /// librdkafka's settings, which win over ours. Of two for one thing, the later counts.
     pub settings: Vec<(String, String)>,
 }

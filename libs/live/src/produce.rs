@@ -1,7 +1,8 @@
-//! Flights as flat JSON messages, each with a timestamp, in the order of the input.
+//! Flights as flat JSON messages, in the order of their timestamps.
 
-use std::io::Write;
+use std::io::{BufRead, Write};
 use std::rc::Rc;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant, SystemTime};
 
@@ -40,8 +41,12 @@ pub struct Producer<'a> {
     event_time: bool,
     /// That is in UTC by the airport's time zone, and not the local time read as UTC.
     instants: bool,
+    /// The messages are written as records for a sort, and [`Self::send_sorted`] sends them.
+    pub is_sorted: bool,
     stop: &'a AtomicBool,
-    started: Instant,
+    /// When the first message was due.
+    started: OnceLock<Instant>,
+    written: AtomicU64,
     sent: AtomicU64,
 }
 
@@ -57,8 +62,10 @@ impl<'a> Producer<'a> {
             rate,
             event_time,
             instants: false,
+            is_sorted: false,
             stop,
-            started: Instant::now(),
+            started: OnceLock::new(),
+            written: AtomicU64::new(0),
             sent: AtomicU64::new(0),
         })
     }
@@ -78,8 +85,9 @@ impl<'a> Producer<'a> {
     /// Waits until the next message is due.
     fn pace(&self, out: &mut dyn Write) -> Result<()> {
         let due = self.rate.map_or(0.0, |rate| self.sent.load(Ordering::Relaxed) as f64 / rate);
+        let started = self.started.get_or_init(Instant::now);
         self.check()?;
-        while let Ok(early) = Duration::try_from_secs_f64(due - self.started.elapsed().as_secs_f64()) {
+        while let Ok(early) = Duration::try_from_secs_f64(due - started.elapsed().as_secs_f64()) {
             out.flush()?;
             std::thread::sleep(early.min(WAIT));
             self.check()?;
@@ -98,11 +106,34 @@ impl<'a> Producer<'a> {
         Ok(())
     }
 
+    /// Whether the messages of this file have other timestamps than the time of sending.
+    pub fn has_event_times(&self, schema: &Schema) -> bool {
+        self.event_time || own_timestamp(schema).is_some()
+    }
+
+    /// Sends the messages of sorted records.
+    pub fn send_sorted(&self, records: &mut dyn BufRead, out: &mut dyn Write) -> Result<()> {
+        let mut record = String::new();
+        while records.read_line(&mut record)? > 0 {
+            let mut fields = record.trim_end_matches('\n').splitn(3, '\t').skip(1);
+            let (key, message) = fields.next().zip(fields.next()).context("a sorted record is damaged")?;
+            self.pace(out)?;
+            self.send(key, message.as_bytes(), out)?;
+            record.clear();
+        }
+        Ok(())
+    }
+
     /// Waits until the broker has every message, and returns how many were sent.
     pub fn finish(&self) -> Result<u64> {
         self.kafka.iter().try_for_each(|kafka| kafka.flush(|| self.check()))?;
         Ok(self.sent.load(Ordering::Relaxed))
     }
+}
+
+/// The column that is sent as the timestamp, if the file has one.
+fn own_timestamp(schema: &Schema) -> Option<usize> {
+    schema.columns().iter().position(|name| name == "timestamp")
 }
 
 impl FlightMapper for Producer<'_> {
@@ -119,9 +150,9 @@ impl FlightMapper for Producer<'_> {
             };
             Ok((format!("{}:", serde_json::Value::from(name.as_str())), value))
         };
-        let has_timestamp = schema.columns().iter().any(|name| name == "timestamp");
+        let timestamp = own_timestamp(schema).map(|column| schema.number_at(column));
         anyhow::ensure!(
-            !(has_timestamp && self.instants),
+            !(timestamp.is_some() && self.instants),
             "--instants: the file has a column timestamp, which is sent as it is"
         );
         Ok(Box::new(Messages {
@@ -133,7 +164,7 @@ impl FlightMapper for Producer<'_> {
                 .event_time
                 .then(|| anyhow::Ok([schema.date()?, schema.scheduled_departure()?]))
                 .transpose()?,
-            has_timestamp,
+            timestamp,
             zones: HashMap::default(),
             message: Vec::new(),
         }))
@@ -153,7 +184,7 @@ struct Messages<'a> {
     members: Vec<(String, Value)>,
     airport: TextColumn,
     schedule: Option<[Number; 2]>,
-    has_timestamp: bool,
+    timestamp: Option<Number>,
     zones: HashMap<Rc<str>, Option<Zone>>,
     message: Vec<u8>,
 }
@@ -171,10 +202,10 @@ impl Messages<'_> {
         })
     }
 
-    /// False for a flight that has no schedule to be stamped with.
-    fn compose(&mut self, row: Row<'_>, zone: Option<&Zone>) -> Result<bool, RowError> {
+    /// Gives the message's timestamp, or None for a flight that has no schedule to be stamped with.
+    fn compose(&mut self, row: Row<'_>, zone: Option<&Zone>) -> Result<Option<i64>, RowError> {
         let time = match self.schedule.as_mut().map(|schedule| Number::get_all(schedule, row)).transpose()? {
-            Some([date, minutes]) if (date + minutes).is_nan() => return Ok(false),
+            Some([date, minutes]) if (date + minutes).is_nan() => return Ok(None),
             Some([date, minutes]) => {
                 let local = Date(date as u32).epoch_seconds() + minutes as i64 * 60;
                 zone.map_or(local, |zone| zone.to_utc(local))
@@ -202,11 +233,12 @@ impl Messages<'_> {
                 }
             }
         }
-        if !self.has_timestamp {
+        if self.timestamp.is_none() {
             let _ = write!(message, ",\"timestamp\":{time}");
         }
         message.push(b'}');
-        Ok(true)
+        // One that is no number goes first, and the watcher rejects it.
+        Ok(Some(self.timestamp.as_mut().map_or(time, |own| own.get(row).unwrap_or(0.0) as i64)))
     }
 }
 
@@ -214,15 +246,25 @@ impl Sink for Messages<'_> {
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         batch.check_all_columns()?;
         for one in batch.chunks(1) {
-            self.producer.pace(out)?;
-            let (mut key, zone) =
+            if self.producer.is_sorted { self.producer.check() } else { self.producer.pace(out) }?;
+            let (mut composed, zone) =
                 (None, one.rows().next().filter(|_| self.producer.instants).map(|row| self.zone(row)));
             let zone = zone.transpose()?;
             one.each(stats, |row| {
-                key = self.compose(row, zone.as_ref())?.then(|| self.airport.get(row));
-                Ok(key.is_some())
+                composed = self.compose(row, zone.as_ref())?.map(|time| (time, self.airport.get(row)));
+                Ok(composed.is_some())
             });
-            key.map_or(Ok(()), |key| self.producer.send(&key, &self.message, out))?;
+            match composed {
+                Some((time, key)) if self.producer.is_sorted => {
+                    // Of one moment, messages keep the order of the input.
+                    let place = self.producer.written.fetch_add(1, Ordering::Relaxed);
+                    write!(out, "{:016x}{place:012x}\t{key}\t", time.abs_diff(i64::MIN))?;
+                    self.message.push(b'\n');
+                    out.write_all(&self.message)?;
+                }
+                Some((_, key)) => self.producer.send(&key, &self.message, out)?,
+                None => {}
+            }
         }
         Ok(())
     }

@@ -21,6 +21,7 @@ mod reduce;
 pub mod shell;
 mod slice;
 mod spool;
+pub mod temporary;
 
 #[doc(hidden)]
 pub use compat::*;
@@ -28,8 +29,8 @@ pub use in_order::in_order;
 pub use lines::{BOM, each_line, find_line_end, find_near, split_record};
 pub use merge::merge_rows;
 pub use options::{Options, seconds, serialize_path, serialize_paths};
-pub use process::{UsageError, exit_code, usage, with_stdout};
+pub use process::{UsageError, exit_code, usage, with_stdout, write_message};
 pub use program::{Mapper, Program, count, serve_mapper, serve_reducer};
 pub use reduce::{Aggregate, Mode, Reducer, each_group, push_state, unsorted, write_state};
 pub use slice::FileSlice;
-pub use spool::{Spool, open_side_file};
+pub use spool::{Spool, is_kept_side_file, keep_side_file, open_side_file};

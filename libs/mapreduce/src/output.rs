@@ -134,10 +134,18 @@ fn replace(path: &Path, fill: impl FnOnce(&File) -> Result<()>) -> Result<()> {
     let temporary = new.path().to_owned();
     paths.insert(temporary.clone());
     drop(paths);
-    let replaced = fill(new.as_file()).and_then(|()| {
-        old.map_or(Ok(()), |old| new.as_file().set_permissions(old))?;
+    let finish = || {
+        // The umask has had its say in a new file's mode. Until it is complete, the file is its owner's alone.
+        let mode = old.map_or_else(|| new.as_file().metadata().map(|new| new.permissions()), Ok)?;
+        // A file system without modes, such as FAT, may refuse.
+        let is_private = new.as_file().set_permissions(Permissions::from_mode(0o600)).is_ok();
+        fill(new.as_file())?;
+        if is_private {
+            new.as_file().set_permissions(mode)?;
+        }
         Ok(new.persist(path).map(drop).map_err(|failure| failure.error)?)
-    });
+    };
+    let replaced = finish();
     unfinished().remove(&temporary);
     replaced
 }

@@ -21,6 +21,19 @@ pub fn usage(message: impl Into<String>) -> anyhow::Error {
     UsageError(message.into()).into()
 }
 
+/// As `eprintln!`, but a message that nobody reads any more is dropped, and the run goes on.
+#[macro_export]
+macro_rules! say {
+    ($($message:tt)*) => {
+        $crate::write_message(format!($($message)*))
+    };
+}
+
+/// Standard error has no buffer, so the line is written in one piece.
+pub fn write_message(line: String) {
+    let _ = io::stderr().write_all((line + "\n").as_bytes());
+}
+
 /// Prints a failure and chooses the exit code. A reader that stops early, as `head` does, is no failure.
 pub fn exit_code(program: &str, result: Result<()>) -> ExitCode {
     let Err(error) = result else { return ExitCode::SUCCESS };
@@ -30,7 +43,7 @@ pub fn exit_code(program: &str, result: Result<()>) -> ExitCode {
     // Messages quote file names and cells, which must not steer the terminal.
     let message =
         format!("{error:#}").replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}");
-    eprintln!("{program}: error: {message}");
+    crate::say!("{program}: error: {message}");
     ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })
 }
 

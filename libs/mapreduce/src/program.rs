@@ -42,7 +42,7 @@ impl<T: ?Sized> Program<T> {
 
 /// Adds to a Hadoop counter.
 pub fn count(group: &str, name: &str, amount: u64) {
-    eprintln!("reporter:counter:{group},{name},{amount}");
+    crate::say!("reporter:counter:{group},{name},{amount}");
 }
 
 fn stdin() -> impl BufRead {
@@ -71,7 +71,7 @@ pub fn serve_reducer(program: &Program<dyn Reducer>) -> ExitCode {
 }
 
 fn tell(note: &str) {
-    eprintln!("warning: {note}");
+    crate::say!("warning: {note}");
     if std::env::var_os("mapreduce_task_id").is_some() {
         notes::to_counters(note).iter().for_each(|name| count("notes", name, 1));
     }

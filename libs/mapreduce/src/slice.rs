@@ -32,6 +32,11 @@ impl FileSlice {
         Ok(Self { range: start..self.line_start_after(range.end)?, ..self.clone() })
     }
 
+    /// Only these bytes of it.
+    pub fn narrowed(&self, range: Range<u64>) -> Self {
+        Self { range, ..self.clone() }
+    }
+
     pub fn range(&self) -> Range<u64> {
         self.range.clone()
     }
@@ -61,7 +66,7 @@ impl Read for FileSlice {
         }
         let length = self.file.read_at(&mut buffer[..wanted], self.base + self.range.start)?;
         if length == 0 {
-            return Err(io::Error::other("the file shrank while it was being read"));
+            return Err(io::Error::other("the file changed during the run: it shrank"));
         }
         self.range.start += length as u64;
         Ok(length)

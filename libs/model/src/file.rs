@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use crate::metrics::Metrics;
-use crate::{Feature, Predictor, Purpose};
+use crate::{Feature, Holdout, Predictor, Purpose};
 
 const FORMAT: &str = "flightmr-model";
 const VERSION: u32 = 2;
@@ -44,13 +44,16 @@ pub struct ModelFile {
     /// How the share of its label by airline and hour does on the model's held-out rows, if the input had those.
     #[serde(default)]
     pub plain_rule: Option<Metrics>,
+    /// None in a file that does not say.
+    #[serde(default)]
+    pub holdout: Option<Holdout>,
     #[serde(flatten)]
     pub model: Model,
 }
 
 impl From<Model> for ModelFile {
     fn from(model: Model) -> Self {
-        Self { purpose: Purpose::default(), plain_rule: None, model }
+        Self { purpose: Purpose::default(), plain_rule: None, holdout: None, model }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod features;
 mod file;
+mod holdout;
 pub mod horizon;
 pub mod metrics;
 mod predictor;
@@ -12,6 +13,7 @@ pub mod train;
 
 pub use features::{Feature, FeatureReader, push_number};
 pub use file::{Importance, Model, ModelFile};
+pub use holdout::Holdout;
 pub use predictor::{Predictor, Tree};
 pub use purpose::{Purpose, Target};
 pub use scorer::Scorer;

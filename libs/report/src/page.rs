@@ -1,8 +1,8 @@
 //! All that the report is made from.
 
 use anyhow::Result;
-use flights::RowCounts;
 use flights::schema::Lookups;
+use flights::{Gaps, RowCounts};
 use model::{Model, ModelFile};
 
 use crate::{Answers, Predictions, Sheet};
@@ -15,6 +15,7 @@ pub struct Page<'a> {
     pub min_delay: i32,
     pub answers: Answers,
     pub totals: RowCounts,
+    pub gaps: Gaps,
     /// Warnings, and the first bad rows.
     pub notes: Vec<String>,
     pub lookups: &'a Lookups,

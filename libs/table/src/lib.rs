@@ -3,6 +3,7 @@
 mod arrow;
 mod batches;
 mod json;
+mod page_checksums;
 mod parquet;
 mod rows;
 mod schema;

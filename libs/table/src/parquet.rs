@@ -3,19 +3,21 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use bytes::Bytes;
 use parquet::basic::{Compression, LogicalType, TimeUnit, Type as Physical};
-use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DoubleType, Int32Type, Int64Type};
+use parquet::column::writer::{ColumnWriter, get_column_writer};
+use parquet::data_type::ByteArray;
 use parquet::file::properties::WriterProperties;
-use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
+use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::{Type, TypePtr};
 
 use crate::batches::Gathered;
+use crate::page_checksums::ChecksummedPages;
 use crate::{Column, DataType, Table};
 
 impl Table {
-    /// Writes typed columns, with Snappy, which every reader has. It holds one row group in memory.
+    /// Writes typed columns, with page checksums and with Snappy, which every reader has. It holds one row group in memory.
     pub fn write_parquet(&self, out: &mut dyn Write) -> Result<()> {
         let typed = self.typed()?;
         let fields = typed.columns.iter().zip(&typed.are_instants).map(field).collect::<Result<_>>()?;
@@ -23,11 +25,19 @@ impl Table {
         let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
         // The crate wants a writer that other threads may use, and counts its bytes itself.
         let mut file = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::new(properties))?;
+        let (columns, properties) = (file.schema_descr().columns().to_vec(), file.properties().clone());
         self.each_batch(&typed, |batch| {
-            let (mut group, mut batch) = (file.next_row_group()?, batch.into_iter());
-            while let Some((mut writer, (data_type, column))) = group.next_column()?.zip(batch.next()) {
-                write_column(&mut writer, data_type, &column)?;
-                writer.close()?;
+            let mut group = file.next_row_group()?;
+            for (column, (_, values)) in columns.iter().zip(batch) {
+                let mut pages = Vec::new();
+                let mut writer = get_column_writer(
+                    column.clone(),
+                    properties.clone(),
+                    Box::new(ChecksummedPages(&mut pages)),
+                );
+                write_column(&mut writer, &values)?;
+                let chunk = writer.close()?;
+                group.append_column(&Bytes::from(pages), chunk)?;
             }
             group.close()?;
             Ok(out.write_all(&std::mem::take(file.inner_mut()))?)
@@ -48,24 +58,19 @@ fn field((column, &is_instant): (&Column, &bool)) -> Result<TypePtr> {
     Ok(Arc::new(Type::primitive_type_builder(&column.name, physical).with_logical_type(logical).build()?))
 }
 
-fn write_column(
-    writer: &mut SerializedColumnWriter<'_>,
-    data_type: DataType,
-    column: &Gathered,
-) -> Result<usize> {
+fn write_column(writer: &mut ColumnWriter<'_>, column: &Gathered) -> Result<usize> {
     let levels: Vec<i16> = column.are_present.iter().map(|&is_present| is_present.into()).collect();
     let levels = Some(levels.as_slice());
-    Ok(match data_type {
-        DataType::Integer | DataType::Timestamp => {
-            writer.typed::<Int64Type>().write_batch(&column.words, levels, None)
-        }
-        DataType::Float => writer.typed::<DoubleType>().write_batch(&column.floats, levels, None),
-        DataType::Date => writer.typed::<Int32Type>().write_batch(&column.days, levels, None),
-        DataType::Boolean => writer.typed::<BoolType>().write_batch(&column.flags, levels, None),
-        DataType::Text => {
+    Ok(match writer {
+        ColumnWriter::Int64ColumnWriter(writer) => writer.write_batch(&column.words, levels, None),
+        ColumnWriter::DoubleColumnWriter(writer) => writer.write_batch(&column.floats, levels, None),
+        ColumnWriter::Int32ColumnWriter(writer) => writer.write_batch(&column.days, levels, None),
+        ColumnWriter::BoolColumnWriter(writer) => writer.write_batch(&column.flags, levels, None),
+        ColumnWriter::ByteArrayColumnWriter(writer) => {
             let all = Bytes::copy_from_slice(column.text.as_bytes());
             let texts: Vec<ByteArray> = column.text_ranges().map(|range| all.slice(range).into()).collect();
-            writer.typed::<ByteArrayType>().write_batch(&texts, levels, None)
+            writer.write_batch(&texts, levels, None)
         }
+        _ => bail!("no column of a result has this physical type"),
     }?)
 }

@@ -4,6 +4,7 @@ use std::io::{self, Seek, Write};
 
 use anyhow::{Context, Result, ensure};
 use chrono::{Datelike, NaiveDate, NaiveDateTime};
+use mapreduce::temporary;
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
 use crate::typed::EXACT_DIGITS;
@@ -47,7 +48,7 @@ impl Table {
             })
         })?;
         let mut saved = tempfile::tempfile()?;
-        book.save_to_writer(&mut saved)?;
+        book.save_to_writer(&mut saved).map_err(|error| temporary::explain(error.into()))?;
         saved.rewind()?;
         Ok(io::copy(&mut saved, out).map(drop)?)
     }

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use flights::open::{ColumnFile, ColumnFormat, ColumnTable, Contents};
-use flights::scan::{Encoded, GroupReader};
+use flights::scan::{Encoded, GroupReader, Precision};
 use query::value::CHUNK_ROWS;
 
 use super::Split;
@@ -89,8 +89,8 @@ impl GroupReader for Group {
         Ok(())
     }
 
-    fn candidates(&mut self, column: usize, most: usize) -> Option<Encoded> {
-        self.file.ask(self.number, Request::Candidates(column, most)).ok()?.1
+    fn candidates(&mut self, column: usize, most: usize, precision: Precision) -> Option<Encoded> {
+        self.file.ask(self.number, Request::Candidates(column, most, precision)).ok()?.1
     }
 
     fn has_only_values(&self, column: usize) -> bool {

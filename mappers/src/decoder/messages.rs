@@ -4,6 +4,7 @@ use std::io::{BufRead, Write};
 use std::ops::Range;
 
 use anyhow::{Error, Result, ensure};
+use flights::scan::Precision;
 use serde::{Deserialize, Serialize};
 
 /// The decoder's binary.
@@ -17,7 +18,7 @@ pub enum Request {
     /// A column's cells in these rows follow the reply.
     Read(usize, Range<u64>),
     /// The reply says whether at most so many candidates of a column follow.
-    Candidates(usize, usize),
+    Candidates(usize, usize, Precision),
 }
 
 pub fn send(message: &impl Serialize, out: &mut dyn Write) -> Result<()> {

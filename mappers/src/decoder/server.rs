@@ -64,8 +64,8 @@ fn answer_all((file, groups): Split, requests: impl BufRead, out: &mut dyn Write
                 send(&[true], out)?;
                 columns[column].send(out)?;
             }
-            Request::Candidates(column, most) => {
-                let candidates = reader.candidates(column, most);
+            Request::Candidates(column, most, precision) => {
+                let candidates = reader.candidates(column, most, precision);
                 send(&[candidates.is_some()], out)?;
                 candidates.map(|it| it.send(out)).transpose()?;
             }

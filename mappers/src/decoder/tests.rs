@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, anyhow, ensure};
 use flights::open::{ColumnFile, Contents, RowGroup, StoredColumn};
-use flights::scan::{Dictionary, Encoded, GroupReader};
+use flights::scan::{Dictionary, Encoded, GroupReader, Precision};
 
 use super::client::connect;
 use super::server::answer;
@@ -46,7 +46,7 @@ impl GroupReader for Group {
         Ok(())
     }
 
-    fn candidates(&mut self, _: usize, most: usize) -> Option<Encoded> {
+    fn candidates(&mut self, _: usize, most: usize, _: Precision) -> Option<Encoded> {
         (most >= 3).then(|| cells(self.number, 0..3))
     }
 
@@ -84,8 +84,11 @@ fn the_footer_and_what_it_says_of_cells_arrive() {
     );
     let mut group = file.open_group(2).unwrap();
     assert_eq!([0, 1].map(|column| group.has_only_values(column)), [true, false]);
-    assert!(group.candidates(0, 2).is_none());
-    assert_eq!(texts(&group.candidates(0, 3).unwrap()), [b"\"2,0\"", b"\"2,1\"", b"\"2,2\""]);
+    assert!(group.candidates(0, 2, Precision::Bounded).is_none());
+    assert_eq!(
+        texts(&group.candidates(0, 3, Precision::Bounded).unwrap()),
+        [b"\"2,0\"", b"\"2,1\"", b"\"2,2\""]
+    );
 }
 
 #[test]

@@ -20,13 +20,64 @@ pub struct Cell {
     pub sum: f64,
 }
 
+/// The place of each factor in a cell's levels.
+pub const GROUP: usize = 0;
+pub const CONTROL: usize = 1;
+
+/// A level of the absorbed factor: its flights, and the share of them at each level of the other.
+type Block = (f64, Vec<(usize, f64)>);
+
 pub struct Fit {
-    /// For each group. They average 0 over flights.
-    pub effects: Vec<f64>,
-    /// Of each effect, if a flight's error has the variance 1.
-    pub variances: Vec<f64>,
+    /// The effect of each group, and the level of each control. Either average 0 over flights.
+    pub levels: [Vec<f64>; 2],
     /// The part of the sum of squares about the mean that the fit accounts for.
     pub explained: f64,
+    /// The factor that is not absorbed.
+    kept: usize,
+    inverse: Inverse,
+    blocks: Vec<Block>,
+    flights: f64,
+}
+
+impl Fit {
+    /// Of a group's effect, if a flight's error has the variance 1 and depends on no other's.
+    pub fn variance(&self, group: usize) -> f64 {
+        if self.kept == GROUP {
+            return self.inverse.form([(group, 1.0)].into_iter()) - 1.0 / self.flights;
+        }
+        let (flights, shares) = &self.blocks[group];
+        1.0 / flights - 2.0 / self.flights + self.inverse.form(shares.iter().copied())
+    }
+
+    /// What a cluster's residuals add to the right side of the system, before it has any.
+    pub fn no_score(&self) -> Vec<f64> {
+        vec![0.0; self.levels[self.kept].len()]
+    }
+
+    /// Adds the sum of a cluster's residuals at one level. Each residual has to come once for each factor.
+    pub fn add_to_score(&self, score: &mut [f64], factor: usize, level: usize, residuals: f64) {
+        if factor == self.kept {
+            score[level] += residuals;
+        } else {
+            self.blocks[level].1.iter().for_each(|&(place, share)| score[place] -= share * residuals);
+        }
+    }
+
+    /// How far a cluster's residuals move each group's effect. `by_group` has their sums.
+    pub fn influence(&self, score: &[f64], by_group: &[f64]) -> Vec<f64> {
+        let moved = self.inverse.times(score);
+        if self.kept == GROUP {
+            return moved;
+        }
+        let overall = by_group.iter().sum::<f64>() / self.flights;
+        let group =
+            |((flights, shares), own): (&Block, &f64)| own / flights - overall - expected(shares, &moved);
+        self.blocks.iter().zip(by_group).map(group).collect()
+    }
+}
+
+fn expected(shares: &[(usize, f64)], levels: &[f64]) -> f64 {
+    shares.iter().map(|&(place, share)| share * levels[place]).sum()
 }
 
 fn totals(cells: &[Cell]) -> (f64, f64) {
@@ -35,7 +86,7 @@ fn totals(cells: &[Cell]) -> (f64, f64) {
 
 /// `sizes` counts the groups and the controls. Cells have to link them all.
 pub fn fit(mut cells: Vec<Cell>, sizes: [usize; 2]) -> Result<Fit> {
-    let (kept, absorbed) = if sizes[0] <= sizes[1] { (0, 1) } else { (1, 0) };
+    let (kept, absorbed) = if sizes[0] <= sizes[1] { (GROUP, CONTROL) } else { (CONTROL, GROUP) };
     let [groups, controls, most] = [sizes[0], sizes[1], MAX_LEVELS].map(|count| thousands(count as u64));
     ensure!(
         sizes[kept] <= MAX_LEVELS,
@@ -67,17 +118,12 @@ pub fn fit(mut cells: Vec<Cell>, sizes: [usize; 2]) -> Result<Fit> {
     let solution = inverse.times(&sums);
     explained += dot(&solution, &sums);
 
-    let (effects, variances) = if kept == 0 {
-        let variance = |group| inverse.form([(group, 1.0)].into_iter()) - 1.0 / all;
-        (solution, (0..sizes[0]).map(variance).collect())
-    } else {
-        let group = |block: &[Cell]| {
-            let (flights, sum) = totals(block);
-            let shares = || block.iter().map(|cell| (place(cell), cell.flights / flights));
-            let expected: f64 = shares().map(|(control, share)| share * solution[control]).sum();
-            (sum / flights - expected, 1.0 / flights - 2.0 / all + inverse.form(shares()))
-        };
-        blocks().map(group).unzip()
+    let absorb = |block: &[Cell]| {
+        let (flights, sum) = totals(block);
+        let shares: Vec<_> = block.iter().map(|cell| (place(cell), cell.flights / flights)).collect();
+        (sum / flights - expected(&shares, &solution), (flights, shares))
     };
-    Ok(Fit { effects, variances, explained })
+    let (others, blocks) = blocks().map(absorb).unzip();
+    let levels = if kept == GROUP { [solution, others] } else { [others, solution] };
+    Ok(Fit { levels, explained, kept, inverse, blocks, flights: all })
 }

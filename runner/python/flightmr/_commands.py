@@ -69,7 +69,8 @@ def inspect(inputs: Inputs, **options: Any) -> Inspection:
     """Tells how each file is read, and which analyses it can serve."""
     with Arguments() as arguments:
         said = call(["inspect", *arguments.options(options), *arguments.inputs(inputs)], True)
-    return Inspection([FileInfo(**file) for file in said.events.get("file", [])], said.text.rstrip())
+    others = {other["name"]: other["role"] for other in said.events.get("other", [])}
+    return Inspection([FileInfo(**file) for file in said.events.get("file", [])], said.text.rstrip(), others)
 
 
 def train(inputs: Inputs, model: str | os.PathLike[str], *, progress: bool = True, **options: Any) -> Model:

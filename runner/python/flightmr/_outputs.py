@@ -78,6 +78,8 @@ class Inspection:
 
     files: list[FileInfo]
     text: str
+    #: What each input is that is not read as flights, by its name.
+    others: dict[str, str]
 
     def __repr__(self) -> str:
         return self.text

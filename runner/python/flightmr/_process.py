@@ -44,8 +44,8 @@ class Said:
                 progress.update(event)
             else:
                 self.events.setdefault(kind, []).append(event)
-        elif line.startswith("warning: "):
-            self.warnings.append(line.removeprefix("warning: "))
+        elif line.startswith(("warning: ", "note: ")):
+            self.warnings.append(line.split(": ", 1)[1])
         elif line.startswith("bad row: "):
             self.bad_rows.append(line.removeprefix("bad row: "))
         else:

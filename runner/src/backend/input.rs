@@ -23,9 +23,9 @@ impl OpenInput {
         Ok(Self { reader: FlightReader::new(options.clone())?, sources: Vec::new() })
     }
 
-    /// Adds files of this machine.
+    /// With files of this machine.
     pub fn open(&mut self, paths: &[PathBuf]) -> Result<()> {
-        self.sources.extend(self.reader.open(paths)?);
+        self.sources = self.reader.open(paths)?;
         Ok(())
     }
 

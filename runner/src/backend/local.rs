@@ -70,8 +70,10 @@ pub(super) fn run(plan: &Plan, input: &mut OpenInput, options: &LocalOptions) ->
         reducer.and_then(|reducer| reducer.note()).into_iter().for_each(|note| input.reader.notes.add(note));
         previous = output;
     }
+    let (OpenInput { reader, sources }, scan) = (&*input, scans.first());
+    let gaps = scan.map(|scan| reader.check_inputs(sources, &scan.days, budget.threads)).transpose()?;
     let table = parts::table(&previous, plan.schema.clone(), plan.kind, Some(scratch))?;
-    Ok(Executed { table: Some(table), scans, spills })
+    Ok(Executed { table: Some(table), scans, gaps: gaps.unwrap_or_default(), spills })
 }
 
 /// Puts the plan and its tables into `folder`.

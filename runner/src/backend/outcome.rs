@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use flights::schema::Lookups;
-use flights::{FlightReader, RowCounts, ScanStats, Source};
+use flights::{FlightReader, Gaps, RowCounts, ScanStats, Source};
 use table::Table;
 
 /// A run that succeeded, with no more bad rows than its options allow.
@@ -39,6 +39,8 @@ pub struct Summary {
     pub warnings: Vec<String>,
     /// The first few, each with its file, line and cause.
     pub bad_rows: Vec<String>,
+    /// The months and days without flights.
+    pub gaps: Gaps,
     /// Sorted runs that the local shuffle wrote to disk.
     pub spills: u64,
 }
@@ -54,7 +56,7 @@ impl Summary {
             rows: Some(scan.totals),
             warnings: reader.notes.all(),
             bad_rows: scan.examples(),
-            spills: 0,
+            ..Self::default()
         };
         let mut check = || {
             scan.keep_rejects(&reader.options.bad_rows)?;
@@ -103,10 +105,12 @@ pub struct Script {
 }
 
 /// What a backend gives, before its rows are judged.
+#[derive(Default)]
 pub(super) struct Executed {
     /// None if the run stopped after an earlier stage.
     pub table: Option<Table>,
     /// One for each stage that read flights.
     pub scans: Vec<ScanStats>,
+    pub gaps: Gaps,
     pub spills: u64,
 }

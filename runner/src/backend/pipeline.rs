@@ -6,8 +6,7 @@ use anyhow::Result;
 use flights::open::{column_format, expand};
 use flights::{FormatOptions, ReadOptions};
 use itertools::Itertools;
-use mapreduce::shell;
-use mapreduce::usage;
+use mapreduce::{is_kept_side_file, shell, usage};
 use query::stages::result_name;
 
 use super::LocalOptions;
@@ -27,11 +26,17 @@ fn column_file<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Option<PathB
 /// What stands before and after a mapper of flights. Parquet and Arrow are piped to it as CSV.
 fn around_mapper(plan: &Plan) -> Result<(String, String)> {
     let (options, names) = (&plan.input.options, plan.input.names());
-    let tables = plan.compiled().into_iter().flat_map(|query| &query.files).map(|(_, file)| file);
-    if let Some(file) = column_file(options.lookup.iter().chain(tables)) {
+    let mut tables = plan.compiled().into_iter().flat_map(|query| &query.files).map(|(_, file)| file);
+    if let Some(file) = column_file(options.lookup.iter().chain(tables.clone())) {
         let (shown, quoted) = (file.display(), shell::line([file.to_string_lossy()]));
         return Err(usage(format!(
             "--dry-run: the mappers cannot read {shown}. Save it as CSV: flightmr run prepare {quoted} -o FILE.csv"
+        )));
+    }
+    if let Some(table) = tables.find(|file| is_kept_side_file(file) && !file.exists()) {
+        let table = table.display();
+        return Err(usage(format!(
+            "--dry-run: a shell cannot read {table}. Unpack it, and give it with --lookup"
         )));
     }
     if column_file(&plan.input.paths).is_none() {
@@ -42,8 +47,10 @@ fn around_mapper(plan: &Plan) -> Result<(String, String)> {
         form: FormatOptions { map, day_first, month_first, ..Default::default() },
         ..options.clone()
     };
+    let mut reading = ReadOptions { form: options.form.clone(), ..ReadOptions::default() };
+    (reading.keep_duplicates, reading.bad_rows.max_bad) = (options.keep_duplicates, options.bad_rows.max_bad);
     let prepare =
-        format!("flightmr run prepare {} | ", shell::line(spell(&options.form).into_iter().chain(names)));
+        format!("flightmr run prepare {} | ", shell::line(spell(&reading).into_iter().chain(names)));
     Ok((prepare, format!(" {}", shell::line(spell(&piped))).trim_end().into()))
 }
 

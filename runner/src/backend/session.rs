@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use engine::uri;
-use mapreduce::usage;
+use mapreduce::{temporary, usage};
 
 use super::hadoop::Launcher;
 use super::outcome::Executed;
@@ -49,9 +49,11 @@ impl<'a> Session<'a> {
     pub fn run(&mut self, plan: &Plan) -> Result<Outcome> {
         let plan = self.input.bind(plan, matches!(self.executor, Executor::Hadoop(_)))?;
         let explanation = plan.compiled().and_then(|query| query.explanation.clone());
-        let Executed { table, scans, spills } = match &self.executor {
-            _ if explanation.is_some() => Ok(Executed { table: None, scans: Vec::new(), spills: 0 }),
-            Executor::Local(options) => local::run(&plan, &mut self.input, options),
+        let Executed { table, scans, gaps, spills } = match &self.executor {
+            _ if explanation.is_some() => Ok(Executed::default()),
+            Executor::Local(options) => {
+                local::run(&plan, &mut self.input, options).map_err(temporary::explain)
+            }
             Executor::Hadoop(launcher) => launcher.run(&plan, &self.input),
         }?;
         let OpenInput { reader, sources } = &self.input;
@@ -62,7 +64,7 @@ impl<'a> Session<'a> {
         };
         Ok(Outcome {
             table,
-            summary: Summary { spills, ..summary },
+            summary: Summary { gaps, spills, ..summary },
             lookups: reader.lookups.clone(),
             explanation,
         })

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use flightmr::{Input, Inspection, events};
+use flightmr::{Input, Inspected, Inspection, Role, events};
 use flights::detect::Finding;
 use flights::{DateOrder, Decimal, FormatOptions};
 use itertools::{Either, Itertools};
@@ -27,13 +27,22 @@ pub(crate) struct Options {
 }
 
 pub fn run(options: Options) -> Result<()> {
-    let (mut input, mut warnings) = (Input::new(options.inputs), Vec::new());
+    let mut input = Input::new(options.inputs);
     (input.options.lookup, input.options.form) = (options.lookup, options.form);
     mapreduce::with_stdout(|out| {
-        flightmr::inspect(&input, |file| describe(&file, out)).map(|all| warnings = all)
-    })?;
-    print_warnings(&warnings);
-    Ok(())
+        let Inspected { others, mut warnings, .. } = flightmr::inspect(&input, |file| describe(&file, out))?;
+        for (name, role) in others {
+            events::tell("other", || json!({ "name": name, "role": role.to_string() }));
+            let [shown, kind] = [&name, &role.to_string()].map(|text| text.replace(char::is_control, "?"));
+            writeln!(out, "{shown}\n  {:14}{kind}", "kind")?;
+            warnings.extend(
+                matches!(role, Role::Refused(_)).then(|| format!("a run would stop: {shown} is {kind}")),
+            );
+        }
+        out.flush()?;
+        print_warnings(&warnings);
+        Ok(())
+    })
 }
 
 fn as_event(file: &Inspection, names: &[String]) -> Value {
@@ -97,7 +106,12 @@ fn describe(file: &Inspection, out: &mut dyn Write) -> Result<()> {
         ],
     };
     let layout = findings.layout.clone().unwrap_or("custom".into());
-    for (label, value) in [("container", containers)].into_iter().chain(form).chain([("layout", layout)]) {
+    let kind = file
+        .stand_in
+        .map_or("flights".into(), |kind| format!("{kind}, read as it is since the input has no flights"));
+    for (label, value) in
+        [("kind", kind), ("container", containers)].into_iter().chain(form).chain([("layout", layout)])
+    {
         writeln!(out, "  {label:14}{value}")?;
     }
     writeln!(out, "  meanings")?;

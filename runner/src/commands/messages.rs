@@ -6,24 +6,27 @@ use flightmr::{RowCounts, Summary, UnusableRows, events};
 use serde_json::json;
 
 pub fn print_warnings(warnings: &[String]) {
-    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    warnings.iter().for_each(|warning| mapreduce::say!("warning: {warning}"));
 }
 
-/// Before the result: the warnings and the first bad rows.
+/// Before the result: the warnings, the first bad rows and the days without flights.
 pub fn print_faults(summary: &Summary) {
     print_warnings(&summary.warnings);
-    summary.bad_rows.iter().for_each(|row| eprintln!("bad row: {row}"));
+    summary.bad_rows.iter().for_each(|row| mapreduce::say!("bad row: {row}"));
+    summary.gaps.tell();
 }
 
 /// After the result: the fate of the rows.
 pub fn print_counts(summary: &Summary, started: Instant) {
     let Some(rows) = summary.rows else { return };
     if rows.used == 0 {
-        eprintln!("warning: no row matches: the filters and the analysis's own conditions leave nothing");
+        mapreduce::say!(
+            "warning: no row matches: the filters and the analysis's own conditions leave nothing"
+        );
     }
     let spills = if summary.spills > 0 { format!(", {} spills", summary.spills) } else { String::new() };
     tell_counts(rows);
-    eprintln!("{rows} ({:.2} s{spills})", started.elapsed().as_secs_f64());
+    mapreduce::say!("{rows} ({:.2} s{spills})", started.elapsed().as_secs_f64());
 }
 
 pub fn tell_counts(RowCounts { read, used, filtered, bad }: RowCounts) {

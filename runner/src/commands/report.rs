@@ -46,6 +46,6 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     print_faults(&report.summary);
     destination.write(|out| Ok(out.write_all(report.html.as_bytes())?))?;
     print_counts(&report.summary, started);
-    eprintln!("wrote {}", options.output.display());
+    mapreduce::say!("wrote {}", options.output.display());
     Ok(())
 }

@@ -71,6 +71,6 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     let workers = Workers::new(std::env::current_exe()?, arguments.collect(), time_limit);
     mapreduce::with_stdout(|out| Ok(writeln!(out, "{}", server.address())?))?;
     print_warnings(&warnings);
-    eprintln!("Open this address in a browser. Ctrl+C stops the server.");
+    mapreduce::say!("Open this address in a browser. Ctrl+C stops the server.");
     server.run(::report::EXPLORER, workers)
 }

@@ -29,6 +29,14 @@ enum Algorithm {
     Logistic,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Split {
+    /// The latest days, or the latest months of a file without dates
+    Latest,
+    /// Any rows, as notebooks do. The model is then tested on days that it has seen
+    Random,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
     Table,
@@ -52,8 +60,11 @@ pub(crate) struct Options {
     /// How many trees [default: 200 boosted, or 150 on a small file; 100 in a forest]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     trees: Option<u16>,
-    /// Hold out the rows from this day on, and not a random 20%
-    #[arg(long, value_name = "YYYY-MM-DD")]
+    /// Which fifth of the rows to hold out
+    #[arg(long, default_value = "latest")]
+    split: Split,
+    /// Hold out the rows from this day on
+    #[arg(long, value_name = "YYYY-MM-DD", conflicts_with = "split")]
     test_from: Option<Date>,
     /// Train on at most this many on-time rows for each delayed one. Probabilities are corrected for it
     #[arg(long, value_name = "N", value_parser = |text: &str| within(text, 0.01, 1e9))]
@@ -131,7 +142,11 @@ pub fn run(options: Options) -> Result<()> {
         },
         trees: options.trees.map(usize::from),
         seed: options.seed,
-        test_from: options.test_from,
+        split: match (options.test_from, options.split) {
+            (Some(day), _) => train::Split::From(day),
+            (None, Split::Latest) => train::Split::Latest,
+            (None, Split::Random) => train::Split::Random,
+        },
         balance: options.balance,
         threshold: options.threshold,
         memory: options.memory,
@@ -142,9 +157,11 @@ pub fn run(options: Options) -> Result<()> {
     let mut reader = FlightReader::new(options.read)?;
     let mut sources = reader.open(&options.inputs)?;
     let (examples, mut scan) = Examples::read_for(options.target, &reader, &mut sources, &settings)?;
-    print_faults(&Summary::of_scan(&reader, &sources, &mut scan)?);
+    let mut summary = Summary::of_scan(&reader, &sources, &mut scan)?;
+    summary.gaps = reader.check_inputs(&sources, &scan.days, engine::cores())?;
+    print_faults(&summary);
     tell_counts(scan.totals);
-    eprintln!("{}", scan.totals);
+    mapreduce::say!("{}", scan.totals);
     let (trained, stored) = examples.train_to_file()?;
     model_file.write(|out| stored.write(out))?;
     if let Some(file) = predictions_file {
@@ -169,6 +186,8 @@ fn json(trained: &Trained, stored: &ModelFile, out: &mut dyn Write) -> Result<()
     all["target"] = serde_json::to_value(stored.purpose.target)?;
     all["horizon"] = serde_json::to_value(stored.purpose.horizon)?;
     all["plain_rule"] = serde_json::to_value(&stored.plain_rule)?;
+    let holdout = serde_json::to_value(&stored.holdout)?;
+    ["split", "held_out_from"].into_iter().for_each(|key| all[key] = holdout[key].clone());
     Ok(writeln!(out, "{all:#}")?)
 }
 
@@ -219,6 +238,7 @@ fn tables(trained: &Trained, stored: &ModelFile, out: &mut dyn Write) -> Result<
     ] {
         writeln!(out, "{table}")?;
     }
+    stored.holdout.iter().try_for_each(|holdout| writeln!(out, "{holdout}"))?;
     writeln!(out, "The model says whether a flight {deed}{ahead}.")?;
     Ok(writeln!(out, "The plain rule gives each flight the share of {yes} flights of its airline and hour.")?)
 }

@@ -103,6 +103,6 @@ pub fn run(options: Options) -> Result<()> {
     };
     spinner.finish_and_clear();
     reader.notes.print();
-    eprintln!("{} ({:.2} s)", describe(&summary?).replace('\n', "; "), started.elapsed().as_secs_f64());
+    mapreduce::say!("{} ({:.2} s)", describe(&summary?).replace('\n', "; "), started.elapsed().as_secs_f64());
     Ok(())
 }

@@ -11,10 +11,11 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use flights::open::{Bytes, ColumnFile, Contents, Ranges, RowGroup};
-use flights::scan::{Encoded, GroupReader};
+use flights::scan::{Encoded, GroupReader, Precision};
 use parquet::file::metadata::{
     ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData,
 };
+use parquet::file::statistics::Statistics;
 
 use self::chunk::Chunk;
 use self::pages::{damaged, dictionary_offset};
@@ -28,6 +29,7 @@ pub struct ParquetFile {
     /// For each group of the contents, its place in the metadata.
     places: Vec<usize>,
     contents: Contents,
+    has_sound_statistics: bool,
 }
 
 fn bytes_of(group: &RowGroupMetaData, size: u64) -> Result<Range<u64>> {
@@ -74,11 +76,16 @@ impl ParquetFile {
         let fields = schema::fields(&metadata);
         let columns = fields.iter().map(Field::stored).collect();
         let contents = Contents { columns, groups, checksum: crc32fast::hash(&footer) };
-        Ok(Self { bytes, metadata, fields, places, contents })
+        let has_sound_statistics = bounds::has_sound_statistics(metadata.file_metadata().created_by());
+        Ok(Self { bytes, metadata, fields, places, contents, has_sound_statistics })
     }
 
     fn chunk(&self, group: usize, column: usize) -> &ColumnChunkMetaData {
         self.metadata.row_group(group).column(self.fields[column].place)
+    }
+
+    fn statistics<'a>(&self, chunk: &'a ColumnChunkMetaData) -> Option<&'a Statistics> {
+        chunk.statistics().filter(|_| self.has_sound_statistics)
     }
 }
 
@@ -121,15 +128,16 @@ impl GroupReader for Group {
         self.chunks[column] = None;
     }
 
-    fn candidates(&mut self, column: usize, most: usize) -> Option<Encoded> {
-        let kind = self.file.fields[column].kind.as_ref().ok()?;
+    fn candidates(&mut self, column: usize, most: usize, precision: Precision) -> Option<Encoded> {
+        let (kind, chunk) =
+            (self.file.fields[column].kind.as_ref().ok()?, self.file.chunk(self.place, column));
+        let statistics = self.file.statistics(chunk);
         // Damage is told when the column is read.
-        guarded(|| Ok(bounds::candidates(&self.ranges, self.file.chunk(self.place, column), kind, most)))
-            .ok()?
+        guarded(|| Ok(bounds::candidates(&self.ranges, chunk, statistics, kind, most, precision))).ok()?
     }
 
     fn has_only_values(&self, column: usize) -> bool {
-        let kind = self.file.fields[column].kind.as_ref();
-        kind.is_ok_and(|kind| bounds::has_only_values(self.file.chunk(self.place, column), kind))
+        let (kind, chunk) = (self.file.fields[column].kind.as_ref(), self.file.chunk(self.place, column));
+        kind.is_ok_and(|kind| bounds::has_only_values(chunk, self.file.statistics(chunk), kind))
     }
 }

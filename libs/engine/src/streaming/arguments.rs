@@ -97,7 +97,9 @@ impl Arguments {
             ("-files", _) if self.files.is_empty() => self.files = list(),
             ("-archives", _) if self.archives.is_empty() => self.archives = list(),
             ("-files" | "-archives", _) => {
-                eprintln!("warning: as in Hadoop, only the first {option} counts. Join them with commas")
+                mapreduce::say!(
+                    "warning: as in Hadoop, only the first {option} counts. Join them with commas"
+                )
             }
             ("-conf", _) => {
                 let read = || conf::parse(&std::fs::read(local_path(value)?)?);
@@ -136,7 +138,7 @@ impl Arguments {
             ("lazyOutput", []) => self.lazy_output = true,
             ("cmdenv", [value]) => {
                 if value.contains(' ') {
-                    eprintln!("warning: as in Hadoop, -cmdenv {value:?} is cut at its first space");
+                    mapreduce::say!("warning: as in Hadoop, -cmdenv {value:?} is cut at its first space");
                 }
                 self.environment.extend(
                     value

@@ -86,7 +86,7 @@ fn cut_by_size(files: Vec<(PathBuf, u64)>, properties: &Properties) -> Result<Ve
             start += size;
         }
         if codec == Some(Codec::Bzip2) && start > 0 {
-            eprintln!(
+            mapreduce::say!(
                 "warning: all lines of {} go to its first map task. Hadoop shares a bzip2 file's blocks among its tasks",
                 path.display()
             );

@@ -112,11 +112,11 @@ impl<'a> StreamingJob<'a> {
         ];
         let mut counters = self.counters.lock().unwrap_or_else(PoisonError::into_inner).clone();
         counters.extend(own.map(|(name, amount)| (("Job Counters".into(), name.into()), amount)));
-        eprintln!("Counters: {}", counters.len());
+        mapreduce::say!("Counters: {}", counters.len());
         for (group, members) in &counters.iter().chunk_by(|((group, _), _)| group) {
-            eprintln!("\t{}", group.replace(char::is_control, "?"));
+            mapreduce::say!("\t{}", group.replace(char::is_control, "?"));
             members.for_each(|((_, name), amount)| {
-                eprintln!("\t\t{}={amount}", name.replace(char::is_control, "?"))
+                mapreduce::say!("\t\t{}={amount}", name.replace(char::is_control, "?"))
             });
         }
     }
@@ -296,7 +296,7 @@ impl Job for StreamingJob<'_> {
 
     fn combined_out_of_order(&self, task: usize) {
         self.order_warning.call_once(|| {
-            eprintln!(
+            mapreduce::say!(
                 "warning: the combiner of map task {task} wrote its keys out of order. As in Hadoop, they are not sorted again, so the reducer may see a key in several places"
             )
         });

@@ -155,6 +155,6 @@ fn run(arguments: Arguments) -> Result<()> {
     is_free()?;
     fs::rename(&parts, &output).with_context(|| format!("cannot write {}", output.display()))?;
     job.print_counters(spills);
-    eprintln!("Output directory: {}", arguments.output);
+    mapreduce::say!("Output directory: {}", arguments.output);
     Ok(())
 }

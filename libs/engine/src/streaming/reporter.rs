@@ -79,7 +79,7 @@ impl<'a> Reporter<'a> {
             self.shown += line.len() + self.task.len();
             let more =
                 if self.shown < SHOWN_BYTES { "" } else { "\n(no more of this task's messages are shown)" };
-            eprintln!(
+            mapreduce::say!(
                 "{}: {}{more}",
                 self.task,
                 line.replace(|letter: char| letter.is_control() && letter != '\t', "?")

@@ -63,10 +63,10 @@ pub fn check(name: &str, value: &str, has_mapper: bool) -> Result<()> {
     match refused.find(|(refused, _)| *refused == name) {
         Some((_, harmless)) if harmless.contains(&value) => {}
         None if name.starts_with("stream.") && !STREAMING.contains(&name) || OVERWRITTEN.contains(&name) => {
-            eprintln!("warning: as in Hadoop, the property {name} has no effect")
+            mapreduce::say!("warning: as in Hadoop, the property {name} has no effect")
         }
         None if ["fs.defaultFS", "fs.default.name"].contains(&name) && !value.starts_with("file:") => {
-            eprintln!("warning: {name} has no effect: every path is one of this machine")
+            mapreduce::say!("warning: {name} has no effect: every path is one of this machine")
         }
         None if !name.starts_with("flightmr.") || OURS.contains(&name) => {}
         _ => bail!("-D {name}={value} is not supported"),

@@ -6,20 +6,32 @@ use clap::Args;
 use mapreduce::serialize_paths;
 use serde::{Serialize, Serializer};
 
-/// By default a bad row is counted and left out, and more than 1% of them fail the run.
+/// By default a bad row stops the run.
 #[derive(Args, Clone, Debug, Default, Serialize)]
 #[command(next_help_heading = "Bad rows")]
 pub struct BadRowOptions {
-    /// Fail on the first bad row
+    /// Stop at the first bad row, whatever --max-bad and --rejects say
     #[arg(long)]
     pub strict: bool,
-    /// Allow this many bad rows, or this share of them [default: 1%]
+    /// Leave out up to this many bad rows, or this share of the rows [default: 0]
     #[arg(long, value_name = "N|N%", value_parser = parse_allowance)]
     pub max_bad: Option<Allowance>,
     /// Keep every bad row, with its cause, in this CSV file
     #[arg(long, value_name = "FILE")]
     #[serde(serialize_with = "serialize_paths")]
     pub rejects: Option<PathBuf>,
+}
+
+impl BadRowOptions {
+    /// Whether a scan ends at a bad row. With `--rejects` it goes on, to list them all.
+    pub(crate) fn stop_at_first(&self) -> bool {
+        self.strict || (self.max_bad.is_none() && self.rejects.is_none())
+    }
+
+    /// For a scan whose bad rows are judged elsewhere.
+    pub fn allowing_all() -> Self {
+        Self { max_bad: Some(Allowance::Percent(100.0)), ..Self::default() }
+    }
 }
 
 /// The most bad rows that still let a run succeed: a number, or a share of the rows read.

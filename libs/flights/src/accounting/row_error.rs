@@ -12,10 +12,12 @@ pub struct RowError {
 }
 
 impl RowError {
+    pub(crate) const TEXT: Self = Self { column: 0, cause: Cause::Text };
+
     pub fn describe(self, row: Row<'_>, dialect: &Dialect) -> String {
         let (column, explanation) = (self.column as usize, self.cause.explanation());
         match self.cause {
-            Cause::Quote => explanation.to_owned(),
+            Cause::Quote | Cause::Text => explanation.to_owned(),
             Cause::Width => {
                 format!("{explanation}: {}, where the header has {}", row.width(), dialect.columns.len())
             }

@@ -7,7 +7,7 @@ use mapreduce::cells::{guard_formula, thousands};
 use mapreduce::output::Guard;
 
 use super::split_stats::EXAMPLES;
-use super::{Allowance, BadRowOptions, RowCounts, SplitStats};
+use super::{Allowance, BadRowOptions, Days, RowCounts, SplitStats, WAYS_ON};
 use crate::open::Split;
 use crate::scan::LineError;
 
@@ -15,7 +15,11 @@ use crate::scan::LineError;
 #[derive(Default)]
 pub struct ScanStats {
     pub totals: RowCounts,
+    /// For each file.
+    pub days: Vec<Days>,
     splits: Vec<(Origin, SplitStats)>,
+    /// The first split of the last file whose footer may yet be followed by rows.
+    open_footers: usize,
 }
 
 /// Where a split lies.
@@ -40,24 +44,39 @@ impl ScanStats {
             _ => -(split.source.added_lines() as i64),
         };
         let unit = if split.source.column_table().is_some() { "row" } else { "line" };
-        self.push(Origin { name: split.source.name.clone(), unit, before }, outcome)
+        // A file that is being rewritten can fail in any way.
+        outcome.as_ref().err().map_or(Ok(()), |_| split.source.check_unchanged())?;
+        self.push(Origin { name: split.source.name.clone(), unit, before }, split.place.first, outcome)
     }
 
     /// Adds text that starts `before` lines into what is called `name`.
     pub fn add_after(&mut self, name: &str, before: i64, outcome: Result<SplitStats>) -> Result<()> {
-        self.push(Origin { name: name.into(), unit: "line", before }, outcome)
+        self.push(Origin { name: name.into(), unit: "line", before }, true, outcome)
     }
 
     /// The same for row groups.
     pub fn add_after_rows(&mut self, name: &str, before: u64, outcome: Result<SplitStats>) -> Result<()> {
-        self.push(Origin { name: name.into(), unit: "row", before: before as i64 }, outcome)
+        self.push(Origin { name: name.into(), unit: "row", before: before as i64 }, true, outcome)
     }
 
-    fn push(&mut self, origin: Origin, outcome: Result<SplitStats>) -> Result<()> {
-        let stats = outcome.map_err(|error| match error.downcast::<LineError>() {
+    fn push(&mut self, origin: Origin, starts_file: bool, outcome: Result<SplitStats>) -> Result<()> {
+        let mut stats = outcome.map_err(|error| match error.downcast::<LineError>() {
             Ok(LineError { line, message }) => anyhow::anyhow!(origin.tell(line, &message)),
             Err(error) => error.context(origin.name.clone()),
         })?;
+        match self.days.last_mut().filter(|_| !starts_file) {
+            Some(days) => days.merge(std::mem::take(&mut stats.days)),
+            None => {
+                self.days.push(std::mem::take(&mut stats.days));
+                self.open_footers = self.splits.len();
+            }
+        }
+        if stats.totals.read > 0 {
+            for (_, earlier) in &mut self.splits[self.open_footers..] {
+                self.totals.add(earlier.refuse_footer());
+            }
+            self.open_footers = self.splits.len();
+        }
         self.totals.add(stats.totals);
         self.splits.push((origin, stats));
         Ok(())
@@ -74,7 +93,7 @@ impl ScanStats {
     /// Shows the first bad rows, and keeps all of them if asked to. [`crate::FlightReader::open`] has made sure
     /// that their file is no input.
     pub fn report(&mut self, options: &BadRowOptions) -> Result<()> {
-        self.examples().iter().for_each(|example| eprintln!("bad row: {example}"));
+        self.examples().iter().for_each(|example| mapreduce::say!("bad row: {example}"));
         self.keep_rejects(options)
     }
 
@@ -89,25 +108,26 @@ impl ScanStats {
     /// Fails if more rows are bad than the options allow.
     pub fn check(&self, options: &BadRowOptions) -> Result<()> {
         let RowCounts { read, bad, .. } = self.totals;
-        let too_many = match options.max_bad.unwrap_or(Allowance::Percent(1.0)) {
+        let is_too_many = match options.max_bad.unwrap_or(Allowance::Rows(0)) {
             Allowance::Rows(rows) => bad > rows,
             Allowance::Percent(percent) => bad as f64 * 100.0 > percent * read as f64,
         };
-        if too_many {
-            bail!(
-                "{} of {} rows are bad, more than --max-bad allows (1% unless given). --rejects FILE lists them all",
-                thousands(bad),
-                thousands(read)
-            );
+        let [bad, read] = [bad, read].map(thousands);
+        match (is_too_many, options.max_bad, self.examples().first()) {
+            (false, ..) => Ok(()),
+            (_, None, Some(first)) => bail!("{first}. {bad} of {read} rows are bad. {WAYS_ON}"),
+            (_, None, None) => bail!("{bad} of {read} rows are bad. {WAYS_ON}"),
+            _ => bail!(
+                "{bad} of {read} rows are bad, more than --max-bad allows. --rejects FILE lists them all"
+            ),
         }
-        Ok(())
     }
 
     fn write_rejects(&mut self, out: &mut dyn Write) -> Result<()> {
         let mut out = csv::Writer::from_writer(out);
         out.write_record(["file", "line", "cause", "row"])?;
         for (Origin { name, before, .. }, stats) in &mut self.splits {
-            for reject in stats.take_kept() {
+            for reject in stats.take_rejects() {
                 let reject = reject?;
                 let cells = [&*name, &(*before + reject.line as i64).to_string(), &reject.cause, &reject.row];
                 out.write_record(cells.map(|cell| guard_formula(cell).into_owned()))?;

@@ -3,13 +3,17 @@
 use std::io::{BufRead, BufReader, Write};
 
 use anyhow::Result;
+use itertools::Itertools;
 use mapreduce::{FileSlice, Spool};
 use serde::{Deserialize, Serialize};
 
-use super::RowCounts;
+use super::{Days, RowCounts};
 use crate::scan::LineError;
 
 pub(super) const EXAMPLES: usize = 5;
+/// What a run that stops at a bad row advises.
+pub(crate) const WAYS_ON: &str =
+    "To leave bad rows out, give --max-bad N or --max-bad 1%. --rejects FILE lists them all";
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Reject {
@@ -24,6 +28,11 @@ pub struct SplitStats {
     pub totals: RowCounts,
     pub lines: u64,
     pub ended_in_quotes: bool,
+    pub(crate) days: Days,
+    /// The lines of text after the last flight so far.
+    pub(crate) footer: Vec<Reject>,
+    /// Those that turned out to be no footer, which showed only after later lines had been judged.
+    strays: Vec<Reject>,
     pub(super) examples: Vec<Reject>,
     /// Every bad row, when they are to be kept. Their line in the file is known only once earlier splits end.
     kept: Option<FileSlice>,
@@ -49,8 +58,28 @@ impl SplitStats {
         Ok(())
     }
 
-    /// Every bad row that was kept. They can be taken once.
-    pub(super) fn take_kept(&mut self) -> impl Iterator<Item = Result<Reject>> + use<> {
+    /// More rows follow, so what looked like a footer is bad rows. Gives how many.
+    pub(crate) fn refuse_footer(&mut self) -> RowCounts {
+        let count = self.footer.len() as u64;
+        if count > 0 {
+            self.examples.extend_from_slice(&self.footer);
+            self.examples.sort_by_key(|reject| reject.line);
+            self.examples.truncate(EXAMPLES);
+            self.strays.append(&mut self.footer);
+        }
+        let counts = RowCounts { read: count, bad: count, ..RowCounts::default() };
+        self.totals.add(counts);
+        counts
+    }
+
+    /// Every bad row that was kept, in order. They can be taken once.
+    pub(super) fn take_rejects(&mut self) -> impl Iterator<Item = Result<Reject>> + use<> {
+        let line = |reject: &Result<Reject>| reject.as_ref().map_or(0, |reject| reject.line);
+        let strays = std::mem::take(&mut self.strays).into_iter().map(Ok);
+        self.take_kept().merge_by(strays, move |kept, stray| line(kept) < line(stray))
+    }
+
+    fn take_kept(&mut self) -> impl Iterator<Item = Result<Reject>> + use<> {
         let lines = self.kept.take().into_iter().flat_map(|kept| BufReader::new(kept).lines());
         lines.map(|line| Ok(serde_json::from_str(&line?)?))
     }
@@ -62,12 +91,19 @@ impl SplitStats {
             Ok(error) => LineError { line: before + error.line, ..error }.into(),
             Err(error) => error,
         })?;
+        if next.totals.read > 0 {
+            self.refuse_footer();
+        }
+        let shifted = |reject: Reject| Reject { line: before + reject.line, ..reject };
         let keep = next.kept.is_some();
         let examples = if keep { Vec::new() } else { std::mem::take(&mut next.examples) };
-        for reject in next.take_kept().chain(examples.into_iter().map(Ok)) {
+        self.strays.extend(next.strays.extract_if(.., |_| !keep).map(shifted));
+        for reject in next.take_rejects().chain(examples.into_iter().map(Ok)) {
             let reject = reject?;
-            self.reject(keep, || Reject { line: before + reject.line, ..reject })?;
+            self.reject(keep, || shifted(reject))?;
         }
+        self.footer.extend(next.footer.into_iter().map(shifted));
+        self.days.merge(next.days);
         self.totals.add(next.totals);
         self.lines += next.lines;
         Ok(())

@@ -16,6 +16,7 @@ pub enum Cause {
     DateOrder,
     Width,
     Quote,
+    Text,
 }
 
 impl Cause {
@@ -38,6 +39,7 @@ impl Cause {
             }
             Self::Width => "the row has the wrong number of cells",
             Self::Quote => "a quote is not closed",
+            Self::Text => "the line is text, and flights follow it",
         }
     }
 }

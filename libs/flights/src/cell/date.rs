@@ -44,6 +44,11 @@ impl Date {
         self.0 / 100 % 100
     }
 
+    pub fn month_name(self) -> String {
+        let name = MONTHS[self.month() as usize - 1];
+        name[..1].to_uppercase() + &name[1..]
+    }
+
     pub fn day(self) -> u32 {
         self.0 % 100
     }

@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell, RefMut};
 use std::ops::Range;
 
 use anyhow::Result;
+use itertools::Itertools;
 
 use crate::accounting::{BatchStats, RowError};
 use crate::scan::{Block, Columns, Row, span};
@@ -222,6 +223,23 @@ impl<'a> Batch<'a> {
         self.positions.iter().map(move |&position| {
             span(starts, lines[position as usize] as usize + usize::from(column as u16))
         })
+    }
+
+    /// Whether every row has the same cell in this column.
+    pub(super) fn is_constant(&self, column: usize) -> bool {
+        if let Some(columns) = self.columns() {
+            let ids = &columns.column(column).ids;
+            return self.positions.iter().map(|&position| ids[position as usize]).all_equal();
+        }
+        let (text, mut spans) = (self.text(), self.spans(column));
+        let Some((first, length)) = spans.next() else { return true };
+        if length > 16 {
+            return spans.all(|(start, other)| text[start..start + other] == text[first..first + length]);
+        }
+        let mask = u128::MAX.checked_shr(128 - 8 * length as u32).unwrap_or(0);
+        let cell = |start: usize| u128::from_le_bytes(text[start..start + 16].as_chunks().0[0]) & mask;
+        let expected = (cell(first), length);
+        spans.all(|(start, other)| (cell(start), other) == expected)
     }
 
     pub fn chunks(&self, size: usize) -> impl Iterator<Item = Self> + use<'a, '_> {

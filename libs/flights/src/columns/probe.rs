@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::Batch;
 use crate::accounting::BatchStats;
 use crate::cell;
-use crate::scan::{Block, Columns, Dictionary, Encoded, GroupReader};
+use crate::scan::{Block, Columns, Dictionary, Encoded, GroupReader, Precision};
 use crate::schema::Failure;
 
 /// The most combinations of cells to try.
@@ -22,10 +22,20 @@ pub struct Probe<'a> {
 
 /// Columns, each with the cells that it may have. Its rows are all their combinations, and empty elsewhere.
 #[derive(Clone, Default)]
-struct Combinations(Vec<(usize, Vec<Vec<u8>>)>);
+pub(super) struct Combinations(Vec<(usize, Vec<Vec<u8>>)>);
 
 impl Combinations {
-    fn rows(&self) -> usize {
+    pub fn add(&mut self, column: usize, Encoded { dictionary, ids }: &Encoded) {
+        self.0.push((column, ids.iter().map(|&id| cell::unquote(dictionary.raw(id)).into_owned()).collect()));
+    }
+
+    /// As a row group of this width.
+    pub fn into_columns(self, width: usize) -> Columns {
+        let rows = self.rows() as u64;
+        Columns::new(Box::new(self), width, rows)
+    }
+
+    pub fn rows(&self) -> usize {
         self.0.iter().map(|(_, cells)| cells.len()).product()
     }
 
@@ -53,7 +63,7 @@ impl Probe<'_> {
     pub fn rules_out(&self, mut passes: impl FnMut(Batch<'_>, &mut BatchStats) -> bool) -> bool {
         let (mut known, most) = (Combinations::default(), self.group.total().min(MAX_ROWS) as usize);
         'attempt: loop {
-            let mut trial = Columns::new(Box::new(known.clone()), self.group.width(), known.rows() as u64);
+            let mut trial = known.clone().into_columns(self.group.width());
             while trial.advance() {
                 let (block, mut stats) = (Block::of_columns(&trial, 1), BatchStats::default());
                 let positions: Vec<u32> = (0..trial.rows() as u32).collect();
@@ -62,12 +72,9 @@ impl Probe<'_> {
                 let has_failed = self.failure.check().is_err();
                 // The filter shows which columns it needs by asking for them.
                 if let Some(column) = (0..trial.width()).find(|&it| trial.is_decoded(it) && !known.has(it)) {
-                    let found = self.group.candidates(column, most / known.rows());
-                    let Some(Encoded { dictionary, ids }) = found.filter(|it| !it.ids.is_empty()) else {
-                        return false;
-                    };
-                    let cells = ids.iter().map(|&id| cell::unquote(dictionary.raw(id)).into_owned());
-                    known.0.push((column, cells.collect()));
+                    let found = self.group.candidates(column, most / known.rows(), Precision::Bounded);
+                    let Some(found) = found.filter(|it| !it.ids.is_empty()) else { return false };
+                    known.add(column, &found);
                     continue 'attempt;
                 }
                 if may_pass || has_failed || !stats.bad.is_empty() {

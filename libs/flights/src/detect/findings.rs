@@ -16,6 +16,10 @@ pub struct Findings {
     pub columns: Vec<Finding>,
     /// The latest among the first rows.
     pub year: Option<u32>,
+    /// Of the first column and those of keys: the ones that hold names of several words.
+    pub name_columns: Vec<usize>,
+    /// Keys that say "all" or "total" in every row, and so mark no row as a sum of the others.
+    pub summed_columns: Vec<usize>,
 }
 
 /// A column with one value for the whole file.
@@ -56,11 +60,16 @@ pub enum Verdict {
     Timestamps,
     /// A status that tells diverted flights from others.
     HasDiversions,
-    /// It is nested, or of another type that makes no cells.
+    /// It makes no cells: it is nested, or has formulas without values.
     Unreadable,
 }
 
 impl Finding {
+    /// `evidence` says what to do about it too.
+    pub(crate) fn unreadable(column: usize, evidence: String) -> Self {
+        Self { column, suggested: None, verdict: Verdict::Unreadable, evidence, otherwise: None }
+    }
+
     pub(crate) fn concerns(&self, meaning: Meaning) -> bool {
         self.suggested == Some(meaning) || self.verdict == Verdict::Means(meaning)
     }
@@ -106,8 +115,14 @@ pub struct Description<'a> {
 /// Of a file whose values are not known.
 impl<'a> From<&'a Dialect> for Description<'a> {
     fn from(dialect: &'a Dialect) -> Self {
-        static NONE: Findings =
-            Findings { layout: None, constants: Vec::new(), columns: Vec::new(), year: None };
+        static NONE: Findings = Findings {
+            layout: None,
+            constants: Vec::new(),
+            columns: Vec::new(),
+            year: None,
+            name_columns: Vec::new(),
+            summed_columns: Vec::new(),
+        };
         Self { dialect, findings: &NONE }
     }
 }

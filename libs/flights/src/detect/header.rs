@@ -1,12 +1,22 @@
-//! What sets a header, or a row of totals, apart from a row of data.
+//! What sets a header apart from a row of data.
+
+use itertools::Itertools;
 
 use super::{FormatOptions, Meaning, find_column, fold};
 
-const TOTALS: [&str; 7] = ["total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt"];
+/// The headers of BTS's Documentation.csv and Term.csv.
+const DESCRIPTIONS: [&str; 2] = ["sysfieldnamefielddesc", "termdefinition"];
 
-/// Whether a row that starts with this cell adds up other rows.
-pub fn is_total(text: &str) -> bool {
-    TOTALS.contains(&fold(text).as_str())
+/// Whether a text describes the columns of another file: names that we know run down one of its first two columns.
+pub fn describes_columns(head: &[u8]) -> bool {
+    let lines = head.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_empty()).take(100);
+    let lines = lines.map(|line| String::from_utf8_lossy(&line[..line.len().min(80)])).collect_vec();
+    let lists_names = |column: usize| {
+        let cells = lines.iter().filter_map(|line| line.split([',', ';', '\t', '|']).nth(column));
+        let names = cells.filter(|text| Meaning::of_column(text).is_some()).collect_vec();
+        names.len() >= (lines.len() / 5).max(3) && names.iter().all_unique()
+    };
+    lines.first().is_some_and(|header| DESCRIPTIONS.contains(&&*fold(header))) || (0..2).any(lists_names)
 }
 
 pub fn is_numeric(text: &str) -> bool {

@@ -10,6 +10,7 @@ mod header;
 pub mod layout;
 mod meaning;
 mod options;
+mod rows;
 mod sniff;
 mod warnings;
 
@@ -18,10 +19,11 @@ pub(crate) use dates::DateEvidence;
 pub use dialect::{DateOrder, Dialect};
 pub(crate) use evidence::KM_PER_MILE;
 pub use findings::{Constant, Description, Finding, Findings, Verdict};
-pub(crate) use header::{is_total, known_names};
+pub(crate) use header::{describes_columns, known_names};
 pub(crate) use meaning::find_column;
 pub use meaning::{Meaning, Meanings, fold};
 pub use options::FormatOptions;
+pub(crate) use rows::{NoFlight, RowRules, is_label, is_total};
 pub use sniff::sniff;
 pub(crate) use sniff::{
     Detected, MAX_COLUMNS, NoHeader, NoRows, SAMPLE_ROWS, Surroundings, detect, detect_columns, detect_table,

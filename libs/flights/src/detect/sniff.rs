@@ -9,10 +9,10 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use itertools::Itertools;
 
 use super::evidence::{ReadOn, examine};
-use super::header::{given_meanings, is_numeric, is_total, known_names};
+use super::header::{given_meanings, is_numeric, known_names};
 use super::{
-    Constant, DateEvidence, DateOrder, Dialect, Finding, Findings, FormatOptions, Meaning, Meanings, Verdict,
-    constants, fold, layout,
+    Constant, DateEvidence, DateOrder, Dialect, Finding, Findings, FormatOptions, Meaning, Meanings,
+    RowRules, constants, fold, layout,
 };
 use crate::cell::{self, Cause, Decimal};
 use crate::scan::Scanner;
@@ -129,10 +129,11 @@ pub fn detect_columns(
     let dialect = Dialect { date_order, preamble_lines: 1, ..Dialect::plain(columns) };
     let mut detected = conclude(dialect, Vec::new(), rows, options, around);
     for (column, kind) in unreadable.iter().enumerate().filter_map(|(at, kind)| Some((at, (*kind)?))) {
-        let evidence = format!("{} holds {kind}, which we do not read", detected.dialect.columns[column]);
-        let finding =
-            Finding { column, suggested: None, verdict: Verdict::Unreadable, evidence, otherwise: None };
-        detected.findings.columns.push(finding);
+        let evidence = format!(
+            "{} holds {kind}, which we do not read. Name the columns that you need, as with `prepare --select`",
+            detected.dialect.columns[column]
+        );
+        detected.findings.columns.push(Finding::unreadable(column, evidence));
     }
     detected
 }
@@ -167,8 +168,14 @@ fn conclude(
     around: &Surroundings<'_>,
 ) -> Detected {
     let constants = titles.into_iter().chain(constants::of_folders(around.path)).collect();
-    let rows = rows.iter().filter(|row| is_data(row, &dialect.columns)).collect_vec();
-    let findings = examine(&dialect, constants, &rows, options, around.read_on);
+    let (names, width) = (&dialect.columns, dialect.columns.len());
+    let meanings = Meanings::resolve(names, &given_meanings(names, options));
+    let shows = |column, test| (around.read_on)(&dialect, column, test);
+    let findings =
+        Findings { constants, ..RowRules::new(&meanings, width, &Findings::default()).findings(rows, shows) };
+    let rules = RowRules::new(&meanings, width, &findings);
+    let rows = rows.iter().filter(|row| is_data(row, names) && rules.judge(row).is_none()).collect_vec();
+    let findings = examine(&dialect, findings, &rows, options, around.read_on);
     let text_columns = text_columns(&dialect, &findings, &rows, options);
     Detected { dialect, findings, text_columns }
 }
@@ -198,12 +205,11 @@ pub fn detect_table(head: &[u8], options: &FormatOptions) -> Result<Detected> {
     Ok(Detected { dialect, findings: Findings::default(), text_columns: Vec::new() })
 }
 
-/// A broken row, a repeated header and a row of totals say nothing of the columns.
+/// A broken row and a repeated header say nothing of the columns.
 fn is_data(row: &[String], columns: &[String]) -> bool {
     row.get(columns.len()..).is_some_and(|beyond| filled(beyond) == 0)
         && row.iter().zip(columns).filter(|(text, name)| text.eq_ignore_ascii_case(name)).count() * 2
             < columns.len()
-        && !row.iter().find(|text| !text.is_empty()).is_some_and(|first| is_total(first))
 }
 
 fn text_columns(
@@ -359,8 +365,15 @@ impl Sample {
                 .zip(second)
                 .any(|(unit, value)| !cell::is_null(unit) && is_numeric(value) && !is_code(unit))
         };
+        // A flight has its codes, whatever is wrong with its other cells.
+        let is_a_code = |text: &String| {
+            text.len() <= 3 && !cell::is_null(text) && text.bytes().all(|it| it.is_ascii_uppercase())
+        };
+        let has_codes = |first: &[String], second: &[String]| {
+            first.iter().zip(second).any(|(a, b)| is_a_code(a) && is_a_code(b))
+        };
         let units = matches!(&self.rows[at + 1..], [first, second, ..]
-            if !has_digit(first) && numbers(second) >= 3 && has_unit(first, second));
+            if !has_digit(first) && numbers(second) >= 3 && has_unit(first, second) && !has_codes(first, second));
         let first_row = at + 1 + usize::from(units);
         let rows = &self.rows[first_row..];
         let used =

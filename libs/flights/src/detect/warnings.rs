@@ -49,7 +49,7 @@ impl Warnings {
     }
 
     pub fn print(&self) {
-        self.all().iter().for_each(|warning| eprintln!("warning: {warning}"));
+        self.all().iter().for_each(|warning| mapreduce::say!("warning: {warning}"));
     }
 
     fn lock(&self) -> MutexGuard<'_, BTreeSet<String>> {

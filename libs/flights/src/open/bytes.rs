@@ -1,7 +1,8 @@
 //! Bytes that can be read from their start, mostly more than once.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -15,9 +16,6 @@ const REPLAY_BYTES: usize = 8 << 20;
 pub type Visit<'a> = &'a mut dyn FnMut(&mut dyn Read) -> Result<()>;
 /// Its first argument is how many threads may unpack.
 type Open = dyn Fn(usize, Visit<'_>) -> Result<()> + Send + Sync;
-
-/// A name within a container if it holds several things, the bytes, and the container's name.
-pub(super) type Member = (String, Bytes, &'static str);
 
 /// Bytes that can be read from any offset.
 pub trait Ranges: Send + Sync {
@@ -45,16 +43,39 @@ pub struct Bytes(Origin);
 
 #[derive(Clone)]
 enum Origin {
-    Path(PathBuf),
+    Path(Stamp),
     Held(FileSlice),
     Opened { open: Arc<Open>, once: bool, ranges: Option<Arc<dyn Ranges>> },
+}
+
+/// A file as it was when the run first saw it. It is opened anew for each read, since a run may have thousands.
+#[derive(Clone)]
+pub(super) struct Stamp {
+    path: PathBuf,
+    version: [i64; 4],
+}
+
+impl Stamp {
+    fn version(file: &Metadata) -> [i64; 4] {
+        [file.ino().cast_signed(), file.len().cast_signed(), file.mtime(), file.mtime_nsec()]
+    }
+
+    /// Fails if the file has been written to, replaced or removed.
+    pub fn open(&self) -> io::Result<File> {
+        match File::open(&self.path) {
+            Ok(file) if Self::version(&file.metadata()?) == self.version => Ok(file),
+            Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+            _ => Err(io::Error::other("the file changed during the run. Run again once it is complete")),
+        }
+    }
 }
 
 impl Bytes {
     /// A file, or a pipe that has a name.
     pub fn of_path(path: &Path) -> io::Result<Self> {
-        Ok(if path.metadata()?.is_file() {
-            Self(Origin::Path(path.into()))
+        let file = path.metadata()?;
+        Ok(if file.is_file() {
+            Self(Origin::Path(Stamp { path: path.into(), version: Stamp::version(&file) }))
         } else {
             Self::of_stream(File::open(path)?)
         })
@@ -119,6 +140,11 @@ impl Bytes {
         })
     }
 
+    /// If they are a file of this machine.
+    pub(super) fn stamp(&self) -> Option<Stamp> {
+        if let Origin::Path(stamp) = &self.0 { Some(stamp.clone()) } else { None }
+    }
+
     pub(super) fn is_once(&self) -> bool {
         matches!(self.0, Origin::Opened { once: true, .. })
     }
@@ -130,7 +156,7 @@ impl Bytes {
     /// The file, if the bytes lie in one as they are.
     pub(super) fn slice(&self) -> io::Result<Option<FileSlice>> {
         match &self.0 {
-            Origin::Path(path) => FileSlice::whole(Arc::new(File::open(path)?)).map(Some),
+            Origin::Path(stamp) => FileSlice::whole(Arc::new(stamp.open()?)).map(Some),
             Origin::Held(slice) => Ok(Some(slice.clone())),
             Origin::Opened { .. } => Ok(None),
         }

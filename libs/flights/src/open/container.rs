@@ -8,9 +8,9 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use mapreduce::BOM;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::bytes::{Bytes, Member};
 use super::decompress::{Checked, READ_BUFFER, codec, decompress};
-use super::{is_data, json, workbook};
+use super::member::Member;
+use super::{Bytes, FailedDownload, Naming, TableLogs, json, workbook};
 
 const REFUSED: [(&[u8], &str); 8] = [
     (b"FEA1", "Feather (version 1)"),
@@ -37,7 +37,7 @@ pub(super) fn unwrap(bytes: &Bytes, head: &[u8]) -> Result<Option<Vec<Member>>> 
             "this is a {format} file, which we do not read. Save it as Parquet, or as CSV, which may be gz, bz2, zst or zip"
         )
     };
-    let single = |bytes: Bytes, container| Ok(Some(vec![(String::new(), bytes, container)]));
+    let single = |bytes: Bytes, container| Ok(Some(vec![Member::only(bytes, container)]));
     let text = head.strip_prefix(BOM).unwrap_or(head).trim_ascii_start();
     if let Some((_, format)) = REFUSED.iter().find(|(magic, _)| head.starts_with(magic)) {
         refuse(format)
@@ -54,6 +54,8 @@ pub(super) fn unwrap(bytes: &Bytes, head: &[u8]) -> Result<Option<Vec<Member>>> 
             bytes.clone().through(move |input, _, visit| visit(&mut decoder().build(input))),
             encoding.name(),
         )
+    } else if let Some(failed) = FailedDownload::of(text) {
+        Err(failed.into())
     } else if text.starts_with(b"{") {
         single(json::to_csv(bytes)?, json::NAME)
     } else if text.starts_with(b"[") && text[1..].trim_ascii_start().starts_with(b"{") {
@@ -86,10 +88,11 @@ fn members(bytes: Bytes) -> Result<Vec<Member>> {
         let file = BufReader::with_capacity(READ_BUFFER, bytes.slice()?.context("not a file")?);
         ZipArchive::new(file).context("the zip archive is truncated or damaged")
     };
+    let mut archive = open(&bytes)?;
     let names: Vec<String> =
-        open(&bytes)?.file_names().map(|name| Ok(name?.into_owned())).collect::<Result<_>>()?;
+        archive.file_names().map(|name| Ok(name?.into_owned())).collect::<Result<_>>()?;
     if names.iter().any(|name| name == "xl/workbook.xml") {
-        return workbook::sheets(&bytes);
+        return workbook::sheets(&bytes, &mut archive);
     }
     for (marker, format) in [("xl/workbook.bin", "xlsb"), ("mimetype", "OpenDocument (ods)")] {
         ensure!(
@@ -97,26 +100,30 @@ fn members(bytes: Bytes) -> Result<Vec<Member>> {
             "this is an {format} file, which we do not read. Save it as CSV or xlsx"
         );
     }
-    let mut archive = open(&bytes)?;
-    for (index, name) in names.iter().enumerate().filter(|(_, name)| is_data(name)) {
-        let member = archive.by_index_raw(index).context("the zip archive is truncated or damaged")?;
-        ensure!(!member.encrypted(), "{name} in the zip archive has a password. Unpack it first");
-        if let Some((_, method)) = REFUSED_METHODS.iter().find(|(method, _)| *method == member.compression())
-        {
-            bail!("{name} in the zip archive is packed with {method}, which we do not read. Unpack it first");
+    let mut logs = TableLogs::new(|folder: &str| {
+        let within = |name: &String| Some(name.strip_prefix(&folder[1..])?.strip_prefix('/')?.to_owned());
+        names.iter().filter_map(within).collect()
+    });
+    let mut members = Vec::new();
+    for (index, name) in names.iter().enumerate().filter(|(_, name)| !name.ends_with('/')) {
+        let naming = Naming::of_member(name);
+        if matches!(naming, Naming::Open(_)) {
+            logs.check(&format!("/{name}"))?;
+            let member = archive.by_index_raw(index).context("the zip archive is truncated or damaged")?;
+            ensure!(!member.encrypted(), "{name} in the zip archive has a password. Unpack it first");
+            if let Some((_, method)) =
+                REFUSED_METHODS.iter().find(|(method, _)| *method == member.compression())
+            {
+                bail!(
+                    "{name} in the zip archive is packed with {method}, which we do not read. Unpack it first"
+                );
+            }
         }
-    }
-    let member = |(index, name): (usize, String)| {
         let archive = bytes.clone();
-        (
-            name,
-            Bytes::opened_by(move |visit| visit(&mut Checked(open(&archive)?.by_index(index)?, "zip"))),
-            "zip",
-        )
-    };
-    let mut parts: Vec<Member> =
-        names.into_iter().enumerate().filter(|(_, name)| is_data(name)).map(member).collect();
-    ensure!(!parts.is_empty(), "the zip archive holds no data file");
-    parts.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-    Ok(parts)
+        let text =
+            Bytes::opened_by(move |visit| visit(&mut Checked(open(&archive)?.by_index(index)?, "zip")));
+        members.push(Member::new(name.clone(), text, "zip", naming));
+    }
+    members.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+    Ok(members)
 }

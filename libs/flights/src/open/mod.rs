@@ -7,10 +7,15 @@ mod column_file;
 mod column_table;
 mod container;
 mod decompress;
+mod downloads;
+mod entry;
 pub mod json;
+mod member;
+mod names;
 mod opener;
 mod paths;
 mod source;
+mod table_logs;
 mod workbook;
 
 pub use bytes::{Bytes, Ranges};
@@ -20,6 +25,10 @@ pub use column_file::{
 };
 pub(crate) use column_table::declared_types;
 pub use column_table::{ColumnTable, column_format, copy_side_file};
+pub use downloads::FailedDownload;
+pub use entry::{Content, Entry, Skipped, Standing};
+pub use names::{Naming, is_job_output};
 pub use opener::Opener;
-pub use paths::{check_not_logged, expand, is_data, is_table_log};
+pub use paths::{Node, expand, walk};
 pub use source::{Source, Split, SplitPosition};
+pub use table_logs::TableLogs;

@@ -3,25 +3,30 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use encoding_rs::UTF_8;
 use itertools::Itertools;
 use mapreduce::find_line_end;
 
-use super::bytes::{Bytes, Member};
 use super::column_file::ColumnType;
-use super::paths::is_job_output;
-use super::{ColumnFormat, ColumnTable, Source, container, expand};
+use super::member::Member;
+use super::names::{is_job_output, is_named_as_table};
+use super::paths::list;
+use super::{
+    Bytes, ColumnFormat, ColumnTable, Content, Entry, FailedDownload, Naming, Node, Skipped, Source,
+    Standing, TableLogs, container,
+};
 use crate::cell;
 use crate::detect::{
-    Detected, Dialect, FormatOptions, NoRows, SAMPLE_ROWS, Surroundings, Warnings, detect, detect_columns,
-    detect_table, layout,
+    Detected, Dialect, Finding, FormatOptions, NoRows, SAMPLE_ROWS, Surroundings, Warnings,
+    describes_columns, detect, detect_columns, detect_table, layout,
 };
 use crate::scan::MAX_RECORD;
 
 const HEAD_BYTES: u64 = 64 << 10;
 const HEAD_LINES: usize = 8;
 const MAX_NESTING: usize = 4;
+const MODEL_START: &[u8] = br#"{"format":"flightmr-model""#;
 /// How far a column is searched for what its first rows lack. A stream can give its first 8 MB twice.
 const SEARCHED_BYTES: u64 = 4 << 20;
 const SEARCHED_ROWS: u64 = 100_000;
@@ -39,6 +44,62 @@ pub struct Opener<'a> {
     is_side: bool,
 }
 
+/// The main tables among the entries, of which there has to be one.
+fn tables(entries: Vec<Entry>) -> Result<Vec<Source>> {
+    let (first, mut sources) = (entries.first().map(|entry| entry.name.clone()), Vec::new());
+    for Entry { name, content, .. } in entries.into_iter().filter(|entry| entry.standing <= Standing::Found) {
+        match content {
+            Content::Table(source) => sources.push(*source),
+            Content::Skipped(_) => {}
+            Content::Failed(error) => return Err(error.context(name)),
+        }
+    }
+    ensure!(!sources.is_empty(), anyhow::Error::from(NoRows).context(first.unwrap_or_default()));
+    Ok(sources)
+}
+
+/// Some bytes on their way to being a table.
+struct Layer {
+    /// For messages.
+    name: String,
+    /// It has the folders that give columns.
+    path: String,
+    containers: Vec<&'static str>,
+    standing: Standing,
+    member: Member,
+}
+
+impl Layer {
+    fn within(&self, member: Member) -> Self {
+        let (name, path) = match member.name.as_str() {
+            "" => (self.name.clone(), self.path.clone()),
+            part => (
+                format!("{} ({part})", self.name),
+                format!("{}{part}", &self.path[..self.path.rfind('/').map_or(0, |at| at + 1)]),
+            ),
+        };
+        let own = if let Naming::Open(own) = member.naming { own } else { Standing::Found };
+        let containers = [self.containers.as_slice(), &[member.container]].concat();
+        Self { name, path, containers, standing: self.standing.max(own), member }
+    }
+
+    /// A job leaves empty parts, and people leave empty markers. An empty table is a download that failed.
+    fn failed(&self, error: anyhow::Error) -> Content {
+        match error.is::<NoRows>() {
+            true if is_job_output(&self.path) => Content::Skipped(Skipped::Empty),
+            true if self.standing == Standing::Named => Content::Failed(error),
+            true if is_named_as_table(&self.path) => Content::Failed(FailedDownload::EMPTY.into()),
+            true => Content::Skipped(Skipped::Empty),
+            false => Content::Failed(error),
+        }
+    }
+}
+
+enum Unwrapped {
+    Content(Content),
+    Members(Vec<Member>),
+}
+
 impl<'a> Opener<'a> {
     pub fn new(options: &'a FormatOptions, warnings: &'a Warnings) -> Result<Self> {
         let named = layout::all().find(|layout| Some(layout.name) == options.layout.as_deref());
@@ -50,8 +111,8 @@ impl<'a> Opener<'a> {
             is_side: false,
         };
         if let Some(path) = &options.header {
-            opener.header =
-                opener.open_with(path, Bytes::of_side_file)?.pop().map(|source| source.dialect.columns);
+            let found = opener.entries_with(std::slice::from_ref(path), Bytes::of_side_file)?;
+            opener.header = tables(found)?.pop().map(|source| source.dialect.columns);
         }
         Ok(opener)
     }
@@ -61,107 +122,117 @@ impl<'a> Opener<'a> {
         Self { options, warnings, header: None, is_plain: true, is_side: true }
     }
 
-    /// Files, folders, globs and `-`.
-    pub fn open_all(&self, inputs: &[PathBuf]) -> Result<Vec<Source>> {
-        self.open_each(inputs, Bytes::of_path)
+    /// All that files, folders, globs and `-` hold.
+    pub fn entries(&self, inputs: &[PathBuf]) -> Result<Vec<Entry>> {
+        self.entries_with(inputs, Bytes::of_path)
     }
 
-    /// The same for look-ups, which a launcher reads again to ship them.
+    /// The tables of look-ups, which a launcher reads again to ship them.
     pub(crate) fn open_side_files(&self, inputs: &[PathBuf]) -> Result<Vec<Source>> {
-        Self { is_side: true, ..self.clone() }.open_each(inputs, Bytes::of_side_file)
+        tables(Self { is_side: true, ..self.clone() }.entries_with(inputs, Bytes::of_side_file)?)
     }
 
-    fn open_each(&self, inputs: &[PathBuf], bytes: fn(&Path) -> io::Result<Bytes>) -> Result<Vec<Source>> {
-        let mut sources = Vec::new();
-        let mut first_empty = None;
-        for input in inputs {
-            for path in expand(input)? {
-                match self.open_with(&path, bytes) {
-                    Err(error) if self.may_skip(&error, &path.to_string_lossy(), path != *input) => {
-                        first_empty.get_or_insert(error);
-                    }
-                    opened => sources.extend(opened?),
-                }
+    fn entries_with(&self, inputs: &[PathBuf], bytes: fn(&Path) -> io::Result<Bytes>) -> Result<Vec<Entry>> {
+        let files: Vec<_> =
+            inputs.iter().map(|input| list(input, inputs.len() == 1)).flatten_ok().try_collect()?;
+        let mut logs = TableLogs::new(|folder: &str| {
+            PathBuf::from(folder).children().unwrap_or_default().iter().map(Node::name).collect()
+        });
+        let opened = files.iter().filter(|(_, naming)| matches!(naming, Naming::Open(_)));
+        for path in opened.filter_map(|(path, _)| path.canonicalize().ok()) {
+            logs.check(&path.to_string_lossy())?;
+        }
+        let entries = files.into_iter().flat_map(|(path, naming)| {
+            if path != Path::new("-") {
+                return self.entries_in(&path.to_string_lossy(), naming, || bytes(&path));
             }
-        }
-        first_empty.filter(|_| sources.is_empty()).map_or(Ok(sources), Err)
-    }
-
-    /// Whether the error is that of an empty file that does no harm beside others: a job's part, or, with a warning,
-    /// any file that `was_found` in a folder or by a glob.
-    pub fn may_skip(&self, error: &anyhow::Error, path: &str, was_found: bool) -> bool {
-        let (is_empty, is_expected) = (error.is::<NoRows>(), is_job_output(path));
-        if is_empty && was_found && !is_expected {
-            self.warnings.add(format!("{path} is empty"));
-        }
-        is_empty && (was_found || is_expected)
-    }
-
-    pub fn open_path(&self, path: &Path) -> Result<Vec<Source>> {
-        self.open_with(path, Bytes::of_path)
-    }
-
-    fn open_with(&self, path: &Path, bytes: fn(&Path) -> io::Result<Bytes>) -> Result<Vec<Source>> {
-        if path == Path::new("-") {
             // With a larger pipe, the writer and we wait for each other less often.
             #[cfg(target_os = "linux")]
             let _ = rustix::pipe::fcntl_setpipe_size(io::stdin(), 1 << 20);
-            return self.open("standard input", Bytes::of_stream(io::stdin()));
-        }
-        let name = path.display().to_string();
-        self.open(&name, bytes(path).context(name.clone())?)
+            self.entries_in("standard input", naming, || Ok(Bytes::of_stream(io::stdin())))
+        });
+        Ok(entries.collect())
     }
 
-    /// The tables in `bytes`. Only an archive or a workbook holds more than one.
+    /// The main tables in `bytes`. Only an archive or a workbook holds more than one.
     pub fn open(&self, name: &str, bytes: Bytes) -> Result<Vec<Source>> {
-        let mut sources = Vec::new();
-        let mut pending = vec![(name.to_owned(), name.to_owned(), bytes, Vec::new())];
-        while let Some((shown, path, bytes, containers)) = pending.pop() {
-            let inner = match self.unwrap([&shown, &path], bytes, &containers, &mut sources) {
-                Err(error) if path != name && self.may_skip(&error, &path, false) => continue,
-                inner => inner.with_context(|| shown.clone())?,
-            };
-            for (part, bytes, container) in inner.into_iter().rev() {
-                let (shown, path) = match part.is_empty() {
-                    true => (shown.clone(), path.clone()),
-                    false => (
-                        format!("{shown} ({part})"),
-                        format!("{}{part}", &path[..path.rfind('/').map_or(0, |at| at + 1)]),
-                    ),
-                };
-                pending.push((shown, path, bytes, [containers.as_slice(), &[container]].concat()));
-            }
-        }
-        if sources.is_empty() {
-            return Err(NoRows).context(name.to_owned());
-        }
-        sources.iter_mut().for_each(|source| name.clone_into(&mut source.file));
-        Ok(sources)
+        tables(self.entries_in(name, Naming::Open(Standing::Named), || Ok(bytes)))
     }
 
-    /// Takes off one layer, or adds the source if there is none left. `names` are for messages, and its path.
-    fn unwrap(
+    /// All that one file holds. `open` is called only if its name calls for it.
+    pub fn entries_in(
         &self,
-        names: [&str; 2],
-        bytes: Bytes,
-        containers: &[&'static str],
-        sources: &mut Vec<Source>,
-    ) -> Result<Vec<Member>> {
-        ensure!(containers.len() <= MAX_NESTING, "too many archives within one another");
+        file: &str,
+        naming: Naming,
+        open: impl FnOnce() -> io::Result<Bytes>,
+    ) -> Vec<Entry> {
+        let only = |standing, content| vec![Entry { name: file.into(), standing, content }];
+        let (standing, bytes) = match naming {
+            Naming::Open(standing) => match open() {
+                Ok(bytes) => (standing, bytes),
+                Err(error) => return only(standing, Content::Failed(error.into())),
+            },
+            Naming::Skip(why) => return only(Standing::Found, Content::Skipped(why)),
+            Naming::Unfinished => {
+                return only(Standing::Found, Content::Failed(FailedDownload::UNFINISHED.into()));
+            }
+        };
+        let (stamp, member, mut entries) = (bytes.stamp(), Member::only(bytes, ""), Vec::new());
+        let mut pending =
+            vec![Layer { name: file.into(), path: file.into(), containers: Vec::new(), standing, member }];
+        while let Some(layer) = pending.pop() {
+            let mut content = match self.unwrap(&layer) {
+                Ok(Unwrapped::Members(members)) => {
+                    pending.extend(members.into_iter().rev().map(|member| layer.within(member)));
+                    continue;
+                }
+                Ok(Unwrapped::Content(content)) => content,
+                Err(error) => layer.failed(error),
+            };
+            if let Content::Table(source) = &mut content {
+                (source.file, source.stamp) = (file.into(), stamp.clone());
+            }
+            entries.push(Entry { name: layer.name, standing: layer.standing, content });
+        }
+        entries
+    }
+
+    /// Takes off one layer, or gives what is there if none is left.
+    fn unwrap(&self, layer: &Layer) -> Result<Unwrapped> {
+        let (Layer { name, path, containers, member, .. }, bytes) = (layer, layer.member.bytes.clone());
+        let skipped = |why| Ok(Unwrapped::Content(Content::Skipped(why)));
+        match member.naming {
+            Naming::Open(_) => {
+                ensure!(containers.len() <= MAX_NESTING, "too many archives within one another")
+            }
+            Naming::Skip(why) => return skipped(why),
+            Naming::Unfinished => return Err(FailedDownload::UNFINISHED.into()),
+        }
         let (head, whole) = bytes.read(read_head)?;
-        if let Some(format) = ColumnFormat::of(&head) {
+        let mut source = if let Some(format) = ColumnFormat::of(&head) {
             let table = ColumnTable::open(format, bytes)?;
             if self.is_side {
-                return Ok(vec![(String::new(), table.side_text(names[1], self.warnings), format.name())]);
+                let text = table.side_text(path, self.warnings);
+                return Ok(Unwrapped::Members(vec![Member::only(text, format.name())]));
             }
-            sources.push(self.column_source(names, table, containers)?);
-            return Ok(Vec::new());
+            self.column_source([name, path], table, containers)?
+        } else if head.starts_with(MODEL_START) {
+            return skipped(Skipped::Model);
+        } else if let Some(members) = container::unwrap(&bytes, &head)? {
+            ensure!(!members.is_empty(), NoRows);
+            return Ok(Unwrapped::Members(members));
+        } else {
+            self.source([name, path], bytes, containers, &head, whole)?
+        };
+        source.head_checksum = crc32fast::hash(&head);
+        for (column, reason) in &member.unreadable {
+            let name = source.dialect.columns.get(*column);
+            source
+                .findings
+                .columns
+                .extend(name.map(|name| Finding::unreadable(*column, format!("{name} {reason}"))));
         }
-        if let Some(members) = container::unwrap(&bytes, &head)? {
-            return Ok(members);
-        }
-        sources.push(self.source(names, bytes, containers, &head, whole)?);
-        Ok(Vec::new())
+        Ok(Unwrapped::Content(Content::Table(source.into())))
     }
 
     fn column_source(
@@ -198,6 +269,9 @@ impl<'a> Opener<'a> {
             text: table.text(table.all_groups()),
             table: Some(table),
             preamble_bytes: 0,
+            describes_columns: false,
+            head_checksum: 0,
+            stamp: None,
             done: Default::default(),
         })
     }
@@ -216,7 +290,8 @@ impl<'a> Opener<'a> {
             memchr::memrchr2(b'\n', b'\r', head).map_or(head.len(), |end| end + 1)
         };
         let read_on = |dialect: &Dialect, column, test| search(&text, dialect, column, test);
-        let Detected { dialect, findings, text_columns } = match self.is_plain {
+        let describes_columns = describes_columns(&head[..complete]);
+        let Detected { dialect, findings, text_columns } = match self.is_plain || describes_columns {
             true => detect_table(&head[..complete], self.options),
             false => detect(
                 &head[..complete],
@@ -244,6 +319,9 @@ impl<'a> Opener<'a> {
             text,
             table: None,
             preamble_bytes,
+            describes_columns,
+            head_checksum: 0,
+            stamp: None,
             done: Default::default(),
         })
     }

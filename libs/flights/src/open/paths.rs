@@ -3,74 +3,76 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use itertools::Itertools;
+use mapreduce::is_kept_side_file;
 
-/// What lies beside the data in a folder or an archive.
-const PAPERS: [&str; 6] = [".html", ".htm", ".md", ".pdf", ".crc", ".xml"];
+use super::{Naming, Standing};
 
-/// Whether a file found in a folder or an archive is meant as data.
-pub fn is_data(name: &str) -> bool {
-    let base = name.rsplit('/').next().unwrap_or(name).to_lowercase();
-    let hidden = base.is_empty()
-        || base.starts_with(['.', '_'])
-        || base.starts_with("~$")
-        || name.starts_with("__MACOSX/");
-    let paper = ["readme", "license", "licence"].iter().any(|start| base.starts_with(start))
-        || PAPERS.iter().any(|end| base.ends_with(end));
-    !hidden && !paper
+/// A file or a folder of any file system.
+pub trait Node: Sized {
+    fn name(&self) -> String;
+
+    fn is_folder(&self) -> bool;
+
+    fn children(&self) -> Result<Vec<Self>>;
 }
 
-/// Whether this is the name of the folder in which Delta Lake or Hudi says which of a table's files count.
-pub fn is_table_log(name: &str) -> bool {
-    ["_delta_log", ".hoodie"].contains(&name)
+impl Node for PathBuf {
+    fn name(&self) -> String {
+        self.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    fn is_folder(&self) -> bool {
+        self.is_dir()
+    }
+
+    fn children(&self) -> Result<Vec<Self>> {
+        let children = self.read_dir().and_then(|entries| entries.map_ok(|entry| entry.path()).collect());
+        children.with_context(|| self.display().to_string())
+    }
 }
 
-/// Such a table keeps the files that it has replaced, so reading them all would count rows twice.
-pub fn check_not_logged(path: &str) -> Result<()> {
-    ensure!(
-        !path.split('/').any(is_table_log),
-        "{path}: this is the log of a Delta Lake or Hudi table, which we do not read. Export the table as Parquet"
-    );
-    Ok(())
+/// Adds the files at or under `node`, in order of name. A folder that is skipped stands for all that is in it.
+pub fn walk<N: Node>(node: N, naming: Naming, found: &mut Vec<(N, Naming)>) -> Result<()> {
+    let (Naming::Open(standing), true) = (naming, node.is_folder()) else {
+        found.push((node, naming));
+        return Ok(());
+    };
+    node.children()?.into_iter().sorted_by_cached_key(N::name).try_for_each(|child| {
+        let naming = Naming::of(&child.name(), child.is_folder(), standing.max(Standing::Found));
+        walk(child, naming, found)
+    })
 }
 
-/// Whether Hadoop, Spark or Hive gives a file this name. They leave empty ones.
-pub(super) fn is_job_output(path: &str) -> bool {
-    let base = path.rsplit('/').next().unwrap_or(path);
-    let is_hive =
-        base.split_once('_').is_some_and(|(task, _)| task.len() == 6 && task.parse::<u32>().is_ok());
-    base.starts_with("part-") || base == "_SUCCESS" || is_hive
-}
-
-/// The files that a path, a folder or a glob stands for, in order of name.
-pub fn expand(input: &Path) -> Result<Vec<PathBuf>> {
-    let shown = input.display();
-    let mut files = Vec::new();
-    if input == Path::new("-") {
-        files.push(input.to_owned());
+/// All that a path, a folder or a glob stands for. A shell's glob names everything in a folder, so among several
+/// inputs even a named file can be a readme.
+pub(super) fn list(input: &Path, is_alone: bool) -> Result<Vec<(PathBuf, Naming)>> {
+    let (shown, mut found) = (input.display(), Vec::new());
+    let named = |path: &PathBuf| Naming::of(&path.name(), path.is_folder(), Standing::Named);
+    if input == Path::new("-") || is_kept_side_file(input) {
+        found.push((input.to_owned(), Naming::Open(Standing::Named)));
     } else if let Some(pattern) =
         input.to_str().filter(|text| !input.exists() && text.contains(['*', '?', '[']))
     {
         let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
         for path in glob::glob_with(pattern, options).with_context(|| format!("{shown}: not a valid glob"))? {
-            collect(&path?, &mut files)?;
+            let path = path?;
+            let naming = Naming::of(&path.name(), path.is_folder(), Standing::Found);
+            walk(path, naming, &mut found)?;
         }
-        ensure!(!files.is_empty(), "{shown}: no file matches");
+        ensure!(!found.is_empty(), "{shown}: no file matches");
     } else {
-        collect(input, &mut files)?;
-        ensure!(!files.is_empty(), "{shown}: the folder holds no data file");
+        input.metadata().with_context(|| shown.to_string())?;
+        let naming = if is_alone { Naming::Open(Standing::Named) } else { named(&input.to_owned()) };
+        walk(input.to_owned(), naming, &mut found)?;
     }
-    Ok(files)
+    let has_data = found.iter().any(|(_, naming)| !matches!(naming, Naming::Skip(_)));
+    ensure!(has_data || input.is_file(), "{shown}: the folder holds no data file");
+    Ok(found)
 }
 
-fn collect(path: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
-    let named = || path.display().to_string();
-    if !path.metadata().with_context(named)?.is_dir() {
-        files.push(path.to_owned());
-        return Ok(());
-    }
-    let mut entries = path.read_dir().with_context(named)?.collect::<Result<Vec<_>, _>>()?;
-    entries.iter().try_for_each(|entry| check_not_logged(&entry.path().to_string_lossy()))?;
-    entries.retain(|entry| is_data(&entry.file_name().to_string_lossy()));
-    entries.sort_by_cached_key(std::fs::DirEntry::file_name);
-    entries.iter().try_for_each(|entry| collect(&entry.path(), files))
+/// The files that a path, a folder or a glob stands for, without those that are skipped or hidden.
+pub fn expand(input: &Path) -> Result<Vec<PathBuf>> {
+    let is_read = |naming: &Naming| matches!(naming, Naming::Open(Standing::Named | Standing::Found));
+    Ok(list(input, true)?.into_iter().filter(|(_, naming)| is_read(naming)).map(|(path, _)| path).collect())
 }

@@ -5,13 +5,14 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use mapreduce::FileSlice;
 
+use super::bytes::Stamp;
 use super::column_file::ColumnType;
 use super::{Bytes, ColumnTable, json};
 use crate::cell;
-use crate::detect::{DateEvidence, DateOrder, Description, Dialect, Findings, Meanings};
+use crate::detect::{DateEvidence, DateOrder, Description, Dialect, Findings, Meanings, Warnings};
 use crate::scan::{Block, Piece, Pieces};
 
 /// Large enough that handing one over costs little, and small enough to be in the cache when it is scanned.
@@ -33,6 +34,12 @@ pub struct Source {
     pub(super) table: Option<ColumnTable>,
     /// The bytes up to the end of the header. No split starts within them.
     pub(super) preamble_bytes: u64,
+    /// Its rows are the names of columns, with what they mean.
+    pub(crate) describes_columns: bool,
+    /// Of its first bytes. Tables that differ in it are no copies of each other.
+    pub(crate) head_checksum: u32,
+    /// If its file is on this machine.
+    pub(super) stamp: Option<Stamp>,
     pub(super) done: Arc<AtomicU64>,
 }
 
@@ -161,6 +168,36 @@ impl Source {
         text.read_on(threads, |input| {
             work(&mut Pieces::new(&mut Counted(input, done), dialect.scanner(), PIECE_BYTES, *preamble_bytes))
         })
+    }
+
+    /// Fails if its file is no longer the one that was opened.
+    pub fn check_unchanged(&self) -> Result<()> {
+        self.stamp.iter().try_for_each(|stamp| stamp.open().map(drop)).with_context(|| self.file.clone())
+    }
+
+    /// Whether it is all of a file of this machine.
+    pub(crate) fn is_local_file(&self) -> bool {
+        self.stamp.is_some() && self.name == self.file
+    }
+
+    /// Its text as a look-up's file would have it.
+    pub(crate) fn side_text(&self, warnings: &Warnings) -> Result<FileSlice> {
+        let text =
+            self.table.as_ref().map_or(self.text.clone(), |table| table.side_text(&self.file, warnings));
+        text.spool()?.slice()?.context("not a file")
+    }
+
+    /// The length and the CRC-32 of all its text. None for a stream, which could not be read again.
+    pub(crate) fn checksum(&self) -> Result<Option<(u64, u32)>> {
+        let sum = |input: &mut dyn Read| {
+            let (mut hasher, mut length, mut buffer) = (crc32fast::Hasher::new(), 0, vec![0; PIECE_BYTES]);
+            while let read @ 1.. = input.read(&mut buffer)? {
+                hasher.update(&buffer[..read]);
+                length += read as u64;
+            }
+            Ok((length, hasher.finalize()))
+        };
+        (!self.text.is_once()).then(|| self.text.read(sum)).transpose().with_context(|| self.name.clone())
     }
 
     /// Saves a stream in a temporary file, so that it can be read more than once.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use foldhash::HashMap;
 use itertools::Itertools;
 use mapreduce::usage;
@@ -12,9 +12,9 @@ use sql::{Catalog, Compiled, Standing, Table, Words};
 
 use super::{Filters, FlightReader, fields, table};
 use crate::columns::Place;
-use crate::open::Source;
+use crate::open::{Source, is_job_output};
 use crate::reference::built_in_table;
-use crate::schema::Schema;
+use crate::schema::{Schema, TablePart};
 
 const FLIGHTS: &str = "flights";
 const LOOKUPS: [&str; 4] = ["airlines", "airports", "planes", "weather"];
@@ -139,14 +139,29 @@ impl Files<'_> {
         Ok(Table { origin: Origin::Flights, columns })
     }
 
+    /// `--lookup` wins over the tables among the inputs. Two of those that list the same codes would double a join.
+    fn lookup_parts(&self, name: &str) -> Result<Vec<TablePart>> {
+        let parts = self.reader.lookups.parts.iter().filter(|it| it.kind == name);
+        let (found, given): (Vec<_>, Vec<_>) = parts.partition(|it| it.is_found);
+        let files = || found.iter().map(|it| it.part.file.to_string_lossy());
+        let are_parts = name == "weather" || found.len() < 2 || files().all(|file| is_job_output(&file));
+        ensure!(
+            are_parts || !given.is_empty(),
+            "the input has several tables of {name}: {}. Choose one with --lookup FILE",
+            files().join(", ")
+        );
+        Ok(if given.is_empty() { found } else { given }.into_iter().map(|it| it.part.clone()).collect())
+    }
+
     fn other(&mut self, name: &str) -> Result<Table> {
         let mut parts = Vec::new();
         for (_, path) in self.query.tables.iter().filter(|(own, _)| own.to_lowercase() == name) {
             parts.extend(table::open(path, &self.reader.options.form, &self.reader.notes)?);
         }
         let is_lookup = parts.is_empty();
-        let given = self.reader.lookups.parts.iter().filter(|(kind, _)| is_lookup && *kind == name);
-        parts.extend(given.map(|(_, part)| part.clone()));
+        if is_lookup {
+            parts = self.lookup_parts(name)?;
+        }
         if parts.is_empty() && built_in_table(name, None).is_empty() {
             return Err(usage(format!("the table {name} is not built in. Give its file with --lookup FILE")));
         }

@@ -1,11 +1,11 @@
-//! Tells flights from the other lines of a file: blank rows, repeated headers, totals, broken rows.
+//! Tells flights from the other lines of a file: blank rows, repeated headers, totals, notes, broken rows.
 
 use anyhow::Result;
 
 use crate::accounting::{BatchStats, RowError};
 use crate::cell::{self, Cause};
 use crate::columns::{Batch, Column};
-use crate::detect::{FormatOptions, Meaning, Warning, fold, is_total, known_names};
+use crate::detect::{FormatOptions, Meaning, NoFlight, RowRules, Warning, fold, is_label, known_names};
 use crate::scan::{Block, Columns, LineError, Row};
 use crate::schema::Schema;
 
@@ -13,18 +13,57 @@ use crate::schema::Schema;
 pub struct RowClassifier<'a> {
     schema: &'a Schema,
     header: Vec<String>,
+    rules: RowRules,
     /// Whether a first cell calls for a closer look at its row.
     suspect: Column<bool>,
+    /// Whether a key is the label of a total.
+    labels: Vec<Column<bool>>,
+    /// None if every row's keys have to be looked at.
+    witness: Option<Witness>,
+    /// The lines of text after the last flight of the last block.
+    pub footer: Vec<u32>,
+}
+
+/// A column in which a flight has a code, and a total has a label or nothing. The length of its cell tells them apart
+/// at next to no cost.
+#[derive(Clone, Copy)]
+struct Witness {
+    column: usize,
+    shortest: u32,
+    longest: u32,
+}
+
+impl Witness {
+    fn of(schema: &Schema, rules: &RowRules) -> Option<Self> {
+        let (column, shortest) = match rules.witness() {
+            _ if schema.has_totals() => return None,
+            Some((column, meaning)) => (column, if meaning == Meaning::Airline { 2 } else { 3 }),
+            None if rules.keys.is_empty() => return Some(Self { column: 0, shortest: 0, longest: u32::MAX }),
+            None => return None,
+        };
+        // A code may have a carriage return after it.
+        Some(Self { column, shortest, longest: if rules.has_names(column) { u32::MAX } else { 4 } })
+    }
+
+    /// `starts` are those of a row's cells. With quotes, or as an id, a code is two bytes longer.
+    #[inline]
+    fn has_code(self, text: &[u8], starts: &[u32]) -> bool {
+        let (start, length) = (starts[self.column], starts[self.column + 1] - starts[self.column] - 1);
+        length >= self.shortest
+            && (length <= self.longest || (length <= 6 && !text[start as usize].is_ascii_alphabetic()))
+    }
 }
 
 enum Kind {
     Flight,
     NoRow,
+    /// A footer, unless a flight follows.
+    Text,
     Broken,
     OtherHeader,
 }
 
-/// No header and no row of totals does.
+/// No header does.
 #[inline]
 fn starts_with_digit(cell: &[u8]) -> bool {
     matches!(cell, [b'0'..=b'9', ..] | [b'"', b'0'..=b'9', ..])
@@ -40,18 +79,20 @@ impl<'a> RowClassifier<'a> {
     pub fn new(schema: &'a Schema) -> Self {
         let header: Vec<String> = schema.dialect.columns.iter().map(|name| fold(name)).collect();
         let (names, footer) = (header.clone(), schema.layout_rule("footer"));
-        let encoding = schema.dialect.encoding();
+        let (encoding, rules) =
+            (schema.dialect.encoding(), RowRules::new(&schema.meanings, header.len(), &schema.findings));
+        let own_rules = rules.clone();
         let suspect = Column::new(0, move |raw| {
             let text = &*cell::clean(raw, encoding);
-            let folded = fold(text);
-            folded.is_empty()
-                || names.contains(&folded)
-                || is_total(text)
+            names.contains(&fold(text))
+                || own_rules.is_suspect(text)
                 || footer.is_some_and(|footer| text.starts_with(footer))
                 || text.split_once(':').is_some_and(|(name, _)| Meaning::of_column(name).is_some())
                 || Meaning::of_column(text).is_some()
         });
-        Self { schema, header, suspect }
+        let label = |&column| Column::new(column, move |raw| is_label(&cell::clean(raw, encoding)));
+        let (labels, witness) = (rules.keys.iter().map(label).collect(), Witness::of(schema, &rules));
+        Self { schema, header, rules, suspect, labels, witness, footer: Vec::new() }
     }
 
     /// Lists the flights of `block` that lie after line `skip`, and records its broken rows.
@@ -63,34 +104,50 @@ impl<'a> RowClassifier<'a> {
         stats: &mut BatchStats,
     ) -> Result<()> {
         flights.clear();
+        self.footer.clear();
         if let Some(columns) = block.columns {
             return self.classify_stored(block, columns, flights);
         }
         let width = self.header.len();
         let first = (skip + 1).saturating_sub(block.first_line) as usize;
         // Nearly every block is all flights, which a shorter loop can tell.
+        let witness = self.witness;
+        let has_code = |starts: &[u32]| witness.is_some_and(|witness| witness.has_code(block.text, starts));
         let is_plain = |line: &[u32]| {
             let cells = &block.starts[line[0] as usize..=line[1] as usize];
             let trailing = cells.len() == width + 2 && cells[width + 1] - cells[width] == 1;
-            (cells.len() == width + 1 || trailing) & starts_with_digit(&block.text[cells[0] as usize..])
+            (cells.len() == width + 1 || trailing)
+                && starts_with_digit(&block.text[cells[0] as usize..])
+                && has_code(cells)
         };
         if first == 0 && !block.unclosed && block.lines.windows(2).all(is_plain) {
             flights.extend(0..block.lines.len() as u32 - 1);
             return Ok(());
         }
         for (position, line) in block.lines.windows(2).enumerate().skip(first) {
-            let row = Row::new(block.text, &block.starts[line[0] as usize..=line[1] as usize]);
+            let starts = &block.starts[line[0] as usize..=line[1] as usize];
+            let row = Row::new(block.text, starts);
             let fits =
                 row.width() == width || (row.width() == width + 1 && matches!(row.raw(width), b"" | b"\r"));
-            let ordinary = fits && (starts_with_digit(row.raw(0)) || !self.suspect.get(row));
+            let ordinary = fits
+                && match has_code(starts) {
+                    true => starts_with_digit(row.raw(0)) || !self.suspect.get(row),
+                    false => !self.suspect.get(row) && !self.labels.iter_mut().any(|label| label.get(row)),
+                };
             let bad = |cause| (position as u32, RowError { column: 0, cause });
             if block.unclosed {
                 stats.bad.push(bad(Cause::Quote));
                 continue;
             }
             match if ordinary { Kind::Flight } else { self.examine(row) } {
-                Kind::Flight => flights.push(position as u32),
+                Kind::Flight => {
+                    flights.push(position as u32);
+                    if !self.footer.is_empty() {
+                        stats.bad.extend(self.footer.drain(..).map(|position| (position, RowError::TEXT)));
+                    }
+                }
                 Kind::NoRow => {}
+                Kind::Text => self.footer.push(position as u32),
                 Kind::Broken => stats.bad.push(bad(Cause::Width)),
                 Kind::OtherHeader => return Err(other_header(block.first_line + position as u64)),
             }
@@ -106,9 +163,14 @@ impl<'a> RowClassifier<'a> {
         flights: &mut Vec<u32>,
     ) -> Result<()> {
         flights.extend(0..columns.rows() as u32);
-        let mut suspects = Vec::new();
+        let (batch, mut suspects, mut labelled) = (Batch::new(block, flights), Vec::new(), Vec::new());
         if !columns.has_only_values(0) {
-            self.suspect.fill(&Batch::new(block, flights), &mut suspects);
+            self.suspect.fill(&batch, &mut suspects);
+        }
+        for label in self.labels.iter_mut().filter(|_| self.schema.has_totals()) {
+            label.fill(&batch, &mut labelled);
+            suspects.resize(labelled.len(), false);
+            suspects.iter_mut().zip(&labelled).for_each(|(suspect, is_label)| *suspect |= is_label);
         }
         if !suspects.contains(&true) {
             return Ok(());
@@ -116,7 +178,7 @@ impl<'a> RowClassifier<'a> {
         flights.clear();
         for (position, is_suspect) in suspects.into_iter().enumerate() {
             match if is_suspect { self.examine(block.row(position)) } else { Kind::Flight } {
-                Kind::Flight | Kind::Broken => flights.push(position as u32),
+                Kind::Flight | Kind::Broken | Kind::Text => flights.push(position as u32),
                 Kind::NoRow => {}
                 Kind::OtherHeader => return Err(other_header(block.first_line + position as u64)),
             }
@@ -124,21 +186,12 @@ impl<'a> RowClassifier<'a> {
         Ok(())
     }
 
-    /// SUM is an airport, unless the row has nothing but numbers where the others have text too.
-    fn is_sumter(&self, row: Row<'_>, first: &str) -> bool {
-        let cells = row.cells().map(|raw| cell::clean(raw, self.schema.dialect.encoding()));
-        let texts = cells.filter(|text| text.contains(char::is_alphabetic)).count();
-        let is_airport = matches!(self.schema.meanings.of(0), Some(Meaning::Origin | Meaning::Dest));
-        first == "SUM"
-            && (texts > 1 || (is_airport && !(1..self.header.len()).any(|at| self.schema.is_text(at))))
-    }
-
     #[cold]
     fn examine(&self, row: Row<'_>) -> Kind {
         let width = self.header.len();
         let encoding = self.schema.dialect.encoding();
-        let cells = || row.cells().map(|raw| cell::clean(raw, encoding));
-        let Some(first) = cells().find(|text| !text.is_empty()) else { return Kind::NoRow };
+        let cells: Vec<String> = row.cells().map(|raw| cell::clean(raw, encoding).into_owned()).collect();
+        let Some(first) = cells.iter().find(|text| !text.is_empty()) else { return Kind::NoRow };
         if self.schema.layout_rule("footer").is_some_and(|footer| first.starts_with(footer)) {
             return Kind::NoRow;
         }
@@ -146,12 +199,7 @@ impl<'a> RowClassifier<'a> {
         if titles.any(|title| first.strip_prefix(&title.name).is_some_and(|rest| rest.starts_with(':'))) {
             return Kind::OtherHeader;
         }
-        if is_total(&first) && !self.is_sumter(row, &first) {
-            self.schema.notes.add(Warning::TotalRow.text());
-            return Kind::NoRow;
-        }
-        if !cells().any(|text| text.starts_with(|letter: char| letter.is_ascii_digit())) {
-            let names: Vec<String> = cells().map(|text| text.into_owned()).collect();
+        if !cells.iter().any(|text| text.starts_with(|letter: char| letter.is_ascii_digit())) {
             let named = || {
                 self.header
                     .iter()
@@ -159,21 +207,26 @@ impl<'a> RowClassifier<'a> {
                     .filter(|&(name, at)| *name != format!("column{at}"))
                     .map(|(name, _)| name.clone())
             };
-            let repeated = names.iter().filter(|name| !name.is_empty()).map(|name| fold(name)).eq(named());
+            let repeated = cells.iter().filter(|name| !name.is_empty()).map(|name| fold(name)).eq(named());
             // A code fence, the end-of-file mark of DOS, or Excel's separator hint.
             let litter =
                 row.width() <= 2 && ["```", "\u{241a}", "sep="].iter().any(|mark| first.starts_with(mark));
             if repeated || litter {
                 return Kind::NoRow;
             }
-            if known_names(&names, &FormatOptions::default()) >= 2 {
+            if known_names(&cells, &FormatOptions::default()) >= 2 {
                 return Kind::OtherHeader;
             }
         }
-        if row.width() >= width && cells().skip(width).all(|text| text.is_empty()) {
-            Kind::Flight
-        } else {
-            Kind::Broken
+        match self.rules.judge(&cells) {
+            Some(NoFlight::Furniture) => Kind::NoRow,
+            Some(NoFlight::Total) => {
+                self.schema.notes.add(Warning::TotalRow.text());
+                Kind::NoRow
+            }
+            Some(NoFlight::Text) => Kind::Text,
+            None if cells.len() >= width && cells[width..].iter().all(String::is_empty) => Kind::Flight,
+            None => Kind::Broken,
         }
     }
 }
@@ -215,6 +268,9 @@ mod tests {
     #[case::several_trailing_separators("2024,SFO,3,,")]
     #[case::empty_first_cell(",SFO,3")]
     #[case::word_first("unknown,SFO,3")]
+    #[case::words_first("not known,SFO,3")]
+    #[case::sumter("2024,SUM,3")]
+    #[case::an_airport_named_as_a_unit(",MIN,")]
     fn a_flight_is_kept(#[case] line: &str) {
         assert_eq!(around(line).unwrap(), (vec![2, 3, 4], vec![], vec![]));
     }
@@ -223,6 +279,14 @@ mod tests {
     #[case::blank("")]
     #[case::only_separators(" , ,")]
     #[case::repeated_header("YEAR,Origin,Dep Delay")]
+    #[case::ruler("----,------,---------")]
+    #[case::ruler_in_one_cell("+----+------+")]
+    #[case::units("-,,(min)")]
+    #[case::source("Source: BTS")]
+    #[case::padded_source("Source:,BTS,")]
+    #[case::comment("# made by hand")]
+    #[case::row_count("(2 rows)")]
+    #[case::padded_row_count("2 rows selected,,")]
     #[case::code_fence("```csv")]
     #[case::end_of_file_mark("\x1a")]
     fn what_is_no_row_is_not_counted(#[case] line: &str) {
@@ -232,15 +296,33 @@ mod tests {
     #[rstest]
     #[case::short("2024,SFO", Cause::Width)]
     #[case::long("2024,SFO,3,4", Cause::Width)]
-    #[case::prose("Source: BTS", Cause::Width)]
+    #[case::cut("20", Cause::Width)]
+    #[case::prose_between_flights("All times are local", Cause::Text)]
+    #[case::a_failure("Note: the query failed", Cause::Width)]
     #[case::open_quote("2024,\"SFO,3", Cause::Quote)]
     fn a_broken_row_is_bad_and_costs_no_other(#[case] line: &str, #[case] cause: Cause) {
         assert_eq!(around(line).unwrap(), (vec![2, 4], vec![(3, cause)], vec![]));
     }
 
     #[rstest]
-    fn a_row_of_totals_is_left_out_with_a_warning(#[values("Total,,3", ",Grand total,3")] line: &str) {
+    fn a_row_of_totals_is_left_out_with_a_warning(
+        #[values(
+            "Total,,3",
+            ",Grand total,3",
+            "2024 Total,,3",
+            "2024,JFK Total,3",
+            "2024,Total,3",
+            "Average,,3"
+        )]
+        line: &str,
+    ) {
         assert_eq!(around(line).unwrap(), (vec![2, 4], vec![], vec![Warning::TotalRow.text().into()]));
+    }
+
+    #[test]
+    fn text_below_the_last_flight_is_a_footer() {
+        let text = format!("{HEAD}All times are local\n\nFigures for May are preliminary,,\n");
+        assert_eq!(classify(&text, 1).unwrap(), (vec![2], vec![], vec![]));
     }
 
     #[test]

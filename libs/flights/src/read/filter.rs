@@ -106,6 +106,15 @@ impl Args for Filters {
 }
 
 impl Filters {
+    /// Whether the filters by date let a day through.
+    pub(crate) fn allow(&self, day: Date) -> bool {
+        let allows = |values: &[u32], own: u32| values.is_empty() || values.contains(&own);
+        allows(&self.year, day.year())
+            && allows(&self.month, day.month())
+            && self.from.is_none_or(|from| day >= from)
+            && self.to.is_none_or(|to| day <= to)
+    }
+
     /// Refuses what a command line could not say.
     pub(super) fn check(&self) -> Result<()> {
         for (option, values, range) in [("year", &self.year, YEARS), ("month", &self.month, MONTHS)] {

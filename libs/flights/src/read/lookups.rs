@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
 use super::classify::RowClassifier;
-use super::weather::{DATES, WeatherReader};
+use super::weather::{DATES, WeatherReader, has_weather};
 use crate::accounting::{BatchStats, RowError};
 use crate::cell;
 use crate::columns::Number;
@@ -16,27 +16,56 @@ use crate::detect::{DateOrder, FormatOptions, Meaning, NoHeader, Warnings, find_
 use crate::open::{Opener, Source, expand};
 use crate::reference::FORMER;
 use crate::scan::Row;
-use crate::schema::{Lookups, MissingColumn, Plane, Schema, TablePart};
+use crate::schema::{LookupPart, Lookups, MissingColumn, Plane, Schema, TablePart};
 
 const CODE_COLUMNS: [&str; 8] =
     ["iata_code", "iata", "faa", "code", "airport_code", "carrier", "origin", "airport"];
 const NAME_COLUMNS: [&str; 7] =
     ["name", "description", "display_airport_name", "airport_name", "carrier_name", "airport", "airline"];
+const SEAT_COLUMNS: [&str; 2] = ["seats", "number_of_seats"];
 const ZONE_COLUMNS: [&str; 4] = ["tzone", "time_zone", "tz_database_time_zone", "tz"];
 /// A column, and its value for an airline or an airport that is no more.
 const DEFUNCT: [(&str, &str); 2] = [("active", "N"), ("type", "closed")];
 /// Military fields that BTS describes in the same words as the civil airport beside them.
 const TWINS: [&str; 3] = ["BSM", "HIK", "NYL"];
 
+fn first_named(schema: &Schema, names: &[&str]) -> Option<usize> {
+    names.iter().find_map(|name| find_column(schema.columns(), name))
+}
+
+fn code_column(schema: &Schema) -> Option<usize> {
+    first_named(schema, &CODE_COLUMNS).or(schema.meanings.column(Meaning::Airline))
+}
+
+/// The columns of a table of airlines, airports or airport ids.
+pub(crate) fn code_and_name(schema: &Schema) -> Option<(usize, Option<usize>)> {
+    let code = code_column(schema)?;
+    let name = NAME_COLUMNS.iter().filter_map(|name| first_named(schema, &[name])).find(|&name| name != code);
+    let has_more = schema.has(Meaning::Latitude) || first_named(schema, &["airport_id"]).is_some();
+    (name.is_some() || has_more).then_some((code, name))
+}
+
+/// Whether the columns are those of weather or of planes.
+pub(crate) fn is_measured_lookup(schema: &Schema) -> bool {
+    let has_seats = schema.has(Meaning::Tail) && first_named(schema, &SEAT_COLUMNS).is_some();
+    (has_seats && !schema.has(Meaning::Date) && !schema.has(Meaning::Origin)) || has_weather(schema)
+}
+
 impl Lookups {
-    /// A later table wins where two give the same thing. A bad row in any is an error.
-    pub fn load(paths: &[PathBuf], form: &FormatOptions, warnings: &Arc<Warnings>) -> Result<Self> {
+    /// `found` are the files that lay among the inputs, and `given` those of `--lookup`. A later table wins where two
+    /// give the same thing. A bad row in any is an error.
+    pub fn load(
+        found: &[PathBuf],
+        given: &[PathBuf],
+        form: &FormatOptions,
+        warnings: &Arc<Warnings>,
+    ) -> Result<Self> {
         let form = FormatOptions { map: Vec::new(), header: None, layout: None, ..form.clone() };
         let mut lookups = Self::default();
         let mut described_ids = HashMap::default();
         let opener = Opener::new(&form, warnings)?;
-        for file in paths.iter().map(|path| expand(path)).flatten_ok() {
-            let file = file?;
+        for (number, file) in found.iter().chain(given).map(|path| expand(path)).flatten_ok().enumerate() {
+            let (file, is_found) = (file?, number < found.len());
             let sources = opener.open_side_files(std::slice::from_ref(&file)).map_err(|error| {
                 match error.downcast_ref() {
                     Some(NoHeader(_)) => anyhow!(
@@ -51,7 +80,8 @@ impl Lookups {
                     .read(&mut source, warnings, &mut described_ids)
                     .map_err(without_map)
                     .with_context(|| format!("look-up {}", source.name))?;
-                lookups.parts.push((kind, TablePart { file: file.clone(), member, dialect: source.dialect }));
+                let part = TablePart { file: file.clone(), member, dialect: source.dialect };
+                lookups.parts.push(LookupPart { kind, is_found, part });
             }
         }
         lookups.join_ids(described_ids);
@@ -77,21 +107,19 @@ impl Lookups {
             source.settle_dates(&schema(source)?.meanings)?;
         }
         let schema = schema(source)?;
-        let named = |names: &[&str]| names.iter().find_map(|name| find_column(schema.columns(), name));
+        let named = |names: &[&str]| first_named(&schema, names);
         let number =
             |column: Option<usize>| column.map_or(Number::MISSING, |column| schema.number_at(column));
         let encoding = schema.dialect.encoding();
         let text = |row: Row<'_>, column: usize| schema.cell(row, column, encoding).into_owned();
-        let code = named(&CODE_COLUMNS).or(schema.meanings.column(Meaning::Airline));
+        let code = code_column(&schema);
         if let Some(reader) = WeatherReader::plan(&schema, schema.meanings.column(Meaning::Origin).or(code)) {
             let mut reader = reader?;
             each_row(source, &schema, |row, line| reader.add(row, line))?;
             reader.finish(&source.name, self)?;
             return Ok("weather");
         }
-        if let (Ok(mut tail), Some(seats)) =
-            (schema.texts(Meaning::Tail), named(&["seats", "number_of_seats"]))
-        {
+        if let (Ok(mut tail), Some(seats)) = (schema.texts(Meaning::Tail), named(&SEAT_COLUMNS)) {
             let (mut year, mut seats) = (number(named(&["manufacture_year", "year"])), number(Some(seats)));
             each_row(source, &schema, |row, _| {
                 let (tail, plane) = (tail.get(row), Plane { year: year.get(row)?, seats: seats.get(row)? });
@@ -100,9 +128,8 @@ impl Lookups {
             })?;
             return Ok("planes");
         }
-        let name = NAME_COLUMNS.iter().filter_map(|name| named(&[name])).find(|&name| Some(name) != code);
         let (id, has_places) = (named(&["airport_id"]), schema.has(Meaning::Latitude));
-        let Some(code) = code.filter(|_| name.is_some() || has_places || id.is_some()) else {
+        let Some((code, name)) = code_and_name(&schema) else {
             bail!(
                 "this is no table of airlines, airports, airport ids, planes or weather. Its columns are: {}",
                 schema.columns().join(", ")

@@ -23,6 +23,9 @@ pub struct ReadOptions {
     #[arg(long, value_name = "FILE")]
     #[serde(serialize_with = "serialize_paths")]
     pub lookup: Vec<PathBuf>,
+    /// Count a flight as often as the inputs have it, where the run would stop or leave a copy out
+    #[arg(long)]
+    pub keep_duplicates: bool,
     #[command(flatten)]
     #[serde(flatten)]
     pub filters: Filters,

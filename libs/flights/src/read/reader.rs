@@ -2,15 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::io::{self, Read, Write};
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use mapreduce::usage;
 
 use super::classify::RowClassifier;
-use super::{FlightMapper, MapTask, ReadOptions};
-use crate::accounting::{ScanStats, SplitStats};
+use super::{Filters, FlightMapper, MapTask, ReadOptions};
+use crate::accounting::{BadRowOptions, ScanStats, SplitStats};
 use crate::detect::{DateOrder, Description, Dialect, Warnings, find_column};
 use crate::open::{Opener, Source, Split, SplitPosition};
 use crate::scan::Level;
@@ -40,7 +39,7 @@ impl FlightReader {
         Level::chosen()?;
         let notes = Arc::new(Warnings::default());
         Ok(Self {
-            lookups: Arc::new(Lookups::load(&options.lookup, &options.form, &notes)?),
+            lookups: Arc::new(Lookups::load(&[], &options.lookup, &options.form, &notes)?),
             options,
             notes,
             text_columns: BTreeSet::new(),
@@ -53,18 +52,6 @@ impl FlightReader {
 
     pub fn opener(&self) -> Result<Opener<'_>> {
         Opener::new(&self.options.form, &self.notes)
-    }
-
-    /// Opens files, folders, globs and `-` as the input of this run. None may be the file of `--rejects`.
-    pub fn open(&mut self, inputs: &[PathBuf]) -> Result<Vec<Source>> {
-        if self.options.bad_rows.rejects.is_some() {
-            self.options.guard(inputs)?;
-        }
-        let sources = self.opener()?.open_all(inputs)?;
-        for source in &sources {
-            self.add(source).with_context(|| source.name.clone())?;
-        }
-        Ok(sources)
     }
 
     /// Makes a source part of this run's input.
@@ -119,13 +106,18 @@ impl FlightReader {
             let filter = self.options.filters.plan(&schema, mapper.plans_trips());
             mapper.plan(&schema).and(filter)?;
             schema.failure.check()?;
-            if schema.reads_dates() && source.dialect.date_order == DateOrder::Unsettled {
-                source.settle_dates(&schema.meanings)?;
-                self.date_orders.settle(source.dialect.date_order);
-            }
-            Ok(())
+            if schema.reads_dates() { self.settle_dates(source) } else { Ok(()) }
         };
         attempt().with_context(|| source.name.clone())
+    }
+
+    /// Reads on in a file whose first rows have not shown whether days or months come first.
+    pub fn settle_dates(&self, source: &mut Source) -> Result<()> {
+        if source.dialect.date_order == DateOrder::Unsettled {
+            source.settle_dates(&self.schema_of(source.description())?.meanings)?;
+            self.date_orders.settle(source.dialect.date_order);
+        }
+        Ok(())
     }
 
     /// Makes sure that a file has what the filters need.
@@ -194,12 +186,25 @@ impl FlightReader {
         out: &mut dyn Write,
         work: impl FnOnce(&mut MapTask<'_>) -> Result<T>,
     ) -> Result<T> {
+        self.with_task_under(file, (&self.options.filters, &self.options.bad_rows), mapper, out, work)
+    }
+
+    /// As [`Self::with_task_of`], with other filters and rules for bad rows than the run's.
+    pub(crate) fn with_task_under<T>(
+        &self,
+        file: Description<'_>,
+        (filters, options): (&Filters, &BadRowOptions),
+        mapper: &dyn FlightMapper,
+        out: &mut dyn Write,
+        work: impl FnOnce(&mut MapTask<'_>) -> Result<T>,
+    ) -> Result<T> {
         let (schema, dialect) = (self.schema_of(file)?, file.dialect);
-        let filter = self.options.filters.plan(&schema, mapper.plans_trips())?;
+        let filter = filters.plan(&schema, mapper.plans_trips())?;
         let (classifier, sink) = (RowClassifier::new(&schema), mapper.plan(&schema)?);
-        let (options, needs_context, failure) =
-            (&self.options.bad_rows, mapper.needs_context(), schema.failure.clone());
-        let mut task = MapTask { dialect, options, classifier, filter, needs_context, failure, sink, out };
+        let (days, needs_context, failure) =
+            (schema.day_codes(), mapper.needs_context(), schema.failure.clone());
+        let mut task =
+            MapTask { dialect, options, classifier, days, filter, needs_context, failure, sink, out };
         let result = work(&mut task)?;
         task.sink.finish(task.out)?;
         Ok(result)

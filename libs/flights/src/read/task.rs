@@ -8,22 +8,26 @@ use anyhow::Result;
 use super::Sink;
 use super::classify::RowClassifier;
 use super::test::{Test, subtract};
-use crate::accounting::{BadRowOptions, BatchStats, Reject, SplitStats};
+use crate::accounting::{BadRowOptions, BatchStats, Reject, RowError, SplitStats, WAYS_ON};
 use crate::cell::{self, Cause};
-use crate::columns::{Batch, Probe};
+use crate::columns::{Batch, DayCodes, Probe};
 use crate::detect::Dialect;
 use crate::open::{ColumnTable, Split, SplitPosition};
-use crate::scan::{Block, LineError, Piece, Scanner};
+use crate::scan::{Block, LineError, Piece, Precision, Scanner};
 use crate::schema::Failure;
 
 /// A file has fewer lines than bytes, and at most a terabyte of those.
-const OFFSET_BITS: u32 = 40;
+pub const OFFSET_BITS: u32 = 40;
+/// More lines of text than this are no footer.
+const MAX_FOOTER_LINES: usize = 100;
 
 /// A mapper at work on one file. It takes any number of its splits, and keeps its groups between them.
 pub struct MapTask<'a> {
     pub(super) dialect: &'a Dialect,
     pub(super) options: &'a BadRowOptions,
     pub(super) classifier: RowClassifier<'a>,
+    /// None if the file has no dates.
+    pub(super) days: Option<DayCodes>,
     pub(super) filter: Test,
     pub(super) needs_context: bool,
     pub(super) failure: Failure,
@@ -59,7 +63,8 @@ impl MapTask<'_> {
         let usual = self.dialect.scanner();
         let block_size = self.sink.block_size().unwrap_or(usual.block_size);
         let scanned = Scanner { is_cut: !place.last, block_size, ..usual }
-            .scan(input, &mut |block| self.take(block, skip, &mut flights, &mut split))?;
+            .scan(input, &mut |block| self.take(block, skip, true, &mut flights, &mut split))?;
+        split.days.is_partial = self.days.is_none();
         (split.lines, split.ended_in_quotes) = (scanned.lines, scanned.ended_in_quotes);
         split.finish()
     }
@@ -70,19 +75,25 @@ impl MapTask<'_> {
         let (mut split, mut flights) = (SplitStats::default(), Vec::new());
         for group in groups {
             let mut group = table.group(group)?;
-            let probe = Probe { group: &group, failure: &self.failure };
+            let mut record_days = |precision| {
+                self.days.as_mut().is_some_and(|days| days.record_group(&group, precision, &mut split.days))
+            };
+            let (has_days, probe) =
+                (record_days(Precision::Listed), Probe { group: &group, failure: &self.failure });
             if (!self.needs_context && self.filter.rules_out(&probe)) || self.sink.rules_out(&probe) {
+                split.days.is_partial |= !(has_days || record_days(Precision::Bounded));
                 split.totals.read += group.total();
                 split.lines += group.total();
                 continue;
             }
             while group.advance() {
-                let taken =
-                    self.take(&Block::of_columns(&group, split.lines + 1), 0, &mut flights, &mut split);
+                let block = Block::of_columns(&group, split.lines + 1);
+                let taken = self.take(&block, 0, !has_days, &mut flights, &mut split);
                 group.check().and(taken)?;
                 split.lines += group.rows() as u64;
             }
         }
+        split.days.is_partial |= self.days.is_none();
         split.finish()
     }
 
@@ -92,12 +103,19 @@ impl MapTask<'_> {
         &mut self,
         block: &Block<'_>,
         skip: u64,
+        records_days: bool,
         flights: &mut Vec<u32>,
         split: &mut SplitStats,
     ) -> Result<()> {
         let mut stats = BatchStats::default();
         self.classifier.classify(block, skip, flights, &mut stats)?;
+        if !(split.footer.is_empty() && self.classifier.footer.is_empty()) {
+            self.follow_footer(block, !flights.is_empty(), split)?;
+        }
         split.totals.read += (flights.len() + stats.bad.len()) as u64;
+        if let Some(days) = self.days.as_mut().filter(|_| records_days) {
+            days.record(Batch::new(block, flights), &mut split.days);
+        }
         let mut context = if self.needs_context { flights.clone() } else { Vec::new() };
         self.filter.retain(block, flights, true, &mut stats);
         subtract(&mut context, flights, &stats);
@@ -110,21 +128,49 @@ impl MapTask<'_> {
         self.record(block, stats, split)
     }
 
+    /// Keeps the lines of text at the end of a block, until it shows whether they end the file.
+    #[cold]
+    fn follow_footer(&self, block: &Block<'_>, has_flights: bool, split: &mut SplitStats) -> Result<()> {
+        if let Some(first) =
+            split.footer.first().filter(|_| has_flights || split.footer.len() > MAX_FOOTER_LINES)
+        {
+            if self.options.stop_at_first() {
+                return Err(stop_at(first.clone()));
+            }
+            split.refuse_footer();
+        }
+        split.footer.extend(self.classifier.footer.iter().map(|&at| self.reject(block, at, RowError::TEXT)));
+        Ok(())
+    }
+
     fn record(&self, block: &Block<'_>, mut stats: BatchStats, split: &mut SplitStats) -> Result<()> {
         split.totals.used += stats.used;
         split.totals.bad += stats.bad.len() as u64;
         stats.bad.sort_by_key(|(position, _)| *position);
         for (position, bad) in stats.bad {
-            let (row, line) = (block.row(position as usize), block.first_line + u64::from(position));
-            if self.options.strict || bad.cause == Cause::DateOrder {
-                return Err(LineError { line, message: bad.describe(row, self.dialect) }.into());
+            let reject = || self.reject(block, position, bad);
+            if bad.cause == Cause::DateOrder {
+                let Reject { line, cause, .. } = reject();
+                return Err(LineError { line, message: cause }.into());
             }
-            split.reject(self.options.rejects.is_some(), || Reject {
-                line,
-                cause: bad.describe(row, self.dialect),
-                row: cell::decode(row.line(), self.dialect.encoding()),
-            })?;
+            if self.options.stop_at_first() {
+                return Err(stop_at(reject()));
+            }
+            split.reject(self.options.rejects.is_some(), reject)?;
         }
         Ok(())
     }
+
+    fn reject(&self, block: &Block<'_>, position: u32, bad: RowError) -> Reject {
+        let row = block.row(position as usize);
+        Reject {
+            line: block.first_line + u64::from(position),
+            cause: bad.describe(row, self.dialect),
+            row: cell::decode(row.line(), self.dialect.encoding()),
+        }
+    }
+}
+
+fn stop_at(Reject { line, cause, .. }: Reject) -> anyhow::Error {
+    LineError { line, message: format!("{cause}. {WAYS_ON}") }.into()
 }

@@ -4,11 +4,21 @@ use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use anyhow::Result;
+use serde::{Deserialize, Serialize};
 
 use super::{Dictionary, Encoded};
 
 /// As many as a query takes at a time.
 const BLOCK_ROWS: u64 = query::value::CHUNK_ROWS as u64;
+
+/// How close a column's candidates have to be to the values that it has.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Precision {
+    /// Any value between its bounds may be among them.
+    Bounded,
+    /// Only values that the file lists, as a dictionary does.
+    Listed,
+}
 
 /// Decodes the columns of one row group.
 pub trait GroupReader: Send {
@@ -20,7 +30,7 @@ pub trait GroupReader: Send {
     fn release(&mut self, _column: usize) {}
 
     /// Every cell that the column may have, if the file lists or bounds them to `most`.
-    fn candidates(&mut self, _column: usize, _most: usize) -> Option<Encoded> {
+    fn candidates(&mut self, _column: usize, _most: usize, _precision: Precision) -> Option<Encoded> {
         None
     }
 
@@ -123,8 +133,8 @@ impl Columns {
         self.check().map(|()| self)
     }
 
-    pub fn candidates(&self, column: usize, most: usize) -> Option<Encoded> {
-        self.decoder().reader.candidates(column, most)
+    pub fn candidates(&self, column: usize, most: usize, precision: Precision) -> Option<Encoded> {
+        self.decoder().reader.candidates(column, most, precision)
     }
 
     pub fn has_only_values(&self, column: usize) -> bool {

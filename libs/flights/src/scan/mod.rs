@@ -11,7 +11,7 @@ mod scanner;
 mod vector;
 
 pub(crate) use columns::Columns;
-pub use columns::GroupReader;
+pub use columns::{GroupReader, Precision};
 pub use dictionary::{Dictionary, Encoded, write_cell};
 pub use error::{CutRecord, LineError};
 pub use mapreduce::BOM;

@@ -25,6 +25,14 @@ pub(crate) struct TablePart {
     pub dialect: Dialect,
 }
 
+pub(crate) struct LookupPart {
+    /// The name that a query has for its table.
+    pub kind: &'static str,
+    /// It lay among the inputs, and is not from `--lookup`.
+    pub is_found: bool,
+    pub part: TablePart,
+}
+
 /// The user's tables. Names and coordinates fall back on those built in.
 #[derive(Default)]
 pub struct Lookups {
@@ -40,11 +48,15 @@ pub struct Lookups {
     year: AtomicU32,
     pub planes: HashMap<String, Plane>,
     pub weather: Weather,
-    /// Each file, with the name that a query has for its table.
-    pub(crate) parts: Vec<(&'static str, TablePart)>,
+    pub(crate) parts: Vec<LookupPart>,
 }
 
 impl Lookups {
+    /// Every file that was loaded, in order.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.parts.iter().filter(|it| it.part.member == 0).map(|it| it.part.file.clone()).collect()
+    }
+
     /// The full name of an airline or an airport, at the time of the flights.
     pub fn name(&self, meaning: Meaning, code: &str) -> Option<&str> {
         self.name_in(meaning, code, None)

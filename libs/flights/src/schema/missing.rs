@@ -54,11 +54,8 @@ impl Schema {
     /// A column that makes no cells is an error only for what needs it.
     pub fn check_readable(&self, column: usize) -> anyhow::Result<()> {
         let is_it = |finding: &&Finding| (finding.column, finding.verdict) == (column, Verdict::Unreadable);
-        self.findings.columns.iter().find(is_it).map_or(Ok(()), |finding| {
-            let reason =
-                format!("{}. Name the columns that you need, as with `prepare --select`", finding.evidence);
-            Err(self.unable(&self.columns()[column], reason))
-        })
+        let found = self.findings.columns.iter().find(is_it);
+        found.map_or(Ok(()), |finding| Err(self.unable(&self.columns()[column], finding.evidence.clone())))
     }
 
     /// Warns of what was assumed of this meaning.

@@ -12,7 +12,7 @@ use std::cell::Cell;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
-pub(crate) use lookups::TablePart;
+pub(crate) use lookups::{LookupPart, TablePart};
 pub use lookups::{Lookups, Plane};
 pub use missing::MissingColumn;
 pub(crate) use run::{DateOrders, RunColumn};

@@ -77,7 +77,7 @@ impl ErrorMonitor {
         let mut last_told = self.last_told.lock().unwrap_or_else(PoisonError::into_inner);
         if last_told.is_none_or(|told| told.elapsed() > REMINDER) {
             *last_told = Some(Instant::now());
-            eprintln!("waiting for the broker: {reason}");
+            mapreduce::say!("waiting for the broker: {reason}");
         }
     }
 

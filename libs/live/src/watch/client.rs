@@ -99,13 +99,13 @@ impl<'a> Client<'a> {
         ];
         // A restarted watcher waits this long for the group to give up on its earlier self. Under the newer
         // protocol the broker decides it, and librdkafka refuses these settings.
-        if !connection.has(&["group.protocol"], &["consumer"]) {
+        if !connection.has("group.protocol", &["consumer"]) {
             defaults.extend([("session.timeout.ms", "6000"), ("heartbeat.interval.ms", "1000")]);
         }
         let mut config = connection.config(&defaults)?;
         for (name, value) in [("enable.auto.commit", "false"), ("enable.partition.eof", "true")] {
-            if connection.setting(&[name]).is_some() && !connection.has(&[name], &[value]) {
-                eprintln!("warning: {name} stays {value}, which the checkpoints depend on");
+            if connection.setting(name).is_some() && !connection.has(name, &[value]) {
+                mapreduce::say!("warning: {name} stays {value}, which the checkpoints depend on");
             }
             config.set(name, value);
         }
@@ -116,7 +116,7 @@ impl<'a> Client<'a> {
         consumer.subscribe(&[&connection.topic])?;
         Ok(Self {
             topic: &connection.topic,
-            starts_at_end: connection.has(&RESET, &["latest", "largest", "end"]),
+            starts_at_end: connection.has(RESET[0], &["latest", "largest", "end"]),
             changes,
             consumer,
             probe: OnceCell::new(),

@@ -157,7 +157,7 @@ impl<'a> Watcher<'a> {
                 Err(cause) => {
                     self.summary.malformed += 1;
                     if self.summary.malformed <= CAUSES_SHOWN {
-                        eprintln!(
+                        mapreduce::say!(
                             "malformed message at offset {offset}: {}",
                             cause.replace(char::is_control, "?")
                         );

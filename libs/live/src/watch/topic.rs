@@ -156,7 +156,7 @@ impl Reader<'_, '_> {
                 self.settle_gaps(&partitions)?;
                 self.client.assign(self.next_offsets(&partitions))?;
                 self.heard = Instant::now();
-                eprintln!("reading {}, partitions {:?}", self.client.topic, self.partitions());
+                mapreduce::say!("reading {}, partitions {:?}", self.client.topic, self.partitions());
             }
         }
         Ok(())
@@ -183,7 +183,7 @@ impl Reader<'_, '_> {
                     _ = watcher.partitions.insert(partition, PartitionState::new(store, checkpoint))
                 }
                 None if attempt % 100 == 20 => {
-                    eprintln!("waiting for another watcher to let go of partition {partition}")
+                    mapreduce::say!("waiting for another watcher to let go of partition {partition}")
                 }
                 None => std::thread::sleep(WAIT),
             }
@@ -222,7 +222,7 @@ impl Reader<'_, '_> {
         }
         self.starts_at_end &= self.watcher.partitions.is_empty();
         if passed > 0 {
-            eprintln!(
+            mapreduce::say!(
                 "warning: as auto.offset.reset asks, {} earlier messages are not read",
                 thousands(passed)
             );
@@ -268,7 +268,7 @@ impl Reader<'_, '_> {
                 "{description}\nGive --skip-lost to go on from the first message that the broker has, or name another output folder"
             );
         }
-        eprintln!("warning: {description}\nGoing on from the first message that the broker has");
+        mapreduce::say!("warning: {description}\nGoing on from the first message that the broker has");
         for gap in gaps {
             let Some(state) = self.watcher.partitions.get_mut(&gap.partition) else { continue };
             state.reject(gap.next, "lost", &gap.cause(), b"")?;

@@ -86,14 +86,7 @@ impl Accumulator for Events {
 mod tests {
     use super::*;
     use crate::accumulate::Counts;
-
-    fn merged<A: Accumulator>(values: [&str; 2]) -> String {
-        let [mut first, second] = values.map(|value| Tokens::read_all::<A>(value.as_bytes()).unwrap());
-        first.merge(second);
-        let mut out = Vec::new();
-        first.encode(&mut out);
-        String::from_utf8(out).unwrap()
-    }
+    use crate::accumulate::state::merged;
 
     #[test]
     fn states_keep_their_names() {

@@ -1,6 +1,7 @@
 //! States that merge exactly, so a result does not depend on splits, threads, value order or combiners.
 
 mod basic;
+mod clusters;
 mod comoments;
 mod exact;
 mod histogram;
@@ -9,6 +10,7 @@ mod moments;
 mod state;
 
 pub use basic::{Counts, Distinct};
+pub use clusters::{Observation, Observations, Trials};
 pub use comoments::{Centred, Comoments};
 pub use histogram::Histogram;
 pub use lists::{Events, Named};

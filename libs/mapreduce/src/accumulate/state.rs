@@ -78,3 +78,13 @@ pub(super) fn push_text(out: &mut Vec<u8>, text: &str) {
         }
     }
 }
+
+/// Two states as they cross the shuffle, merged and written again.
+#[cfg(test)]
+pub(super) fn merged<A: Accumulator>(values: [&str; 2]) -> String {
+    let [mut first, second] = values.map(|value| Tokens::read_all::<A>(value.as_bytes()).unwrap());
+    first.merge(second);
+    let mut out = Vec::new();
+    first.encode(&mut out);
+    String::from_utf8(out).unwrap()
+}

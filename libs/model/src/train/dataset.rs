@@ -10,6 +10,7 @@ use foldhash::HashMap;
 
 use super::choose::Chosen;
 use super::random::{Draw, draw};
+use super::split::Split;
 use crate::features::{category_column, narrow, numbers};
 use crate::{Target, horizon};
 
@@ -22,7 +23,7 @@ const BYTES_PER_ROW: u64 = 120;
 pub struct Example {
     /// Its place among the labelled rows of the input, from 1.
     pub number: u64,
-    /// `yyyymmdd`, or zero if not needed or not known.
+    /// `yyyymmdd`, with zeros for the parts that are not needed or not known.
     pub date: u32,
     /// The label.
     pub delayed: bool,
@@ -50,7 +51,7 @@ pub struct Collector {
     pub features: Vec<Chosen>,
     pub target: Target,
     pub dataset: Mutex<Dataset>,
-    pub needs_dates: bool,
+    pub split: Split,
     pub memory: u64,
     pub seed: u64,
 }
@@ -105,9 +106,26 @@ impl FlightMapper for Collector {
             collector: self,
             label: self.target.label(schema)?,
             readers: self.features.iter().map(reader).collect::<Result<_>>()?,
-            date: if self.needs_dates { schema.date()? } else { Number::Constant(0.0) },
+            date: match self.split {
+                Split::From(_) => schema.date()?,
+                Split::Latest => period(schema),
+                Split::Random => Number::Constant(0.0),
+            },
         }))
     }
+}
+
+/// A row's date as far as the file gives it, and 0 where it does not.
+fn period(schema: &Schema) -> Number {
+    let mut date = schema.date().unwrap_or_else(|_| {
+        let mut parts =
+            [schema.year(), schema.month(), schema.day()].map(|part| part.unwrap_or(Number::Constant(0.0)));
+        Number::derived(move |row| {
+            let [year, month, day] = Number::get_all(&mut parts, row)?;
+            Ok(if month > 0.0 { year * 10_000.0 + month * 100.0 + day } else { 0.0 })
+        })
+    });
+    Number::derived(move |row| Ok(date.get(row)?.max(0.0)))
 }
 
 impl Sink for Collecting<'_> {

@@ -5,12 +5,12 @@ mod dataset;
 mod fit;
 mod random;
 mod rule;
+mod split;
 
 use std::collections::BTreeMap;
 use std::sync::PoisonError;
 
 use anyhow::{Context, Result, bail, ensure};
-use flights::cell::Date;
 use flights::{FlightReader, ScanStats, Source};
 use mapreduce::cells::thousands;
 
@@ -18,12 +18,12 @@ use self::choose::Chosen;
 use self::dataset::{Collector, Dataset};
 use self::fit::Rows;
 use self::random::{Draw, draw};
+pub use self::split::Split;
 use crate::horizon::{self, Horizon};
 use crate::metrics::{Metrics, Outcomes};
-use crate::{Feature, Importance, Model, ModelFile, Purpose, Scorer, Target};
+use crate::{Feature, Holdout, Importance, Model, ModelFile, Purpose, Scorer, Target};
 
 const MIN_ROWS: usize = 100;
-const HELD_OUT_SHARE: f64 = 0.2;
 const VALIDATION_SHARE: f64 = 0.1;
 /// Enough to place a threshold. More would only be missed in training.
 const MAX_VALIDATION_ROWS: f64 = 15_000.0;
@@ -43,7 +43,7 @@ pub struct Settings {
     pub algorithm: Algorithm,
     pub trees: Option<usize>,
     pub seed: u64,
-    pub test_from: Option<Date>,
+    pub split: Split,
     pub balance: Option<f64>,
     pub threshold: Option<f64>,
     pub memory: u64,
@@ -99,7 +99,7 @@ impl<'a> Examples<'a> {
             features: chosen.with_context(|| first.name.clone())?,
             target,
             dataset: Default::default(),
-            needs_dates: settings.test_from.is_some(),
+            split: settings.split,
             memory: settings.memory,
             seed: settings.seed,
         };
@@ -127,7 +127,7 @@ impl<'a> Examples<'a> {
     /// With the file to store, which also says what the model predicts.
     pub fn train_to_file(mut self) -> Result<(Trained, ModelFile)> {
         let settings = self.settings;
-        let [mut training, validation, held_out] = self.split()?;
+        let ([mut training, validation, held_out], holdout) = self.split()?;
         let plain_rule = rule::judge(&self.data.examples, &held_out);
         let mut features = self.encode(&training);
         let varied: Vec<usize> =
@@ -168,7 +168,8 @@ impl<'a> Examples<'a> {
             .unwrap_or_else(|| outcomes(&self.predict(&scorer, &validation, &varied)).best_threshold());
         let predictions = self.predict(&scorer, &held_out, &varied);
         let model = Model { threshold, held_out: outcomes(&predictions).metrics(threshold), ..scorer.model };
-        let file = ModelFile { purpose: self.purpose, plain_rule, model: model.clone() };
+        let file =
+            ModelFile { purpose: self.purpose, plain_rule, holdout: Some(holdout), model: model.clone() };
         Ok((
             Trained { model, training_rows: training.len(), validation_rows: validation.len(), predictions },
             file,
@@ -184,19 +185,17 @@ impl<'a> Examples<'a> {
     }
 
     /// Training, validation and held-out rows.
-    fn split(&self) -> Result<[Vec<usize>; 3]> {
-        let (examples, Settings { seed, test_from, threshold, .. }) = (&self.data.examples, self.settings);
+    fn split(&self) -> Result<([Vec<usize>; 3], Holdout)> {
+        let (examples, Settings { seed, split, threshold, .. }) = (&self.data.examples, self.settings);
         ensure!(
             examples.len() >= MIN_ROWS,
             "too few rows: {} have a label, and training needs {MIN_ROWS}",
             examples.len()
         );
         let lot = |purpose, row: usize| draw(*seed, purpose, examples[row].number);
+        let (are_held_out, holdout) = split.apply(examples, *seed);
         let (held_out, rest): (Vec<usize>, Vec<usize>) =
-            (0..examples.len()).partition(|&row| match test_from {
-                Some(from) => examples[row].date >= from.0,
-                None => lot(Draw::HeldOut, row) < HELD_OUT_SHARE,
-            });
+            (0..examples.len()).partition(|&row| are_held_out[row]);
         let share = if threshold.is_some() {
             0.0
         } else {
@@ -204,7 +203,7 @@ impl<'a> Examples<'a> {
         };
         let (validation, training): (Vec<usize>, Vec<usize>) =
             rest.into_iter().partition(|&row| lot(Draw::Validation, row) < share);
-        if let Some(from) = test_from {
+        if let Holdout::LatestDays(from) | Holdout::LatestMonths(from) = &holdout {
             ensure!(!held_out.is_empty(), "no row is dated {from} or later, so none can be held out");
             ensure!(
                 training.len() * 2 >= MIN_ROWS,
@@ -216,7 +215,7 @@ impl<'a> Examples<'a> {
         match self.delayed_among(&training) {
             0 => bail!("there is only one class: no training row {deed}"),
             all if all == training.len() => bail!("there is only one class: every training row {deed}"),
-            _ => Ok([training, validation, held_out]),
+            _ => Ok(([training, validation, held_out], holdout)),
         }
     }
 

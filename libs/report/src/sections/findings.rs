@@ -83,7 +83,9 @@ impl Page<'_> {
             rows => format!(" They are summed up in {} rows.", rounded(rows as f64, 0)),
         };
         let noun = if flights == 1 { "flight" } else { "flights" };
-        format!("This report covers {} {noun}{period}.{rows}", rounded(flights as f64, 0))
+        let gaps =
+            if self.gaps.is_empty() { String::new() } else { format!(" The input has {}.", self.gaps) };
+        format!("This report covers {} {noun}{period}.{rows}{gaps}", rounded(flights as f64, 0))
     }
 
     pub(super) fn punctuality(&self) -> Option<String> {

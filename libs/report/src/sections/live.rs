@@ -14,6 +14,7 @@ use crate::{DisplayTable, Page, Predictions};
 
 const MAX_POINTS: usize = 400;
 const LEAST_FLIGHTS: f64 = 20.0;
+const UNKNOWN_HOLDOUT: &str = " The model does not record which flights those were. If they were a random split, it will score lower on new days.";
 
 impl Page<'_> {
     pub(super) fn model_figures(&self, model: &Model, file: Option<&ModelFile>, path: &str) -> [Figure; 3] {
@@ -49,6 +50,8 @@ impl Page<'_> {
             rounded(metrics.flights as f64, 0)
         );
 
+        let holdout = file.and_then(|file| file.holdout.as_ref());
+        judged += &holdout.map_or(UNKNOWN_HOLDOUT.into(), |holdout| format!(" {holdout}"));
         judged.extend(rule.map(|auc| format!(" The share by airline and hour has {}.", rounded(auc, 3))));
         judged.extend(
             purpose.horizon.map(|horizon| format!(" The model knows what happened until {horizon} before.")),

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use flights::Source;
 
-use super::inputs::Remote;
+use super::inputs::{self, Remote};
 use crate::backend::{HadoopOptions, OpenInput};
 use crate::plan::Plan;
 
 /// It does not change while the run lasts.
+#[derive(Clone, Copy)]
 pub struct RunContext<'a> {
     pub plan: &'a Plan,
     pub input: &'a OpenInput,
@@ -18,6 +19,10 @@ pub struct RunContext<'a> {
 }
 
 impl RunContext<'_> {
+    pub fn remote_bytes(&self) -> u64 {
+        inputs::bytes(self.remotes.values())
+    }
+
     pub fn sources(&self) -> impl Iterator<Item = (&Source, Option<&Remote>)> {
         self.input.sources.iter().enumerate().map(|(number, source)| (source, self.remotes.get(&number)))
     }

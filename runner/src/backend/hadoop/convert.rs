@@ -7,13 +7,14 @@ use flights::{FlightReader, FormatOptions, ReadOptions};
 
 use super::inputs::stage_source;
 
-/// Gives each table a file in `folder` that has a record on each line, under a name that Hadoop takes as it is. A file
+/// Gives each table of flights and each look-up a file in `folder` that has a record on each line, under a name that Hadoop takes as it is. A file
 /// that needs no change is only linked. Returns the warnings.
 pub fn convert(inputs: &[PathBuf], form: FormatOptions, folder: &Path) -> Result<Vec<String>> {
     columnar::install();
     let mut reader = FlightReader::new(ReadOptions { form, ..ReadOptions::default() })?;
     std::fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
-    for mut source in reader.open(inputs)? {
+    let dataset = reader.adopt(reader.entries(inputs)?)?.checked()?;
+    for mut source in dataset.flights.into_iter().chain(dataset.lookups) {
         source.keep()?;
         let (file, part) =
             source.name.strip_prefix(&source.file).map_or((&*source.name, ""), |part| (&source.file, part));

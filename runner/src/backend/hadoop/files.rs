@@ -90,19 +90,13 @@ impl FileSystem {
         self.entries("glob", pattern)
     }
 
-    /// The files at or under `roots`, in order of path. Below the roots, only names that are `wanted` are followed.
-    pub fn walk(&self, mut roots: Vec<Entry>, wanted: fn(&str) -> bool) -> Result<Vec<Entry>> {
-        let mut files = Vec::new();
-        while let Some(entry) = roots.pop() {
-            match entry.length {
-                Some(_) => files.push(entry),
-                None => {
-                    roots.extend(self.list(&entry.uri())?.into_iter().filter(|child| wanted(child.name())))
-                }
-            }
+    /// Whether there is any file at or under `entry`.
+    pub fn has_files(&self, entry: &Entry) -> Result<bool> {
+        if entry.length.is_some() {
+            return Ok(true);
         }
-        files.sort_by(|a, b| a.path.cmp(&b.path));
-        Ok(files)
+        let children = self.list(&entry.uri())?;
+        children.iter().map(|child| self.has_files(child)).process_results(|mut found| found.any(|it| it))
     }
 
     fn remote(&self, file: &Entry) -> RemoteFile {
@@ -150,6 +144,11 @@ impl FileSystem {
     /// Makes a folder with its parents.
     pub fn mkdir(&self, path: &str) -> Result<()> {
         self.tell("mkdir", path, &[])
+    }
+
+    /// Closes a folder to all but its owner.
+    pub fn make_private(&self, path: &str) -> Result<()> {
+        self.tell("protect", path, &[])
     }
 
     /// Fails unless the folder is empty.

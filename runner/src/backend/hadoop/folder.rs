@@ -69,6 +69,7 @@ impl Folder {
             None if folder.temporary => {
                 files.mkdir(&launch.folder).context("name a folder for the job with --hdfs-output")?;
                 folder.note(Created::Whole(launch.folder.clone()));
+                files.make_private(&launch.folder)?;
             }
             None => folder.make(launch.folder.clone())?,
         }
@@ -120,7 +121,7 @@ fn remover(files: FileSystem, created: Arc<Mutex<Vec<Created>>>) -> impl FnOnce(
             match created {
                 // The manifest has to stay for as long as anything that it names.
                 Created::Whole(path) if files.delete(&path).is_err() => {
-                    return eprintln!("warning: {path} could not be removed");
+                    return mapreduce::say!("warning: {path} could not be removed");
                 }
                 Created::Whole(_) => {}
                 Created::Folder(path) => _ = files.rmdir(&path),
@@ -154,7 +155,7 @@ fn clear(files: &FileSystem, top: Entry, launch: &Launch, run: &RunContext<'_>) 
         None => {
             // A file near the top spares us the walk through someone's whole tree.
             ensure!(present.iter().all(|(_, entry)| entry.length.is_none()), foreign());
-            ensure!(files.walk(vec![top], |_| true)?.is_empty(), foreign());
+            ensure!(!files.has_files(&top)?, foreign());
             (0, Vec::new())
         }
         Some(EarlierRun { manifest, finished }) if if_exists == IfExists::Resume && finished > 0 => {

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use flights::open::{ColumnFormat, check_not_logged, is_data, is_table_log};
+use flights::open::{self, ColumnFormat, Naming, Node, Standing, TableLogs, walk};
 use flights::{FlightReader, Source};
 use mapreduce::output::Guard;
 
@@ -14,38 +14,73 @@ use engine::codec::Codec;
 use engine::uri;
 
 /// A file that is on the cluster already.
+#[derive(Clone)]
 pub struct Remote {
     /// With an authority only if the user gave one.
     pub(super) uri: String,
     pub(super) entry: Entry,
 }
 
-/// The tables in a file, a folder or a glob on the cluster. Only their first lines are fetched, or of Parquet
-/// the footer and the first pages.
-pub fn open(files: &FileSystem, input: &Path, reader: &FlightReader) -> Result<Vec<(Source, Remote)>> {
-    let (input, opener) = (input.to_string_lossy(), reader.opener()?);
-    let (scheme, authority, _) = uri::split(&input).with_context(|| format!("{input} is not a URI"))?;
-    let roots = match files.stat(&input)? {
-        None if input.contains(['*', '?', '[', '{']) => files.glob(&input)?,
-        literal => literal.into_iter().collect(),
-    };
-    ensure!(!roots.is_empty(), "{input}: no such file or folder");
-    let entries = files.walk(roots, |name| is_data(name) || is_table_log(name))?;
-    entries.iter().try_for_each(|entry| check_not_logged(&entry.path))?;
-    ensure!(!entries.is_empty(), "{input}: the folder holds no data file");
-    let (mut sources, are_several) = (Vec::new(), entries.len() > 1);
-    for entry in entries {
-        let uri = format!("{scheme}://{authority}{}", entry.path);
-        let tables = match opener.open(&uri, files.bytes(&entry)) {
-            Err(error) if are_several && opener.may_skip(&error, &uri, true) => continue,
-            tables => tables?,
-        };
-        sources.extend(
-            tables.into_iter().map(|source| (source, Remote { uri: uri.clone(), entry: entry.clone() })),
-        );
+/// An entry that can list what is in it.
+struct Listed<'a>(&'a FileSystem, Entry);
+
+impl Node for Listed<'_> {
+    fn name(&self) -> String {
+        self.1.name().into()
     }
-    ensure!(!sources.is_empty(), "{input}: every file is empty");
-    Ok(sources)
+
+    fn is_folder(&self) -> bool {
+        self.1.length.is_none()
+    }
+
+    fn children(&self) -> Result<Vec<Self>> {
+        Ok(self.0.list(&self.1.uri())?.into_iter().map(|child| Self(self.0, child)).collect())
+    }
+}
+
+/// All that a file, a folder or a glob on the cluster holds, and the files that it is in. Only their first lines are
+/// fetched, or of Parquet the footer and the first pages.
+pub fn open(
+    files: &FileSystem,
+    input: &Path,
+    reader: &FlightReader,
+) -> Result<(Vec<open::Entry>, Vec<Remote>)> {
+    let (input, opener, mut found) = (input.to_string_lossy(), reader.opener()?, Vec::new());
+    let (scheme, authority, _) = uri::split(&input).with_context(|| format!("{input} is not a URI"))?;
+    match files.stat(&input)? {
+        Some(root) => walk(Listed(files, root), Naming::Open(Standing::Named), &mut found)?,
+        None => {
+            let roots = if input.contains(['*', '?', '[', '{']) { files.glob(&input)? } else { Vec::new() };
+            ensure!(!roots.is_empty(), "{input}: no such file or folder");
+            for root in roots {
+                let naming = Naming::of(root.name(), root.length.is_none(), Standing::Found);
+                walk(Listed(files, root), naming, &mut found)?;
+            }
+        }
+    }
+    ensure!(
+        found.iter().any(|(_, naming)| !matches!(naming, Naming::Skip(_))),
+        "{input}: the folder holds no data file"
+    );
+    let uri = |path: &str| format!("{scheme}://{authority}{path}");
+    // A folder above the input may be missing, or closed to the user.
+    let names_in = |folder: &str| files.list(&uri(folder)).unwrap_or_default();
+    let mut logs =
+        TableLogs::new(|folder: &str| names_in(folder).iter().map(|it| it.name().into()).collect());
+    let (mut entries, mut remotes) = (Vec::new(), Vec::new());
+    for (Listed(_, entry), naming) in found {
+        if matches!(naming, Naming::Open(_)) {
+            logs.check(&entry.path)?;
+        }
+        let uri = uri(&entry.path);
+        entries.extend(opener.entries_in(&uri, naming, || Ok(files.bytes(&entry))));
+        remotes.push(Remote { uri, entry });
+    }
+    Ok((entries, remotes))
+}
+
+pub fn bytes<'a>(remotes: impl Iterator<Item = &'a Remote>) -> u64 {
+    remotes.filter_map(|remote| remote.entry.length).sum()
 }
 
 /// Whether the stored bytes are Parquet, which tasks can read as it is.

@@ -5,8 +5,8 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use flights::FlightMapper;
 use flights::open::copy_side_file;
+use flights::{BadRowOptions, FlightMapper};
 use itertools::Itertools;
 use mappers::decoder;
 use mappers::task::{TaskConfig, TaskInput, path_signature};
@@ -52,6 +52,8 @@ pub struct Launch {
     pub reads_in_place: bool,
     /// The numbers of the inputs that tasks get as Parquet.
     parquet: BTreeSet<usize>,
+    /// The size of the largest input that tasks get as bzip2.
+    largest_bzip2: Option<u64>,
 }
 
 /// A mapper or reducer: in FLIGHTMR_BIN, beside this program, or on PATH.
@@ -86,6 +88,7 @@ impl Launch {
             jobs: Vec::new(),
             reads_in_place: false,
             parquet: BTreeSet::new(),
+            largest_bzip2: None,
         };
         fs::write(launch.scratch.path().join(MANIFEST), serde_json::to_vec_pretty(&launch.manifest)?)?;
         let inputs = launch.place_inputs(run, convert_all)?;
@@ -123,6 +126,13 @@ impl Launch {
                     format!("{}/{name}", self.folder)
                 }
             };
+            if path.ends_with(".bz2") {
+                let length = in_place.map_or_else(
+                    || fs::metadata(&source.file).map(|file| Some(file.len())),
+                    |remote| Ok(remote.entry.length),
+                )?;
+                self.largest_bzip2 = self.largest_bzip2.max(length);
+            }
             let stays_parquet = is_parquet(source) && (in_place.is_some() || path.ends_with(".parquet"));
             self.parquet.extend(stays_parquet.then_some(number));
             self.reads_in_place |= in_place.is_some() && !stays_parquet;
@@ -198,6 +208,8 @@ impl Launch {
             .extend(properties::DEFAULTS.iter().chain(properties::needed(stage)).map(|&text| text.into()));
         properties.extend(reads_parquet.then(|| parquet::PROPERTY.into()));
         properties.extend_from_slice(&options.properties);
+        properties
+            .extend(self.largest_bzip2.filter(|_| stage.flight_mapper().is_some()).map(properties::unsplit));
         // A dry run's lines join this stage's parts as they are.
         if stages.get(number).is_some_and(|next| next.previous_as.is_some() || next.query.is_some()) {
             properties.push(properties::UNCOMPRESSED.into());
@@ -256,13 +268,14 @@ fn ship_files(
     let side_file =
         stage.user_file().map_or(Ok(SIDE_FILE.into()), |file| ship(&file, shipped, "side-file".into()))?;
     let mut read = run.plan.input.options.clone();
-    let lookups: Vec<PathBuf> =
-        read.lookup.iter().map(|path| flights::open::expand(path)).flatten_ok().try_collect()?;
+    let lookups = run.input.reader.lookups.files();
     read.lookup = lookups
         .iter()
         .zip(0..)
         .map(|(file, number)| ship(file, shipped, format!("lookup-{number}")))
         .try_collect()?;
-    (read.form.header, read.bad_rows.rejects) = (None, None);
+    // The client judges the bad rows of all tasks together, and can give their true lines.
+    let bad_rows = BadRowOptions { strict: read.bad_rows.strict, ..BadRowOptions::allowing_all() };
+    (read.form.header, read.bad_rows) = (None, bad_rows);
     Ok([mapper.with_side_file(side_file).arguments(), spell(&read)].concat())
 }

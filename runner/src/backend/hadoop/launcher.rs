@@ -7,21 +7,19 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use engine::uri;
-use flights::{ScanStats, Warning};
+use flights::{Gaps, ScanStats, Source, Warning};
 use mappers::task::OPEN_QUOTE_COUNTER;
+use mapreduce::temporary;
 
 use super::cluster::Cluster;
 use super::context::RunContext;
 use super::folder::Folder;
 use super::inputs::{self, Remote};
 use super::launch::Launch;
-use super::{monitor, script};
+use super::{check, monitor, script};
 use crate::backend::outcome::Executed;
 use crate::backend::{HadoopOptions, OpenInput, parts};
 use crate::plan::{Plan, Stage};
-
-/// Beyond this, input on the cluster is read back to find its bad rows only for `--rejects`.
-const MAX_BYTES_TO_REREAD: u64 = 1 << 30;
 
 /// It looks for Hadoop only when it first needs it, so that a fault in a local file is told first.
 pub struct Launcher<'a> {
@@ -35,20 +33,24 @@ impl<'a> Launcher<'a> {
         Self { options, cluster: OnceCell::new(), remotes: BTreeMap::new() }
     }
 
-    /// Adds files of the cluster or of this machine to the input.
+    /// Opens files of the cluster or of this machine as the input.
     pub fn open(&mut self, paths: &[PathBuf], input: &mut OpenInput) -> Result<()> {
-        // Local files are opened together, since an empty part is no fault beside others.
+        let (mut entries, mut files) = (Vec::new(), BTreeMap::new());
         for paths in paths.chunk_by(|a, b| !uri::is_remote(a) && !uri::is_remote(b)) {
-            let path = &paths[0];
-            if !uri::is_remote(path) {
-                input.open(paths)?;
-                continue;
+            if uri::is_remote(&paths[0]) {
+                let (found, remotes) = inputs::open(&self.cluster()?.files, &paths[0], &input.reader)?;
+                entries.extend(found);
+                files.extend(remotes.into_iter().map(|remote| (remote.uri.clone(), remote)));
+            } else {
+                entries.extend(input.reader.entries(paths)?);
             }
-            for (source, remote) in inputs::open(&self.cluster()?.files, path, &input.reader)? {
-                input.reader.add(&source)?;
-                self.remotes.insert(input.sources.len(), remote);
-                input.sources.push(source);
-            }
+        }
+        input.sources = input.reader.adopt(entries)?.checked()?.flights;
+        let remote = |(number, source): (usize, &Source)| Some((number, files.get(&source.file)?.clone()));
+        self.remotes = input.sources.iter().enumerate().filter_map(remote).collect();
+        // The tasks that check a large input cannot look beyond their splits for the order of its dates.
+        if check::is_large(&self.options.properties, inputs::bytes(self.remotes.values()))? {
+            input.sources.iter_mut().try_for_each(|source| input.reader.settle_dates(source))?;
         }
         Ok(())
     }
@@ -56,21 +58,22 @@ impl<'a> Launcher<'a> {
     /// The lines that would run. The files that they ship are left for them.
     pub fn script(&self, plan: &Plan, input: &OpenInput) -> Result<Vec<String>> {
         let (hadoop, run) = (&self.cluster()?.hadoop, self.context(plan, input));
-        script::lines(Launch::new(&run, false, |folder| Ok(folder.into()))?, hadoop)
+        script::lines(
+            Launch::new(&run, false, |folder| Ok(folder.into()))?,
+            self.options.folder.is_none(),
+            hadoop,
+        )
     }
 
     pub(in crate::backend) fn run(&self, plan: &Plan, input: &OpenInput) -> Result<Executed> {
         let (cluster, run) = (self.cluster()?, self.context(plan, input));
         cluster.hadoop.streaming_jar()?;
-        if let Some(executed) = attempt(cluster, &run, false)? {
-            return Ok(executed);
-        }
-        if self.options.shows_progress {
-            eprintln!(
-                "a split ended within quotes, so the input is converted to one record on each line and run again"
-            );
-        }
-        attempt(cluster, &run, true).map(|executed| executed.expect("converted input is not converted again"))
+        let temporary = HadoopOptions { folder: None, ..self.options.clone() };
+        let run_job = |plan: &Plan| {
+            let unchecked = || Ok(Gaps::default());
+            Ok(execute(cluster, &RunContext { plan, options: &temporary, ..run }, &unchecked)?.table)
+        };
+        execute(cluster, &run, &|| check::inputs(&run, run_job)).map_err(temporary::explain)
     }
 
     fn cluster(&self) -> Result<&Cluster> {
@@ -85,17 +88,49 @@ impl<'a> Launcher<'a> {
     }
 }
 
+/// Checks the inputs. It is called before the first job that reads them.
+type Check<'a> = &'a dyn Fn() -> Result<Gaps>;
+
+fn execute(cluster: &Cluster, run: &RunContext<'_>, check: Check<'_>) -> Result<Executed> {
+    let mut gaps = None;
+    let mut check_once = || {
+        if gaps.is_none() {
+            gaps = Some(check()?);
+        }
+        Ok(())
+    };
+    let executed = match attempt(cluster, run, false, &mut check_once)? {
+        Some(executed) => executed,
+        None => {
+            if run.options.shows_progress {
+                mapreduce::say!(
+                    "a split ended within quotes, so the input is converted to one record on each line and run again"
+                );
+            }
+            attempt(cluster, run, true, &mut check_once)?.expect("converted input is not converted again")
+        }
+    };
+    Ok(Executed { gaps: gaps.unwrap_or_default(), ..executed })
+}
+
 /// None if a file that was read where it lies turns out to have a line break within quotes on a cut.
-fn attempt(cluster: &Cluster, run: &RunContext<'_>, convert_all: bool) -> Result<Option<Executed>> {
+fn attempt(
+    cluster: &Cluster,
+    run: &RunContext<'_>,
+    convert_all: bool,
+    check: &mut dyn FnMut() -> Result<()>,
+) -> Result<Option<Executed>> {
     let (Cluster { hadoop, files, .. }, RunContext { plan, options, .. }) = (cluster, run);
     let launch = Launch::new(run, convert_all, |folder| files.qualify(folder))?;
     let folder = Folder::claim(files, &launch, run)?;
+    run.input.sources.iter().try_for_each(Source::check_unchanged)?;
     let stop_after = options.folder.as_ref().and_then(|folder| folder.stop_after);
     let last = stop_after.map_or(usize::MAX, |stage| stage.get().into()).min(plan.stages.len());
     let mut scans = Vec::new();
     for (at, (job, stage)) in
         launch.jobs.iter().zip(&plan.stages).enumerate().take(last).skip(folder.finished)
     {
+        stage.flight_mapper().map_or(Ok(()), |_| check())?;
         let local = |name: &str| launch.scratch.path().join(format!("{name}-{at}"));
         for ((earlier, file), number) in job.sides.iter().zip(0..) {
             let fetched = local(&format!("side-{number}"));
@@ -121,7 +156,7 @@ fn attempt(cluster: &Cluster, run: &RunContext<'_>, convert_all: bool) -> Result
         if scans.last().is_some_and(|scan| {
             scan.totals.read == 0 || scan.check(&run.input.reader.options.bad_rows).is_err()
         }) {
-            return Ok(Some(Executed { table: None, scans, spills: 0 }));
+            return Ok(Some(Executed { scans, ..Executed::default() }));
         }
     }
     let table = if stop_after.is_none() {
@@ -132,7 +167,7 @@ fn attempt(cluster: &Cluster, run: &RunContext<'_>, convert_all: bool) -> Result
         None
     };
     folder.succeeded();
-    Ok(Some(Executed { table, scans, spills: 0 }))
+    Ok(Some(Executed { table, scans, ..Executed::default() }))
 }
 
 /// The stage's counters as row counts, if it read flights. Tasks' messages do not reach the client, so bad rows
@@ -149,11 +184,9 @@ fn account(
     );
     let count = |name: &str| counters.get(name).copied().unwrap_or(0);
     let (reader, mut scan) = (&run.input.reader, ScanStats::default());
-    let remote_bytes: u64 = run.remotes.values().filter_map(|remote| remote.entry.length).sum();
-    if count("rows bad") > 0
-        && (remote_bytes <= MAX_BYTES_TO_REREAD || reader.options.bad_rows.rejects.is_some())
-    {
-        for split in run.input.sources.iter().map(flights::Source::whole) {
+    let is_large = check::is_large(&run.options.properties, run.remote_bytes())?;
+    if count("rows bad") > 0 && (!is_large || reader.options.bad_rows.rejects.is_some()) {
+        for split in run.input.sources.iter().map(Source::whole) {
             scan.add(&split, reader.map(&split, &*mapper, &mut io::sink()))?;
         }
     } else if count("rows bad") > 0 {

@@ -1,5 +1,6 @@
 //! Runs plans through the real `hadoop` command, and gets files to and from a cluster.
 
+mod check;
 mod client;
 mod cluster;
 mod collect;

@@ -128,7 +128,7 @@ pub fn run(
         if let Some((map, reduce)) = events.progress {
             let text = format!("map {map}% reduce {reduce}%");
             if shows_progress && bar.is_hidden() && bar.message() != text {
-                eprintln!("{}: {text}", job.label);
+                mapreduce::say!("{}: {text}", job.label);
                 crate::events::progress(&job.label, (map + reduce) / 2, 100);
             }
             bar.set_position((map + reduce) / 2);
@@ -147,7 +147,7 @@ pub fn run(
     let mut shown =
         SHOWN.iter().filter_map(|(name, shown)| Some(format!("{shown}={}", events.counters.get(*name)?)));
     if shows_progress {
-        eprintln!("{}: {}", job.label, shown.join(", "));
+        mapreduce::say!("{}: {}", job.label, shown.join(", "));
     }
     Ok(events.counters)
 }

@@ -35,6 +35,12 @@ const SETTLED: [&str; 19] = [
     "textinputformat.record.delimiter=",
 ];
 
+/// Keeps every file of up to `bytes` in one split. Before 3.3.5, Hadoop can give a record of a bzip2 file to two splits
+/// (HADOOP-18400), and the client's version does not tell that of the nodes.
+pub fn unsplit(bytes: u64) -> String {
+    format!("mapreduce.input.fileinputformat.split.minsize={bytes}")
+}
+
 /// What the stage needs beyond Hadoop's defaults.
 pub fn needed(stage: &Stage) -> &'static [&'static str] {
     match (&stage.reducer, stage.partitioning) {

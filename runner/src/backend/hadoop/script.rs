@@ -9,8 +9,8 @@ use super::launch::Launch;
 use super::manifest::{INPUT, MANIFEST, stage_name};
 use engine::uri::escape_glob;
 
-/// The files that the lines name are kept.
-pub fn lines(launch: Launch, hadoop: &Hadoop) -> Result<Vec<String>> {
+/// The files that the lines name are kept. The folder `is_temporary` unless the user named it.
+pub fn lines(launch: Launch, is_temporary: bool, hadoop: &Hadoop) -> Result<Vec<String>> {
     let jar = hadoop.streaming_jar()?.display().to_string();
     let on_path = on_path("hadoop").is_some_and(|found| found == hadoop.command);
     let hadoop = if on_path { "hadoop".into() } else { shell::line([hadoop.command.to_string_lossy()]) };
@@ -25,8 +25,9 @@ pub fn lines(launch: Launch, hadoop: &Hadoop) -> Result<Vec<String>> {
     let mut lines = vec![
         format!("# These lines ship the files in {scratch}. Remove that folder afterwards."),
         fs(&["-mkdir", "-p", &launch.folder]),
-        fs(&put.collect_vec()),
     ];
+    lines.extend(is_temporary.then(|| fs(&["-chmod", "700", &folder])));
+    lines.push(fs(&put.collect_vec()));
     for job in &launch.jobs {
         for (previous, file) in &job.sides {
             lines.push(fs(&[

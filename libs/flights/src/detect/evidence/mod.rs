@@ -8,9 +8,7 @@ pub(crate) use measures::KM_PER_MILE;
 
 use super::header::given_meanings;
 use super::layout::Entry;
-use super::{
-    Constant, DateOrder, Dialect, Finding, Findings, FormatOptions, Meaning, Meanings, Verdict, fold,
-};
+use super::{DateOrder, Dialect, Finding, Findings, FormatOptions, Meaning, Meanings, Verdict, fold};
 use crate::cell::{self, DateReading};
 
 /// Says whether a cell of a column passes a test, far beyond the first rows.
@@ -31,20 +29,20 @@ struct Examination<'a> {
     meanings: Meanings,
 }
 
-/// `rows` are the first, and have at least the header's width.
+/// `rows` are the first, and have at least the header's width. `findings` has what is known before the columns are judged.
 pub fn examine(
     dialect: &Dialect,
-    mut constants: Vec<Constant>,
+    mut findings: Findings,
     rows: &[&Vec<String>],
     options: &FormatOptions,
     read_on: ReadOn<'_>,
 ) -> Findings {
+    let constants = &mut findings.constants;
     constants.retain(|constant| dialect.columns.iter().all(|name| fold(name) != fold(&constant.name)));
     let own = Meanings::resolve(&dialect.columns, &[]);
     constants.retain(|it| {
         !it.is_title || Meaning::of_column(&it.name).is_none_or(|meaning| own.column(meaning).is_none())
     });
-    let findings = Findings { constants, ..Findings::default() };
     let names = findings.names(dialect);
     let meanings = findings.meanings(&names, options);
     let mut file = Examination { dialect, options, rows, read_on, names, findings, meanings };

@@ -49,16 +49,22 @@ fn minutes_at(day: u32, time: u32) -> i64 {
     Date(day).epoch_seconds() / 60 + i64::from(time)
 }
 
+/// The column of each measure, with its unit.
+fn measures(schema: &Schema) -> [Option<(usize, Unit)>; MEASURES] {
+    let named = |&(name, unit)| Some((find_column(schema.columns(), name)?, unit));
+    COLUMNS.map(|(_, names)| names.iter().find_map(named))
+}
+
+pub fn has_weather(schema: &Schema) -> bool {
+    let columns = measures(schema);
+    columns[..=DAY_WIND].iter().chain([TEMPERATURE, WIND, RAIN].map(|at| &columns[at])).any(Option::is_some)
+}
+
 impl<'a> WeatherReader<'a> {
     /// None if the table has no weather.
     pub fn plan(schema: &'a Schema, airport: Option<usize>) -> Option<Result<Self>> {
         let named = |name: &str| find_column(schema.columns(), name);
-        let columns =
-            COLUMNS.map(|(_, names)| names.iter().find_map(|&(name, unit)| Some((named(name)?, unit))));
-        let is_weather = columns[..=DAY_WIND]
-            .iter()
-            .chain([TEMPERATURE, WIND, RAIN].map(|at| &columns[at]))
-            .any(Option::is_some);
+        let (columns, is_weather) = (measures(schema), has_weather(schema));
         let (decimal, station) = (schema.dialect.decimal, STATIONS.into_iter().find_map(named));
         let times = |column| {
             schema.column_of(column, move |text| {

@@ -1,0 +1,25 @@
+//! Says that the temporary folder is full, where the bare error would seem to be about an input or an output.
+
+use std::io::{self, ErrorKind};
+
+fn is_full(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge)
+}
+
+fn describe(error: &io::Error) -> io::Error {
+    io::Error::other(format!(
+        "the temporary folder {} is full: {error}. Free some space, or set TMPDIR to another folder",
+        std::env::temp_dir().display()
+    ))
+}
+
+/// For the error of a write to a temporary file.
+pub fn explain_write(error: io::Error) -> io::Error {
+    if is_full(&error) { describe(&error) } else { error }
+}
+
+/// For the error of work that writes only temporary files.
+pub fn explain(error: anyhow::Error) -> anyhow::Error {
+    let full = error.chain().filter_map(|cause| cause.downcast_ref()).find(|cause| is_full(cause));
+    full.map(describe).map_or(error, Into::into)
+}
