@@ -185,7 +185,7 @@ stage: build
 	mkdir -p $(STAGE)/bin $(STAGE)/share/flightmr $(STAGE)/share/doc/flightmr
 	cp $(addprefix bin/,flightmr $(WORKERS)) $(STAGE)/bin
 	cp -R hdfs-scripts $(STAGE)/share/flightmr
-	cp -R README.md LICENSE docs libs/report/assets/us-atlas-LICENSE data/airportsdata-LICENSE $(STAGE)/share/doc/flightmr
+	cp -R README.md CHANGELOG.md LICENSE docs libs/report/assets/us-atlas-LICENSE data/airportsdata-LICENSE $(STAGE)/share/doc/flightmr
 	bin/flightmr manual $(STAGE)/share
 
 dist: stage ## Make a tarball in dist/

@@ -164,27 +164,34 @@ impl Flights {
 
     fn write(&mut self, [groups, controls]: &[Keys; 2], out: &mut dyn Write) -> Result<()> {
         let year = |flight: &Observation| flight.cluster / 10_000;
-        let (mut name, mut places, mut lines) = (groups.encoder(), vec![None; groups.bound()], Vec::new());
+        let (mut name, mut places) = (groups.encoder(), vec![None; groups.bound()]);
+        let (mut state, mut line) = (State::default(), Vec::new());
         for (flights, control) in self.by_control.iter_mut().zip(0..) {
-            let mut flights = std::mem::take(flights);
             flights.sort_by_key(year);
             for flights in flights.chunk_by(|a, b| year(a) == year(b)) {
-                let mut record = Observations { groups: Vec::new(), items: flights.to_vec() };
-                for flight in &mut record.items {
-                    flight.group = *places[flight.group as usize].get_or_insert_with(|| {
-                        let mut own = String::new();
-                        name(flight.group, &mut own);
-                        record.groups.push(own);
-                        record.groups.len() as u32 - 1
+                let Observations { groups, items } = &mut state.1;
+                groups.clear();
+                items.clear();
+                items.extend(flights.iter().map(|&flight| {
+                    let group = *places[flight.group as usize].get_or_insert_with(|| {
+                        groups.push(String::new());
+                        let last = groups.len() - 1;
+                        name(flight.group, &mut groups[last]);
+                        last as u32
                     });
-                }
+                    Observation { group, ..flight }
+                }));
                 flights.iter().for_each(|flight| places[flight.group as usize] = None);
                 let key =
                     [vec!["yearly".into(), year(&flights[0]).to_string()], controls.cells(control)].concat();
-                push_state(&mut lines, key::encode(&key).as_bytes(), &(Default::default(), record) as &State);
-                out.write_all(&lines)?;
-                lines.clear();
+                line.clear();
+                push_state(&mut line, key::encode(&key).as_bytes(), &state);
+                out.write_all(&line)?;
             }
+            // A control that had flights is likely to have as many again. One that had none gives its room back.
+            let had = flights.len();
+            flights.clear();
+            flights.shrink_to(2 * had);
         }
         self.count = 0;
         Ok(())

@@ -1,8 +1,8 @@
 //! 95% confidence intervals. They use only arithmetic and square roots, which give the same bits on every node.
 
 /// How much two flights of one day are alike in being on time, for a group with too few days to show it. Over the days
-/// of nycflights13 the correlation is 0.12.
-const CORRELATION_WITHIN_DAY: f64 = 0.12;
+/// of nycflights13 the correlation is 0.14.
+const CORRELATION_WITHIN_DAY: f64 = 0.14;
 const DAYS_IN_MONTH: f64 = 30.0;
 
 /// The normal quantile of a two-sided 95% interval.

@@ -34,7 +34,12 @@ def main(path: str) -> None:
     compare("every route", lambda: flightmr.run("avg-delay", path, by="route"), routes, 41)
     query = "SELECT FL_DATE, origin, dest, dep_delay FROM flights"
     twice = [path, path]
-    compare("1.4 million rows", lambda: flightmr.sql(query, twice, progress=False), ["sql", query, *twice], 21)
+    compare(
+        "1.4 million rows",
+        lambda: flightmr.sql(query, twice, keep_duplicates=True, progress=False),
+        ["sql", query, *twice, "--keep-duplicates"],
+        21,
+    )
 
 
 if __name__ == "__main__":

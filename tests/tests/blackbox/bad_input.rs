@@ -3,6 +3,8 @@
 use harness::{SAMPLE, Sandbox, assert_rows, assert_says};
 use rstest::rstest;
 
+use crate::datasets::january;
+
 /// 1,000 rows with a delay of 2, but for these lines.
 fn with_lines(odd: &[(usize, &str)]) -> Sandbox {
     let line = |number: usize| odd.iter().find(|(at, _)| *at == number).map_or("JFK,2,x", |(_, text)| text);
@@ -15,7 +17,8 @@ fn with_lines(odd: &[(usize, &str)]) -> Sandbox {
 #[rstest]
 fn bad_rows_are_counted_shown_and_kept(#[values(1, 7, 150)] splits: u16) {
     let sandbox = with_lines(&[(7, "JFK,soon,x"), (500, "JFK,2"), (900, "JFK,2,\"open"), (950, "JFK,-1,x")]);
-    let ran = sandbox.succeeds(&format!("flightmr run avg-delay f.csv --rejects bad.csv --splits {splits}"));
+    let ran = sandbox
+        .succeeds(&format!("flightmr run avg-delay f.csv --max-bad 3 --rejects bad.csv --splits {splits}"));
     assert_eq!(ran.out, "origin,flights,avg_delay\nJFK,996,2\n");
     let causes = [
         "f.csv, line 7: dep_delay \"soon\" is not a number",
@@ -35,14 +38,44 @@ fn with_eleven_bad_rows() -> Sandbox {
 }
 
 #[rstest]
-#[case::run("flightmr run avg-delay f.csv -o out.csv", &["bad row: f.csv, line 800", "11 of 1,000 rows are bad", "--max-bad"])]
-#[case::mapper("avg-delay-mapper < f.csv", &["11 of 1,000 rows are bad"])]
+#[case::run("flightmr run avg-delay f.csv --splits 7 -o out.csv", &["f.csv, line 800", "not a number", "--max-bad"])]
+#[case::mapper("avg-delay-mapper < f.csv", &["line 800", "--max-bad"])]
+#[case::share("flightmr run avg-delay f.csv --max-bad 1% -o out.csv", &["bad row: f.csv, line 800", "11 of 1,000 rows are bad"])]
+#[case::rejects("flightmr run avg-delay f.csv --rejects bad.csv -o out.csv", &["11 of 1,000 rows are bad"])]
 #[case::strict("flightmr run avg-delay f.csv --strict --splits 7 -o out.csv", &["f.csv, line 800"])]
 fn too_many_bad_rows_fail_the_run(#[case] script: &str, #[case] saying: &[&str]) {
     let sandbox = with_eleven_bad_rows();
     sandbox.write("out.csv", "earlier");
     sandbox.fails(script, 1, saying);
     assert_eq!(sandbox.read("out.csv"), "earlier");
+}
+
+#[rstest]
+#[case::cut_short("2024-01-31,AA,4,BO")]
+#[case::error_below("curl: (56) Connection reset by peer")]
+#[case::page_below("<html><body>Bad gateway</body></html>")]
+#[case::sentence_between("The second week follows\n2024-01-08,AA,1,BOS,ORD,10")]
+fn one_bad_row_stops_the_run(#[case] end: &str) {
+    let sandbox = Sandbox::with("f.csv", january(1..=7) + end);
+    sandbox.fails("flightmr run count f.csv", 1, &["f.csv, line 23", "--max-bad"]);
+}
+
+#[rstest]
+#[case::ruler(1, "-------,-------,------,------,----,---------")]
+#[case::short_ruler(4, "==========")]
+#[case::units(1, "-,-,-,-,-,min")]
+#[case::subtotal(4, "2024-01-01 Total,,,,,60")]
+#[case::airline_subtotal(7, ",AA Total,,,,120")]
+#[case::average(22, "Average,,,,,20")]
+#[case::row_count(22, "(21 rows)")]
+#[case::source(22, "\nSource: Bureau of Transportation Statistics")]
+#[case::footer(22, "Figures for the last week are provisional")]
+fn what_is_no_flight_is_no_bad_row(#[case] at: usize, #[case] line: &str, #[values(1, 9)] splits: u8) {
+    let text = january(1..=7);
+    let mut lines: Vec<&str> = text.lines().collect();
+    lines.insert(at, line);
+    let call = format!("flightmr run avg-delay f.csv --by all --splits {splits}");
+    assert_rows(&Sandbox::with("f.csv", lines.join("\n")).rows(&call), &["21|20"]);
 }
 
 #[rstest]

@@ -99,3 +99,15 @@ fn an_idle_input_does_not_hold_its_windows_for_ever() {
     assert!(watcher.stop("TERM").success());
     assert_eq!(windows(&sandbox, "out").len(), 1);
 }
+
+/// The features are in the order of aircraft, and the watcher has its defaults.
+#[rstest::rstest]
+fn a_replay_is_in_order_of_time_and_loses_no_flight(#[values("--event-time", "--instants")] stamps: &str) {
+    let sandbox = Sandbox::sampled();
+    let messages = sandbox.ok(&format!("flightmr produce features.csv {stamps} | tee messages"));
+    let time = |line| serde_json::from_str::<serde_json::Value>(line).unwrap()["timestamp"].as_i64().unwrap();
+    assert!(messages.lines().map(time).is_sorted());
+    sandbox.ok("flightmr watch --model model.json -o out < messages");
+    let scored: usize = windows(&sandbox, "out").iter().map(|row| row[5].parse::<usize>().unwrap()).sum();
+    assert_eq!(scored, sandbox.read("features.csv").lines().count() - 1);
+}

@@ -1,6 +1,8 @@
 //! Training and scoring. tests/python/test_peers.py checks the metrics against scikit-learn.
 
 use harness::{FLIGHTS, LOOKUPS, Sandbox, assert_rows, assert_says};
+use proptest::prelude::RngExt;
+use proptest::test_runner::{RngAlgorithm, TestRng};
 use rstest::rstest;
 use serde_json::Value;
 
@@ -17,7 +19,7 @@ fn auc(report: &Value) -> f64 {
 fn the_year_reaches_its_targets_and_shuffled_labels_teach_nothing() {
     let sandbox = Sandbox::default();
     sandbox.ok(&format!("flightmr run features {FLIGHTS} {LOOKUPS} -o f.csv"));
-    assert!(auc(&train(&sandbox, "f.csv")) >= 0.775);
+    assert!(auc(&train(&sandbox, "f.csv --split random")) >= 0.775);
     let later = train(&sandbox, "f.csv --test-from 2013-11-01");
     assert!(auc(&later) >= 0.685);
     let evaluated = sandbox.rows("flightmr run evaluate f.csv --from 2013-11-01 --model m.json");
@@ -136,4 +138,27 @@ fn sampling_is_told() {
 fn what_cannot_be_scored_says_why(#[case] change: &str, #[case] input: &str, #[case] saying: &[&str]) {
     let script = format!("{change} model.json > m.json; flightmr run predict {input} --model m.json");
     Sandbox::sampled().fails(&script, 1, saying);
+}
+
+/// A day is bad or not by the toss of a coin, and its weather is noise that tells it from the other days.
+#[rstest]
+#[case::days("FL_DATE", "latest_days", "2023-10-18")]
+#[case::months("MONTH", "latest_months", "November")]
+fn noise_scores_well_only_on_a_random_split(#[case] column: &str, #[case] split: &str, #[case] from: &str) {
+    let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[1; 32]);
+    let mut text = format!("{column},ORIGIN,CRS_DEP_TIME,TMAX,DEP_DEL15\n");
+    for (month, day) in (1..=12).flat_map(|month| (1..=28).map(move |day| (month, day))) {
+        let when = if column == "MONTH" { month.to_string() } else { format!("2023-{month:02}-{day:02}") };
+        let (heat, late) =
+            (random.random_range(0..900) as f64 / 10.0, if random.random() { 0.9 } else { 0.1 });
+        text.extend(
+            (6..22)
+                .map(|hour| format!("{when},BOS,{hour}00,{heat},{}\n", u8::from(random.random_bool(late)))),
+        );
+    }
+    let sandbox = Sandbox::with("f.csv", text);
+    let (latest, shuffled) = (train(&sandbox, "f.csv"), train(&sandbox, "f.csv --split random"));
+    assert!(auc(&latest) < 0.65 && auc(&shuffled) > 0.75, "{} and {}", auc(&latest), auc(&shuffled));
+    assert_eq!([&latest["split"], &latest["held_out_from"], &shuffled["split"]], [split, from, "random"]);
+    assert_says(&sandbox.ok("flightmr train f.csv --split random --model m.json"), &["a random split"]);
 }

@@ -17,6 +17,12 @@ fn every_case_holds() {
 }
 
 #[rstest]
+#[ignore = "make test-real"]
+fn mended_faults_stay_so(#[values("rows")] group: &str) {
+    real().ok(&format!("real/../faults/run {group}"));
+}
+
+#[rstest]
 #[case("bts-delay-causes.csv", "late-rate --by all --min-delay 15", "137247|637568|_")]
 #[case("bts-delay-causes.csv", "cancellations --by all", "657671|18230|_|1873||||")]
 #[case("airlines-delay-flag.csv", "delay-count --by all", "2114|5999|_")]

@@ -1,6 +1,6 @@
 //! The headers of our own results, which often lie beside the flights that they came from.
 
-/// How each header ends. Any keys come before. A test in the runner holds this to the catalog.
+/// How each header ends. Any keys come before. A black-box test holds this to the catalog.
 const ENDINGS: [&str; 25] = [
     "flights,avg_delay",
     "delayed,flights,delayed_pct",

@@ -104,14 +104,19 @@ impl Accumulator for Observations {
         let groups: Vec<String> =
             (0..tokens.parse::<usize>()?).map(|_| tokens.text().map(String::from)).collect::<Option<_>>()?;
         let (count, has_weights, mut cluster) = (tokens.parse::<usize>()?, tokens.parse::<u8>()? == 1, 0_i32);
-        let item = |_| {
+        let mut item = || {
             cluster = cluster.wrapping_add(tokens.parse()?);
             let group = tokens.parse().filter(|&group| (group as usize) < groups.len())?;
             let value = tokens.0.next()?;
             let value = value.parse::<i32>().map(f64::from).or_else(|_| value.parse()).ok()?;
             Some(Observation { group, cluster, value, weight: if has_weights { tokens.parse()? } else { 1 } })
         };
-        Some(Self { items: (0..count).map(item).collect::<Option<_>>()?, groups })
+        // A damaged count must not ask for all memory.
+        let mut items = Vec::with_capacity(count.min(1 << 16));
+        for _ in 0..count {
+            items.push(item()?);
+        }
+        Some(Self { items, groups })
     }
 }
 

@@ -1,5 +1,6 @@
 //! Real Hadoop. `make test-hadoop` starts a cluster, and sets HADOOP_HOME and FLIGHTMR_HOME.
 
+mod datasets;
 mod differential;
 mod local_mode;
 mod other_clusters;

@@ -3,7 +3,7 @@
 use harness::{Background, Sandbox, assert_says, each_case, wait_for};
 use rstest::rstest;
 
-use super::{JARS, Topic};
+use super::{BROKERS, JARS, Topic};
 
 /// The broker compresses, so the bytes are not our own library's.
 #[rstest]
@@ -90,4 +90,20 @@ fn a_file_holds_the_password_and_lasting_trouble_ends_the_run() {
     );
     let settings = "--kafka-config client.properties -X sasl.mechanism=PLAIN";
     assert_says(&sandbox.succeeds(&format!("{produce} {settings}; {watch} {settings}")).err, &["1 scored"]);
+}
+
+#[test]
+#[ignore = "make test-kafka"]
+fn a_missing_topic_is_waited_for_unless_the_user_sets_a_limit() {
+    let topic = Topic { sandbox: Sandbox::default(), name: "made-later" };
+    topic.flights(5);
+    // With this, librdkafka alone would give up at once.
+    let impatient = "-X allow.auto.create.topics=false -X topic.metadata.propagation.max.ms=1";
+    let produce = format!("flightmr produce f.csv {BROKERS} --topic made-later {impatient}");
+    topic.sandbox.fails(&format!("timeout 30 {produce} -X delivery.timeout.ms=1000"), 1, &["not there yet"]);
+    let mut producer = Background::start(&topic.sandbox, &format!("{produce} 2> said"));
+    wait_for("the message", || topic.sandbox.run("grep 'not there yet' said").code == 0);
+    topic.admin("create");
+    wait_for("the producer's end", || producer.0.try_wait().unwrap().is_some());
+    topic.assert_reads(5, "");
 }
