@@ -57,6 +57,7 @@ pub use backend::{
 };
 pub use catalog::{Analysis, CATALOG, CatalogEntry, Sql, analyses};
 pub use engine::cleanup::watch_signals;
+pub use flights::accounting::Allowance;
 pub use flights::{Gaps, ReadOptions, Role, RowCounts};
 pub use inspect::{Inspected, Inspection, inspect};
 pub use mapreduce::UsageError;

@@ -80,7 +80,8 @@ impl Summary {
     }
 }
 
-/// The error of a run that read its input and gives no result. The summary has what was wrong with the rows.
+/// The error of a run that read all its input and gives no result, as when more rows are bad than `max_bad` allows. The
+/// summary has what was wrong with the rows.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct UnusableRows {

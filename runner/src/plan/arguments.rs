@@ -75,6 +75,7 @@ mod tests {
             "--min-delay=-5",
             "--lookup=-a b.csv",
             "--lookup=c",
+            "--keep-duplicates",
             "--year=2024",
             "--month=1",
             "--month=12",

@@ -73,6 +73,16 @@ fn a_look_up_among_the_inputs_is_used_unless_another_is_given() {
     assert_rows(&sandbox.rows("flightmr sql 'SELECT count(*) FROM flights' in/airlines.csv"), &["2"]);
 }
 
+/// SUM is Sumter's code, and the third table has another name for it.
+#[test]
+fn look_ups_of_ids_and_names_work_together() {
+    let sandbox = Sandbox::with("in/f.csv", "origin,dest,dep_delay\nSUM,BOS,1\n15050,BOS,2\n");
+    sandbox.write("in/L_AIRPORT.csv", "Code,Description\nBOS,Logan Field\nSUM,Sumter Field\n");
+    sandbox.write("in/L_AIRPORT_ID.csv", "Code,Description\n10721,Logan Field\n15050,Sumter Field\n");
+    sandbox.write("in/airports.csv", "iata,name,latitude,longitude\nSUM,Sumter,34.0,-80.4\n");
+    assert_rows(&sandbox.rows("flightmr run count in --by origin"), &["SUM|2"]);
+}
+
 #[rstest]
 #[case::page("c.zip", "<!DOCTYPE html>\n<html><title>404</title></html>\n", "a web page")]
 #[case::saved_page("c.csv.html", "<html><body>Gone</body></html>\n", "a web page")]
@@ -157,7 +167,13 @@ fn shared_flights_stop_every_command(#[case] add: &str, #[case] saying: &str) {
         sandbox.fails(&format!("flightmr {call}"), 1, &["in/b.csv and in/c.", saying, "--keep-duplicates"]);
     }
     assert!(!sandbox.path("out.csv").exists());
-    sandbox.fails("avg-delay-mapper in", 1, &[saying]);
+}
+
+#[test]
+fn a_mapper_checks_its_own_files() {
+    let sandbox = folder();
+    sandbox.write("in/c.csv", january(10..=11));
+    sandbox.fails("avg-delay-mapper in", 1, &["3 flights on 2024-01-10"]);
 }
 
 #[rstest]
@@ -183,7 +199,7 @@ fn missing_months_and_days_are_named_in_the_summary_and_the_report() {
     {
         assert_says(&sandbox.succeeds(&format!("flightmr {call}")).err, &[gaps]);
     }
-    assert_says(&sandbox.ok("flightmr report in"), &[gaps]);
+    assert_says(&sandbox.ok("flightmr report in -o -"), &[gaps]);
 }
 
 #[rstest]

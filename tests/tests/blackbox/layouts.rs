@@ -161,7 +161,7 @@ fn write(sandbox: &Sandbox, name: &str, flights: &[Flight], style: &Style) {
 
 fn results(sandbox: &Sandbox, inputs: &str) -> String {
     let call =
-        |call: &str| format!("flightmr run {}\n", call.replacen(' ', &format!(" {inputs} --strict "), 1));
+        |call: &str| format!("flightmr run {}\n", call.replacen(' ', &format!(" {inputs} --keep-duplicates "), 1));
     sandbox.ok(&CALLS.map(call).concat())
 }
 
@@ -191,7 +191,7 @@ proptest! {
         prop_assert_eq!(results(&sandbox, "one"), results(&sandbox, "plain"));
         let twice = results(&sandbox, "plain plain");
         prop_assert_eq!(&results(&sandbox, "one other"), &twice);
-        sandbox.ok("flightmr run prepare one other --strict -o both.csv");
+        sandbox.ok("flightmr run prepare one other --keep-duplicates -o both.csv");
         prop_assert_eq!(&results(&sandbox, "both.csv"), &twice, "{}", sandbox.read("both.csv"));
     }
 }

@@ -107,8 +107,9 @@ fn what_a_command_line_could_not_say_is_refused(#[case] change: fn(&mut Request)
 #[test]
 fn refused_rows_come_with_their_faults() {
     let sandbox = Sandbox::with("f.csv", ROWS.replace("2.5", "soon"));
-    let error =
-        Request::new(AvgDelay::default(), [sandbox.path("f.csv")]).run(&Backend::default()).err().unwrap();
+    let mut request = Request::new(AvgDelay::default(), [sandbox.path("f.csv")]);
+    request.input.options.bad_rows.max_bad = Some(flightmr::Allowance::Rows(0));
+    let error = request.run(&Backend::default()).err().unwrap();
     let refusal = error.downcast::<UnusableRows>().unwrap();
     assert_says(&refusal.to_string(), &["1 of 2 rows are bad"]);
     assert_says(&refusal.summary.bad_rows.concat(), &["f.csv, line 2: dep_delay \"soon\""]);

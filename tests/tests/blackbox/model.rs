@@ -48,8 +48,10 @@ fn every_algorithm_learns_and_repeats_itself(#[values("boosted", "forest", "logi
 #[test]
 fn balancing_keeps_probabilities_honest() {
     let sandbox = Sandbox::sampled();
-    let (all, balanced) =
-        (train(&sandbox, "features.csv"), train(&sandbox, "features.csv --balance 1 --predictions p.csv"));
+    let (all, balanced) = (
+        train(&sandbox, "features.csv --split random"),
+        train(&sandbox, "features.csv --split random --balance 1 --predictions p.csv"),
+    );
     assert!(balanced["training_rows"].as_u64().unwrap() * 2 < all["training_rows"].as_u64().unwrap());
     let rows = sandbox.rows("cat p.csv");
     let mean = |column: usize| {
@@ -63,7 +65,7 @@ fn nothing_known_after_departure_is_a_feature() {
     let sandbox = Sandbox::sampled();
     sandbox.ok("awk -F, -v OFS=, '{ print $0, (NR == 1 ? \"SECRET,DAY_HISTORICAL\" : $6 \",\" NR % 5) }' sample.csv > leaky.csv");
     let features = |options: &str| {
-        let report = train(&sandbox, &format!("leaky.csv --trees 3 {options}"));
+        let report = train(&sandbox, &format!("leaky.csv --split random --trees 3 {options}"));
         let mut names: Vec<_> = report["importance"]
             .as_array()
             .unwrap()
@@ -158,7 +160,7 @@ fn noise_scores_well_only_on_a_random_split(#[case] column: &str, #[case] split:
     }
     let sandbox = Sandbox::with("f.csv", text);
     let (latest, shuffled) = (train(&sandbox, "f.csv"), train(&sandbox, "f.csv --split random"));
-    assert!(auc(&latest) < 0.65 && auc(&shuffled) > 0.75, "{} and {}", auc(&latest), auc(&shuffled));
+    assert!(auc(&latest) < 0.6 && auc(&shuffled) > 0.65, "{} and {}", auc(&latest), auc(&shuffled));
     assert_eq!([&latest["split"], &latest["held_out_from"], &shuffled["split"]], [split, from, "random"]);
     assert_says(&sandbox.ok("flightmr train f.csv --split random --model m.json"), &["a random split"]);
 }

@@ -58,11 +58,11 @@ fn folders_named_key_and_value_are_columns(#[case] call: &str, #[case] expected:
 }
 
 #[test]
-fn an_empty_file_is_passed_over_only_beside_others() {
+fn an_empty_file_stops_the_run_even_beside_others() {
     let sandbox = Sandbox::with("in/may.csv", "");
     sandbox.fails("flightmr run count in", 1, &["may.csv", "empty"]);
     sandbox.write("in/june.csv", FLIGHTS);
-    assert_says(&sandbox.succeeds("flightmr run count in").err, &["warning: in/may.csv is empty"]);
+    sandbox.fails("flightmr run count in", 1, &["may.csv", "empty"]);
     sandbox.fails("flightmr run count in/june.csv in/may.csv", 1, &["may.csv", "empty"]);
 }
 

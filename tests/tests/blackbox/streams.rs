@@ -47,7 +47,7 @@ fn bad_rows_have_the_lines_of_the_whole_text(
     let sandbox = flights(&[3, 60_000, 60_003, 119_997]);
     let run = |options: &str| WAYS[way].replace("CALL", &format!("{call} --threads 3 {options}"));
     assert_says(
-        &sandbox.succeeds(&run("--rejects bad.csv")).err,
+        &sandbox.succeeds(&run("--max-bad 4 --rejects bad.csv")).err,
         &["120,000 rows read", "4 bad", "line 159998:"],
     );
     assert_eq!(sandbox.ok("cut -d, -f2 bad.csv"), "line\n6\n80002\n80006\n159998\n");

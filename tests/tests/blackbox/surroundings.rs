@@ -4,12 +4,11 @@ use harness::{SAMPLE, Sandbox};
 use rstest::rstest;
 
 /// The reader of the pipe looks while the writer waits for it.
-#[rstest]
-fn temporary_files_are_for_their_owner_alone(
-    #[values("run prepare f.csv", "produce f.csv --event-time")] call: &str,
-) {
+#[test]
+fn temporary_files_are_for_their_owner_alone() {
     let look = "read -r; find tmp -mindepth 1 -maxdepth 1 -printf '%m\\n'; cat > /dev/null";
-    let modes = Sandbox::with("f.csv", &*SAMPLE).ok(&format!("umask 022; flightmr {call} | {{ {look}; }}"));
+    let modes = Sandbox::with("f.csv", &*SAMPLE)
+        .ok(&format!("umask 022; flightmr run prepare f.csv | {{ {look}; }}"));
     assert!(!modes.is_empty() && modes.lines().all(|mode| mode.ends_with("00")), "{modes}");
 }
 

@@ -35,9 +35,9 @@ fn two_hubs() -> Sandbox {
     Sandbox::with("f.csv", format!("{HEADER}{rows}"))
 }
 
-/// Wilson's low end is 20.654931 for 1 of 1, and 9.453121 for 1 of 2.
+/// Wilson's low end is 20.654931 for 1 of 1, and 8.572830 for 1 of 2 on one day, which are worth 2 / 1.14.
 #[rstest]
-#[case::by_name("--origin 'Edward Lawrence Logan'", &["ORD|UA|2|1|50|9.453121"])]
+#[case::by_name("--origin 'Edward Lawrence Logan'", &["ORD|UA|2|1|50|8.572830"])]
 #[case::several_starts("--origin BOS,PVD --top 1", &["DEN|UA|1|1|100|20.654931"])]
 #[case::enough_of_them("--origin BOS,PVD --min-flights 2", &["ORD|UA|2|1|_|_"])]
 #[case::bands("--origin BOS,PVD --by layover", &["45|2|1|_|_", "120|1|1|_|_"])]

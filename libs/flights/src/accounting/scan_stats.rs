@@ -44,8 +44,16 @@ impl ScanStats {
             _ => -(split.source.added_lines() as i64),
         };
         let unit = if split.source.column_table().is_some() { "row" } else { "line" };
-        // A file that is being rewritten can fail in any way.
-        outcome.as_ref().err().map_or(Ok(()), |_| split.source.check_unchanged())?;
+        if let Err(error) = &outcome {
+            // A file that is being rewritten can fail in any way.
+            split.source.check_unchanged()?;
+            // Damage unpacks to bad rows long before the checksum comes.
+            let is_bad_row =
+                error.downcast_ref::<LineError>().is_some_and(|it| it.message.ends_with(WAYS_ON));
+            if is_bad_row && !split.source.containers.is_empty() && split.source.column_table().is_none() {
+                split.source.checksum()?;
+            }
+        }
         self.push(Origin { name: split.source.name.clone(), unit, before }, split.place.first, outcome)
     }
 

@@ -197,13 +197,16 @@ impl RowRules {
             let Some(text) = row.get(column).filter(|text| is_label(text)) else { return false };
             let mut others = self.codes.iter().filter(|&&other| other != column).peekable();
             let is_airport = matches!(self.meanings.of(column), Some(Meaning::Origin | Meaning::Dest));
-            // SUM, ALL and MAX are airports.
+            // SUM, ALL and MAX are airports, and so is NAT beside them.
             if text.len() == 3 && is_code(text) && is_airport {
-                return others.peek().is_some() && others.all(is_blank);
+                let has_code = |column: &usize| row.get(*column).is_some_and(|text| is_code(text));
+                return others.peek().is_some() && others.all(|other| is_blank(other) && !has_code(other));
             }
             let is_bare = is_among(&fold(text), TOTALS);
             if !self.keys.contains(&column) {
-                return is_bare || (others.peek().is_some() && others.all(is_blank));
+                // In a table of airports, SUM has its name beside it.
+                let is_entry = is_code(text) && row.iter().any(|text| has_words(text));
+                return (is_bare && !is_entry) || (others.peek().is_some() && others.all(is_blank));
             }
             let stands_for_many = self.meanings.column(Meaning::Count).is_some();
             is_total(text) || stands_for_many || others.any(is_blank)

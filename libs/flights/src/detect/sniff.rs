@@ -323,9 +323,12 @@ impl Sample {
                 && !constants::is_title(row)
         };
         let above = self.rows.iter().take_while(|row| !is_data(row)).enumerate();
+        // Two cells are too few for `is_data`, and `DAY,0` is Dayton's row.
+        let is_entry = |row: &Vec<String>| row.len() == 2 && row.iter().any(|text| is_numeric(text));
+        let known = |row| if is_entry(row) { 0 } else { known_names(row, options) };
         let candidates = above
             .filter(|(_, row)| row.len() + 1 >= self.width && !constants::is_title(row))
-            .map(|(at, row)| (at, known_names(row, options), filled(row)));
+            .map(|(at, row)| (at, known(row), filled(row)));
         let plausible = candidates.filter(|&(_, known, filled)| known > 0 || filled + 1 >= self.width);
         plausible.min_by_key(|&(at, known, _)| (std::cmp::Reverse(known), at)).map(|(at, ..)| at)
     }

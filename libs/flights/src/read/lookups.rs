@@ -51,6 +51,14 @@ pub(crate) fn is_measured_lookup(schema: &Schema) -> bool {
     (has_seats && !schema.has(Meaning::Date) && !schema.has(Meaning::Origin)) || has_weather(schema)
 }
 
+/// BTS's table of ids and its table of codes share only the description.
+#[derive(Default)]
+struct Descriptions {
+    of_ids: HashMap<String, String>,
+    /// From every table, since a later one may give an airport another name.
+    of_codes: Vec<(String, String)>,
+}
+
 impl Lookups {
     /// `found` are the files that lay among the inputs, and `given` those of `--lookup`. A later table wins where two
     /// give the same thing. A bad row in any is an error.
@@ -62,7 +70,7 @@ impl Lookups {
     ) -> Result<Self> {
         let form = FormatOptions { map: Vec::new(), header: None, layout: None, ..form.clone() };
         let mut lookups = Self::default();
-        let mut described_ids = HashMap::default();
+        let mut descriptions = Descriptions::default();
         let opener = Opener::new(&form, warnings)?;
         for (number, file) in found.iter().chain(given).map(|path| expand(path)).flatten_ok().enumerate() {
             let (file, is_found) = (file?, number < found.len());
@@ -77,14 +85,14 @@ impl Lookups {
             });
             for (member, mut source) in sources?.into_iter().enumerate() {
                 let kind = lookups
-                    .read(&mut source, warnings, &mut described_ids)
+                    .read(&mut source, warnings, &mut descriptions)
                     .map_err(without_map)
                     .with_context(|| format!("look-up {}", source.name))?;
                 let part = TablePart { file: file.clone(), member, dialect: source.dialect };
                 lookups.parts.push(LookupPart { kind, is_found, part });
             }
         }
-        lookups.join_ids(described_ids);
+        lookups.join_ids(descriptions);
         Ok(lookups)
     }
 
@@ -93,7 +101,7 @@ impl Lookups {
         &mut self,
         source: &mut Source,
         warnings: &Arc<Warnings>,
-        described_ids: &mut HashMap<String, String>,
+        descriptions: &mut Descriptions,
     ) -> Result<&'static str> {
         let dates = DATES.iter().filter(|name| find_column(&source.dialect.columns, name).is_some());
         let form = FormatOptions {
@@ -165,20 +173,20 @@ impl Lookups {
         };
         // BTS numbers its airports from 10,000 and its airlines from 19,000.
         let (kind, table) = if share(|key| key.parse().is_ok_and(|id| (10_000..19_000).contains(&id))) > 0.5 {
-            ("airport ids", described_ids)
+            ("airport ids", &mut descriptions.of_ids)
         } else if !has_places && share(|key| key.len() != 3 && key.len() != 4) > 0.1 {
             ("airlines", &mut self.airlines)
         } else {
+            descriptions.of_codes.extend(entries.iter().cloned());
             ("airports", &mut self.airports)
         };
         table.extend(entries);
         Ok(kind)
     }
 
-    /// BTS's table of ids and its table of codes share only the description.
-    fn join_ids(&mut self, described_ids: HashMap<String, String>) {
+    fn join_ids(&mut self, Descriptions { of_ids: described_ids, of_codes }: Descriptions) {
         let mut candidates: Vec<(&String, &String)> =
-            self.airports.iter().map(|(code, name)| (name, code)).collect();
+            of_codes.iter().map(|(code, name)| (name, code)).collect();
         // Of codes with one description the last wins: a civil airport that we know.
         candidates.sort_unstable_by_key(|&(_, code)| {
             (
