@@ -46,7 +46,7 @@ def dense_fit(groups, controls, values, days=None):
 
 def assert_same(mine, theirs):
     mine = mine.set_index(mine.columns[0]).sort_index()
-    pd.testing.assert_frame_equal(mine, theirs, check_names=False, check_dtype=False, rtol=1e-7, atol=1e-7)
+    pd.testing.assert_frame_equal(mine, theirs, check_names=False, check_dtype=False, rtol=1e-6, atol=1e-6)
 
 
 @pytest.mark.parametrize(

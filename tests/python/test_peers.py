@@ -7,7 +7,7 @@ import networkx as nx
 import pandas as pd
 import pytest
 from conftest import ours
-from scipy.stats import binomtest
+from intervals import share_interval
 from sklearn import metrics
 
 YEAR = "data/nycflights13/flights.csv.gz"
@@ -105,10 +105,15 @@ def test_compare_equals_duckdb_and_scipy(shell, options, condition):
     text = f"""SELECT carrier, count(*) AS n, count(*) FILTER (arr_delay < 15) AS good,
         quantile_disc(arr_delay, 0.9) AS p90, 100 * count(*) FILTER (dep_time IS NULL) / n AS cancelled
         FROM f WHERE {condition} GROUP BY 1"""
+    each = query(
+        shell,
+        f"SELECT carrier, month * 100 + day AS day, coalesce(arr_delay < 15, false) AS good FROM f WHERE {condition}",
+        YEAR,
+    )
     rows = []
     for carrier, flights, good, p90, cancelled in query(shell, text, YEAR).itertuples(index=False):
-        low, high = binomtest(good, flights).proportion_ci(method="wilson")
-        rows.append((carrier, flights, 100 * good / flights, 100 * low, 100 * high, p90, cancelled))
+        own = each[each["carrier"] == carrier]
+        rows.append((carrier, flights, 100 * good / flights, *share_interval(own["day"], own["good"]), p90, cancelled))
     assert_same(ours(shell, f"compare {YEAR} {options}"), pd.DataFrame(sorted(rows, key=lambda row: -row[3])))
 
 

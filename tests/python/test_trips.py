@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from conftest import ours
+from intervals import share_interval
 from schedules import schedule
-from scipy.stats import binomtest
 
 EXPO = "real/data-expo-2008-no-header.csv"
 
@@ -23,8 +23,7 @@ def all_pairs(rows, origin, dest, by, limits):
     made = has_flown & (wait + pairs["dep_delay_2"] - pairs["arr_delay_1"] >= walk)
     pairs = pairs.assign(made=made, layover=wait // 15 * 15)[wait.between(least, most)]
     groups = pairs.groupby(by.split(","), as_index=False)["made"].agg(connections="size", made="sum")
-    counts = zip(groups["made"], groups["connections"], strict=True)
-    lows = [100 * binomtest(made, total).proportion_ci(method="wilson").low for made, total in counts]
+    lows = [share_interval(group["fl_date_1"], group["made"])[0] for _, group in pairs.groupby(by.split(","))]
     return groups.assign(made_pct=100 * groups["made"] / groups["connections"], made_low=lows)
 
 
@@ -46,7 +45,9 @@ def test_connections_in_a_real_file(shell, trip, limits):
     leaves, lands = (rows[name] // 100 * 60 + rows[name] % 100 for name in ("leaves", "lands"))
     # It is January, so local clocks will do. The scheduled duration tells the day of arrival.
     nights = ((leaves + rows["minutes"] - lands) / 1440).round()
-    assert_connections(shell, EXPO, rows.assign(due=day + leaves, due_in=day + lands + 1440 * nights), trip, limits)
+    assert_connections(
+        shell, EXPO, rows.assign(fl_date=day, due=day + leaves, due_in=day + lands + 1440 * nights), trip, limits
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))
