@@ -23,7 +23,8 @@ def all_pairs(rows, origin, dest, by, limits):
     made = has_flown & (wait + pairs["dep_delay_2"] - pairs["arr_delay_1"] >= walk)
     pairs = pairs.assign(made=made, layover=wait // 15 * 15)[wait.between(least, most)]
     groups = pairs.groupby(by.split(","), as_index=False)["made"].agg(connections="size", made="sum")
-    lows = [share_interval(group["fl_date_1"], group["made"])[0] for _, group in pairs.groupby(by.split(","))]
+    days = (pairs["due_in_1"] - 60 * pairs.get("utc_offset_1", 0) - 8 * 60) // 1440
+    lows = [share_interval(days[group.index], group["made"])[0] for _, group in pairs.groupby(by.split(","))]
     return groups.assign(made_pct=100 * groups["made"] / groups["connections"], made_low=lows)
 
 
@@ -43,11 +44,11 @@ def test_connections_in_a_real_file(shell, trip, limits):
     rows = pd.read_csv(shell.folder / EXPO, header=None).rename(columns=names)
     day = (pd.to_datetime(rows[["year", "month", "day"]]) - pd.Timestamp("2008-01-01")).dt.days * 1440
     leaves, lands = (rows[name] // 100 * 60 + rows[name] % 100 for name in ("leaves", "lands"))
+    zones = pd.read_csv(shell.folder / "data/nycflights13/airports.csv", index_col="faa")["tz"]
+    rows["utc_offset"] = rows["dest"].map(zones)
     # It is January, so local clocks will do. The scheduled duration tells the day of arrival.
     nights = ((leaves + rows["minutes"] - lands) / 1440).round()
-    assert_connections(
-        shell, EXPO, rows.assign(fl_date=day, due=day + leaves, due_in=day + lands + 1440 * nights), trip, limits
-    )
+    assert_connections(shell, EXPO, rows.assign(due=day + leaves, due_in=day + lands + 1440 * nights), trip, limits)
 
 
 @pytest.mark.parametrize("seed", range(12))
