@@ -160,8 +160,9 @@ fn write(sandbox: &Sandbox, name: &str, flights: &[Flight], style: &Style) {
 }
 
 fn results(sandbox: &Sandbox, inputs: &str) -> String {
-    let call =
-        |call: &str| format!("flightmr run {}\n", call.replacen(' ', &format!(" {inputs} --keep-duplicates "), 1));
+    let call = |call: &str| {
+        format!("flightmr run {}\n", call.replacen(' ', &format!(" {inputs} --keep-duplicates "), 1))
+    };
     sandbox.ok(&CALLS.map(call).concat())
 }
 

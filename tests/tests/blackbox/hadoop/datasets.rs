@@ -18,17 +18,17 @@ fn the_folder_of_nycflights13_gives_the_answer_of_its_flights() {
 
 #[rstest::rstest]
 #[case::on_the_client("")]
-#[case::by_a_job("-D flightmr.client.read.limit=1")]
+#[case::by_a_job("-D flightmr.client.read.limit=1K")]
 #[ignore = "make test-hadoop"]
 fn gaps_and_shared_flights_are_found(#[case] limit: &str) {
-    let sandbox = Sandbox::with("in/a.csv", january(1..=5));
-    sandbox.write("in/b.csv", january(7..=9));
+    let sandbox = Sandbox::with("in/a.csv", january(1..=20));
+    sandbox.write("in/b.csv", january(22..=25));
     let run = format!("{LOCAL_MODE} flightmr run count file://$PWD/in --engine hadoop {limit}");
     let ran = sandbox.succeeds(&run);
-    assert_eq!(ran.out, "flights\n24\n");
-    assert_says(&ran.err, &["no flights on 6 January 2024"]);
-    sandbox.write("in/c.csv", january(8..=12));
-    sandbox.fails(&run, 1, &["in/b.csv and", "in/c.csv overlap", "6 flights from 2024-01-08 to 2024-01-09"]);
+    assert_eq!(ran.out, "flights\n72\n");
+    assert_says(&ran.err, &["no flights on 21 January 2024"]);
+    sandbox.write("in/c.csv", january(24..=27));
+    sandbox.fails(&run, 1, &["in/b.csv and", "in/c.csv overlap", "6 flights from 2024-01-24 to 2024-01-25"]);
 }
 
 #[test]

@@ -84,7 +84,7 @@ fn a_line_break_on_a_cut_is_converted_and_bad_rows_are_found() {
     let rows = "1,JFK,2,\"a long first line of a note\nb\"\n".repeat(20_000);
     let sandbox = Sandbox::with("f.csv", format!("n,origin,dep_delay,note\n{rows}1,JFK,soon,c\n"));
     let ran = sandbox.succeeds(&format!(
-        "{LOCAL_MODE} flightmr run avg-delay file://$PWD/f.csv {ON_HADOOP} --rejects bad.csv"
+        "{LOCAL_MODE} flightmr run avg-delay file://$PWD/f.csv {ON_HADOOP} --max-bad 1 --rejects bad.csv"
     ));
     assert_eq!(ran.out, "origin,flights,avg_delay\nJFK,20000,2\n");
     assert_says(
@@ -100,7 +100,7 @@ fn output_is_replaced_only_with_a_flag_and_only_if_it_is_ours() {
     let run = format!("{LOCAL_MODE} flightmr run avg-delay f.csv --engine hadoop --hdfs-output");
     sandbox.write("theirs/precious", "!");
     sandbox.fails(&format!("{run} $PWD/theirs --overwrite"), 1, &["left alone"]);
-    sandbox.fails(&format!("{run} $PWD/out"), 1, &["1 of 2 rows are bad"]);
+    sandbox.fails(&format!("{run} $PWD/out"), 1, &["f.csv, line 3", "--max-bad"]);
     sandbox.ok(&format!("{run} $PWD/out --max-bad 1"));
     sandbox.fails(&format!("{run} $PWD/out --max-bad 1"), 1, &["--overwrite"]);
     sandbox.write("out/notes", "!");

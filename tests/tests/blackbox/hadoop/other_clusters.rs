@@ -32,7 +32,7 @@ const CODECS: &str = "org.apache.hadoop.io.compress";
 
 fn sample() -> Sandbox {
     let sandbox = Sandbox::with("in/a.csv", &*SAMPLE);
-    sandbox.ok("head -n 1001 in/a.csv | gzip > in/b.csv.gz");
+    sandbox.ok("head -n 1001 in/a.csv | sed s/^2013/2014/ | gzip > in/b.csv.gz");
     sandbox
 }
 
@@ -135,7 +135,7 @@ fn only_what_the_manifest_names_is_removed() {
     }
     sandbox.fails(&format!("{run} f.csv --top 1"), 1, &["out/stage-2 is not from a flightmr run"]);
     sandbox.fails(&format!("{run} out/input/00000.csv"), 1, &["own input"]);
-    sandbox.fails(&format!("{run} f.csv"), 1, &["1 of 2 rows are bad"]);
+    sandbox.fails(&format!("{run} f.csv"), 1, &["f.csv, line 3"]);
     assert_eq!(
         sandbox.ok("find out -type f | sort | xargs"),
         "out/input/00007.csv out/input/theirs.csv out/stage-2/theirs\n"

@@ -41,7 +41,7 @@ fn uploads_and_look_ups_keep_their_rows_and_their_order() {
         flightmr run prepare t/batch=c -o c.arrow");
     let query = "sql 'SELECT flight, seats, lag(flight) OVER (PARTITION BY origin) FROM flights JOIN planes USING (tailnum)'";
     for call in ["run prepare", query] {
-        let call = format!("flightmr {call} t c.arrow --lookup planes.parquet --splits 9");
+        let call = format!("flightmr {call} t c.arrow --keep-duplicates --lookup planes.parquet --splits 9");
         assert_eq!(sandbox.ok(&format!("{LOCAL_MODE} {call} --engine hadoop")), sandbox.ok(&call));
     }
     let call = format!("flightmr run weather t {LOOKUPS}");
