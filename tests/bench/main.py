@@ -54,7 +54,7 @@ def zips(folder: Path) -> None:
         "without the check for duplicates": ours("avg-delay", "bts", path) + " --keep-duplicates",
         "unzip -p": line("unzip", "-p", path / "*.zip") + " > /dev/null",
     }
-    results = race(commands, unchecked=("unzip -p",))
+    results = race(commands, operator.eq, unchecked=("unzip -p",))
     assert results["flightmr"].output == run(ours("avg-delay", "bts", make(folder, "bts.csv"))).output
     show("avg-delay on twelve zips of the bts layout", results)
 
