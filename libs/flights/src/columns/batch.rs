@@ -231,15 +231,18 @@ impl<'a> Batch<'a> {
             let ids = &columns.column(column).ids;
             return self.positions.iter().map(|&position| ids[position as usize]).all_equal();
         }
-        let (text, mut spans) = (self.text(), self.spans(column));
-        let Some((first, length)) = spans.next() else { return true };
-        if length > 16 {
-            return spans.all(|(start, other)| text[start..start + other] == text[first..first + length]);
+        let Block { text, starts, lines, .. } = *self.block;
+        let Some((first, length)) = self.spans(column).next() else { return true };
+        // With the separator after it, so that no cell's length is needed.
+        let (expected, starts) = (&text[first..=first + length], &starts[column..]);
+        let mut starts =
+            self.positions.iter().map(|&position| starts[lines[position as usize] as usize] as usize);
+        if expected.len() > 16 {
+            return starts.all(|start| text[start..].starts_with(expected));
         }
-        let mask = u128::MAX.checked_shr(128 - 8 * length as u32).unwrap_or(0);
-        let cell = |start: usize| u128::from_le_bytes(text[start..start + 16].as_chunks().0[0]) & mask;
-        let expected = (cell(first), length);
-        spans.all(|(start, other)| (cell(start), other) == expected)
+        let bytes = |start: usize| u128::from_le_bytes(text[start..start + 16].as_chunks().0[0]);
+        let (expected, mask) = (bytes(first), u128::MAX >> (128 - 8 * expected.len()));
+        starts.fold(0, |bits, start| bits | (bytes(start) ^ expected)) & mask == 0
     }
 
     pub fn chunks(&self, size: usize) -> impl Iterator<Item = Self> + use<'a, '_> {

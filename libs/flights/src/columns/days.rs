@@ -105,6 +105,11 @@ impl DayCodes {
         are_alike
     }
 
+    /// Whether the columns that it reads are all among the first `count`.
+    pub(crate) fn lie_before(&self, count: usize) -> bool {
+        self.columns.iter().all(|&column| column < count)
+    }
+
     pub(crate) fn record(&mut self, batch: Batch<'_>, days: &mut Days) {
         self.fill(batch);
         for run in self.codes.chunk_by(i32::eq).filter(|run| run[0] != 0) {

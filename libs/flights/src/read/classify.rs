@@ -9,6 +9,9 @@ use crate::detect::{FormatOptions, Meaning, NoFlight, RowRules, Warning, fold, i
 use crate::scan::{Block, Columns, LineError, Row};
 use crate::schema::Schema;
 
+/// Enough of a row's start for the date in BTS's layout.
+const HEAD_BYTES: usize = 32;
+
 /// Each line is a flight, a bad row, or no row at all. A header of other columns ends the scan.
 pub struct RowClassifier<'a> {
     schema: &'a Schema,
@@ -22,6 +25,8 @@ pub struct RowClassifier<'a> {
     witness: Option<Witness>,
     /// The lines of text after the last flight of the last block.
     pub footer: Vec<u32>,
+    /// All rows of the last block agree in at least this many of the first columns.
+    pub alike_columns: usize,
 }
 
 /// A column in which a flight has a code, and a total has a label or nothing. The length of its cell tells them apart
@@ -92,7 +97,36 @@ impl<'a> RowClassifier<'a> {
         });
         let label = |&column| Column::new(column, move |raw| is_label(&cell::clean(raw, encoding)));
         let (labels, witness) = (rules.keys.iter().map(label).collect(), Witness::of(schema, &rules));
-        Self { schema, header, rules, suspect, labels, witness, footer: Vec::new() }
+        Self { schema, header, rules, suspect, labels, witness, footer: Vec::new(), alike_columns: 0 }
+    }
+
+    /// Nearly every block is all flights, which a shorter loop can tell. None if this one may not be.
+    ///
+    /// Otherwise it gives the number of first columns in which all rows agree. Those mostly hold the date, and
+    /// comparing them here spares a second visit to each row.
+    #[inline(never)]
+    fn alike_columns_of_flights(&self, block: &Block<'_>) -> Option<usize> {
+        let Block { text, starts, lines, .. } = *block;
+        let (width, witness) = (self.header.len(), self.witness?);
+        let head = |start: usize| text[start..start + HEAD_BYTES].as_chunks::<HEAD_BYTES>().0[0];
+        let first = &starts[lines[0] as usize..=lines[1] as usize];
+        let (expected, mut differences) = (head(first[0] as usize), [0; HEAD_BYTES]);
+        for line in lines.windows(2) {
+            let cells = &starts[line[0] as usize..=line[1] as usize];
+            let trailing = cells.len() == width + 2 && cells[width + 1] - cells[width] == 1;
+            let head = head(cells[0] as usize);
+            if !((cells.len() == width + 1 || trailing)
+                && starts_with_digit(&head)
+                && witness.has_code(text, cells))
+            {
+                return None;
+            }
+            for at in 0..HEAD_BYTES {
+                differences[at] |= head[at] ^ expected[at];
+            }
+        }
+        let alike = differences.iter().take_while(|&&bits| bits == 0).count();
+        Some(first[1..].iter().take_while(|&&next| (next - first[0]) as usize <= alike).count())
     }
 
     /// Lists the flights of `block` that lie after line `skip`, and records its broken rows.
@@ -105,25 +139,22 @@ impl<'a> RowClassifier<'a> {
     ) -> Result<()> {
         flights.clear();
         self.footer.clear();
+        self.alike_columns = 0;
         if let Some(columns) = block.columns {
             return self.classify_stored(block, columns, flights);
         }
         let width = self.header.len();
         let first = (skip + 1).saturating_sub(block.first_line) as usize;
-        // Nearly every block is all flights, which a shorter loop can tell.
-        let witness = self.witness;
-        let has_code = |starts: &[u32]| witness.is_some_and(|witness| witness.has_code(block.text, starts));
-        let is_plain = |line: &[u32]| {
-            let cells = &block.starts[line[0] as usize..=line[1] as usize];
-            let trailing = cells.len() == width + 2 && cells[width + 1] - cells[width] == 1;
-            (cells.len() == width + 1 || trailing)
-                && starts_with_digit(&block.text[cells[0] as usize..])
-                && has_code(cells)
-        };
-        if first == 0 && !block.unclosed && block.lines.windows(2).all(is_plain) {
+        if first == 0
+            && !block.unclosed
+            && let Some(alike) = self.alike_columns_of_flights(block)
+        {
+            self.alike_columns = alike;
             flights.extend(0..block.lines.len() as u32 - 1);
             return Ok(());
         }
+        let witness = self.witness;
+        let has_code = |starts: &[u32]| witness.is_some_and(|witness| witness.has_code(block.text, starts));
         for (position, line) in block.lines.windows(2).enumerate().skip(first) {
             let starts = &block.starts[line[0] as usize..=line[1] as usize];
             let row = Row::new(block.text, starts);
@@ -317,6 +348,20 @@ mod tests {
         line: &str,
     ) {
         assert_eq!(around(line).unwrap(), (vec![2, 4], vec![], vec![Warning::TotalRow.text().into()]));
+    }
+
+    #[rstest]
+    #[case::none("2023,JFK,1", 0)]
+    #[case::a_longer_cell("20245,JFK,1", 0)]
+    #[case::one("2024,JFA,1", 1)]
+    #[case::two("2024,JFK,12", 2)]
+    fn the_first_columns_that_agree_are_counted(#[case] line: &str, #[case] expected: usize) {
+        let (schema, text) = (schema_of(&[HEAD]), format!("2024,JFK,1\n{line}\n2024,JFK,1\n"));
+        let mut classifier = RowClassifier::new(&schema);
+        let mut visit =
+            |block: &Block<'_>| classifier.classify(block, 0, &mut Vec::new(), &mut BatchStats::default());
+        schema.dialect.scanner().scan(&mut text.as_bytes(), &mut visit).unwrap();
+        assert_eq!(classifier.alike_columns, expected);
     }
 
     #[test]

@@ -114,7 +114,8 @@ impl MapTask<'_> {
         }
         split.totals.read += (flights.len() + stats.bad.len()) as u64;
         if let Some(days) = self.days.as_mut().filter(|_| records_days) {
-            days.record(Batch::new(block, flights), &mut split.days);
+            let rows = if days.lie_before(self.classifier.alike_columns) { 1 } else { usize::MAX };
+            days.record(Batch::new(block, &flights[..flights.len().min(rows)]), &mut split.days);
         }
         let mut context = if self.needs_context { flights.clone() } else { Vec::new() };
         self.filter.retain(block, flights, true, &mut stats);
