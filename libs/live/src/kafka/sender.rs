@@ -9,7 +9,7 @@ use rdkafka::error::{KafkaError, RDKafkaErrorCode};
 use rdkafka::producer::{BaseProducer, BaseRecord, DeliveryResult, Producer as _, ProducerContext};
 use rdkafka::types::RDKafkaRespErr;
 
-use super::errors::ErrorMonitor;
+use super::errors::{ErrorMonitor, may_pass};
 use super::settings::refused;
 use crate::Connection;
 
@@ -19,8 +19,8 @@ const DEFAULTS: [(&str, &str); 5] = [
     ("message.timeout.ms", "0"),
     ("partitioner", "murmur2_random"),
     ("queue.buffering.max.kbytes", "32768"),
-    // For a topic that goes missing once messages are on their way. This is the most that librdkafka waits.
-    ("topic.metadata.propagation.max.ms", "3600000"),
+    // For a topic that goes missing once messages are on their way. Past 35 minutes, librdkafka's microseconds overflow.
+    ("topic.metadata.propagation.max.ms", "1800000"),
 ];
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -73,15 +73,21 @@ impl<'a> Sender<'a> {
         Ok(Self { producer, topic: &connection.topic, deadline, has_waited: AtomicBool::new(false) })
     }
 
-    /// Waits for as long as the broker says that there is no such topic. Any other trouble shows when sending.
+    /// Waits for as long as the broker is away, or says that there is no such topic. Any other trouble shows when sending.
     fn wait_for_topic(&self, check: impl Fn() -> Result<()>) -> Result<()> {
         let missing = Some(RDKafkaRespErr::RD_KAFKA_RESP_ERR_UNKNOWN_TOPIC_OR_PART);
-        while let Ok(found) = self.producer.client().fetch_metadata(Some(self.topic), PATIENCE)
-            && found.topics().iter().any(|topic| topic.error() == missing)
-            && self.deadline.is_none_or(|deadline| Instant::now() < deadline)
-        {
-            let error = KafkaError::MessageProduction(RDKafkaErrorCode::UnknownTopicOrPartition);
-            self.producer.context().0.note(&error, &format!("the topic {} is not there yet", self.topic));
+        while self.deadline.is_none_or(|deadline| Instant::now() < deadline) {
+            match self.producer.client().fetch_metadata(Some(self.topic), PATIENCE) {
+                Ok(found) if found.topics().iter().any(|topic| topic.error() == missing) => {
+                    let error = KafkaError::MessageProduction(RDKafkaErrorCode::UnknownTopicOrPartition);
+                    self.producer
+                        .context()
+                        .0
+                        .note(&error, &format!("the topic {} is not there yet", self.topic));
+                }
+                Err(error) if may_pass(&error) => {}
+                _ => break,
+            }
             self.producer.poll(PATIENCE / 4);
             check()?;
         }

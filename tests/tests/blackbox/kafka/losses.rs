@@ -139,8 +139,12 @@ fn a_released_folder_with_open_windows_is_resumed() {
     let sandbox = Sandbox::default();
     let (topic, rules) =
         (format!("{BROKERS} --topic stored"), "--window 6h --slide 3h --watermark 1d --max-jump 2d");
+    // The checkpoint's offsets are those of the file's order, which is by day, airport and time.
     sandbox.ok(&format!(
-        "cp -R {RELEASE}/watch out; flightmr produce {RELEASE}/features.csv --event-time {topic}"
+        "cp -R {RELEASE}/watch out
+        for day in 2013-01-0{{1,2,3}}; do for airport in EWR JFK LGA; do
+            flightmr produce {RELEASE}/features.csv --from $day --to $day --origin $airport --event-time {topic}
+        done; done"
     ));
     let ran = sandbox
         .succeeds(&format!("flightmr watch --model {RELEASE}/model.json {rules} {topic} -X auto.offset.reset=latest --until-end -o out"));
