@@ -9,6 +9,7 @@ use flights::{Batch, BatchStats, FlightMapper, Meaning, Row, Schema, Sink};
 use foldhash::HashMap;
 
 use super::choose::Chosen;
+use super::example::Example;
 use super::random::{Draw, draw};
 use super::split::Split;
 use crate::features::{category_column, narrow, numbers};
@@ -17,19 +18,6 @@ use crate::{Target, horizon};
 /// Reading holds 4 bytes for each value. Training adds the library's copies: 8 as a double, and 4 as bins.
 const BYTES_PER_VALUE: u64 = 18;
 const BYTES_PER_ROW: u64 = 120;
-
-/// What is kept of a row beside its features.
-#[derive(Clone, Copy)]
-pub struct Example {
-    /// Its place among the labelled rows of the input, from 1.
-    pub number: u64,
-    /// `yyyymmdd`, with zeros for the parts that are not needed or not known.
-    pub date: u32,
-    /// The label.
-    pub delayed: bool,
-    /// The airline's place in `categories`, and the hour. None if the row's file lacks either.
-    pub slot: Option<(u32, u8)>,
-}
 
 /// The rows that sampling has left, in the order of the input.
 #[derive(Default)]

@@ -2,6 +2,7 @@
 
 mod choose;
 mod dataset;
+mod example;
 mod fit;
 mod random;
 mod rule;

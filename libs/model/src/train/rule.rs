@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::dataset::Example;
+use super::example::Example;
 use crate::metrics::{Metrics, Outcomes};
 
 /// Its shares and its threshold come from the rows that are not `held_out`, which is in order. An airline and hour

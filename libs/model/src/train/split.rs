@@ -3,7 +3,7 @@
 use flights::cell::Date;
 use itertools::Itertools;
 
-use super::dataset::Example;
+use super::example::Example;
 use super::random::{Draw, draw};
 use crate::Holdout;
 
