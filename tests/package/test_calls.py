@@ -60,9 +60,10 @@ def test_warnings_are_pythons_and_point_at_the_caller():
         result = flightmr.run("delay-count", "f.csv", airline="UA,ZZ", max_bad=1)
     assert [(str(it.message), it.filename) for it in caught] == [
         ("--airline: no row has ZZ", __file__),
+        ("the input has no flights on 58 days: 2 to 31 January 2024, 2 to 29 February 2024", __file__),
         ('bad row: f.csv, line 5: dep_delay "soon" is not a number', __file__),
     ]
-    assert (result.summary.bad, len(result.summary.bad_rows), len(result.summary.warnings)) == (1, 1, 1)
+    assert (result.summary.bad, len(result.summary.bad_rows), len(result.summary.warnings)) == (1, 1, 2)
 
 
 @pytest.mark.parametrize(
