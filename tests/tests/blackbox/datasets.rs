@@ -207,8 +207,9 @@ fn a_file_that_changes_during_the_run_stops_it(
     #[values("cp in/b.csv new; mv new in/a.csv", "truncate -s 100 in/a.csv", "tail -1 in/b.csv >> in/a.csv")]
     change: &str,
 ) {
-    // Far more than a pipe holds, so the files have been opened when the change comes.
-    let slow = format!("echo origin,dep_delay; yes JFK,1 | head -n 3000000; {change}");
+    // Far more than a pipe holds, so the files have been opened when the change comes. A row follows it, since
+    // a last command that redirects its output would close the pipe before it had changed anything.
+    let slow = format!("echo origin,dep_delay; yes JFK,1 | head -n 3000000; {change}; echo JFK,1");
     let script = format!("flightmr run count - in/a.csv --threads 1 < <(set +o pipefail; {slow})");
     folder().fails(&script, 1, &["in/a.csv", "changed"]);
 }
