@@ -114,8 +114,10 @@ impl MapTask<'_> {
         }
         split.totals.read += (flights.len() + stats.bad.len()) as u64;
         if let Some(days) = self.days.as_mut().filter(|_| records_days) {
-            let rows = if days.lie_before(self.classifier.alike_columns) { 1 } else { usize::MAX };
-            days.record(Batch::new(block, &flights[..flights.len().min(rows)]), &mut split.days);
+            // Where all rows agree in their date columns, the first row gives the block's only day.
+            let is_one_day = days.lie_before(self.classifier.alike_columns);
+            let rows = flights.get(..1).filter(|_| is_one_day).unwrap_or(flights);
+            days.record(Batch::new(block, rows), &mut split.days);
         }
         let mut context = if self.needs_context { flights.clone() } else { Vec::new() };
         self.filter.retain(block, flights, true, &mut stats);
