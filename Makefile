@@ -4,7 +4,6 @@ PREFIX ?= /usr/local
 TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
 HOST = $(shell rustc -vV | sed -n 's/^host: //p')
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-export RUSTC_WORKSPACE_WRAPPER := $(CURDIR)/.cargo/rustc-wrapper
 WORKERS := $(basename $(notdir $(wildcard mappers/src/bin/*.rs reducers/src/bin/*.rs))) parquet-decoder
 STAGE = dist/flightmr-$(VERSION)-$(HOST)
 VENV := $(TARGET_DIR)/venv
@@ -28,14 +27,20 @@ export PATH := $(CURDIR)/bin:$(PATH)
 	test-install test-wheel test-dist lint lint-java java-classes fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
 	hdfs-put hdfs-submit hdfs-chain hdfs-get suites stage dist wheel workers install clean
 
+# STATIC=1 gives the mappers and reducers their own C library, since cluster nodes often have an old one.
+is_static = $(and $(STATIC),$(filter Linux,$(shell uname)))
+stage wheel hdfs-submit hdfs-chain test-hadoop test-docker: STATIC = 1
+
 define build
 cargo build --release --locked --workspace --bins $(1)
+$(if $(is_static),RUSTFLAGS='-C target-feature=+crt-static' cargo build --release --locked --target $(HOST) --bins \
+	-p flightmr-mappers -p flightmr-parquet-decoder -p flightmr-reducers)
 @mkdir -p bin
-@for name in flightmr $(WORKERS); do \
-	cmp -s "$(TARGET_DIR)/release/$$name" "bin/$$name" || install "$(TARGET_DIR)/release/$$name" bin/ || exit 1; done
+@for file in $(TARGET_DIR)/release/flightmr $(addprefix $(TARGET_DIR)/$(if $(is_static),$(HOST)/)release/,$(WORKERS)); do \
+	cmp -s "$$file" "bin/$${file##*/}" || install "$$file" bin/ || exit 1; done
 endef
 
-build: ## Build every binary into bin/
+build: ## Build every binary into bin/. STATIC=1 links the mappers and reducers statically, for a cluster
 	$(call build)
 
 # A Kafka client that has been compiled costs nothing more, and stays.

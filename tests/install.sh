@@ -14,7 +14,7 @@ make -s -C "$root" install PREFIX="$work/made here" > /dev/null
 # dependencies. Cargo would take our own crates there for fresh too, whichever commit they are from.
 cache=${CARGO_TARGET_DIR:-$root/target}/install
 rm -rf "$cache"/debug/.fingerprint/flightmr-*
-RUSTC_WORKSPACE_WRAPPER="" CARGO_PROFILE_DEV_OPT_LEVEL=0 cargo install --debug --quiet --locked --git "file://$root" --root "$work/cargo" \
+CARGO_PROFILE_DEV_OPT_LEVEL=0 cargo install --debug --quiet --locked --git "file://$root" --root "$work/cargo" \
   --target-dir "$cache" flightmr flightmr-mappers flightmr-parquet-decoder flightmr-reducers
 
 cd "$work"

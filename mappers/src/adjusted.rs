@@ -8,7 +8,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::{DayCodes, Keys, Selection, Series};
+use flights::columns::{DayCodes, KeyReader, Keys, Selection, Series};
 use flights::{Batch, BatchStats, FlightMapper, Schema, Sink};
 use foldhash::HashMap;
 use mapreduce::accumulate::{Mean, Moments, Named, Observation, Observations};
@@ -30,7 +30,6 @@ const DENSE_GROUPS: usize = 64;
 
 /// `adjusted`: of the arrival delay within routes, unless told otherwise. Cancelled flights do not count.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Adjusted {
     #[command(flatten)]
     #[serde(flatten)]
@@ -55,7 +54,8 @@ impl FlightMapper for Adjusted {
                 Some(column) => schema.series_of_flights(column)?,
                 None => schema.arr_delay()?.into(),
             },
-            keys: [self.grouping.keys(schema)?, Keys::new(schema, &key_columns(&control))?],
+            keys: [self.grouping.keys(schema)?, KeyReader::new(schema, &key_columns(&control))?]
+                .map(Keys::from),
             cancelled: schema.cancelled_flag().into(),
             weights: schema.weights().map(Series::from),
             each_row: self.grouping.combining.no_combine,
@@ -164,20 +164,19 @@ impl Flights {
 
     fn write(&mut self, [groups, controls]: &[Keys; 2], out: &mut dyn Write) -> Result<()> {
         let year = |flight: &Observation| flight.cluster / 10_000;
-        let (mut name, mut places) = (groups.encoder(), vec![None; groups.bound()]);
+        let (mut names, mut places) = (vec![None; groups.bound()], vec![None; groups.bound()]);
         let (mut state, mut line) = (State::default(), Vec::new());
         for (flights, control) in self.by_control.iter_mut().zip(0..) {
             flights.sort_by_key(year);
             for flights in flights.chunk_by(|a, b| year(a) == year(b)) {
-                let Observations { groups, items } = &mut state.1;
-                groups.clear();
+                let Observations { groups: named, items } = &mut state.1;
+                named.clear();
                 items.clear();
                 items.extend(flights.iter().map(|&flight| {
                     let group = *places[flight.group as usize].get_or_insert_with(|| {
-                        groups.push(String::new());
-                        let last = groups.len() - 1;
-                        name(flight.group, &mut groups[last]);
-                        last as u32
+                        let name = || key::encode(&groups.cells(flight.group));
+                        named.push(names[flight.group as usize].get_or_insert_with(name).clone());
+                        named.len() as u32 - 1
                     });
                     Observation { group, ..flight }
                 }));

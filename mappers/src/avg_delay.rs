@@ -20,7 +20,6 @@ pub const PROGRAM: FlightProgram = FlightProgram::with::<AvgDelay>(
 
 /// `avg-delay`: counts the flights that left at least `--min-delay` minutes late.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct AvgDelay {
     #[command(flatten)]
     #[serde(flatten)]

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::{Column, Keys, Selection};
+use flights::columns::{Column, KeyReader, Selection};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Counts, Distinct};
 use mapreduce::{Options, key, push_state};
@@ -22,7 +22,6 @@ pub const PROGRAM: FlightProgram = FlightProgram::with::<Destinations>(
 
 /// `best-airlines`: the ranking's `top` and `min_flights` choose the airlines, by their late rates.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct BestAirlines {
     /// Give the flights of each month, airline and destination
     #[arg(long)]
@@ -42,7 +41,6 @@ impl Options for BestAirlines {
 
 /// The mapper's options: the analysis's, and the airlines that it chose.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Destinations {
     /// The ranked result of late-rate: an airline at the start of each line, the best first
     #[arg(long, value_name = "FILE")]
@@ -80,7 +78,7 @@ impl FlightMapper for Airlines {
         let columns = &["month", "airline", "dest"][usize::from(!self.options.detail)..];
         Ok(self.options.combining.sink(
             schema,
-            Keys::new(schema, columns)?,
+            KeyReader::new(schema, columns)?,
             Arrivals { mapper: self, chosen, answers: Vec::new(), late: Rate::late(schema)? },
         ))
     }

@@ -1,32 +1,24 @@
 //! A record is a group with its flights by fate, and with how many of them could have shown each fate.
 
 use anyhow::Result;
-use clap::Args;
 use flights::cell::{self, Reason};
 use flights::columns::{Column, Number, Selection, Series};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Accumulator, Counts};
-use serde::Serialize;
 
 use crate::FlightProgram;
 use crate::grouped::Fold;
-use crate::grouping::{Grouping, is_grouped_mapper};
+use crate::grouping::grouped_options;
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Cancellations>(
     "cancellations-mapper",
     "Writes the flights, cancellations by reason and diversions for each group",
 );
 
-/// `cancellations`: counts every scheduled flight. It needs a file that can show a cancellation.
-#[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct Cancellations {
-    #[command(flatten)]
-    #[serde(flatten)]
-    pub grouping: Grouping,
+grouped_options! {
+    /// `cancellations`: counts every scheduled flight. It needs a file that can show a cancellation.
+    Cancellations
 }
-
-is_grouped_mapper!(Cancellations);
 
 impl FlightMapper for Cancellations {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {

@@ -2,15 +2,13 @@
 //! and then with the number of flights that should have had some.
 
 use anyhow::Result;
-use clap::Args;
 use flights::columns::{Number, Selection, Series};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Counts, Mean};
-use serde::Serialize;
 
 use crate::FlightProgram;
 use crate::grouped::{Fold, add_known};
-use crate::grouping::{Grouping, is_grouped_mapper};
+use crate::grouping::grouped_options;
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Causes>(
     "causes-mapper",
@@ -28,16 +26,10 @@ const CAUSES: [Meaning; 5] = [
 /// Airlines give causes only for a flight that is so many minutes late.
 const EXPLAINED_FROM: f64 = 15.0;
 
-/// `causes`: needs all five columns of causes, and skips their missing cells.
-#[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct Causes {
-    #[command(flatten)]
-    #[serde(flatten)]
-    pub grouping: Grouping,
+grouped_options! {
+    /// `causes`: needs all five columns of causes, and skips their missing cells.
+    Causes
 }
-
-is_grouped_mapper!(Causes);
 
 impl FlightMapper for Causes {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {

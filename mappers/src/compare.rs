@@ -2,15 +2,13 @@
 //! how many flights are left out of those last two because their file does not tell, and each day's on-time flights.
 
 use anyhow::Result;
-use clap::Args;
 use flights::columns::{DayCodes, Number, Selection, Series};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Accumulator, Counts, Histogram, Trials};
-use serde::Serialize;
 
 use crate::FlightProgram;
 use crate::grouped::Fold;
-use crate::grouping::{Grouping, is_grouped_mapper};
+use crate::grouping::grouped_options;
 use crate::totals::Totals;
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Compare>(
@@ -21,16 +19,10 @@ pub const PROGRAM: FlightProgram = FlightProgram::with::<Compare>(
 /// The US DOT calls a flight on time below this many minutes.
 const ON_TIME_BELOW: i32 = 15;
 
-/// `compare`: on time means less than `--min-delay` minutes late, which is 15 unless given.
-#[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct Compare {
-    #[command(flatten)]
-    #[serde(flatten)]
-    pub grouping: Grouping,
+grouped_options! {
+    /// `compare`: on time means less than `--min-delay` minutes late, which is 15 unless given.
+    Compare
 }
-
-is_grouped_mapper!(Compare);
 
 impl FlightMapper for Compare {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {

@@ -8,7 +8,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::{Column, Keys, Number, Selection, TextColumn, Timetable};
+use flights::columns::{Column, KeyReader, Keys, Number, Selection, TextColumn, Timetable};
 use flights::detect::fold;
 use flights::{Batch, BatchStats, FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Events;
@@ -28,7 +28,6 @@ pub const PROGRAM: FlightProgram = FlightProgram::with::<Legs>(
 #[command(mut_arg("by", |by| by.help(
     "Group by via, airline, layover (in bands of 15 minutes), any key of the first flight such as month or hour, or all"
 )))]
-#[non_exhaustive]
 pub struct Legs {
     #[command(flatten)]
     #[serde(flatten)]
@@ -56,7 +55,7 @@ impl FlightMapper for Legs {
         }
         schema.require_single_flights()?;
         let side = |keys: &[String], delay, kind| -> Result<_> {
-            Ok(Side { keys: Keys::new(schema, keys)?, delay, kind, legs: Vec::new(), count: 0 })
+            Ok(Side { keys: KeyReader::new(schema, keys)?.into(), delay, kind, legs: Vec::new(), count: 0 })
         };
         Ok(Box::new(Gathering {
             limit: schema.table_bytes,

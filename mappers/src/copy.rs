@@ -5,49 +5,49 @@ use std::io::Write;
 
 use anyhow::Result;
 use encoding_rs::Encoding;
-use flights::columns::Mender;
+use flights::columns::Rewriter;
 use flights::scan::write_cell;
 use flights::{Decimal, Row, RowError, Schema, cell};
 use mapreduce::cells::{self, guard_formula, is_plain};
 
-/// Keeps each cell as it is spelled, but for its encoding, its decimal mark and a guard against formulas.
+/// Keeps each cell as it is written, but for its encoding, its decimal mark and a guard against formulas.
 pub struct Copier<'a> {
     schema: &'a Schema,
     /// None for a column that only other files of the run have.
     columns: Vec<Option<usize>>,
     /// Each with the place of the cells that it gives instead.
-    pub menders: Vec<(usize, Mender)>,
+    pub rewriters: Vec<(usize, Rewriter)>,
     is_tidy: bool,
 }
 
 /// A row, and the cells that stand in for some of its own.
-pub struct Mended<'r>(Row<'r>, Vec<(usize, String)>);
+pub struct Rewritten<'r>(Row<'r>, Vec<(usize, String)>);
 
 impl<'a> Copier<'a> {
-    /// If it `is_tidy`, dates, flags, times of day and missing values get one spelling each.
+    /// If it `is_tidy`, dates, flags, times of day and missing values get one form each.
     pub fn new(schema: &'a Schema, columns: Vec<Option<usize>>, is_tidy: bool) -> Result<Self> {
         columns.iter().flatten().try_for_each(|&column| schema.check_readable(column))?;
-        let mender = |(at, column): (usize, &Option<usize>)| {
+        let rewriter = |(at, column): (usize, &Option<usize>)| {
             let tidy = column.filter(|_| is_tidy).and_then(|column| schema.tidy(column));
             Some((at, tidy.or_else(|| schema.iso_dates((*column)?))?))
         };
         Ok(Self {
             schema,
-            menders: columns.iter().enumerate().filter_map(mender).collect(),
+            rewriters: columns.iter().enumerate().filter_map(rewriter).collect(),
             columns,
             is_tidy,
         })
     }
 
-    pub fn mend<'r>(&mut self, row: Row<'r>) -> Result<Mended<'r>, RowError> {
-        let cells = self.menders.iter_mut().map(|(at, mend)| Ok((*at, mend(row)?)));
-        Ok(Mended(row, cells.collect::<Result<_, _>>()?))
+    pub fn rewrite<'r>(&mut self, row: Row<'r>) -> Result<Rewritten<'r>, RowError> {
+        let cells = self.rewriters.iter_mut().map(|(at, rewrite)| Ok((*at, rewrite(row)?)));
+        Ok(Rewritten(row, cells.collect::<Result<_, _>>()?))
     }
 
     /// Writes each row with the cells that `more` adds to it.
     pub fn write<'r, T>(
         &self,
-        rows: impl IntoIterator<Item = (Mended<'r>, T)>,
+        rows: impl IntoIterator<Item = (Rewritten<'r>, T)>,
         out: &mut dyn Write,
         mut more: impl FnMut(Row<'r>, T, &mut csv::ByteRecord),
     ) -> Result<()> {
@@ -58,14 +58,14 @@ impl<'a> Copier<'a> {
             && dialect.scanner().separator == b','
             && self.columns.iter().copied().eq((0..width).map(Some));
         let (mut lines, mut record) = (Vec::new(), csv::ByteRecord::new());
-        for (Mended(row, mended), extra) in rows {
+        for (Rewritten(row, rewritten), extra) in rows {
             let start = lines.len();
-            if copies_lines && mended.is_empty() && row.width() == width && is_plain(row.line(), b',') {
+            if copies_lines && rewritten.is_empty() && row.width() == width && is_plain(row.line(), b',') {
                 push_plain(row.line(), &mut lines);
             } else {
                 for (at, &column) in self.columns.iter().enumerate() {
                     let raw = column.filter(|&column| copies_cells && column < width).map(|it| row.raw(it));
-                    match (mended.iter().find(|(place, _)| *place == at), raw.and_then(plain_cell)) {
+                    match (rewritten.iter().find(|(place, _)| *place == at), raw.and_then(plain_cell)) {
                         (None, Some(cell)) => push_plain(cell, &mut lines),
                         (Some((_, text)), _) => push_cell(guard_formula(text).as_bytes(), &mut lines),
                         _ => {

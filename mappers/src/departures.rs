@@ -16,7 +16,7 @@ struct Departures;
 
 impl Mapper for Departures {
     fn map(&self, input: &mut dyn BufRead, out: &mut dyn Write) -> Result<()> {
-        let (mut start, mut key, mut record) = (Vec::new(), String::new(), Vec::new());
+        let (mut start, mut key, mut record) = (Vec::new(), Vec::new(), Vec::new());
         each_line(input, |line| {
             // Rows often have the day and the airport of the one before.
             if start.is_empty() || !line.starts_with(&start) {
@@ -25,11 +25,11 @@ impl Mapper for Departures {
                     cells.next().zip(cells.next()).context("this is not a row of features-reducer")?;
                 let cells = [date?, origin?];
                 key.clear();
-                key::join(&mut key, cells, key::push_cell);
+                cells.iter().for_each(|cell| key::write_cell(&mut key, cell));
                 start.clear();
                 cells.iter().for_each(|cell| start.extend(cell.bytes().chain([b'\t'])));
                 record.clear();
-                record.extend(key.bytes().chain([b'\t']));
+                record.extend(key.iter().chain(b"\t"));
             }
             record.truncate(key.len() + 1);
             record.extend_from_slice(line);

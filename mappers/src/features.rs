@@ -26,7 +26,6 @@ pub const PROGRAM: FlightProgram = FlightProgram::with::<FlightFeatures>(
 
 /// The volumes are held in memory: one number for each month, airport and airline.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct FlightFeatures {
     /// The result of volumes-reducer
     #[arg(long, value_name = "FILE")]
@@ -39,7 +38,6 @@ pub struct FlightFeatures {
 
 /// Each adds columns on the right.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Extras {
     /// Add what is known this long before the scheduled departure, such as 2h or 30m: recent delays, overdue
     /// flights and the aircraft's earlier legs
@@ -122,7 +120,7 @@ impl FlightMapper for Describing {
                 Some(_) => Some((schema.timetable()?, [schema.dep_delay()?, optional(schema.arr_delay())])),
                 None => None,
             },
-            spelled: Spelled::default(),
+            formatted: Spelled::default(),
             value: String::new(),
             lines: Vec::new(),
         }))
@@ -136,7 +134,7 @@ impl FlightMapper for Describing {
 /// One of the two is enough.
 fn more_labels(schema: &Schema) -> Result<[Number; 2]> {
     let lacking = |name: &str| {
-        schema.notes.add(format!("--all-labels: {name} is empty where a file does not record it"));
+        schema.warnings.add(format!("--all-labels: {name} is empty where a file does not record it"));
         Number::MISSING
     };
     match (Target::Arrival.label(schema), Target::Cancellation.label(schema)) {
@@ -158,7 +156,7 @@ struct Flights<'a> {
     more_labels: Option<[Number; 2]>,
     /// With the two delays.
     times: Option<(Timetable, [Number; 2])>,
-    spelled: Spelled,
+    formatted: Spelled,
     value: String,
     lines: Vec<u8>,
 }
@@ -176,17 +174,21 @@ struct Spelled {
     weather: HashMap<Option<(u32, u32, u32)>, String>,
 }
 
-/// Beyond this many, spellings are forgotten.
-const MAX_SPELLED: usize = 8192;
+/// Beyond this many, formatted values are forgotten.
+const MAX_FORMATTED: usize = 8192;
 
-fn spelled<K: Eq + Hash>(known: &mut HashMap<K, String>, key: K, values: impl FnOnce() -> Vec<f64>) -> &str {
-    if known.len() > MAX_SPELLED {
+fn formatted<K: Eq + Hash>(
+    known: &mut HashMap<K, String>,
+    key: K,
+    values: impl FnOnce() -> Vec<f64>,
+) -> &str {
+    if known.len() > MAX_FORMATTED {
         known.clear();
     }
-    known.entry(key).or_insert_with(|| spell(&values()))
+    known.entry(key).or_insert_with(|| format_cells(&values()))
 }
 
-fn spell(values: &[f64]) -> String {
+fn format_cells(values: &[f64]) -> String {
     let mut text = String::new();
     push_numbers(&mut text, values);
     text
@@ -214,15 +216,15 @@ impl Flights<'_> {
         let tail = tail.as_deref().unwrap_or_default();
         let (date, lookups) = (Date(day as u32), &self.schema.lookups);
         let (built, seats) = lookups.planes.get(tail).map_or((f64::NAN, f64::NAN), |it| (it.year, it.seats));
-        let Spelled { day: last_day, places, volumes, weather } = &mut self.spelled;
+        let Spelled { day: last_day, places, volumes, weather } = &mut self.formatted;
         last_day.take_if(|(last, ..)| *last != date);
         let (_, day_text, calendar) = last_day.get_or_insert_with(|| {
-            (date, date.to_string(), spell(&[date.month().into(), date.weekday().into()]))
+            (date, date.to_string(), format_cells(&[date.month().into(), date.weekday().into()]))
         });
         places.resize(places.len().max(ids[0] as usize + 1), None);
         let (place, station) = places[ids[0] as usize].get_or_insert_with(|| {
             let (north, east) = lookups.place(&origin).unwrap_or((f64::NAN, f64::NAN));
-            (spell(&[north, east]), lookups.weather.station(&origin.to_uppercase()))
+            (format_cells(&[north, east]), lookups.weather.station(&origin.to_uppercase()))
         });
         let (station, hour) = (*station, departure as u32 / 60 % 24);
 
@@ -235,10 +237,10 @@ impl Flights<'_> {
         push_number(value, '\t', distance);
         value.push_str(place);
         push_numbers(value, &[f64::from(date.year()) - built, seats]);
-        value.push_str(spelled(volumes, (date.0 / 100, ids[0], ids[2]), || {
+        value.push_str(formatted(volumes, (date.0 / 100, ids[0], ids[2]), || {
             self.volumes.of(date, &origin, &airline).into()
         }));
-        value.push_str(spelled(weather, station.map(|station| (station, date.0, hour)), || {
+        value.push_str(formatted(weather, station.map(|station| (station, date.0, hour)), || {
             [&lookups.weather.day(station, day)[..], &lookups.weather.hour(station, day, hour)].concat()
         }));
         push_numbers(value, &[label.map_or(f64::NAN, f64::from)]);

@@ -1,17 +1,15 @@
-//! Combining in the mapper: a bounded table of each group's state, written out when it is full.
+//! An analysis in the group-by: which rows count, and what each adds to the state of its group.
 
 use std::io::Write;
+use std::marker::PhantomData;
 
 use anyhow::Result;
-use flights::columns::{Keys, Selection, Series};
+use flights::columns::{KeyReader, Selection, Series, key_writer};
 use flights::{Batch, BatchStats, Schema, Sink};
 use mapreduce::accumulate::Accumulator;
 use mapreduce::push_state;
-
-/// Weighing the states walks all of them. It is done after a row for this many of the table's bytes, and whenever the
-/// groups have grown by a quarter.
-const BYTES_PER_UNWEIGHED_ROW: usize = 128;
-const BATCH_BYTES: usize = 32 << 10;
+use query::exec::{GroupBy, Records, States};
+use query::value::KeyTable;
 
 /// What an analysis keeps of each row.
 pub trait Fold {
@@ -32,6 +30,23 @@ pub trait Fold {
     fn push(&self, key: &[u8], state: Self::State, lines: &mut Vec<u8>) -> Result<()> {
         push_state(lines, key, &state);
         Ok(())
+    }
+}
+
+/// The fold of one series, with the function that adds a value to a state.
+pub struct Values<S, F>(pub Series, pub F, pub PhantomData<S>);
+
+impl<S: Accumulator + Clone, F: Fn(&mut S, f64)> Fold for Values<S, F> {
+    type State = S;
+
+    fn read(&mut self, selection: &mut Selection<'_>) {
+        let values = self.0.read(selection);
+        selection.keep(values.map(|value| !value.is_nan()));
+    }
+
+    #[inline(always)]
+    fn add(&self, row: usize, state: &mut S) {
+        self.1(state, self.0[row]);
     }
 }
 
@@ -66,58 +81,58 @@ pub fn add_times<S: Accumulator + Clone>(state: &mut S, mut times: u64, add: imp
     state.merge(power);
 }
 
-/// The sink of a [`Fold`]. A group may be written more than once, which the reducer merges.
-pub struct Grouped<F: Fold> {
+/// The state of each group that has had a row, by its number.
+struct Folded<F: Fold> {
     fold: F,
-    keys: Keys,
+    states: Vec<Option<F::State>>,
+}
+
+impl<F: Fold> States for Folded<F> {
+    fn bytes(&self) -> usize {
+        size_of_val(&*self.states)
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.states.iter().flatten().map(Accumulator::heap_bytes).sum()
+    }
+
+    fn drain(&mut self, groups: &KeyTable, out: &mut Records<'_>) -> Result<()> {
+        let (mut write_key, mut key) = (key_writer(groups), Vec::new());
+        for (group, state) in
+            self.states.drain(..).enumerate().filter_map(|(group, state)| Some((group, state?)))
+        {
+            key.clear();
+            write_key(group, &mut key);
+            self.fold.push(&key, state, &mut out.lines)?;
+            out.flush_if_full()?;
+        }
+        Ok(())
+    }
+}
+
+/// The sink of a [`Fold`].
+pub struct Grouped<F: Fold> {
+    table: GroupBy<Folded<F>>,
+    keys: KeyReader,
     /// The flights that each row stands for, if the file says.
     weights: Option<Series>,
-    /// By the number of the group.
-    states: Vec<Option<F::State>>,
     each_row: bool,
-    limit: usize,
-    weighed: Weighed,
-    buffers: Buffers,
-}
-
-/// What the states held on the heap when they were last weighed.
-#[derive(Default)]
-struct Weighed {
-    bytes: usize,
-    states: usize,
-    rows_since: usize,
-}
-
-#[derive(Default)]
-struct Buffers {
-    kept: Vec<bool>,
-    rows: Vec<u32>,
-    positions: Vec<u32>,
-    groups: Vec<u32>,
+    buffers: (Vec<bool>, Vec<u32>, Vec<u32>),
 }
 
 impl<F: Fold> Grouped<F> {
     /// With `each_row` nothing is combined.
-    pub fn new(schema: &Schema, keys: Keys, fold: F, each_row: bool) -> Self {
+    pub fn new(schema: &Schema, keys: KeyReader, fold: F, each_row: bool) -> Self {
         let weights = if fold.ignores_weights() { None } else { schema.weights().map(Series::from) };
-        let (limit, weighed) = (schema.table_bytes, Weighed::default());
-        Self {
-            fold,
-            keys,
-            weights,
-            states: Vec::new(),
-            each_row,
-            limit,
-            weighed,
-            buffers: Buffers::default(),
-        }
+        let table = GroupBy::new(keys.types(), Folded { fold, states: Vec::new() }, schema.table_bytes);
+        Self { table, keys, weights, each_row, buffers: Default::default() }
     }
 
     /// Keys are read only for the rows that count, unless other sinks can share the work of reading them all.
     fn add(&mut self, batch: Batch<'_>, stats: &mut BatchStats) {
-        let Buffers { kept, rows, positions, groups } = &mut self.buffers;
+        let (kept, rows, positions) = &mut self.buffers;
         let mut selection = Selection::new(batch, stats, kept);
-        self.fold.read(&mut selection);
+        self.table.states.fold.read(&mut selection);
         if let Some(weights) = &mut self.weights {
             let weights = weights.read(&mut selection);
             selection.keep(weights.map(|weight| weight > 0.0));
@@ -129,35 +144,20 @@ impl<F: Fold> Grouped<F> {
             selection.list(rows, positions);
             selection = Selection::new(batch.narrowed(positions), stats, kept);
         }
-        self.keys.fill(&mut selection, groups);
-        self.states.resize_with(self.keys.bound(), || None);
-        let (fold, states, mut used) = (&self.fold, self.states.as_mut_slice(), 0);
-        let rows = rows.iter().zip(&*groups).zip(selection.kept());
-        if let Some(weights) = &self.weights {
-            for ((&row, &group), _) in rows.filter(|(_, kept)| **kept) {
+        let (keys, mut used) = (self.keys.read(&mut selection), 0);
+        self.table.add(&keys, rows.len(), |Folded { fold, states }, groups, count| {
+            states.resize_with(count, || None);
+            let rows = rows.iter().zip(groups).zip(selection.kept()).filter(|(_, kept)| **kept);
+            for ((&row, &group), _) in rows {
                 let (row, state) = (row as usize, states[group as usize].get_or_insert_default());
-                add_times(state, weights[row] as u64, |state| fold.add(row, state));
+                match &self.weights {
+                    None => fold.add(row, state),
+                    Some(weights) => add_times(state, weights[row] as u64, |state| fold.add(row, state)),
+                }
                 used += 1;
             }
-            return stats.used += used;
-        }
-        for ((&row, &group), &kept) in rows {
-            if kept {
-                fold.add(row as usize, states[group as usize].get_or_insert_default());
-                used += 1;
-            }
-        }
+        });
         stats.used += used;
-    }
-
-    fn is_full(&mut self, rows: usize) -> bool {
-        let (weighed, states) = (&mut self.weighed, self.states.len());
-        weighed.rows_since += rows;
-        if weighed.rows_since * BYTES_PER_UNWEIGHED_ROW > self.limit || states > weighed.states / 4 * 5 + 64 {
-            let bytes = self.states.iter().flatten().map(Accumulator::heap_bytes).sum();
-            *weighed = Weighed { bytes, states, rows_since: 0 };
-        }
-        states * size_of::<Option<F::State>>() + self.keys.heap_bytes() + weighed.bytes > self.limit
     }
 }
 
@@ -166,30 +166,13 @@ impl<F: Fold> Sink for Grouped<F> {
         for part in batch.chunks(if self.each_row { 1 } else { usize::MAX }) {
             self.add(part, stats);
             if self.each_row {
-                self.finish(out)?;
+                self.table.flush(out)?;
             }
         }
-        if self.is_full(batch.len()) {
-            self.finish(out)?;
-            self.keys.reset();
-        }
-        Ok(())
+        self.table.flush_if_full(out)
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
-        self.weighed = Weighed::default();
-        let (mut encode, mut key, mut lines) = (self.keys.encoder(), String::new(), Vec::new());
-        for (state, group) in
-            self.states.drain(..).zip(0..).filter_map(|(state, group)| Some((state?, group)))
-        {
-            key.clear();
-            encode(group, &mut key);
-            self.fold.push(key.as_bytes(), state, &mut lines)?;
-            if lines.len() > BATCH_BYTES {
-                out.write_all(&lines)?;
-                lines.clear();
-            }
-        }
-        Ok(out.write_all(&lines)?)
+        self.table.flush(out)
     }
 }

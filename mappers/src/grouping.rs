@@ -5,16 +5,16 @@ use std::marker::PhantomData;
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::Keys;
-use flights::read::list_items;
+use flights::columns::{KeyReader, Series};
+use flights::filter::list_items;
 use flights::{Schema, Sink};
+use mapreduce::accumulate::Accumulator;
 use serde::{Serialize, Serializer};
 
-use crate::grouped::{Fold, Grouped};
+use crate::grouped::{Fold, Grouped, Values};
 
 /// It changes how many records cross the shuffle, and never the result.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Combining {
     /// Write a record for every row, where the mapper would merge the rows of a group
     #[arg(long, hide_short_help = true)]
@@ -22,7 +22,12 @@ pub struct Combining {
 }
 
 impl Combining {
-    pub(crate) fn sink<'a, F: Fold + 'a>(&self, schema: &Schema, keys: Keys, fold: F) -> Box<dyn Sink + 'a> {
+    pub(crate) fn sink<'a, F: Fold + 'a>(
+        &self,
+        schema: &Schema,
+        keys: KeyReader,
+        fold: F,
+    ) -> Box<dyn Sink + 'a> {
         Box::new(Grouped::new(schema, keys, fold, self.no_combine))
     }
 }
@@ -72,12 +77,22 @@ impl<D: DefaultKey> Grouping<D> {
         })
     }
 
-    pub(crate) fn keys(&self, schema: &Schema) -> Result<Keys> {
-        Keys::new(schema, &self.columns())
+    pub(crate) fn keys(&self, schema: &Schema) -> Result<KeyReader> {
+        KeyReader::new(schema, &self.columns())
     }
 
     pub(crate) fn sink<'a, F: Fold + 'a>(&self, schema: &Schema, fold: F) -> Result<Box<dyn Sink + 'a>> {
         Ok(self.combining.sink(schema, self.keys(schema)?, fold))
+    }
+
+    /// Adds each row's value to the state of its group. A row without one is filtered.
+    pub(crate) fn sink_of_values<'a, S: Accumulator + Clone + 'a>(
+        &self,
+        schema: &Schema,
+        values: Series,
+        add: impl Fn(&mut S, f64) + 'a,
+    ) -> Result<Box<dyn Sink + 'a>> {
+        self.sink(schema, Values(values, add, PhantomData))
     }
 }
 
@@ -109,10 +124,26 @@ macro_rules! is_grouped_mapper {
             /// Grouped as `--by KEYS` has it, and otherwise the default.
             pub fn by(keys: &str) -> Self {
                 let mut options = Self::default();
-                options.grouping.by = flights::read::list_items(keys).map(str::to_owned).collect();
+                options.grouping.by = flights::filter::list_items(keys).map(str::to_owned).collect();
                 options
             }
         }
     };
 }
 pub(crate) use is_grouped_mapper;
+
+/// Defines options that are only a `grouping`.
+macro_rules! grouped_options {
+    ($(#[$doc:meta])* $options:ident $(by $default:ty)?) => {
+        $(#[$doc])*
+        #[derive(clap::Args, Clone, Debug, Default, serde::Serialize)]
+        pub struct $options {
+            #[command(flatten)]
+            #[serde(flatten)]
+            pub grouping: $crate::Grouping$(<$default>)?,
+        }
+
+        $crate::grouping::is_grouped_mapper!($options);
+    };
+}
+pub(crate) use grouped_options;

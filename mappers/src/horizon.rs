@@ -19,7 +19,6 @@ pub const PROGRAM: Program<dyn Mapper> = Program::with::<Days>(
 const DAY: i64 = 86_400;
 
 #[derive(Args, Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct Days {
     /// That of features-mapper and horizon-reducer
     #[arg(long, value_name = "TIME")]

@@ -7,10 +7,10 @@ pub mod best_airlines;
 pub mod cancellations;
 pub mod causes;
 pub mod compare;
-mod compat;
+
 pub mod connections;
 mod copy;
-pub mod decoder;
+
 pub mod departures;
 pub mod evaluate;
 pub mod features;
@@ -38,8 +38,39 @@ mod totals;
 pub mod volumes;
 pub mod weather;
 
-#[doc(hidden)]
-pub use compat::*;
 pub use grouping::{ByAirline, ByDelayed, ByOrigin, ByVia, Combining, DefaultKey, Grouping, key_columns};
 pub use program::FlightProgram;
-pub use serve::{csv_line, serve};
+pub use serve::{csv_line, serve, serve_with};
+
+/// Every mapper that reads flights.
+pub static FLIGHT_PROGRAMS: &[&FlightProgram] = &[
+    &adjusted::PROGRAM,
+    &avg_delay::PROGRAM,
+    &best_airlines::PROGRAM,
+    &cancellations::PROGRAM,
+    &causes::PROGRAM,
+    &compare::PROGRAM,
+    &connections::PROGRAM,
+    &evaluate::PROGRAM,
+    &features::PROGRAM,
+    &overlap::PROGRAM,
+    &paths::PROGRAM,
+    &percentiles::PROGRAM,
+    &predict::PROGRAM,
+    &prepare::PROGRAM,
+    &profile::PROGRAM,
+    &propagation::PROGRAM,
+    &rates::DELAY_COUNT,
+    &rates::LATE_RATE,
+    &report::PROGRAM,
+    &routes::BETWEENNESS,
+    &routes::CORES,
+    &routes::DEGREES,
+    &routes::EIGENVECTOR,
+    &routes::PAGERANK,
+    &routes::TRIANGLES,
+    &sql::PROGRAM,
+    &stats::PROGRAM,
+    &volumes::PROGRAM,
+    &weather::PROGRAM,
+];

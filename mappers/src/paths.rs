@@ -20,7 +20,6 @@ pub const PROGRAM: FlightProgram = FlightProgram::with::<Paths>(
 
 /// `paths`: the filters `origin` and `dest` are the trip's ends. The others choose the flights of the network.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Paths {
     #[command(flatten)]
     #[serde(flatten)]

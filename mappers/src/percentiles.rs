@@ -2,13 +2,13 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::{Selection, Series};
+
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Histogram;
 use serde::Serialize;
 
 use crate::FlightProgram;
-use crate::grouped::Fold;
+
 use crate::grouping::{Grouping, is_grouped_mapper};
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Percentiles>(
@@ -20,7 +20,6 @@ const COLUMN: &str = "arr_delay";
 
 /// `percentiles`: of the arrival delay, unless a column is named. Missing values do not count.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Percentiles {
     #[command(flatten)]
     #[serde(flatten)]
@@ -34,23 +33,7 @@ is_grouped_mapper!(Percentiles);
 
 impl FlightMapper for Percentiles {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        self.grouping
-            .sink(schema, Values(schema.series_of_flights(self.column.as_deref().unwrap_or(COLUMN))?))
-    }
-}
-
-struct Values(Series);
-
-impl Fold for Values {
-    type State = Histogram;
-
-    fn read(&mut self, selection: &mut Selection<'_>) {
-        let values = self.0.read(selection);
-        selection.keep(values.map(|value| !value.is_nan()));
-    }
-
-    #[inline(always)]
-    fn add(&self, row: usize, histogram: &mut Self::State) {
-        histogram.add(self.0[row]);
+        let values = schema.series_of_flights(self.column.as_deref().unwrap_or(COLUMN))?;
+        self.grouping.sink_of_values(schema, values, Histogram::add)
     }
 }

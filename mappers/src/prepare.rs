@@ -23,7 +23,6 @@ const NAMES: [(&str, Meaning); 3] =
 
 /// `prepare`: by default every column of every file, and the rows in their order.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Prepare {
     /// Keep only these columns, in this order. airline_name, origin_name and dest_name come last
     #[arg(long, value_name = "COLUMNS", value_delimiter = ',', num_args = 1)]
@@ -34,7 +33,7 @@ pub struct Prepare {
     /// Add the names of airlines and airports. A --lookup of either kind adds them too
     #[arg(long)]
     pub names: bool,
-    /// Give dates, flags, times of day and missing values one spelling each. Parquet, Arrow and xlsx imply it
+    /// Give dates, flags, times of day and missing values one form each. Parquet, Arrow and xlsx imply it
     #[arg(long)]
     pub tidy: bool,
 }
@@ -73,13 +72,18 @@ impl FlightMapper for Prepare {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let (copied, joined) = self.shape(schema)?;
         let is_there = |name: &str| {
-            Ok(schema.keyed(schema.find(name).ok_or_else(|| schema.missing(name))?, |key| !key.is_empty()))
+            let column = schema.find(name).ok_or_else(|| schema.missing(name))?;
+            let is_text = schema.is_text(column);
+            Ok(schema.keyed(
+                column,
+                move |key| if is_text { !key.is_empty() } else { !flights::cell::is_null(&key) },
+            ))
         };
         let mut copier = Copier::new(schema, copied.iter().map(|(_, column)| *column).collect(), self.tidy)?;
         let lacking =
             schema.run_meanings().into_iter().zip(&copied).enumerate().filter(|(_, (_, it))| it.1.is_none());
         copier
-            .menders
+            .rewriters
             .extend(lacking.filter_map(|(at, (meaning, _))| Some((at, schema.stand_in(meaning?)?))));
         let has_airlines = joined.iter().any(|(_, meaning)| *meaning == Meaning::Airline);
         Ok(Box::new(Rows {
@@ -122,7 +126,7 @@ impl Sink for Rows<'_> {
             let is_complete = self.required.iter_mut().all(|is_there| is_there.get(row));
             if is_complete {
                 complete
-                    .push((self.copier.mend(row)?, self.year.get(row).ok().filter(|year| !year.is_nan())));
+                    .push((self.copier.rewrite(row)?, self.year.get(row).ok().filter(|year| !year.is_nan())));
             }
             Ok(is_complete)
         });

@@ -19,7 +19,7 @@ pub const PROGRAM: FlightProgram = FlightProgram::with::<Profile>(
 );
 
 /// A cell is a one in the bits of its kind, so that a plain sum counts all kinds at once.
-const BITS: usize = 10;
+const BITS: usize = 9;
 
 /// In the order of the counts.
 #[derive(Clone, Copy)]
@@ -30,11 +30,14 @@ enum Kind {
     Date,
     Flag,
     Text,
+    /// As None is: missing, unless the column has other words.
+    MissingWord,
 }
 
 fn kind(key: &str) -> Kind {
     match key.parse::<f64>() {
         _ if key.is_empty() => Kind::Missing,
+        _ if cell::is_null(key) && !cell::is_null_text(key) => Kind::MissingWord,
         Ok(value) if value.fract() == 0.0 => Kind::Integer,
         Ok(value) if value.is_finite() => Kind::Number,
         _ if cell::date(key).is_ok_and(|reading| reading != DateReading::Missing) => Kind::Date,
@@ -57,7 +60,6 @@ const CORE: [Meaning; 11] = {
 
 /// `profile`: a column that a file lacks counts as missing in all its rows.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Profile {
     /// Only the columns that say when, who, where and how late
     #[arg(long)]
@@ -70,7 +72,7 @@ is_mapper!(Profile);
 struct Profiled {
     name: String,
     kinds: Option<Column<u64>>,
-    counts: Counts<6>,
+    counts: Counts<7>,
 }
 
 struct Columns {

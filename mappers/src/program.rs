@@ -39,7 +39,6 @@ macro_rules! model_options {
     ($(#[$doc:meta])* $options:ident => $mapper:expr) => {
         $(#[$doc])*
         #[derive(clap::Args, Clone, Debug, Default, serde::Serialize)]
-        #[non_exhaustive]
         pub struct $options {
             /// The file that `flightmr train` wrote
             #[arg(long, value_name = "FILE")]

@@ -3,15 +3,13 @@
 use std::io::{BufRead, Write};
 
 use anyhow::{Context, Result};
-use clap::Args;
 use flights::columns::{Keys, Number, Selection, TextColumn, Threshold};
 use flights::{Batch, BatchStats, FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Counts;
 use mapreduce::{Mapper, Program, each_line, key, write_state};
-use serde::Serialize;
 
 use crate::FlightProgram;
-use crate::grouping::{Grouping, is_grouped_mapper};
+use crate::grouping::grouped_options;
 use crate::leg;
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Propagation>(
@@ -28,16 +26,10 @@ pub const SUM: Program<dyn Mapper> = Program {
 
 const MAX_GROUPS: usize = 50_000;
 
-/// `propagation`: needs tail numbers, dates and both delays. A turn belongs to its later leg's group.
-#[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct Propagation {
-    #[command(flatten)]
-    #[serde(flatten)]
-    pub grouping: Grouping,
+grouped_options! {
+    /// `propagation`: needs tail numbers, dates and both delays. A turn belongs to its later leg's group.
+    Propagation
 }
-
-is_grouped_mapper!(Propagation);
 
 impl FlightMapper for Propagation {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
@@ -49,7 +41,7 @@ impl FlightMapper for Propagation {
             actual: schema.clock(Meaning::DepTime).unwrap_or(Number::MISSING),
             delayed: schema.delayed()?,
             late: schema.late()?,
-            keys: self.grouping.keys(schema)?,
+            keys: self.grouping.keys(schema)?.into(),
             group_keys: Vec::new(),
             groups: Vec::new(),
             kept: Vec::new(),

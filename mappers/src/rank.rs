@@ -1,12 +1,11 @@
 //! The second stage that ranks any result: each row under a key that sorts as the ranking does.
 
-use std::collections::BinaryHeap;
 use std::io::{BufRead, Write};
 
 use anyhow::{Context, Result};
 use clap::Args;
 use mapreduce::accumulate::{Counts, Distinct};
-use mapreduce::{Mapper, Options, Program, each_line, find_near, key, rank, write_state};
+use mapreduce::{Mapper, Options, Program, Top, each_line, find_near, key, push_state};
 use serde::Serialize;
 
 pub const PROGRAM: Program<dyn Mapper> = Program::with::<Rank>(
@@ -19,7 +18,6 @@ const MAX_KEPT: usize = 50_000;
 
 /// With `top`, each task writes only its own best rows.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Rank {
     /// The column to rank by, from 1. Without it, rows stay in the order of their keys
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
@@ -50,28 +48,19 @@ impl Options for Rank {
 }
 
 impl Rank {
-    /// None for a row that is left out.
-    fn key(&self, row: &str) -> Result<Option<String>> {
+    /// Writes the start of the row's key, which ranks it. False for a row that is left out.
+    fn write_rank(&self, row: &str, key: &mut Vec<u8>) -> Result<bool> {
         if let Some((least, column)) = self.min_flights.zip(self.flights_column)
             && cell(row, column)?.parse::<u64>().context("--flights-column is not a count")? < least
         {
-            return Ok(None);
+            return Ok(false);
         }
         let ranks =
-            self.per.iter().map(|&column| (column, true)).chain(self.column.map(|it| (it, self.ascending)));
-        let key: String = ranks
-            .map(|(column, ascending)| Ok(rank::key(cell(row, column)?, ascending)))
-            .collect::<Result<_>>()?;
-        // A row starts with its key cells, so the whole row breaks ties by key.
-        Ok(Some(key + &key::encode(&row.split('\t').collect::<Vec<_>>())))
-    }
-
-    /// The row's ranked value as the cell of a key. It stays empty if the value is missing.
-    fn encode_value(&self, row: &str, encoded: &mut String) -> Result<()> {
-        encoded.clear();
-        let value = self.column.map(|column| cell(row, column)).transpose()?;
-        value.filter(|value| !value.is_empty()).into_iter().for_each(|value| key::push_cell(encoded, value));
-        Ok(())
+            self.per.iter().map(|&column| (column, false)).chain(self.column.map(|it| (it, !self.ascending)));
+        for (column, descending) in ranks {
+            key::write_rank(key, cell(row, column)?, descending);
+        }
+        Ok(true)
     }
 }
 
@@ -84,30 +73,25 @@ fn cell(row: &str, column: u16) -> Result<&str> {
 
 impl Mapper for Rank {
     fn map(&self, input: &mut dyn BufRead, out: &mut dyn Write) -> Result<()> {
-        let mut write = |(key, row): (String, String)| {
-            write_state(out, key.as_bytes(), &(Counts([1]), Distinct::of(row)))
-        };
-        let mut best: BinaryHeap<(String, String)> = BinaryHeap::new();
-        let top = self.top.filter(|&top| top <= MAX_KEPT && self.per.is_empty());
-        // Once enough rows are kept, most others lose to the last by their value alone, and need no key.
-        let (mut value, mut to_beat) = (String::new(), String::new());
+        let mut best = self.top.filter(|&top| top <= MAX_KEPT && self.per.is_empty()).map(Top::new);
+        let (mut key, mut record) = (Vec::new(), Vec::new());
         each_line(input, |line| {
             let row = std::str::from_utf8(line)?;
-            if !to_beat.is_empty() {
-                self.encode_value(row, &mut value)?;
-                if value.is_empty() || if self.ascending { value > to_beat } else { value < to_beat } {
-                    return Ok(());
-                }
+            key.clear();
+            // Once enough rows are kept, most others lose by their value alone.
+            if !self.write_rank(row, &mut key)? || best.as_ref().is_some_and(|best| !best.admits(&key)) {
+                return Ok(());
             }
-            let Some(key) = self.key(row)? else { return Ok(()) };
-            let Some(top) = top else { return write((key, row.to_owned())) };
-            best.push((key, row.to_owned()));
-            if best.len() > top {
-                best.pop();
-                best.peek().map_or(Ok(()), |(_, last)| self.encode_value(last, &mut to_beat))?;
+            // A row starts with its key cells, so the whole row breaks ties by key.
+            row.split('\t').for_each(|cell| key::write_cell(&mut key, cell));
+            record.clear();
+            push_state(&mut record, &key, &(Counts([1]), Distinct::of(row.to_owned())));
+            match &mut best {
+                Some(best) => best.push(&record, key.len(), ()),
+                None => out.write_all(&record)?,
             }
             Ok(())
         })?;
-        best.into_iter().try_for_each(write)
+        Ok(best.into_iter().flat_map(Top::into_sorted).try_for_each(|(record, ())| out.write_all(&record))?)
     }
 }

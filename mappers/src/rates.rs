@@ -1,15 +1,13 @@
 //! How many flights are delayed, or late, of those for which that is known.
 
 use anyhow::Result;
-use clap::Args;
 use flights::columns::{Selection, Threshold, Total};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::{Accumulator, Counts};
-use serde::Serialize;
 
 use crate::FlightProgram;
 use crate::grouped::Fold;
-use crate::grouping::{Grouping, is_grouped_mapper};
+use crate::grouping::grouped_options;
 use crate::totals::Totals;
 
 pub const DELAY_COUNT: FlightProgram = FlightProgram::with::<DelayCount>(
@@ -22,27 +20,15 @@ pub const LATE_RATE: FlightProgram = FlightProgram::with::<LateRate>(
     "Writes the late flights and all flights that arrived for each group",
 );
 
-/// `delay-count`: out of the flights that left and have a known delay.
-#[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct DelayCount {
-    #[command(flatten)]
-    #[serde(flatten)]
-    pub grouping: Grouping,
+grouped_options! {
+    /// `delay-count`: out of the flights that left and have a known delay.
+    DelayCount
 }
 
-is_grouped_mapper!(DelayCount);
-
-/// `late-rate`: out of the flights that have an arrival delay.
-#[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct LateRate {
-    #[command(flatten)]
-    #[serde(flatten)]
-    pub grouping: Grouping,
+grouped_options! {
+    /// `late-rate`: out of the flights that have an arrival delay.
+    LateRate
 }
-
-is_grouped_mapper!(LateRate);
 
 impl FlightMapper for DelayCount {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::{Keys, Selection, Series};
+use flights::columns::{KeyReader, Selection, Series};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Counts;
 use serde::Serialize;
@@ -24,7 +24,6 @@ const fn program(name: &'static str) -> FlightProgram {
 
 /// A row without both airports is filtered. Any other counts for the flights that it stands for.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Routes {
     #[command(flatten)]
     #[serde(flatten)]
@@ -39,8 +38,8 @@ impl FlightMapper for Routes {
     }
 }
 
-pub(crate) fn keys(schema: &Schema) -> Result<Keys> {
-    let mut keys = Keys::new(schema, &["origin", "dest"])?;
+pub(crate) fn keys(schema: &Schema) -> Result<KeyReader> {
+    let mut keys = KeyReader::new(schema, &["origin", "dest"])?;
     keys.complete_only = true;
     Ok(keys)
 }

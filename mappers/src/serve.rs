@@ -2,37 +2,59 @@
 
 use std::ffi::OsString;
 use std::io::{self, Write};
+use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
 use clap::{Arg, Args, FromArgMatches};
-use flights::open::NoColumnReader;
+use flights::open::{ColumnTable, NoReader};
+use flights::schema::{Expressions, Unbound};
 use flights::{COUNTER_GROUP, FlightMapper, FlightReader, ReadOptions, ScanStats, SplitPosition, Warning};
 use mapreduce::cells::guard_formula;
-use mapreduce::{count, exit_code, shell, with_stdout};
+use mapreduce::{count, exit_code, shell, usage, with_stdout};
 
-use crate::task::{OPEN_QUOTE_COUNTER, ORDER_MARK, TaskConfig, path_signature};
-use crate::{FlightProgram, decoder};
+use crate::FlightProgram;
+use crate::task::{OPEN_QUOTE_COUNTER, ORDER_MARK, TaskConfig, correction_counter, path_signature};
+
+/// Takes a task's Parquet from standard input, and gives the file with the row groups of its split.
+pub type ReceiveParquet = fn() -> Result<(ColumnTable, Range<usize>)>;
 
 /// Exits with 0, or with 1 for a failed task and 2 for a wrong call.
 pub fn serve(program: &FlightProgram) -> ExitCode {
-    exit_code(program.name, with_stdout(|out| run(program, out)))
+    serve_with(program, std::env::args_os().skip(1).collect(), None)
 }
 
-fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
-    let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
+pub fn serve_with(
+    program: &FlightProgram,
+    arguments: Vec<OsString>,
+    parquet: Option<ReceiveParquet>,
+) -> ExitCode {
+    exit_code(program.name, with_stdout(|out| run(program, &arguments, parquet, out)))
+}
+
+fn run(
+    program: &FlightProgram,
+    arguments: &[OsString],
+    parquet: Option<ReceiveParquet>,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let bound = Arg::new("bound").long("bound").value_name("FILE").value_parser(clap::value_parser!(PathBuf));
     let inputs = Arg::new("input")
         .value_name("INPUT")
         .num_args(1..)
         .default_value("-")
         .value_parser(clap::value_parser!(PathBuf));
     let command = ReadOptions::augment_args(
-        program.command().arg(inputs.help("Files, folders or globs; - is standard input")),
+        program
+            .command()
+            .arg(inputs.help("Files, folders or globs; - is standard input"))
+            .arg(bound.help("The expressions of the options, as `flightmr run --dry-run` writes them")),
     )
     .about(program.about)
     .long_about(None);
-    let config: Option<TaskConfig> = match &arguments[..] {
+    let config: Option<TaskConfig> = match arguments {
         [flag, path] if flag == "--job" => {
             Some(serde_json::from_slice(&std::fs::read(path).context("cannot read the job file")?)?)
         }
@@ -40,7 +62,7 @@ fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
     };
     let matches = match &config {
         Some(config) => command.no_binary_name(true).try_get_matches_from(&config.arguments)?,
-        None => command.get_matches(),
+        None => command.get_matches_from([program.name.into()].iter().chain(arguments)),
     };
     let options = ReadOptions::from_arg_matches(&matches)?;
     // Every other path among the options is read, whichever mapper this is.
@@ -48,27 +70,37 @@ fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
     options.guard(read.filter_map(|id| matches.try_get_many::<PathBuf>(id.as_str()).ok()?).flatten())?;
     let mapper = (program.build)(&matches)?;
     let mut reader = FlightReader::new(options)?;
+    if let Some(path) = matches.get_one::<PathBuf>("bound") {
+        let read = || anyhow::Ok(serde_json::from_slice(&std::fs::read(path)?)?);
+        reader.expressions =
+            Arc::new(Expressions::given(read().with_context(|| path.display().to_string())?));
+    }
     let mut scan = match &config {
-        Some(config) => map_split(config, &mut reader, &*mapper, out)?,
+        Some(config) => map_split(config, &mut reader, &*mapper, parquet, out)?,
         None => {
             let inputs: Vec<PathBuf> = matches.get_many("input").into_iter().flatten().cloned().collect();
             map_inputs(&inputs, &mut reader, &*mapper, out)
-                .map_err(|error| advise(error, program, &inputs))?
+                .map_err(|error| advise(error, program, arguments, &inputs))?
         }
     };
     // A task has seen only its own split.
     if split_start().is_none() && config.is_none() {
         reader.judge_options()?;
     }
-    reader.notes.print();
+    reader.warnings.print();
     scan.report(&reader.options.bad_rows)?;
     if split_start().is_some() {
         scan.totals.named().into_iter().for_each(|(name, amount)| count(COUNTER_GROUP, name, *amount));
         Warning::ALL
             .into_iter()
-            .filter(|&warning| reader.notes.has(warning))
+            .filter(|&warning| reader.warnings.has(warning))
             .for_each(|warning| count(COUNTER_GROUP, warning.counter(), 1));
-        reader.sightings.counters().iter().for_each(|name| count(COUNTER_GROUP, name, 1));
+        reader
+            .corrections
+            .all()
+            .iter()
+            .for_each(|(name, kind)| count(COUNTER_GROUP, &correction_counter(name, *kind), 1));
+        reader.filter_matches.counters().iter().for_each(|name| count(COUNTER_GROUP, name, 1));
     } else {
         mapreduce::say!("{}: {}", program.name, scan.totals);
     }
@@ -76,10 +108,24 @@ fn run(program: &FlightProgram, out: &mut dyn Write) -> Result<()> {
     if config.is_some() { Ok(()) } else { scan.check(&reader.options.bad_rows) }
 }
 
-/// Names the command that pipes Parquet or Arrow to a mapper.
-fn advise(error: anyhow::Error, program: &FlightProgram, inputs: &[PathBuf]) -> anyhow::Error {
-    let Some(NoColumnReader(format)) = error.downcast_ref() else { return error };
-    let (format, words) = (format.name(), shell::line(inputs.iter().map(|input| input.to_string_lossy())));
+/// Names the command that does what a mapper cannot do by itself.
+fn advise(
+    error: anyhow::Error,
+    program: &FlightProgram,
+    arguments: &[OsString],
+    inputs: &[PathBuf],
+) -> anyhow::Error {
+    if error.is::<Unbound>() {
+        let analysis = program.name.trim_end_matches("-mapper");
+        let words = shell::line(arguments.iter().map(|word| word.to_string_lossy()));
+        let input =
+            if inputs == [PathBuf::from("-")] && !arguments.contains(&"-".into()) { " FILE" } else { "" };
+        return usage(format!(
+            "{error:#}. This prints the pipeline: flightmr run {analysis} {words}{input} --dry-run"
+        ));
+    }
+    let Some(NoReader(format)) = error.downcast_ref() else { return error };
+    let words = shell::line(inputs.iter().map(|input| input.to_string_lossy()));
     anyhow!(
         "{error}: the mappers do not read {format}. Pipe it in: flightmr run prepare {words} | {}",
         program.name
@@ -110,7 +156,8 @@ fn map_inputs(
         return Ok(scan);
     }
     let mut sources = reader.open(inputs)?;
-    sources.iter_mut().try_for_each(|source| reader.prepare(source, mapper))?;
+    // What it has written cannot be taken back.
+    reader.settle(&mut sources, &[mapper], 1)?;
     if let Some(first) = sources.first().filter(|_| split_start().is_none_or(|start| start == 0))
         && let Some(header) = mapper.header(&reader.schema_of(first.description())?)?
     {
@@ -135,10 +182,12 @@ fn map_split(
     config: &TaskConfig,
     reader: &mut FlightReader,
     mapper: &dyn FlightMapper,
+    parquet: Option<ReceiveParquet>,
     out: &mut dyn Write,
 ) -> Result<ScanStats> {
-    reader.text_columns.clone_from(&config.text_columns);
-    (0..config.inputs.len()).try_for_each(|number| reader.include_file(config.description(number)))?;
+    reader.cell_kinds.clone_from(&config.cell_kinds);
+    reader.expressions = Arc::new(Expressions::given(config.expressions.clone()));
+    config.inputs.iter().try_for_each(|input| reader.include_file(input.description()))?;
     let file = std::env::var("mapreduce_map_input_file")
         .context("--job is for Hadoop tasks: mapreduce_map_input_file is not set")?;
     let matching = config
@@ -151,22 +200,23 @@ fn map_split(
         .with_context(|| format!("the job file does not list {file}"))?;
     let start = split_start().unwrap_or(0);
     // The filters' values get the launcher's numbers, which come from the first file.
-    reader.check_filters(config.description(0))?;
-    if mapper.keeps_order() || mapper.header(&reader.schema_of(config.description(number))?)?.is_some() {
+    reader.check_filters(config.inputs[0].description())?;
+    if mapper.keeps_order() || mapper.header(&reader.schema_of(input.description())?)?.is_some() {
         writeln!(out, "{ORDER_MARK} {number} {start}")?;
     }
     let mut scan = ScanStats::default();
     if config.parquet.contains(&number) {
-        let (table, groups) = decoder::start().with_context(|| input.name.clone())?;
+        let (table, groups) = parquet.context("this program has no decoder of Parquet")?()
+            .with_context(|| input.name.clone())?;
         let before = table.rows_before(groups.start);
-        let split = reader.with_task_of(config.description(number), mapper, out, |task| {
+        let split = reader.with_task_of(input.description(), mapper, out, |task| {
             task.seek(number, before);
             task.read_row_groups(&table, groups)
         });
         return scan.add_after_rows(&input.name, before, split).map(|()| scan);
     }
     // A task cannot tell whether its split is the last, so the launcher decides what an open quote means.
-    let split = reader.with_task_of(config.description(number), mapper, out, |task| {
+    let split = reader.with_task_of(input.description(), mapper, out, |task| {
         task.seek(number, start);
         task.read(&mut io::stdin().lock(), SplitPosition { first: start == 0, last: true })
     });

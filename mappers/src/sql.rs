@@ -60,7 +60,7 @@ impl Options for OfFlights {
     type Task = dyn FlightMapper;
 
     fn build(&self) -> Result<Box<Self::Task>> {
-        Ok(Box::new(Stage(flights::read::open_stage(&self.stage)?)))
+        Ok(Box::new(Stage(flights::tables::open_stage(&self.stage)?)))
     }
 }
 
@@ -68,7 +68,7 @@ impl Options for Relay {
     type Task = dyn Mapper;
 
     fn build(&self) -> Result<Box<Self::Task>> {
-        Ok(Box::new(Stage(flights::read::open_stage(&self.stage)?)))
+        Ok(Box::new(Stage(flights::tables::open_stage(&self.stage)?)))
     }
 }
 
@@ -82,7 +82,7 @@ impl Mapper for Stage {
 
 impl FlightMapper for Stage {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        Ok(Box::new(Rows(RowReader::new(schema, &self.0.plan.scan)?, Some(MapTask::new(&self.0)?))))
+        Ok(Box::new(Rows(RowReader::of_scan(schema, &self.0.plan.scan)?, Some(MapTask::new(&self.0)?))))
     }
 
     fn keeps_order(&self) -> bool {
@@ -96,7 +96,7 @@ pub struct Trial(pub Scan);
 
 impl FlightMapper for Trial {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        Ok(Box::new(Rows(RowReader::new(schema, &self.0)?, None)))
+        Ok(Box::new(Rows(RowReader::of_scan(schema, &self.0)?, None)))
     }
 }
 
@@ -112,8 +112,10 @@ impl Sink for Rows<'_> {
     }
 
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
-        match (self.0.read(batch, stats)?, &mut self.1) {
-            (chunk, Some(task)) if chunk.rows > 0 => task.push(&chunk, out),
+        let chunk = self.0.read(batch, stats)?;
+        stats.used += chunk.rows as u64;
+        match &mut self.1 {
+            Some(task) if chunk.rows > 0 => task.push(&chunk, out),
             _ => Ok(()),
         }
     }

@@ -19,7 +19,6 @@ const COLUMN: &str = "dep_delay";
 
 /// `stats`: of the departure delay, unless columns are named. Missing values do not count.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Stats {
     #[command(flatten)]
     #[serde(flatten)]

@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 
+use flights::schema::{BoundExpressions, CellKind, CellKinds};
 use flights::{Description, Dialect, Findings};
 use serde::{Deserialize, Serialize};
 
@@ -12,28 +13,18 @@ pub const ORDER_MARK: &str = "#flightmr-split";
 /// Counts tasks whose input ended within quotes.
 pub const OPEN_QUOTE_COUNTER: &str = "tasks that ended in quotes";
 
+/// The binary that runs a mapper on Parquet.
+pub const PARQUET_DECODER: &str = "parquet-decoder";
+
 /// The file that `--job` names. With it, every task of a stage reads its split as the launcher would.
-#[derive(Default, Serialize, Deserialize)]
-#[non_exhaustive]
+#[derive(Serialize, Deserialize)]
 pub struct TaskConfig {
     pub arguments: Vec<String>,
     pub inputs: Vec<TaskInput>,
-    #[serde(default)]
-    pub text_columns: BTreeSet<String>,
-    /// For each of the inputs. Without them, names alone decide.
-    #[serde(default)]
-    pub findings: Vec<Findings>,
+    pub cell_kinds: CellKinds,
+    pub expressions: BoundExpressions,
     /// The numbers of the inputs that come as Parquet, and not as lines.
-    #[serde(default)]
     pub parquet: BTreeSet<usize>,
-}
-
-impl TaskConfig {
-    /// Of the input with this number.
-    pub fn description(&self, number: usize) -> Description<'_> {
-        let dialect = &self.inputs[number].dialect;
-        self.findings.get(number).map_or(dialect.into(), |findings| Description { dialect, findings })
-    }
 }
 
 /// One file of a job, with what was detected from its first lines.
@@ -44,6 +35,18 @@ pub struct TaskInput {
     /// What messages call it.
     pub name: String,
     pub dialect: Dialect,
+    pub findings: Findings,
+}
+
+impl TaskInput {
+    pub fn description(&self) -> Description<'_> {
+        Description { dialect: &self.dialect, findings: &self.findings }
+    }
+}
+
+/// The counter by which a task tells its launcher of a cell against a guess. Its name may have 64 bytes.
+pub fn correction_counter(column: &str, kind: CellKind) -> String {
+    format!("column {:08x} has {kind:?}", crc32fast::hash(column.as_bytes()))
 }
 
 /// What is left of a path after Hadoop has qualified it and a node without a locale has damaged it. A task

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::{Keys, Selection};
+use flights::columns::{KeyReader, Selection};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Counts;
 use serde::Serialize;
@@ -18,7 +18,6 @@ pub const PROGRAM: FlightProgram = FlightProgram::with::<Volumes>(
 
 /// Cancelled flights count too, since they were on the schedule, and so do those that the filters leave out.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Volumes {
     #[command(flatten)]
     #[serde(flatten)]
@@ -29,7 +28,11 @@ is_mapper!(Volumes);
 
 impl FlightMapper for Volumes {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        Ok(self.combining.sink(schema, Keys::new(schema, &["year-month", "origin", "airline"])?, Flights))
+        Ok(self.combining.sink(
+            schema,
+            KeyReader::new(schema, &["year-month", "origin", "airline"])?,
+            Flights,
+        ))
     }
 
     fn needs_context(&self) -> bool {

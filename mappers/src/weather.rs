@@ -1,32 +1,24 @@
 //! A record is a group with its flights that left, and the exact sums of the daily measures at their airports.
 
 use anyhow::Result;
-use clap::Args;
 use flights::columns::{Number, Selection, Series};
 use flights::schema::DAILY;
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Counts, Mean};
-use serde::Serialize;
 
 use crate::FlightProgram;
 use crate::grouped::{Fold, add_known};
-use crate::grouping::{ByDelayed, Grouping, is_grouped_mapper};
+use crate::grouping::{ByDelayed, grouped_options};
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Weather>(
     "weather-mapper",
     "Writes the flights and the sums of rain, snow, temperature and wind for each group",
 );
 
-/// `weather`: from the file's own columns, or else from a look-up table.
-#[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct Weather {
-    #[command(flatten)]
-    #[serde(flatten)]
-    pub grouping: Grouping<ByDelayed>,
+grouped_options! {
+    /// `weather`: from the file's own columns, or else from a look-up table.
+    Weather by ByDelayed
 }
-
-is_grouped_mapper!(Weather);
 
 impl FlightMapper for Weather {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {

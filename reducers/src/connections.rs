@@ -29,7 +29,6 @@ const DAY_START: i64 = 8 * 60;
 
 /// In minutes: 45, 240 and 20 unless given.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Layover {
     /// The shortest scheduled layover that counts as a connection
     #[arg(long, value_name = "MINUTES", default_value = MIN_LAYOVER.to_string())]

@@ -20,7 +20,6 @@ pub const PROGRAM: ReducerProgram = ReducerProgram::with::<Cutoffs>(
 );
 
 #[derive(Args, Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct Cutoffs {
     /// That of features-mapper and horizon-mapper
     #[arg(long, value_name = "TIME")]

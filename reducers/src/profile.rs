@@ -16,8 +16,9 @@ struct Profile;
 
 impl Reducer for Profile {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
-        each_group(input, out, mode, |key, Counts::<6>(counts), out| {
-            let [missing, kinds @ ..] = counts;
+        each_group(input, out, mode, |key, Counts::<7>(counts), out| {
+            let [missing, kinds @ .., missing_words] = counts;
+            let missing = if matches!(kinds, [.., 0]) { missing + missing_words } else { missing };
             let kind = match kinds {
                 [0, 0, 0, 0, 0] => "empty",
                 [_, 0, 0, 0, 0] => "integer",

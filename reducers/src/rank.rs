@@ -15,7 +15,6 @@ pub const PROGRAM: ReducerProgram =
 
 /// It has to be the only reducer, since it counts the rows that it has printed.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Rank {
     /// Print only this many rows
     #[arg(long, value_name = "N")]

@@ -25,7 +25,7 @@ impl Options for Sql {
     type Task = dyn Reducer;
 
     fn build(&self) -> Result<Box<Self::Task>> {
-        Ok(Box::new(Stage(flights::read::open_stage(&self.stage)?)))
+        Ok(Box::new(Stage(flights::tables::open_stage(&self.stage)?)))
     }
 }
 

@@ -43,7 +43,7 @@ class Binaries(BuildHookInterface):
         if platform.libc_ver()[0] != "glibc":
             raise RuntimeError("the wheel builds only on Linux with glibc")
         make = ["make", "--silent", "--no-print-directory", "--directory", self.root]
-        subprocess.run([*make, "build"], check=True)
+        subprocess.run([*make, "build", "STATIC=1"], check=True)
         self.scratch = tempfile.TemporaryDirectory()
         built = Path(self.root, "bin")
         linked = bundle(built / "flightmr", Path(self.scratch.name))

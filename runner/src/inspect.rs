@@ -10,7 +10,6 @@ use crate::request::Request;
 
 /// What was detected in one table. A run on the same input takes it the same way.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Inspection {
     pub name: String,
     /// What it is, if it has no flights and is read only because the input has none.
@@ -29,7 +28,6 @@ pub struct Inspection {
 
 /// What a run would make of the input, beside its flights.
 #[derive(Debug)]
-#[non_exhaustive]
 pub struct Inspected {
     /// Each file, member and sheet that is not read as flights.
     pub others: Vec<(String, Role)>,
@@ -79,5 +77,5 @@ pub fn inspect(input: &Input, mut visit: impl FnMut(Inspection) -> Result<()>) -
             analyses,
         })?;
     }
-    Ok(Inspected { others: dataset.others, warnings: open.reader.notes.all() })
+    Ok(Inspected { others: dataset.others, warnings: open.reader.warnings.all() })
 }

@@ -51,6 +51,8 @@ mod report;
 mod request;
 mod survey;
 
+#[doc(hidden)]
+pub use backend::reader;
 pub use backend::{
     Backend, HadoopOptions, IfExists, LocalOptions, Outcome, OutputFolder, Script, Summary, UnusableRows,
     hadoop,

@@ -58,7 +58,7 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<()> {
     if !["produce", "watch"].contains(&name) {
         flightmr::watch_signals();
     }
-    columnar::install();
+    formats::install();
     match name {
         "run" => run::run(matches),
         "sql" => sql::run(matches),

@@ -17,7 +17,6 @@ const MAX_TABLE_ROWS: usize = 10_000;
 /// `Table` is for a terminal: it rounds, adds names, and stops at 10,000 rows. The others have every cell in full.
 /// `Arrow` is the stream format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-#[non_exhaustive]
 pub enum Format {
     Table,
     Csv,

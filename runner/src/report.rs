@@ -18,7 +18,6 @@ use crate::survey::{Question, Survey, flights};
 
 /// A topic that the files lack a column for is no error: the page says what is missing.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct ReportRequest {
     /// Its `min_delay` is 15 unless given.
     pub input: Input,
@@ -29,7 +28,6 @@ pub struct ReportRequest {
 }
 
 /// One HTML file that needs nothing else, and what became of the rows.
-#[non_exhaustive]
 pub struct Report {
     pub html: String,
     pub summary: Summary,

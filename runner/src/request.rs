@@ -33,7 +33,7 @@ impl Request {
 
     /// No task starts unless every file has the columns for every stage.
     pub fn run(&self, backend: &Backend) -> Result<Outcome> {
-        let plan = self.plan_for(keeps_output(backend))?;
+        let plan = self.plan()?;
         plan.guard()?;
         let outcome = Session::open(&self.input, backend)?.run(&plan);
         match outcome
@@ -48,20 +48,18 @@ impl Request {
 
     /// Only the rows can show that a list in `--where` is one value. None if the request cannot run again.
     fn with_value(&self, list: &str, backend: &Backend) -> Option<Self> {
-        let is_stream =
-            |path: &PathBuf| path.as_os_str() == "-" || (path.exists() && !path.is_file() && !path.is_dir());
         let (mut settled, mut is_changed) = (self.clone(), false);
         for condition in &mut settled.input.options.filters.conditions {
             if let Some(whole) = condition.with_value(list) {
                 (*condition, is_changed) = (whole, true);
             }
         }
-        (is_changed && !keeps_output(backend) && !self.input.paths.iter().any(is_stream)).then_some(settled)
+        (is_changed && !keeps_output(backend) && !self.input.has_stream()).then_some(settled)
     }
 
     /// The commands that would give the same cells: a pipeline, or the `hadoop` lines.
     pub fn dry_run(&self, backend: &Backend) -> Result<Script> {
-        Session::dry_run(&self.plan_for(keeps_output(backend))?, backend)
+        Session::dry_run(&self.plan()?, backend)
     }
 
     /// Allows only outputs that would replace nothing that this request reads.
@@ -71,11 +69,7 @@ impl Request {
 
     /// It touches no file.
     pub(crate) fn plan(&self) -> Result<Plan> {
-        self.plan_for(false)
-    }
-
-    fn plan_for(&self, is_kept: bool) -> Result<Plan> {
-        let plan = self.analysis.plan(&self.input, &self.ranking, is_kept)?;
+        let plan = self.analysis.plan(&self.input, &self.ranking)?;
         // A query may name other tables alone.
         if self.input.paths.is_empty() && plan.query.is_none() {
             return Err(usage("no input is named"));

@@ -15,7 +15,7 @@ use crate::analyses::Stats;
 use crate::backend::{Backend, Session, Summary};
 use crate::catalog::Analysis;
 use crate::output;
-use crate::plan::{Input, Plan, share_scan, spell, split_shared};
+use crate::plan::{Input, Plan, share_scan, split_shared, to_arguments};
 use crate::request::Request;
 
 /// Readers of a report expect the official rule, where an analysis counts from the first minute.
@@ -89,7 +89,7 @@ pub fn command(before: &[&str], input: &Input, after: impl IntoIterator<Item = S
     options.bad_rows.rejects = None;
     let words = ["flightmr"].iter().chain(before).map(|&word| word.to_owned()).chain(input.names());
     let engine = input.paths.iter().any(|path| uri::is_remote(path)).then(|| "--engine=hadoop".into());
-    shell::line(words.chain(after).chain(spell(&options)).chain(engine))
+    shell::line(words.chain(after).chain(to_arguments(&options)).chain(engine))
 }
 
 /// The table of a request, with the command that gives it.
@@ -170,5 +170,5 @@ impl Survey {
 
 /// The input's filters, as they would be typed.
 pub fn filters(input: &Input) -> String {
-    shell::line(spell(&input.options.filters))
+    shell::line(to_arguments(&input.options.filters))
 }

@@ -91,7 +91,7 @@ def test_the_model_and_the_messages_are_the_same(same_flights):
 
 MOMENT = dt.datetime(2024, 7, 1, 18, 40, 5)
 NEW_YORK = MOMENT.replace(tzinfo=ZoneInfo("America/New_York"))
-SPELLINGS = [
+ALIASES = [
     *((of, -7, "-7") for of in (pa.int8(), pa.int16(), pa.int32(), pa.int64())),
     *(
         (of, 2**of.bit_width - 1, str(2**of.bit_width - 1))
@@ -135,11 +135,11 @@ def write(table, path, form):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_each_type_is_spelled_as_in_csv(tmp_path, form):
-    columns = {f"c{at}": pa.array([value, None, value], of) for at, (of, value, _) in enumerate(SPELLINGS)}
+def test_each_type_is_formatted_as_in_csv(tmp_path, form):
+    columns = {f"c{at}": pa.array([value, None, value], of) for at, (of, value, _) in enumerate(ALIASES)}
     path = write(pa.table({"origin": ["BOS"] * 3, **columns}), tmp_path / "f", FORMS[form])
-    spelled = [text for *_, text in SPELLINGS]
-    assert cells(path) == [spelled, [""] * len(spelled), spelled]
+    formatted = [text for *_, text in ALIASES]
+    assert cells(path) == [formatted, [""] * len(formatted), formatted]
 
 
 def varied(rows):

@@ -10,33 +10,36 @@
 //! | 6 | [`columns`] | The values of a [`Batch`], a column at a time |
 //! | 7 | [`accounting`] | The fate of every row |
 //!
-//! [`read`] drives them: a [`FlightReader`] feeds a [`FlightMapper`]. [`dataset`] sorts a run's inputs out
-//! before that, and checks them against each other. [`reference`] has the built-in tables.
+//! [`read`] drives them: a [`FlightReader`] feeds a [`FlightMapper`] the rows that pass the [`filter`]. [`dataset`] sorts a
+//! run's inputs out before that, and checks them against each other. [`tables`] gives a query its tables, and
+//! [`reference`] has the built-in ones.
 
 pub mod accounting;
 pub mod cell;
+mod classify;
 pub mod columns;
-mod compat;
+
 pub mod dataset;
 pub mod detect;
+pub mod filter;
+mod lookup;
 pub mod open;
 pub mod read;
 pub mod reference;
 pub mod scan;
 pub mod schema;
+pub mod tables;
 #[cfg(test)]
 mod testing;
 
 pub use accounting::{BadRowOptions, BatchStats, COUNTER_GROUP, RowCounts, RowError, ScanStats, SplitStats};
 pub use cell::{Cause, Decimal};
 pub use columns::{Batch, SharedColumns};
-#[doc(hidden)]
-pub use compat::*;
+
 pub use dataset::{Dataset, Gaps, Role};
-pub use detect::{
-    DateOrder, Description, Dialect, Findings, FormatOptions, Meaning, Warning, Warnings, sniff,
-};
+pub use detect::{DateOrder, Description, Dialect, Findings, FormatOptions, Meaning, Warning, Warnings};
+pub use filter::Filters;
 pub use open::{Source, Split, SplitPosition};
-pub use read::{Filters, FlightMapper, FlightReader, MapTask, ReadOptions, Sink};
+pub use read::{FlightMapper, FlightReader, MapTask, ReadOptions, Sink};
 pub use scan::{CutRecord, LineError, Row, RowBuffer};
 pub use schema::{MissingColumn, Schema};

@@ -1,4 +1,4 @@
-//! The parsers of cells and headers: known spellings, and any text at all.
+//! The parsers of cells and headers: known forms, and any text at all.
 
 use flights::cell::{self, Date, DateReading};
 use flights::detect::{Meanings, layout};
@@ -17,7 +17,7 @@ use rstest::rstest;
 #[case("-1.2345E3")]
 #[case("-１２３４.５")]
 #[case("-1234.5 min")]
-fn numbers_in_every_spelling(#[case] text: &str) {
+fn numbers_in_every_form(#[case] text: &str) {
     assert_eq!(cell::number(text, Decimal::Unknown), Ok(-1234.5));
 }
 
@@ -30,7 +30,7 @@ fn three_digits_after_a_mark_depend_on_the_file(#[case] mark: Decimal, #[case] e
 }
 
 #[rstest]
-fn missing_values_in_every_spelling(
+fn missing_values_in_every_form(
     #[values("", "NA", "n/a", "NaN", "NULL", "None", "\\N", "#N/A", "-")] text: &str,
 ) {
     assert!(cell::number(text, Decimal::Point).unwrap().is_nan());
@@ -44,12 +44,12 @@ fn other_text_is_no_number(
 }
 
 #[rstest]
-fn yes_in_every_spelling(#[values("1", "1.0", "1,00", "True", "TRUE", "yes", "Y", "WAHR")] text: &str) {
+fn yes_in_every_form(#[values("1", "1.0", "1,00", "True", "TRUE", "yes", "Y", "WAHR")] text: &str) {
     assert_eq!(cell::flag(text), Ok(1.0));
 }
 
 #[rstest]
-fn no_in_every_spelling(#[values("0", "0.00", "False", "no", "N")] text: &str) {
+fn no_in_every_form(#[values("0", "0.00", "False", "no", "N")] text: &str) {
     assert_eq!(cell::flag(text), Ok(0.0));
 }
 
@@ -69,7 +69,7 @@ fn other_text_is_no_flag(#[values("2", "maybe")] text: &str) {
 #[case("10/9/2025 6:40:00 PM")]
 #[case("1840-1859")]
 #[case("0.77777778")]
-fn times_in_every_spelling(#[case] text: &str) {
+fn times_in_every_form(#[case] text: &str) {
     assert_eq!(cell::clock(text, Decimal::Point), Ok(1120.0));
 }
 
@@ -98,7 +98,7 @@ fn other_text_is_no_time(#[values("1860", "2401", "-5", "25:00", "13:00 PM", "no
 #[case("18-Apr-24")]
 #[case("45400")]
 #[case("1713398400000")]
-fn dates_in_every_spelling(#[case] text: &str) {
+fn dates_in_every_form(#[case] text: &str) {
     assert_eq!(cell::date(text), Ok(DateReading::Sure(Date(20_240_418))));
 }
 
@@ -146,7 +146,7 @@ proptest! {
         separator in "[,;\t|]",
     ) {
         let header = shuffled.iter().map(|name| format!(" {} ", name.to_uppercase().replace('_', " "))).collect::<Vec<_>>().join(&separator);
-        let dialect = flights::sniff(format!("Flights\n\n{header}\n{}\n", vec!["1"; shuffled.len()].join(&separator)).as_bytes(), &FormatOptions::default(), None).unwrap();
+        let dialect = flights::detect::detect(format!("Flights\n\n{header}\n{}\n", vec!["1"; shuffled.len()].join(&separator)).as_bytes(), &FormatOptions::default(), None, "").unwrap().dialect;
         let (before, after) = (Meanings::resolve(&original, &[]), Meanings::resolve(&dialect.columns, &[]));
         for &meaning in Meaning::ALL {
             prop_assert_eq!(before.column(meaning).map(|at| &original[at]), after.column(meaning).map(|at| &shuffled[at]));

@@ -136,7 +136,7 @@ impl<'a> Decoder<'a> {
     }
 
     fn readers(&self, dialect: &Dialect) -> Result<Readers, String> {
-        let schema = self.reader.schema(dialect).map_err(|error| error.to_string())?;
+        let schema = self.reader.schema_of(dialect.into()).map_err(|error| error.to_string())?;
         let timestamp = schema.find("timestamp").ok_or("it has no timestamp")?;
         let airport = schema.texts(Meaning::Origin).map_err(|_| "it has no departure airport")?;
         let features = self.scorer.reader(&schema);
@@ -144,7 +144,7 @@ impl<'a> Decoder<'a> {
             return Err(format!("it lacks most of the model's features: {}", features.absent.join(", ")));
         }
         if !features.absent.is_empty() {
-            self.reader.notes.add(format!(
+            self.reader.warnings.add(format!(
                 "some messages lack features, which count as missing: {}",
                 features.absent.join(", ")
             ));

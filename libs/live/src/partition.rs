@@ -4,8 +4,8 @@ use std::io::Write;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use chrono::{DateTime, SecondsFormat};
 use flights::schema::Lookups;
+use jiff::Timestamp;
 use mapreduce::cells::{guard_formula, number, percent};
 
 use crate::store::{Checkpoint, Store};
@@ -89,11 +89,7 @@ impl PartitionState {
         if self.rows.is_empty() && !closed.is_empty() {
             self.rows.extend_from_slice(COLUMNS.as_bytes());
         }
-        let time = |seconds| {
-            DateTime::from_timestamp(seconds, 0)
-                .unwrap_or_default()
-                .to_rfc3339_opts(SecondsFormat::Secs, true)
-        };
+        let time = |seconds| Timestamp::from_second(seconds).unwrap_or_default().to_string();
         let mut writer = csv::Writer::from_writer(&mut self.rows);
         for (start, airports) in &closed {
             for (airport, counts) in airports {

@@ -21,16 +21,9 @@ const WAIT: Duration = Duration::from_millis(100);
 const MAX_NUMBER_LENGTH: usize = 24;
 
 /// The user has asked the producer to stop.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("stopped")]
 pub struct Stopped;
-
-impl std::fmt::Display for Stopped {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str("stopped")
-    }
-}
-
-impl std::error::Error for Stopped {}
 
 /// A mapper whose output is messages: to a topic, or else as lines.
 pub struct Producer<'a> {

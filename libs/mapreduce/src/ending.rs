@@ -6,8 +6,8 @@ use anyhow::Result;
 
 use crate::usage;
 
-/// Other spellings of an ending, each with the usual one.
-const SPELLINGS: [(&str, &str); 8] = [
+/// Other forms of an ending, each with the usual one.
+const ALIASES: [(&str, &str); 8] = [
     ("gzip", "gz"),
     ("zstd", "zst"),
     ("tab", "tsv"),
@@ -21,9 +21,8 @@ const TEXT: &str = "csv tsv json table svg html jsonl ndjson xml yaml yml md sql
 const BINARY: &str = "parquet arrow arrows xlsx xls xlsb xlsm ods orc avro sqlite db duckdb pkl pickle h5 hdf5 rds rdata dta \
     sav png jpg jpeg gif webp bmp tif tiff eps svgz pdf doc docx pptx gz zst bz2 xz lz4 snappy br zip 7z rar tar tgz";
 
-/// Each part is in its usual spelling.
+/// Each part is in its usual form.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Ending {
     /// None if the name promises nothing, as `x.txt` and `x` do.
     pub format: Option<&'static str>,
@@ -33,7 +32,7 @@ pub struct Ending {
 
 fn last(path: &Path) -> Option<&'static str> {
     let ending = path.extension()?.to_str()?.to_ascii_lowercase();
-    let usual = SPELLINGS.iter().find(|(other, _)| *other == ending).map_or(&*ending, |(_, usual)| usual);
+    let usual = ALIASES.iter().find(|(other, _)| *other == ending).map_or(&*ending, |(_, usual)| usual);
     TEXT.split(' ').chain(BINARY.split_ascii_whitespace()).find(|known| *known == usual)
 }
 

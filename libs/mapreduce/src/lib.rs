@@ -5,7 +5,7 @@
 
 pub mod accumulate;
 pub mod cells;
-mod compat;
+
 pub mod ending;
 mod in_order;
 pub mod key;
@@ -16,15 +16,14 @@ mod options;
 pub mod output;
 mod process;
 mod program;
-pub mod rank;
+
 mod reduce;
 pub mod shell;
 mod slice;
 mod spool;
 pub mod temporary;
+mod top;
 
-#[doc(hidden)]
-pub use compat::*;
 pub use in_order::in_order;
 pub use lines::{BOM, each_line, find_line_end, find_near, split_record};
 pub use merge::merge_rows;
@@ -34,3 +33,4 @@ pub use program::{Mapper, Program, count, serve_mapper, serve_reducer};
 pub use reduce::{Aggregate, Mode, Reducer, each_group, push_state, unsorted, write_state};
 pub use slice::FileSlice;
 pub use spool::{Spool, is_kept_side_file, keep_side_file, open_side_file};
+pub use top::Top;

@@ -14,7 +14,7 @@ const BATCH_BYTES: usize = 64 << 10;
 /// A part's next row, after its key.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Head {
-    key: String,
+    key: Vec<u8>,
     line: Vec<u8>,
     part: usize,
 }
@@ -29,7 +29,7 @@ impl Head {
         self.line.pop_if(|last| *last == b'\n');
         self.key.clear();
         let cells = std::str::from_utf8(key_cells(&self.line, keys))?.split(['\t']).take(keys);
-        key::join(&mut self.key, cells, key::push_cell);
+        cells.for_each(|cell| key::write_cell(&mut self.key, cell));
         Ok(true)
     }
 }

@@ -173,14 +173,15 @@ mod tests {
 
     #[test]
     fn small_unsorted_input_gives_the_sorted_result() {
-        let input = "#b10\t1\n#a2\t2\n#b10\t4\n";
+        let [two, ten] = ["2", "10"].map(|cell| key::encode(&[cell]));
+        let input = &format!("{ten}\t1\n{two}\t2\n{ten}\t4\n");
         assert_eq!(reduce(input, false).unwrap(), "2\t2\n10\t5\n");
-        assert_eq!(reduce(input, true).unwrap(), "#a2\t2\n#b10\t5\n");
+        assert_eq!(reduce(input, true).unwrap(), format!("{two}\t2\n{ten}\t5\n"));
     }
 
     #[test]
     fn a_key_that_comes_too_late_stops_the_reducer() {
-        let input: String = (0..300_000).chain([0]).map(|n| format!("k{n:06}\t1\n")).collect();
+        let input: String = (0..300_000).chain([0]).map(|n| format!("'k{n:06} \t1\n")).collect();
         let message = format!("{:#}", reduce(&input, false).unwrap_err());
         assert!(message.contains("input line 300001") && message.contains("LC_ALL=C sort"), "{message}");
     }

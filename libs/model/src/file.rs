@@ -37,7 +37,6 @@ pub struct Model {
 
 /// All that a model's file holds.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct ModelFile {
     #[serde(flatten)]
     pub purpose: Purpose,
@@ -49,12 +48,6 @@ pub struct ModelFile {
     pub holdout: Option<Holdout>,
     #[serde(flatten)]
     pub model: Model,
-}
-
-impl From<Model> for ModelFile {
-    fn from(model: Model) -> Self {
-        Self { purpose: Purpose::default(), plain_rule: None, holdout: None, model }
-    }
 }
 
 #[derive(Deserialize)]
@@ -71,23 +64,6 @@ struct Envelope<'a> {
     crc32: u32,
     #[serde(borrow)]
     model: &'a RawValue,
-}
-
-impl Model {
-    /// Takes only a model of departure delay without a horizon. [`ModelFile::load`] takes any.
-    pub fn load(path: &Path) -> Result<Self> {
-        let file = ModelFile::load(path)?;
-        ensure!(
-            file.purpose == Purpose::default(),
-            "model {}: it has another target, or a horizon",
-            path.display()
-        );
-        Ok(file.model)
-    }
-
-    pub fn write(&self, out: &mut dyn Write) -> Result<()> {
-        ModelFile::from(self.clone()).write(out)
-    }
 }
 
 impl ModelFile {
@@ -127,8 +103,7 @@ impl ModelFile {
         let model = serde_json::value::to_raw_value(self)?;
         let envelope = Envelope {
             format: FORMAT,
-            // Earlier releases may read what they would not misread.
-            version: if self.purpose == Purpose::default() { 1 } else { VERSION },
+            version: VERSION,
             crc32: crc32fast::hash(model.get().as_bytes()),
             model: &model,
         };

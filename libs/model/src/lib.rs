@@ -1,5 +1,6 @@
 //! The delay model: whether a flight leaves 15 or more minutes late, from what is known before it does.
 
+pub mod cholesky;
 mod features;
 mod file;
 mod holdout;

@@ -10,7 +10,6 @@ use crate::horizon::Horizon;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Target {
     /// The flight leaves 15 or more minutes late
     #[default]
@@ -56,7 +55,6 @@ impl Target {
 
 /// The default is that of every model of format 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Purpose {
     #[serde(default)]
     pub target: Target,

@@ -72,7 +72,7 @@ impl From<ModelFile> for Scorer {
 
 impl Scorer {
     pub fn new(model: Model) -> Self {
-        ModelFile::from(model).into()
+        ModelFile { purpose: Purpose::default(), plain_rule: None, holdout: None, model }.into()
     }
 
     /// The reader of the model's features in one file.

@@ -6,6 +6,7 @@
 //! | 2 | [`stages`] | A plan: the tree, cut where rows have to meet |
 //! | 3 | [`exec`] | The mapper and the reducer of each stage, which work on chunks of [`value`]s |
 
+pub mod catalog;
 pub mod exec;
 pub mod expr;
 pub mod stages;

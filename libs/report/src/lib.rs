@@ -1,6 +1,5 @@
 //! Results for people: readable tables, charts, the map, the page and the explorer.
 
-mod compat;
 mod draw;
 mod explorer;
 mod figure;
@@ -12,8 +11,6 @@ mod single;
 mod table;
 mod topic;
 
-#[doc(hidden)]
-pub use compat::*;
 pub use explorer::EXPLORER;
 pub use page::Page;
 pub use predictions::Predictions;

@@ -53,7 +53,7 @@ pub struct Predictions {
 impl Predictions {
     pub fn read(folder: &Path) -> Result<Self> {
         let mut predictions = Self::default();
-        for path in flights::source::expand(folder)?
+        for path in flights::open::expand(folder)?
             .iter()
             .filter(|path| path.extension().is_some_and(|ending| ending == "csv"))
         {

@@ -4,7 +4,7 @@ use flights::Meaning;
 use flights::schema::Lookups;
 use itertools::Itertools;
 use mapreduce::cells::thousands;
-use mapreduce::rank;
+use mapreduce::{Top, key};
 
 /// The keys that a click in the explorer filters by.
 pub const FILTERS: [&str; 6] = ["airline", "origin", "dest", "month", "weekday", "hour"];
@@ -138,8 +138,17 @@ impl DisplayTable {
 
     pub(crate) fn ranked_from(&self, column: &str, ascending: bool, least: u64, top: usize) -> Self {
         let enough = self.rows.iter().filter(|row| least == 0 || self.value(row, "flights") >= least as f64);
-        let ranked = enough.sorted_by_cached_key(|row| rank::key(self.cell(row, column), ascending));
-        Self::new(self.columns.clone(), self.keys, ranked.take(top).cloned().collect())
+        let (mut best, mut key) = (Top::new(top), Vec::new());
+        for (at, row) in enough.enumerate() {
+            key.clear();
+            key::write_rank(&mut key, self.cell(row, column), !ascending);
+            best.push(&key, key.len(), (at, row));
+        }
+        Self::new(
+            self.columns.clone(),
+            self.keys,
+            best.into_sorted().take(top).map(|(_, (_, row))| row.clone()).collect(),
+        )
     }
 
     /// A row's key in full words.

@@ -72,10 +72,10 @@ fn first(value: &Expr, counts: Expr, order: impl IntoIterator<Item = SortKey>) -
 }
 
 fn extreme(value: Expr, descending: bool, is_window: bool) -> Aggregate {
-    let (of, way) = (value.of, Direction { descending, nulls_first: false });
+    let (of, direction) = (value.of, Direction { descending, nulls_first: false });
     if is_window || of == Type::Text {
         return Aggregate {
-            keys: vec![SortKey { expr: value.clone(), way }],
+            keys: vec![SortKey { expr: value.clone(), direction }],
             ..fold(Fold::First, value, of)
         };
     }
@@ -140,15 +140,19 @@ impl Bound<'_> {
             ("any_value", [x]) => first(x, self.row_if_known(&self.args), order),
             ("last", [x]) => {
                 let reverse = |key: SortKey| Direction {
-                    descending: !key.way.descending,
-                    nulls_first: !key.way.nulls_first,
+                    descending: !key.direction.descending,
+                    nulls_first: !key.direction.nulls_first,
                 };
-                first(x, self.row.clone(), order.map(|key| SortKey { way: reverse(key.clone()), ..key }))
+                first(
+                    x,
+                    self.row.clone(),
+                    order.map(|key| SortKey { direction: reverse(key.clone()), ..key }),
+                )
             }
             ("arg_min" | "argmin" | "min_by" | "arg_max" | "argmax" | "max_by", [x, by]) => {
                 let key = SortKey {
                     expr: by.clone(),
-                    way: Direction { descending: name.contains("max"), nulls_first: false },
+                    direction: Direction { descending: name.contains("max"), nulls_first: false },
                 };
                 first(x, self.row_if_known(&self.args), [key].into_iter().chain(order))
             }
@@ -169,7 +173,7 @@ impl Bound<'_> {
             ("quantile_cont" | "percentile_cont", [x, share]) => quantile(x, share, true)?,
             ("mode", [x]) => {
                 let is_position =
-                    |key: &&SortKey| key.expr.of == Type::Integer && key.way == Direction::default();
+                    |key: &&SortKey| key.expr.of == Type::Integer && key.direction == Direction::default();
                 let position = self.order.first().filter(is_position).map(|key| key.expr.clone());
                 Aggregate { other: position, ..sorted(Fold::Mode, x.clone(), x.of) }
             }
@@ -231,7 +235,7 @@ impl Binder<'_> {
         let bound = Bound { name, args, row, order, is_window };
         let mut aggregate = bound.aggregate()?;
         if let Some(key) = call.within.first() {
-            (aggregate.keys[0].way, aggregate.other) = (self.sort_key(key)?.way, None);
+            (aggregate.keys[0].direction, aggregate.other) = (self.sort_key(key)?.direction, None);
         }
         match aggregate.fold {
             _ if !call.is_distinct || matches!(name, "min" | "max" | "bool_and" | "bool_or") => {}

@@ -8,8 +8,8 @@ use itertools::Itertools;
 use sqlparser::ast;
 
 use super::refusal::nearest;
-use super::scope::{Clause, Relation, Scope, find};
-use super::{Catalog, Standing, Table, Words};
+use super::scope::{Clause, Scope, find};
+use super::{Catalog, Table, Visibility, Words};
 use query::expr::{Expr, show};
 use query::tree::Node;
 use query::value::{Column, Type};
@@ -26,17 +26,9 @@ pub struct Cte {
     pub scopes: usize,
 }
 
-/// What only a whole query may hold. An option's expression has no way to it, so no mapper links this code.
-#[derive(Clone, Copy)]
-pub struct QueryParts {
-    pub subquery: fn(&mut Binder<'_>, &ast::Query) -> Result<Relation>,
-    /// Takes the function's name in lower case.
-    pub call_over_rows: fn(&mut Binder<'_>, &str, &ast::Function) -> Result<Expr>,
-}
-
 pub struct Binder<'a> {
     pub catalog: Option<&'a mut dyn Catalog>,
-    pub query_parts: Option<QueryParts>,
+
     pub words: Words,
     pub tables: HashMap<String, Table>,
     /// The words for each column, by its number.
@@ -56,7 +48,7 @@ impl<'a> Binder<'a> {
         Self {
             is_loose: catalog.is_none(),
             catalog,
-            query_parts: None,
+
             words,
             tables,
             labels,
@@ -105,7 +97,7 @@ impl<'a> Binder<'a> {
         // A column of an outer query comes before a name that is only an extra one here.
         let has = |scope: &Scope, is_extra: bool| {
             find(&scope.columns, table, name)
-                .is_ok_and(|found| found.is_some_and(|it| (it.standing == Standing::Extra) == is_extra))
+                .is_ok_and(|found| found.is_some_and(|it| (it.visibility == Visibility::Extra) == is_extra))
         };
         let is_hidden = |at: usize| {
             has(&self.scopes[at], true)

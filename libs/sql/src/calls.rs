@@ -184,10 +184,10 @@ impl Binder<'_> {
             nearest(&name, names())
         );
         if [DERIVED, AGGREGATES, WINDOW_FUNCTIONS].iter().any(|names| lists(names, &name)) {
-            let Some(of_query) = self.query_parts else {
+            if self.is_loose {
                 bail!("an option cannot hold an aggregate or a window, such as {name}")
             };
-            return (of_query.call_over_rows)(self, &name, function);
+            return self.call_over_rows(&name, function);
         }
         let call = parts(function)?;
         ensure!(function.over.is_none(), "{name} is no aggregate or window function, and takes no OVER");

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use itertools::Itertools;
 use sqlparser::ast::{self, JoinConstraint, JoinOperator, TableFactor};
 
-use super::Standing;
+use super::Visibility;
 use super::binder::Binder;
 use super::refusal::{Place, foreign, nearest, unsupported};
 use super::scope::{Clause, Named, Relation, Scope, find, same_name};
@@ -72,13 +72,13 @@ impl Binder<'_> {
         let names = alias.map_or(&[][..], |alias| &alias.columns);
         ensure!(names.len() <= relation.listed().count(), "the alias names more columns than there are");
         if !names.is_empty() {
-            relation.columns.retain(|named| named.standing.is_listed());
-            relation.columns.iter_mut().for_each(|named| named.standing = Standing::Own);
+            relation.columns.retain(|named| named.visibility.is_listed());
+            relation.columns.iter_mut().for_each(|named| named.visibility = Visibility::Own);
         }
         let (mut names, mut seen) = (names.iter(), foldhash::HashSet::default());
         for named in &mut relation.columns {
             named.table = alias.map(|alias| alias.name.value.clone()).or(named.table.take());
-            if named.standing.is_listed() {
+            if named.visibility.is_listed() {
                 let name = names.next().map_or(&named.name, |column| &column.name.value).clone();
                 let numbered =
                     [name.clone()].into_iter().chain((1..).map(|number| format!("{name}_{number}")));
@@ -87,7 +87,7 @@ impl Binder<'_> {
                     .find(|name| seen.insert(name.to_ascii_lowercase()))
                     .unwrap_or_default();
                 if named.name != name {
-                    named.standing = Standing::Own;
+                    named.visibility = Visibility::Own;
                 }
             }
         }
@@ -130,9 +130,9 @@ impl Binder<'_> {
         }
         let (table, position) = (self.tables[name].clone(), self.column("position", Type::Integer));
         let (mut columns, mut fields) = (Vec::new(), vec![(position, None)]);
-        for (field, standing) in table.columns {
+        for (field, visibility) in table.columns {
             let column = self.column(&field.name, field.of);
-            columns.push(Named { standing, ..Named::new(&field.name, column) });
+            columns.push(Named { visibility, ..Named::new(&field.name, column) });
             fields.push((column, Some(field)));
         }
         let node = Node::Scan { origin: table.origin, columns: fields, filters: Vec::new() };

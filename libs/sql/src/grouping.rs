@@ -103,7 +103,7 @@ impl Binder<'_> {
                     !scope.has_aggregate(expr) && !scope.has_window(expr) && !expr.columns().is_empty()
                 };
                 let listed =
-                    scope.items.iter().filter(|item| item.standing.is_listed()).map(|item| &item.expr);
+                    scope.items.iter().filter(|item| item.visibility.is_listed()).map(|item| &item.expr);
                 keys.sets[0] = listed.filter(is_key).map(|expr| keys.place(expr.clone())).collect();
                 if keys.exprs.is_empty() && scope.aggregates.is_empty() {
                     return Ok(None);

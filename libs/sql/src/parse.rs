@@ -10,7 +10,7 @@ use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer};
 
 use super::refusal::{placed, unsupported};
-use super::{Words, spellings};
+use super::{Words, rewrites};
 
 pub const MAX_BYTES: usize = 1 << 20;
 const MAX_BRACKETS: usize = 50;
@@ -146,7 +146,7 @@ fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Words)> {
         before = token;
     }
     while tokens.pop_if(|last| matches!(last.token, Token::SemiColon | Token::Whitespace(_))).is_some() {}
-    Ok((spellings::rewrite(tokens), words))
+    Ok((rewrites::rewrite(tokens), words))
 }
 
 fn syntax(error: ParserError) -> Error {

@@ -65,7 +65,7 @@ impl Binder<'_> {
             name: named.name.clone(),
             expr: named.column.into(),
             is_alias: false,
-            standing: named.standing,
+            visibility: named.visibility,
         };
         scope.items = relation.listed().map(item).collect();
         self.scopes.push(scope);

@@ -7,23 +7,14 @@ use itertools::Itertools;
 use mapreduce::usage;
 use sqlparser::ast::Spanned;
 
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
 enum Refusal {
+    #[error("{0}")]
     Placed(String),
     /// The query may be right, and a file is not.
+    #[error("{0}")]
     Foreign(Error),
 }
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Placed(message) => formatter.write_str(message),
-            Self::Foreign(error) => error.fmt(formatter),
-        }
-    }
-}
-
-impl std::error::Error for Refusal {}
 
 pub trait Place<T> {
     /// Gives an error the position of this part, unless it has that of a smaller one.

@@ -12,7 +12,7 @@ use super::comparisons::{comparison, not_if};
 use super::refusal::{Place, refuse_any, unsupported};
 use query::expr::typing::{self, arithmetic, call, cast, condition, folded};
 use query::expr::{Arithmetic, Comparison, Expr, Op};
-use query::value::{MAX_SCALE, Type, Value, spell, time};
+use query::value::{MAX_SCALE, Type, Value, format, time};
 
 const MAX_DEPTH: usize = 200;
 const MAX_SIZE: usize = 200_000;
@@ -22,8 +22,9 @@ fn number(digits: &str) -> Result<Expr> {
     let scale = digits.split_once('.').map(|(_, fraction)| fraction.len().min(100) as u8);
     let exact =
         if digits.contains(['e', 'E']) { Type::Double } else { scale.map_or(Type::Integer, Type::decimal) };
-    let parsed =
-        [exact, Type::Double].into_iter().find_map(|of| Some(Expr::constant(spell::parse(&digits, of)?, of)));
+    let parsed = [exact, Type::Double]
+        .into_iter()
+        .find_map(|of| Some(Expr::constant(format::parse(&digits, of)?, of)));
     parsed
         .filter(|it| it.of == exact || scale.is_some())
         .with_context(|| format!("{digits} is too large for 64 bits"))
@@ -47,8 +48,8 @@ fn interval(text: &str) -> Result<Expr> {
 }
 
 fn cast_to(expr: Expr, to: &DataType, lenient: bool) -> Result<Expr> {
-    let spelled = to.to_string().to_lowercase();
-    let (name, digits) = spelled.trim_end_matches(')').split_once('(').unwrap_or((&spelled, ""));
+    let written = to.to_string().to_lowercase();
+    let (name, digits) = written.trim_end_matches(')').split_once('(').unwrap_or((&written, ""));
     let digits: Vec<u32> = digits.split(',').filter_map(|number| number.trim().parse().ok()).collect();
     let (to, limit) = match (name, &digits[..], expr.value()) {
         ("interval", _, Some(Value::Text(text))) => return interval(text),

@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use itertools::Itertools;
 use sqlparser::ast;
 
-use super::Standing;
+use super::Visibility;
 use super::refusal::refuse_any;
 use query::expr::Expr;
 use query::tree::{Aggregate, JoinKind, Node, SortKey, Window};
@@ -21,14 +21,14 @@ pub struct Named {
     pub name: String,
     pub table: Option<String>,
     pub column: Column,
-    pub standing: Standing,
+    pub visibility: Visibility,
     /// USING has put another column in its place, so only its table's name reaches it.
     pub is_merged: bool,
 }
 
 impl Named {
     pub fn new(name: impl Into<String>, column: Column) -> Self {
-        Self { name: name.into(), table: None, column, standing: Standing::Own, is_merged: false }
+        Self { name: name.into(), table: None, column, visibility: Visibility::Own, is_merged: false }
     }
 
     pub fn is_in(&self, table: Option<&str>) -> bool {
@@ -38,24 +38,24 @@ impl Named {
     fn answers_to(&self, name: &str) -> bool {
         let is_lower = name == name.to_ascii_lowercase();
         same_name(&self.name, name)
-            && self.standing != if is_lower { Standing::Shadowed } else { Standing::Shadowing }
+            && self.visibility != if is_lower { Visibility::Shadowed } else { Visibility::Shadowing }
     }
 }
 
 /// The one column of this name. An extra name counts only where no column has it.
 pub fn find<'a>(columns: &'a [Named], table: Option<&str>, name: &str) -> Result<Option<&'a Named>> {
     let fitting = columns.iter().filter(|named| named.is_in(table) && named.answers_to(name));
-    let mut best = fitting.min_set_by_key(|named| named.standing == Standing::Extra);
-    // Extra names are spelled as the query spells them, perhaps in several ways.
-    if best.iter().any(|named| named.standing == Standing::Extra && named.name == name) {
+    let mut best = fitting.min_set_by_key(|named| named.visibility == Visibility::Extra);
+    // Extra names are as the query writes them, perhaps in several ways.
+    if best.iter().any(|named| named.visibility == Visibility::Extra && named.name == name) {
         best.retain(|named| named.name == name);
     }
     match best[..] {
         [] => Ok(None),
         [named] => Ok(Some(named)),
         _ => {
-            let spelled = |named: &&Named| named.table.iter().chain([&named.name]).join(".");
-            bail!("{name} is ambiguous. It could be {}", best.iter().map(spelled).join(" or "))
+            let written = |named: &&Named| named.table.iter().chain([&named.name]).join(".");
+            bail!("{name} is ambiguous. It could be {}", best.iter().map(written).join(" or "))
         }
     }
 }
@@ -69,7 +69,7 @@ pub struct Relation {
 
 impl Relation {
     pub fn listed(&self) -> impl Iterator<Item = &Named> {
-        self.columns.iter().filter(|named| named.standing.is_listed() && !named.is_merged)
+        self.columns.iter().filter(|named| named.visibility.is_listed() && !named.is_merged)
     }
 }
 
@@ -117,7 +117,7 @@ pub struct Item {
     pub name: String,
     pub expr: Expr,
     pub is_alias: bool,
-    pub standing: Standing,
+    pub visibility: Visibility,
 }
 
 /// An aggregate, a window or a subquery stands in an expression as its output column, and waits here.
@@ -217,7 +217,7 @@ impl Scope {
             }
             (Ok(Some(named)), Some(alias))
                 if !is_lost(named)
-                    && (named.standing != Standing::Extra || self.mentions(alias, named.column)) =>
+                    && (named.visibility != Visibility::Extra || self.mentions(alias, named.column)) =>
             {
                 Some(named.column.into())
             }

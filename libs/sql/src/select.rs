@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use itertools::Itertools;
 use sqlparser::ast::{self, Distinct, GroupByExpr, SelectItem};
 
-use super::Standing;
+use super::Visibility;
 use super::binder::Binder;
 use super::refusal::{Place, refuse_any};
 use super::scope::{Clause, Item, Named, Relation, Scope, same_name};
@@ -133,16 +133,16 @@ impl Binder<'_> {
 fn outputs(items: Vec<Item>) -> Vec<Named> {
     let own = items
         .iter()
-        .filter(|item| item.standing == Standing::Own)
+        .filter(|item| item.visibility == Visibility::Own)
         .map(|item| item.name.clone())
         .collect_vec();
     let named = |item: Item| {
-        let standing = match (item.standing, own.iter().any(|name| same_name(name, &item.name))) {
-            (Standing::Extra | Standing::Shadowing, true) => return None,
-            (Standing::Shadowed, true) => Standing::Own,
-            (standing, _) => standing,
+        let visibility = match (item.visibility, own.iter().any(|name| same_name(name, &item.name))) {
+            (Visibility::Extra | Visibility::Shadowing, true) => return None,
+            (Visibility::Shadowed, true) => Visibility::Own,
+            (visibility, _) => visibility,
         };
-        Some(Named { standing, ..Named::new(item.name, item.expr.column()) })
+        Some(Named { visibility, ..Named::new(item.name, item.expr.column()) })
     };
     items.into_iter().filter_map(named).collect()
 }

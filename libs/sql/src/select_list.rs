@@ -5,7 +5,7 @@ use itertools::Itertools;
 use sqlparser::ast::{self, Expr as Ast, OrderByKind, OrderByOptions, OrderBySort, SelectItem};
 use sqlparser::ast::{ExcludeSelectItem, RenameSelectItem, SelectItemQualifiedWildcardKind as Qualifier};
 
-use super::Standing;
+use super::Visibility;
 use super::binder::Binder;
 use super::comparisons::unnested;
 use super::refusal::{Place, refuse_any, unsupported};
@@ -61,11 +61,11 @@ impl Binder<'_> {
         let own = scope
             .columns
             .iter()
-            .filter(|named| named.standing.is_listed())
+            .filter(|named| named.visibility.is_listed())
             .find(is_own)
             .map(|named| &named.name);
         let name = alias.or(own).or(typed).cloned().unwrap_or_else(|| ast.to_string());
-        scope.items.push(Item { name, expr, is_alias: alias.is_some(), standing: Standing::Own });
+        scope.items.push(Item { name, expr, is_alias: alias.is_some(), visibility: Visibility::Own });
         Ok(())
     }
 
@@ -93,14 +93,14 @@ impl Binder<'_> {
             let (table, name) = qualified(name)?;
             let fits =
                 |named: &mut Named| same_name(&named.name, name) && (table.is_none() || named.is_in(table));
-            let removed = columns.extract_if(.., fits).filter(|named| named.standing.is_listed()).count();
+            let removed = columns.extract_if(.., fits).filter(|named| named.visibility.is_listed()).count();
             ensure!(removed > 0, "* has no column {name} to EXCLUDE");
         }
         let is_plain = keeps_rows && options.opt_replace.is_none() && options.opt_rename.is_none();
-        columns.retain(|named| is_plain || named.standing.is_listed());
+        columns.retain(|named| is_plain || named.visibility.is_listed());
         let item = |named: Named| {
-            let standing = if is_plain { named.standing } else { Standing::Own };
-            Item { name: named.name, expr: named.column.into(), is_alias: false, standing }
+            let visibility = if is_plain { named.visibility } else { Visibility::Own };
+            Item { name: named.name, expr: named.column.into(), is_alias: false, visibility }
         };
         let mut items = columns.into_iter().map(item).collect_vec();
         let place = |items: &[Item], name: &ast::Ident| {
@@ -125,7 +125,7 @@ impl Binder<'_> {
     }
 
     fn listed(&mut self) -> Vec<&Item> {
-        self.scope().items.iter().filter(|item| item.standing.is_listed()).collect()
+        self.scope().items.iter().filter(|item| item.visibility.is_listed()).collect()
     }
 
     /// The item that a bare number stands for.
@@ -148,7 +148,7 @@ impl Binder<'_> {
                 let named = self
                     .listed()
                     .into_iter()
-                    .filter(|item| same_name(&item.name, &name.value) && item.standing == Standing::Own);
+                    .filter(|item| same_name(&item.name, &name.value) && item.visibility == Visibility::Own);
                 let named = named
                     .max_set_by_key(|item| item.is_alias)
                     .into_iter()
@@ -171,20 +171,24 @@ impl Binder<'_> {
     /// For a window or an aggregate.
     pub fn sort_key(&mut self, key: &ast::OrderByExpr) -> Result<SortKey> {
         refuse_any([(key.with_fill.is_some(), "WITH FILL")])?;
-        Ok(SortKey { expr: self.expr(&key.expr)?, way: direction(&key.options)? })
+        Ok(SortKey { expr: self.expr(&key.expr)?, direction: direction(&key.options)? })
     }
 
     pub fn order_by(&mut self, order: Option<&ast::OrderBy>) -> Result<Vec<SortKey>> {
         match order.map(|order| &order.kind) {
             None => Ok(Vec::new()),
             Some(OrderByKind::All(options)) => {
-                let way = direction(options)?;
-                Ok(self.listed().into_iter().map(|item| SortKey { expr: item.expr.clone(), way }).collect())
+                let direction = direction(options)?;
+                Ok(self
+                    .listed()
+                    .into_iter()
+                    .map(|item| SortKey { expr: item.expr.clone(), direction })
+                    .collect())
             }
             Some(OrderByKind::Expressions(keys)) => keys
                 .iter()
                 .map(|key| {
-                    Ok(SortKey { expr: self.output_or_expr(&key.expr)?, way: direction(&key.options)? })
+                    Ok(SortKey { expr: self.output_or_expr(&key.expr)?, direction: direction(&key.options)? })
                 })
                 .collect(),
         }

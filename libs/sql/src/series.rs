@@ -47,11 +47,11 @@ impl Binder<'_> {
             "{name} takes integers, or two dates and an interval"
         );
         let cell = |expr: Expr| typing::value_of(&expr).map(|value| value.cell());
-        let (mut next, end, way) =
+        let (mut next, end, direction) =
             (cell(cast(start.clone(), of)?)?, cell(cast(end.clone(), of)?)?, cell(step.clone())?.cmp(&0));
-        ensure!(way.is_ne(), "the step of {name} cannot be 0");
+        ensure!(direction.is_ne(), "the step of {name} cannot be 0");
         let mut rows = Vec::new();
-        while end.cmp(&next) == way || (next == end && name != "range") {
+        while end.cmp(&next) == direction || (next == end && name != "range") {
             ensure!(rows.len() < MAX_ROWS, "{name} may have at most {MAX_ROWS} rows");
             rows.push(vec![Value::Cell(rows.len() as i64), Value::Cell(next)]);
             let after = cell(arithmetic(Arithmetic::Add, Expr::constant(next, of), step.clone())?)?;

@@ -78,7 +78,7 @@ impl Binder<'_> {
                 let column = self.column_for(&key.expr);
                 computed[own].push((column, key.expr.clone()));
                 computed[1 - own].push((column, Expr::null(column.1)));
-                order.push(SortKey { expr: column.into(), way: key.way });
+                order.push(SortKey { expr: column.into(), direction: key.direction });
             }
         }
         let all = computed[0].iter().map(|(column, _)| *column).collect();

@@ -1,6 +1,6 @@
 //! Subqueries in expressions, which become joins.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use itertools::Itertools;
 use sqlparser::ast;
 
@@ -13,8 +13,8 @@ use query::value::{Column, Type};
 
 impl Binder<'_> {
     fn subquery(&mut self, query: &ast::Query, width: usize) -> Result<(Node, Vec<Column>)> {
-        let parts = self.query_parts.context("only `flightmr sql` takes a subquery")?;
-        let relation = (parts.subquery)(self, query)?;
+        ensure!(!self.is_loose, "only `flightmr sql` takes a subquery");
+        let relation = self.query(query)?;
         let columns = relation.listed().map(|named| named.column).collect_vec();
         ensure!(
             width == 0 || width == columns.len(),

@@ -16,12 +16,12 @@ pub const WINDOW_FUNCTIONS: &str =
     "row_number rank dense_rank percent_rank cume_dist ntile lag lead first_value last_value nth_value";
 
 /// The specification with all that it takes from the windows that it names.
-fn spelled_out(spec: &WindowSpec, named: &[ast::NamedWindowDefinition]) -> Result<WindowSpec> {
+fn written_out(spec: &WindowSpec, named: &[ast::NamedWindowDefinition]) -> Result<WindowSpec> {
     let Some(name) = &spec.window_name else { return Ok(spec.clone()) };
     let at = named.iter().position(|definition| same_name(&definition.0.value, &name.value));
     let at = at.with_context(|| format!("there is no window {name}"))?;
     let NamedWindowExpr::WindowSpec(base) = &named[at].1 else { return Err(unsupported(&named[at])) };
-    let base = spelled_out(base, &named[..at])?;
+    let base = written_out(base, &named[..at])?;
     let adds = !spec.order_by.is_empty() || spec.window_frame.is_some();
     ensure!(
         spec.partition_by.is_empty()
@@ -44,8 +44,8 @@ impl Binder<'_> {
             window_frame: None,
         };
         let spec = match over {
-            WindowType::WindowSpec(spec) => spelled_out(spec, &self.scope().named_windows)?,
-            WindowType::NamedWindow(name) => spelled_out(&by_name(name), &self.scope().named_windows)?,
+            WindowType::WindowSpec(spec) => written_out(spec, &self.scope().named_windows)?,
+            WindowType::NamedWindow(name) => written_out(&by_name(name), &self.scope().named_windows)?,
         };
         let (partition, order, mut call) = self.within(Clause::grouped("a window"), |binder| {
             let partition = binder.exprs(&spec.partition_by)?;
@@ -171,7 +171,7 @@ impl Binder<'_> {
             matches!(distance.value(), Some(&Value::Cell(size)) if size >= 0 && size != NULL),
             "a frame's bound has to be a constant of 0 or more"
         );
-        let op = if is_before == key.way.descending { Arithmetic::Add } else { Arithmetic::Subtract };
+        let op = if is_before == key.direction.descending { Arithmetic::Add } else { Arithmetic::Subtract };
         let limit = arithmetic(op, key.expr.clone(), distance)?;
         refuse_any([(limit.of == Type::Time, "RANGE over a TIME")])?;
         Ok(Bound::Value { key: typing::cast(key.expr.clone(), limit.of)?, limit })

@@ -3,6 +3,7 @@
 use anyhow::Result;
 
 use crate::typed::Typed;
+use crate::value::{DAY_MICROS, micros};
 use crate::{DataType, Table, Value};
 
 const MAX_ROWS: usize = 128 << 10;
@@ -32,9 +33,9 @@ impl Gathered {
         match value {
             Value::Null => {}
             Value::Integer(number) => self.words.push(number),
-            Value::Timestamp(time) => self.words.push(time.and_utc().timestamp_micros()),
+            Value::Timestamp(time) => self.words.push(micros(time)),
             Value::Float(number) => self.floats.push(number),
-            Value::Date(day) => self.days.push(day.to_epoch_days()),
+            Value::Date(day) => self.days.push((micros(day) / DAY_MICROS) as i32),
             Value::Boolean(flag) => self.flags.push(flag),
             Value::Text(text) => {
                 self.text.push_str(&text);

@@ -36,7 +36,7 @@ impl Table {
     }
 }
 
-/// The cell as it stands without quotes. None for text, and for a copied spelling that no JSON number has, such as
+/// The cell as it stands without quotes. None for text, and for a copied form that no JSON number has, such as
 /// `0600` or `NA`.
 fn literal(cell: &str, data_type: DataType) -> Option<&str> {
     match data_type {

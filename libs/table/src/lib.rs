@@ -16,6 +16,6 @@ mod workbook;
 
 pub use rows::{RowSource, Visit};
 pub use schema::{Column, DataType, Field, Schema};
-pub use stored::{OpenPart, Spelling, StoredRows};
+pub use stored::{OpenPart, RowFormat, StoredRows};
 pub use table::Table;
 pub use value::Value;

@@ -28,7 +28,7 @@ pub trait RowSource: Send + Sync {
         Ok(false)
     }
 
-    /// Whether the cells are spelled as the user's files had them, so that only they can show their types.
+    /// Whether the cells are written as the user's files had them, so that only they can show their types.
     fn is_copied(&self) -> bool {
         false
     }

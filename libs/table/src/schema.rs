@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 /// What every cell of a column is, unless it is missing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-#[non_exhaustive]
 pub enum DataType {
     Integer,
     Float,
@@ -19,25 +18,30 @@ pub enum DataType {
 
 /// A column as a plan knows it, before there are rows.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Field {
     pub name: String,
     /// None for a column of the user's files. It gets the narrowest of integer, float and text that holds all of
     /// its cells in the result.
     pub data_type: Option<DataType>,
-    /// Copied cells stay text, even if all spell dates or booleans.
+    /// Copied cells stay text, even if all are dates or booleans.
     pub is_declared_text: bool,
+    /// The type of copied cells that are all missing.
+    pub if_empty: DataType,
 }
 
 impl Field {
     pub fn new(name: impl Into<String>, data_type: impl Into<Option<DataType>>) -> Self {
-        Self { name: name.into(), data_type: data_type.into(), is_declared_text: false }
+        Self {
+            name: name.into(),
+            data_type: data_type.into(),
+            is_declared_text: false,
+            if_empty: DataType::Text,
+        }
     }
 }
 
 /// A column of a finished result. Two may have one name.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Column {
     pub name: String,
     pub data_type: DataType,
@@ -45,7 +49,6 @@ pub struct Column {
 
 /// The columns that a result will have, and their roles.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Schema {
     pub fields: Vec<Field>,
     /// How many of the first columns are the key. An unranked result is in the order of its keys.

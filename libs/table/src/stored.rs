@@ -9,8 +9,8 @@ use mapreduce::merge_rows;
 
 use crate::{RowSource, Visit};
 
-/// How the files spell their rows.
-pub enum Spelling {
+/// How the files write their rows.
+pub enum RowFormat {
     /// With tabs. Each file is in the order of its first `keys` cells, and they are merged.
     Sorted { keys: usize },
     /// With tabs, and cells that tell an empty text from a missing value.
@@ -25,7 +25,7 @@ pub type OpenPart = Box<dyn Fn(usize) -> Result<Box<dyn BufRead>> + Send + Sync>
 /// Cells beyond `width` are left out, such as the tab that Hadoop adds to a row of one cell.
 pub struct StoredRows {
     pub width: usize,
-    pub spelling: Spelling,
+    pub format: RowFormat,
     pub count: usize,
     pub open: OpenPart,
 }
@@ -38,11 +38,11 @@ impl StoredRows {
 
 impl RowSource for StoredRows {
     fn each(&self, visit: Visit<'_>) -> Result<()> {
-        match self.spelling {
-            Spelling::Escaped(_) => self.each_known(&mut |cells| {
+        match self.format {
+            RowFormat::Escaped(_) => self.each_known(&mut |cells| {
                 visit(&cells.iter().map(|cell| cell.unwrap_or_default()).collect::<Vec<_>>())
             }),
-            Spelling::Copied { .. } => self.parts().try_for_each(|part| {
+            RowFormat::Copied { .. } => self.parts().try_for_each(|part| {
                 let (mut rows, mut record) = (
                     csv::ReaderBuilder::new().has_headers(false).from_reader(part?),
                     csv::StringRecord::new(),
@@ -52,14 +52,14 @@ impl RowSource for StoredRows {
                 }
                 Ok(())
             }),
-            Spelling::Sorted { .. } => {
+            RowFormat::Sorted { .. } => {
                 self.each_lines(&mut |lines| each_row(lines, self.width, visit)).map(drop)
             }
         }
     }
 
     fn each_known(&self, visit: &mut dyn FnMut(&[Option<&str>]) -> Result<()>) -> Result<()> {
-        let Spelling::Escaped(read) = self.spelling else {
+        let RowFormat::Escaped(read) = self.format else {
             return self.each(&mut |cells| {
                 visit(&cells.iter().map(|&cell| Some(cell).filter(|it| !it.is_empty())).collect::<Vec<_>>())
             });
@@ -77,7 +77,7 @@ impl RowSource for StoredRows {
     }
 
     fn each_lines(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<bool> {
-        let Spelling::Sorted { keys } = self.spelling else { return Ok(false) };
+        let RowFormat::Sorted { keys } = self.format else { return Ok(false) };
         merge_rows(self.parts().collect::<Result<_>>()?, keys, visit).map(|()| true)
     }
 
@@ -94,11 +94,11 @@ impl RowSource for StoredRows {
     }
 
     fn is_copied(&self) -> bool {
-        matches!(self.spelling, Spelling::Copied { .. })
+        matches!(self.format, RowFormat::Copied { .. })
     }
 
     fn is_missing(&self, cell: &str) -> bool {
-        cell.is_empty() || matches!(self.spelling, Spelling::Copied { is_null } if is_null(cell))
+        cell.is_empty() || matches!(self.format, RowFormat::Copied { is_null } if is_null(cell))
     }
 }
 

@@ -117,7 +117,7 @@ mod tests {
     #[rstest]
     #[case::digits_as_text(Text, "0007", Value::Text("0007".into()))]
     #[case::whole_float(Float, "2", Value::Float(2.0))]
-    #[case::day(Date, "2024-02-29", Value::Date(chrono::NaiveDate::from_ymd_opt(2024, 2, 29).unwrap()))]
+    #[case::day(Date, "2024-02-29", Value::Date(jiff::civil::date(2024, 2, 29)))]
     #[case::missing(Integer, "", Value::Null)]
     fn a_declared_type_decides(#[case] data_type: DataType, #[case] cell: &str, #[case] expected: Value) {
         assert_eq!(table(Some(data_type), &[cell]).rows().unwrap(), [[expected]]);

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::schema::distinct;
-use crate::{Column, DataType, Table, Value};
+use crate::{Column, DataType, Field, Table, Value};
 
 /// A double holds every whole number of this many digits, and a spreadsheet shows no more.
 pub(crate) const EXACT_DIGITS: usize = 15;
@@ -75,7 +75,10 @@ impl Table {
             }
             Ok(())
         })?;
-        let first = |possible: Option<Vec<_>>| possible?.first().copied();
-        Ok(possible.into_iter().map(|possible| first(possible).unwrap_or((DataType::Text, false))).collect())
+        let first = |(possible, field): (Option<Vec<_>>, &Field)| match possible {
+            Some(possible) => possible.first().copied().unwrap_or((DataType::Text, false)),
+            None => (field.if_empty, false),
+        };
+        Ok(possible.into_iter().zip(fields).map(first).collect())
     }
 }

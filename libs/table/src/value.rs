@@ -1,20 +1,21 @@
 //! One cell, as its column's type.
 
-use chrono::{NaiveDate, NaiveDateTime};
+use jiff::civil::{Date, DateTime};
 
 use crate::DataType;
 
+pub(crate) const DAY_MICROS: i64 = 86_400_000_000;
+
 /// Of its column's [`DataType`], or missing. Only a query gives a float that is not finite, or an empty text.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub enum Value {
     Null,
     Integer(i64),
     Float(f64),
     Text(String),
-    Date(NaiveDate),
+    Date(Date),
     Boolean(bool),
-    Timestamp(NaiveDateTime),
+    Timestamp(DateTime),
 }
 
 impl Value {
@@ -25,19 +26,20 @@ impl Value {
             DataType::Float if ["inf", "-inf", "nan"].contains(&cell) => cell.parse().ok().map(Self::Float),
             DataType::Float => cell.parse().ok().filter(|value: &f64| value.is_finite()).map(Self::Float),
             DataType::Text => Some(Self::Text(cell.into())),
-            DataType::Date => cell.parse().ok().map(Self::Date),
+            DataType::Date => Date::strptime("%F", cell).ok().map(Self::Date),
             DataType::Boolean => cell.to_ascii_lowercase().parse().ok().map(Self::Boolean),
-            DataType::Timestamp => {
-                let midnight = || Some(cell.parse::<NaiveDate>().ok()?.into());
-                cell.trim_end_matches('Z')
-                    .replacen(' ', "T", 1)
-                    .parse()
-                    .ok()
-                    .or_else(midnight)
-                    .map(Self::Timestamp)
+            // The parser would drop an offset.
+            DataType::Timestamp if cell.contains(['+', '[']) || cell.rfind('-') > Some("2024-01".len()) => {
+                None
             }
+            DataType::Timestamp => cell.trim_end_matches('Z').parse().ok().map(Self::Timestamp),
         }
     }
+}
+
+/// Microseconds from 1970.
+pub(crate) fn micros(moment: impl Into<DateTime>) -> i64 {
+    moment.into().duration_since(Date::constant(1970, 1, 1).into()).as_micros() as i64
 }
 
 /// The narrowest type that holds `cell` and all that `so_far` holds.

@@ -3,17 +3,17 @@
 use std::io::{self, Seek, Write};
 
 use anyhow::{Context, Result, ensure};
-use chrono::{Datelike, NaiveDate, NaiveDateTime};
+use jiff::civil::{Date, DateTime};
 use mapreduce::temporary;
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
 use crate::typed::EXACT_DIGITS;
+use crate::value::{DAY_MICROS, micros};
 use crate::{DataType, Table, Value};
 
 const MAX_ROWS: u32 = 1_048_575;
 /// The serial number of 1970-01-01.
 const EPOCH: f64 = 25_569.0;
-const DAY_MICROS: f64 = 86_400e6;
 
 impl Table {
     /// Writes one sheet. Text is never a formula, and a value that a sheet would change is text.
@@ -62,8 +62,8 @@ fn write_cell(
     [day, time]: &[Format; 2],
 ) -> Result<(), XlsxError> {
     // Serial numbers take 1900 for a leap year.
-    let has_serial = |date: NaiveDate| (1901..=9999).contains(&date.year());
-    let serial = |moment: NaiveDateTime| EPOCH + moment.and_utc().timestamp_micros() as f64 / DAY_MICROS;
+    let has_serial = |date: Date| (1901..=9999).contains(&date.year());
+    let serial = |moment: DateTime| EPOCH + micros(moment) as f64 / DAY_MICROS as f64;
     match value {
         Value::Null => return Ok(()),
         Value::Boolean(flag) => sheet.write_boolean(row, at, flag),
@@ -80,7 +80,7 @@ fn write_cell(
         Value::Integer(number) => sheet.write_string(row, at, number.to_string()),
         Value::Float(number) => sheet.write_string(row, at, number.to_string().to_lowercase()),
         Value::Date(date) => sheet.write_string(row, at, date.to_string()),
-        Value::Timestamp(moment) => sheet.write_string(row, at, moment.to_string()),
+        Value::Timestamp(moment) => sheet.write_string(row, at, moment.to_string().replace('T', " ")),
         Value::Text(text) => sheet.write_string(row, at, text),
     }
     .map(drop)

@@ -5,8 +5,7 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
 use anyhow::{Context, Result, ensure};
-use flights::open::Bytes;
-use mappers::decoder::Split;
+use flights::open::{Bytes, ColumnFormat, ColumnTable};
 
 const MAX_RECORD: usize = 16 << 20;
 
@@ -18,7 +17,7 @@ fn variable(name: &str) -> Result<u64> {
 }
 
 /// The bytes go to their own offsets in a temporary file, which has holes in place of the other splits.
-pub fn row_groups() -> Result<Split> {
+pub fn row_groups() -> Result<(ColumnTable, Range<usize>)> {
     let (mut input, file) = (io::stdin().lock(), tempfile::tempfile()?);
     let (mut received, mut record) = (Vec::<Range<u64>>::new(), Vec::new());
     while !input.fill_buf()?.is_empty() {
@@ -38,7 +37,7 @@ pub fn row_groups() -> Result<Split> {
             None => received.push(offset..offset + length as u64),
         }
     }
-    let file = columnar::open_parquet(Bytes::of_file(file)?)?;
+    let file = formats::open_parquet(Bytes::of_file(file)?)?;
     let (all, start) = (&file.contents().groups, variable("mapreduce_map_input_start")?);
     let first_from = |offset: u64| all.partition_point(|group| group.bytes.start < offset);
     let groups = first_from(start)..first_from(start + variable("mapreduce_map_input_length")?);
@@ -48,5 +47,5 @@ pub fn row_groups() -> Result<Split> {
         all[groups.clone()].iter().all(|group| has_come(&group.bytes)),
         "the file has changed since the job was planned"
     );
-    Ok((file, groups))
+    Ok((ColumnTable::new(ColumnFormat::Parquet, file)?, groups))
 }

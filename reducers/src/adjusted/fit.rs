@@ -6,7 +6,7 @@
 use anyhow::{Context, Result, ensure};
 use mapreduce::cells::thousands;
 
-use super::cholesky::{Inverse, Triangle, dot};
+use model::cholesky::{Inverse, Triangle, dot};
 
 /// The system then takes 290 MB. A year of US flights has about 5,400 routes, and as many aircraft.
 const MAX_LEVELS: usize = 6000;

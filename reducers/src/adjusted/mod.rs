@@ -1,6 +1,5 @@
 //! Each group's effect on delay, with that of the controls taken out.
 
-mod cholesky;
 mod days;
 mod fit;
 

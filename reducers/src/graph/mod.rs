@@ -57,7 +57,6 @@ const CHANCE: &str = "give a number from 0 to 1";
 
 /// By default each airport gets the triangles that it is a corner of.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct TriangleCounting {
     /// Give the one number of triangles in the whole network
     #[arg(long)]
@@ -82,7 +81,6 @@ impl Options for TriangleCounting {
 
 /// By default scores run until they converge, and it is an error if they do not.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Iteration {
     /// Run exactly this many plain rounds from a uniform start, as Spark notebooks do, and not to convergence
     #[arg(long, value_name = "N")]
@@ -103,7 +101,6 @@ impl Options for Iteration {
 
 /// PageRank's options. `reset` is 0.15 unless given.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct RandomWalk {
     /// The chance of jumping to a random airport
     #[arg(long, value_name = "P", default_value = RESET.to_string(), value_parser = chance)]

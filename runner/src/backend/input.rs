@@ -4,10 +4,19 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use flights::schema::Expressions;
 use flights::{FlightReader, MissingColumn, ReadOptions, Source};
 use itertools::Itertools;
 
 use crate::plan::Plan;
+
+/// It reads every format, and binds expressions.
+pub fn reader(options: ReadOptions) -> Result<FlightReader> {
+    formats::install();
+    let mut reader = FlightReader::new(options)?;
+    reader.expressions = Expressions::compiled_by(sql::compile_expression).into();
+    Ok(reader)
+}
 
 /// Each file's first lines have been read, and its dialect is known.
 pub struct OpenInput {
@@ -19,8 +28,8 @@ impl OpenInput {
     /// It has the look-ups, and no file yet.
     pub fn new(options: &ReadOptions) -> Result<Self> {
         options.check()?;
-        columnar::install();
-        Ok(Self { reader: FlightReader::new(options.clone())?, sources: Vec::new() })
+
+        Ok(Self { reader: reader(options.clone())?, sources: Vec::new() })
     }
 
     /// With files of this machine.
@@ -32,7 +41,7 @@ impl OpenInput {
     /// Makes sure that every file can serve every stage, and gives the plan with all its columns. A stream is saved
     /// if several stages read it, or if it `is_read_again` anyway.
     pub fn bind(&mut self, plan: &Plan, is_read_again: bool) -> Result<Plan> {
-        let plan = &plan.compile(&self.reader, &self.sources)?;
+        let plan = &plan.compile(&mut self.reader, &mut self.sources)?;
         let mappers: Vec<_> =
             plan.stages.iter().filter_map(|stage| stage.trial_mapper().transpose()).try_collect()?;
         // A reducer's options are checked when it is built, which on Hadoop would be in a task.
@@ -45,17 +54,31 @@ impl OpenInput {
             if mappers.len() > 1 || is_read_again {
                 source.keep()?;
             }
-            mappers.iter().try_for_each(|mapper| self.reader.prepare(source, &**mapper))?;
+            mappers.iter().try_for_each(|mapper| self.reader.prepare(source, &**mapper).map(drop))?;
         }
         plan.complete(&self.reader, &self.sources)
     }
 
+    /// As [`Self::bind`], for commands that will run without us. The whole input has then decided their types.
+    pub fn bind_settled(&mut self, plan: &Plan, is_read_again: bool) -> Result<Plan> {
+        let guessed = self.bind(plan, is_read_again)?;
+        let mappers: Vec<_> =
+            guessed.stages.iter().filter_map(|stage| stage.trial_mapper().transpose()).try_collect()?;
+        self.reader.settle(
+            &mut self.sources,
+            &mappers.iter().map(|it| &**it).collect_vec(),
+            engine::cores(),
+        )?;
+        self.bind(plan, is_read_again)
+    }
+
     /// What the files of these numbers lack for the plan, or None if they can serve it.
     pub fn missing_column(&mut self, files: Range<usize>, plan: &Plan) -> Result<Option<String>> {
-        for stage in &plan.compile(&self.reader, &self.sources[files.clone()])?.stages {
+        for stage in &plan.compile(&mut self.reader, &mut self.sources[files.clone()])?.stages {
             let Some(mapper) = stage.trial_mapper()? else { continue };
             let mut sources = self.sources[files.clone()].iter_mut();
-            if let Err(error) = sources.try_for_each(|source| self.reader.prepare(source, &*mapper)) {
+            if let Err(error) = sources.try_for_each(|source| self.reader.prepare(source, &*mapper).map(drop))
+            {
                 return error.downcast::<MissingColumn>().map(|missing| Some(missing.wanted));
             }
         }

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use anyhow::Result;
 use engine::cleanup::Scratch;
 use engine::{KeyFields, Resources, Rules, part_files};
-use flights::open::{column_format, copy_side_file};
+
 use flights::{CutRecord, FlightMapper, ScanStats, Source};
 use mapreduce::{Mode, Reducer};
 use query::stages::result_name;
@@ -67,7 +67,10 @@ pub(super) fn run(plan: &Plan, input: &mut OpenInput, options: &LocalOptions) ->
             scans.push(scan);
             spills += more;
         }
-        reducer.and_then(|reducer| reducer.note()).into_iter().for_each(|note| input.reader.notes.add(note));
+        reducer
+            .and_then(|reducer| reducer.note())
+            .into_iter()
+            .for_each(|note| input.reader.warnings.add(note));
         previous = output;
     }
     let (OpenInput { reader, sources }, scan) = (&*input, scans.first());
@@ -79,12 +82,12 @@ pub(super) fn run(plan: &Plan, input: &mut OpenInput, options: &LocalOptions) ->
 /// Puts the plan and its tables into `folder`.
 fn place_query(query: &Compiled, folder: &Path) -> Result<()> {
     std::fs::write(folder.join(PLAN_FILE), &query.json)?;
-    for (name, file) in &query.files {
-        match file.canonicalize() {
-            Ok(file) if file.is_file() && column_format(&file).is_none() => {
+    for (name, table) in &query.files {
+        match table.file.canonicalize() {
+            Ok(file) if file.is_file() && table.is_plain => {
                 std::os::unix::fs::symlink(file, folder.join(name))?
             }
-            _ => copy_side_file(file, &mut File::create(folder.join(name))?)?,
+            _ => table.copy(&mut File::create(folder.join(name))?)?,
         }
     }
     Ok(())
@@ -155,6 +158,7 @@ impl StageRun<'_> {
                 }
                 scan.add(&split, outcome)?;
             }
+            input.reader.corrections.check()?;
             return Ok((scan, spills?));
         }
     }

@@ -13,7 +13,7 @@ mod session;
 mod splits;
 mod stream;
 
-pub use input::OpenInput;
+pub use input::{OpenInput, reader};
 pub use options::{Backend, HadoopOptions, IfExists, LocalOptions, OutputFolder};
 pub use outcome::{Outcome, Script, Summary, UnusableRows};
 pub use session::Session;

@@ -1,6 +1,5 @@
 //! What a run gives back.
 
-use std::fmt;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
@@ -54,7 +53,7 @@ impl Summary {
         }
         let summary = Self {
             rows: Some(scan.totals),
-            warnings: reader.notes.all(),
+            warnings: reader.warnings.all(),
             bad_rows: scan.examples(),
             ..Self::default()
         };
@@ -82,20 +81,13 @@ impl Summary {
 
 /// The error of a run that read all its input and gives no result, as when more rows are bad than `max_bad` allows. The
 /// summary has what was wrong with the rows.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{cause:#}")]
 #[non_exhaustive]
 pub struct UnusableRows {
     pub summary: Summary,
     pub cause: anyhow::Error,
 }
-
-impl fmt::Display for UnusableRows {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{:#}", self.cause)
-    }
-}
-
-impl std::error::Error for UnusableRows {}
 
 /// A run as lines for a POSIX shell.
 #[derive(Clone, Debug)]

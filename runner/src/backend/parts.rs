@@ -11,7 +11,7 @@ use engine::part_files;
 use itertools::Itertools;
 use mappers::task::ORDER_MARK;
 use query::exec::read_cell;
-use table::{OpenPart, Schema, Spelling, StoredRows, Table};
+use table::{OpenPart, RowFormat, Schema, StoredRows, Table};
 
 use crate::plan::ResultKind;
 
@@ -39,17 +39,17 @@ pub fn table(folder: &Path, schema: Schema, kind: ResultKind, scratch: Option<Sc
         .map(|path| open(&path).map(|(_, mark)| (mark, path)))
         .try_collect()?;
     let files = marked.into_iter().sorted().map(|(_, path)| path).collect_vec();
-    let spelling = match kind {
-        ResultKind::Rows => Spelling::Copied { is_null: flights::cell::is_null },
-        ResultKind::Query => Spelling::Escaped(read_cell),
-        _ => Spelling::Sorted { keys: schema.keys },
+    let format = match kind {
+        ResultKind::Rows => RowFormat::Copied { is_null: flights::cell::is_null },
+        ResultKind::Query => RowFormat::Escaped(read_cell),
+        _ => RowFormat::Sorted { keys: schema.keys },
     };
     let (width, count) = (schema.fields.len(), files.len());
     let open: OpenPart = Box::new(move |number| {
         let _kept = &scratch;
         Ok(Box::new(open(&files[number])?.0))
     });
-    Ok(Table::new(schema, StoredRows { width, spelling, count, open }))
+    Ok(Table::new(schema, StoredRows { width, format, count, open }))
 }
 
 /// Writes a stage's parts as one file, for a later stage to read whole.

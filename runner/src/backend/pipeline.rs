@@ -1,68 +1,97 @@
 //! A plan as a shell pipeline of the binaries, for `--dry-run`.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use flights::open::{column_format, expand};
+use flights::open::{expand, needs_reader};
 use flights::{FormatOptions, ReadOptions};
 use itertools::Itertools;
 use mapreduce::{is_kept_side_file, shell, usage};
 use query::stages::result_name;
 
-use super::LocalOptions;
-use crate::plan::{PLAN_FILE, Plan, spell};
+use super::{LocalOptions, OpenInput};
+use crate::plan::{PLAN_FILE, Plan, to_arguments};
 
-/// A file in the folder that holds a query's plan.
+const BOUND_FILE: &str = "bound.json";
+
+/// A file in the folder that holds what flightmr has bound.
 fn beside_plan(name: &str) -> String {
     format!("\"$work/{name}\"")
 }
 
-/// The first file among `paths` that the mappers cannot read. What cannot be listed is reported when the lines run.
-fn column_file<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Option<PathBuf> {
-    let mut files = paths.into_iter().flat_map(|path| expand(path).unwrap_or_default());
-    files.find(|file| file.is_file() && column_format(file).is_some())
+/// Whether the mappers cannot read some file. What cannot be listed is reported when the lines run.
+fn needs_prepare(paths: &[PathBuf]) -> bool {
+    let mut files =
+        paths.iter().flat_map(|path| expand(path).unwrap_or_default()).filter(|file| file.is_file());
+    files.any(|file| {
+        let mut head = Vec::new();
+        File::open(file).and_then(|file| file.take(8).read_to_end(&mut head)).is_ok() && needs_reader(&head)
+    })
 }
 
-/// What stands before and after a mapper of flights. Parquet and Arrow are piped to it as CSV.
-fn around_mapper(plan: &Plan) -> Result<(String, String)> {
+/// What stands before and after a mapper of flights. What it cannot read is piped to it as CSV.
+fn around_mapper(plan: &Plan, input: &OpenInput) -> Result<(String, String)> {
     let (options, names) = (&plan.input.options, plan.input.names());
-    let mut tables = plan.compiled().into_iter().flat_map(|query| &query.files).map(|(_, file)| file);
-    if let Some(file) = column_file(options.lookup.iter().chain(tables.clone())) {
+    let tables = plan.compiled().into_iter().flat_map(|query| &query.files).map(|(_, table)| table);
+    let given = input
+        .reader
+        .lookups
+        .tables()
+        .filter(|table| options.lookup.iter().any(|path| table.file.starts_with(path)));
+    if let Some(file) = given.chain(tables.clone()).find(|table| !table.is_plain).map(|table| &table.file) {
         let (shown, quoted) = (file.display(), shell::line([file.to_string_lossy()]));
         return Err(usage(format!(
             "--dry-run: the mappers cannot read {shown}. Save it as CSV: flightmr run prepare {quoted} -o FILE.csv"
         )));
     }
-    if let Some(table) = tables.find(|file| is_kept_side_file(file) && !file.exists()) {
+    if let Some(table) =
+        tables.map(|table| &table.file).find(|file| is_kept_side_file(file) && !file.exists())
+    {
         let table = table.display();
         return Err(usage(format!(
             "--dry-run: a shell cannot read {table}. Unpack it, and give it with --lookup"
         )));
     }
-    if column_file(&plan.input.paths).is_none() {
-        return Ok((String::new(), format!(" {}", shell::line(spell(options).into_iter().chain(names)))));
+    if !needs_prepare(&plan.input.paths) {
+        return Ok((
+            String::new(),
+            format!(" {}", shell::line(to_arguments(options).into_iter().chain(names))),
+        ));
     }
-    let FormatOptions { map, day_first, month_first, .. } = options.form.clone();
+    let FormatOptions { map, day_first, month_first, .. } = options.format.clone();
     let piped = ReadOptions {
-        form: FormatOptions { map, day_first, month_first, ..Default::default() },
+        format: FormatOptions { map, day_first, month_first, ..Default::default() },
         ..options.clone()
     };
-    let mut reading = ReadOptions { form: options.form.clone(), ..ReadOptions::default() };
+    let mut reading = ReadOptions { format: options.format.clone(), ..ReadOptions::default() };
     (reading.keep_duplicates, reading.bad_rows.max_bad) = (options.keep_duplicates, options.bad_rows.max_bad);
     let prepare =
-        format!("flightmr run prepare {} | ", shell::line(spell(&reading).into_iter().chain(names)));
-    Ok((prepare, format!(" {}", shell::line(spell(&piped))).trim_end().into()))
+        format!("flightmr run prepare {} | ", shell::line(to_arguments(&reading).into_iter().chain(names)));
+    Ok((prepare, format!(" {}", shell::line(to_arguments(&piped))).trim_end().into()))
 }
 
 /// A stage that reads the input again starts a new line, and gets the result so far through a temporary file.
-pub fn lines(plan: &Plan, options: &LocalOptions) -> Result<Vec<String>> {
-    let (before, after) = around_mapper(plan)?;
+pub fn lines(plan: &Plan, options: &LocalOptions, input: &OpenInput) -> Result<Vec<String>> {
+    let (before, mut after) = around_mapper(plan, input)?;
     let (mut lines, mut steps) = (Vec::new(), Vec::<String>::new());
+    let bound = input.reader.expressions.bound().map(|bound| serde_json::to_string(&bound)).transpose()?;
+    let has_folder = bound.is_some() || plan.compiled().is_some();
+    let write = |text: &str, name| format!("printf '%s\\n' {} > {}", shell::line([text]), beside_plan(name));
+    lines.extend(has_folder.then(|| "work=$(mktemp -d)".to_owned()));
+    if let Some(bound) = bound {
+        lines.push(write(&bound, BOUND_FILE));
+        after.insert_str(0, &format!(" --bound={}", beside_plan(BOUND_FILE)));
+    }
     if let Some(query) = plan.compiled() {
-        lines.push("work=$(mktemp -d)".into());
-        lines.push(format!("printf '%s\\n' {} > {}", shell::line([&query.json]), beside_plan(PLAN_FILE)));
-        for (name, file) in &query.files {
-            lines.push(format!("cat < {} > {}", shell::line([file.to_string_lossy()]), beside_plan(name)));
+        lines.push(write(&query.json, PLAN_FILE));
+        for (name, table) in &query.files {
+            lines.push(format!(
+                "cat < {} > {}",
+                shell::line([table.file.to_string_lossy()]),
+                beside_plan(name)
+            ));
         }
     }
     let memory = Some(options.memory).filter(|&memory| memory != LocalOptions::default().memory);
@@ -108,6 +137,6 @@ pub fn lines(plan: &Plan, options: &LocalOptions) -> Result<Vec<String>> {
     lines.extend(
         plan.stages.iter().filter_map(|stage| stage.previous_as).map(|option| format!("rm \"${option}\"")),
     );
-    lines.extend(plan.compiled().map(|_| "rm -r \"$work\"".into()));
+    lines.extend(has_folder.then(|| "rm -r \"$work\"".into()));
     Ok(lines)
 }

@@ -47,6 +47,15 @@ impl<'a> Session<'a> {
 
     /// `plan` is for the input that was opened. It fails if there are no rows or too many bad ones.
     pub fn run(&mut self, plan: &Plan) -> Result<Outcome> {
+        loop {
+            let outcome = self.run_on_guesses(plan);
+            if !self.input.reader.correct() {
+                return outcome;
+            }
+        }
+    }
+
+    fn run_on_guesses(&mut self, plan: &Plan) -> Result<Outcome> {
         let plan = self.input.bind(plan, matches!(self.executor, Executor::Hadoop(_)))?;
         let explanation = plan.compiled().and_then(|query| query.explanation.clone());
         let Executed { table, scans, gaps, spills } = match &self.executor {
@@ -60,7 +69,7 @@ impl<'a> Session<'a> {
         // Stages read different columns. The one that met the most bad rows speaks for the run.
         let summary = match scans.into_iter().rev().max_by_key(|scan| scan.totals.bad) {
             Some(mut scan) => Summary::of_scan(reader, sources, &mut scan)?,
-            None => Summary { warnings: reader.notes.all(), ..Summary::default() },
+            None => Summary { warnings: reader.warnings.all(), ..Summary::default() },
         };
         Ok(Outcome {
             table,
@@ -73,17 +82,31 @@ impl<'a> Session<'a> {
     pub fn dry_run(plan: &Plan, backend: &'a Backend) -> Result<Script> {
         let Self { mut input, executor } = Self::new(&plan.input, backend)?;
         let lines = match executor {
-            Executor::Local(options) if plan.query.is_none() => pipeline::lines(plan, options)?,
+            Executor::Local(options) if plan.query.is_none() => {
+                // Only the files' columns tell an expression from a name. A fault in them is told when the lines run.
+                let Self { input: mut trial, .. } = Self::new(&plan.input, backend)?;
+                let mut bind = || {
+                    trial
+                        .open(&plan.input.paths)
+                        .and_then(|()| trial.bind(plan, false))
+                        .map(|_| trial.reader.expressions.bound())
+                };
+                let has_expressions = !plan.input.has_stream() && bind().is_ok_and(|bound| bound.is_some());
+                if has_expressions {
+                    trial.bind_settled(plan, false)?;
+                }
+                pipeline::lines(plan, options, if has_expressions { &trial } else { &input })?
+            }
             // A query's stages depend on the types of the columns.
             Executor::Local(options) => {
                 input.open(&plan.input.paths)?;
-                pipeline::lines(&input.bind(plan, false)?, options)?
+                pipeline::lines(&input.bind_settled(plan, false)?, options, &input)?
             }
             Executor::Hadoop(mut launcher) => {
                 launcher.open(&plan.input.paths, &mut input)?;
-                launcher.script(&input.bind(plan, true)?, &input)?
+                launcher.script(&input.bind_settled(plan, true)?, &input)?
             }
         };
-        Ok(Script { lines, warnings: input.reader.notes.all() })
+        Ok(Script { lines, warnings: input.reader.warnings.all() })
     }
 }

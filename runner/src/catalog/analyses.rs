@@ -105,28 +105,22 @@ impl Define for BestAirlines {
     const ABOUT: &str = "The most punctual airlines (--top, 3 unless given) and where they fly";
 
     fn define(&self) -> Definition {
-        let (mut rates, mut destinations) =
-            (LateRate::default(), mappers::best_airlines::Destinations::default());
-        (rates.grouping.combining, destinations.analysis) = (self.combining.clone(), self.clone());
-        let result = if self.detail {
-            Definition::fixed(
-                &[("month", Integer), ("airline", Text), ("dest", Text), ("flights", Integer)],
-                3,
-                Some("flights"),
-            )
-        } else {
+        let reducer = &reducers::best_airlines::PROGRAM;
+        if !self.detail {
             let columns =
                 &[("airline", Text), ("late_pct", Float), ("flights", Integer), ("destinations", Integer)];
-            Definition::fixed(columns, 1, Some("late_pct"))
-        };
-        let last = Stage::scan(&mappers::best_airlines::PROGRAM, destinations).with_previous_as("airlines");
-        let reducer = &reducers::best_airlines::PROGRAM;
-        let two_scans = result.clone().choose_from(rates.define(), 3).run(last.reduce(reducer, Single));
-        if self.detail {
-            return two_scans;
+            let result = Definition::fixed(columns, 1, Some("late_pct"));
+            let all = Stage::scan(&mappers::best_airlines::PROGRAM, self.clone()).reduce(reducer, Aggregate);
+            return result.clone().choose_from(result.run(all), 3);
         }
-        let all = Stage::scan(&mappers::best_airlines::PROGRAM, self.clone()).reduce(reducer, Aggregate);
-        result.clone().choose_from(result.run(all), 3).kept_as(two_scans)
+        let mut rates = LateRate::default();
+        rates.grouping.combining = self.combining.clone();
+        let chosen = mappers::best_airlines::Destinations { airlines: None, analysis: self.clone() };
+        let detail = Stage::scan(&mappers::best_airlines::PROGRAM, chosen).with_previous_as("airlines");
+        let columns = &[("month", Integer), ("airline", Text), ("dest", Text), ("flights", Integer)];
+        Definition::fixed(columns, 3, Some("flights"))
+            .choose_from(rates.define(), 3)
+            .run(detail.reduce(reducer, Single))
     }
 }
 

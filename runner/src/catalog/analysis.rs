@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::{ArgMatches, Args, Command};
-use flights::read::Query;
+use flights::tables::Query;
 use mappers::{DefaultKey, Grouping};
 use serde::Serialize;
 use table::{DataType, Field, Schema};
@@ -21,8 +21,7 @@ pub trait Define: Args + Default + Serialize {
 #[derive(Clone)]
 pub struct Definition {
     steps: Vec<Step>,
-    /// For a run whose folder is kept, if they differ.
-    kept_steps: Option<Vec<Step>>,
+
     kind: ResultKind,
     pub(super) schema: Schema,
 }
@@ -49,7 +48,7 @@ fn fields(columns: Columns<'_>) -> impl Iterator<Item = Field> {
 
 impl Definition {
     fn new(kind: ResultKind, schema: Schema) -> Self {
-        Self { steps: Vec::new(), kept_steps: None, kind, schema }
+        Self { steps: Vec::new(), kind, schema }
     }
 
     /// The columns of `--by`, then `values`. `main` is what `--top` ranks by.
@@ -84,12 +83,6 @@ impl Definition {
         self.steps
             .extend(other.steps.into_iter().chain([Step::Choose { schema: other.schema, default_top }]));
         self
-    }
-
-    /// `released` gives the same result by the stages of a release. A folder on Hadoop that is kept gets those, since
-    /// users resume such folders and read their stages by number.
-    pub(super) fn kept_as(self, released: Self) -> Self {
-        Self { kept_steps: Some(released.steps), ..self }
     }
 
     pub fn always_ranked(mut self) -> Self {
@@ -148,11 +141,10 @@ impl Analysis {
         self.arguments.iter().flat_map(Argument::words)
     }
 
-    /// `is_kept` says that the stages' outputs stay on Hadoop.
-    pub(crate) fn plan(&self, input: &Input, ranking: &Ranking, is_kept: bool) -> Result<Plan> {
-        let Definition { steps, kept_steps, kind, schema } = self.definition.clone();
+    pub(crate) fn plan(&self, input: &Input, ranking: &Ranking) -> Result<Plan> {
+        let Definition { steps, kind, schema } = self.definition.clone();
         let (mut query, mut stages, mut ranking) = (None, Vec::new(), ranking.clone());
-        for step in kept_steps.filter(|_| is_kept).unwrap_or(steps) {
+        for step in steps {
             match step {
                 Step::Run(stage) => stages.push(stage),
                 Step::Query(own) => query = Some(own),
@@ -215,7 +207,7 @@ mod tests {
     }
 
     fn plan(analysis: impl Into<Analysis>, ranking: &Ranking) -> Result<Plan> {
-        analysis.into().plan(&Input::new(["f.csv"]), ranking, false)
+        analysis.into().plan(&Input::new(["f.csv"]), ranking)
     }
 
     /// Each stage as its mapper's and its reducer's words.
@@ -268,19 +260,6 @@ mod tests {
         assert_eq!(stages(&plan(analysis, &ranking).unwrap()), expected);
     }
 
-    #[test]
-    fn a_kept_folder_has_the_stages_of_the_release() {
-        let analysis = Analysis::from(BestAirlines::default());
-        assert_eq!(
-            stages(&analysis.plan(&Input::new(["f.csv"]), &Ranking::default(), true).unwrap()),
-            [
-                "late-rate-mapper late-rate-reducer",
-                "rank-mapper --column=4 --ascending --top=3 rank-reducer --top=3",
-                "best-airlines-mapper best-airlines-reducer",
-            ]
-        );
-    }
-
     #[rstest]
     #[case::unknown_column(LateRate::default().into(), ranking(None, Some("speed"), None), "airline, late, flights")]
     #[case::no_count(Causes::default().into(), ranking(None, None, Some(1)), "no count of flights")]
@@ -315,6 +294,20 @@ mod tests {
         let second = features.stages[1].flight_mapper().unwrap().with_side_file("-v");
         assert_eq!(second.words(), ["features-mapper", "--volumes=-v"]);
         assert_eq!(plan(Stats::default(), &Ranking::default()).unwrap().stages[0].partitioning, Aggregate);
+    }
+
+    #[test]
+    fn the_decoder_of_parquet_has_every_mapper() {
+        for entry in CATALOG {
+            for stage in plan(entry.with_defaults(), &Ranking::default()).unwrap().stages {
+                let is_listed = |name| mappers::FLIGHT_PROGRAMS.iter().any(|program| program.name == name);
+                assert!(
+                    stage.flight_mapper().is_none_or(|mapper| is_listed(mapper.name())),
+                    "{}",
+                    entry.name
+                );
+            }
+        }
     }
 
     #[test]

@@ -16,7 +16,6 @@ use crate::plan::{Invocation, Stage};
 /// `features`: uses the look-ups of planes and weather that it is given. A cancelled flight gets no row, unless all
 /// labels are asked for.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Features {
     #[command(flatten)]
     #[serde(flatten)]

@@ -12,7 +12,6 @@ use crate::plan::{Invocation, Stage};
 
 /// `degrees`: flights are counted by direction, and neighbours without it.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Degrees {
     #[command(flatten)]
     #[serde(flatten)]
@@ -38,7 +37,6 @@ impl Define for Degrees {
 
 /// `triangles`: of distinct undirected routes, however many flights they have.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Triangles {
     #[command(flatten)]
     #[serde(flatten)]
@@ -64,7 +62,6 @@ impl Define for Triangles {
 
 /// `eigenvector`: undirected and unweighted. The scores sum to 1.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Eigenvector {
     #[command(flatten)]
     #[serde(flatten)]
@@ -89,7 +86,6 @@ impl Define for Eigenvector {
 
 /// `pagerank`: directed, and weighted by flights. The scores sum to 1.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct PageRank {
     #[command(flatten)]
     #[serde(flatten)]
@@ -114,7 +110,6 @@ impl Define for PageRank {
 
 /// `cores`: undirected. Components are numbered from 1, the largest first.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Cores {
     #[command(flatten)]
     #[serde(flatten)]
@@ -134,7 +129,6 @@ impl Define for Cores {
 
 /// `betweenness`: directed and unweighted, as a share of the ordered pairs of other airports.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Betweenness {
     #[command(flatten)]
     #[serde(flatten)]

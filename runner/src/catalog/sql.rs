@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use flights::read::Query;
+use flights::tables::Query;
 use itertools::Itertools;
 use mappers::{ByAirline, Grouping};
 use mapreduce::usage;
@@ -15,7 +15,6 @@ use super::analysis::{Analysis, Columns, Definition};
 
 /// A query in the SQL that docs/sql.md describes. The request's input is its table `flights`.
 #[derive(Args, Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Sql {
     #[arg(skip)]
     pub query: String,

@@ -14,7 +14,6 @@ use crate::plan::{Invocation, Stage};
 
 /// `connections`: two flights of one airline, with a change of planes between them.
 #[derive(Args, Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Connections {
     #[command(flatten)]
     #[serde(flatten)]

@@ -18,10 +18,10 @@ pub(crate) struct Options {
     #[arg(short, long, value_name = "FOLDER")]
     output: PathBuf,
     #[command(flatten)]
-    form: FormatOptions,
+    format: FormatOptions,
 }
 
 pub fn run(options: Options) -> Result<()> {
-    print_warnings(&hadoop::convert(&options.inputs, options.form, &options.output)?);
+    print_warnings(&hadoop::convert(&options.inputs, options.format, &options.output)?);
     Ok(())
 }

@@ -23,12 +23,12 @@ pub(crate) struct Options {
     #[arg(long, value_name = "FILE")]
     lookup: Vec<PathBuf>,
     #[command(flatten)]
-    form: FormatOptions,
+    format: FormatOptions,
 }
 
 pub fn run(options: Options) -> Result<()> {
     let mut input = Input::new(options.inputs);
-    (input.options.lookup, input.options.form) = (options.lookup, options.form);
+    (input.options.lookup, input.options.format) = (options.lookup, options.format);
     mapreduce::with_stdout(|out| {
         let Inspected { others, mut warnings, .. } = flightmr::inspect(&input, |file| describe(&file, out))?;
         for (name, role) in others {

@@ -47,16 +47,17 @@ pub(crate) struct Options {
 
 pub fn run(options: Options) -> Result<()> {
     options.read.guard(options.inputs.iter().chain(&options.broker.kafka_config))?;
-    let mut reader = FlightReader::new(options.read)?;
+    let mut reader = flightmr::reader(options.read)?;
     let mut sources = reader.open(&options.inputs)?;
     let (connection, stop) = (options.broker.connection(None)?, stop_flag()?);
     let producer = Producer::new(connection.as_ref(), options.rate, options.event_time, &stop)?;
     let mut producer = if options.instants { producer.with_instants() } else { producer };
+    reader.settle(&mut sources, &[&producer], engine::cores())?;
     for source in &mut sources {
         if options.repeat {
             source.keep()?;
         }
-        reader.prepare(source, &producer)?;
+
         producer.is_sorted |= producer.has_event_times(&reader.schema_of(source.description())?);
     }
     let replay = Replay { reader: &reader, sources: &sources, producer: &producer, scan: Mutex::default() };

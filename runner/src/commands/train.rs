@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
+use flights::ReadOptions;
 use flights::cell::Date;
-use flights::{FlightReader, ReadOptions};
 use mapreduce::cells::{number, thousands};
 use model::metrics::Metrics;
 use model::train::{self, Examples, Settings, Trained};
@@ -154,9 +154,9 @@ pub fn run(options: Options) -> Result<()> {
         features: options.feature,
         categories: options.category,
     };
-    let mut reader = FlightReader::new(options.read)?;
+    let mut reader = flightmr::reader(options.read)?;
     let mut sources = reader.open(&options.inputs)?;
-    let (examples, mut scan) = Examples::read_for(options.target, &reader, &mut sources, &settings)?;
+    let (examples, mut scan) = Examples::read_for(options.target, &mut reader, &mut sources, &settings)?;
     let mut summary = Summary::of_scan(&reader, &sources, &mut scan)?;
     summary.gaps = reader.check_inputs(&sources, &scan.days, engine::cores())?;
     print_faults(&summary);

@@ -102,7 +102,7 @@ pub fn run(options: Options) -> Result<()> {
         None => watcher.read_stdin(),
     };
     spinner.finish_and_clear();
-    reader.notes.print();
+    reader.warnings.print();
     mapreduce::say!("{} ({:.2} s)", describe(&summary?).replace('\n', "; "), started.elapsed().as_secs_f64());
     Ok(())
 }

@@ -127,10 +127,10 @@ mod tests {
     use rstest::rstest;
 
     use super::*;
-    use crate::plan::spell;
+    use crate::plan::to_arguments;
 
     fn options(query: &str, base: &Input) -> Result<Vec<String>> {
-        Ok(spell(&query.parse::<Address>()?.narrow(base)?.options))
+        Ok(to_arguments(&query.parse::<Address>()?.narrow(base)?.options))
     }
 
     #[rstest]

@@ -59,7 +59,7 @@ impl Explorer {
         Stamp::of(&self.input)?;
         let (mut session, _) = survey::open(&self.input, &self.backend)?;
         session.input.bind(&Request::on(survey::flights("all"), self.input.clone()).plan()?, false)?;
-        Ok(session.input.reader.notes.all())
+        Ok(session.input.reader.warnings.all())
     }
 
     /// `name` is what is asked for, and `query` that of the address.

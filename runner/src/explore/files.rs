@@ -26,7 +26,7 @@ pub struct Stamp {
 impl Stamp {
     pub fn of(input: &Input) -> Result<Self> {
         let (mut hasher, mut is_settled) = (DefaultHasher::new(), true);
-        for named in input.paths.iter().chain(&input.options.lookup).chain(&input.options.form.header) {
+        for named in input.paths.iter().chain(&input.options.lookup).chain(&input.options.format.header) {
             for path in expand(uri::local_path(named).unwrap_or(named))? {
                 let file = (path != Path::new("-")).then(|| path.metadata()).transpose();
                 let Some(file) = file.with_context(|| path.display().to_string())?.filter(|it| it.is_file())

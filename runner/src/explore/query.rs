@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use anyhow::Result;
-use flights::read::Query;
 use flights::schema::Lookups;
+use flights::tables::Query;
 use itertools::Itertools;
 use report::{QueryResult, Sheet};
 use serde_json::{Value, json};
@@ -91,17 +91,24 @@ pub fn sheet(text: &str, input: &Input, backend: &Backend) -> Result<(Sheet, Arc
 
 /// Our names that the files can serve, then their own columns, and the examples.
 pub fn help(input: &Input, backend: &Backend) -> Result<Value> {
-    let session = Session::open(input, backend)?;
-    let columns_of = |text: &str| {
-        let mut query = Query::default();
-        query.text = text.into();
-        session.input.reader.bind(&query, &session.input.sources).map(|bound| bound.compiled.columns)
+    let mut session = Session::open(input, backend)?;
+    let mut columns_of = |text: &str| {
+        let query = Query { text: text.into(), ..Query::default() };
+        session
+            .input
+            .reader
+            .bind(&query, &mut session.input.sources, sql::compile)
+            .map(|bound| bound.compiled.columns)
     };
     let ours = NAMES.split(' ').filter_map(|name| {
         let (_, of) = columns_of(&format!("SELECT {name} FROM flights")).ok()?.pop()?;
         Some((name.to_owned(), of))
     });
-    let columns = ours.chain(columns_of("SELECT * FROM flights")?).unique_by(|(name, _)| name.to_lowercase());
+    let columns = ours
+        .collect_vec()
+        .into_iter()
+        .chain(columns_of("SELECT * FROM flights")?)
+        .unique_by(|(name, _)| name.to_lowercase());
     Ok(json!({
         "columns": columns.map(|(name, of)| [name, of.to_string()]).collect_vec(),
         "examples": EXAMPLES.iter().filter(|(_, text)| columns_of(text).is_ok()).collect_vec(),

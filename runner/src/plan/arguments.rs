@@ -50,11 +50,9 @@ pub fn render(options: &impl Serialize) -> Vec<Argument> {
     fields.into_iter().flat_map(arguments).collect()
 }
 
-/// The words that a binary parses to these options. `--by` is last, as the manifests of released versions have it.
-pub fn spell(options: &impl Serialize) -> Vec<String> {
-    let mut arguments = render(options);
-    arguments.sort_by_key(|argument| argument.name == "by");
-    arguments.iter().map(Argument::to_string).collect()
+/// The words that a binary parses to these options.
+pub fn to_arguments(options: &impl Serialize) -> Vec<String> {
+    render(options).iter().map(Argument::to_string).collect()
 }
 
 #[cfg(test)]
@@ -63,7 +61,7 @@ mod tests {
     use flights::ReadOptions;
     use rstest::rstest;
 
-    use super::spell;
+    use super::to_arguments;
 
     fn parse(words: &[&str]) -> ReadOptions {
         let command = ReadOptions::augment_args(Command::new("test").no_binary_name(true));
@@ -102,7 +100,7 @@ mod tests {
     #[case::most(READ_OPTIONS[0])]
     #[case::their_opposites(READ_OPTIONS[1])]
     fn options_of_reading_come_back_as_typed(#[case] words: &[&str]) {
-        assert_eq!(spell(&parse(words)), words);
+        assert_eq!(to_arguments(&parse(words)), words);
     }
 
     #[test]
@@ -117,7 +115,7 @@ mod tests {
     #[case::alias("--carrier=UA", &["--airline=UA"])]
     #[case::list("--month=01,2", &["--month=1", "--month=2"])]
     #[case::meaning("--map=Dep Delay=X", &["--map=dep_delay=X"])]
-    fn other_spellings_become_ours(#[case] typed: &str, #[case] expected: &[&str]) {
-        assert_eq!(spell(&parse(&[typed])), expected);
+    fn other_forms_become_ours(#[case] typed: &str, #[case] expected: &[&str]) {
+        assert_eq!(to_arguments(&parse(&[typed])), expected);
     }
 }

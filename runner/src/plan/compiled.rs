@@ -1,8 +1,8 @@
 //! What a backend has to know of a query's stages.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
+use flights::open::TablePart;
 use query::stages::Scan;
 use table::Field;
 
@@ -13,7 +13,7 @@ pub const PLAN_FILE: &str = "plan.json";
 pub struct Compiled {
     pub json: String,
     /// The user's tables: each one's name beside the plan, and its file.
-    pub files: Vec<(String, PathBuf)>,
+    pub files: Vec<(String, TablePart)>,
     pub fields: Vec<Field>,
     /// The stages in words, if the query starts with EXPLAIN.
     pub explanation: Option<Vec<String>>,

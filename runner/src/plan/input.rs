@@ -27,6 +27,13 @@ impl Input {
         self.options.guard(paths.chain(also.into_iter().map(PathBuf::as_path)))
     }
 
+    /// Whether any can be read only once.
+    pub(crate) fn has_stream(&self) -> bool {
+        self.paths
+            .iter()
+            .any(|path| path.as_os_str() == "-" || (path.exists() && !path.is_file() && !path.is_dir()))
+    }
+
     /// The paths as words of a command.
     pub(crate) fn names(&self) -> Vec<String> {
         self.paths.iter().map(|path| path.display().to_string()).collect()

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use mapreduce::{Options, Program};
 
-use super::spell;
+use super::to_arguments;
 
 /// Runs on our threads by [`Self::build`], or as a binary by [`Self::words`], to the same effect.
 pub struct Invocation<T: ?Sized + 'static> {
@@ -30,7 +30,7 @@ impl<O: Options> AnyOptions<O::Task> for O {
     }
 
     fn arguments(&self) -> Vec<String> {
-        spell(self)
+        to_arguments(self)
     }
 
     fn side_file(&self) -> Option<PathBuf> {

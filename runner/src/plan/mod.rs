@@ -12,7 +12,7 @@ mod shared_scan;
 mod stage;
 mod whole;
 
-pub use arguments::{Argument, render, spell};
+pub use arguments::{Argument, render, to_arguments};
 pub use compiled::{Compiled, PLAN_FILE, QueryStage};
 pub use input::Input;
 pub use invocation::Invocation;

@@ -4,30 +4,23 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::Result;
-use flights::read::{BoundQuery, Query};
+use flights::tables::{BoundQuery, Query};
 use flights::{FlightReader, Source};
 use itertools::Itertools;
 use query::exec::StageOptions;
 use query::stages::{self, Input};
-use query::value::Type;
-use table::{DataType, Field};
+use table::Field;
 
+use super::result::data_type;
 use super::{Compiled, Invocation, PLAN_FILE, Partitioning, QueryStage, Stage, StageMapper};
 
-fn data_type(of: Type) -> DataType {
-    match of {
-        Type::Null | Type::Integer => DataType::Integer,
-        Type::Decimal(_) | Type::Double => DataType::Float,
-        Type::Boolean => DataType::Boolean,
-        Type::Date => DataType::Date,
-        Type::Timestamp => DataType::Timestamp,
-        _ => DataType::Text,
-    }
-}
-
 /// Its stages find the plan in their working folder.
-pub(super) fn compile(query: &Query, reader: &FlightReader, sources: &[Source]) -> Result<Vec<Stage>> {
-    let BoundQuery { compiled, files, .. } = reader.bind(query, sources)?;
+pub(super) fn compile(
+    query: &Query,
+    reader: &mut FlightReader,
+    sources: &mut [Source],
+) -> Result<Vec<Stage>> {
+    let BoundQuery { compiled, files } = reader.bind(query, sources, sql::compile)?;
     let (plan, fields) =
         (compiled.plan, compiled.columns.iter().map(|(name, of)| Field::new(name, data_type(*of))));
     let (json, fields, explanation) = (plan.to_json()?, fields.collect(), compiled.explanation);

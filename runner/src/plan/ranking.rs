@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::Args;
 use flights::detect::fold;
-use flights::read::list_items;
+use flights::filter::list_items;
 use mappers::key_columns;
 use mapreduce::usage;
 use table::Schema;

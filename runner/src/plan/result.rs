@@ -21,6 +21,17 @@ pub enum ResultKind {
     Query,
 }
 
+pub(super) fn data_type(of: Type) -> DataType {
+    match of {
+        Type::Null | Type::Integer => DataType::Integer,
+        Type::Decimal(_) | Type::Double => DataType::Float,
+        Type::Boolean => DataType::Boolean,
+        Type::Date => DataType::Date,
+        Type::Timestamp => DataType::Timestamp,
+        _ => DataType::Text,
+    }
+}
+
 /// A column of the user's, as far as its name tells. Codes are text even when they are all digits.
 pub fn file_field(name: &str) -> Field {
     let is_code =
@@ -44,8 +55,11 @@ pub(super) fn complete(
             result.fields.extend(mapper.header(&file)?.iter().flatten().map(|name| file_field(name)));
         }
         for field in result.fields.iter_mut().filter(|_| kind == ResultKind::Rows) {
-            field.is_declared_text |=
-                file.find(&field.name).and_then(|at| source.declared_type(at)) == Some(Type::Text);
+            let Some(column) = file.find(&field.name) else { continue };
+            field.is_declared_text |= source.declared_type(column) == Some(Type::Text);
+            if let Some(of) = file.usual_type(column).filter(|_| !field.is_declared_text) {
+                field.if_empty = data_type(of);
+            }
         }
         let count = if kind == ResultKind::Rows { result.fields.len() } else { result.keys };
         let text = |column: usize| file.is_text(column).then_some(DataType::Text);

@@ -1,7 +1,7 @@
 //! The stages of one run, with its input and its result.
 
 use anyhow::Result;
-use flights::read::Query;
+use flights::tables::Query;
 use flights::{FlightReader, Source};
 use mapreduce::output::Guard;
 use table::Schema;
@@ -28,7 +28,7 @@ impl Plan {
     }
 
     /// The same plan with its query's stages and columns, if it has a query.
-    pub fn compile(&self, reader: &FlightReader, sources: &[Source]) -> Result<Self> {
+    pub fn compile(&self, reader: &mut FlightReader, sources: &mut [Source]) -> Result<Self> {
         let mut plan = self.clone();
         let Some(query) = plan.query.take() else { return Ok(plan) };
         plan.stages.splice(..0, query::compile(&query, reader, sources)?);

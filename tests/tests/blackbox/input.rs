@@ -95,9 +95,9 @@ pub fn containers(text: &str) -> Vec<(&'static str, Vec<u8>)> {
 /// Every form of [`PLAIN`], by file name.
 pub fn forms() -> Vec<(&'static str, Vec<u8>)> {
     let (header, rows) = PLAIN.split_once('\n').unwrap();
-    let dates = |spell: fn(&str, &str, &str) -> String| {
+    let dates = |rewrite: fn(&str, &str, &str) -> String| {
         each_line(|at, line| {
-            if at == 0 { line.into() } else { spell(&line[..4], &line[5..7], &line[8..10]) + &line[10..] }
+            if at == 0 { line.into() } else { rewrite(&line[..4], &line[5..7], &line[8..10]) + &line[10..] }
         })
     };
     let object = |line: &str| {

@@ -37,7 +37,7 @@ fn a_key_has_the_type_of_its_column(#[case] key: &str, #[case] expected: DataTyp
 }
 
 #[test]
-fn copied_rows_are_typed_and_a_null_is_one_in_any_spelling() {
+fn copied_rows_are_typed_and_a_null_is_one_in_any_form() {
     let (sandbox, mut prepare) = (Sandbox::with("f.csv", ROWS), Prepare::default());
     prepare.select = vec!["carrier,gate".into(), "runway".into(), "dep_delay".into()];
     let outcome = Request::new(prepare, [sandbox.path("f.csv")]).run(&Backend::default()).unwrap();
@@ -80,9 +80,9 @@ fn every_cell_has_its_columns_type(call: &str) {
 
 #[rstest]
 #[case::month(|request: &mut Request| request.input.options.filters.month = vec![13], "--month: 13")]
-#[case::layout(|request: &mut Request| request.input.options.form.layout = Some("mine".into()), "no layout mine")]
+#[case::layout(|request: &mut Request| request.input.options.format.layout = Some("mine".into()), "no layout mine")]
 #[case::both_orders(
-    |request: &mut Request| (request.input.options.form.day_first, request.input.options.form.month_first) = (true, true),
+    |request: &mut Request| (request.input.options.format.day_first, request.input.options.format.month_first) = (true, true),
     "--day-first"
 )]
 #[case::no_input(|request: &mut Request| request.input.paths.clear(), "no input")]

@@ -22,7 +22,7 @@ fn rows(file: &str, call: &str) -> Vec<Vec<String>> {
     "carrier,dep_time,dep_delay,arr_delay\nUA,,,\n9E,905,5,2\n",
     "2|1|50|||||"
 )]
-fn a_cancellation_is_seen_in_every_spelling(#[case] file: &str, #[case] expected: &str) {
+fn a_cancellation_is_seen_in_every_form(#[case] file: &str, #[case] expected: &str) {
     assert_rows(&rows(file, "cancellations --by all"), &[expected]);
 }
 

@@ -16,16 +16,9 @@ pub fn find(name: &Path, working_folder: &Path) -> Result<PathBuf> {
 }
 
 /// The system did not take the file for a program.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("it cannot be started: {0}")]
 pub struct NotStarted(pub io::Error);
-
-impl std::fmt::Display for NotStarted {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "it cannot be started: {}", self.0)
-    }
-}
-
-impl std::error::Error for NotStarted {}
 
 fn start_error(error: &anyhow::Error) -> Option<Errno> {
     Errno::from_io_error(&error.downcast_ref::<NotStarted>()?.0)

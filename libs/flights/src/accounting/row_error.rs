@@ -34,9 +34,7 @@ impl RowError {
                     return format!("{name} \"{text}\" {explanation} that agrees with the row's others");
                 }
                 if self.cause == Cause::Count && Meaning::of_column(name) != Some(Meaning::Count) {
-                    return format!(
-                        "{name} \"{text}\" is not a whole number. In SQL, --type {name}=DOUBLE allows it"
-                    );
+                    return format!("{name} \"{text}\" is not a whole number");
                 }
                 format!("{name} \"{text}\" {explanation}")
             }

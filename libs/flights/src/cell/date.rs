@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use chrono::{DateTime, Datelike, NaiveDate};
+use query::value::time;
 
 use super::{Cause, Decimal, Parsed, is_null, number};
 
@@ -32,7 +32,7 @@ impl Date {
     #[inline]
     pub fn new(year: u32, month: u32, day: u32) -> Option<Self> {
         let valid =
-            (1900..2200).contains(&year) && NaiveDate::from_ymd_opt(year as i32, month, day).is_some();
+            (1900..2200).contains(&year) && time::civil_date(year.into(), month.into(), day.into()).is_some();
         valid.then(|| Self(year * 10_000 + month * 100 + day))
     }
 
@@ -55,21 +55,21 @@ impl Date {
 
     /// Monday is 1, as at BTS.
     pub fn weekday(self) -> u32 {
-        self.naive().weekday().number_from_monday()
+        self.civil().weekday().to_monday_one_offset() as u32
     }
 
     /// Seconds from 1970 to the day's start.
     pub fn epoch_seconds(self) -> i64 {
-        (self.naive() - DateTime::UNIX_EPOCH.date_naive()).num_seconds()
+        time::of_date(self.civil()) * 86_400
     }
 
-    fn naive(self) -> NaiveDate {
-        NaiveDate::from_ymd_opt(self.year() as i32, self.month(), self.day()).unwrap_or_default()
+    fn civil(self) -> jiff::civil::Date {
+        time::civil_date(self.year().into(), self.month().into(), self.day().into()).unwrap_or_default()
     }
 
     pub(crate) fn from_epoch(seconds: f64) -> Option<Self> {
-        let day = DateTime::from_timestamp(seconds as i64, 0)?.date_naive();
-        Self::new(day.year() as u32, day.month(), day.day())
+        let day = time::civil((seconds as i64).checked_mul(time::SECOND)?).ok()?;
+        Self::new(day.year() as u32, day.month() as u32, day.day() as u32)
     }
 }
 
@@ -123,6 +123,8 @@ pub fn date(text: &str) -> Result<DateReading, Cause> {
 
 fn from_number(value: f64) -> Option<Date> {
     match value {
+        // As a serial number this would be a day before 1970.
+        3650.0..SERIAL_EPOCH if value.fract() == 0.0 => Date::from_epoch(value * 86_400.0),
         20_000.0..80_000.0 => Date::from_epoch((value.floor() - SERIAL_EPOCH) * 86_400.0),
         19e6..22e6 => Date::new(value as u32 / 10_000, value as u32 / 100 % 100, value as u32 % 100),
         3e8..5e9 => Date::from_epoch(value),

@@ -1,4 +1,4 @@
-//! What one cell says, in every usual spelling. These parsers favour breadth: the column readers remember
+//! What one cell says, in every usual form. These parsers favour breadth: the column readers remember
 //! their answers, so each distinct cell is parsed once.
 
 mod cause;
@@ -14,5 +14,5 @@ pub use clock::{Timestamp, clock, hhmm, packed_date, split_at_time, timestamp};
 pub use date::{Date, DateReading, date, month, weekday};
 pub use fate::{Reason, Status, late_flag, reason, status};
 pub use number::{Decimal, decimal_evidence, flag, number, reading};
-pub use text::{airport, clean, code, decode, is_null, tail, unquote};
-pub(crate) use typed::{RESERVED, type_of, type_of_number, typed, whole, widen};
+pub use text::{airport, clean, code, decode, guess_encoding, is_null, is_null_text, tail, unquote};
+pub(crate) use typed::{RESERVED, is_long_integer, type_of, type_of_number, typed, whole, widen};

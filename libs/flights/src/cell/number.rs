@@ -18,7 +18,7 @@ pub enum Decimal {
     Unknown,
 }
 
-/// NaN for any spelling of a missing value. The result is never infinite.
+/// NaN for any form of a missing value. The result is never infinite.
 pub fn number(text: &str, decimal: Decimal) -> Parsed {
     if (decimal == Decimal::Point || !text.contains('.'))
         && let Ok(value) = text.parse::<f64>()

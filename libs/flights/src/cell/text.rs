@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use mapreduce::cells::unguard_formula;
 use unicode_normalization::UnicodeNormalization;
 
 const NULLS: [&str; 16] =
@@ -29,19 +31,19 @@ pub fn unquote(raw: &[u8]) -> Cow<'_, [u8]> {
 }
 
 /// The cell as trimmed, composed UTF-8. Tabs and line breaks become spaces and other control characters
-/// their visible pictures, so the text is safe in a record and on a terminal.
+/// their visible pictures, so the text is safe in a record and on a terminal. An apostrophe that guards a formula is dropped.
 pub fn clean<'a>(raw: &'a [u8], encoding: &'static Encoding) -> Cow<'a, str> {
     let bytes = unquote(raw);
     if let Cow::Borrowed(bytes) = bytes
         && bytes.iter().all(|byte| (b' '..=b'~').contains(byte))
         && let Ok(text) = std::str::from_utf8(bytes)
     {
-        return Cow::Borrowed(text.trim_ascii());
+        return Cow::Borrowed(unguard_formula(text.trim_ascii()));
     }
     let text = decode(&bytes, encoding);
     let trimmed =
         text.trim_matches(|letter: char| letter.is_whitespace() || ['\0', '\u{feff}'].contains(&letter));
-    let visible = trimmed.nfc().map(|letter| match letter {
+    let visible = unguard_formula(trimmed).nfc().map(|letter| match letter {
         _ if letter.is_whitespace() => ' ',
         '\0'..='\x1f' => char::from_u32(0x2400 + u32::from(letter)).unwrap_or(char::REPLACEMENT_CHARACTER),
         _ if letter.is_control() => char::REPLACEMENT_CHARACTER,
@@ -50,17 +52,17 @@ pub fn clean<'a>(raw: &'a [u8], encoding: &'static Encoding) -> Cow<'a, str> {
     Cow::Owned(visible.collect())
 }
 
-/// In a UTF-8 file, stray bytes are read as Windows-1252, which is where they mostly come from.
+/// The hint is a domain of Western Europe, whose code page a few accents most likely have.
+pub fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    detector.guess(Some(b"fr"), Utf8Detection::Allow)
+}
+
+/// Files mix UTF-8 and Windows-1252, so in those each cell is judged by itself.
 pub fn decode(bytes: &[u8], encoding: &'static Encoding) -> String {
-    if encoding != UTF_8 {
-        return encoding.decode_without_bom_handling(bytes).0.into_owned();
-    }
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-    }
-    text
+    let encoding = if [UTF_8, WINDOWS_1252].contains(&encoding) { guess_encoding(bytes) } else { encoding };
+    encoding.decode_without_bom_handling(bytes).0.into_owned()
 }
 
 #[inline]
@@ -68,8 +70,13 @@ pub fn is_null(text: &str) -> bool {
     text.len() <= 4 && NULLS.iter().any(|null| text.eq_ignore_ascii_case(null))
 }
 
+/// In a column of text, None and nil are words like any other.
+pub fn is_null_text(text: &str) -> bool {
+    is_null(text) && !["none", "nil"].iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
 /// An airline, airport or aircraft as a key: codes in capitals, names as they are, and empty if missing.
-/// `real` is the one spelling of null that is a true code of this kind.
+/// `real` is the one form of null that is a true code of this kind.
 pub fn code(text: &str, real: &str) -> String {
     if is_null(text) && text != real {
         return String::new();

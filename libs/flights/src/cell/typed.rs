@@ -1,7 +1,7 @@
 //! Cells as values of SQL's types.
 
 use query::value::time::{self, DAY};
-use query::value::{Cell, NULL, Type, cell, spell};
+use query::value::{Cell, NULL, Type, cell, format};
 
 use super::{Cause, DateReading, Decimal, date, flag, is_null, number};
 
@@ -12,6 +12,16 @@ pub(crate) const RESERVED: Cell = NULL - 8;
 
 fn integer(text: &str) -> Option<Cell> {
     text.parse().ok().filter(|&value| value < RESERVED)
+}
+
+/// Whether it is a whole number that a double would round.
+pub fn is_long_integer(text: &str) -> bool {
+    integer(text).is_some_and(|value| value.unsigned_abs() > EXACT as u64)
+}
+
+/// As R, Python and we write it.
+fn infinity(text: &str) -> Option<f64> {
+    ["inf", "Inf", "Infinity"].contains(&text.trim_start_matches('-')).then(|| text.parse().ok())?
 }
 
 /// The narrowest type that holds a cell. Digits with a leading zero are a code, and so are too many for an integer.
@@ -30,6 +40,7 @@ pub fn type_of(text: &str, decimal: Decimal) -> Type {
         true if is_iso => Type::Timestamp,
         false if is_iso => Type::Date,
         true if time::parse_time(text).is_some() => Type::Time,
+        _ if infinity(text).is_some() => Type::Double,
         _ => type_of_number(text, decimal).unwrap_or(Type::Text),
     }
 }
@@ -61,7 +72,9 @@ pub fn typed(text: &str, to: Type, decimal: Decimal) -> Result<Cell, Cause> {
     match to {
         Type::Boolean => flag(text).map(|flag| flag as Cell),
         Type::Integer => integer(text).map_or_else(|| whole(number(text, decimal)?), Ok),
-        Type::Double => number(text, decimal).map(cell::of_double),
+        Type::Double => {
+            number(text, decimal).or_else(|cause| infinity(text).ok_or(cause)).map(cell::of_double)
+        }
         Type::Date => match (time::parse_timestamp(text), date(text)) {
             (Some((_, 1.., _)), _) => Err(Cause::Date),
             (_, Ok(DateReading::Sure(date))) => Ok(date.epoch_seconds() / 86_400),
@@ -71,7 +84,7 @@ pub fn typed(text: &str, to: Type, decimal: Decimal) -> Result<Cell, Cause> {
             .filter(|_| text.find(['-', '/']) == Some(4))
             .map(|(day, time, offset)| day * DAY + time - offset)
             .ok_or(Cause::Date),
-        _ => spell::parse(text, to).ok_or(Cause::Clock),
+        _ => format::parse(text, to).ok_or(Cause::Clock),
     }
 }
 

@@ -88,9 +88,6 @@ pub struct SharedColumns {
     pub(crate) numbers: [Shared<(Vec<f64>, bool)>; 3],
     /// The batch that they are from, and each column that a sink has ever asked for.
     words: RefCell<(u64, Vec<(usize, Words)>)>,
-    /// By the place of a key among `keys`: its groups, and how often the sink that numbered them has started anew.
-    pub(crate) groups: Shared<(u64, Vec<u32>)>,
-    keys: RefCell<Vec<Vec<String>>>,
     /// Counts the batches.
     batch: Cell<u64>,
 }
@@ -99,14 +96,6 @@ pub struct SharedColumns {
 pub(crate) type Shared<T> = RefCell<Vec<(u64, T)>>;
 
 impl SharedColumns {
-    pub(crate) fn place_of(&self, key: &[String]) -> usize {
-        let mut keys = self.keys.borrow_mut();
-        keys.iter().position(|known| known == key).unwrap_or_else(|| {
-            keys.push(key.to_vec());
-            keys.len() - 1
-        })
-    }
-
     pub(super) fn words(&self, batch: &Batch<'_>, column: usize) -> RefMut<'_, Words> {
         RefMut::map(self.words.borrow_mut(), |(from, columns)| {
             if std::mem::replace(from, self.batch.get()) != self.batch.get() {
@@ -188,10 +177,6 @@ impl<'a> Batch<'a> {
 
     pub(crate) fn row(&self, at: usize) -> Row<'a> {
         self.block.row(self.positions[at] as usize)
-    }
-
-    pub(crate) fn block(&self) -> &'a Block<'a> {
-        self.block
     }
 
     pub(crate) fn first_line(&self) -> u64 {

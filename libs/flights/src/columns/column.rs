@@ -1,7 +1,7 @@
 //! A column whose cells are parsed once each.
 //!
 //! Flight files repeat a few thousand delays, times, dates and codes. Looking a cell up is faster than the
-//! simplest parser, so the parsers can afford to accept every spelling.
+//! simplest parser, so the parsers can afford to accept every form.
 
 use std::ops::RangeInclusive;
 

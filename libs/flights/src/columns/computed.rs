@@ -1,21 +1,47 @@
 //! The expressions of `--where`, `--by` and `--column`.
 
 use anyhow::{Context, Result};
+use itertools::Itertools;
 use mapreduce::usage;
 use query::expr::{Evaluator, Expr, typing};
 use query::tree::Field;
 use query::value::{Chunk, Column, NULL, Type, Vector};
-use sql::LooseExpression;
 
 use super::series::Evaluate;
 use super::typed::{Place, Typed};
 use super::{Selection, Series};
 use crate::detect::{DateOrder, Meaning, fold};
-use crate::schema::{Failure, Schema};
+use crate::schema::{CellKind, Failure, Schema, Unbound};
 
 /// Such text is meant as a name, whether or not a column has it.
 pub(crate) fn lacks_operators(text: &str) -> bool {
     text.chars().all(|letter| letter.is_alphanumeric() || " _.".contains(letter))
+}
+
+/// With one of these, such text is an expression after all.
+const KEYWORDS: [&str; 10] = ["is", "in", "like", "ilike", "between", "not", "case", "true", "false", "null"];
+
+/// Every word of an expression that may be a column's name.
+pub(crate) fn words(text: &str) -> Vec<&str> {
+    let (mut words, mut rest) = (Vec::new(), text);
+    let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
+    while let Some(first) = rest.chars().next() {
+        let (token, after) = match first {
+            '"' | '\'' => rest[1..].split_once(first).unwrap_or((&rest[1..], "")),
+            _ if is_letter(first) => {
+                rest.split_at(rest.find(|letter| !is_letter(letter)).unwrap_or(rest.len()))
+            }
+            _ => ("", &rest[first.len_utf8()..]),
+        };
+        words.extend((!token.is_empty() && first != '\'' && !first.is_ascii_digit()).then_some(token));
+        rest = after;
+    }
+    words.into_iter().unique().collect()
+}
+
+/// Whether the text is one word, in quotes or not.
+pub(crate) fn is_identifier(text: &str) -> bool {
+    matches!(words(text)[..], [word] if word == text.trim().trim_matches('"'))
 }
 
 /// An expression with the readers of its columns in one file.
@@ -42,12 +68,17 @@ impl Computed {
         Ok(Self { evaluator: Evaluator::new(&expr), expr, ..self })
     }
 
+    pub(crate) fn into_typed(self) -> (Typed, Type) {
+        let of = self.sql_type();
+        (Typed::Expression(self.into_reader()), of)
+    }
+
     fn into_reader(mut self) -> Evaluate {
         Box::new(move |selection| self.read(selection))
     }
 
     /// If it fails, the task does at the end of the block.
-    pub(crate) fn read(&mut self, selection: &mut Selection<'_>) -> Vector {
+    fn read(&mut self, selection: &mut Selection<'_>) -> Vector {
         let rows = selection.batch.len();
         let columns =
             self.columns.iter_mut().map(|(column, typed)| (*column, typed.read(selection))).collect();
@@ -68,14 +99,13 @@ impl Schema {
 
     /// None if the text is one name, even of no column.
     pub(crate) fn expression(&self, text: &str) -> Result<Option<Computed>> {
-        if self.is_name(text) || fold(text) == "yearmonth" {
+        let has_keyword =
+            words(text).iter().any(|word| KEYWORDS.iter().any(|known| known.eq_ignore_ascii_case(word)));
+        let is_plain = is_identifier(text) || (lacks_operators(text) && text.parse::<f64>().is_err());
+        if self.is_name(text) || fold(text) == "yearmonth" || (is_plain && !has_keyword) {
             return Ok(None);
         }
-        match LooseExpression::parse(text) {
-            Ok(parsed) if !parsed.is_name => self.computed(text, &parsed).map(Some),
-            Err(error) if !lacks_operators(text) => Err(usage(format!("{text}: {error}"))),
-            _ => Ok(None),
-        }
+        self.computed(text).map(Some)
     }
 
     /// The type of an option's expression, or None if it is one name.
@@ -85,13 +115,17 @@ impl Schema {
 
     /// The reader of a query's field, which an analysis may have made of an option's expression.
     pub(crate) fn typed(&self, field: &Field) -> Result<Typed> {
-        if !field.is_typed {
-            return self.typed_at(self.header_place(&field.name), field.of);
+        let place = match field.is_typed {
+            false => self.header_place(&field.name),
+            true => match self.expression(&field.name)? {
+                Some(computed) => return Ok(computed.cast(field.of)?.into_typed().0),
+                None => self.place(&field.name)?,
+            },
+        };
+        if let (Place::Column(column), Some(guess)) = (&place, field.guess) {
+            self.guess_type(*column, guess);
         }
-        match self.expression(&field.name)? {
-            Some(computed) => Ok(Typed::Expression(computed.cast(field.of)?.into_reader())),
-            None => self.typed_at(self.place(&field.name)?, field.of),
-        }
+        self.typed_at(place, field.of)
     }
 
     /// A name or an expression as numbers.
@@ -102,22 +136,23 @@ impl Schema {
         }
     }
 
-    pub(crate) fn computed(&self, text: &str, parsed: &LooseExpression) -> Result<Computed> {
-        let mut names: Vec<&str> = parsed.names().filter(|name| self.is_name(name)).collect();
-        let used = names.len();
-        // The others are only there to be suggested.
-        let is_unused = |name: &&String| !parsed.names().any(|word| word.eq_ignore_ascii_case(name));
+    pub(crate) fn computed(&self, text: &str) -> Result<Computed> {
+        let words = words(text);
+        let mut names: Vec<&str> = words.iter().copied().filter(|name| self.is_name(name)).collect();
+        let types: Vec<Option<Type>> = names.iter().map(|name| self.loose_type(name)).try_collect()?;
+        let is_unused = |name: &&String| !words.iter().any(|word| word.eq_ignore_ascii_case(name));
         names.extend(self.columns().iter().filter(is_unused).map(String::as_str));
         let bind = |unknown: Type| {
-            let column = |(at, name): (usize, &&str)| {
-                let of = if at < used { self.loose_type(name)? } else { None };
-                anyhow::Ok(((*name).to_owned(), of.unwrap_or(unknown)))
+            let column = |(at, &name): (usize, &&str)| {
+                (name.to_owned(), types.get(at).copied().flatten().unwrap_or(unknown))
             };
-            parsed.bind(&names.iter().enumerate().map(column).collect::<Result<Vec<_>>>()?)
+            self.expressions.bind(text, &names.iter().enumerate().map(column).collect_vec(), types.len())
         };
-        // A column whose first cells are empty may be text.
-        let expr = bind(Type::Double)
-            .or_else(|first| bind(Type::Text).map_err(|_| usage(format!("{text}: {first}"))))?;
+        // A column without words may yet be used as text.
+        let expr = bind(Type::Double).or_else(|first| match first.is::<Unbound>() {
+            true => Err(first),
+            false => bind(Type::Text).map_err(|_| usage(format!("{text}: {first}"))),
+        })?;
         let reader =
             |column: Column| Ok((column, self.typed_at(self.place(names[column.0 as usize])?, column.1)?));
         let columns = expr.columns().into_iter().map(reader).collect::<Result<_>>()?;
@@ -125,7 +160,7 @@ impl Schema {
         Ok(Computed { text: text.into(), expr, evaluator, columns, failure })
     }
 
-    /// A mapper has only the header and the columns of text to go by. None if they do not tell.
+    /// A column's type in an option. None if it has nothing but numbers that a double holds, or nothing at all.
     pub(crate) fn loose_type(&self, name: &str) -> Result<Option<Type>> {
         let column = match self.place(name)? {
             Place::Column(column) => column,
@@ -135,7 +170,8 @@ impl Schema {
         Ok(match self.meanings.typing(column) {
             Some(Meaning::Date) if self.dialect.date_order == DateOrder::Packed => Some(Type::Integer),
             Some(meaning) => Some(meaning.sql_type()),
-            None => self.is_text(column).then_some(Type::Text),
+            None if self.is_text(column) => Some(Type::Text),
+            None => self.has_cell(column, CellKind::LongInteger).then_some(Type::Integer),
         })
     }
 }

@@ -58,7 +58,7 @@ impl Schema {
     }
 
     pub(super) fn used_min_delay(&self) -> Option<i32> {
-        self.sightings.min_delay.set();
+        self.filter_matches.min_delay.set();
         self.min_delay
     }
 
@@ -104,7 +104,7 @@ impl Schema {
         let column = self.meanings.column(meaning)?;
         let name = &self.columns()[column];
         if NEVER_NEGATIVE.contains(&&*fold(name)) {
-            self.notes.add(format!(
+            self.warnings.add(format!(
                 "{name} stands in for {}. BTS sets it to 0 for an early flight",
                 meaning.name()
             ));
@@ -157,7 +157,7 @@ impl Schema {
 
     fn dot_limit(&self) -> Option<i32> {
         if self.min_delay == Some(DOT_MINUTES) {
-            self.sightings.min_delay.set();
+            self.filter_matches.min_delay.set();
         }
         Some(DOT_MINUTES)
     }
@@ -205,9 +205,9 @@ impl Schema {
         let Ok(column) = self.require(meaning) else { return Ok(None) };
         let name = &self.columns()[column];
         match limit {
-            None => {
-                self.notes.add(format!("there are no minutes of delay, so the {kind} {name} is used: {rule}"))
-            }
+            None => self
+                .warnings
+                .add(format!("there are no minutes of delay, so the {kind} {name} is used: {rule}")),
             Some(DOT_MINUTES) if meaning == by_dot => {}
             Some(other) if meaning == by_dot => {
                 bail!(

@@ -8,7 +8,7 @@ use crate::cell::{self, Date};
 use crate::detect::{DateOrder, Meaning, find_column, fold};
 use crate::schema::Schema;
 
-/// Readers pass days and months as the numbers `yyyymmdd` and `yyyymm`. This says how to spell them again.
+/// Readers pass days and months as the numbers `yyyymmdd` and `yyyymm`. This says how to format them again.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum NumberFormat {
     Plain,
@@ -34,11 +34,11 @@ pub enum Field {
 }
 
 impl Schema {
-    /// Our own names come first when typed exactly, then the file's, then ours in any spelling.
+    /// Our own names come first when typed exactly, then the file's, then ours in any form.
     pub fn field(&self, name: &str) -> Result<Field> {
-        let own_spelling = name.chars().all(|letter| letter.is_ascii_lowercase() || "_-15".contains(letter));
+        let is_as_ours = name.chars().all(|letter| letter.is_ascii_lowercase() || "_-15".contains(letter));
         match (self.own_field(&fold(name)), find_column(self.columns(), name)) {
-            (Some(Ok(field)), column) if own_spelling || column.is_none() => Ok(field),
+            (Some(Ok(field)), column) if is_as_ours || column.is_none() => Ok(field),
             (Some(Err(missing)), Some(_)) if name == "hour" => Err(missing),
             (_, Some(column)) => self.field_at(column),
             (Some(Err(missing)), None) => Err(missing),

@@ -217,7 +217,7 @@ impl Schema {
         let decimal = self.dialect.decimal;
         let converted = self.require(Meaning::DistanceKm).ok().map(|column| {
             let name = &self.columns()[column];
-            self.notes.add(format!("distance is in miles, so {name} is converted from kilometres"));
+            self.warnings.add(format!("distance is in miles, so {name} is converted from kilometres"));
             // Rounding keeps a whole number of miles whole.
             self.parsed(column, move |text| {
                 Ok((cell::number(text, decimal)? / KM_PER_MILE * 1e6).round() / 1e6)

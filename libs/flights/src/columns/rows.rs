@@ -1,7 +1,7 @@
-//! A query's scan: the rows that pass its filters, as typed columns.
+//! The rows that pass some filters, as typed columns. It serves a query's scan and the options that choose rows.
 
 use anyhow::Result;
-use query::expr::Evaluator;
+use query::expr::{Evaluator, Expr};
 use query::stages::{POSITION, Scan};
 use query::value::{Cell, Chunk, Column, Vector};
 
@@ -32,22 +32,36 @@ pub struct RowReader {
 }
 
 impl RowReader {
-    pub fn new(schema: &Schema, scan: &Scan) -> Result<Self> {
-        let (mut unread, mut steps) = (scan.fields.iter().collect::<Vec<_>>(), Vec::new());
-        for at in 0..=scan.filters.len() {
-            let filter = scan.filters.get(at);
-            let needed = filter.map(|filter| filter.columns());
+    pub fn of_scan(schema: &Schema, scan: &Scan) -> Result<Self> {
+        let columns = scan.fields.iter().map(|(column, field)| Ok((*column, schema.typed(field)?)));
+        Ok(Self::new(columns.collect::<Result<_>>()?, &scan.filters, &scan.kept))
+    }
+
+    /// `wanted` are the columns that it gives.
+    pub(crate) fn new(mut unread: Vec<(Column, Typed)>, filters: &[Expr], wanted: &[Column]) -> Self {
+        let step = |at: usize| {
+            let filter = filters.get(at);
+            let needed = filter.map(Expr::columns);
             let columns = unread
                 .extract_if(.., |(column, _)| needed.as_ref().is_none_or(|needed| needed.contains(column)))
-                .map(|(column, field)| Ok((*column, schema.typed(field)?, Vector::default())))
-                .collect::<Result<_>>()?;
-            let later = scan.filters.iter().skip(at + 1).flat_map(|filter| filter.columns());
-            let kept = later.chain(scan.kept.iter().copied()).collect();
-            let needed = needed.into_iter().flatten().collect();
-            steps.push(Step { columns, filter: filter.map(Evaluator::new), needed, kept });
-        }
-        let has_position = scan.kept.contains(&POSITION);
-        Ok(Self { steps, has_position, start: 0, kept: Vec::new(), positions: Vec::new() })
+                .map(|(column, typed)| (column, typed, Vector::default()))
+                .collect();
+            let kept =
+                filters.iter().skip(at + 1).flat_map(Expr::columns).chain(wanted.iter().copied()).collect();
+            Step {
+                columns,
+                filter: filter.map(Evaluator::new),
+                needed: needed.into_iter().flatten().collect(),
+                kept,
+            }
+        };
+        let (steps, has_position) = ((0..=filters.len()).map(step).collect(), wanted.contains(&POSITION));
+        Self { steps, has_position, start: 0, kept: Vec::new(), positions: Vec::new() }
+    }
+
+    /// Those of the rows that it gave last, in their block.
+    pub(crate) fn positions(&self) -> &[u32] {
+        &self.positions
     }
 
     /// Whether one of the filters is sure to leave no row of the group.
@@ -67,7 +81,6 @@ impl RowReader {
         })
     }
 
-    /// The rows that it gives count as used.
     pub fn read(&mut self, batch: &Batch<'_>, stats: &mut BatchStats) -> Result<Chunk> {
         let mut chunk = Chunk::of(batch.len());
         batch.positions.clone_into(&mut self.positions);
@@ -98,7 +111,7 @@ impl RowReader {
             let first = (self.start + batch.first_line()) as Cell;
             chunk.columns.push((POSITION, self.positions.iter().map(|&at| first + Cell::from(at)).collect()));
         }
-        stats.used += chunk.rows as u64;
+
         Ok(chunk)
     }
 }

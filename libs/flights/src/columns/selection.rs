@@ -10,7 +10,7 @@ use crate::scan::Row;
 /// Which rows of a batch one sink still has in play. A row that is out stays out, and can no longer be bad.
 pub struct Selection<'a> {
     pub batch: Batch<'a>,
-    pub verdicts: &'a mut BatchStats,
+    pub stats: &'a mut BatchStats,
     kept: &'a mut Vec<bool>,
 }
 
@@ -19,7 +19,7 @@ impl<'a> Selection<'a> {
     pub fn new(batch: Batch<'a>, stats: &'a mut BatchStats, kept: &'a mut Vec<bool>) -> Self {
         kept.clear();
         kept.resize(batch.len(), true);
-        Self { batch, verdicts: stats, kept }
+        Self { batch, stats, kept }
     }
 
     pub fn kept(&self) -> &[bool] {
@@ -36,7 +36,7 @@ impl<'a> Selection<'a> {
     #[cold]
     pub(crate) fn reject(&mut self, row: usize, bad: RowError) {
         if std::mem::take(&mut self.kept[row]) {
-            self.verdicts.bad.push((self.batch.positions[row], bad));
+            self.stats.bad.push((self.batch.positions[row], bad));
         }
     }
 
@@ -64,7 +64,7 @@ impl<'a> Selection<'a> {
         let batch = self.batch;
         for (at, row) in batch.rows().enumerate() {
             match if self.kept[at] { take(at, row) } else { Ok(false) } {
-                Ok(used) => self.verdicts.used += u64::from(used),
+                Ok(used) => self.stats.used += u64::from(used),
                 Err(bad) => self.reject(at, bad),
             }
         }

@@ -92,22 +92,12 @@ impl Schema {
         TextColumn::new(|id_of| self.keyed(column, id_of))
     }
 
-    /// As [`Self::texts_at`], but in a column of text `0007` is not 7.
-    pub(super) fn group_texts(&self, column: usize) -> TextColumn {
-        let is_code = self.meanings.of(column).is_some_and(Meaning::is_code);
-        if is_code || self.meanings.typing(column).is_some() || !self.is_text(column) {
-            return self.texts_at(column);
-        }
-        TextColumn::new(|id_of| {
-            self.column_of(column, move |text| id_of(if cell::is_null(text) { "" } else { text }.to_owned()))
-        })
-    }
-
-    /// A reader of any function of a column's cells in their one spelling: codes in capitals, airport ids as
-    /// codes, numbers without padding, and empty for a missing value.
+    /// A reader of any function of a column's cells in their one form: codes in capitals, airport ids as
+    /// codes, numbers without padding, and empty for a missing value. But None stays in a column that may have words.
     pub fn keyed<T: Copy>(&self, column: usize, mut of_key: impl FnMut(String) -> T + 'static) -> Column<T> {
         let (meaning, decimal) = (self.meanings.of(column), self.dialect.decimal);
-        let (lookups, notes) = (self.lookups.clone(), self.notes.clone());
+        let is_typed = self.meanings.typing(column).is_some();
+        let (lookups, warnings) = (self.lookups.clone(), self.warnings.clone());
         self.column_of(column, move |text| {
             of_key(match meaning {
                 Some(Meaning::Airline | Meaning::AirlineName) => cell::code(text, "NA"),
@@ -120,10 +110,11 @@ impl Schema {
                     } else if let Some(known) = lookups.airport_code(&id) {
                         known.to_owned()
                     } else {
-                        notes.add(Warning::AirportIds.text());
+                        warnings.add(Warning::AirportIds.text());
                         id
                     }
                 }
+                _ if !is_typed && cell::is_null(text) && !cell::is_null_text(text) => text.to_owned(),
                 _ => match cell::number(text, decimal) {
                     Ok(value) if text.len() <= MAX_NUMBER_LENGTH => cells::number(value),
                     _ => text.to_owned(),

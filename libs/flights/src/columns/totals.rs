@@ -174,7 +174,7 @@ impl Schema {
             return Err(self.of_many(&format!("each flight's {name}")));
         }
         if let Some(name) = own.first() {
-            self.notes.add(format!(
+            self.warnings.add(format!(
                 "{name} is of a row and not of each of its flights, so these figures count rows"
             ));
         }

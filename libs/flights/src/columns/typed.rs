@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use anyhow::Result;
+use foldhash::HashMap;
 use query::value::{Cell, Interner, NULL, Type, Vector, cell::of_double};
 
 use super::series::Evaluate;
@@ -13,10 +14,12 @@ use crate::cell::{self, Cause, Date, RESERVED};
 use crate::detect::{DateOrder, Meaning, fold};
 use crate::schema::{RunColumn, Schema};
 
+const MAX_CONVERTED: usize = 16_384;
+
 /// Where a field's values come from in one file.
 pub(crate) enum Place {
     Column(usize),
-    /// One of our names, which no single column's cells spell.
+    /// One of our names, which no single column's cells hold.
     Ours(Number, NumberFormat, Type),
     /// A column that only the run's other files have.
     Absent,
@@ -25,12 +28,27 @@ pub(crate) enum Place {
 pub(crate) enum Typed {
     Cells(Column<Cell>),
     Texts(Column<Cell>, Rc<RefCell<Interner>>),
-    Numbers(Box<Series>, NumberFormat, Type),
+    Numbers(Box<Series>, Box<Converter>),
     Expression(Evaluate),
     Nulls,
 }
 
 impl Typed {
+    pub(crate) fn of_numbers(number: Number, format: NumberFormat, to: Type) -> Self {
+        let converter = Converter { format, to, texts: Interner::default(), known: HashMap::default() };
+        Self::Numbers(Box::new(number.into()), converter.into())
+    }
+
+    /// `read` makes the reader, given the function from a text to its cell. An empty text is NULL.
+    pub(crate) fn of_texts(read: impl FnOnce(Box<dyn Fn(&str) -> Cell>) -> Column<Cell>) -> Self {
+        let texts = Rc::new(RefCell::new(Interner::default()));
+        let shared = texts.clone();
+        Self::Texts(
+            read(Box::new(move |text| if text.is_empty() { NULL } else { shared.borrow_mut().cell(text) })),
+            texts,
+        )
+    }
+
     /// A bad cell takes its row out of the selection.
     pub(crate) fn read(&mut self, selection: &mut Selection<'_>) -> Vector {
         self.read_with(selection, Vec::new())
@@ -62,34 +80,58 @@ impl Typed {
                 column.fill(&selection.batch, &mut cells);
                 texts.borrow().vector(cells, Type::Text)
             }
-            Self::Numbers(series, style, to) => converted(series.read(selection), *style, *to),
+            Self::Numbers(series, converter) => converter.convert(series.read(selection), cells),
             Self::Expression(evaluate) => evaluate(selection),
             Self::Nulls => vec![NULL; selection.batch.len()].into(),
         }
     }
 }
 
-fn converted(values: impl Iterator<Item = f64>, style: NumberFormat, to: Type) -> Vector {
-    if to == Type::Integer {
-        return values.map(|value| if value.is_nan() { NULL } else { value as Cell }).collect();
-    }
-    // Files are mostly in order of date, so a value is often the one before.
-    let (mut texts, mut last) = (Interner::default(), (f64::NAN, NULL));
-    let cell = |value: f64| {
-        if value != last.0 {
-            let cell = match to {
-                _ if value.is_nan() => NULL,
-                Type::Text => texts.cell(&style.show(value)),
-                Type::Date => Date(value as u32).epoch_seconds() / 86_400,
-                Type::Boolean => Cell::from(value != 0.0),
-                _ => of_double(value),
-            };
-            last = (value, cell);
+/// From a reader's numbers to the cells of a type.
+pub(crate) struct Converter {
+    format: NumberFormat,
+    to: Type,
+    texts: Interner,
+    /// By the bits of the number.
+    known: HashMap<u64, Cell>,
+}
+
+impl Converter {
+    fn convert(&mut self, values: impl Iterator<Item = f64>, mut cells: Vec<Cell>) -> Vector {
+        cells.clear();
+        match self.to {
+            Type::Integer => {
+                cells.extend(values.map(|value| if value.is_nan() { NULL } else { value as Cell }))
+            }
+            Type::Double => {
+                cells.extend(values.map(|value| if value.is_nan() { NULL } else { of_double(value) }))
+            }
+            _ => {
+                if self.known.len() > MAX_CONVERTED {
+                    (self.texts, self.known) = Default::default();
+                }
+                // Files are mostly in order of date, so a value is often the one before.
+                let mut last = (f64::NAN, NULL);
+                cells.extend(values.map(|value| {
+                    if value != last.0 {
+                        last = (value, self.cell(value));
+                    }
+                    last.1
+                }));
+            }
         }
-        last.1
-    };
-    let cells = values.map(cell).collect();
-    texts.vector(cells, to)
+        self.texts.vector(cells, self.to)
+    }
+
+    fn cell(&mut self, value: f64) -> Cell {
+        *self.known.entry(value.to_bits()).or_insert_with(|| match self.to {
+            _ if value.is_nan() => NULL,
+            Type::Text => self.texts.cell(&self.format.show(value)),
+            Type::Date => Date(value as u32).epoch_seconds() / 86_400,
+            Type::Boolean => Cell::from(value != 0.0),
+            _ => of_double(value),
+        })
+    }
 }
 
 /// The header's names, with a number after each that an earlier one has in any case.
@@ -143,8 +185,17 @@ impl Schema {
         })
     }
 
+    /// Codes have their one form, and other text stays as it is.
+    pub(super) fn typed_texts(&self, column: usize) -> Typed {
+        let is_null = if self.meanings.typing(column).is_some() { cell::is_null } else { cell::is_null_text };
+        Typed::of_texts(|cell| match self.meanings.of(column).is_some_and(Meaning::is_code) {
+            true => self.keyed(column, move |key| cell(&key)),
+            false => self.column_of(column, move |text| if is_null(text) { NULL } else { cell(text) }),
+        })
+    }
+
     pub(crate) fn typed_at(&self, place: Place, to: Type) -> Result<Typed> {
-        let numbers = |number: Number, style| Typed::Numbers(Box::new(number.into()), style, to);
+        let numbers = |number: Number, style| Typed::of_numbers(number, style, to);
         let column = match place {
             Place::Column(column) => column,
             Place::Ours(number, style, _) => return Ok(numbers(number, style)),
@@ -152,16 +203,7 @@ impl Schema {
         };
         let (meaning, decimal) = (self.meanings.typing(column), self.dialect.decimal);
         if to == Type::Text {
-            let texts = Rc::new(RefCell::new(Interner::default()));
-            let shared = texts.clone();
-            let cell = move |text: &str| if text.is_empty() { NULL } else { shared.borrow_mut().cell(text) };
-            let reader = match self.meanings.of(column).is_some_and(Meaning::is_code) {
-                true => self.keyed(column, move |key| cell(&key)),
-                false => {
-                    self.column_of(column, move |text| if cell::is_null(text) { NULL } else { cell(text) })
-                }
-            };
-            return Ok(Typed::Texts(reader, texts));
+            return Ok(self.typed_texts(column));
         }
         if (meaning, to) == (Some(Meaning::Date), Type::Date) && self.dialect.date_order != DateOrder::Packed
         {

@@ -8,7 +8,7 @@ use mapreduce::cells::thousands;
 
 use crate::accounting::Days;
 use crate::cell::Date;
-use crate::read::Filters;
+use crate::filter::Filters;
 
 /// Of months, and of stretches of days. The longest are named.
 const MAX_NAMED: usize = 12;

@@ -6,8 +6,8 @@ use itertools::Itertools;
 use super::is_result;
 use crate::cell;
 use crate::detect::{Meaning, SAMPLE_ROWS, fold};
+use crate::lookup::{code_and_name, is_measured_lookup};
 use crate::open::Source;
-use crate::read::{code_and_name, is_measured_lookup};
 use crate::schema::Schema;
 
 const SAMPLE_BYTES: u64 = 256 << 10;

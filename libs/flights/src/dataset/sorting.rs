@@ -12,13 +12,12 @@ use mapreduce::keep_side_file;
 use super::Identities;
 use super::kind::Kind;
 use crate::detect::{FormatOptions, Meaning, NoHeader, NoRows, Warnings, fold};
-use crate::open::{Content, Entry, FailedDownload, Skipped, Source, Standing, is_job_output};
+use crate::open::{Content, Entry, FailedDownload, Skipped, Source, Standing, is_job_output, search_doubts};
 use crate::read::FlightReader;
 use crate::schema::{Lookups, Schema};
 
 /// What a file, a member or a sheet is, if it is not read as flights.
 #[derive(Debug)]
-#[non_exhaustive]
 pub enum Role {
     /// With its kind.
     Lookup(&'static str),
@@ -242,12 +241,13 @@ impl FlightReader {
     }
 
     /// Sorts the entries out, and makes the flights and the look-ups among them those of this run.
-    pub fn adopt(&mut self, entries: Vec<Entry>) -> Result<Dataset> {
+    pub fn adopt(&mut self, mut entries: Vec<Entry>) -> Result<Dataset> {
+        search_doubts(&mut entries, &self.options.format)?;
         let (mut dataset, mut tables) = (Dataset::default(), Vec::new());
         for Entry { name, standing, content } in entries {
             let role = match content {
                 Content::Table(source) => {
-                    tables.push(Table::new(*source, standing, &self.options.form));
+                    tables.push(Table::new(*source, standing, &self.options.format));
                     continue;
                 }
                 Content::Skipped(Skipped::Document) => Role::Description,
@@ -270,7 +270,7 @@ impl FlightReader {
         for (name, role) in
             dataset.others.iter().filter(|(_, role)| matches!(role, Role::Result | Role::Copy(_)))
         {
-            self.notes.add(format!("{name} is {role}, and is left out"));
+            self.warnings.add(format!("{name} is {role}, and is left out"));
         }
         dataset.others.sort_by(|a, b| a.0.cmp(&b.0));
         Ok(dataset)
@@ -315,20 +315,20 @@ impl FlightReader {
         let mut files = Vec::new();
         for source in &dataset.lookups {
             if !source.is_local_file() {
-                keep_side_file(Path::new(&source.name), source.side_text(&self.notes)?);
+                keep_side_file(Path::new(&source.name), source.side_text(&self.warnings)?);
             }
             files.push(PathBuf::from(&source.name));
         }
-        let (given, form) = (&self.options.lookup, &self.options.form);
-        let loaded = Lookups::load(&files, given, form, &self.notes).or_else(|_| {
+        let (given, form) = (&self.options.lookup, &self.options.format);
+        let loaded = Lookups::load(&files, given, form, &self.warnings).or_else(|_| {
             files.retain(|file| {
                 let loaded =
                     Lookups::load(std::slice::from_ref(file), &[], form, &Arc::<Warnings>::default());
                 loaded
-                    .inspect_err(|cause| self.notes.add(format!("{cause:#}. The table is left out")))
+                    .inspect_err(|cause| self.warnings.add(format!("{cause:#}. The table is left out")))
                     .is_ok()
             });
-            Lookups::load(&files, given, form, &self.notes)
+            Lookups::load(&files, given, form, &self.warnings)
         });
         self.lookups = Arc::new(loaded?);
         for Source { name, .. } in &dataset.lookups {

@@ -1,5 +1,6 @@
 //! What a file's values and surroundings say of it, beyond the names in its header.
 
+use query::value::Type;
 use serde::{Deserialize, Serialize};
 
 use super::header::given_meanings;
@@ -7,7 +8,6 @@ use super::{Dialect, FormatOptions, Meaning, Meanings};
 
 /// Decided once, when the file is opened, and handed to every task. The default trusts every name.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Findings {
     pub layout: Option<String>,
     /// Columns that are not in the rows. They come after the header's.
@@ -20,11 +20,12 @@ pub struct Findings {
     pub name_columns: Vec<usize>,
     /// Keys that say "all" or "total" in every row, and so mark no row as a sum of the others.
     pub summed_columns: Vec<usize>,
+    /// Of Parquet and Arrow: the type that each column is stored as, unless that is text.
+    pub stored: Vec<Option<Type>>,
 }
 
 /// A column with one value for the whole file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Constant {
     pub name: String,
     pub value: String,
@@ -34,7 +35,6 @@ pub struct Constant {
 
 /// What was found of one column.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Finding {
     pub column: usize,
     /// What its name suggests.
@@ -47,7 +47,6 @@ pub struct Finding {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub enum Verdict {
     Means(Meaning),
     /// It has none of our meanings.
@@ -122,6 +121,7 @@ impl<'a> From<&'a Dialect> for Description<'a> {
             year: None,
             name_columns: Vec::new(),
             summed_columns: Vec::new(),
+            stored: Vec::new(),
         };
         Self { dialect, findings: &NONE }
     }

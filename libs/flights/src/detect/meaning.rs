@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
 macro_rules! meanings {
-    ($($variant:ident $name:literal: $spellings:literal,)*) => {
+    ($($variant:ident $name:literal: $aliases:literal,)*) => {
         /// Our name for something that files record. In one header, at most one column has each.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
         pub enum Meaning { $($variant),* }
@@ -22,8 +22,8 @@ macro_rules! meanings {
             }
 
             /// Folded names that files use, the most trusted first.
-            fn spellings(self) -> impl Iterator<Item = &'static str> {
-                match self { $(Self::$variant => $spellings),* }.split_ascii_whitespace()
+            fn aliases(self) -> impl Iterator<Item = &'static str> {
+                match self { $(Self::$variant => $aliases),* }.split_ascii_whitespace()
             }
         }
     };
@@ -107,14 +107,14 @@ impl Meaning {
 
     /// The meaning that a file's column of this name would have on its own.
     pub fn of_column(name: &str) -> Option<Self> {
-        static BY_SPELLING: LazyLock<HashMap<&str, Meaning>> = LazyLock::new(|| {
+        static BY_ALIAS: LazyLock<HashMap<&str, Meaning>> = LazyLock::new(|| {
             Meaning::ALL
                 .iter()
                 .rev()
-                .flat_map(|&meaning| meaning.spellings().map(move |it| (it, meaning)))
+                .flat_map(|&meaning| meaning.aliases().map(move |it| (it, meaning)))
                 .collect()
         });
-        BY_SPELLING.get(&*fold(name)).copied()
+        BY_ALIAS.get(&*fold(name)).copied()
     }
 
     /// Whether its cells are codes or names, which stay text even if they look like numbers.
@@ -128,6 +128,10 @@ impl Meaning {
 
     pub(crate) fn is_clock(self) -> bool {
         matches!(self, Self::SchedDep | Self::SchedArr | Self::DepTime | Self::ArrTime)
+    }
+
+    pub(crate) fn is_duration(self) -> bool {
+        matches!(self, Self::SchedElapsed | Self::Elapsed | Self::AirTime | Self::TaxiOut | Self::TaxiIn)
     }
 
     /// Whether its cells sum up several flights.
@@ -214,9 +218,8 @@ impl Meanings {
         }
         for &meaning in Meaning::ALL.iter().filter(|meaning| !barred.contains(meaning)) {
             let is_free = |column: &usize| !found.contains(&Some(*column)) && !overruled.contains(column);
-            let free =
-                |spelling| (0..folded.len()).find(|column| folded[*column] == spelling && is_free(column));
-            found[meaning as usize] = found[meaning as usize].or_else(|| meaning.spellings().find_map(free));
+            let free = |alias| (0..folded.len()).find(|column| folded[*column] == alias && is_free(column));
+            found[meaning as usize] = found[meaning as usize].or_else(|| meaning.aliases().find_map(free));
         }
         Self { found, overruled }
     }

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::evidence::ReadOn;
 use super::header::is_numeric;
 use super::{Findings, Meaning, Meanings, fold};
 use crate::cell;
@@ -25,7 +26,7 @@ const PERIODS: [Meaning; 5] = [Meaning::Date, Meaning::Year, Meaning::Month, Mea
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NoFlight {
     /// A ruler, a row of units, or a note that says what it is.
-    Furniture,
+    Decoration,
     Total,
     /// Any other sentence. It is a footer only if no flight follows.
     Text,
@@ -119,19 +120,15 @@ impl RowRules {
         Self { meanings: meanings.clone(), codes, keys, name_columns, summed_columns }
     }
 
-    /// What the first rows of a file say for its rules. `shows` looks for a cell far beyond those.
-    pub(super) fn findings(
-        &self,
-        rows: &[Vec<String>],
-        shows: impl Fn(usize, fn(&str) -> bool) -> bool,
-    ) -> Findings {
+    /// What the first rows of a file say for its rules. `shows` looks for a cell beyond those.
+    pub(super) fn findings(&self, rows: &[Vec<String>], shows: ReadOn<'_>) -> Findings {
         let rows = rows.iter().filter(|row| row.iter().skip(1).any(|text| is_numeric(text) || is_code(text)));
         let cells = |column: usize| rows.clone().filter_map(move |row| row.get(column));
         let has_names = |column: &usize| cells(*column).any(|text| has_words(text) && !is_label(text));
         let is_summed = |column: &usize| {
             cells(*column).count() > 1
                 && cells(*column).all(|text| is_label(text))
-                && !shows(*column, |text| !text.is_empty() && !is_label(text))
+                && !shows(*column, |text, _| !is_label(text))
         };
         Findings {
             name_columns: self.codes.iter().copied().chain([0]).unique().filter(has_names).collect(),
@@ -178,13 +175,13 @@ impl RowRules {
                 || row.iter().flat_map(|text| words(text)).any(|word| is_among(&word, FAILURES))
         };
         if is_rule || are_units {
-            Some(NoFlight::Furniture)
+            Some(NoFlight::Decoration)
         } else if self.is_total(row, start) {
             Some(NoFlight::Total)
         } else if has_failed() {
             None
         } else if (can_be_note && is_titled_note(first)) || (is_prose && is_marked_note(first)) {
-            Some(NoFlight::Furniture)
+            Some(NoFlight::Decoration)
         } else {
             (is_prose && !self.has_names(0) && has_words(first)).then_some(NoFlight::Text)
         }

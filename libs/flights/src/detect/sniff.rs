@@ -1,20 +1,18 @@
 //! Finds a file's dialect from its first lines.
 
 use std::borrow::Cow;
-use std::fmt;
 
 use anyhow::{Result, bail, ensure};
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use encoding_rs::Encoding;
 use itertools::Itertools;
 
-use super::evidence::{ReadOn, examine};
+use super::first_rows::{Detected, FirstRows};
 use super::header::{given_meanings, is_numeric, known_names};
 use super::{
-    Constant, DateEvidence, DateOrder, Dialect, Finding, Findings, FormatOptions, Meaning, Meanings,
-    RowRules, constants, fold, layout,
+    DateEvidence, DateOrder, Dialect, Finding, Findings, FormatOptions, Meaning, Meanings, constants, fold,
+    layout,
 };
-use crate::cell::{self, Cause, Decimal};
+use crate::cell::{self, Decimal};
 use crate::scan::Scanner;
 
 /// The last is Hive's Ctrl-A.
@@ -33,61 +31,26 @@ struct Sample {
     header: Option<usize>,
 }
 
-/// Reads the dialect off `head`, which is whole lines. `fallback` is the header for input that has none.
-pub fn sniff(head: &[u8], options: &FormatOptions, fallback: Option<&[String]>) -> Result<Dialect> {
-    Ok(detect(head, options, fallback, &Surroundings { path: "", read_on: &|_, _, _| false })?.dialect)
-}
-
-/// What there is to know of a file beside its first lines.
-pub struct Surroundings<'a> {
-    pub path: &'a str,
-    pub read_on: ReadOn<'a>,
-}
-
 /// The file has nothing but blank lines.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("the file is empty")]
 pub struct NoRows;
 
-impl fmt::Display for NoRows {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("the file is empty")
-    }
-}
-
-impl std::error::Error for NoRows {}
-
 /// With the number of cells in a row.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "there is no header, and rows of {0} cells like these fit no layout that we know. Give --header FILE or --layout NAME"
+)]
 pub struct NoHeader(pub usize);
 
-impl fmt::Display for NoHeader {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "there is no header, and rows of {} cells like these fit no layout that we know. Give --header FILE or --layout NAME",
-            self.0
-        )
-    }
-}
-
-impl std::error::Error for NoHeader {}
-
-/// All that the first lines say.
-pub struct Detected {
-    pub dialect: Dialect,
-    pub findings: Findings,
-    /// The columns without a meaning that hold something other than numbers.
-    pub text_columns: Vec<String>,
-}
-
-/// As [`sniff`], with the kinds of the columns.
+/// `head` is whole lines, and `fallback` the header for input that has none. The folders in `path` may give columns.
 pub fn detect(
     head: &[u8],
     options: &FormatOptions,
     fallback: Option<&[String]>,
-    around: &Surroundings<'_>,
+    path: &str,
 ) -> Result<Detected> {
-    let encoding = options.encoding.unwrap_or_else(|| guess_encoding(head));
+    let encoding = options.encoding.unwrap_or_else(|| cell::guess_encoding(head));
     let mut best: Option<Sample> = None;
     for separator in SEPARATORS {
         if best.is_none() || memchr::memchr(separator, head).is_some() {
@@ -112,7 +75,8 @@ pub fn detect(
         columns,
     };
     let titles = sample.rows[..first_row].iter().filter_map(|row| constants::of_title(row));
-    Ok(conclude(dialect, titles.collect(), rows, options, around))
+    let constants = titles.chain(constants::of_folders(path)).collect();
+    Ok(FirstRows { constants, rows: rows.to_vec() }.conclude(dialect, options))
 }
 
 /// As [`detect`] for a file that stores columns. The dialect is that of its text. `unreadable` says of each column what
@@ -120,14 +84,14 @@ pub fn detect(
 pub fn detect_columns(
     columns: Vec<String>,
     unreadable: &[Option<&str>],
-    rows: &[Vec<String>],
+    rows: Vec<Vec<String>>,
     options: &FormatOptions,
-    around: &Surroundings<'_>,
+    path: &str,
 ) -> Detected {
     let meanings = Meanings::resolve(&columns, &given_meanings(&columns, options));
-    let date_order = date_order(&columns, &meanings, rows, options);
+    let date_order = date_order(&columns, &meanings, &rows, options);
     let dialect = Dialect { date_order, preamble_lines: 1, ..Dialect::plain(columns) };
-    let mut detected = conclude(dialect, Vec::new(), rows, options, around);
+    let mut detected = FirstRows { constants: constants::of_folders(path), rows }.conclude(dialect, options);
     for (column, kind) in unreadable.iter().enumerate().filter_map(|(at, kind)| Some((at, (*kind)?))) {
         let evidence = format!(
             "{} holds {kind}, which we do not read. Name the columns that you need, as with `prepare --select`",
@@ -160,29 +124,9 @@ fn date_order(
     }
 }
 
-fn conclude(
-    dialect: Dialect,
-    titles: Vec<Constant>,
-    rows: &[Vec<String>],
-    options: &FormatOptions,
-    around: &Surroundings<'_>,
-) -> Detected {
-    let constants = titles.into_iter().chain(constants::of_folders(around.path)).collect();
-    let (names, width) = (&dialect.columns, dialect.columns.len());
-    let meanings = Meanings::resolve(names, &given_meanings(names, options));
-    let shows = |column, test| (around.read_on)(&dialect, column, test);
-    let findings =
-        Findings { constants, ..RowRules::new(&meanings, width, &Findings::default()).findings(rows, shows) };
-    let rules = RowRules::new(&meanings, width, &findings);
-    let rows = rows.iter().filter(|row| is_data(row, names) && rules.judge(row).is_none()).collect_vec();
-    let findings = examine(&dialect, findings, &rows, options, around.read_on);
-    let text_columns = text_columns(&dialect, &findings, &rows, options);
-    Detected { dialect, findings, text_columns }
-}
-
 /// As [`detect`] for any table. Its first row is the header, and decides the separator.
 pub fn detect_table(head: &[u8], options: &FormatOptions) -> Result<Detected> {
-    let encoding = options.encoding.unwrap_or_else(|| guess_encoding(head));
+    let encoding = options.encoding.unwrap_or_else(|| cell::guess_encoding(head));
     let samples: Vec<_> =
         SEPARATORS.iter().map(|&separator| Sample::take(head, separator, encoding, options)).try_collect()?;
     let merit = |sample: &Sample| {
@@ -202,50 +146,7 @@ pub fn detect_table(head: &[u8], options: &FormatOptions) -> Result<Detected> {
         preamble_lines: sample.lines[0],
         ..Dialect::plain(columns)
     };
-    Ok(Detected { dialect, findings: Findings::default(), text_columns: Vec::new() })
-}
-
-/// A broken row and a repeated header say nothing of the columns.
-fn is_data(row: &[String], columns: &[String]) -> bool {
-    row.get(columns.len()..).is_some_and(|beyond| filled(beyond) == 0)
-        && row.iter().zip(columns).filter(|(text, name)| text.eq_ignore_ascii_case(name)).count() * 2
-            < columns.len()
-}
-
-fn text_columns(
-    dialect: &Dialect,
-    findings: &Findings,
-    rows: &[&Vec<String>],
-    options: &FormatOptions,
-) -> Vec<String> {
-    let (names, is_text) =
-        (findings.names(dialect), |text: &str| cell::number(text, dialect.decimal) == Err(Cause::Number));
-    let has_text = |column: usize| match column.checked_sub(dialect.columns.len()) {
-        Some(constant) => is_text(&findings.constants[constant].value),
-        None => rows.iter().any(|row| is_text(&row[column])),
-    };
-    let meanings = findings.meanings(&names, options);
-    let text = (0..names.len()).filter(|&column| meanings.typing(column).is_none() && has_text(column));
-    text.map(|column| names[column].clone()).collect()
-}
-
-fn guess_encoding(head: &[u8]) -> &'static Encoding {
-    let (mut sound, mut stray) = (0, 0);
-    for chunk in head.utf8_chunks() {
-        sound += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count();
-        stray += chunk.invalid().len();
-    }
-    if sound >= stray {
-        return UTF_8;
-    }
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(head, true);
-    // A few accents among plain letters fit many code pages, and Western Europe's is by far the commonest.
-    let in_runs = head
-        .chunk_by(|a, b| a.is_ascii() == b.is_ascii())
-        .filter(|run| !run[0].is_ascii() && run.len() > 2)
-        .count();
-    if in_runs == 0 { WINDOWS_1252 } else { detector.guess(None, Utf8Detection::Deny) }
+    Ok(Detected { dialect, findings: Findings::default(), text_columns: Vec::new(), doubts: None })
 }
 
 fn guess_decimal(rows: &[Vec<String>], meanings: &Meanings, separator: u8) -> Decimal {

@@ -119,14 +119,14 @@ impl Bytes {
     }
 
     /// A temporary copy of what `fill` writes.
-    pub(super) fn written(fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Self> {
+    pub fn written(fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Self> {
         let mut out = Spool::new()?;
         fill(&mut out)?;
         Ok(Self(Origin::Held(out.finish()?)))
     }
 
     /// These bytes as `decode` hands them on, which is told how many threads it may use.
-    pub(super) fn through(
+    pub fn through(
         self,
         decode: impl Fn(&mut dyn Read, usize, Visit<'_>) -> Result<()> + Send + Sync + 'static,
     ) -> Self {
@@ -154,7 +154,7 @@ impl Bytes {
     }
 
     /// The file, if the bytes lie in one as they are.
-    pub(super) fn slice(&self) -> io::Result<Option<FileSlice>> {
+    pub fn slice(&self) -> io::Result<Option<FileSlice>> {
         match &self.0 {
             Origin::Path(stamp) => FileSlice::whole(Arc::new(stamp.open()?)).map(Some),
             Origin::Held(slice) => Ok(Some(slice.clone())),
@@ -163,7 +163,7 @@ impl Bytes {
     }
 
     /// The same bytes in a file, for formats that are read from their end.
-    pub(super) fn seekable(self) -> Result<Self> {
+    pub fn seekable(self) -> Result<Self> {
         if matches!(self.0, Origin::Opened { .. }) { self.spool() } else { Ok(self) }
     }
 

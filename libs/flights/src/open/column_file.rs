@@ -1,18 +1,14 @@
-//! What a reader of Parquet or Arrow has to give. The readers are in a crate of their own, which the mappers lack.
+//! What a reader of Parquet or Arrow has to give.
 
-use std::fmt;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use anyhow::Result;
-use serde::{Deserialize, Serialize};
 
-use super::Bytes;
 use crate::scan::GroupReader;
 
 /// A format that stores columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum ColumnFormat {
     Parquet,
     ArrowFile,
@@ -42,8 +38,6 @@ impl ColumnFormat {
 }
 
 /// What a file's footer says.
-#[derive(Serialize, Deserialize)]
-#[serde(bound(deserialize = "'de: 'static"))]
 pub struct Contents {
     pub columns: Vec<StoredColumn>,
     /// In the order of their bytes. None is empty.
@@ -54,7 +48,6 @@ pub struct Contents {
 
 pub type ColumnType = query::value::Type;
 
-#[derive(Serialize, Deserialize)]
 pub struct StoredColumn {
     pub name: String,
     /// What it holds, in the plural, if that makes no cells. It then reads as empty.
@@ -62,10 +55,11 @@ pub struct StoredColumn {
     /// Its type, if the file says that this is meant. Otherwise its cells decide, since a writer that was given no
     /// types stores numbers as text.
     pub declared: Option<ColumnType>,
+    /// The type that it is stored as, unless that is text.
+    pub stored: Option<ColumnType>,
 }
 
 /// A row group, or a record batch.
-#[derive(Serialize, Deserialize)]
 pub struct RowGroup {
     pub rows: u64,
     pub bytes: Range<u64>,
@@ -77,34 +71,3 @@ pub trait ColumnFile: Send + Sync {
 
     fn open_group(self: Arc<Self>, group: usize) -> Result<Box<dyn GroupReader>>;
 }
-
-/// The bytes can be read by [`Bytes::ranges`].
-pub type OpenColumnFile = fn(ColumnFormat, Bytes) -> Result<Arc<dyn ColumnFile>>;
-
-static OPEN: OnceLock<OpenColumnFile> = OnceLock::new();
-
-/// From now on, this process reads such files wherever it reads a table.
-pub fn read_column_files_with(open: OpenColumnFile) {
-    OPEN.get_or_init(|| open);
-}
-
-pub(super) fn open(format: ColumnFormat, bytes: Bytes) -> Result<Arc<dyn ColumnFile>> {
-    let open = OPEN.get().ok_or(NoColumnReader(format))?;
-    open(format, bytes.with_random_access()?)
-}
-
-/// This program was built without the readers.
-#[derive(Debug)]
-pub struct NoColumnReader(pub ColumnFormat);
-
-impl fmt::Display for NoColumnReader {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "this is {}, which only flightmr itself reads. Save it as CSV: flightmr run prepare FILE -o FILE.csv",
-            self.0.name()
-        )
-    }
-}
-
-impl std::error::Error for NoColumnReader {}

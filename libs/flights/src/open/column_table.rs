@@ -1,6 +1,6 @@
 //! A file that stores columns, as blocks and as CSV.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, Read};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -9,8 +9,8 @@ use anyhow::{Context, Result, ensure};
 use encoding_rs::UTF_8;
 use mapreduce::open_side_file;
 
-use super::Bytes;
-use super::column_file::{self, ColumnFile, ColumnFormat, ColumnType, Contents};
+use super::column_file::{ColumnFile, ColumnFormat, ColumnType, Contents};
+use super::{Bytes, readers};
 use crate::cell;
 use crate::detect::{MAX_COLUMNS, NoRows, Warnings, fold, folder_constants};
 use crate::scan::{Block, Columns, Row, write_cell};
@@ -25,7 +25,7 @@ pub struct ColumnTable {
 impl ColumnTable {
     /// Reads the footer. Bytes that can only be read in order are saved in a temporary file first.
     pub fn open(format: ColumnFormat, bytes: Bytes) -> Result<Self> {
-        Self::new(format, column_file::open(format, bytes)?)
+        Self::new(format, (readers::get(format.name())?.open_columns)(format, bytes.with_random_access()?)?)
     }
 
     pub fn new(format: ColumnFormat, file: Arc<dyn ColumnFile>) -> Result<Self> {
@@ -177,6 +177,10 @@ impl Text<'_> {
         }
         let (group, mut text) = (self.group.as_ref().context("no row group")?, Vec::new());
         for row in Block::of_columns(group, 1).rows() {
+            // A row of one missing value must not look like a blank line.
+            if matches!(self.columns, &[only] if row.raw(only).is_empty()) {
+                text.extend_from_slice(b"\"\"");
+            }
             for &column in self.columns {
                 text.extend_from_slice(row.raw(column));
                 text.push(b',');
@@ -199,7 +203,7 @@ impl Read for Text<'_> {
 }
 
 /// The format of a look-up, a table or a regular file, if it stores columns.
-pub fn column_format(path: &Path) -> Option<ColumnFormat> {
+fn column_format(path: &Path) -> Option<ColumnFormat> {
     let mut head = Vec::new();
     open_side_file(path).and_then(|file| file.take(8).read_to_end(&mut head)).ok()?;
     ColumnFormat::of(&head)
@@ -211,13 +215,4 @@ pub(crate) fn declared_types(path: &Path) -> Result<Vec<(String, ColumnType)>> {
     let table = ColumnTable::open(format, Bytes::of_side_file(path)?)?;
     let columns = table.names().into_iter().zip(&table.contents().columns);
     Ok(columns.filter_map(|(name, column)| Some((name, column.declared?))).collect())
-}
-
-/// Copies a look-up or a table in a form that the mappers and reducers read.
-pub fn copy_side_file(path: &Path, out: &mut dyn Write) -> Result<()> {
-    let mut bytes = Bytes::of_side_file(path)?;
-    if let Some(format) = column_format(path) {
-        bytes = ColumnTable::open(format, bytes)?.side_text(&path.to_string_lossy(), &Warnings::default());
-    }
-    bytes.read(|input| Ok(io::copy(input, out).map(drop)?))
 }

@@ -4,41 +4,20 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use flate2::bufread::GzDecoder;
 
-use super::{Bytes, bzip2};
+use super::Bytes;
 
-pub(super) const READ_BUFFER: usize = 64 << 10;
-/// The longest window that `zstd --long` makes. Memory is used only as the text fills it.
-const ZSTD_WINDOW_LOG: u32 = if usize::BITS > 32 { 31 } else { 30 };
+pub const READ_BUFFER: usize = 64 << 10;
+pub(super) const GZIP: &str = "gzip";
 
-pub(super) fn codec(head: &[u8]) -> Option<&'static str> {
-    match head {
-        [0x1f, 0x8b, ..] => Some("gzip"),
-        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some("bzip2"),
-        // The second is a skippable frame, with which parallel compressors start.
-        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some("zstd"),
-        _ => None,
-    }
-}
-
-pub(super) fn decompress(bytes: Bytes, codec: &'static str) -> Bytes {
-    bytes.through(move |input, threads, visit| {
+pub(super) fn gunzip(bytes: Bytes) -> Bytes {
+    bytes.through(|input, _, visit| {
         let input = BufReader::with_capacity(READ_BUFFER, input);
-        let mut checked = |streams: &mut dyn Read| visit(&mut Checked(streams, codec));
-        match codec {
-            "gzip" => checked(&mut Streams::new(input, |it| Ok(GzDecoder::new(it)), GzDecoder::into_inner)?),
-            "bzip2" => bzip2::decode(input, threads, checked),
-            _ => checked(&mut Streams::new(input, zstd_frame, zstd::Decoder::finish)?),
-        }
+        visit(&mut Checked(Streams::new(input, |it| Ok(GzDecoder::new(it)), GzDecoder::into_inner)?, GZIP))
     })
 }
 
-fn zstd_frame<R: BufRead>(input: R) -> io::Result<zstd::Decoder<'static, R>> {
-    let mut decoder = zstd::Decoder::with_buffer(input)?.single_frame();
-    decoder.window_log_max(ZSTD_WINDOW_LOG)?;
-    Ok(decoder)
-}
-
-struct Streams<R, D> {
+/// Reads one stream after another, with a decoder for each.
+pub struct Streams<R, D> {
     /// None after the last.
     decoder: Option<D>,
     open: fn(R) -> io::Result<D>,
@@ -46,7 +25,7 @@ struct Streams<R, D> {
 }
 
 impl<R, D> Streams<R, D> {
-    fn new(input: R, open: fn(R) -> io::Result<D>, close: fn(D) -> R) -> io::Result<Self> {
+    pub fn new(input: R, open: fn(R) -> io::Result<D>, close: fn(D) -> R) -> io::Result<Self> {
         Ok(Self { decoder: Some(open(input)?), open, close })
     }
 }
@@ -80,7 +59,7 @@ fn skip_zeros(input: &mut impl BufRead) -> io::Result<bool> {
 }
 
 /// A decoder whose errors say what they mean for the user.
-pub(super) struct Checked<R>(pub R, pub &'static str);
+pub struct Checked<R>(pub R, pub &'static str);
 
 impl<R: Read> Read for Checked<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {

@@ -1,7 +1,5 @@
 //! What a download leaves in place of the data when it fails.
 
-use std::fmt;
-
 /// The start of each, in lower case, and what it is.
 const STARTS: [(&str, &str); 10] = [
     ("<!doctype html", "a web page"),
@@ -20,7 +18,8 @@ const MESSAGES: [&str; 7] =
 const MAX_MESSAGE_BYTES: usize = 500;
 
 /// With what the file is.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("the file is {0}. If a download failed, fetch it again or remove it")]
 pub struct FailedDownload(pub &'static str);
 
 impl FailedDownload {
@@ -38,11 +37,3 @@ impl FailedDownload {
         found.or(is_message.then_some("a server's error message")).map(Self)
     }
 }
-
-impl fmt::Display for FailedDownload {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "the file is {}. If a download failed, fetch it again or remove it", self.0)
-    }
-}
-
-impl std::error::Error for FailedDownload {}

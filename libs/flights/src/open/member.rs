@@ -2,7 +2,7 @@
 
 use super::{Bytes, Naming, Standing};
 
-pub(super) struct Member {
+pub struct Member {
     /// Empty if the container holds nothing else.
     pub name: String,
     pub bytes: Bytes,

@@ -2,7 +2,6 @@
 //! Parquet and Arrow are read as columns. A container is known by its bytes, never by its name.
 
 mod bytes;
-mod bzip2;
 mod column_file;
 mod column_table;
 mod container;
@@ -14,21 +13,25 @@ mod member;
 mod names;
 mod opener;
 mod paths;
+mod readers;
+mod search;
 mod source;
 mod table_logs;
-mod workbook;
+mod table_part;
 
 pub use bytes::{Bytes, Ranges};
-pub use column_file::{
-    ColumnFile, ColumnFormat, ColumnType, Contents, NoColumnReader, OpenColumnFile, RowGroup, StoredColumn,
-    read_column_files_with,
-};
+pub use column_file::{ColumnFile, ColumnFormat, ColumnType, Contents, RowGroup, StoredColumn};
+pub use column_table::ColumnTable;
 pub(crate) use column_table::declared_types;
-pub use column_table::{ColumnTable, column_format, copy_side_file};
+pub use decompress::{Checked, READ_BUFFER, Streams};
 pub use downloads::FailedDownload;
 pub use entry::{Content, Entry, Skipped, Standing};
+pub use member::Member;
 pub use names::{Naming, is_job_output};
 pub use opener::Opener;
 pub use paths::{Node, expand, walk};
+pub use readers::{NoReader, Packing, Readers, needs_reader};
+pub(crate) use search::search_doubts;
 pub use source::{Source, Split, SplitPosition};
 pub use table_logs::TableLogs;
+pub use table_part::TablePart;

@@ -83,7 +83,7 @@ impl Naming {
     }
 
     /// Of a member of an archive, with the folders in its name.
-    pub(super) fn of_member(name: &str) -> Self {
+    pub fn of_member(name: &str) -> Self {
         let folders = name.rsplit_once('/').into_iter().flat_map(|(folders, _)| folders.split('/'));
         let parts = folders.filter(|folder| !["", ".", ".."].contains(folder)).map(|folder| (folder, true));
         parts.chain([(name, false)]).fold(Self::Open(Standing::Found), |outer, (part, is_folder)| match outer

@@ -8,18 +8,17 @@ use encoding_rs::UTF_8;
 use itertools::Itertools;
 use mapreduce::find_line_end;
 
-use super::column_file::ColumnType;
 use super::member::Member;
 use super::names::{is_job_output, is_named_as_table};
 use super::paths::list;
 use super::{
     Bytes, ColumnFormat, ColumnTable, Content, Entry, FailedDownload, Naming, Node, Skipped, Source,
-    Standing, TableLogs, container,
+    Standing, TableLogs, container, search_doubts,
 };
-use crate::cell;
+
 use crate::detect::{
-    Detected, Dialect, Finding, FormatOptions, NoRows, SAMPLE_ROWS, Surroundings, Warnings,
-    describes_columns, detect, detect_columns, detect_table, layout,
+    Detected, Finding, FormatOptions, NoRows, SAMPLE_ROWS, Warnings, describes_columns, detect,
+    detect_columns, detect_table, layout,
 };
 use crate::scan::MAX_RECORD;
 
@@ -27,9 +26,6 @@ const HEAD_BYTES: u64 = 64 << 10;
 const HEAD_LINES: usize = 8;
 const MAX_NESTING: usize = 4;
 const MODEL_START: &[u8] = br#"{"format":"flightmr-model""#;
-/// How far a column is searched for what its first rows lack. A stream can give its first 8 MB twice.
-const SEARCHED_BYTES: u64 = 4 << 20;
-const SEARCHED_ROWS: u64 = 100_000;
 
 /// Reads no more of a CSV file than its first lines. Workbooks and JSON Lines are converted whole.
 #[derive(Clone)]
@@ -156,7 +152,9 @@ impl<'a> Opener<'a> {
 
     /// The main tables in `bytes`. Only an archive or a workbook holds more than one.
     pub fn open(&self, name: &str, bytes: Bytes) -> Result<Vec<Source>> {
-        tables(self.entries_in(name, Naming::Open(Standing::Named), || Ok(bytes)))
+        let mut entries = self.entries_in(name, Naming::Open(Standing::Named), || Ok(bytes));
+        search_doubts(&mut entries, self.options)?;
+        tables(entries)
     }
 
     /// All that one file holds. `open` is called only if its name calls for it.
@@ -247,18 +245,11 @@ impl<'a> Opener<'a> {
         }
         // As many as lie under a header in the sample of a CSV file.
         let rows = table.first_rows(SAMPLE_ROWS - 1)?;
-        let read_on = |_: &Dialect, column, test| search_column(&table, column, test);
+
         let unreadable: Vec<_> = table.contents().columns.iter().map(|column| column.unreadable).collect();
-        let Detected { dialect, findings, mut text_columns } = detect_columns(
-            table.names(),
-            &unreadable,
-            &rows,
-            self.options,
-            &Surroundings { path, read_on: &read_on },
-        );
-        let columns = dialect.columns.iter().zip(&table.contents().columns);
-        let texts = columns.filter(|(_, stored)| stored.declared == Some(ColumnType::Text));
-        text_columns.extend(texts.map(|(name, _)| name.clone()));
+        let Detected { dialect, mut findings, text_columns, doubts } =
+            detect_columns(table.names(), &unreadable, rows, self.options, path);
+        findings.stored = table.contents().columns.iter().map(|column| column.stored).collect();
         Ok(Source {
             name: name.into(),
             file: String::new(),
@@ -266,6 +257,7 @@ impl<'a> Opener<'a> {
             dialect,
             findings,
             text_columns,
+            doubts,
             text: table.text(table.all_groups()),
             table: Some(table),
             preamble_bytes: 0,
@@ -289,16 +281,11 @@ impl<'a> Opener<'a> {
         } else {
             memchr::memrchr2(b'\n', b'\r', head).map_or(head.len(), |end| end + 1)
         };
-        let read_on = |dialect: &Dialect, column, test| search(&text, dialect, column, test);
+
         let describes_columns = describes_columns(&head[..complete]);
-        let Detected { dialect, findings, text_columns } = match self.is_plain || describes_columns {
+        let Detected { dialect, findings, text_columns, doubts } = match self.is_plain || describes_columns {
             true => detect_table(&head[..complete], self.options),
-            false => detect(
-                &head[..complete],
-                self.options,
-                self.header.as_deref(),
-                &Surroundings { path, read_on: &read_on },
-            ),
+            false => detect(&head[..complete], self.options, self.header.as_deref(), path),
         }?;
         if dialect.encoding() != UTF_8 && self.options.encoding.is_none() {
             self.warnings.add(format!(
@@ -316,6 +303,7 @@ impl<'a> Opener<'a> {
             dialect,
             findings,
             text_columns,
+            doubts,
             text,
             table: None,
             preamble_bytes,
@@ -325,36 +313,6 @@ impl<'a> Opener<'a> {
             done: Default::default(),
         })
     }
-}
-
-/// Whether a cell of the column passes the test. What is wrong with the file is told by the scan that follows.
-fn search(text: &Bytes, dialect: &Dialect, column: usize, test: fn(&str) -> bool) -> bool {
-    let mut is_found = false;
-    _ = text.read(|input| {
-        dialect.scanner().scan(&mut input.take(SEARCHED_BYTES), &mut |block| {
-            let rows =
-                block.rows().zip(block.first_line..).filter(|(_, line)| *line > dialect.preamble_lines);
-            let mut cells =
-                rows.filter(|(row, _)| row.width() >= dialect.columns.len()).map(|(row, _)| row.raw(column));
-            is_found = cells.any(|raw| {
-                let text = cell::clean(raw, dialect.encoding());
-                text != dialect.columns[column] && test(&text)
-            });
-            ensure!(!is_found, "no need to read on");
-            Ok(())
-        })
-    });
-    is_found
-}
-
-/// As [`search`].
-fn search_column(table: &ColumnTable, column: usize, test: fn(&str) -> bool) -> bool {
-    let mut is_found = false;
-    _ = table.scan(|block| {
-        is_found = block.rows().map(|row| row.raw(column)).dedup().any(|raw| test(&cell::clean(raw, UTF_8)));
-        Ok(!is_found && block.first_line < SEARCHED_ROWS)
-    });
-    is_found
 }
 
 /// The first lines, and whether they are all there is.

@@ -12,7 +12,7 @@ use super::bytes::Stamp;
 use super::column_file::ColumnType;
 use super::{Bytes, ColumnTable, json};
 use crate::cell;
-use crate::detect::{DateEvidence, DateOrder, Description, Dialect, Findings, Meanings, Warnings};
+use crate::detect::{DateEvidence, DateOrder, Description, Dialect, Findings, FirstRows, Meanings, Warnings};
 use crate::scan::{Block, Piece, Pieces};
 
 /// Large enough that handing one over costs little, and small enough to be in the cache when it is scanned.
@@ -29,6 +29,7 @@ pub struct Source {
     pub dialect: Dialect,
     pub findings: Findings,
     pub(crate) text_columns: Vec<String>,
+    pub(super) doubts: Option<FirstRows>,
     pub(super) text: Bytes,
     /// If the file stores columns. Its text is then made from them.
     pub(super) table: Option<ColumnTable>,

@@ -7,9 +7,9 @@ use mapreduce::output::Guard;
 use mapreduce::serialize_paths;
 use serde::Serialize;
 
-use super::Filters;
 use crate::accounting::BadRowOptions;
 use crate::detect::FormatOptions;
+use crate::filter::Filters;
 use crate::open::expand;
 
 /// The default reads every row, and detects all that it needs. Each field is serialised under the name of its
@@ -31,7 +31,7 @@ pub struct ReadOptions {
     pub filters: Filters,
     #[command(flatten)]
     #[serde(flatten)]
-    pub form: FormatOptions,
+    pub format: FormatOptions,
     #[command(flatten)]
     #[serde(flatten)]
     pub bad_rows: BadRowOptions,
@@ -40,7 +40,7 @@ pub struct ReadOptions {
 impl ReadOptions {
     /// Refuses values that a command line could not give, and so a mapper's binary would not take.
     pub fn check(&self) -> anyhow::Result<()> {
-        self.filters.check().and_then(|()| self.form.check())
+        self.filters.check().and_then(|()| self.format.check())
     }
 
     /// Protects the look-ups, the header and `inputs`, which are files, folders or globs, from every output.
@@ -48,7 +48,7 @@ impl ReadOptions {
     pub fn guard<P: AsRef<Path>>(&self, inputs: impl IntoIterator<Item = P>) -> anyhow::Result<Guard> {
         // What cannot be listed is reported when it is opened.
         let files = |input: &Path| expand(input).unwrap_or_default();
-        let own = self.lookup.iter().chain(&self.form.header).flat_map(|path| files(path));
+        let own = self.lookup.iter().chain(&self.format.header).flat_map(|path| files(path));
         let mut guard = Guard::new(inputs.into_iter().flat_map(|input| files(input.as_ref())).chain(own))?;
         if let Some(path) = &self.bad_rows.rejects {
             guard.allow_file(path)?;

@@ -1,28 +1,38 @@
 //! Drives a mapper over the rows of a file.
 
-use std::collections::BTreeSet;
-use std::io::{self, Read, Write};
+use std::io::Write;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
+use itertools::Itertools;
 use mapreduce::usage;
+use query::value::Type;
 
-use super::classify::RowClassifier;
-use super::{Filters, FlightMapper, MapTask, ReadOptions};
-use crate::accounting::{BadRowOptions, ScanStats, SplitStats};
-use crate::detect::{DateOrder, Description, Dialect, Warnings, find_column};
-use crate::open::{Opener, Source, Split, SplitPosition};
+use super::{FlightMapper, MapTask, ReadOptions};
+use crate::accounting::{BadRowOptions, SplitStats};
+use crate::classify::RowClassifier;
+use crate::columns::GuessCheck;
+use crate::detect::{DateOrder, Description, Warnings, find_column};
+use crate::filter::Filters;
+use crate::open::{Opener, Source, Split};
 use crate::scan::Level;
-use crate::schema::{DateOrders, Lookups, RunColumn, Schema, Sightings, TABLE_BYTES};
+use crate::schema::{
+    CellKind, CellKinds, Corrections, DateOrders, Expressions, FilterMatches, Lookups, RunColumn, Schema,
+    TABLE_BYTES,
+};
 
 /// Reads the files of one run. They share its options, look-ups and warnings, and the union of their columns.
 pub struct FlightReader {
     pub options: ReadOptions,
     pub lookups: Arc<Lookups>,
-    pub notes: Arc<Warnings>,
-    /// The columns that any file has shown to be text. They are text in all, so that the files' groups agree.
-    pub text_columns: BTreeSet<String>,
-    pub sightings: Arc<Sightings>,
+    pub warnings: Arc<Warnings>,
+    /// What any file has shown of a column holds for all, so that the files' groups agree.
+    pub cell_kinds: CellKinds,
+    pub corrections: Arc<Corrections>,
+    /// The whole input has been checked, so nothing is a guess.
+    pub(super) is_settled: bool,
+    pub expressions: Arc<Expressions>,
+    pub filter_matches: Arc<FilterMatches>,
     /// What each task's sink may hold. The result does not depend on it.
     pub table_bytes: usize,
     columns: Vec<RunColumn>,
@@ -37,13 +47,16 @@ impl FlightReader {
             return Err(usage(format!("--from {from} is after --to {to}")));
         }
         Level::chosen()?;
-        let notes = Arc::new(Warnings::default());
+        let warnings = Arc::new(Warnings::default());
         Ok(Self {
-            lookups: Arc::new(Lookups::load(&[], &options.lookup, &options.form, &notes)?),
+            lookups: Arc::new(Lookups::load(&[], &options.lookup, &options.format, &warnings)?),
             options,
-            notes,
-            text_columns: BTreeSet::new(),
-            sightings: Arc::default(),
+            warnings,
+            cell_kinds: CellKinds::new(),
+            corrections: Arc::default(),
+            is_settled: false,
+            expressions: Arc::default(),
+            filter_matches: Arc::default(),
             table_bytes: TABLE_BYTES,
             columns: Vec::new(),
             date_orders: DateOrders::default(),
@@ -51,18 +64,27 @@ impl FlightReader {
     }
 
     pub fn opener(&self) -> Result<Opener<'_>> {
-        Opener::new(&self.options.form, &self.notes)
+        Opener::new(&self.options.format, &self.warnings)
     }
 
     /// Makes a source part of this run's input.
     pub fn add(&mut self, source: &Source) -> Result<()> {
-        self.text_columns.extend(source.text_columns.iter().cloned());
+        let declared = source
+            .dialect
+            .columns
+            .iter()
+            .enumerate()
+            .filter(|(at, _)| source.declared_type(*at) == Some(Type::Text));
+        let texts = source.text_columns.iter().chain(declared.map(|(_, name)| name));
+        self.cell_kinds.extend(texts.map(|name| (name.clone(), CellKind::Word)));
         self.include_file(source.description())
     }
 
-    /// As [`Self::include_file`], by the names of the columns alone.
-    pub fn include(&mut self, dialect: &Dialect) -> Result<()> {
-        self.include_file(dialect.into())
+    /// Takes over what the tasks have found against the guesses. True if the run has to start again with that.
+    pub fn correct(&mut self) -> bool {
+        let known = self.cell_kinds.len();
+        self.cell_kinds.extend(std::mem::take(&mut self.corrections).all());
+        self.cell_kinds.len() > known
     }
 
     /// Adds a file's columns to those of the run, unless they are there by name or by meaning.
@@ -82,31 +104,40 @@ impl FlightReader {
         Ok(())
     }
 
-    /// As [`Self::schema_of`], by the names of the columns alone.
-    pub fn schema(&self, dialect: &Dialect) -> Result<Schema> {
-        self.schema_of(dialect.into())
-    }
-
     pub fn schema_of(&self, file: Description<'_>) -> Result<Schema> {
-        let mut schema = Schema::resolve(file, &self.options.form, self.lookups.clone(), self.notes.clone())?;
+        let mut schema =
+            Schema::resolve(file, &self.options.format, self.lookups.clone(), self.warnings.clone())?;
         (schema.run_columns, schema.date_orders) = (self.columns.clone(), self.date_orders.clone());
-        schema.text_columns =
-            self.text_columns.iter().filter_map(|name| find_column(schema.columns(), name)).collect();
-        (schema.min_delay, schema.sightings) = (self.options.min_delay, self.sightings.clone());
+        let columns = |(name, kind): &(String, CellKind)| {
+            let exact = schema.columns().iter().positions(|own| own == name).collect_vec();
+            let found =
+                if exact.is_empty() { Vec::from_iter(find_column(schema.columns(), name)) } else { exact };
+            found.into_iter().map(|column| (column, *kind)).collect_vec()
+        };
+        schema.cell_kinds = self.cell_kinds.iter().flat_map(columns).collect();
+        (schema.is_settled, schema.expressions) = (self.is_settled, self.expressions.clone());
+        (schema.min_delay, schema.filter_matches) = (self.options.min_delay, self.filter_matches.clone());
         schema.trip_ends = [self.options.filters.origin.clone(), self.options.filters.dest.clone()];
         schema.table_bytes = self.table_bytes;
         Ok(schema)
     }
 
-    /// Makes sure that `source` can serve `mapper`, and settles the order of its dates if they are needed.
-    pub fn prepare(&self, source: &mut Source, mapper: &dyn FlightMapper) -> Result<()> {
-        let mut attempt = || -> Result<()> {
+    /// Makes sure that `source` can serve `mapper`, and settles the order of its dates if they are needed. True if the mapper
+    /// rests on a guess. A stream is then saved, to be read again.
+    pub fn prepare(&self, source: &mut Source, mapper: &dyn FlightMapper) -> Result<bool> {
+        let mut attempt = || -> Result<bool> {
             let schema = self.schema_of(source.description())?;
             // The filters come first, as in a task, so that their values get the same numbers.
-            let filter = self.options.filters.plan(&schema, mapper.plans_trips());
+            let filter = self.options.filters.bind(&schema, mapper.plans_trips());
             mapper.plan(&schema).and(filter)?;
             schema.failure.check()?;
-            if schema.reads_dates() { self.settle_dates(source) } else { Ok(()) }
+            if schema.reads_dates() {
+                self.settle_dates(source)?;
+            }
+            if schema.has_guesses() {
+                source.keep()?;
+            }
+            Ok(schema.has_guesses())
         };
         attempt().with_context(|| source.name.clone())
     }
@@ -122,17 +153,17 @@ impl FlightReader {
 
     /// Makes sure that a file has what the filters need.
     pub fn check_filters<'a>(&self, file: impl Into<Description<'a>>) -> Result<()> {
-        self.options.filters.plan(&self.schema_of(file.into())?, false).map(drop)
+        self.options.filters.bind(&self.schema_of(file.into())?, false).map(drop)
     }
 
     /// After the whole input has been read, warns of each option that had no effect. A name that fits several
     /// codes is an error.
     pub fn judge_options(&self) -> Result<()> {
-        if self.options.min_delay.is_some() && !self.sightings.min_delay.get() {
-            self.notes
+        if self.options.min_delay.is_some() && !self.filter_matches.min_delay.get() {
+            self.warnings
                 .add("--min-delay has no effect here. To leave flights out, give --where 'dep_delay>=N'");
         }
-        self.sightings.judge(&self.notes)
+        self.filter_matches.judge(&self.warnings)
     }
 
     /// Maps one split of a file.
@@ -143,39 +174,6 @@ impl FlightReader {
         out: &mut dyn Write,
     ) -> Result<SplitStats> {
         self.with_task_of(split.source.description(), mapper, out, |task| task.read_split(split))
-    }
-
-    /// Runs a sink that writes nothing over whole files, in order, on this thread.
-    pub fn visit(&self, sources: &mut [Source], mapper: &dyn FlightMapper) -> Result<ScanStats> {
-        sources.iter_mut().try_for_each(|source| self.prepare(source, mapper))?;
-        let mut stats = ScanStats::default();
-        for source in sources {
-            stats.add(&source.whole(), self.map(&source.whole(), mapper, &mut io::sink()))?;
-        }
-        Ok(stats)
-    }
-
-    /// Maps decoded text.
-    pub fn map_text(
-        &self,
-        input: &mut dyn Read,
-        dialect: &Dialect,
-        place: SplitPosition,
-        mapper: &dyn FlightMapper,
-        out: &mut dyn Write,
-    ) -> Result<SplitStats> {
-        self.with_task(dialect, mapper, out, |task| task.read(input, place))
-    }
-
-    /// As [`Self::with_task_of`], by the names of the columns alone.
-    pub fn with_task<T>(
-        &self,
-        dialect: &Dialect,
-        mapper: &dyn FlightMapper,
-        out: &mut dyn Write,
-        work: impl FnOnce(&mut MapTask<'_>) -> Result<T>,
-    ) -> Result<T> {
-        self.with_task_of(dialect.into(), mapper, out, work)
     }
 
     /// Plans `mapper` for a file, lets `work` feed it any of the file's splits, and finishes it.
@@ -199,12 +197,23 @@ impl FlightReader {
         work: impl FnOnce(&mut MapTask<'_>) -> Result<T>,
     ) -> Result<T> {
         let (schema, dialect) = (self.schema_of(file)?, file.dialect);
-        let filter = filters.plan(&schema, mapper.plans_trips())?;
+        let filter = filters.bind(&schema, mapper.plans_trips())?;
         let (classifier, sink) = (RowClassifier::new(&schema), mapper.plan(&schema)?);
         let (days, needs_context, failure) =
             (schema.day_codes(), mapper.needs_context(), schema.failure.clone());
-        let mut task =
-            MapTask { dialect, options, classifier, days, filter, needs_context, failure, sink, out };
+        let guesses = GuessCheck::new(&schema, &self.corrections);
+        let mut task = MapTask {
+            guesses,
+            dialect,
+            options,
+            classifier,
+            days,
+            filter,
+            needs_context,
+            failure,
+            sink,
+            out,
+        };
         let result = work(&mut task)?;
         task.sink.finish(task.out)?;
         Ok(result)

@@ -6,11 +6,11 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::Sink;
-use super::classify::RowClassifier;
-use super::test::{Test, subtract};
+
 use crate::accounting::{BadRowOptions, BatchStats, Reject, RowError, SplitStats, WAYS_ON};
 use crate::cell::{self, Cause};
-use crate::columns::{Batch, DayCodes, Probe};
+use crate::classify::RowClassifier;
+use crate::columns::{Batch, DayCodes, GuessCheck, Probe, RowReader};
 use crate::detect::Dialect;
 use crate::open::{ColumnTable, Split, SplitPosition};
 use crate::scan::{Block, LineError, Piece, Precision, Scanner};
@@ -28,7 +28,8 @@ pub struct MapTask<'a> {
     pub(super) classifier: RowClassifier<'a>,
     /// None if the file has no dates.
     pub(super) days: Option<DayCodes>,
-    pub(super) filter: Test,
+    pub(super) guesses: GuessCheck,
+    pub(super) filter: Option<RowReader>,
     pub(super) needs_context: bool,
     pub(super) failure: Failure,
     pub(super) sink: Box<dyn Sink + 'a>,
@@ -80,10 +81,18 @@ impl MapTask<'_> {
             };
             let (has_days, probe) =
                 (record_days(Precision::Listed), Probe { group: &group, failure: &self.failure });
-            if (!self.needs_context && self.filter.rules_out(&probe)) || self.sink.rules_out(&probe) {
+            let is_filtered =
+                !self.needs_context && self.filter.as_mut().is_some_and(|it| it.rules_out(&probe));
+            if is_filtered || self.sink.rules_out(&probe) {
                 split.days.is_partial |= !(has_days || record_days(Precision::Bounded));
                 split.totals.read += group.total();
                 split.lines += group.total();
+                // Its cells bear on the types all the same.
+                while !self.guesses.is_empty() && group.advance() {
+                    let block = Block::of_columns(&group, 1);
+                    self.classifier.classify(&block, 0, &mut flights, &mut BatchStats::default())?;
+                    self.guesses.holds(&Batch::new(&block, &flights));
+                }
                 continue;
             }
             while group.advance() {
@@ -119,14 +128,25 @@ impl MapTask<'_> {
             let rows = flights.get(..1).filter(|_| is_one_day).unwrap_or(flights);
             days.record(Batch::new(block, rows), &mut split.days);
         }
-        let mut context = if self.needs_context { flights.clone() } else { Vec::new() };
-        self.filter.retain(block, flights, true, &mut stats);
-        subtract(&mut context, flights, &stats);
-        if !context.is_empty() {
+        let all = Batch::new(block, flights);
+        if !self.guesses.holds(&all) {
+            return Ok(());
+        }
+        let passing = match &mut self.filter {
+            Some(filter) => filter.read(&all, &mut stats).map(|_| filter.positions())?,
+            None => flights,
+        };
+        if self.needs_context && passing.len() < flights.len() {
+            let is_sound = |row: &u32| stats.bad.iter().all(|(bad, _)| bad != row);
+            let context: Vec<u32> = flights
+                .iter()
+                .copied()
+                .filter(|row| passing.binary_search(row).is_err() && is_sound(row))
+                .collect();
             self.sink.take_context(&Batch::new(block, &context), &mut stats, self.out)?;
             stats.used = 0;
         }
-        self.sink.take(&Batch::new(block, flights), &mut stats, self.out)?;
+        self.sink.take(&Batch::new(block, passing), &mut stats, self.out)?;
         self.failure.check()?;
         self.record(block, stats, split)
     }

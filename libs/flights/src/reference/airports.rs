@@ -70,7 +70,7 @@ impl Airport {
 fn miles(from: (f64, f64), to: (f64, f64)) -> f64 {
     let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
     let across = from.0.to_radians().cos() * to.0.to_radians().cos() * haversine(to.1 - from.1);
-    2.0 * EARTH_MILES * libm::asin((haversine(to.0 - from.0) + across).sqrt())
+    2.0 * EARTH_MILES * f64::asin((haversine(to.0 - from.0) + across).sqrt())
 }
 
 /// Without a last word that says nothing.

@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use anyhow::Result;
-use serde::{Deserialize, Serialize};
 
 use super::{Dictionary, Encoded};
 
@@ -12,7 +11,7 @@ use super::{Dictionary, Encoded};
 const BLOCK_ROWS: u64 = query::value::CHUNK_ROWS as u64;
 
 /// How close a column's candidates have to be to the values that it has.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Precision {
     /// Any value between its bounds may be among them.
     Bounded,

@@ -1,12 +1,11 @@
 //! A column as its distinct cells and a number for each row, which is how Parquet and Arrow give it.
 
-use std::io::{self, Read, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Readers load two words from a cell's start, whatever its length.
 const PADDING: usize = 16;
 
-/// Cells as a CSV file would spell them, so that one set of parsers serves every format.
+/// Cells as a CSV file would have them, so that one set of parsers serves every format.
 pub struct Dictionary {
     /// Each cell has one byte after it.
     text: Vec<u8>,
@@ -20,31 +19,6 @@ pub struct Encoded {
     pub dictionary: Dictionary,
     /// For each row.
     pub ids: Vec<u32>,
-}
-
-impl Encoded {
-    /// For another process on this machine.
-    pub fn send(&self, out: &mut dyn Write) -> io::Result<()> {
-        let words = |words: &[u32]| words.iter().flat_map(|word| word.to_ne_bytes()).collect::<Vec<_>>();
-        [&self.dictionary.text, &words(&self.dictionary.starts), &words(&self.ids)].iter().try_for_each(
-            |part| {
-                out.write_all(&part.len().to_ne_bytes())?;
-                out.write_all(part)
-            },
-        )
-    }
-
-    pub fn receive(input: &mut dyn Read) -> io::Result<Self> {
-        let mut part = || {
-            let mut length = [0; size_of::<usize>()];
-            input.read_exact(&mut length)?;
-            let mut bytes = vec![0; usize::from_ne_bytes(length)];
-            input.read_exact(&mut bytes).map(|()| bytes)
-        };
-        let words = |bytes: Vec<u8>| bytes.as_chunks().0.iter().copied().map(u32::from_ne_bytes).collect();
-        let dictionary = Dictionary { text: part()?, starts: words(part()?), version: new_version() };
-        Ok(Self { dictionary, ids: words(part()?) })
-    }
 }
 
 fn new_version() -> u64 {

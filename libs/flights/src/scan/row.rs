@@ -3,7 +3,7 @@
 use super::dictionary::write_quoted;
 use super::{Columns, PADDING};
 
-/// One line's cells, still as the file spells them. It lasts only until the scanner's next block.
+/// One line's cells, still as the file has them. It lasts only until the scanner's next block.
 #[derive(Clone, Copy)]
 pub struct Row<'a>(Cells<'a>);
 
@@ -130,7 +130,7 @@ impl RowBuffer {
         self.starts.len()
     }
 
-    /// Adds a cell that is already spelled as a CSV file would have it.
+    /// Adds a cell that is already written as a CSV file would have it.
     #[inline]
     pub fn push_raw(&mut self, cell: &[u8], separator: u8) {
         self.starts.push(self.text.len() as u32);
@@ -161,7 +161,7 @@ impl RowBuffer {
         Row::new(&self.text, &self.starts)
     }
 
-    pub(crate) fn block(&self, first_line: u64, unclosed: bool) -> Block<'_> {
+    pub fn block(&self, first_line: u64, unclosed: bool) -> Block<'_> {
         Block {
             text: &self.text,
             starts: &self.starts,

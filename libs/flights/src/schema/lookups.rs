@@ -1,12 +1,12 @@
 //! Look-up tables: names, coordinates, airport ids, planes and weather.
 
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use foldhash::HashMap;
 
 use super::Weather;
-use crate::detect::{Dialect, Meaning};
+use crate::detect::Meaning;
+use crate::open::TablePart;
 use crate::reference::{self, Airport, FORMER, Zone};
 
 /// The year that an aircraft was built, and its seats. NaN is a missing value.
@@ -14,15 +14,6 @@ use crate::reference::{self, Airport, FORMER, Zone};
 pub struct Plane {
     pub year: f64,
     pub seats: f64,
-}
-
-/// Where some of a table's rows are.
-#[derive(Clone)]
-pub(crate) struct TablePart {
-    pub file: PathBuf,
-    /// Its place in an archive or a workbook.
-    pub member: usize,
-    pub dialect: Dialect,
 }
 
 pub(crate) struct LookupPart {
@@ -52,9 +43,9 @@ pub struct Lookups {
 }
 
 impl Lookups {
-    /// Every file that was loaded, in order.
-    pub fn files(&self) -> Vec<PathBuf> {
-        self.parts.iter().filter(|it| it.part.member == 0).map(|it| it.part.file.clone()).collect()
+    /// Every table that was loaded, in order.
+    pub fn tables(&self) -> impl Iterator<Item = &TablePart> {
+        self.parts.iter().map(|it| &it.part)
     }
 
     /// The full name of an airline or an airport, at the time of the flights.

@@ -1,12 +1,11 @@
 //! Saying what a file lacks, and why.
 
-use std::fmt;
-
 use super::Schema;
 use crate::detect::{Finding, Meaning, Verdict};
 
 /// The file cannot serve what was asked of it.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("no column for {wanted}. {}", explain(.reason, .columns))]
 pub struct MissingColumn {
     pub wanted: String,
     pub(crate) columns: Vec<String>,
@@ -14,21 +13,15 @@ pub struct MissingColumn {
     pub(crate) reason: Option<String>,
 }
 
-impl fmt::Display for MissingColumn {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "no column for {}. ", self.wanted)?;
-        match &self.reason {
-            Some(reason) => formatter.write_str(reason),
-            None => write!(
-                formatter,
-                "The file's columns are: {}. If one of them is it, name it with --map MEANING=COLUMN",
-                self.columns.join(", ")
-            ),
-        }
-    }
+fn explain(reason: &Option<String>, columns: &[String]) -> String {
+    let listed = || {
+        format!(
+            "The file's columns are: {}. If one of them is it, name it with --map MEANING=COLUMN",
+            columns.join(", ")
+        )
+    };
+    reason.clone().unwrap_or_else(listed)
 }
-
-impl std::error::Error for MissingColumn {}
 
 impl Schema {
     pub fn missing(&self, wanted: &str) -> anyhow::Error {
@@ -62,6 +55,6 @@ impl Schema {
     pub(crate) fn mention(&self, meaning: Meaning) {
         let assumed =
             self.findings.columns.iter().filter(|it| it.otherwise.is_some() && it.concerns(meaning));
-        assumed.for_each(|finding| self.notes.add(finding.text()));
+        assumed.for_each(|finding| self.warnings.add(finding.text()));
     }
 }

@@ -1,23 +1,28 @@
 //! What a file's columns mean, and the look-up tables that say what its codes stand for.
 
+mod expressions;
+mod filter_matches;
+mod guesses;
 mod lookups;
 mod missing;
 mod run;
-mod sightings;
 mod union;
 mod weather;
 
 use std::borrow::Cow;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
-pub(crate) use lookups::{LookupPart, TablePart};
+pub use expressions::{BoundExpressions, Expressions, Unbound};
+pub(crate) use filter_matches::Seen;
+pub use filter_matches::{FilterMatches, ListIsValue};
+pub use guesses::{CellKind, CellKinds, Corrections, WrongGuess};
+pub(crate) use guesses::{Guess, type_of, widen};
+pub(crate) use lookups::LookupPart;
 pub use lookups::{Lookups, Plane};
 pub use missing::MissingColumn;
 pub(crate) use run::{DateOrders, RunColumn};
-pub(crate) use sightings::Seen;
-pub use sightings::{ListIsValue, Sightings};
 pub use weather::{DAILY, HOURLY, Weather};
 
 use crate::cell;
@@ -50,19 +55,25 @@ pub struct Schema {
     pub findings: Findings,
     pub meanings: Meanings,
     pub lookups: Arc<Lookups>,
-    pub notes: Arc<Warnings>,
+    pub warnings: Arc<Warnings>,
     /// What a sink may hold before it writes its groups.
     pub table_bytes: usize,
     mappings: Vec<(Meaning, String)>,
     names: Vec<String>,
     pub(crate) run_columns: Vec<RunColumn>,
     pub(crate) date_orders: DateOrders,
-    pub(crate) text_columns: Vec<usize>,
+    /// What the cells of each column are known to be, in any file of the run.
+    pub(crate) cell_kinds: Vec<(usize, CellKind)>,
+    /// What the readers made so far take for granted.
+    pub(crate) guesses: RefCell<Vec<(usize, Guess)>>,
+    /// The whole input has been checked, so nothing is a guess.
+    pub(crate) is_settled: bool,
+    pub(crate) expressions: Arc<Expressions>,
     pub(crate) min_delay: Option<i32>,
     /// The values of `--origin` and of `--dest`.
     pub(crate) trip_ends: [Vec<String>; 2],
     pub(crate) reads_dates: Cell<bool>,
-    pub(crate) sightings: Arc<Sightings>,
+    pub(crate) filter_matches: Arc<FilterMatches>,
     pub(crate) failure: Failure,
 }
 
@@ -72,7 +83,7 @@ impl Schema {
         Description { dialect, findings }: Description<'_>,
         options: &FormatOptions,
         lookups: Arc<Lookups>,
-        notes: Arc<Warnings>,
+        warnings: Arc<Warnings>,
     ) -> Result<Self> {
         let names = findings.names(dialect);
         let schema = Self {
@@ -82,15 +93,18 @@ impl Schema {
             names,
             date_orders: DateOrders::default(),
             lookups,
-            notes,
+            warnings,
             table_bytes: TABLE_BYTES,
             mappings: options.map.clone(),
             run_columns: Vec::new(),
-            text_columns: Vec::new(),
+            cell_kinds: Vec::new(),
+            guesses: RefCell::default(),
+            is_settled: false,
+            expressions: Arc::default(),
             min_delay: None,
             trip_ends: Default::default(),
             reads_dates: Cell::new(false),
-            sightings: Arc::default(),
+            filter_matches: Arc::default(),
             failure: Failure::default(),
         };
         // Among files of several layouts, a mapping is only meant for those that need it.
@@ -132,15 +146,6 @@ impl Schema {
 
     pub fn has(&self, meaning: Meaning) -> bool {
         self.meanings.column(meaning).is_some()
-    }
-
-    /// Whether a column holds codes or other text, however much some of its cells look like numbers.
-    pub fn is_text(&self, column: usize) -> bool {
-        self.meanings.of(column).is_some_and(Meaning::is_code)
-            || self
-                .meanings
-                .typing(column)
-                .map_or_else(|| self.text_columns.contains(&column), Meaning::is_code)
     }
 
     /// Whether `--map` gives the column `name` this meaning.

@@ -95,7 +95,6 @@ pub struct Comoments {
 
 /// Means, and sums of the products of deviations from them.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Centred {
     pub mean_x: f64,
     pub mean_y: f64,

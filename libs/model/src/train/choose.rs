@@ -77,7 +77,7 @@ pub fn choose(
     if target == Target::Cancellation && chosen.extract_if(.., |feature| is_of_aircraft(feature)).count() > 0
     {
         schema
-            .notes
+            .warnings
             .add("the aircraft's features are left out, since cancelled flights often have no tail number");
     }
     for (name, is_category) in

@@ -1,19 +1,18 @@
-//! The three algorithms, each from a library.
+//! The three algorithms. forust grows the trees.
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result};
 use forust_ml::binning::bin_matrix;
 use forust_ml::gradientbooster::GrowPolicy;
 use forust_ml::sampler::SampleMethod;
 use forust_ml::splitter::MissingImputerSplitter;
 use forust_ml::{GradientBooster, Matrix};
-use linfa::traits::Fit;
-use linfa_logistic::LogisticRegression;
-use ndarray::{Array1, Array2, ShapeBuilder};
 
 use super::random::{Draw, draw};
+use crate::cholesky::{Inverse, dot};
 use crate::{Predictor, Tree};
 
 const BINS: u16 = 255;
+const MAX_NEWTON_STEPS: usize = 50;
 
 /// The training rows, a feature after another, and their labels as 0 and 1.
 pub struct Rows {
@@ -103,7 +102,7 @@ impl Rows {
     }
 
     pub fn logistic(mut self) -> Result<Fitted> {
-        let (rows, width) = (self.labels.len(), self.width());
+        let rows = self.labels.len();
         let (mut means, mut spreads) = (Vec::new(), Vec::new());
         for column in self.values.chunks_mut(rows) {
             let known = || column.iter().filter(|value| !value.is_nan());
@@ -116,19 +115,39 @@ impl Rows {
             means.push(mean);
             spreads.push(spread);
         }
-        let labels: Array1<bool> = self.labels.iter().map(|&label| label == 1.0).collect();
-        let data = linfa::Dataset::new(Array2::from_shape_vec((rows, width).f(), self.values)?, labels);
-        let fitted = LogisticRegression::default()
-            .max_iterations(100)
-            .fit(&data)
-            .map_err(|error| anyhow!("logistic regression failed: {error}"))?;
-        // The library chooses for itself which class is the positive one.
-        let sign = if fitted.labels().pos.class { 1.0 } else { -1.0 };
-        let weights =
-            fitted.params().iter().zip(spreads).map(|(weight, spread)| sign * weight / spread).collect();
-        let importance = fitted.params().iter().map(|weight| weight.abs()).collect();
-        Ok((Predictor::Logistic { intercept: sign * fitted.intercept(), weights, means }, importance))
+        let ones = vec![1.0; rows];
+        let columns: Vec<&[f64]> = [&ones[..]].into_iter().chain(self.values.chunks(rows)).collect();
+        let fitted = newton(&columns, &self.labels).context("logistic regression does not converge")?;
+        let weights = fitted[1..].iter().zip(spreads).map(|(weight, spread)| weight / spread).collect();
+        let importance = fitted[1..].iter().map(|weight| weight.abs()).collect();
+        Ok((Predictor::Logistic { intercept: fitted[0], weights, means }, importance))
     }
+}
+
+/// The weights with the least log loss plus half their sum of squares, as in scikit-learn by default. The first is the
+/// intercept, which has no penalty.
+fn newton(columns: &[&[f64]], labels: &[f64]) -> Option<Vec<f64>> {
+    let (mut weights, penalty) = (vec![0.0; columns.len()], |at: usize| f64::from(at > 0));
+    for _ in 0..MAX_NEWTON_STEPS {
+        let score = |row: usize| {
+            columns.iter().zip(&weights).map(|(column, weight)| column[row] * weight).sum::<f64>()
+        };
+        let chances: Vec<f64> = (0..labels.len()).map(|row| 1.0 / (1.0 + (-score(row)).exp())).collect();
+        let errors: Vec<f64> = chances.iter().zip(labels).map(|(chance, label)| chance - label).collect();
+        let (mut gradient, mut hessian) = (Vec::new(), Vec::new());
+        for (at, column) in columns.iter().enumerate() {
+            let weighted: Vec<f64> = column.iter().zip(&chances).map(|(x, p)| x * p * (1.0 - p)).collect();
+            gradient.push(dot(column, &errors) + penalty(at) * weights[at]);
+            hessian.push(columns[..=at].iter().map(|other| dot(&weighted, other)).collect::<Vec<_>>());
+            hessian[at][at] += penalty(at);
+        }
+        let step = Inverse::of(hessian)?.times(&gradient);
+        weights.iter_mut().zip(&step).for_each(|(weight, step)| *weight -= step);
+        if dot(&step, &step) < 1e-14 {
+            return Some(weights);
+        }
+    }
+    None
 }
 
 /// The library's trees in our form, and the gain of each feature's splits.

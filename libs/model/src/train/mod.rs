@@ -75,7 +75,7 @@ pub struct Examples<'a> {
 impl<'a> Examples<'a> {
     /// With the label of departure delay.
     pub fn read(
-        reader: &FlightReader,
+        reader: &mut FlightReader,
         sources: &mut [Source],
         settings: &'a Settings,
     ) -> Result<(Self, ScanStats)> {
@@ -84,7 +84,7 @@ impl<'a> Examples<'a> {
 
     pub fn read_for(
         target: Target,
-        reader: &FlightReader,
+        reader: &mut FlightReader,
         sources: &mut [Source],
         settings: &'a Settings,
     ) -> Result<(Self, ScanStats)> {
@@ -109,7 +109,7 @@ impl<'a> Examples<'a> {
         let kept = data.examples.len() as u64;
         if kept < data.seen {
             let (kept, seen) = (thousands(kept), thousands(data.seen));
-            reader.notes.add(format!(
+            reader.warnings.add(format!(
                 "the input is beyond --memory, so a random sample of {kept} of its {seen} rows is used"
             ));
         }

@@ -38,25 +38,22 @@ fn odd(value: f64) -> i128 {
 
 /// A count and a sum of small whole numbers. It takes a quarter of a state's room in the cache.
 #[derive(Clone, Copy, Default)]
-pub struct Tally {
+pub struct SmallSum {
     count: i64,
     sum: i64,
 }
 
-impl Tally {
-    /// It cannot overflow within so many.
-    pub const MAX_ROWS: usize = 1 << 31;
-
+impl SmallSum {
     pub fn serves(of: &Aggregate) -> bool {
         of.is_sorted() || matches!(of.fold, Fold::Count | Fold::Sum | Fold::Mean)
     }
 }
 
 impl State {
-    /// Adds the rows of a chunk, each to the tally of its group, or to the state if no tally can take it.
+    /// Adds the rows of a chunk, each to the small sum of its group, or to the state if no small sum can take it.
     pub fn add_all(
         states: &mut [Self],
-        tallies: &mut [Tally],
+        small_sums: &mut [SmallSum],
         of: &Aggregate,
         groups: &[u32],
         [values, others]: [&[Cell]; 2],
@@ -66,12 +63,12 @@ impl State {
             if !is_exact & (value != NULL) {
                 return states[group].add(of, value, value, 1);
             }
-            tallies[group].count += i64::from(is_exact);
-            tallies[group].sum += i64::from(std::hint::select_unpredictable(is_exact, small, 0));
+            small_sums[group].count += i64::from(is_exact);
+            small_sums[group].sum += i64::from(std::hint::select_unpredictable(is_exact, small, 0));
         };
         match (&of.fold, of.value.of) {
             _ if of.is_sorted() || of.fold == Fold::Count => {
-                rows.for_each(|(group, value)| tallies[group].count += i64::from(value != NULL))
+                rows.for_each(|(group, value)| small_sums[group].count += i64::from(value != NULL))
             }
             (Fold::Sum | Fold::Mean, Type::Double) => rows.for_each(|(group, value)| {
                 // Adding 1.5 * 2^52 leaves a whole number in the low bits, at less cost than a cast.
@@ -85,7 +82,7 @@ impl State {
         }
     }
 
-    pub fn absorb(&mut self, of: &Aggregate, Tally { count, sum }: Tally) {
+    pub fn absorb(&mut self, of: &Aggregate, SmallSum { count, sum }: SmallSum) {
         self.count += count;
         if count > 0 && !of.is_sorted() && of.fold != Fold::Count && of.value.of == Type::Double {
             self.mean.get_or_insert_default().add_whole(count as u64, sum);
@@ -235,7 +232,7 @@ fn statistic(
 pub fn last_key(keys: &[SortKey], mut encoded: &[u8]) -> Result<Value> {
     let (mut texts, mut last) = (Interner::default(), (NULL, Type::Null));
     for key in keys {
-        last = (encode::read(&mut encoded, key.expr.of, key.way, &mut texts)?, key.expr.of);
+        last = (encode::read(&mut encoded, key.expr.of, key.direction, &mut texts)?, key.expr.of);
     }
     ensure!(encoded.is_empty(), FOREIGN);
     Ok(if last.1 == Type::Text && last.0 != NULL { (*texts.text(last.0)).into() } else { last.0.into() })

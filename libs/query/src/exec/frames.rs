@@ -33,7 +33,7 @@ pub struct Place {
 struct Edge<'a> {
     bound: &'a Bound,
     is_end: bool,
-    way: Direction,
+    direction: Direction,
     /// For a bound that has to be sought: the keys, the rows' limits, and the row reached.
     keys: Cursor<'a>,
     limits: Cursor<'a>,
@@ -41,13 +41,13 @@ struct Edge<'a> {
 }
 
 impl<'a> Edge<'a> {
-    fn new(bound: &'a Bound, is_end: bool, way: Direction, store: &'a Store) -> Self {
-        let (columns, way) = match bound {
-            Bound::Value { key, limit } => ([key.column(), limit.column()], way),
+    fn new(bound: &'a Bound, is_end: bool, direction: Direction, store: &'a Store) -> Self {
+        let (columns, direction) = match bound {
+            Bound::Value { key, limit } => ([key.column(), limit.column()], direction),
             _ => ([PEERS; 2], Direction::default()),
         };
         let [keys, limits] = columns.map(|column| Cursor::new(store, column));
-        Self { bound, is_end, way, keys, limits, reached: 0 }
+        Self { bound, is_end, direction, keys, limits, reached: 0 }
     }
 
     #[inline]
@@ -63,11 +63,11 @@ impl<'a> Edge<'a> {
             Bound::Peers(offset) => self.limits.cell(place.row)?.saturating_add(offset),
             Bound::Value { .. } => self.limits.cell(place.row)?,
         };
-        let (of, way) = (self.keys.column.1, self.way);
+        let (of, direction) = (self.keys.column.1, self.direction);
         let score = |own: Cell| match own {
-            NULL if way.nulls_first => Cell::MIN,
+            NULL if direction.nulls_first => Cell::MIN,
             NULL => NULL,
-            _ => cell::ordered(own, of) ^ -Cell::from(way.descending),
+            _ => cell::ordered(own, of) ^ -Cell::from(direction.descending),
         };
         self.reached = self.reached.max(place.partition.start);
         while self.reached < place.partition.end {
@@ -98,7 +98,7 @@ pub struct Caller<'a> {
 }
 
 impl<'a> Caller<'a> {
-    pub fn new(call: &'a WindowCall, way: Direction, store: &'a Store, memory: usize) -> Self {
+    pub fn new(call: &'a WindowCall, direction: Direction, store: &'a Store, memory: usize) -> Self {
         let operands: Vec<&Expr> = match &call.function {
             WindowFunction::Shift { value, default, .. } => vec![value, default],
             WindowFunction::Nth { value, .. } => vec![value],
@@ -111,7 +111,7 @@ impl<'a> Caller<'a> {
         Self {
             call,
             edges: [false, true]
-                .map(|is_end| Edge::new(&call.frame[usize::from(is_end)], is_end, way, store)),
+                .map(|is_end| Edge::new(&call.frame[usize::from(is_end)], is_end, direction, store)),
             cursors: [(); 2]
                 .map(|()| operands.iter().map(|operand| Cursor::new(store, operand.column())).collect()),
             memory,
@@ -241,7 +241,7 @@ impl<'a> Caller<'a> {
         let ((values, bytes), mut keys) = (&mut self.values, Vec::new());
         for (cursor, key) in cursors[2..].iter_mut().zip(&of.keys) {
             let (vector, at) = cursor.at(row)?;
-            encode::write(&mut keys, vector[at], key.expr.of, key.way, || vector.text(at));
+            encode::write(&mut keys, vector[at], key.expr.of, key.direction, || vector.text(at));
         }
         let size = keys.len() + BYTES_PER_VALUE;
         match values.entry(keys) {

@@ -6,15 +6,14 @@ use std::io::Write;
 use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
 
-use super::fold::{State, Tally, Walk, last_key};
+use super::fold::{SmallSum, State, Walk, last_key};
+use super::group_by::{GroupBy, Records, States};
 use super::lines::{Encoder, Key, keys_of};
 use super::operator::{Collect, Emit, Next};
 use crate::expr::true_rows;
 use crate::tree::{Aggregate, Fold, Grouping};
 use crate::value::encode::{self, Direction, FOREIGN};
-use crate::value::{Builder, CHUNK_ROWS, Cell, Chunk, NULL, Numbering, Type, Value, Vector};
-
-const BUFFER: usize = 64 << 10;
+use crate::value::{Builder, CHUNK_ROWS, Cell, Chunk, KeyTable, NULL, Type, Value, Vector};
 
 /// The first aggregate that needs the same values as this one, whose records serve both.
 fn leader(grouping: &Grouping, of: &Aggregate) -> usize {
@@ -28,83 +27,77 @@ fn leader(grouping: &Grouping, of: &Aggregate) -> usize {
 struct Histogram {
     aggregate: usize,
     keys: Vec<Key>,
-    numbering: Numbering,
+    table: KeyTable,
     counts: Vec<i64>,
     /// For a mode: the least position of each.
     firsts: Vec<Cell>,
 }
 
-/// Combines rows in a table, which it writes out when it is full.
+/// The aggregates of each group, as far as one mapper has come.
 pub struct Partial<'a> {
     grouping: &'a Grouping,
-    memory: usize,
-    groups: Numbering,
     /// For each aggregate, by group.
     states: Vec<Vec<State>>,
-    /// The same, for the aggregates that they serve, and how many rows they have taken.
-    tallies: Vec<Vec<Tally>>,
-    rows: usize,
+    /// The same, for the aggregates that they serve.
+    small_sums: Vec<Vec<SmallSum>>,
     histograms: Vec<Histogram>,
-    numbers: Vec<u32>,
-    /// The states' heap as it was last weighed, and the rows since.
-    weighed: (usize, usize),
+}
+
+pub fn emitter(grouping: &Grouping, memory: usize) -> GroupBy<Partial<'_>> {
+    GroupBy::new(grouping.key_columns().map(|column| column.1), Partial::new(grouping), memory)
 }
 
 impl<'a> Partial<'a> {
-    pub fn new(grouping: &'a Grouping, memory: usize) -> Self {
+    fn new(grouping: &'a Grouping) -> Self {
         let leaders = grouping.aggregates.iter().enumerate().filter(|&(at, of)| leader(grouping, of) == at);
         let histogram = |(aggregate, of): (usize, &Aggregate)| {
-            let numbering =
-                Numbering::new([Type::Integer].into_iter().chain(of.keys.iter().map(|key| key.expr.of)));
+            let table =
+                KeyTable::new([Type::Integer].into_iter().chain(of.keys.iter().map(|key| key.expr.of)));
             Histogram {
                 aggregate,
                 keys: keys_of(&of.keys).collect(),
-                numbering,
+                table,
                 counts: Vec::new(),
                 firsts: Vec::new(),
             }
         };
         Self {
             grouping,
-            memory,
-            groups: Numbering::new(grouping.key_columns().map(|column| column.1)),
+
             states: vec![Vec::new(); grouping.aggregates.len()],
-            tallies: vec![Vec::new(); grouping.aggregates.len()],
-            rows: 0,
+            small_sums: vec![Vec::new(); grouping.aggregates.len()],
+
             histograms: leaders.map(histogram).collect(),
-            numbers: Vec::new(),
-            weighed: (0, 0),
         }
     }
 
-    fn add(&mut self, chunk: &Chunk, keys: &[&Vector]) {
-        self.groups.number(keys, chunk.rows, &mut self.numbers);
-        for (of, states, tallies) in
-            itertools::izip!(&self.grouping.aggregates, &mut self.states, &mut self.tallies)
+    fn add(&mut self, chunk: &Chunk, groups: &[u32], count: usize) {
+        for (of, states, small_sums) in
+            itertools::izip!(&self.grouping.aggregates, &mut self.states, &mut self.small_sums)
         {
-            states.resize_with(self.groups.count(), State::default);
-            tallies.resize(if Tally::serves(of) { states.len() } else { 0 }, Tally::default());
+            states.resize_with(count, State::default);
+            small_sums.resize(if SmallSum::serves(of) { states.len() } else { 0 }, SmallSum::default());
             let values = chunk.get(of.value.column());
             if of.fold != Fold::First {
                 let others = of.other.as_ref().map_or(values, |other| chunk.get(other.column()));
-                State::add_all(states, tallies, of, &self.numbers, [values, others]);
+                State::add_all(states, small_sums, of, groups, [values, others]);
                 continue;
             }
             let (encoder, mut encoded) = (Encoder::new(chunk, &keys_of(&of.keys).collect_vec()), Vec::new());
             for row in (0..chunk.rows).filter(|&row| values[row] != NULL) {
                 encoded.clear();
                 encoder.write(row, &mut encoded);
-                states[self.numbers[row] as usize].add_keys(&encoded);
+                states[groups[row] as usize].add_keys(&encoded);
             }
         }
-        for Histogram { aggregate, keys, numbering, counts, firsts } in &mut self.histograms {
+        for Histogram { aggregate, keys, table, counts, firsts } in &mut self.histograms {
             let values = chunk.get(self.grouping.aggregates[*aggregate].value.column());
             let rows = true_rows(&values.iter().map(|&value| Cell::from(value != NULL)).collect_vec());
-            let groups: Vector = rows.iter().map(|&row| self.numbers[row as usize].into()).collect();
+            let groups: Vector = rows.iter().map(|&row| groups[row as usize].into()).collect();
             let (keys, mut numbers) =
                 (keys.iter().map(|(key, _)| chunk.get(*key).gather(&rows)).collect_vec(), Vec::new());
-            numbering.number(&[&groups].into_iter().chain(&keys).collect_vec(), rows.len(), &mut numbers);
-            counts.resize(numbering.count(), 0);
+            table.number(&[&groups].into_iter().chain(&keys).collect_vec(), rows.len(), &mut numbers);
+            counts.resize(table.count(), 0);
             if let Some(positions) = &self.grouping.aggregates[*aggregate].other {
                 firsts.resize(counts.len(), NULL);
                 for (&number, &position) in
@@ -116,90 +109,85 @@ impl<'a> Partial<'a> {
             numbers.into_iter().for_each(|number| counts[number as usize] += 1);
         }
     }
+}
 
-    fn is_full(&mut self, rows: usize) -> bool {
-        (self.rows, self.weighed.1) = (self.rows + rows, self.weighed.1 + rows);
-        // Weighing walks every state, so it waits for as many rows.
-        if self.weighed.1 > self.groups.count() / 2 {
-            let weigh =
-                |states: &Vec<State>| states.iter().step_by(16).map(State::heap_bytes).sum::<usize>() * 16;
-            self.weighed = (self.states.iter().map(weigh).sum(), 0);
-        }
-        let each = size_of::<State>() + size_of::<Tally>();
-        let states: usize = self.states.iter().map(|states| states.capacity() * each).sum();
-        let values: usize = self
-            .histograms
-            .iter()
-            .map(|it| it.numbering.bytes() + (it.counts.capacity() + it.firsts.capacity()) * 8)
-            .sum();
-        self.groups.bytes() + states + values + self.weighed.0 > self.memory || self.rows > Tally::MAX_ROWS
+fn write_key(groups: &KeyTable, group: usize, tag: usize, out: &mut Vec<u8>) {
+    for (&cell, &of) in groups.key(group).iter().zip(groups.types()) {
+        encode::write(out, cell, of, Direction::default(), || groups.texts.text(cell));
+    }
+    encode::write_integer(out, tag as i64);
+}
+
+impl States for Partial<'_> {
+    fn bytes(&self) -> usize {
+        let states: usize = self.states.iter().map(Vec::capacity).sum();
+        let values = |it: &Histogram| it.table.bytes() + (it.counts.capacity() + it.firsts.capacity()) * 8;
+        states * (size_of::<State>() + size_of::<SmallSum>())
+            + self.histograms.iter().map(values).sum::<usize>()
     }
 
-    fn write_key(&self, group: usize, tag: usize, out: &mut Vec<u8>) {
-        for (&cell, column) in self.groups.key(group).iter().zip(self.grouping.key_columns()) {
-            encode::write(out, cell, column.1, Direction::default(), || self.groups.texts.text(cell));
+    fn heap_bytes(&self) -> usize {
+        self.states.iter().flat_map(|states| states.iter().step_by(16)).map(State::heap_bytes).sum::<usize>()
+            * 16
+    }
+
+    fn drain(&mut self, groups: &KeyTable, out: &mut Records<'_>) -> Result<()> {
+        let Self { grouping, mut states, small_sums, histograms } =
+            std::mem::replace(self, Self::new(self.grouping));
+        for group in 0..groups.count() {
+            write_key(groups, group, 0, &mut out.lines);
+            for (of, states, small_sums) in itertools::izip!(&grouping.aggregates, &mut states, &small_sums) {
+                let mut state = std::mem::take(&mut states[group]);
+                state.absorb(of, small_sums.get(group).copied().unwrap_or_default());
+                out.lines.push(b'\t');
+                state.encode(&mut out.lines);
+            }
+            out.lines.push(b'\n');
+            out.flush_if_full()?;
         }
-        encode::write_integer(out, tag as i64);
+        for Histogram { aggregate, keys, table, counts, firsts } in &histograms {
+            for (number, &count) in counts.iter().enumerate() {
+                let (cells, lines) = (table.key(number), &mut out.lines);
+                write_key(groups, cells[0] as usize, aggregate + 1, lines);
+                for (&cell, &(column, direction)) in cells[1..].iter().zip(keys) {
+                    encode::write(lines, cell, column.1, direction, || table.texts.text(cell));
+                }
+                lines.push(b'\t');
+                encode::write_integer(lines, count);
+                firsts
+                    .get(number)
+                    .into_iter()
+                    .for_each(|&first| encode::write_integer(lines, first.min(NULL - 1)));
+                lines.push(b'\n');
+                out.flush_if_full()?;
+            }
+        }
+        Ok(())
     }
 }
 
-fn end_line(lines: &mut Vec<u8>, out: &mut dyn Write) -> Result<()> {
-    lines.push(b'\n');
-    if lines.len() > BUFFER {
-        out.write_all(lines)?;
-        lines.clear();
-    }
-    Ok(())
-}
-
-impl Emit for Partial<'_> {
+impl Emit for GroupBy<Partial<'_>> {
     fn push(&mut self, chunk: &Chunk, out: &mut dyn Write) -> Result<()> {
-        let keys = self.grouping.keys.iter().map(|(_, input)| chunk.get(*input)).collect_vec();
-        match &self.grouping.sets {
-            None => self.add(chunk, &keys),
+        let grouping = self.states.grouping;
+        let keys = grouping.keys.iter().map(|(_, input)| chunk.get(*input)).collect_vec();
+        let mut add = |keys: &[&Vector]| {
+            self.add(keys, chunk.rows, |states, groups, count| states.add(chunk, groups, count))
+        };
+        match &grouping.sets {
+            None => add(&keys),
             Some((_, sets)) => {
                 for (set, number) in sets.iter().zip(0..) {
                     let [number, absent] = [number, NULL].map(|cell| Vector::from(vec![cell; chunk.rows]));
                     let keys = keys.iter().zip(set).map(|(&key, &is_in)| if is_in { key } else { &absent });
-                    self.add(chunk, &[&number].into_iter().chain(keys).collect_vec());
+                    add(&[&number].into_iter().chain(keys).collect_vec());
                 }
             }
         }
-        if self.is_full(chunk.rows) { self.finish(out) } else { Ok(()) }
+        self.flush_if_full(out)
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
-        let mut lines = Vec::new();
-        for group in 0..self.groups.count() {
-            self.write_key(group, 0, &mut lines);
-            for (of, states, tallies) in
-                itertools::izip!(&self.grouping.aggregates, &mut self.states, &self.tallies)
-            {
-                let mut state = std::mem::take(&mut states[group]);
-                state.absorb(of, tallies.get(group).copied().unwrap_or_default());
-                lines.push(b'\t');
-                state.encode(&mut lines);
-            }
-            end_line(&mut lines, out)?;
-        }
-        for Histogram { aggregate, keys, numbering, counts, firsts } in &self.histograms {
-            for (number, &count) in counts.iter().enumerate() {
-                let cells = numbering.key(number);
-                self.write_key(cells[0] as usize, aggregate + 1, &mut lines);
-                for (&cell, &(column, way)) in cells[1..].iter().zip(keys) {
-                    encode::write(&mut lines, cell, column.1, way, || numbering.texts.text(cell));
-                }
-                lines.push(b'\t');
-                encode::write_integer(&mut lines, count);
-                firsts
-                    .get(number)
-                    .into_iter()
-                    .for_each(|&first| encode::write_integer(&mut lines, first.min(NULL - 1)));
-                end_line(&mut lines, out)?;
-            }
-        }
-        *self = Self::new(self.grouping, self.memory);
-        Ok(out.write_all(&lines)?)
+        self.flush(out)
     }
 }
 

@@ -11,7 +11,7 @@ use super::store::Store;
 use crate::expr::{Evaluator, Expr, Op, true_rows};
 use crate::stages::Join;
 use crate::tree::JoinKind;
-use crate::value::{ABSENT, Builder, CHUNK_ROWS, Cell, Chunk, NULL, Numbering, Type, Vector};
+use crate::value::{ABSENT, Builder, CHUNK_ROWS, Cell, Chunk, KeyTable, NULL, Type, Vector};
 
 /// What a row of a block costs beyond its cells and those of its keys.
 const INDEX_BYTES: usize = 40;
@@ -26,7 +26,7 @@ const MATCH: Met = 2;
 pub struct Block {
     rows: Chunk,
     keys: Vec<Vector>,
-    numbering: Numbering,
+    table: KeyTable,
     /// The rows in the order of their keys' numbers, and where each number starts.
     sorted: Vec<u32>,
     starts: Vec<u32>,
@@ -74,8 +74,8 @@ impl<'a> Joiner<'a> {
         }
         let rows = rows.take();
         let (keys, mut numbers) = (self.keys(1, &rows)?, Vec::new());
-        let mut numbering = Numbering::new(self.join.keys.iter().map(|key| key.sides[1].of));
-        numbering.number(&keys.iter().collect_vec(), rows.rows, &mut numbers);
+        let mut table = KeyTable::new(self.join.keys.iter().map(|key| key.sides[1].of));
+        table.number(&keys.iter().collect_vec(), rows.rows, &mut numbers);
         let has_null = |&row: &u32| {
             keys.iter()
                 .zip(&self.join.keys)
@@ -83,10 +83,10 @@ impl<'a> Joiner<'a> {
         };
         let (unknown, mut sorted): (Vec<u32>, Vec<u32>) = (0..rows.rows as u32).partition(has_null);
         sorted.sort_by_key(|&row| numbers[row as usize]);
-        let mut starts = vec![0; numbering.count() + 1];
+        let mut starts = vec![0; table.count() + 1];
         sorted.iter().for_each(|&row| starts[numbers[row as usize] as usize + 1] += 1);
         (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-        Ok(Block { rows, keys, numbering, sorted, starts, unknown })
+        Ok(Block { rows, keys, table, sorted, starts, unknown })
     }
 
     /// Joins a chunk with the only block, whose rows are marked in `used` as they match.
@@ -134,7 +134,7 @@ impl<'a> Joiner<'a> {
         next: Next<'_>,
     ) -> Result<()> {
         let (keys, mut numbers, mut pairs) = (self.keys(0, left)?, Vec::new(), Pairs::default());
-        block.numbering.find(&keys.iter().collect_vec(), left.rows, &mut numbers);
+        block.table.find(&keys.iter().collect_vec(), left.rows, &mut numbers);
         let is_mark = matches!(self.join.kind, JoinKind::Mark(_));
         let is_settled_by_keys = is_mark && self.condition.is_none() && self.test.is_none();
         for (row, &number) in numbers.iter().enumerate() {

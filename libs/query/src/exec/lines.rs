@@ -1,4 +1,4 @@
-//! Rows as lines: encoded for other tasks, or spelled for the user.
+//! Rows as lines: encoded for other tasks, or formatted for the user.
 
 use std::borrow::Cow;
 use std::io::Write;
@@ -9,13 +9,13 @@ use itertools::Itertools;
 use super::operator::Emit;
 use crate::tree::SortKey;
 use crate::value::encode::{self, Direction, FOREIGN};
-use crate::value::spell::spell;
+use crate::value::format::format_value;
 use crate::value::{Builder, Chunk, Column, NULL, Type, Vector, cell};
 
 pub type Key = (Column, Direction);
 
 pub fn keys_of(keys: &[SortKey]) -> impl Iterator<Item = Key> {
-    keys.iter().map(|key| (key.expr.column(), key.way))
+    keys.iter().map(|key| (key.expr.column(), key.direction))
 }
 
 pub fn ascending(columns: impl IntoIterator<Item = Column>) -> impl Iterator<Item = Key> {
@@ -27,13 +27,13 @@ pub struct Encoder<'a>(Vec<(&'a Vector, Type, Direction)>);
 
 impl<'a> Encoder<'a> {
     pub fn new(chunk: &'a Chunk, keys: &[Key]) -> Self {
-        Self(keys.iter().map(|&(column, way)| (chunk.get(column), column.1, way)).collect())
+        Self(keys.iter().map(|&(column, direction)| (chunk.get(column), column.1, direction)).collect())
     }
 
     #[inline]
     pub fn write(&self, row: usize, out: &mut Vec<u8>) {
-        for &(vector, of, way) in &self.0 {
-            encode::write(out, vector[row], of, way, || vector.text(row));
+        for &(vector, of, direction) in &self.0 {
+            encode::write(out, vector[row], of, direction, || vector.text(row));
         }
     }
 }
@@ -107,8 +107,8 @@ impl Decoder {
     pub fn read(&mut self, line: &[u8]) -> Result<usize> {
         let (mut rest, mut peers) = (line, 0);
         for (part, keys) in self.parts.iter().enumerate() {
-            for &((column, way), place) in keys {
-                let cell = encode::read(&mut rest, column.1, way, &mut self.rows.texts)?;
+            for &((column, direction), place) in keys {
+                let cell = encode::read(&mut rest, column.1, direction, &mut self.rows.texts)?;
                 if let Some(place) = place {
                     self.rows.columns[place].1.push(cell);
                 }
@@ -157,7 +157,7 @@ fn write_cell(vector: &Vector, row: usize, of: Type, out: &mut Vec<u8>) -> Resul
             }
             _ => serde_json::to_writer(out, &*vector.text(row))?,
         },
-        (_, cell) => out.extend(spell(cell, of)?.as_bytes()),
+        (_, cell) => out.extend(format_value(cell, of)?.as_bytes()),
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 mod fold;
 mod frames;
 mod group;
+mod group_by;
 mod join;
 mod lines;
 mod operator;
@@ -16,6 +17,7 @@ mod task;
 mod top;
 mod window;
 
+pub use group_by::{GroupBy, Records, States};
 pub use lines::read_cell;
 pub use options::StageOptions;
 pub use pipeline::{Context, ReadTable};

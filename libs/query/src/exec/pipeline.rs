@@ -8,7 +8,7 @@ use anyhow::{Context as _, Result};
 use foldhash::HashMap;
 use mapreduce::{each_line, open_side_file, split_record};
 
-use super::group::{Final, Partial};
+use super::group::{self, Final};
 use super::join::{Block, Joiner};
 use super::lines::{Decoder, Layout};
 use super::operator::{Collect, Emit, Next, Operator};
@@ -51,8 +51,9 @@ pub struct Context {
 }
 
 impl Context {
-    /// `plan` is the one that the options name. Tables and earlier results are beside its file.
-    pub fn new(plan: Plan, options: &StageOptions, read_table: ReadTable) -> Result<Self> {
+    /// Tables and earlier results are beside the plan's file.
+    pub fn new(options: &StageOptions, read_table: ReadTable) -> Result<Self> {
+        let plan = Plan::read(&options.plan).with_context(|| options.plan.display().to_string())?;
         let folder = options.plan.parent().unwrap_or(&options.plan).to_owned();
         let stage = options
             .stage
@@ -70,7 +71,7 @@ impl Context {
     /// `side` is that of a join.
     pub(super) fn emitter<'a>(&self, exchange: &'a Exchange, side: usize) -> Box<dyn Emit + 'a> {
         match exchange {
-            Exchange::Group(grouping) => Box::new(Partial::new(grouping, self.memory)),
+            Exchange::Group(grouping) => Box::new(group::emitter(grouping, self.memory)),
             Exchange::Window(window, passed) => window::emitter(window, passed, self.memory),
             Exchange::Sort(sort, columns) => order::emitter(sort, columns, self.memory),
             Exchange::Join(join) => Box::new(Tagger::new(join, side)),

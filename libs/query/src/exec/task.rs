@@ -12,7 +12,7 @@ use crate::stages::{Input, Output};
 use crate::value::{Builder, CHUNK_ROWS, Chunk};
 
 /// Every mapper writes this record, since Hadoop drops the output of a reducer that got none.
-const ROLL_CALL: &[u8] = b"#";
+const SENTINEL: &[u8] = b"#";
 
 fn writer<'a>(context: &Context, output: &'a Output) -> Box<dyn Emit + 'a> {
     match output {
@@ -22,8 +22,8 @@ fn writer<'a>(context: &Context, output: &'a Output) -> Box<dyn Emit + 'a> {
     }
 }
 
-fn answer_roll_call(out: &mut dyn Write) -> Result<()> {
-    Ok(out.write_all(&[ROLL_CALL, b"\n"].concat())?)
+fn write_sentinel(out: &mut dyn Write) -> Result<()> {
+    Ok(out.write_all(&[SENTINEL, b"\n"].concat())?)
 }
 
 /// Takes the rows of the plan's scan.
@@ -69,7 +69,7 @@ impl<'a> MapTask<'a> {
             steps.finish(&mut |rows| emit.push(&rows, out))?;
             emit.finish(out)?;
         }
-        if self.has_reducer { answer_roll_call(out) } else { Ok(()) }
+        if self.has_reducer { write_sentinel(out) } else { Ok(()) }
     }
 }
 
@@ -79,7 +79,7 @@ pub fn relay(context: &Context, input: &mut dyn BufRead, out: &mut dyn Write) ->
         Input::Stage(_) => io::copy(input, out),
         _ => io::copy(input, &mut io::sink()),
     }?;
-    answer_roll_call(out)
+    write_sentinel(out)
 }
 
 /// Mappers combine all that can be, so as a combiner it only copies.
@@ -94,7 +94,7 @@ pub fn reduce(context: &Context, input: &mut dyn BufRead, out: &mut dyn Write, m
     each_record(input, |line| {
         let (key, value) = split_record(line);
         is_empty = false;
-        if key == ROLL_CALL {
+        if key == SENTINEL {
             return Ok(());
         }
         if !mode.sorted {

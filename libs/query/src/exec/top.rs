@@ -7,11 +7,11 @@ use itertools::Itertools;
 
 use super::lines::{Layout, write_line};
 use super::operator::Emit;
-use crate::value::{Cell, Chunk, NULL, Numbering, Type, cell};
+use crate::value::{Cell, Chunk, KeyTable, NULL, Type, cell};
 
 /// Beyond this, holding the best rows costs more than it saves.
 pub const MAX_TOP: u64 = 100_000;
-const BYTES_PER_LINE: usize = 64;
+const BYTES_PER_PARTITION: usize = 256;
 
 pub struct Top {
     layout: Layout,
@@ -19,44 +19,16 @@ pub struct Top {
     /// The peers of the last row are kept too.
     keeps_peers: bool,
     memory: usize,
-    numbering: Numbering,
-    partitions: Vec<Partition>,
+    table: KeyTable,
+    /// Each line has the score of its first key, by which most rows lose before they are encoded.
+    partitions: Vec<mapreduce::Top<Option<Cell>>>,
     bytes: usize,
-}
-
-#[derive(Default)]
-struct Partition {
-    /// Each with the length that decides whether it is kept, and the score of its first key.
-    lines: Vec<(Vec<u8>, usize, Option<Cell>)>,
-    /// How many there were after the last cut.
-    kept: usize,
-    /// No row that sorts after this can be wanted. Most are told by the score alone.
-    bar: Option<(Vec<u8>, Option<Cell>)>,
 }
 
 impl Top {
     pub fn new(layout: Layout, count: u64, keeps_peers: bool, memory: usize) -> Self {
-        let numbering = Numbering::new(layout.0[0].iter().map(|(column, _)| column.1));
-        Self {
-            layout,
-            count: count.max(1) as usize,
-            keeps_peers,
-            memory,
-            numbering,
-            partitions: Vec::new(),
-            bytes: 0,
-        }
-    }
-}
-
-impl Partition {
-    /// Gives the bytes that it has freed.
-    fn cut(&mut self, count: usize) -> usize {
-        self.lines.sort_unstable();
-        let Some((last, length, score)) = self.lines.get(count - 1) else { return 0 };
-        let (bar, _) = self.bar.insert((last[..*length].to_vec(), *score));
-        self.kept = self.lines.partition_point(|(line, length, _)| line[..*length] <= **bar);
-        self.lines.drain(self.kept..).map(|(line, ..)| line.len() + BYTES_PER_LINE).sum()
+        let table = KeyTable::new(layout.0[0].iter().map(|(column, _)| column.1));
+        Self { layout, count: count as usize, keeps_peers, memory, table, partitions: Vec::new(), bytes: 0 }
     }
 }
 
@@ -64,42 +36,40 @@ impl Emit for Top {
     fn push(&mut self, chunk: &Chunk, out: &mut dyn Write) -> Result<()> {
         let (mut numbers, mut line) = (Vec::new(), Vec::new());
         let keys = self.layout.0[0].iter().map(|(column, _)| chunk.get(*column)).collect_vec();
-        self.numbering.number(&keys, chunk.rows, &mut numbers);
-        self.partitions.resize_with(self.numbering.count(), Partition::default);
+        self.table.number(&keys, chunk.rows, &mut numbers);
+        self.partitions.resize_with(self.table.count(), || mapreduce::Top::new(self.count));
         let encoders = self.layout.encoders(chunk);
-        let first = self.layout.0[1].first().map(|&(column, way)| (&chunk.get(column)[..], column.1, way));
+        let first = self.layout.0[1]
+            .first()
+            .map(|&(column, direction)| (&chunk.get(column)[..], column.1, direction));
         for (row, &number) in numbers.iter().enumerate() {
-            let score = first.and_then(|(cells, of, way)| match cells[row] {
-                NULL => Some(if way.nulls_first { Cell::MIN } else { NULL }),
+            let score = first.and_then(|(cells, of, direction)| match cells[row] {
+                NULL => Some(if direction.nulls_first { Cell::MIN } else { NULL }),
                 ..0 if of == Type::Text => None,
-                own => Some(cell::ordered(own, of) ^ -Cell::from(way.descending)),
+                own => Some(cell::ordered(own, of) ^ -Cell::from(direction.descending)),
             });
             let partition = &mut self.partitions[number as usize];
-            if matches!(partition.bar, Some((_, Some(bar))) if score > Some(bar)) {
+            if matches!(partition.threshold(), Some(&Some(last)) if score > Some(last)) {
                 continue;
             }
             line.clear();
             let peers = write_line(&encoders, row, &mut line);
             let length = if self.keeps_peers { peers } else { line.len() };
-            if partition.bar.as_ref().is_none_or(|(bar, _)| line[..length] <= **bar) {
-                self.bytes += line.len() + BYTES_PER_LINE;
-                partition.lines.push((line.clone(), length, score));
-                if partition.lines.len() >= 2 * self.count.max(partition.kept) {
-                    self.bytes -= partition.cut(self.count);
-                }
-            }
+            self.bytes -= partition.heap_bytes();
+            partition.push(&line, length, score);
+            self.bytes += partition.heap_bytes();
         }
-        let bytes = self.bytes + self.numbering.bytes() + 4 * BYTES_PER_LINE * self.partitions.len();
+        let bytes = self.bytes + self.table.bytes() + BYTES_PER_PARTITION * self.partitions.len();
         if bytes > self.memory { self.finish(out) } else { Ok(()) }
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
-        self.numbering.clear();
+        self.table.clear();
         self.bytes = 0;
-        for mut partition in self.partitions.drain(..) {
-            partition.cut(self.count);
-            partition.lines.iter().try_for_each(|(line, ..)| out.write_all(line))?;
-        }
-        Ok(())
+        Ok(self
+            .partitions
+            .drain(..)
+            .flat_map(mapreduce::Top::into_sorted)
+            .try_for_each(|(line, _)| out.write_all(&line))?)
     }
 }

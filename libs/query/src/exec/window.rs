@@ -86,9 +86,13 @@ impl Collect for Partitions<'_> {
     fn finish(&mut self, next: Next<'_>) -> Result<()> {
         self.store.push(&self.decoder.rows.take())?;
         let store = &self.store;
-        let way = self.window.order.first().map(|key| key.way).unwrap_or_default();
-        let mut callers =
-            self.window.calls.iter().map(|call| Caller::new(call, way, store, self.memory)).collect_vec();
+        let direction = self.window.order.first().map(|key| key.direction).unwrap_or_default();
+        let mut callers = self
+            .window
+            .calls
+            .iter()
+            .map(|call| Caller::new(call, direction, store, self.memory))
+            .collect_vec();
         let mut ends = self.starts.drain(..).skip(1).chain([store.rows]);
         let (mut place, mut ahead) = (Place::default(), Cursor::new(store, PEERS));
         for page in 0..store.pages() {

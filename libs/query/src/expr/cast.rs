@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use crate::value::spell::{parse, spell};
+use crate::value::format::{format_value, parse};
 use crate::value::time::DAY;
 use crate::value::{Cell, Type, Value, Vector, cell};
 
@@ -23,7 +23,7 @@ pub fn is_possible(from: Type, to: Type) -> bool {
 pub fn cast(vector: &Vector, row: usize, from: Type, to: Type, limit: Option<i64>) -> Result<Value> {
     let converted = match (from, to) {
         (Type::Text, Type::Text) => return Ok(vector.value(row, from)),
-        (_, Type::Text) => return Ok(spell(vector[row], from)?.into()),
+        (_, Type::Text) => return Ok(format_value(vector[row], from)?.into()),
         (Type::Text, _) => parse(&vector.text(row), to),
         _ => convert(vector[row], from, to),
     };
@@ -31,7 +31,7 @@ pub fn cast(vector: &Vector, row: usize, from: Type, to: Type, limit: Option<i64
     fitting.map(Value::Cell).with_context(|| {
         let shown = match from {
             Type::Text => format!("{:?}", &*vector.text(row)),
-            _ => spell(vector[row], from).unwrap_or_default(),
+            _ => format_value(vector[row], from).unwrap_or_default(),
         };
         let problem = if converted.is_some() { "is too large for its" } else { "cannot be cast to" };
         format!("{shown} {problem} {to}. TRY_CAST gives NULL for such a value")

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{Expr, Op};
-use crate::value::spell::spell;
+use crate::value::format::format_value;
 use crate::value::{NULL, Value};
 
 /// `label` gives the words for a column's number.
@@ -22,7 +22,7 @@ pub fn show(expr: &Expr, label: &dyn Fn(u32) -> String) -> String {
         Op::Column(id) => label(*id),
         Op::Constant(Value::Text(text)) => format!("'{}'", text.replace('\'', "''")),
         Op::Constant(Value::Cell(NULL)) => "NULL".into(),
-        Op::Constant(Value::Cell(cell)) => spell(*cell, expr.of).unwrap_or_default(),
+        Op::Constant(Value::Cell(cell)) => format_value(*cell, expr.of).unwrap_or_default(),
         Op::Cast { .. } => format!("{}::{}", first(), expr.of),
         Op::Arithmetic(op) => args.join(&format!(" {} ", sign(op))),
         Op::Compare(op) => args.join(&format!(" {} ", sign(op))),

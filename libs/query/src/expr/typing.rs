@@ -50,6 +50,15 @@ pub fn unify(exprs: Vec<Expr>) -> Result<Vec<Expr>> {
     exprs.into_iter().map(|expr| cast(expr, to)).collect()
 }
 
+/// Files write a flag as 1 or as True, and it is an integer either way.
+fn as_flag(expr: Expr) -> Expr {
+    let is = |word: &str| matches!(expr.value(), Some(Value::Text(text)) if text.eq_ignore_ascii_case(word));
+    [["false", "no"], ["true", "yes"]]
+        .iter()
+        .position(|words| words.iter().any(|word| is(word)))
+        .map_or(expr.clone(), |flag| Expr::integer(flag as i64))
+}
+
 /// As [`unify`], but to test equality a column of text is cast too.
 pub fn equated(exprs: Vec<Expr>) -> Result<Vec<Expr>> {
     let other = exprs.iter().map(|expr| expr.of).filter(|&of| of != Type::Text).max();
@@ -57,6 +66,7 @@ pub fn equated(exprs: Vec<Expr>) -> Result<Vec<Expr>> {
     unify(
         exprs
             .into_iter()
+            .map(|expr| if to == Type::Integer { as_flag(expr) } else { expr })
             .map(|expr| if expr.of == Type::Text { cast(expr, to) } else { Ok(expr) })
             .try_collect()?,
     )

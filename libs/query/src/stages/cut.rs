@@ -82,7 +82,7 @@ pub fn cut(node: Node, order: Vec<SortKey>, columns: Vec<Column>) -> Plan {
     let is_streamed = node
         .count(&|node| !matches!(node, Node::Scan { .. } | Node::Filter(..) | Node::Compute(..)))
         == 0
-        && matches!(&order[..], [key] if key.way == Default::default() && is_position(&node, key.expr.column()));
+        && matches!(&order[..], [key] if key.direction == Default::default() && is_position(&node, key.expr.column()));
     let mut cutter = Cutter { is_one_scan: scans == 1, ..Cutter::default() };
     let node =
         if is_streamed { node } else { Node::Sort(Box::new(node), Sort { keys: order, ..Sort::default() }) };

@@ -69,7 +69,8 @@ impl Words<'_> {
 
     /// With `before` in front, unless there are none.
     fn keys(&self, before: &str, keys: &[SortKey]) -> String {
-        let key = |key: &SortKey| self.show(&key.expr) + if key.way.descending { " descending" } else { "" };
+        let key =
+            |key: &SortKey| self.show(&key.expr) + if key.direction.descending { " descending" } else { "" };
         if keys.is_empty() { String::new() } else { format!("{before}{}", keys.iter().map(key).join(", ")) }
     }
 

@@ -1,6 +1,8 @@
 //! What every task of a query is given.
 
-use anyhow::Result;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::expr::Expr;
@@ -123,10 +125,21 @@ pub enum Source {
 }
 
 impl Plan {
-    pub const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
 
     pub fn new(scan: Scan, stages: Vec<Stage>) -> Self {
         Self { version: Self::VERSION, scan, stages }
+    }
+
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        let text = std::io::read_to_string(mapreduce::open_side_file(path)?)?;
+        ensure!(
+            text.starts_with(&format!("{{\"version\":{},", Self::VERSION)),
+            "it is no plan of this version of flightmr"
+        );
+        let mut json = serde_json::Deserializer::from_str(&text);
+        json.disable_recursion_limit();
+        Ok(Self::deserialize(&mut json)?)
     }
 
     pub fn to_json(&self) -> Result<String> {

@@ -9,12 +9,12 @@ use crate::value::encode::Direction;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SortKey {
     pub expr: Expr,
-    pub way: Direction,
+    pub direction: Direction,
 }
 
 impl SortKey {
     pub fn ascending(expr: impl Into<Expr>) -> Self {
-        Self { expr: expr.into(), way: Direction::default() }
+        Self { expr: expr.into(), direction: Direction::default() }
     }
 }
 

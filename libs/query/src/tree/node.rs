@@ -10,18 +10,20 @@ use crate::value::{Column, Type, Value};
 
 /// A column of a file, with the type that its cells have to fit.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Field {
     pub name: String,
     /// The name is as the user typed it, and may be one of ours. Otherwise it is a header's.
     pub is_typed: bool,
     #[serde(rename = "type")]
     pub of: Type,
+    /// The type of the cells that have been seen, if others may yet call for a wider one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub guess: Option<Type>,
 }
 
 impl Field {
     pub fn new(name: impl Into<String>, is_typed: bool, of: Type) -> Self {
-        Self { name: name.into(), is_typed, of }
+        Self { name: name.into(), is_typed, of, guess: None }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Every value is 64 bits, so that filters, groups and joins need not know its type.
 
 use anyhow::{Context, Result};
+pub use mapreduce::key::rank;
 use serde::{Deserialize, Serialize};
 
 use super::Type;
@@ -60,12 +61,6 @@ pub fn double(cell: Cell) -> f64 {
 #[inline]
 pub fn to_double(cell: Cell, of: Type) -> f64 {
     if of == Type::Double { double(cell) } else { cell as f64 / of.unit() as f64 }
-}
-
-/// An integer that sorts as the double does: -0 equals 0, NaN is the greatest, and NULL stays. It is its own inverse.
-#[inline(always)]
-pub fn rank(cell: Cell) -> Cell {
-    if cell < 0 { i64::MIN.wrapping_sub(cell) } else { cell }
 }
 
 /// An integer that sorts as a value does which is no text.

@@ -3,14 +3,14 @@
 pub mod cell;
 mod chunk;
 pub mod encode;
-mod numbering;
-pub mod spell;
+pub mod format;
+mod key_table;
 mod text;
 pub mod time;
 mod types;
 
 pub use cell::{Cell, NULL, Value};
 pub use chunk::{Builder, CHUNK_ROWS, Chunk, Column};
-pub use numbering::{ABSENT, Numbering};
+pub use key_table::{ABSENT, KeyTable};
 pub use text::{Interner, Text, Vector};
 pub use types::{MAX_SCALE, Type};

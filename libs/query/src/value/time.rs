@@ -1,7 +1,8 @@
 //! Dates, times and intervals as cells.
 
 use anyhow::{Context, Result};
-use chrono::{DateTime, NaiveDate, NaiveDateTime};
+use jiff::SignedDuration;
+use jiff::civil::{Date, DateTime};
 
 use super::{Cell, Type};
 
@@ -11,16 +12,26 @@ pub const HOUR: i64 = 60 * MINUTE;
 pub const DAY: i64 = 24 * HOUR;
 pub const OUT_OF_RANGE: &str = "a date is out of range";
 
-pub fn civil(timestamp: Cell) -> Result<NaiveDateTime> {
-    Ok(DateTime::from_timestamp_micros(timestamp).context(OUT_OF_RANGE)?.naive_utc())
+const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+
+pub fn civil(timestamp: Cell) -> Result<DateTime> {
+    EPOCH.checked_add(SignedDuration::from_micros(timestamp)).ok().context(OUT_OF_RANGE)
 }
 
-pub fn of_date(date: NaiveDate) -> Cell {
-    (date - DateTime::UNIX_EPOCH.date_naive()).num_days()
+pub fn of_civil(moment: DateTime) -> Cell {
+    moment.duration_since(EPOCH).as_micros() as Cell
+}
+
+pub fn of_date(date: Date) -> Cell {
+    date.duration_since(EPOCH.date()).as_hours() / 24
+}
+
+pub fn civil_date(year: i64, month: i64, day: i64) -> Option<Date> {
+    Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()
 }
 
 pub fn date(year: i64, month: i64, day: i64) -> Option<Cell> {
-    NaiveDate::from_ymd_opt(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).map(of_date)
+    civil_date(year, month, day).map(of_date)
 }
 
 /// 24:00:00 is a time of day too.
@@ -91,21 +102,21 @@ pub fn parse_interval(text: &str) -> Option<(Type, Cell)> {
     sum
 }
 
-pub fn spell_time(time: Cell) -> String {
+pub fn format_time(time: Cell) -> String {
     let (sign, size) = (if time < 0 { "-" } else { "" }, time.saturating_abs());
     let fraction = format!(".{:06}", size % SECOND);
     let fraction = fraction.trim_end_matches('0').trim_end_matches('.');
     format!("{sign}{:02}:{:02}:{:02}{fraction}", size / HOUR, size / MINUTE % 60, size / SECOND % 60)
 }
 
-pub fn spell_interval(cell: Cell, of: Type) -> String {
+pub fn format_interval(cell: Cell, of: Type) -> String {
     let counted = |count: i64, unit: &str| {
         (count != 0).then(|| format!("{count} {unit}{}", if count.abs() == 1 { "" } else { "s" }))
     };
     let parts = match of {
-        _ if cell == 0 => return spell_time(0),
+        _ if cell == 0 => return format_time(0),
         Type::Months => [counted(cell / 12, "year"), counted(cell % 12, "month")],
-        _ => [counted(cell / DAY, "day"), (cell % DAY != 0).then(|| spell_time(cell % DAY))],
+        _ => [counted(cell / DAY, "day"), (cell % DAY != 0).then(|| format_time(cell % DAY))],
     };
     parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }

@@ -9,7 +9,6 @@ pub const MAX_SCALE: u8 = 9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-#[non_exhaustive]
 pub enum Type {
     /// Of a bare `NULL`.
     Null,

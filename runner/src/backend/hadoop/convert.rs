@@ -3,15 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use flights::{FlightReader, FormatOptions, ReadOptions};
+use flights::{FormatOptions, ReadOptions};
 
 use super::inputs::stage_source;
 
 /// Gives each table of flights and each look-up a file in `folder` that has a record on each line, under a name that Hadoop takes as it is. A file
 /// that needs no change is only linked. Returns the warnings.
 pub fn convert(inputs: &[PathBuf], form: FormatOptions, folder: &Path) -> Result<Vec<String>> {
-    columnar::install();
-    let mut reader = FlightReader::new(ReadOptions { form, ..ReadOptions::default() })?;
+    let mut reader = crate::backend::reader(ReadOptions { format: form, ..ReadOptions::default() })?;
     std::fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
     let dataset = reader.adopt(reader.entries(inputs)?)?.checked()?;
     for mut source in dataset.flights.into_iter().chain(dataset.lookups) {
@@ -40,5 +39,5 @@ pub fn convert(inputs: &[PathBuf], form: FormatOptions, folder: &Path) -> Result
         ensure!(!taken, "{}: {} already has a file named {stem}", source.name, folder.display());
         stage_source(&source, folder, stem)?;
     }
-    Ok(reader.notes.all())
+    Ok(reader.warnings.all())
 }

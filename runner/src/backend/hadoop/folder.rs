@@ -151,6 +151,10 @@ fn clear(files: &FileSystem, top: Entry, launch: &Launch, run: &RunContext<'_>) 
         let inputs = files.list(&format!("{}/{INPUT}", launch.folder))?;
         present.extend(inputs.into_iter().map(|entry| (format!("{INPUT}/{}", entry.name()), entry)));
     }
+    let starts_again = if_exists == IfExists::Resume
+        && earlier.as_ref().is_some_and(|EarlierRun { manifest, finished }| {
+            manifest.is_older() && *finished < manifest.stages.len() && launch.manifest.resembles(manifest)
+        });
     let (finished, mut doomed) = match earlier {
         None => {
             // A file near the top spares us the walk through someone's whole tree.
@@ -158,12 +162,20 @@ fn clear(files: &FileSystem, top: Entry, launch: &Launch, run: &RunContext<'_>) 
             ensure!(!files.has_files(&top)?, foreign());
             (0, Vec::new())
         }
-        Some(EarlierRun { manifest, finished }) if if_exists == IfExists::Resume && finished > 0 => {
+        Some(EarlierRun { manifest, finished })
+            if if_exists == IfExists::Resume && finished > 0 && !starts_again =>
+        {
             let is_changed = |(name, entry): &(String, Entry)| {
                 let new =
                     launch.uploads[1..].contains(name).then(|| launch.scratch.path().join(name).metadata());
                 new.is_some_and(|new| new.ok().map(|new| new.len()) != entry.length)
             };
+            let reader = &run.input.reader;
+            manifest
+                .cell_kinds
+                .difference(&reader.cell_kinds)
+                .for_each(|(name, kind)| reader.corrections.add(name, *kind));
+            reader.corrections.check()?;
             ensure!(
                 launch.manifest.continues(&manifest) && !present.iter().any(is_changed),
                 "{shown} holds a run with other input or options, which cannot be resumed with these"
@@ -171,7 +183,7 @@ fn clear(files: &FileSystem, top: Entry, launch: &Launch, run: &RunContext<'_>) 
             let unfinished: Vec<String> = (finished + 1..=manifest.stages.len()).map(stage_name).collect();
             (finished, present.extract_if(.., |(name, _)| unfinished.contains(name)).collect())
         }
-        Some(EarlierRun { finished: 1.., .. }) if if_exists != IfExists::Overwrite => {
+        Some(EarlierRun { finished: 1.., .. }) if if_exists != IfExists::Overwrite && !starts_again => {
             bail!("{shown} already holds a result. Give --overwrite to replace it, or name a new folder")
         }
         Some(EarlierRun { manifest, .. }) => {

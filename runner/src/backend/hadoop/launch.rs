@@ -2,15 +2,15 @@
 
 use std::collections::{BTreeSet, HashSet};
 use std::fs::{self, File};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use flights::open::copy_side_file;
+use flights::open::TablePart;
 use flights::{BadRowOptions, FlightMapper};
 use itertools::Itertools;
-use mappers::decoder;
-use mappers::task::{TaskConfig, TaskInput, path_signature};
-use mapreduce::usage;
+use mappers::task::{PARQUET_DECODER, TaskConfig, TaskInput, path_signature};
+use mapreduce::{open_side_file, usage};
 use query::stages::result_name;
 
 use super::client::on_path;
@@ -19,11 +19,12 @@ use super::context::RunContext;
 use super::inputs::{is_parquet, stage_parquet, stage_source};
 use super::manifest::{INPUT, MANIFEST, Manifest, NO_INPUT, stage_name, upload_stem};
 use super::{parquet, properties};
-use crate::plan::{Invocation, PLAN_FILE, Partitioning, QueryStage, Stage, spell};
+use crate::plan::{Invocation, PLAN_FILE, Partitioning, QueryStage, Stage, to_arguments};
 use engine::cleanup::Scratch;
 use engine::uri::{escape_glob, with_slashes};
 
-const SIDE_FILE: &str = "previous.tsv";
+/// The user's model, or the result of the stage before.
+const SIDE_FILE: &str = "side-file";
 
 /// One `hadoop jar` call.
 pub struct Submission {
@@ -81,7 +82,7 @@ impl Launch {
             ));
         }
         let mut launch = Self {
-            manifest: Manifest::new(run.plan, &run.input.sources),
+            manifest: Manifest::new(run.plan, run.input),
             uploads: vec![MANIFEST.into()],
             scratch,
             folder: with_slashes(&qualify(folder)?).trim_end_matches('/').to_owned(),
@@ -136,7 +137,8 @@ impl Launch {
             let stays_parquet = is_parquet(source) && (in_place.is_some() || path.ends_with(".parquet"));
             self.parquet.extend(stays_parquet.then_some(number));
             self.reads_in_place |= in_place.is_some() && !stays_parquet;
-            inputs.push(TaskInput { path, name: source.name.clone(), dialect: source.dialect.clone() });
+            let (dialect, findings) = (source.dialect.clone(), source.findings.clone());
+            inputs.push(TaskInput { path, name: source.name.clone(), dialect, findings });
         }
         let lacks_input = |stage: &Stage| {
             stage.flight_mapper().is_none() && stage.query.as_ref().is_some_and(|it| it.relays.is_none())
@@ -154,9 +156,8 @@ impl Launch {
         let (stage, shipped) = (&stages[number - 1], self.scratch.path().join(stage_name(number)));
         fs::create_dir(&shipped)?;
         let reads_parquet = stage.flight_mapper().is_some() && !self.parquet.is_empty();
-        let (reducer, decoder) =
-            (stage.reducer.as_ref().map(Invocation::name), reads_parquet.then_some(decoder::NAME));
-        for name in [Some(stage.mapper.name()), reducer, decoder].into_iter().flatten() {
+        let program = if reads_parquet { PARQUET_DECODER } else { stage.mapper.name() };
+        for name in [program].into_iter().chain(stage.reducer.as_ref().map(Invocation::name)) {
             fs::copy(find_binary(name)?, shipped.join(name))?;
         }
         let previous = match stage.query.as_ref().map(|query| query.relays) {
@@ -167,15 +168,18 @@ impl Launch {
         let (mapper, paths) = match stage.flight_mapper() {
             None => (stage.mapper.words().join(" "), vec![escape_glob(&previous)]),
             Some(mapper) => {
-                let mut config = TaskConfig::default();
-                config.arguments = ship_files(run, stage, mapper, &shipped)?;
-                (config.inputs, config.text_columns) =
-                    (inputs.to_vec(), run.input.reader.text_columns.clone());
-                config.findings = run.sources().map(|(source, _)| source.findings.clone()).collect();
-                config.parquet.clone_from(&self.parquet);
+                let config = TaskConfig {
+                    arguments: ship_files(run, stage, mapper, &shipped)?,
+                    inputs: inputs.to_vec(),
+                    cell_kinds: run.input.reader.cell_kinds.clone(),
+                    expressions: run.input.reader.expressions.bound().unwrap_or_default(),
+                    parquet: self.parquet.clone(),
+                };
                 fs::write(shipped.join("job.json"), serde_json::to_vec(&config)?)?;
                 let paths = inputs.iter().map(|input| escape_glob(&input.path)).collect();
-                (format!("{} --job job.json", mapper.name()), paths)
+                let words =
+                    reads_parquet.then_some(program).into_iter().chain([mapper.name(), "--job", "job.json"]);
+                (words.collect_vec().join(" "), paths)
             }
         };
         let mut sides = Vec::from_iter(stage.previous_as.map(|_| (previous, shipped.join(SIDE_FILE))));
@@ -250,10 +254,11 @@ impl Launch {
     }
 }
 
-/// Copies a file to the folder that is shipped, and gives its name there.
-fn ship(file: &Path, shipped: &Path, name: String) -> Result<PathBuf> {
-    copy_side_file(file, &mut File::create(shipped.join(&name))?)
-        .with_context(|| format!("cannot ship {}", file.display()))?;
+/// Copies a table to the folder that is shipped, and gives its name there.
+fn ship(table: &TablePart, shipped: &Path, name: String) -> Result<PathBuf> {
+    table
+        .copy(&mut File::create(shipped.join(&name))?)
+        .with_context(|| format!("cannot ship {}", table.file.display()))?;
     Ok(name.into())
 }
 
@@ -265,17 +270,20 @@ fn ship_files(
     mapper: &Invocation<dyn FlightMapper>,
     shipped: &Path,
 ) -> Result<Vec<String>> {
-    let side_file =
-        stage.user_file().map_or(Ok(SIDE_FILE.into()), |file| ship(&file, shipped, "side-file".into()))?;
+    if let Some(file) = stage.user_file() {
+        io::copy(&mut open_side_file(&file)?, &mut File::create(shipped.join(SIDE_FILE))?)?;
+    }
     let mut read = run.plan.input.options.clone();
-    let lookups = run.input.reader.lookups.files();
-    read.lookup = lookups
-        .iter()
+    read.lookup = run
+        .input
+        .reader
+        .lookups
+        .tables()
         .zip(0..)
         .map(|(file, number)| ship(file, shipped, format!("lookup-{number}")))
         .try_collect()?;
     // The client judges the bad rows of all tasks together, and can give their true lines.
     let bad_rows = BadRowOptions { strict: read.bad_rows.strict, ..BadRowOptions::allowing_all() };
-    (read.form.header, read.bad_rows) = (None, bad_rows);
-    Ok([mapper.with_side_file(side_file).arguments(), spell(&read)].concat())
+    (read.format.header, read.bad_rows) = (None, bad_rows);
+    Ok([mapper.with_side_file(SIDE_FILE).arguments(), to_arguments(&read)].concat())
 }

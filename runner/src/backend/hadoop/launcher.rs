@@ -7,8 +7,10 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use engine::uri;
+use flights::schema::CellKind;
 use flights::{Gaps, ScanStats, Source, Warning};
-use mappers::task::OPEN_QUOTE_COUNTER;
+use itertools::Itertools;
+use mappers::task::{OPEN_QUOTE_COUNTER, correction_counter};
 use mapreduce::temporary;
 
 use super::cluster::Cluster;
@@ -143,14 +145,21 @@ fn attempt(
         if count(OPEN_QUOTE_COUNTER) > 0 && launch.reads_in_place {
             return Ok(None);
         }
+        for name in
+            run.input.sources.iter().flat_map(|source| source.findings.names(&source.dialect)).unique()
+        {
+            let kinds = CellKind::ALL.into_iter().filter(|&kind| count(&correction_counter(&name, kind)) > 0);
+            kinds.for_each(|kind| run.input.reader.corrections.add(&name, kind));
+        }
+        run.input.reader.corrections.check()?;
         Warning::ALL
             .iter()
             .filter(|warning| count(warning.counter()) > 0)
-            .for_each(|warning| run.input.reader.notes.add(warning.text()));
+            .for_each(|warning| run.input.reader.warnings.add(warning.text()));
         if let Some(note) = mapreduce::notes::from_counters(counters.keys().map(String::as_str)) {
-            run.input.reader.notes.add(note);
+            run.input.reader.warnings.add(note);
         }
-        run.input.reader.sightings.adopt(|name| count(name) > 0);
+        run.input.reader.filter_matches.adopt(|name| count(name) > 0);
         scans.extend(account(run, stage, &counters)?);
         // A result that will be refused must not stay behind as a finished one.
         if scans.last().is_some_and(|scan| {
@@ -190,7 +199,7 @@ fn account(
             scan.add(&split, reader.map(&split, &*mapper, &mut io::sink()))?;
         }
     } else if count("rows bad") > 0 {
-        reader.notes.add("the first bad rows are in the tasks' logs. --rejects FILE lists them all");
+        reader.warnings.add("the first bad rows are in the tasks' logs. --rejects FILE lists them all");
     }
     scan.totals.named().into_iter().for_each(|(name, total)| *total = count(name));
     Ok(Some(scan))

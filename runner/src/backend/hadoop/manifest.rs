@@ -5,12 +5,12 @@ use std::io::{BufReader, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use clap::{Args, Command, FromArgMatches};
-use flights::{ReadOptions, Source};
+use flights::schema::CellKinds;
 use serde::{Deserialize, Serialize};
 use table::{DataType, Field, Schema};
 
-use crate::plan::{Invocation, Plan, ResultKind, file_field, spell};
+use crate::backend::OpenInput;
+use crate::plan::{Invocation, Plan, ResultKind, file_field, to_arguments};
 
 pub const MANIFEST: &str = "_flightmr.json";
 /// The folder of input that was uploaded.
@@ -18,7 +18,8 @@ pub const INPUT: &str = "input";
 /// In that folder: what a stage without input reads, since a job needs a split.
 pub const NO_INPUT: &str = "none";
 pub const SUCCESS: &str = "_SUCCESS";
-const VERSION: u32 = 1;
+/// It goes up when the stages of any analysis change.
+const VERSION: u32 = 2;
 
 /// Stages count from 1.
 pub fn stage_name(number: usize) -> String {
@@ -40,6 +41,9 @@ pub struct Manifest {
     /// If the run is a query: its plan.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     query: Option<String>,
+    /// What the run knew of its columns, so that a later call comes to the same types. Format 1 lacks it.
+    #[serde(default)]
+    pub(super) cell_kinds: CellKinds,
 }
 
 /// What the last stage's part files hold.
@@ -52,7 +56,7 @@ struct Shape {
 }
 
 impl Manifest {
-    pub fn new(plan: &Plan, sources: &[Source]) -> Self {
+    pub fn new(plan: &Plan, input: &OpenInput) -> Self {
         let stages = plan.stages.iter().map(|stage| {
             [stage.mapper.words(), stage.reducer.as_ref().map(Invocation::arguments).unwrap_or_default()]
                 .concat()
@@ -60,32 +64,30 @@ impl Manifest {
         let (schema, csv) = (&plan.schema, plan.kind == ResultKind::Rows);
         Self {
             version: VERSION,
-            inputs: sources.iter().map(|source| source.name.clone()).collect(),
-            options: spell(&plan.input.options),
+            inputs: input.sources.iter().map(|source| source.name.clone()).collect(),
+            options: to_arguments(&plan.input.options),
             stages: stages.collect(),
             shape: Shape { columns: schema.names(), keys: schema.keys, main: schema.main.clone(), csv },
             types: schema.fields.iter().map(|field| field.data_type).collect(),
             query: plan.compiled().map(|query| query.json.clone()),
+            cell_kinds: input.reader.cell_kinds.clone(),
         }
     }
 
-    /// Whether this is the run that `stored` describes. A release may have stored the options as they were typed.
+    /// Whether `stored` has the same input and result, whatever its options and stages.
+    pub fn resembles(&self, stored: &Self) -> bool {
+        (&self.inputs, &self.shape) == (&stored.inputs, &stored.shape)
+    }
+
+    /// Whether this is the run that `stored` describes.
     pub fn continues(&self, stored: &Self) -> bool {
-        let command = ReadOptions::augment_args(Command::new("").no_binary_name(true));
-        let options = command
-            .try_get_matches_from(&stored.options)
-            .and_then(|matches| ReadOptions::from_arg_matches(&matches));
-        // Of the stages' options, only numbers have several spellings.
-        let respelled = |word: &String| match word.split_once('=') {
-            Some((name @ ("--reset" | "--iterations"), value)) => {
-                format!("{name}={:?}", value.parse::<f64>())
-            }
-            _ => word.clone(),
-        };
-        let stages = |manifest: &Self| manifest.stages.concat().iter().map(respelled).collect::<Vec<_>>();
-        (&self.inputs, &self.shape, stages(self)) == (&stored.inputs, &stored.shape, stages(stored))
-            && self.query == stored.query
-            && options.is_ok_and(|options| spell(&options) == self.options)
+        self.resembles(stored)
+            && (&self.options, &self.stages, &self.query) == (&stored.options, &stored.stages, &stored.query)
+    }
+
+    /// Our stages cannot take what its stages wrote.
+    pub fn is_older(&self) -> bool {
+        self.version < VERSION
     }
 
     /// The result's columns, and how its parts hold them.
@@ -159,12 +161,10 @@ mod tests {
 
     #[rstest]
     #[case::the_same("--month=1", "--reset=0.1", true)]
-    #[case::padded_month("--month=01", "--reset=0.1", true)]
-    #[case::bare_fraction("--month=1", "--reset=.10", true)]
     #[case::other_month("--month=2", "--reset=0.1", false)]
     #[case::other_reset("--month=1", "--reset=0.2", false)]
-    #[case::unknown_option("--moon=1", "--reset=0.1", false)]
-    fn a_run_is_resumed_by_what_its_options_mean(
+
+    fn a_run_is_resumed_only_with_its_own_options(
         #[case] option: &str,
         #[case] stage: &str,
         #[case] expected: bool,

@@ -128,7 +128,7 @@ fn mappers_and_reducers_are_static() {
 }
 
 #[rstest]
-#[case("hadoop-stopped --resume", 1)]
+#[case("hadoop-stopped --resume", 2)]
 #[case("hadoop-finished --resume", 0)]
 #[case("hadoop-finished --overwrite", 2)]
 #[ignore = "make test-hadoop"]

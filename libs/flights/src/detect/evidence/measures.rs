@@ -16,12 +16,18 @@ impl Examination<'_> {
         {
             let Some(column) = self.named(minutes) else { continue };
             let (is_vague, count) = (fold(&self.names[column]) == "delay", self.cells(column).count());
-            let is_word = |text: &str| cell::number(text, self.dialect.decimal).is_err();
-            let are_flags = count > 0 && self.cells(column).all(|text| cell::late_flag(text).is_ok());
-            let has_both = [0.0, 1.0].iter().all(|flag| self.numbers(column).any(|value| value == *flag));
-            if are_flags && self.cells(column).all(is_word) {
+            let are_flags = self.cells(column).all(|text| cell::late_flag(text).is_ok())
+                && !self.shows(column, |text, decimal| {
+                    cell::number(text, decimal).is_ok() && cell::flag(text).is_err()
+                })
+                && self.shows(column, |text, _| cell::late_flag(text).is_ok());
+            let has_both = || {
+                self.shows(column, |text, _| cell::flag(text) == Ok(0.0))
+                    && self.shows(column, |text, _| cell::flag(text) == Ok(1.0))
+            };
+            if are_flags && !self.has_numbers(column) {
                 self.record(column, Verdict::Means(flag), "says yes or no, so it is a flag and not minutes");
-            } else if are_flags && (is_vague || (count >= MANY && has_both)) {
+            } else if are_flags && (is_vague || (count >= MANY && has_both())) {
                 let evidence = "holds only 0 and 1, so it is taken for a flag and not for minutes";
                 self.assume(column, Verdict::Means(flag), evidence, minutes);
             } else if is_vague {
@@ -31,7 +37,7 @@ impl Examination<'_> {
         for (flag, names) in
             [(Meaning::DepFlag, "delayed isdelayed depdelayed"), (Meaning::ArrFlag, "late islate arrdelayed")]
         {
-            let is_flag = |&column: &usize| mostly(self.cells(column), |text| cell::late_flag(text).is_ok());
+            let is_flag = |&column: &usize| self.holds(column, |text, _| cell::late_flag(text).is_ok());
             if let Some(column) = self.candidate(flag, names).filter(is_flag) {
                 self.record(column, Verdict::Means(flag), "says yes or no");
             }
@@ -84,10 +90,10 @@ impl Examination<'_> {
 
     pub(super) fn timestamps(&mut self) {
         let Some(column) = self.meanings.column(Meaning::SchedDep) else { return };
-        let has_date = |text: &str| {
-            cell::timestamp(text, self.dialect.decimal).is_ok_and(|time| time.day != DateReading::Missing)
+        let has_date = |text: &str, decimal| {
+            cell::timestamp(text, decimal).is_ok_and(|time| time.day != DateReading::Missing)
         };
-        if !self.has(Meaning::Date) && mostly(self.cells(column), has_date) {
+        if !self.has(Meaning::Date) && self.holds(column, has_date) {
             self.record(column, Verdict::Timestamps, "has the date as well");
         }
     }

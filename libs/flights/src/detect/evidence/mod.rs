@@ -1,4 +1,4 @@
-//! Checks what the names of columns suggest against their first values.
+//! Checks what the names of columns suggest against their values.
 
 mod fates;
 mod measures;
@@ -9,10 +9,12 @@ pub(crate) use measures::KM_PER_MILE;
 use super::header::given_meanings;
 use super::layout::Entry;
 use super::{DateOrder, Dialect, Finding, Findings, FormatOptions, Meaning, Meanings, Verdict, fold};
-use crate::cell::{self, DateReading};
+use crate::cell::{self, DateReading, Decimal};
 
-/// Says whether a cell of a column passes a test, far beyond the first rows.
-pub type ReadOn<'a> = &'a dyn Fn(&Dialect, usize, fn(&str) -> bool) -> bool;
+pub type CellTest = fn(&str, Decimal) -> bool;
+
+/// Says whether any cell of a column passes a test, in the whole input.
+pub type ReadOn<'a> = &'a dyn Fn(usize, CellTest) -> bool;
 
 /// Names that mean this only where their values fit.
 const LOOSE_NAMES: [(Meaning, &str); 2] =
@@ -92,10 +94,26 @@ impl Examination<'_> {
         value.ok().filter(|value| !value.is_nan())
     }
 
-    /// Whether any cell passes, among the first rows or far beyond them.
-    fn shows(&self, column: usize, test: fn(&str) -> bool) -> bool {
-        self.cells(column).any(test)
-            || (column < self.dialect.columns.len() && (self.read_on)(self.dialect, column, test))
+    /// Whether any cell passes, among the first rows or beyond them.
+    fn shows(&self, column: usize, test: CellTest) -> bool {
+        self.cells(column).any(|text| test(text, self.dialect.decimal))
+            || (column < self.dialect.columns.len() && (self.read_on)(column, test))
+    }
+
+    /// Whether nine in ten of the first cells pass. If there are none, a later one decides.
+    fn holds(&self, column: usize, test: CellTest) -> bool {
+        match self.cells(column).next() {
+            Some(_) => mostly(self.cells(column), |text| test(text, self.dialect.decimal)),
+            None => self.shows(column, test),
+        }
+    }
+
+    fn has_numbers(&self, column: usize) -> bool {
+        self.shows(column, |text, decimal| cell::number(text, decimal).is_ok())
+    }
+
+    fn exceeds_one(&self, column: usize) -> bool {
+        self.shows(column, |text, decimal| cell::number(text, decimal).is_ok_and(|count| count > 1.0))
     }
 
     fn has(&self, meaning: Meaning) -> bool {
@@ -178,11 +196,10 @@ impl Examination<'_> {
     }
 
     fn airports(&mut self) {
-        let is_code =
-            |text: &str| (3..=4).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_alphabetic());
+        let is_code: CellTest =
+            |text, _| (3..=4).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_alphabetic());
         for (meaning, names) in LOOSE_NAMES {
-            if let Some(column) =
-                self.candidate(meaning, names).filter(|&column| mostly(self.cells(column), is_code))
+            if let Some(column) = self.candidate(meaning, names).filter(|&column| self.holds(column, is_code))
             {
                 self.record(column, Verdict::Means(meaning), "holds the codes of airports");
             }

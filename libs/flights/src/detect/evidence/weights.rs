@@ -54,7 +54,7 @@ impl Examination<'_> {
         let has_outcomes = self.meanings.any(Meaning::is_outcome);
         // BTS's files of single flights have such a column, and are too many to search.
         let is_single = || {
-            let is_more = |text: &str| cell::flag(text) != Ok(1.0);
+            let is_more = |text: &str, _| cell::flag(text) != Ok(1.0);
             (are_particular && !self.has(Count))
                 || ((are_particular || has_outcomes) && !self.shows(column, is_more))
         };
@@ -106,9 +106,7 @@ impl Examination<'_> {
     pub(super) fn totals(&mut self) {
         let Some(weight) = self.meanings.column(Count) else { return };
         for (_, total, names) in COUNTS.into_iter().chain(MEANS) {
-            if let Some(column) =
-                self.candidate(total, names).filter(|&column| self.numbers(column).count() > 0)
-            {
+            if let Some(column) = self.candidate(total, names).filter(|&column| self.has_numbers(column)) {
                 self.record(column, Verdict::Means(total), "is of all the row's flights together");
             }
         }
@@ -116,7 +114,9 @@ impl Examination<'_> {
         let flag_of = |file: &Self, flag| file.meanings.column(flag).filter(|_| !file.is_mapped(flag));
         let flags = || COUNTS.iter().filter_map(|(flag, ..)| flag_of(self, *flag));
         let delays = || MEANS.iter().filter_map(|(delay, ..)| self.named(*delay));
-        let has_fractions = |file: &Self, column| file.numbers(column).any(|minutes| minutes.fract() != 0.0);
+        let has_fractions = |file: &Self, column| {
+            file.shows(column, |text, decimal| cell::number(text, decimal).is_ok_and(|it| it.fract() != 0.0))
+        };
         let are_sums = |column| {
             let is_sum = |row: &&&Vec<String>| {
                 let [minutes, flights] =
@@ -126,20 +126,20 @@ impl Examination<'_> {
             self.rows.iter().filter(is_sum).count() * 4 > self.numbers(column).count()
         };
         let is_sure = self.meanings.any(Meaning::is_total)
-            || flags().any(|column| self.numbers(column).any(|count| count > 1.0))
-            || (self.numbers(weight).any(|count| count > 1.0)
+            || flags().any(|column| self.exceeds_one(column))
+            || (self.exceeds_one(weight)
                 && delays().any(|column| has_fractions(self, column) || are_sums(column)));
         // `count` is what grouping by all the other columns gives.
-        let is_likely = self.numbers(weight).any(|count| count > 1.0)
+        let is_likely = self.exceeds_one(weight)
             && fold(&self.names[weight]) != "count"
             && !(self.has(DepDelay) || self.has(ArrDelay))
-            && flags().all(|column| self.numbers(column).count() > 0)
+            && flags().all(|column| self.has_numbers(column))
             && self.are_distinct(&flags().chain([weight]).collect_vec());
         if !(is_sure || is_likely) {
             return;
         }
         for (flag, count, _) in COUNTS {
-            let Some(column) = flag_of(self, flag).filter(|&column| self.numbers(column).count() > 0) else {
+            let Some(column) = flag_of(self, flag).filter(|&column| self.has_numbers(column)) else {
                 continue;
             };
             if is_sure {

@@ -1,15 +1,14 @@
 //! Functions of dates and times. A date passes for the timestamp of its midnight.
 
-use std::fmt::Write;
-
 use anyhow::{Context, Result, bail, ensure};
-use chrono::format::{self, Parsed, StrftimeItems};
-use chrono::{Datelike, Months};
+use jiff::Span;
+use jiff::civil::Weekday;
+use jiff::fmt::strtime::{self, Meridiem};
 
 use super::entry::{Arguments, DOUBLE, Function, INTEGER, TEXT, TIMESTAMP, Takes, constant_text, function};
 use crate::expr::Expr;
 use crate::value::Type::{self, Date, Double, Integer, Text, Time, Timestamp};
-use crate::value::time::{self, DAY, HOUR, MINUTE, OUT_OF_RANGE, SECOND, civil, of_date};
+use crate::value::time::{self, DAY, HOUR, MINUTE, OUT_OF_RANGE, SECOND, civil, of_civil, of_date};
 use crate::value::{Cell, Value};
 
 const TIME: Takes = Takes::A(Time);
@@ -31,15 +30,15 @@ macro_rules! clock_part {
 
 pub const FUNCTIONS: &[Function] = &[
     part!("year", |it| it.year()),
-    part!("quarter", |it| it.quarter()),
+    part!("quarter", |it| (it.month() + 2) / 3),
     part!("month", |it| it.month()),
     part!("day dayofmonth", |it| it.day()),
-    part!("dayofweek weekday dow", |it| it.weekday().num_days_from_sunday()),
-    part!("isodow", |it| it.weekday().number_from_monday()),
-    part!("dayofyear doy", |it| it.ordinal()),
-    part!("week weekofyear", |it| it.iso_week().week()),
-    part!("isoyear", |it| it.iso_week().year()),
-    part!("yearweek", |it| it.iso_week().year() * 100 + it.iso_week().week() as i32),
+    part!("dayofweek weekday dow", |it| it.weekday().to_sunday_zero_offset()),
+    part!("isodow", |it| it.weekday().to_monday_one_offset()),
+    part!("dayofyear doy", |it| it.day_of_year()),
+    part!("week weekofyear", |it| it.iso_week_date().week()),
+    part!("isoyear", |it| it.iso_week_date().year()),
+    part!("yearweek", |it| i32::from(it.iso_week_date().year()) * 100 + i32::from(it.iso_week_date().week())),
     part!("decade", |it| it.year() / 10),
     part!("century", |it| (it.year() + 99) / 100),
     clock_part!("hour", TIMESTAMP, HOUR, 24),
@@ -91,10 +90,7 @@ pub const FUNCTIONS: &[Function] = &[
         Ok(strptime(&a.text(0), &translate(&a.text(1))?).unwrap_or(Value::NULL))
     }),
     function("+", &[TIMESTAMP, Takes::A(Type::Months)], Timestamp, |a| {
-        let (moment, count) = (civil(a.cell(0))?, Months::new(a.cell(1).unsigned_abs().try_into()?));
-        let moved =
-            if a.cell(1) < 0 { moment.checked_sub_months(count) } else { moment.checked_add_months(count) };
-        Ok(moved.context(OUT_OF_RANGE)?.and_utc().timestamp_micros().into())
+        Ok(add_months(a.cell(0), a.cell(1))?.into())
     }),
     function("+", &[TIME, INTERVAL], Time, |a| Ok((a.cell(0) + a.cell(1) % DAY).rem_euclid(DAY).into())),
 ];
@@ -119,7 +115,12 @@ fn unit(name: &str) -> Result<(Type, Cell)> {
 
 /// From the year 0.
 fn months(timestamp: Cell) -> Result<i64> {
-    civil(timestamp).map(|moment| i64::from(moment.year()) * 12 + i64::from(moment.month0()))
+    civil(timestamp).map(|moment| i64::from(moment.year()) * 12 + i64::from(moment.month() - 1))
+}
+
+fn add_months(timestamp: Cell, count: i64) -> Result<Cell> {
+    let (moment, span) = (civil(timestamp)?, Span::new().try_months(count));
+    span.and_then(|span| moment.checked_add(span)).ok().map(of_civil).context(OUT_OF_RANGE)
 }
 
 fn month_start(months: i64) -> Result<Cell> {
@@ -163,9 +164,7 @@ fn whole_units(a: &Arguments<'_>) -> Result<Cell> {
     let count = match unit(&a.text(0))? {
         (Type::Months, size) => {
             let count = months(end)? - months(start)?;
-            let moved =
-                civil(start)?.checked_add_months(Months::new(count.try_into()?)).context(OUT_OF_RANGE)?;
-            (count - i64::from(moved > civil(end)?)) / size
+            (count - i64::from(add_months(start, count)? > end)) / size
         }
         (_, size) => (end - start) / size,
     };
@@ -182,7 +181,7 @@ fn difference(a: &Arguments<'_>) -> Result<Value> {
     }))
 }
 
-/// DuckDB's format as chrono's.
+/// DuckDB's format as jiff's.
 fn translate(format: &str) -> Result<String> {
     let (mut out, mut letters) = (String::new(), format.chars());
     while let Some(letter) = letters.next() {
@@ -206,24 +205,30 @@ fn translate(format: &str) -> Result<String> {
 }
 
 fn strftime(timestamp: Cell, format: &str) -> Result<Value> {
-    let mut out = String::new();
-    write!(out, "{}", civil(timestamp)?.format_with_items(StrftimeItems::new(&translate(format)?)))?;
-    Ok(out.into())
+    Ok(strtime::format(translate(format)?, civil(timestamp)?)?.into())
 }
 
-/// What the format lacks is as in 1900-01-01 00:00:00.
+/// What the format lacks is as in 1900-01-01 00:00:00, and a week stands for its first day.
 fn strptime(text: &str, format: &str) -> Option<Value> {
-    let mut parsed = Parsed::new();
-    format::parse(&mut parsed, text.trim(), StrftimeItems::new(format)).ok()?;
-    if parsed.year().or(parsed.year_mod_100()).or(parsed.isoyear()).is_none() {
-        parsed.set_year(1900).ok()?;
+    let mut parsed = strtime::parse(format, text.trim()).ok()?;
+    if parsed.year().or(parsed.iso_week_year()).is_none() {
+        parsed.set_year(Some(1900)).ok()?;
     }
-    if parsed.ordinal().or(parsed.isoweek()).or(parsed.week_from_mon()).or(parsed.week_from_sun()).is_none() {
-        // Setting a part again fails, and leaves it as it was read.
-        _ = (parsed.set_month(1), parsed.set_day(1));
+    let from_sunday = parsed.sunday_based_week().map(|_| Weekday::Sunday);
+    match parsed.iso_week().or(parsed.monday_based_week()).map(|_| Weekday::Monday).or(from_sunday) {
+        Some(first) => parsed.set_weekday(parsed.weekday().or(Some(first))),
+        None if parsed.day_of_year().is_some() => {}
+        None => {
+            parsed.set_month(parsed.month().or(Some(1))).ok()?;
+            parsed.set_day(parsed.day().or(Some(1))).ok()?;
+        }
     }
-    let hour = parsed.hour_div_12().unwrap_or(0) * 12 + parsed.hour_mod_12().unwrap_or(0);
-    let seconds = f64::from(parsed.second().unwrap_or(0)) + f64::from(parsed.nanosecond().unwrap_or(0)) / 1e9;
+    let hour = match (parsed.hour().unwrap_or(0), parsed.meridiem()) {
+        (hour, Some(half)) => hour % 12 + 12 * i8::from(half == Meridiem::PM),
+        (hour, None) => hour,
+    };
+    let seconds =
+        f64::from(parsed.second().unwrap_or(0)) + f64::from(parsed.subsec_nanosecond().unwrap_or(0)) / 1e9;
     let clock = time::clock(hour.into(), parsed.minute().unwrap_or(0).into(), seconds)?;
-    Some((of_date(parsed.to_naive_date().ok()?) * DAY + clock).into())
+    Some((of_date(parsed.to_date().ok()?) * DAY + clock).into())
 }

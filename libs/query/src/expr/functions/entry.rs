@@ -55,7 +55,7 @@ pub enum Takes {
     /// An integer or a decimal, as it is.
     Exact,
     /// Anything, cast to text.
-    Spelled,
+    Formatted,
     Any,
 }
 
@@ -72,7 +72,7 @@ impl Takes {
             }
             Self::A(to) => arg.of == to || (arg.of != Type::Boolean && arg.of.common(to) == Some(to)),
             Self::Exact => matches!(arg.of, Type::Integer | Type::Decimal(_)),
-            Self::Spelled | Self::Any => true,
+            Self::Formatted | Self::Any => true,
         }
     }
 
@@ -80,7 +80,7 @@ impl Takes {
         match self {
             Self::A(to) => to,
             Self::Exact if !from.is_number() => Type::Integer,
-            Self::Spelled => Type::Text,
+            Self::Formatted => Type::Text,
             Self::Exact | Self::Any => from,
         }
     }
@@ -184,16 +184,16 @@ impl Function {
     }
 
     pub fn signature(&self) -> String {
-        let spell = |(at, takes): (usize, &Takes)| {
+        let name = |(at, takes): (usize, &Takes)| {
             let name = match takes {
                 Takes::A(of) => of.to_string(),
                 Takes::Exact => "BIGINT".into(),
-                Takes::Spelled | Takes::Any => "ANY".into(),
+                Takes::Formatted | Takes::Any => "ANY".into(),
             };
             if at < self.arity.0 { name } else { format!("[{name}]") }
         };
         let more = if self.arity.1 == usize::MAX { ", ..." } else { "" };
-        format!("({}{more})", self.parameters.iter().enumerate().map(spell).join(", "))
+        format!("({}{more})", self.parameters.iter().enumerate().map(name).join(", "))
     }
 }
 

@@ -6,21 +6,26 @@ use super::entry::Takes::Any;
 use super::entry::{Arguments, Function, TEXT, constant_text, function};
 use crate::expr::Expr;
 use crate::value::Type::{self, Integer, Text};
-use crate::value::spell::spell;
+use crate::value::format::format_value;
 use crate::value::{Value, Vector, cell};
 
 pub const FUNCTIONS: &[Function] = &[
-    function("printf", &[TEXT, Any], Text, |a| printf(a, &a.text(0)))
+    function("printf", &[TEXT, Any], Text, |a| with_format(a, |text| Ok(text.into())))
         .optional(1)
         .variadic()
         .checked(|args| try_out(args, |text| Ok(text.into()))),
-    function("format", &[TEXT, Any], Text, |a| printf(a, &as_printf(&a.text(0), &a.types[1..])?))
+    function("format", &[TEXT, Any], Text, |a| with_format(a, |text| as_printf(text, &a.types[1..])))
         .optional(1)
         .variadic()
         .checked(|args| {
             try_out(args, |text| as_printf(text, &args[1..].iter().map(|arg| arg.of).collect::<Vec<_>>()))
         }),
 ];
+
+/// NULL if the format or any value is.
+fn with_format(a: &Arguments<'_>, translate: impl Fn(&str) -> Result<String>) -> Result<Value> {
+    if a.known().count() < a.count() { Ok(Value::NULL) } else { printf(a, &translate(&a.text(0))?) }
+}
 
 /// Writes zeros into a constant format, so that what is wrong with it shows before any row is read.
 fn try_out(args: &[Expr], translate: impl Fn(&str) -> Result<String>) -> Result<()> {
@@ -31,7 +36,7 @@ fn try_out(args: &[Expr], translate: impl Fn(&str) -> Result<String>) -> Result<
     printf(&Arguments { vectors: &vectors, types: &types, row: 0 }, &translate(format)?).map(drop)
 }
 
-/// `{}` of an integer or a text, and `{:SPECIFICATION}` of a number, as `printf` spells them.
+/// `{}` of an integer or a text, and `{:SPECIFICATION}` of a number, as `printf` writes them.
 fn as_printf(format: &str, types: &[Type]) -> Result<String> {
     let (escaped, mut out, mut types) = (format.replace('%', "%%"), String::new(), types.iter());
     let mut rest = escaped.as_str();
@@ -54,9 +59,6 @@ fn as_printf(format: &str, types: &[Type]) -> Result<String> {
 
 /// `%d`, `%f` and `%s`, with the flags `-`, `+` and `0`, a width, and the decimals of `%f`.
 fn printf(a: &Arguments<'_>, format: &str) -> Result<Value> {
-    if a.known().count() < a.count() {
-        return Ok(Value::NULL);
-    }
     let (mut rest, mut out, mut places) = (format, String::new(), 1..a.count());
     while let Some((before, after)) = rest.split_once('%') {
         let end =
@@ -74,7 +76,7 @@ fn printf(a: &Arguments<'_>, format: &str) -> Result<Value> {
         }
         let at = places.next().context("the format has more places than there are values")?;
         let text = match (letter, a.types[at], decimals) {
-            (Some('d' | 'i'), Integer, None) => spell(a.cell(at), Integer)?,
+            (Some('d' | 'i'), Integer, None) => format_value(a.cell(at), Integer)?,
             (Some('s'), Text, None) => a.text(at).to_string(),
             (Some('f'), of @ (Type::Double | Type::Decimal(_)), _) => format!(
                 "{:.1$}",

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
 
-use super::entry::Takes::Spelled;
+use super::entry::Takes::Formatted;
 use super::entry::{Arguments, Function, INTEGER, TEXT, function};
 use crate::value::Type::{Boolean, Integer, Text};
 use crate::value::{NULL, Value};
@@ -16,10 +16,12 @@ pub const FUNCTIONS: &[Function] = &[
     function("strlen", &[TEXT], Integer, |a| Ok((a.text(0).len() as i64).into())),
     function("lower lcase", &[TEXT], Text, |a| Ok(a.text(0).chars().map(lower).collect::<String>().into())),
     function("upper ucase", &[TEXT], Text, |a| Ok(a.text(0).chars().map(upper).collect::<String>().into())),
-    function("||", &[Spelled, Spelled], Text, |a| Ok(format!("{}{}", &*a.text(0), &*a.text(1)).into())),
-    function("concat", &[Spelled], Text, |a| Ok(a.known().map(|at| a.text(at).to_string()).join("").into()))
-        .variadic(),
-    function("concat_ws", &[TEXT, Spelled], Text, |a| {
+    function("||", &[Formatted, Formatted], Text, |a| Ok(format!("{}{}", &*a.text(0), &*a.text(1)).into())),
+    function("concat", &[Formatted], Text, |a| {
+        Ok(a.known().map(|at| a.text(at).to_string()).join("").into())
+    })
+    .variadic(),
+    function("concat_ws", &[TEXT, Formatted], Text, |a| {
         let joined = || a.known().skip(1).map(|at| a.text(at).to_string()).join(&a.text(0)).into();
         Ok(if a.cell(0) == NULL { Value::NULL } else { joined() })
     })

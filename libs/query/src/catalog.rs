@@ -1,0 +1,64 @@
+//! What the crate `sql` is told of the tables, and what it gives back. So those who have the tables need not link it.
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+
+use crate::expr::Expr;
+use crate::stages::Plan;
+use crate::tree::{Field, Origin};
+use crate::value::Type;
+
+/// Every word of a query that could be the name of a column.
+pub type Words = BTreeSet<String>;
+
+/// How a name reaches a column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Visibility {
+    /// By its name in any case, and by `*`.
+    Own,
+    /// As `Own`, but the name in lower case is the `Shadowing` column's.
+    Shadowed,
+    Shadowing,
+    /// By a name that no column and no alias has.
+    Extra,
+}
+
+impl Visibility {
+    pub fn is_listed(self) -> bool {
+        matches!(self, Self::Own | Self::Shadowed)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub origin: Origin,
+    pub columns: Vec<(Field, Visibility)>,
+}
+
+pub trait Catalog: Send {
+    /// In lower case.
+    fn names(&self) -> Vec<String>;
+
+    /// `name` is one of [`Self::names`]. It is asked for once.
+    fn table(&mut self, name: &str, words: &Words) -> Result<Table>;
+
+    /// A LIMIT that applies to the whole query, after its own.
+    fn max_rows(&self) -> Option<u64> {
+        None
+    }
+}
+
+#[derive(Debug)]
+pub struct Compiled {
+    pub plan: Plan,
+    /// Of the result. No two have the same name.
+    pub columns: Vec<(String, Type)>,
+    /// The stages in words, if the query starts with EXPLAIN.
+    pub explanation: Option<Vec<String>>,
+}
+
+pub type CompileQuery = fn(&str, &mut dyn Catalog) -> Result<Compiled>;
+
+/// For an option's expression over these columns, which are numbered by their place.
+pub type CompileExpression = fn(&str, &[(String, Type)]) -> Result<Expr>;
