@@ -5,9 +5,12 @@ import decimal
 import json
 import math
 import os
+import random
 import subprocess
 
 import duckdb
+import pyarrow.csv
+import pyarrow.parquet
 import pytest
 from conftest import ROOT, questions
 from queries import TABLES, TYPES, Generator, write_tables
@@ -107,3 +110,29 @@ def test_generated_queries_have_the_rows_of_duckdb(tmp_path, batch):
         faults += [f"seed {seed}: {fault.strip()}\n    {text}"] if fault else []
     assert not faults, "\n".join(faults)
     assert compared >= 0.9 * BATCH
+
+
+@pytest.mark.parametrize("batch", range(3))
+def test_generated_queries_give_one_result_in_any_order_of_rows_and_files(tmp_path, batch):
+    write_tables(tmp_path, batch)
+    rng, tables = random.Random(batch), ["--table=u=u.csv", "--table=v=v.csv"]
+    for name in ("csv", "parquet"):
+        header, *rows = (tmp_path / "flights.csv").read_text().splitlines(keepends=True)
+        rng.shuffle(rows)
+        (tmp_path / name).mkdir()
+        # A file of one row has columns without a value.
+        for number, part in enumerate([rows[:1], rows[1:50], rows[50:]]):
+            path = tmp_path / name / f"{rng.random():.6f}-{number}.csv"
+            path.write_text("".join([header, *part]))
+            if name == "parquet":
+                pyarrow.parquet.write_table(pyarrow.csv.read_csv(path), path.with_suffix(".parquet"), row_group_size=20)
+                path.unlink()
+    answered = 0
+    for seed in range(batch * BATCH, (batch + 1) * BATCH):
+        text, is_ordered = Generator(seed).query()
+        results = [sql(text, flights, *tables, folder=tmp_path) for flights in ("flights.csv", "csv", "parquet")]
+        rows = [[line.rstrip(",") for line in result.stdout.splitlines()] for result in results]
+        first, *others = rows if is_ordered else map(sorted, rows)
+        assert others == [first, first], text
+        answered += results[0].returncode == 0
+    assert answered >= 0.9 * BATCH

@@ -108,24 +108,25 @@ impl<'a> RowClassifier<'a> {
     fn alike_columns_of_flights(&self, block: &Block<'_>) -> Option<usize> {
         let Block { text, starts, lines, .. } = *block;
         let (width, witness) = (self.header.len(), self.witness?);
-        let head = |start: usize| text[start..start + HEAD_BYTES].as_chunks::<HEAD_BYTES>().0[0];
+        let head = |start: usize| &text[start..start + HEAD_BYTES];
+        let words = |head: &[u8]| [0, 1].map(|half| u128::from_le_bytes(head.as_chunks().0[half]));
         let first = &starts[lines[0] as usize..=lines[1] as usize];
-        let (expected, mut differences) = (head(first[0] as usize), [0; HEAD_BYTES]);
+        let (expected, mut differences) = (words(head(first[0] as usize)), [0; 2]);
         for line in lines.windows(2) {
             let cells = &starts[line[0] as usize..=line[1] as usize];
             let trailing = cells.len() == width + 2 && cells[width + 1] - cells[width] == 1;
             let head = head(cells[0] as usize);
             if !((cells.len() == width + 1 || trailing)
-                && starts_with_digit(&head)
+                && starts_with_digit(head)
                 && witness.has_code(text, cells))
             {
                 return None;
             }
-            for at in 0..HEAD_BYTES {
-                differences[at] |= head[at] ^ expected[at];
-            }
+            let own = words(head);
+            differences = [0, 1].map(|half| differences[half] | (own[half] ^ expected[half]));
         }
-        let alike = differences.iter().take_while(|&&bits| bits == 0).count();
+        let alike =
+            differences.iter().flat_map(|half| half.to_le_bytes()).take_while(|&bits| bits == 0).count();
         Some(first[1..].iter().take_while(|&&next| (next - first[0]) as usize <= alike).count())
     }
 

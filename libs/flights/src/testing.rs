@@ -6,6 +6,7 @@ use crate::{Batch, BatchStats, FlightReader, ReadOptions, Schema};
 /// The first file's schema, in a run of all of them.
 pub fn schema_of(files: &[&str]) -> Schema {
     let (mut reader, mut sources) = (FlightReader::new(ReadOptions::default()).unwrap(), Vec::new());
+    reader.expressions = crate::schema::Expressions::compiled_by(sql::compile_expression).into();
     for text in files {
         let bytes = Bytes::of_stream(std::io::Cursor::new(text.to_string()));
         let source = reader.opener().unwrap().open("test", bytes).unwrap().remove(0);

@@ -16,13 +16,16 @@ pub struct Written {
     chunks: Vec<Vec<Range<usize>>>,
 }
 
-/// A column whose cells are all integers is one, and any other is text. Pages are short, and no more than a hundred
+/// A column whose cells are all unpadded integers is one, and any other is text. Pages are short, and no more than a hundred
 /// bytes of values get a dictionary.
 pub fn parquet(csv: &str, group_rows: usize) -> Written {
     let rows: Vec<Vec<&str>> = csv.lines().map(|line| line.split(',').collect()).collect();
     let is_missing = |cell: &str| ["", "NA"].contains(&cell);
-    let is_integer =
-        |at: usize| rows[1..].iter().all(|row| is_missing(row[at]) || row[at].parse::<i64>().is_ok());
+    let is_integer = |at: usize| {
+        rows[1..]
+            .iter()
+            .all(|row| is_missing(row[at]) || row[at].parse().is_ok_and(|it: i64| it.to_string() == row[at]))
+    };
     let field = |(at, name)| match is_integer(at) {
         true => format!("optional int64 {name};"),
         false => format!("optional binary {name} (STRING);"),
@@ -170,7 +173,7 @@ fn rows_are_checked_as_in_csv() {
     assert_eq!(ran.out, "origin,flights,avg_delay\nBOS,1,10\n");
     assert_says(
         &ran.err,
-        &["f.parquet, row 4: month \"13\"", "row 5: dep_delay \"soon\"", "totals", "3 rows read"],
+        &["f.parquet, row 4: month \"13\"", "row 5: dep_delay \"soon\"", "totals", "4 rows read"],
     );
     assert_says(&sandbox.read("bad.csv"), &["f.parquet,5,", "\"BOS,2,soon\""]);
 }
@@ -208,7 +211,7 @@ fn a_mapper_names_the_command_that_pipes_it() {
 
 #[test]
 fn the_decoder_says_who_starts_it() {
-    Sandbox::default().fails("parquet-decoder", 2, &["a mapper starts this"]);
+    Sandbox::default().fails("parquet-decoder", 2, &["--engine hadoop"]);
 }
 
 #[test]

@@ -80,3 +80,16 @@ fn a_chart_draws_the_column_that_ranks() {
     sandbox.ok("flightmr run stats f.csv --sort mean --chart c.svg");
     assert_says(&sandbox.read("c.svg"), &["mean by airline", "11.67"]);
 }
+
+#[test]
+fn a_mapper_takes_an_expression_only_from_flightmr() {
+    let sandbox =
+        Sandbox::with("f.csv", "origin,dep_delay,cancelled\nJFK,12,0\nJFK,25,0\nSEA,14,0\nSEA,19,1\n");
+    let plain =
+        "avg-delay-mapper f.csv --where 'dep_delay<20 and (origin=JFK,BOS or cancelled)' | avg-delay-reducer";
+    assert_eq!(sandbox.ok(plain), "JFK\t1\t12\n");
+    let ran = sandbox.run("avg-delay-mapper --by 'dep_delay // 10' f.csv");
+    assert_eq!((ran.code, &*ran.out), (2, ""));
+    let (_, line) = ran.err.split_once("This prints the pipeline: ").unwrap();
+    assert_eq!(sandbox.ok(&sandbox.ok(line)), "1\t2\t13\n2\t1\t25\n");
+}

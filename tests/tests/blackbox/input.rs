@@ -196,7 +196,12 @@ fn assert_read_as_plain(name: &str) {
     let sandbox = Sandbox::with(name, form(name));
     assert_rows(&sandbox.rows(&format!("{CALL} {name} --splits 40")), &EXPECTED);
     assert_rows(&sandbox.rows(&format!("cat {name} | {CALL} -")), &EXPECTED);
-    assert_says(&sandbox.succeeds(&format!("cat {name} | degrees-mapper")).err, &["4 rows read: 4 used"]);
+    let mut mapper = format!("cat {name} | degrees-mapper");
+    if [".bz2", ".zst", ".zip", ".xlsx"].iter().any(|ending| name.ends_with(ending)) {
+        sandbox.fails(&mapper, 1, &["Pipe it in: flightmr run prepare - | degrees-mapper"]);
+        mapper = sandbox.ok(&format!("flightmr run degrees {name} --dry-run"));
+    }
+    assert_says(&sandbox.succeeds(&mapper).err, &["4 rows read: 4 used"]);
 }
 
 #[rstest]

@@ -135,7 +135,7 @@ fn sampling_is_told() {
 #[rstest]
 #[case::cut("head -c 999", "features.csv", &["m.json", "damaged"])]
 #[case::edited(r#"sed 's/"threshold":0/"threshold":1/'"#, "features.csv", &["checksum"])]
-#[case::newer(r#"sed 's/"version":1/"version":3/'"#, "features.csv", &["newer version"])]
+#[case::newer(r#"sed 's/"version":2/"version":3/'"#, "features.csv", &["newer version"])]
 #[case::other_columns("cat", "sample.csv", &["the model's features", "PLANE_AGE"])]
 fn what_cannot_be_scored_says_why(#[case] change: &str, #[case] input: &str, #[case] saying: &[&str]) {
     let script = format!("{change} model.json > m.json; flightmr run predict {input} --model m.json");

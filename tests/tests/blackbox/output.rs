@@ -147,7 +147,7 @@ fn a_stored_hadoop_folder_is_collected() {
         sandbox.ok("touch out/stage-1/_SUCCESS; flightmr collect out"),
         "month,late\n1,5\n2,7\n10,6\n"
     );
-    sandbox.write("out/_flightmr.json", manifest.replace(": 1, \"inputs", ": 2, \"inputs"));
+    sandbox.write("out/_flightmr.json", manifest.replace(": 1, \"inputs", ": 3, \"inputs"));
     sandbox.fails("flightmr collect out", 1, &["newer version"]);
 }
 

@@ -134,18 +134,14 @@ fn a_huge_query_is_refused(#[case] query: String, #[case] saying: &str) {
 }
 
 #[test]
-fn a_cell_that_does_not_fit_its_type_is_a_bad_row() {
-    let rows = "2024-03-01,JFK,2\n".repeat(30_000);
-    let sandbox =
-        Sandbox::with("f.csv", format!("date,origin,taxi\n{rows}2024-03-01,JFK,2.5\n2024-03-01,JFK,long\n"));
+fn a_cell_that_does_not_fit_a_given_type_is_a_bad_row() {
+    let sandbox = Sandbox::with("f.csv", "origin,taxi\nJFK,2\nJFK,2.5\nJFK,long\n");
     let call = "flightmr sql 'SELECT count(*), sum(taxi) FROM flights' f.csv";
-    let ran = sandbox.succeeds(&format!("{call} --max-bad 2"));
-    assert_eq!(parse_csv(&ran.out), [["30000", "60000"]]);
-    let faults =
-        ["line 30002: taxi \"2.5\"", "--type taxi=DOUBLE", "line 30003: taxi \"long\" is not a number"];
-    assert_says(&ran.err, &[&faults[..], &["30,002 rows read: 30,000 used, 0 filtered, 2 bad"]].concat());
-    assert_eq!(sandbox.rows(&format!("{call} --max-bad 1 --type taxi=double")), [["30001", "60002.5"]]);
-    sandbox.fails(call, 1, &["f.csv", "line 30002"]);
+    sandbox.fails(call, 2, &["VARCHAR"]);
+    sandbox.fails(&format!("{call} --type taxi=bigint"), 1, &["f.csv, line 3", "not a whole number"]);
+    let ran = sandbox.succeeds(&format!("{call} --type taxi=double --max-bad 1"));
+    assert_eq!(parse_csv(&ran.out), [["2", "4.5"]]);
+    assert_says(&ran.err, &["line 4: taxi \"long\" is not a number"]);
 }
 
 #[test]

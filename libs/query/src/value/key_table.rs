@@ -16,6 +16,8 @@ pub struct KeyTable {
     /// Open addressing. At most a quarter are taken, since a second probe is a mispredicted branch.
     slots: Vec<u32>,
     pub texts: Interner,
+    /// Only a buffer to reuse.
+    key: Vec<Cell>,
 }
 
 #[inline(always)]
@@ -25,6 +27,12 @@ fn hash(key: &[Cell]) -> usize {
         product as u64 ^ (product >> 64) as u64
     };
     (key.iter().fold(0x243f_6a88_85a3_08d3, mix).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 32) as usize
+}
+
+#[inline(always)]
+fn is_key(keys: &[Cell], number: u32, key: &[Cell]) -> bool {
+    let own = keys.get(number as usize * key.len()..(number as usize + 1) * key.len());
+    own.is_some_and(|own| own.iter().zip(key).fold(0, |differs, (a, b)| differs | (a ^ b)) == 0)
 }
 
 /// Calls `visit` with each row. Keys of a few cells get a loop of their own, in which their width is a constant.
@@ -68,7 +76,14 @@ fn without_negative_zero(cells: Cow<'_, [Cell]>, of: Type) -> Cow<'_, [Cell]> {
 impl KeyTable {
     pub fn new(types: impl IntoIterator<Item = Type>) -> Self {
         let types = types.into_iter().collect();
-        Self { types, keys: Vec::new(), count: 0, slots: vec![ABSENT; 256], texts: Interner::default() }
+        Self {
+            types,
+            keys: Vec::new(),
+            count: 0,
+            slots: vec![ABSENT; 256],
+            texts: Interner::default(),
+            key: Vec::new(),
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -100,10 +115,23 @@ impl KeyTable {
         }
         let adopt = |(vector, &of)| without_negative_zero(self.texts.adopt(vector), of);
         let columns: Vec<_> = vectors.iter().copied().zip(&self.types).map(adopt).collect();
-        each_key!(columns, rows, numbers, |key| match self.probe(key) {
-            ABSENT => self.add(key),
-            number => number,
+        // Most keys are in their first slot. Without a branch for the others, the loads of many rows overlap.
+        let (slots, keys) = (self.slots.as_slice(), self.keys.as_slice());
+        each_key!(columns, rows, numbers, |key| {
+            let number = slots[hash(key) & (slots.len() - 1)];
+            std::hint::select_unpredictable(is_key(keys, number, key), number, ABSENT)
         });
+        let (mut row, mut key) = (0, std::mem::take(&mut self.key));
+        while let Some(found) = numbers[row..].iter().position(|&number| number == ABSENT) {
+            row += found;
+            key.clear();
+            key.extend(columns.iter().map(|column| column[row]));
+            numbers[row] = match self.probe(&key) {
+                ABSENT => self.add(&key),
+                number => number,
+            };
+        }
+        self.key = key;
     }
 
     /// The number of each row, or [`ABSENT`].
@@ -122,11 +150,7 @@ impl KeyTable {
         let mut at = hash(key);
         loop {
             let number = self.slots[at & (self.slots.len() - 1)];
-            let is_equal = || {
-                let own = &self.keys[number as usize * key.len()..][..key.len()];
-                own.iter().zip(key).fold(0, |differs, (a, b)| differs | (a ^ b)) == 0
-            };
-            if number == ABSENT || is_equal() {
+            if number == ABSENT || is_key(&self.keys, number, key) {
                 return number;
             }
             at += 1;

@@ -153,3 +153,24 @@ fn the_java_classes_are_those_of_their_source() {
         "mkdir new; make -C '{root}' java-classes CLASSES=$PWD/new; diff -r -x '*.java' new '{root}/runner/java'"
     ));
 }
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn a_late_cell_runs_the_jobs_again_and_a_resumed_run_knows_it() {
+    let sandbox = crate::types::late("origin,taxi", "JFK,4", "JFK,0.5");
+    let query = "SELECT sum(taxi) FROM flights WHERE taxi < (SELECT max(taxi) FROM flights)";
+    let run = format!("{LOCAL_MODE} flightmr sql '{query}' f.csv --engine hadoop --hdfs-output out");
+    sandbox.ok(&format!("{run} --stop-after 1"));
+    let ran = sandbox.succeeds(&format!("{run} --resume"));
+    assert_eq!((&*ran.out, ran.err.matches("reduce output records").count()), ("sum(taxi)\n0.5\n", 1));
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn tasks_get_a_look_up_that_the_mappers_could_not_unpack() {
+    let sandbox = Sandbox::with("f.csv", "carrier,origin,dep_delay\nZ9,JFK,4\n");
+    sandbox.write("names.csv", "carrier,name\nZ9,Zed Air\n");
+    sandbox.ok("zip -q names.zip names.csv");
+    let run = "flightmr run prepare f.csv --lookup names.zip --select carrier --engine hadoop";
+    assert_eq!(sandbox.ok(&format!("{LOCAL_MODE} {run}")), "carrier,airline_name\nZ9,Zed Air\n");
+}
