@@ -34,6 +34,6 @@ is_grouped_mapper!(Percentiles);
 impl FlightMapper for Percentiles {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let values = schema.series_of_flights(self.column.as_deref().unwrap_or(COLUMN))?;
-        self.grouping.sink_of_values(schema, values, Histogram::add)
+        self.grouping.sink_of_values(schema, values, |histogram: &mut Histogram, value| histogram.add(value))
     }
 }

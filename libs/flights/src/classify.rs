@@ -109,9 +109,9 @@ impl<'a> RowClassifier<'a> {
         let Block { text, starts, lines, .. } = *block;
         let (width, witness) = (self.header.len(), self.witness?);
         let head = |start: usize| &text[start..start + HEAD_BYTES];
-        let words = |head: &[u8]| [0, 1].map(|half| u128::from_le_bytes(head.as_chunks().0[half]));
+        let words = |head: &[u8]| [0, 1, 2, 3].map(|at| u64::from_le_bytes(head.as_chunks().0[at]));
         let first = &starts[lines[0] as usize..=lines[1] as usize];
-        let (expected, mut differences) = (words(head(first[0] as usize)), [0; 2]);
+        let (expected, mut differences) = (words(head(first[0] as usize)), [0; 4]);
         for line in lines.windows(2) {
             let cells = &starts[line[0] as usize..=line[1] as usize];
             let trailing = cells.len() == width + 2 && cells[width + 1] - cells[width] == 1;
@@ -123,10 +123,10 @@ impl<'a> RowClassifier<'a> {
                 return None;
             }
             let own = words(head);
-            differences = [0, 1].map(|half| differences[half] | (own[half] ^ expected[half]));
+            differences = [0, 1, 2, 3].map(|at| differences[at] | (own[at] ^ expected[at]));
         }
         let alike =
-            differences.iter().flat_map(|half| half.to_le_bytes()).take_while(|&bits| bits == 0).count();
+            differences.iter().flat_map(|word| word.to_le_bytes()).take_while(|&bits| bits == 0).count();
         Some(first[1..].iter().take_while(|&&next| (next - first[0]) as usize <= alike).count())
     }
 

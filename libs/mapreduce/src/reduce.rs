@@ -144,12 +144,12 @@ impl<A: Accumulator> Reducer for Aggregate<A> {
         let mut row = Vec::new();
         each_group(input, out, mode, |encoded, state, out| {
             row.clear();
-            let mut push = |cell: &str| {
-                row.extend_from_slice(cell.as_bytes());
+            let mut push = |cell: &[u8]| {
+                row.extend_from_slice(cell);
                 row.push(b'\t');
             };
             key::each_cell(encoded, &mut push)?;
-            self.0(&state).iter().for_each(|cell| push(cell));
+            self.0(&state).iter().for_each(|cell| push(cell.as_bytes()));
             row.pop();
             row.push(b'\n');
             Ok(out.write_all(&row)?)

@@ -312,8 +312,7 @@ mod tests {
 
     #[test]
     fn a_model_is_the_users_file() {
-        let mut predict = Predict::default();
-        predict.model = "m.json".into();
+        let predict = Predict { model: "m.json".into(), ..Predict::default() };
         assert_eq!(
             plan(predict, &Ranking::default()).unwrap().side_files(),
             [std::path::Path::new("m.json")]

@@ -46,8 +46,7 @@ impl Define for Features {
             columns.push((horizon::COLUMN, Integer));
             columns.extend(horizon::columns().map(|name| (name, Float)));
         }
-        let mut flights = FlightFeatures::default();
-        flights.extras = self.extras.clone();
+        let flights = FlightFeatures { extras: self.extras.clone(), ..FlightFeatures::default() };
         let flights = Stage::scan(&mappers::features::PROGRAM, flights).with_previous_as("volumes");
         let known = self.extras.horizon.map(|horizon| {
             Stage::then(Invocation::new(&mappers::horizon::PROGRAM, Days::from(horizon)))

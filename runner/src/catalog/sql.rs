@@ -77,12 +77,11 @@ pub(super) fn grouped(select: &str, values: Columns<'_>, options: &By) -> Defini
     let keys = grouping.columns();
     let listed = keys.iter().map(|key| format!("\"{}\",", key.replace('"', "\"\""))).join(" ");
     let places = (1..=keys.len()).join(", ");
-    let mut query = Query::default();
-    query.text = select.replace("{by}", &listed);
+    let mut text = select.replace("{by}", &listed);
     if !keys.is_empty() {
-        query.text += &format!(" GROUP BY {places} ORDER BY {places}");
+        text += &format!(" GROUP BY {places} ORDER BY {places}");
     }
-    query.expressions = keys;
+    let query = Query { text, expressions: keys, ..Query::default() };
     Definition::query(query, Definition::grouped(&grouping, values, values[0].0).schema)
 }
 

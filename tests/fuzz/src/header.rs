@@ -5,7 +5,10 @@ use flights::detect::Meanings;
 use flights::{FormatOptions, Meaning};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let Ok(dialect) = flights::detect::detect(data, &FormatOptions::default(), None, "").map(|it| it.dialect) else { return };
+    let Ok(dialect) = flights::detect::detect(data, &FormatOptions::default(), None, "").map(|it| it.dialect)
+    else {
+        return;
+    };
     let meanings = Meanings::resolve(&dialect.columns, &[]);
     assert!(!dialect.columns.is_empty());
     assert!(

@@ -13,7 +13,7 @@ fn matches(value: &Value, expected: &str) -> bool {
         Value::Number(number) => expected
             .parse()
             .is_ok_and(|it: f64| (it - number.as_f64().unwrap()).abs() <= 1e-9 * it.abs().max(1.0)),
-        other => other.to_string() == expected,
+        other => expected.parse().is_ok_and(|it: Value| it == *other),
     }
 }
 

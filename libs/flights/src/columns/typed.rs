@@ -51,17 +51,17 @@ impl Typed {
 
     /// A bad cell takes its row out of the selection.
     pub(crate) fn read(&mut self, selection: &mut Selection<'_>) -> Vector {
-        self.read_with(selection, Vec::new())
+        let mut vector = Vector::default();
+        self.read_into(selection, &mut vector);
+        vector
     }
 
+    /// The same, with the buffer of an earlier batch.
     pub(crate) fn read_into(&mut self, selection: &mut Selection<'_>, vector: &mut Vector) {
-        *vector = self.read_with(selection, std::mem::take(vector).into_buffer());
-    }
-
-    fn read_with(&mut self, selection: &mut Selection<'_>, mut cells: Vec<Cell>) -> Vector {
         match self {
             Self::Cells(column) => {
-                column.fill(&selection.batch, &mut cells);
+                let cells = vector.buffer();
+                column.fill(&selection.batch, cells);
                 let is_cause = |cell: Cell| (cell.wrapping_sub(RESERVED) as u64) < 8;
                 // Causes and NULL share all but their last bits, which a vectorised loop can test.
                 let near = |cell: &Cell| ((cell >> 32) as i32 == i32::MAX) & (*cell as i32 != -1);
@@ -71,18 +71,17 @@ impl Typed {
                         selection.reject(row, RowError { column: column.index as u32, cause });
                     }
                 }
-                cells.into()
             }
             Self::Texts(column, texts) => {
                 if texts.borrow_mut().renew() {
                     column.reset();
                 }
-                column.fill(&selection.batch, &mut cells);
-                texts.borrow().vector(cells, Type::Text)
+                column.fill(&selection.batch, vector.buffer());
+                texts.borrow().attach(vector);
             }
-            Self::Numbers(series, converter) => converter.convert(series.read(selection), cells),
-            Self::Expression(evaluate) => evaluate(selection),
-            Self::Nulls => vec![NULL; selection.batch.len()].into(),
+            Self::Numbers(series, converter) => converter.convert(series.read(selection), vector),
+            Self::Expression(evaluate) => *vector = evaluate(selection),
+            Self::Nulls => *vector = vec![NULL; selection.batch.len()].into(),
         }
     }
 }
@@ -97,7 +96,8 @@ pub(crate) struct Converter {
 }
 
 impl Converter {
-    fn convert(&mut self, values: impl Iterator<Item = f64>, mut cells: Vec<Cell>) -> Vector {
+    fn convert(&mut self, values: impl Iterator<Item = f64>, vector: &mut Vector) {
+        let cells = vector.buffer();
         cells.clear();
         match self.to {
             Type::Integer => {
@@ -120,7 +120,7 @@ impl Converter {
                 }));
             }
         }
-        self.texts.vector(cells, self.to)
+        self.texts.attach(vector);
     }
 
     fn cell(&mut self, value: f64) -> Cell {

@@ -38,11 +38,6 @@ pub fn all() -> impl Iterator<Item = Layout> {
     ENTRIES.iter().filter(|entry| entry.rule("table").is_none()).map(Entry::layout)
 }
 
-/// The layout whose header this is, give or take an index column and a few renamed ones.
-pub fn of_header(columns: &[String]) -> Option<&'static str> {
-    Entry::matching(columns).next().map(|entry| entry.name)
-}
-
 /// The layout that nine in ten of these rows fit, in width and in the kind of every cell that has a meaning.
 pub fn of_rows(rows: &[Vec<String>]) -> Option<Layout> {
     // The names of the other layouts say too little of their cells.

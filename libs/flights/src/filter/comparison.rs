@@ -158,12 +158,8 @@ impl Comparison {
             return self.of_numbers(binder, reader, INTEGER, expression);
         }
         // Digits that are too many even for an integer are an id.
-        if !is_of_texts
-            && !(is_number
-                && values
-                    .iter()
-                    .any(|value| value.len() > 18 && cell::type_of(value, Decimal::Point) == Type::Text))
-        {
+        let is_id = |value: &str| value.len() > 18 && cell::type_of(value, Decimal::Point) == Type::Text;
+        if !(is_of_texts || (is_number && values.iter().any(|value| is_id(value)))) {
             return self.of_numbers(binder, doubles(schema.number_at(column)), NUMBER, expression);
         }
         if self.is_expression(schema, true)? {

@@ -21,25 +21,25 @@ pub fn encode<S: AsRef<str>>(cells: &[S]) -> String {
 
 pub fn decode(key: &[u8]) -> Result<Vec<String>> {
     let mut cells = Vec::with_capacity(8);
-    each_cell(key, |cell| cells.push(cell.to_owned()))?;
+    each_cell(key, |cell| cells.push(String::from_utf8_lossy(cell).into_owned()))?;
     Ok(cells)
 }
 
 /// As [`decode`], without a string for each cell.
 #[inline]
-pub fn each_cell(key: &[u8], mut visit: impl FnMut(&str)) -> Result<()> {
+pub fn each_cell(key: &[u8], mut visit: impl FnMut(&[u8])) -> Result<()> {
     let mut rest = if key == NO_CELLS.as_bytes() { &[] } else { key };
     while !rest.is_empty() {
         let read = match rest {
             [NUMBER, digits @ ..] => {
                 rest = digits;
                 read_double(&mut rest, false).map(|value| match as_whole(value) {
-                    Some(whole) => visit(itoa::Buffer::new().format(whole)),
-                    None => visit(&number(value)),
+                    Some(whole) => visit(itoa::Buffer::new().format(whole).as_bytes()),
+                    None => visit(number(value).as_bytes()),
                 })
             }
             _ => read_null(&mut rest)
-                .then(|| visit(""))
+                .then(|| visit(b""))
                 .or_else(|| read_text(&mut rest, false).map(|text| visit(&text))),
         };
         read.with_context(|| {

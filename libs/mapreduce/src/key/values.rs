@@ -85,10 +85,11 @@ pub fn write_text(out: &mut Vec<u8>, text: &[u8], descending: bool) {
 }
 
 #[inline]
-pub fn read_text<'a>(input: &mut &'a [u8], descending: bool) -> Option<Cow<'a, str>> {
-    let written = until(input, if descending { b'z' } else { b' ' })?.strip_prefix(b"'")?;
-    if !descending && written.iter().all(|&byte| byte != b'!') {
-        return std::str::from_utf8(written).ok().map(Cow::Borrowed);
+pub fn read_text<'a>(input: &mut &'a [u8], descending: bool) -> Option<Cow<'a, [u8]>> {
+    *input = input.strip_prefix(b"'")?;
+    let written = until(input, if descending { b'z' } else { b' ' })?;
+    if !descending && written.iter().fold(true, |is_plain, &byte| is_plain & (byte != b'!')) {
+        return Some(Cow::Borrowed(written));
     }
     let (mut text, mut bytes) = (Vec::with_capacity(written.len()), written.iter());
     while let Some(&byte) = bytes.next() {
@@ -98,7 +99,7 @@ pub fn read_text<'a>(input: &mut &'a [u8], descending: bool) -> Option<Cow<'a, s
             _ => byte,
         });
     }
-    String::from_utf8(text).ok().map(Cow::Owned)
+    Some(Cow::Owned(text))
 }
 
 #[inline]

@@ -30,7 +30,8 @@ pub fn write<'a>(
 pub fn read(input: &mut &[u8], of: Type, direction: Direction, texts: &mut Interner) -> Result<Cell> {
     let read = match of {
         _ if key::read_null(input) => Some(NULL),
-        Type::Text => key::read_text(input, direction.descending).map(|text| texts.cell(&text)),
+        Type::Text => key::read_text(input, direction.descending)
+            .and_then(|text| Some(texts.cell(std::str::from_utf8(&text).ok()?))),
         Type::Double => key::read_double(input, direction.descending).map(cell::of_double),
         _ => read_integer(input).map(|number| if direction.descending { !number } else { number }),
     };

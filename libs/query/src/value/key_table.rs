@@ -31,39 +31,33 @@ fn hash(key: &[Cell]) -> usize {
 
 #[inline(always)]
 fn is_key(keys: &[Cell], number: u32, key: &[Cell]) -> bool {
-    let own = keys.get(number as usize * key.len()..(number as usize + 1) * key.len());
-    own.is_some_and(|own| own.iter().zip(key).fold(0, |differs, (a, b)| differs | (a ^ b)) == 0)
+    let own = &keys[number as usize * key.len()..][..key.len()];
+    own.iter().zip(key).fold(0, |differs, (a, b)| differs | (a ^ b)) == 0
 }
 
-/// Calls `visit` with each row. Keys of a few cells get a loop of their own, in which their width is a constant.
+/// Visits each row's key and number. Keys of a few cells get a loop of their own, in which their width is a constant.
 macro_rules! each_key {
-    ($columns:expr, $rows:expr, $numbers:expr, |$key:ident| $number:expr) => {{
-        $numbers.clear();
+    ($columns:expr, $numbers:expr, |$key:ident, $number:ident| $visit:expr) => {
+        each_key!($columns, $numbers, |$key, $number| $visit, [a] [a b] [a b c] [a b c d])
+    };
+    ($columns:expr, $numbers:expr, |$key:ident, $number:ident| $visit:expr, $([$($cell:ident)+])+) => {
         match &$columns[..] {
-            [a] => $numbers.extend(a.iter().map(|&a| {
-                let $key = &[a];
-                $number
-            })),
-            [a, b] => $numbers.extend(a.iter().zip(b.iter()).map(|(&a, &b)| {
-                let $key = &[a, b];
-                $number
-            })),
-            [a, b, c] => {
-                $numbers.extend(itertools::izip!(a.iter(), b.iter(), c.iter()).map(|(&a, &b, &c)| {
-                    let $key = &[a, b, c];
-                    $number
-                }))
-            }
+            $([$($cell),+] => {
+                for ($number, $(&$cell),+) in itertools::izip!($numbers.iter_mut(), $($cell.iter()),+) {
+                    let $key = &[$($cell),+];
+                    $visit
+                }
+            })+
             all => {
                 let mut cells = vec![0; all.len()];
-                $numbers.extend((0..$rows).map(|row| {
+                for (row, $number) in $numbers.iter_mut().enumerate() {
                     cells.iter_mut().zip(all).for_each(|(cell, column)| *cell = column[row]);
                     let $key = cells.as_slice();
-                    $number
-                }))
+                    $visit
+                }
             }
         }
-    }};
+    };
 }
 
 fn without_negative_zero(cells: Cow<'_, [Cell]>, of: Type) -> Cow<'_, [Cell]> {
@@ -99,7 +93,7 @@ impl KeyTable {
     }
 
     pub fn bytes(&self) -> usize {
-        self.keys.capacity() * size_of::<Cell>() + size_of_val(&*self.slots) + self.texts.bytes()
+        size_of_val(&*self.keys) + size_of_val(&*self.slots) + self.texts.bytes()
     }
 
     pub fn clear(&mut self) {
@@ -115,12 +109,16 @@ impl KeyTable {
         }
         let adopt = |(vector, &of)| without_negative_zero(self.texts.adopt(vector), of);
         let columns: Vec<_> = vectors.iter().copied().zip(&self.types).map(adopt).collect();
-        // Most keys are in their first slot. Without a branch for the others, the loads of many rows overlap.
+        // Most keys are in their first slot. Short loops without a branch for the others overlap the loads of many rows.
         let (slots, keys) = (self.slots.as_slice(), self.keys.as_slice());
-        each_key!(columns, rows, numbers, |key| {
-            let number = slots[hash(key) & (slots.len() - 1)];
-            std::hint::select_unpredictable(is_key(keys, number, key), number, ABSENT)
-        });
+        numbers.resize(rows, ABSENT);
+        each_key!(columns, numbers, |key, number| *number = slots[hash(key) & (slots.len() - 1)]);
+        if let Some(last) = (self.count as u32).checked_sub(1) {
+            each_key!(columns, numbers, |key, number| {
+                let near = last.min(*number);
+                *number = std::hint::select_unpredictable(is_key(keys, near, key), near, ABSENT);
+            });
+        }
         let (mut row, mut key) = (0, std::mem::take(&mut self.key));
         while let Some(found) = numbers[row..].iter().position(|&number| number == ABSENT) {
             row += found;
@@ -142,7 +140,8 @@ impl KeyTable {
         }
         let look_up = |(vector, &of)| without_negative_zero(self.texts.look_up(vector), of);
         let columns: Vec<_> = vectors.iter().copied().zip(&self.types).map(look_up).collect();
-        each_key!(columns, rows, numbers, |key| self.probe(key));
+        numbers.resize(rows, ABSENT);
+        each_key!(columns, numbers, |key, number| *number = self.probe(key));
     }
 
     #[inline(always)]

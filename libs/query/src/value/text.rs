@@ -101,9 +101,11 @@ impl Vector {
         self.heap.as_ref().map(|heap| heap.id)
     }
 
-    /// Its buffer, to be filled anew, unless another vector shares that.
-    pub fn into_buffer(self) -> Vec<Cell> {
-        Arc::into_inner(self.cells).unwrap_or_default()
+    /// Its buffer, to be filled anew. It has no long texts until [`Interner::attach`] gives it some.
+    #[inline]
+    pub fn buffer(&mut self) -> &mut Vec<Cell> {
+        self.heap = None;
+        Arc::make_mut(&mut self.cells)
     }
 
     /// Other cells of the same heap.
@@ -210,6 +212,12 @@ impl Interner {
 
     pub fn vector(&self, cells: Vec<Cell>, of: Type) -> Vector {
         Vector { cells: Arc::new(cells), heap: self.heap.clone().filter(|_| of == Type::Text) }
+    }
+
+    /// For a vector whose cells are ours.
+    #[inline]
+    pub fn attach(&self, vector: &mut Vector) {
+        vector.heap.clone_from(&self.heap);
     }
 
     pub fn bytes(&self) -> usize {
