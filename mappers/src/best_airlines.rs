@@ -42,7 +42,7 @@ impl Options for BestAirlines {
 /// The mapper's options: the analysis's, and the airlines that it chose.
 #[derive(Args, Clone, Debug, Default, Serialize)]
 pub struct Destinations {
-    /// The ranked result of late-rate: an airline at the start of each line, the best first
+    /// The airlines to take, one at the start of each line, as in a result of late-rate
     #[arg(long, value_name = "FILE")]
     #[serde(serialize_with = "mapreduce::serialize_paths")]
     pub airlines: Option<PathBuf>,
@@ -111,15 +111,11 @@ impl Fold for Arrivals<'_> {
         self.late.ignores_weights()
     }
 
-    /// Without `--detail` the key is the airline, after its rank if it was chosen, and the destination joins the state.
+    /// Without `--detail` the key is the airline, and the destination joins the state.
     fn push(&self, key: &[u8], counts: Self::State, lines: &mut Vec<u8>) -> Result<()> {
         let (mut cells, mut destinations) = (key::decode(key)?, Distinct::default());
         if !self.mapper.options.detail {
             destinations.0.extend(cells.pop().filter(|dest| !dest.is_empty()));
-            if let Some(chosen) = &self.mapper.chosen {
-                let rank = chosen.iter().position(|airline| *airline == cells[0]).unwrap_or_default();
-                cells.insert(0, (rank + 1).to_string());
-            }
         }
         push_state(lines, key::encode(&cells).as_bytes(), &(counts, destinations));
         Ok(())

@@ -31,7 +31,7 @@ impl FlightMapper for Scoring {
         Ok(Box::new(Outcomes {
             scorer: &self.0,
             features,
-            label: self.0.purpose.target.label(schema)?,
+            label: self.0.model.purpose.target.label(schema)?,
             counts: HashMap::default(),
         }))
     }

@@ -25,12 +25,6 @@ pub struct Days {
     pub horizon: Horizon,
 }
 
-impl From<Horizon> for Days {
-    fn from(horizon: Horizon) -> Self {
-        Self { horizon }
-    }
-}
-
 impl Options for Days {
     type Task = dyn Mapper;
 

@@ -50,7 +50,7 @@ macro_rules! model_options {
             type Task = dyn flights::FlightMapper;
 
             fn build(&self) -> anyhow::Result<Box<Self::Task>> {
-                Ok(Box::new($mapper(model::ModelFile::load(&self.model)?.into())))
+                Ok(Box::new($mapper(model::Scorer::new(model::Model::load(&self.model)?))))
             }
 
             fn side_file(&mut self) -> Option<&mut std::path::PathBuf> {

@@ -159,12 +159,12 @@ fn map_inputs(
     // What it has written cannot be taken back.
     reader.settle(&mut sources, &[mapper], 1)?;
     if let Some(first) = sources.first().filter(|_| split_start().is_none_or(|start| start == 0))
-        && let Some(header) = mapper.header(&reader.schema_of(first.description())?)?
+        && let Some(header) = mapper.header(&reader.schema_of(&first.dialect)?)?
     {
         out.write_all(&csv_line(&header)?)?;
     }
     for (number, source) in sources.iter().enumerate() {
-        let split = reader.with_task_of(source.description(), mapper, out, |task| {
+        let split = reader.with_task_of(&source.dialect, mapper, out, |task| {
             task.seek(number, split_start().unwrap_or(0));
             task.read_split(&source.whole())
         });
@@ -187,7 +187,7 @@ fn map_split(
 ) -> Result<ScanStats> {
     reader.cell_kinds.clone_from(&config.cell_kinds);
     reader.expressions = Arc::new(Expressions::given(config.expressions.clone()));
-    config.inputs.iter().try_for_each(|input| reader.include_file(input.description()))?;
+    config.inputs.iter().try_for_each(|input| reader.include_file(&input.dialect))?;
     let file = std::env::var("mapreduce_map_input_file")
         .context("--job is for Hadoop tasks: mapreduce_map_input_file is not set")?;
     let matching = config
@@ -200,8 +200,8 @@ fn map_split(
         .with_context(|| format!("the job file does not list {file}"))?;
     let start = split_start().unwrap_or(0);
     // The filters' values get the launcher's numbers, which come from the first file.
-    reader.check_filters(config.inputs[0].description())?;
-    if mapper.keeps_order() || mapper.header(&reader.schema_of(input.description())?)?.is_some() {
+    reader.check_filters(&config.inputs[0].dialect)?;
+    if mapper.keeps_order() || mapper.header(&reader.schema_of(&input.dialect)?)?.is_some() {
         writeln!(out, "{ORDER_MARK} {number} {start}")?;
     }
     let mut scan = ScanStats::default();
@@ -209,14 +209,14 @@ fn map_split(
         let (table, groups) = parquet.context("this program has no decoder of Parquet")?()
             .with_context(|| input.name.clone())?;
         let before = table.rows_before(groups.start);
-        let split = reader.with_task_of(input.description(), mapper, out, |task| {
+        let split = reader.with_task_of(&input.dialect, mapper, out, |task| {
             task.seek(number, before);
             task.read_row_groups(&table, groups)
         });
         return scan.add_after_rows(&input.name, before, split).map(|()| scan);
     }
     // A task cannot tell whether its split is the last, so the launcher decides what an open quote means.
-    let split = reader.with_task_of(input.description(), mapper, out, |task| {
+    let split = reader.with_task_of(&input.dialect, mapper, out, |task| {
         task.seek(number, start);
         task.read(&mut io::stdin().lock(), SplitPosition { first: start == 0, last: true })
     });

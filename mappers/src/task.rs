@@ -3,8 +3,8 @@
 
 use std::collections::BTreeSet;
 
+use flights::Dialect;
 use flights::schema::{BoundExpressions, CellKind, CellKinds};
-use flights::{Description, Dialect, Findings};
 use serde::{Deserialize, Serialize};
 
 /// A map-only task starts its output with this, its input's number and its split's offset. Hadoop numbers
@@ -35,13 +35,6 @@ pub struct TaskInput {
     /// What messages call it.
     pub name: String,
     pub dialect: Dialect,
-    pub findings: Findings,
-}
-
-impl TaskInput {
-    pub fn description(&self) -> Description<'_> {
-        Description { dialect: &self.dialect, findings: &self.findings }
-    }
 }
 
 /// The counter by which a task tells its launcher of a cell against a guess. Its name may have 64 bytes.

@@ -2,14 +2,14 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::{KeyReader, Selection};
+use flights::columns::KeyReader;
 use flights::{FlightMapper, Schema, Sink};
-use mapreduce::accumulate::Counts;
+
 use serde::Serialize;
 
 use crate::Combining;
-use crate::grouped::Fold;
 use crate::program::{FlightProgram, is_mapper};
+use crate::routes::Edges;
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Volumes>(
     "volumes-mapper",
@@ -31,24 +31,11 @@ impl FlightMapper for Volumes {
         Ok(self.combining.sink(
             schema,
             KeyReader::new(schema, &["year-month", "origin", "airline"])?,
-            Flights,
+            Edges(schema.weight().into()),
         ))
     }
 
     fn needs_context(&self) -> bool {
         true
-    }
-}
-
-struct Flights;
-
-impl Fold for Flights {
-    type State = Counts<1>;
-
-    fn read(&mut self, _: &mut Selection<'_>) {}
-
-    #[inline(always)]
-    fn add(&self, _: usize, flights: &mut Self::State) {
-        flights.add([true]);
     }
 }

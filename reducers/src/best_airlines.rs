@@ -1,4 +1,4 @@
-//! Each airline's late rate and destinations. Chosen airlines come by rank, and others by name.
+//! Each airline's late rate and destinations.
 
 use std::io::{BufRead, Write};
 
@@ -21,7 +21,7 @@ impl Reducer for BestAirlines {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
         each_group(input, out, mode, |key, (Counts([late, flights]), Distinct(destinations)), out| {
             Ok(match key::decode(key)?.as_slice() {
-                [airline] | [_, airline] => write_row(
+                [airline] => write_row(
                     out,
                     &[],
                     &[

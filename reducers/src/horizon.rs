@@ -26,12 +26,6 @@ pub struct Cutoffs {
     pub horizon: Horizon,
 }
 
-impl From<Horizon> for Cutoffs {
-    fn from(horizon: Horizon) -> Self {
-        Self { horizon }
-    }
-}
-
 impl Options for Cutoffs {
     type Task = dyn Reducer;
 

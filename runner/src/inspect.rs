@@ -1,7 +1,7 @@
 //! How a file would be read, without running anything on it.
 
 use anyhow::Result;
-use flights::{Dialect, Findings, Meaning, Role};
+use flights::{Dialect, Meaning, Role};
 
 use crate::backend::OpenInput;
 use crate::catalog::CATALOG;
@@ -19,8 +19,8 @@ pub struct Inspection {
     /// The rows of each, if the file stores columns. The dialect is then that of its cells as text.
     pub row_groups: Option<Vec<u64>>,
     pub dialect: Dialect,
-    pub findings: Findings,
-    /// Each with the place of its column, among [`Findings::names`].
+
+    /// Each with the place of its column, among [`Dialect::names`].
     pub meanings: Vec<(Meaning, usize)>,
     /// Each analysis that needs no model, with what the file lacks for it, if anything.
     pub analyses: Vec<(&'static str, Option<String>)>,
@@ -60,7 +60,7 @@ pub fn inspect(input: &Input, mut visit: impl FnMut(Inspection) -> Result<()>) -
             Ok((*name, open.missing_column(number..number + 1, plan)?))
         });
         let (analyses, source) = (analyses.collect::<Result<_>>()?, &open.sources[number]);
-        let found = open.reader.schema_of(source.description())?.meanings;
+        let found = open.reader.schema_of(&source.dialect)?.meanings;
         visit(Inspection {
             name: source.name.clone(),
             stand_in: dataset.stand_in,
@@ -69,7 +69,7 @@ pub fn inspect(input: &Input, mut visit: impl FnMut(Inspection) -> Result<()>) -
                 .column_table()
                 .map(|it| it.contents().groups.iter().map(|group| group.rows).collect()),
             dialect: source.dialect.clone(),
-            findings: source.findings.clone(),
+
             meanings: Meaning::ALL
                 .iter()
                 .filter_map(|&meaning| Some((meaning, found.column(meaning)?)))

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use mapreduce::output::Guard;
 use mapreduce::shell;
-use model::ModelFile;
+use model::Model;
 use report::{Page, Predictions, Topic};
 
 use crate::analyses::{
@@ -88,18 +88,18 @@ impl ReportRequest {
     /// The page is the same on every backend.
     pub fn run(&self, backend: &Backend) -> Result<Report> {
         self.guard()?;
-        let model = self.model.as_deref().map(ModelFile::load).transpose()?;
+        let model = self.model.as_deref().map(Model::load).transpose()?;
         let predictions = self.predictions.as_deref().map(Predictions::read).transpose()?;
         let (mut survey, names) =
             (Survey::run(&self.input, questions(), backend)?.with_rows()?, self.input.names());
         let quoted = |path: &Option<PathBuf>| path.as_ref().map(|path| shell::line([path.to_string_lossy()]));
-        let flights = survey.flights;
+
         let page = Page {
-            model: model.as_ref().map(|file| &file.model).zip(quoted(&self.model)),
+            model: model.as_ref().zip(quoted(&self.model)),
             predictions: predictions.as_ref().zip(quoted(&self.predictions)),
             ..survey.page(&self.input, &names)
         };
-        Ok(Report { html: page.render_with(flights, model.as_ref())?, summary: survey.summary })
+        Ok(Report { html: page.sheet().file()?, summary: survey.summary })
     }
 }
 

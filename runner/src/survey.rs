@@ -52,7 +52,7 @@ pub fn by_the_rule(input: &Input) -> Input {
 pub fn open<'a>(input: &Input, backend: &'a Backend) -> Result<(Session<'a>, bool)> {
     let (session, mut is_weighted) = (Session::open(input, backend)?, false);
     for source in &session.input.sources {
-        let schema = session.input.reader.schema_of(source.description())?;
+        let schema = session.input.reader.schema_of(&source.dialect)?;
         if !schema.has_flights() {
             return Err(schema
                 .missing("an airline, an airport, a time or a delay")
@@ -159,6 +159,7 @@ impl Survey {
             min_delay: input.options.min_delay.unwrap_or(MIN_DELAY),
             answers: std::mem::take(&mut self.answers),
             totals: self.totals,
+            flights: self.flights,
             gaps: self.summary.gaps.clone(),
             notes: self.summary.notes(),
             lookups: &self.lookups,

@@ -84,8 +84,10 @@ impl<'a> RowClassifier<'a> {
     pub fn new(schema: &'a Schema) -> Self {
         let header: Vec<String> = schema.dialect.columns.iter().map(|name| fold(name)).collect();
         let (names, footer) = (header.clone(), schema.layout_rule("footer"));
-        let (encoding, rules) =
-            (schema.dialect.encoding(), RowRules::new(&schema.meanings, header.len(), &schema.findings));
+        let (encoding, rules) = (
+            schema.dialect.encoding(),
+            RowRules::new(&schema.meanings, header.len(), &schema.dialect.findings),
+        );
         let own_rules = rules.clone();
         let suspect = Column::new(0, move |raw| {
             let text = &*cell::clean(raw, encoding);
@@ -232,7 +234,7 @@ impl<'a> RowClassifier<'a> {
         if self.schema.layout_rule("footer").is_some_and(|footer| first.starts_with(footer)) {
             return Kind::NoRow;
         }
-        let mut titles = self.schema.findings.constants.iter().filter(|constant| constant.is_title);
+        let mut titles = self.schema.dialect.findings.constants.iter().filter(|constant| constant.is_title);
         if titles.any(|title| first.strip_prefix(&title.name).is_some_and(|rest| rest.starts_with(':'))) {
             return Kind::OtherHeader;
         }

@@ -37,7 +37,7 @@ pub use cell::{Cause, Decimal};
 pub use columns::{Batch, SharedColumns};
 
 pub use dataset::{Dataset, Gaps, Role};
-pub use detect::{DateOrder, Description, Dialect, Findings, FormatOptions, Meaning, Warning, Warnings};
+pub use detect::{DateOrder, Dialect, Findings, FormatOptions, Meaning, Warning, Warnings};
 pub use filter::Filters;
 pub use open::{Source, Split, SplitPosition};
 pub use read::{FlightMapper, FlightReader, MapTask, ReadOptions, Sink};

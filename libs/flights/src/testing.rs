@@ -1,6 +1,6 @@
 //! Small files in memory, for the unit tests.
 
-use crate::open::Bytes;
+use crate::open::{Bytes, Content, Naming, Standing};
 use crate::{Batch, BatchStats, FlightReader, ReadOptions, Schema};
 
 /// The first file's schema, in a run of all of them.
@@ -9,11 +9,15 @@ pub fn schema_of(files: &[&str]) -> Schema {
     reader.expressions = crate::schema::Expressions::compiled_by(sql::compile_expression).into();
     for text in files {
         let bytes = Bytes::of_stream(std::io::Cursor::new(text.to_string()));
-        let source = reader.opener().unwrap().open("test", bytes).unwrap().remove(0);
+
+        let mut entries =
+            reader.opener().unwrap().entries_in("test", Naming::Open(Standing::Named), || Ok(bytes));
+        let Content::Table(source) = entries.remove(0).content else { panic!("no table: {text}") };
+
         reader.add(&source).unwrap();
         sources.push(source);
     }
-    reader.schema_of(sources[0].description()).unwrap()
+    reader.schema_of(&sources[0].dialect).unwrap()
 }
 
 /// Hands over all lines after the header as one batch.

@@ -136,7 +136,7 @@ impl<'a> Decoder<'a> {
     }
 
     fn readers(&self, dialect: &Dialect) -> Result<Readers, String> {
-        let schema = self.reader.schema_of(dialect.into()).map_err(|error| error.to_string())?;
+        let schema = self.reader.schema_of(dialect).map_err(|error| error.to_string())?;
         let timestamp = schema.find("timestamp").ok_or("it has no timestamp")?;
         let airport = schema.texts(Meaning::Origin).map_err(|_| "it has no departure airport")?;
         let features = self.scorer.reader(&schema);
@@ -151,7 +151,7 @@ impl<'a> Decoder<'a> {
         }
         let place = [Meaning::Latitude, Meaning::Longitude]
             .map(|meaning| schema.number(meaning).unwrap_or(Number::MISSING));
-        let label = self.scorer.purpose.target.label(&schema).unwrap_or(Number::MISSING);
+        let label = self.scorer.model.purpose.target.label(&schema).unwrap_or(Number::MISSING);
         Ok(Readers { timestamp, airport, label, place, features })
     }
 }

@@ -24,6 +24,13 @@ pub struct Importance {
 /// All that scoring needs, and how well it did in training. A loaded one has passed its checksum.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Model {
+    #[serde(flatten)]
+    pub purpose: Purpose,
+    /// How the share of its label by airline and hour does on the held-out rows, if the input had those.
+    pub plain_rule: Option<Metrics>,
+    /// None in a file that does not say.
+    pub holdout: Option<Holdout>,
+
     /// The probability from which a flight is predicted to be delayed.
     pub threshold: f64,
     /// The share of on-time training rows that `--balance` kept.
@@ -33,21 +40,6 @@ pub struct Model {
     pub held_out: Metrics,
     pub features: Vec<Feature>,
     pub predictor: Predictor,
-}
-
-/// All that a model's file holds.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct ModelFile {
-    #[serde(flatten)]
-    pub purpose: Purpose,
-    /// How the share of its label by airline and hour does on the model's held-out rows, if the input had those.
-    #[serde(default)]
-    pub plain_rule: Option<Metrics>,
-    /// None in a file that does not say.
-    #[serde(default)]
-    pub holdout: Option<Holdout>,
-    #[serde(flatten)]
-    pub model: Model,
 }
 
 #[derive(Deserialize)]
@@ -66,7 +58,7 @@ struct Envelope<'a> {
     model: &'a RawValue,
 }
 
-impl ModelFile {
+impl Model {
     pub fn load(path: &Path) -> Result<Self> {
         let read = || {
             let mut bytes = Vec::new();
@@ -91,12 +83,12 @@ impl ModelFile {
             crc32fast::hash(text.as_bytes()) == envelope.crc32,
             "the file is damaged: its checksum does not match"
         );
-        let file: Self = serde_json::from_str(text).map_err(damaged)?;
+        let model: Self = serde_json::from_str(text).map_err(damaged)?;
         ensure!(
-            file.model.predictor.is_sound(file.model.features.len()),
+            model.predictor.is_sound(model.features.len()),
             "the file is damaged: its trees or weights do not fit its features"
         );
-        Ok(file)
+        Ok(model)
     }
 
     pub fn write(&self, out: &mut dyn Write) -> Result<()> {

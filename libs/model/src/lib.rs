@@ -13,7 +13,7 @@ mod scorer;
 pub mod train;
 
 pub use features::{Feature, FeatureReader, push_number};
-pub use file::{Importance, Model, ModelFile};
+pub use file::{Importance, Model};
 pub use holdout::Holdout;
 pub use predictor::{Predictor, Tree};
 pub use purpose::{Purpose, Target};

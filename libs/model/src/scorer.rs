@@ -3,7 +3,7 @@
 use flights::Schema;
 
 use crate::metrics::round_probability;
-use crate::{FeatureReader, Model, ModelFile, Predictor, Purpose, Tree};
+use crate::{FeatureReader, Model, Predictor, Tree};
 
 /// Rows that walk a tree together. Their steps do not depend on each other, so the processor overlaps them.
 const LANES: usize = 16;
@@ -60,24 +60,18 @@ impl Walk {
 /// A model made ready to score.
 pub struct Scorer {
     pub model: Model,
-    pub purpose: Purpose,
-    walks: Vec<Walk>,
-}
 
-impl From<ModelFile> for Scorer {
-    fn from(ModelFile { model, purpose, .. }: ModelFile) -> Self {
-        Self { walks: model.predictor.trees().iter().map(Walk::new).collect(), model, purpose }
-    }
+    walks: Vec<Walk>,
 }
 
 impl Scorer {
     pub fn new(model: Model) -> Self {
-        ModelFile { purpose: Purpose::default(), plain_rule: None, holdout: None, model }.into()
+        Self { walks: model.predictor.trees().iter().map(Walk::new).collect(), model }
     }
 
     /// The reader of the model's features in one file.
     pub fn reader(&self, schema: &Schema) -> FeatureReader {
-        FeatureReader::new(&self.model.features, schema).with_horizon(self.purpose.horizon, schema)
+        FeatureReader::new(&self.model.features, schema).with_horizon(self.model.purpose.horizon, schema)
     }
 
     /// The probability of delay for each row of `values`, which holds the features of one row after another.

@@ -1,9 +1,8 @@
 //! All that the report is made from.
 
-use anyhow::Result;
 use flights::schema::Lookups;
 use flights::{Gaps, RowCounts};
-use model::{Model, ModelFile};
+use model::Model;
 
 use crate::{Answers, Predictions, Sheet};
 
@@ -15,6 +14,8 @@ pub struct Page<'a> {
     pub min_delay: i32,
     pub answers: Answers,
     pub totals: RowCounts,
+    /// More than the rows, if a row stands for many.
+    pub flights: u64,
     pub gaps: Gaps,
     /// Warnings, and the first bad rows.
     pub notes: Vec<String>,
@@ -25,23 +26,8 @@ pub struct Page<'a> {
 }
 
 impl Page<'_> {
-    /// Of rows that are one flight each.
-    pub fn render(&self) -> Result<String> {
-        self.render_for(self.totals.used)
-    }
-
-    /// Of rows that stand for so many flights.
-    pub fn render_for(&self, flights: u64) -> Result<String> {
-        self.render_with(flights, None)
-    }
-
-    /// With the file of the page's model, which says what that predicts.
-    pub fn render_with(&self, flights: u64, model: Option<&ModelFile>) -> Result<String> {
-        self.sheet(flights, model).file()
-    }
-
-    pub fn sheet(&self, flights: u64, model: Option<&ModelFile>) -> Sheet {
+    pub fn sheet(&self) -> Sheet {
         self.period().into_iter().for_each(|[_, last]| self.lookups.see_year(last.day.year()));
-        Sheet::new(self.inputs, &self.filters, self.findings(flights), self.sections(model))
+        Sheet::new(self.inputs, &self.filters, self.findings(), self.sections())
     }
 }

@@ -91,7 +91,7 @@ impl<'a> Splits<'a> {
                 turns.next();
                 continue;
             }
-            reader.with_task_of(first.split.source.description(), mapper, out, |task| {
+            reader.with_task_of(&first.split.source.dialect, mapper, out, |task| {
                 std::iter::from_fn(|| turns.next_if(|work| work.file == first.file))
                     .try_for_each(|work| work.take_turn(task))
             })?;

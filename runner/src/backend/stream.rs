@@ -33,7 +33,7 @@ impl Stream<'_> {
         let map = |piece: Result<Piece>| {
             let (piece, mut rows) = (piece?, Vec::new());
             let read = |task: &mut MapTask<'_>| task.read_piece(self.file, &piece);
-            anyhow::Ok((reader.with_task_of(self.source.description(), mapper, &mut rows, read)?, rows))
+            anyhow::Ok((reader.with_task_of(&self.source.dialect, mapper, &mut rows, read)?, rows))
         };
         let mut write = |(stats, rows): (SplitStats, Vec<u8>)| Ok(out.write_all(&rows).map(|()| stats)?);
         let mut sum = PieceStats::default();

@@ -49,8 +49,8 @@ impl Define for Features {
         let flights = FlightFeatures { extras: self.extras.clone(), ..FlightFeatures::default() };
         let flights = Stage::scan(&mappers::features::PROGRAM, flights).with_previous_as("volumes");
         let known = self.extras.horizon.map(|horizon| {
-            Stage::then(Invocation::new(&mappers::horizon::PROGRAM, Days::from(horizon)))
-                .reduce(Invocation::new(&reducers::horizon::PROGRAM, Cutoffs::from(horizon)), Hash)
+            Stage::then(Invocation::new(&mappers::horizon::PROGRAM, Days { horizon }))
+                .reduce(Invocation::new(&reducers::horizon::PROGRAM, Cutoffs { horizon }), Hash)
         });
         [
             Stage::scan(&mappers::volumes::PROGRAM, self.volumes.clone()).reduce(&summaries::VOLUMES, Single),

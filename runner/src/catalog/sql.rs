@@ -21,8 +21,8 @@ pub struct Sql {
     /// One more table, whose first line names its columns (repeatable)
     #[arg(long = "table", value_name = "NAME=FILE", value_parser = table)]
     pub tables: Vec<(String, PathBuf)>,
-    /// The type of a column of the flights, where its first rows mislead: BIGINT, DOUBLE, VARCHAR, BOOLEAN, DATE,
-    /// TIMESTAMP or TIME (repeatable)
+    /// The type of a column of the flights, in place of the one that its cells show: BIGINT, DOUBLE, VARCHAR,
+    /// BOOLEAN, DATE, TIMESTAMP or TIME (repeatable)
     #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = column_type)]
     types: Vec<(String, Type)>,
     #[arg(skip)]
@@ -54,9 +54,8 @@ impl Sql {
 
 impl From<Sql> for Analysis {
     fn from(sql: Sql) -> Self {
-        let mut query = Query::default();
-        (query.text, query.tables, query.types) = (sql.query, sql.tables, sql.types);
-        query.max_rows = sql.max_rows;
+        let Sql { query: text, tables, types, max_rows } = sql;
+        let query = Query { text, tables, types, max_rows, ..Query::default() };
         Self::new("sql", "The result of a query", Vec::new(), Definition::query(query, Default::default()))
     }
 }

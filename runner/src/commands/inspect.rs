@@ -51,7 +51,7 @@ fn as_event(file: &Inspection, names: &[String]) -> Value {
         file.analyses.iter().filter_map(|(name, lack)| Some(((*name).to_owned(), json!(lack.as_ref()?))));
     json!({
         "name": file.name,
-        "layout": file.findings.layout,
+        "layout": file.dialect.findings.layout,
         "columns": names,
         "meanings": Map::from_iter(meanings),
         "can_serve": file.analyses.iter().filter(|(_, lack)| lack.is_none()).map(|(name, _)| name).collect_vec(),
@@ -60,8 +60,8 @@ fn as_event(file: &Inspection, names: &[String]) -> Value {
 }
 
 fn describe(file: &Inspection, out: &mut dyn Write) -> Result<()> {
-    let (dialect, findings) = (&file.dialect, &file.findings);
-    let names = findings.names(dialect);
+    let (dialect, findings) = (&file.dialect, &file.dialect.findings);
+    let names = dialect.names();
     events::tell("file", || as_event(file, &names));
     let (wide, containers): (Vec<&str>, Vec<&str>) =
         file.containers.iter().partition(|name| name.starts_with("UTF-16"));

@@ -58,7 +58,7 @@ pub fn run(options: Options) -> Result<()> {
             source.keep()?;
         }
 
-        producer.is_sorted |= producer.has_event_times(&reader.schema_of(source.description())?);
+        producer.is_sorted |= producer.has_event_times(&reader.schema_of(&source.dialect)?);
     }
     let replay = Replay { reader: &reader, sources: &sources, producer: &producer, scan: Mutex::default() };
     let sent = mapreduce::with_stdout(|out| {

@@ -8,9 +8,9 @@ use clap::{Args, ValueEnum};
 use flights::ReadOptions;
 use flights::cell::Date;
 use mapreduce::cells::{number, thousands};
+use model::Target;
 use model::metrics::Metrics;
-use model::train::{self, Examples, Settings, Trained};
-use model::{ModelFile, Target};
+use model::train::{self, Algorithm, Examples, Settings, Trained};
 
 use flightmr::output::figures;
 use flightmr::{DataType, Field, Schema, Summary, Table};
@@ -18,16 +18,6 @@ use flightmr::{DataType, Field, Schema, Summary, Table};
 use super::messages::{print_faults, tell_counts};
 use super::output::TableOutput;
 use engine::size;
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Algorithm {
-    /// Gradient-boosted trees
-    Boosted,
-    /// A random forest
-    Forest,
-    /// Logistic regression
-    Logistic,
-}
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Split {
@@ -135,11 +125,8 @@ pub fn run(options: Options) -> Result<()> {
     let allow = |path| TableOutput::allow(&mut guard, "--predictions", Some(path), None);
     let predictions_file = options.predictions.as_deref().map(allow).transpose()?;
     let settings = Settings {
-        algorithm: match options.algorithm {
-            Algorithm::Boosted => train::Algorithm::Boosted,
-            Algorithm::Forest => train::Algorithm::Forest,
-            Algorithm::Logistic => train::Algorithm::Logistic,
-        },
+        target: options.target,
+        algorithm: options.algorithm,
         trees: options.trees.map(usize::from),
         seed: options.seed,
         split: match (options.test_from, options.split) {
@@ -156,42 +143,38 @@ pub fn run(options: Options) -> Result<()> {
     };
     let mut reader = flightmr::reader(options.read)?;
     let mut sources = reader.open(&options.inputs)?;
-    let (examples, mut scan) = Examples::read_for(options.target, &mut reader, &mut sources, &settings)?;
+    let (examples, mut scan) = Examples::read(&mut reader, &mut sources, &settings)?;
     let mut summary = Summary::of_scan(&reader, &sources, &mut scan)?;
     summary.gaps = reader.check_inputs(&sources, &scan.days, engine::cores())?;
     print_faults(&summary);
     tell_counts(scan.totals);
     mapreduce::say!("{}", scan.totals);
-    let (trained, stored) = examples.train_to_file()?;
-    model_file.write(|out| stored.write(out))?;
+    let trained = examples.train()?;
+    model_file.write(|out| trained.model.write(out))?;
     if let Some(file) = predictions_file {
         let rows = Predictions(trained.predictions.clone(), trained.model.threshold);
         file.write(&Table::new(Predictions::schema(), rows), &reader.lookups)?;
     }
     mapreduce::with_stdout(|out| {
-        if options.format == Format::Json {
-            json(&trained, &stored, out)
-        } else {
-            tables(&trained, &stored, out)
-        }
+        if options.format == Format::Json { json(&trained, out) } else { tables(&trained, out) }
     })
 }
 
-fn json(trained: &Trained, stored: &ModelFile, out: &mut dyn Write) -> Result<()> {
+fn json(trained: &Trained, out: &mut dyn Write) -> Result<()> {
     let mut all = serde_json::to_value(&trained.model.held_out)?;
     all["algorithm"] = trained.model.predictor.name().into();
     all["training_rows"] = trained.training_rows.into();
     all["validation_rows"] = trained.validation_rows.into();
     all["importance"] = serde_json::to_value(&trained.model.importance)?;
-    all["target"] = serde_json::to_value(stored.purpose.target)?;
-    all["horizon"] = serde_json::to_value(stored.purpose.horizon)?;
-    all["plain_rule"] = serde_json::to_value(&stored.plain_rule)?;
-    let holdout = serde_json::to_value(&stored.holdout)?;
+    all["target"] = serde_json::to_value(trained.model.purpose.target)?;
+    all["horizon"] = serde_json::to_value(trained.model.purpose.horizon)?;
+    all["plain_rule"] = serde_json::to_value(&trained.model.plain_rule)?;
+    let holdout = serde_json::to_value(&trained.model.holdout)?;
     ["split", "held_out_from"].into_iter().for_each(|key| all[key] = holdout[key].clone());
     Ok(writeln!(out, "{all:#}")?)
 }
 
-fn tables(trained: &Trained, stored: &ModelFile, out: &mut dyn Write) -> Result<()> {
+fn tables(trained: &Trained, out: &mut dyn Write) -> Result<()> {
     let (model, metrics) = (&trained.model, &trained.model.held_out);
     let [training, validation, held_out] =
         [trained.training_rows as u64, trained.validation_rows as u64, metrics.flights].map(thousands);
@@ -200,13 +183,13 @@ fn tables(trained: &Trained, stored: &ModelFile, out: &mut dyn Write) -> Result<
         "A {} model from {training} training and {validation} validation rows. On {held_out} held-out rows:",
         model.predictor.name()
     )?;
-    let ([yes, no], deed) = (stored.purpose.target.classes(), stored.purpose.target.deed());
-    let ahead = stored
+    let ([yes, no], deed) = (model.purpose.target.classes(), model.purpose.target.deed());
+    let ahead = model
         .purpose
         .horizon
         .map(|horizon| format!(", by what was known {horizon} before it was due"))
         .unwrap_or_default();
-    let rule = stored.plain_rule.as_ref().map(Metrics::figures).unwrap_or_default();
+    let rule = model.plain_rule.as_ref().map(Metrics::figures).unwrap_or_default();
     let is_rate = |name: &str| !["flights", "delayed"].contains(&name) && !name.ends_with("tives");
     let rate = |(at, (name, value)): (usize, (&str, String))| {
         let plain = rule.get(at).map(|(_, value)| value.clone()).unwrap_or_default();
@@ -238,7 +221,7 @@ fn tables(trained: &Trained, stored: &ModelFile, out: &mut dyn Write) -> Result<
     ] {
         writeln!(out, "{table}")?;
     }
-    stored.holdout.iter().try_for_each(|holdout| writeln!(out, "{holdout}"))?;
+    model.holdout.iter().try_for_each(|holdout| writeln!(out, "{holdout}"))?;
     writeln!(out, "The model says whether a flight {deed}{ahead}.")?;
     Ok(writeln!(out, "The plain rule gives each flight the share of {yes} flights of its airline and hour.")?)
 }

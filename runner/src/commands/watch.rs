@@ -11,7 +11,7 @@ use live::watch::{Settings, Subscription, Summary, Watcher};
 use live::windows::Rules;
 use mapreduce::cells::thousands;
 use mapreduce::{seconds, usage};
-use model::{ModelFile, Scorer};
+use model::{Model, Scorer};
 
 use super::broker::{BrokerOptions, stop_flag};
 
@@ -82,7 +82,7 @@ pub fn run(options: Options) -> Result<()> {
             "--window must be at least 1s, and --slide at most the window and at least a 10,000th of it",
         ));
     }
-    let scorer = Scorer::from(ModelFile::load(&options.model)?);
+    let scorer = Scorer::new(Model::load(&options.model)?);
     let reader = FlightReader::new(ReadOptions { lookup: options.lookup, ..ReadOptions::default() })?;
     let (stop, started, spinner) = (stop_flag()?, Instant::now(), ProgressBar::new_spinner());
     let show = |summary: &Summary| spinner.set_message(describe(summary));

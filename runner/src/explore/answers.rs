@@ -122,16 +122,16 @@ impl Explorer {
         let mut questions = questions(view);
         questions.retain(|(topic, _)| only.is_none_or(|only| only.contains(&topic.name())));
         let mut survey = Survey::run(&input, questions, &self.backend)?;
-        let flights = survey.flights;
+
         let sheet = if view == View::Trip {
             let mut trip = trip::ends(address, &survey)?;
             if only.is_none() {
-                trip::add_changes(&mut trip, &self.input, address, &self.backend, flights > 0);
+                trip::add_changes(&mut trip, &self.input, address, &self.backend, survey.flights > 0);
             }
-            survey.page(&input, &names).trip(flights, &trip)
+            survey.page(&input, &names).trip(&trip)
         } else {
             survey = survey.with_rows()?;
-            survey.page(&input, &names).sheet(flights, None)
+            survey.page(&input, &names).sheet()
         };
         Ok((sheet, self.about(address, &survey.lookups)))
     }

@@ -48,7 +48,7 @@ pub(super) fn complete(
 ) -> Result<Schema> {
     let mut result = planned.clone();
     for source in sources.iter().filter(|_| matches!(kind, ResultKind::Grouped | ResultKind::Rows)) {
-        let file = reader.schema_of(source.description())?;
+        let file = reader.schema_of(&source.dialect)?;
         if result.fields.is_empty()
             && let Some(mapper) = first.trial_mapper()?
         {

@@ -122,7 +122,7 @@ fn seven_flights_on_paper(#[case] call: &str, #[case] expected: &[&str]) {
 }
 
 #[test]
-fn one_scan_and_two_choose_the_same_airlines() {
+fn best_airlines_are_those_of_the_lowest_late_rates() {
     // UA ties with AA, DL never arrives, and one airline and one destination have no name.
     let flights =
         "carrier,dest,arr_delay\nUA,LAX,5\nUA,SFO,0\nAA,LAX,9\nAA,,-1\nAA,DEN,\n,ORD,0\nDL,ATL,\nB6,BOS,1\n";

@@ -59,7 +59,7 @@ impl Schema {
         let timestamps = self
             .meanings
             .column(Meaning::SchedDep)
-            .filter(|&column| !has_parts && self.findings.has(column, Verdict::Timestamps));
+            .filter(|&column| !has_parts && self.dialect.findings.has(column, Verdict::Timestamps));
         let column = self.meanings.column(Meaning::Date).or(timestamps);
         if let Some(column) = column.filter(|_| !(self.is_packed() || has_parts && unsure)) {
             self.reads_dates.set(true);

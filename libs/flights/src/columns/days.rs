@@ -44,7 +44,8 @@ impl Schema {
         let readable = |meaning| self.meanings.column(meaning).filter(|&at| self.check_readable(at).is_ok());
         let [year, month, day] = [Meaning::Year, Meaning::Month, Meaning::Day].map(readable);
         let (order, has_parts) = (self.dialect.date_order, year.and(month).and(day).is_some());
-        let timestamps = readable(Meaning::SchedDep).filter(|&at| self.findings.has(at, Verdict::Timestamps));
+        let timestamps =
+            readable(Meaning::SchedDep).filter(|&at| self.dialect.findings.has(at, Verdict::Timestamps));
         let date = readable(Meaning::Date).or(timestamps.filter(|_| !has_parts));
         let (columns, number, are_dates) = match date {
             Some(column) if order == DateOrder::Packed => {

@@ -26,7 +26,7 @@ impl Schema {
             None => inferred,
         };
         match self.meanings.column(Meaning::Cancelled) {
-            Some(column) if self.findings.has(column, Verdict::EmptyIsNo) => {
+            Some(column) if self.dialect.findings.has(column, Verdict::EmptyIsNo) => {
                 self.or_else(column, cell::flag, Some(Number::Constant(0.0)))
             }
             Some(column) => self.or_else(column, cell::flag, by_status),
@@ -58,10 +58,12 @@ impl Schema {
 
     /// 1 or 0, or missing where a row does not tell.
     pub fn diverted(&self) -> Result<Number> {
-        let status =
-            self.meanings.column(Meaning::Status).filter(|&it| self.findings.has(it, Verdict::HasDiversions));
+        let status = self
+            .meanings
+            .column(Meaning::Status)
+            .filter(|&it| self.dialect.findings.has(it, Verdict::HasDiversions));
         match (self.meanings.column(Meaning::Diverted), status) {
-            (Some(column), _) if self.findings.has(column, Verdict::EmptyIsNo) => {
+            (Some(column), _) if self.dialect.findings.has(column, Verdict::EmptyIsNo) => {
                 Ok(self.or_else(column, cell::flag, Some(Number::Constant(0.0))))
             }
             (Some(_), _) => self.flag(Meaning::Diverted),

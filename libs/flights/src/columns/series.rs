@@ -38,10 +38,6 @@ impl Series {
         }
         self.values.iter().copied()
     }
-
-    pub fn values(&self) -> &[f64] {
-        &self.values
-    }
 }
 
 /// A value that is not finite, as after a division by zero, is missing.

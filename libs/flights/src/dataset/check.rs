@@ -40,7 +40,7 @@ impl FlightReader {
         for (number, source) in
             sources.iter().enumerate().filter(|_| sources.len() > 1 && !self.options.keep_duplicates)
         {
-            files.extend(Identities::of(&self.schema_of(source.description())?).map(|_| number));
+            files.extend(Identities::of(&self.schema_of(&source.dialect)?).map(|_| number));
         }
         Ok(if files.len() > 1 { files } else { Vec::new() })
     }

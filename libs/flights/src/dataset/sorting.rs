@@ -107,7 +107,7 @@ impl Table {
             |(_, name): &(Meaning, String)| source.dialect.columns.iter().any(|it| fold(it) == fold(name));
         let map = form.map.iter().filter(|it| it.1.is_empty() || has_column(it)).cloned().collect();
         let form = FormatOptions { map, ..form.clone() };
-        let Ok(schema) = Schema::resolve(source.description(), &form, Arc::default(), Arc::default()) else {
+        let Ok(schema) = Schema::resolve(&source.dialect, &form, Arc::default(), Arc::default()) else {
             return Self {
                 source,
                 standing,
@@ -211,8 +211,7 @@ impl Originals {
     /// The name of the table among `kept` that has the same text. If there is none, `source` has to be kept next.
     fn find(&mut self, source: &Source, kept: &[Source]) -> Result<Option<String>> {
         let (alike, mut checksum) = (self.0.entry(source.head_checksum).or_default(), None);
-        for (at, theirs) in alike.iter_mut().filter(|(at, _)| kept[*at].description() == source.description())
-        {
+        for (at, theirs) in alike.iter_mut().filter(|(at, _)| kept[*at].dialect == source.dialect) {
             for (table, known) in [(source, &mut checksum), (&kept[*at], &mut *theirs)] {
                 *known = known.map_or_else(|| table.checksum(), |known| Ok(Some(known)))?;
             }

@@ -3,6 +3,7 @@
 use encoding_rs::{Encoding, UTF_8};
 use serde::{Deserialize, Serialize};
 
+use super::Findings;
 use crate::cell::Decimal;
 use crate::scan::Scanner;
 
@@ -30,6 +31,7 @@ pub struct Dialect {
     pub date_order: DateOrder,
     /// Lines before the first row: titles, the header, units. Zero without a header.
     pub preamble_lines: u64,
+    pub findings: Findings,
 }
 
 impl Dialect {
@@ -43,7 +45,13 @@ impl Dialect {
             decimal: Decimal::Point,
             date_order: DateOrder::Irrelevant,
             preamble_lines: 0,
+            findings: Findings::default(),
         }
+    }
+
+    /// The header's names, and then those of the constants.
+    pub fn names(&self) -> Vec<String> {
+        self.findings.names(&self.columns)
     }
 
     pub fn encoding(&self) -> &'static Encoding {

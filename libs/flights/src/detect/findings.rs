@@ -4,7 +4,7 @@ use query::value::Type;
 use serde::{Deserialize, Serialize};
 
 use super::header::given_meanings;
-use super::{Dialect, FormatOptions, Meaning, Meanings};
+use super::{FormatOptions, Meaning, Meanings};
 
 /// Decided once, when the file is opened, and handed to every task. The default trusts every name.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -82,9 +82,8 @@ impl Finding {
 }
 
 impl Findings {
-    /// The header's names, and then those of the constants.
-    pub fn names(&self, dialect: &Dialect) -> Vec<String> {
-        dialect.columns.iter().chain(self.constants.iter().map(|constant| &constant.name)).cloned().collect()
+    pub(super) fn names(&self, header: &[String]) -> Vec<String> {
+        header.iter().chain(self.constants.iter().map(|constant| &constant.name)).cloned().collect()
     }
 
     /// `names` are those of [`Self::names`].
@@ -101,28 +100,5 @@ impl Findings {
 
     pub(crate) fn has(&self, column: usize, verdict: Verdict) -> bool {
         self.columns.iter().any(|finding| (finding.column, finding.verdict) == (column, verdict))
-    }
-}
-
-/// All that was decided of a file before its rows are read.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Description<'a> {
-    pub dialect: &'a Dialect,
-    pub findings: &'a Findings,
-}
-
-/// Of a file whose values are not known.
-impl<'a> From<&'a Dialect> for Description<'a> {
-    fn from(dialect: &'a Dialect) -> Self {
-        static NONE: Findings = Findings {
-            layout: None,
-            constants: Vec::new(),
-            columns: Vec::new(),
-            year: None,
-            name_columns: Vec::new(),
-            summed_columns: Vec::new(),
-            stored: Vec::new(),
-        };
-        Self { dialect, findings: &NONE }
     }
 }

@@ -20,7 +20,7 @@ pub struct FirstRows {
 /// All that the first lines say.
 pub struct Detected {
     pub dialect: Dialect,
-    pub findings: Findings,
+
     /// The columns without a meaning that hold something other than numbers.
     pub text_columns: Vec<String>,
     /// If a finding rests on what no first row has. It then has to be looked for in the whole input.
@@ -34,7 +34,11 @@ impl FirstRows {
             has_asked.set(true);
             false
         });
-        Detected { dialect, findings, text_columns, doubts: has_asked.get().then_some(self) }
+        Detected {
+            dialect: Dialect { findings, ..dialect },
+            text_columns,
+            doubts: has_asked.get().then_some(self),
+        }
     }
 
     /// With the columns of text.
@@ -72,8 +76,9 @@ fn text_columns(
     rows: &[&Vec<String>],
     options: &FormatOptions,
 ) -> Vec<String> {
-    let (names, is_text) =
-        (findings.names(dialect), |text: &str| cell::number(text, dialect.decimal) == Err(Cause::Number));
+    let (names, is_text) = (findings.names(&dialect.columns), |text: &str| {
+        cell::number(text, dialect.decimal) == Err(Cause::Number)
+    });
     let has_text = |column: usize| match column.checked_sub(dialect.columns.len()) {
         Some(constant) => is_text(&findings.constants[constant].value),
         None => rows.iter().any(|row| is_text(&row[column])),

@@ -19,7 +19,7 @@ pub(crate) use constants::of_folders as folder_constants;
 pub(crate) use dates::DateEvidence;
 pub use dialect::{DateOrder, Dialect};
 pub(crate) use evidence::{CellTest, KM_PER_MILE};
-pub use findings::{Constant, Description, Finding, Findings, Verdict};
+pub use findings::{Constant, Finding, Findings, Verdict};
 pub(crate) use first_rows::{Detected, FirstRows};
 pub(crate) use header::describes_columns;
 pub use header::known_names;

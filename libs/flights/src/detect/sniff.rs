@@ -73,6 +73,7 @@ pub fn detect(
         date_order: date_order(&columns, &meanings, rows, options),
         preamble_lines: first_row.checked_sub(1).map_or(0, |last| sample.lines[last]),
         columns,
+        findings: Findings::default(),
     };
     let titles = sample.rows[..first_row].iter().filter_map(|row| constants::of_title(row));
     let constants = titles.chain(constants::of_folders(path)).collect();
@@ -97,7 +98,7 @@ pub fn detect_columns(
             "{} holds {kind}, which we do not read. Name the columns that you need, as with `prepare --select`",
             detected.dialect.columns[column]
         );
-        detected.findings.columns.push(Finding::unreadable(column, evidence));
+        detected.dialect.findings.columns.push(Finding::unreadable(column, evidence));
     }
     detected
 }
@@ -146,7 +147,7 @@ pub fn detect_table(head: &[u8], options: &FormatOptions) -> Result<Detected> {
         preamble_lines: sample.lines[0],
         ..Dialect::plain(columns)
     };
-    Ok(Detected { dialect, findings: Findings::default(), text_columns: Vec::new(), doubts: None })
+    Ok(Detected { dialect, text_columns: Vec::new(), doubts: None })
 }
 
 fn guess_decimal(rows: &[Vec<String>], meanings: &Meanings, separator: u8) -> Decimal {

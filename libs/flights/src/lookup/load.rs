@@ -109,7 +109,7 @@ impl Lookups {
             ..FormatOptions::default()
         };
         let schema =
-            |source: &Source| Schema::resolve(source.description(), &form, Arc::default(), warnings.clone());
+            |source: &Source| Schema::resolve(&source.dialect, &form, Arc::default(), warnings.clone());
         let is_unseen = source.dialect.date_order == DateOrder::Irrelevant && !form.map.is_empty();
         if source.dialect.date_order == DateOrder::Unsettled || is_unseen {
             source.settle_dates(&schema(source)?.meanings)?;

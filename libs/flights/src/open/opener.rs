@@ -13,7 +13,7 @@ use super::names::{is_job_output, is_named_as_table};
 use super::paths::list;
 use super::{
     Bytes, ColumnFormat, ColumnTable, Content, Entry, FailedDownload, Naming, Node, Skipped, Source,
-    Standing, TableLogs, container, search_doubts,
+    Standing, TableLogs, container,
 };
 
 use crate::detect::{
@@ -150,13 +150,6 @@ impl<'a> Opener<'a> {
         Ok(entries.collect())
     }
 
-    /// The main tables in `bytes`. Only an archive or a workbook holds more than one.
-    pub fn open(&self, name: &str, bytes: Bytes) -> Result<Vec<Source>> {
-        let mut entries = self.entries_in(name, Naming::Open(Standing::Named), || Ok(bytes));
-        search_doubts(&mut entries, self.options)?;
-        tables(entries)
-    }
-
     /// All that one file holds. `open` is called only if its name calls for it.
     pub fn entries_in(
         &self,
@@ -225,10 +218,8 @@ impl<'a> Opener<'a> {
         source.head_checksum = crc32fast::hash(&head);
         for (column, reason) in &member.unreadable {
             let name = source.dialect.columns.get(*column);
-            source
-                .findings
-                .columns
-                .extend(name.map(|name| Finding::unreadable(*column, format!("{name} {reason}"))));
+            let finding = name.map(|name| Finding::unreadable(*column, format!("{name} {reason}")));
+            source.dialect.findings.columns.extend(finding);
         }
         Ok(Unwrapped::Content(Content::Table(source.into())))
     }
@@ -247,15 +238,14 @@ impl<'a> Opener<'a> {
         let rows = table.first_rows(SAMPLE_ROWS - 1)?;
 
         let unreadable: Vec<_> = table.contents().columns.iter().map(|column| column.unreadable).collect();
-        let Detected { dialect, mut findings, text_columns, doubts } =
+        let Detected { mut dialect, text_columns, doubts } =
             detect_columns(table.names(), &unreadable, rows, self.options, path);
-        findings.stored = table.contents().columns.iter().map(|column| column.stored).collect();
+        dialect.findings.stored = table.contents().columns.iter().map(|column| column.stored).collect();
         Ok(Source {
             name: name.into(),
             file: String::new(),
             containers: [containers, &[table.format.name()]].concat(),
             dialect,
-            findings,
             text_columns,
             doubts,
             text: table.text(table.all_groups()),
@@ -283,7 +273,7 @@ impl<'a> Opener<'a> {
         };
 
         let describes_columns = describes_columns(&head[..complete]);
-        let Detected { dialect, findings, text_columns, doubts } = match self.is_plain || describes_columns {
+        let Detected { dialect, text_columns, doubts } = match self.is_plain || describes_columns {
             true => detect_table(&head[..complete], self.options),
             false => detect(&head[..complete], self.options, self.header.as_deref(), path),
         }?;
@@ -301,7 +291,6 @@ impl<'a> Opener<'a> {
             file: String::new(),
             containers: containers.to_vec(),
             dialect,
-            findings,
             text_columns,
             doubts,
             text,

@@ -36,12 +36,11 @@ pub(crate) fn search_doubts(entries: &mut [Entry], options: &FormatOptions) -> R
                     let search = || alike.iter().any(|table| has_cell(table, column, test, is_flight));
                     *answers.borrow_mut().entry((column, test as usize)).or_insert_with(search)
                 });
-            let earlier = std::mem::replace(&mut alike[at].findings, findings);
-            alike[at]
-                .findings
-                .columns
-                .extend(earlier.columns.into_iter().filter(|it| it.verdict == Verdict::Unreadable));
-            (alike[at].findings.stored, alike[at].text_columns) = (earlier.stored, text_columns);
+            let Source { dialect, text_columns: texts, .. } = &mut *alike[at];
+            let earlier = std::mem::replace(&mut dialect.findings, findings);
+            let unreadable = earlier.columns.into_iter().filter(|it| it.verdict == Verdict::Unreadable);
+            dialect.findings.columns.extend(unreadable);
+            (dialect.findings.stored, *texts) = (earlier.stored, text_columns);
         }
     }
     Ok(())

@@ -12,7 +12,7 @@ use super::bytes::Stamp;
 use super::column_file::ColumnType;
 use super::{Bytes, ColumnTable, json};
 use crate::cell;
-use crate::detect::{DateEvidence, DateOrder, Description, Dialect, Findings, FirstRows, Meanings, Warnings};
+use crate::detect::{DateEvidence, DateOrder, Dialect, FirstRows, Meanings, Warnings};
 use crate::scan::{Block, Piece, Pieces};
 
 /// Large enough that handing one over costs little, and small enough to be in the cache when it is scanned.
@@ -27,7 +27,7 @@ pub struct Source {
     /// What was unwrapped to reach the text, outermost first.
     pub containers: Vec<&'static str>,
     pub dialect: Dialect,
-    pub findings: Findings,
+
     pub(crate) text_columns: Vec<String>,
     pub(super) doubts: Option<FirstRows>,
     pub(super) text: Bytes,
@@ -92,10 +92,6 @@ impl<'a> Split<'a> {
 }
 
 impl Source {
-    pub fn description(&self) -> Description<'_> {
-        Description { dialect: &self.dialect, findings: &self.findings }
-    }
-
     /// Lines that conversion put before the file's own: the header made for JSON Lines.
     pub fn added_lines(&self) -> u64 {
         u64::from(self.containers.contains(&json::NAME))
@@ -224,7 +220,7 @@ impl Source {
         let scanned = self.scan(u64::MAX, &mut |block| {
             for row in block.rows().filter(|row| row.width() >= dialect.columns.len()) {
                 evidence.see(|column| match column.checked_sub(dialect.columns.len()) {
-                    Some(constant) => self.findings.constants[constant].value.as_str().into(),
+                    Some(constant) => self.dialect.findings.constants[constant].value.as_str().into(),
                     None => cell::clean(row.raw(column), dialect.encoding()),
                 });
                 anyhow::ensure!(!evidence.settled(), "no need to read on");

@@ -77,7 +77,7 @@ impl FlightReader {
     ) -> Result<ScanStats> {
         let rules = (filters, &BadRowOptions::allowing_all());
         let map = |(file, split): &(usize, Split<'_>)| {
-            self.with_task_under(split.source.description(), rules, mapper, &mut io::sink(), |task| {
+            self.with_task_under(&split.source.dialect, rules, mapper, &mut io::sink(), |task| {
                 task.seek(*file, split.start());
                 task.read_split(split)
             })

@@ -12,7 +12,7 @@ use super::{FlightMapper, MapTask, ReadOptions};
 use crate::accounting::{BadRowOptions, SplitStats};
 use crate::classify::RowClassifier;
 use crate::columns::GuessCheck;
-use crate::detect::{DateOrder, Description, Warnings, find_column};
+use crate::detect::{DateOrder, Dialect, Warnings, find_column};
 use crate::filter::Filters;
 use crate::open::{Opener, Source, Split};
 use crate::scan::Level;
@@ -77,7 +77,7 @@ impl FlightReader {
             .filter(|(at, _)| source.declared_type(*at) == Some(Type::Text));
         let texts = source.text_columns.iter().chain(declared.map(|(_, name)| name));
         self.cell_kinds.extend(texts.map(|name| (name.clone(), CellKind::Word)));
-        self.include_file(source.description())
+        self.include_file(&source.dialect)
     }
 
     /// Takes over what the tasks have found against the guesses. True if the run has to start again with that.
@@ -88,8 +88,8 @@ impl FlightReader {
     }
 
     /// Adds a file's columns to those of the run, unless they are there by name or by meaning.
-    pub fn include_file(&mut self, file: Description<'_>) -> Result<()> {
-        let schema = self.schema_of(file)?;
+    pub fn include_file(&mut self, dialect: &Dialect) -> Result<()> {
+        let schema = self.schema_of(dialect)?;
         let is_same = |(at, column): (usize, &RunColumn)| {
             schema.columns().get(at) == Some(&column.name) && schema.meanings.of(at) == column.meaning
         };
@@ -97,16 +97,16 @@ impl FlightReader {
             self.columns.extend(schema.new_columns());
             self.columns.sort_by_key(|column| column.is_added);
         }
-        self.date_orders.add(file.dialect.date_order);
+        self.date_orders.add(dialect.date_order);
         let filters = &self.options.filters;
         let asked = filters.year.iter().copied().max().or(filters.to.or(filters.from).map(|day| day.year()));
-        asked.or(file.findings.year).into_iter().for_each(|year| self.lookups.see_year(year));
+        asked.or(dialect.findings.year).into_iter().for_each(|year| self.lookups.see_year(year));
         Ok(())
     }
 
-    pub fn schema_of(&self, file: Description<'_>) -> Result<Schema> {
+    pub fn schema_of(&self, dialect: &Dialect) -> Result<Schema> {
         let mut schema =
-            Schema::resolve(file, &self.options.format, self.lookups.clone(), self.warnings.clone())?;
+            Schema::resolve(dialect, &self.options.format, self.lookups.clone(), self.warnings.clone())?;
         (schema.run_columns, schema.date_orders) = (self.columns.clone(), self.date_orders.clone());
         let columns = |(name, kind): &(String, CellKind)| {
             let exact = schema.columns().iter().positions(|own| own == name).collect_vec();
@@ -126,7 +126,7 @@ impl FlightReader {
     /// rests on a guess. A stream is then saved, to be read again.
     pub fn prepare(&self, source: &mut Source, mapper: &dyn FlightMapper) -> Result<bool> {
         let mut attempt = || -> Result<bool> {
-            let schema = self.schema_of(source.description())?;
+            let schema = self.schema_of(&source.dialect)?;
             // The filters come first, as in a task, so that their values get the same numbers.
             let filter = self.options.filters.bind(&schema, mapper.plans_trips());
             mapper.plan(&schema).and(filter)?;
@@ -145,15 +145,15 @@ impl FlightReader {
     /// Reads on in a file whose first rows have not shown whether days or months come first.
     pub fn settle_dates(&self, source: &mut Source) -> Result<()> {
         if source.dialect.date_order == DateOrder::Unsettled {
-            source.settle_dates(&self.schema_of(source.description())?.meanings)?;
+            source.settle_dates(&self.schema_of(&source.dialect)?.meanings)?;
             self.date_orders.settle(source.dialect.date_order);
         }
         Ok(())
     }
 
     /// Makes sure that a file has what the filters need.
-    pub fn check_filters<'a>(&self, file: impl Into<Description<'a>>) -> Result<()> {
-        self.options.filters.bind(&self.schema_of(file.into())?, false).map(drop)
+    pub fn check_filters(&self, dialect: &Dialect) -> Result<()> {
+        self.options.filters.bind(&self.schema_of(dialect)?, false).map(drop)
     }
 
     /// After the whole input has been read, warns of each option that had no effect. A name that fits several
@@ -173,30 +173,30 @@ impl FlightReader {
         mapper: &dyn FlightMapper,
         out: &mut dyn Write,
     ) -> Result<SplitStats> {
-        self.with_task_of(split.source.description(), mapper, out, |task| task.read_split(split))
+        self.with_task_of(&split.source.dialect, mapper, out, |task| task.read_split(split))
     }
 
     /// Plans `mapper` for a file, lets `work` feed it any of the file's splits, and finishes it.
     pub fn with_task_of<T>(
         &self,
-        file: Description<'_>,
+        dialect: &Dialect,
         mapper: &dyn FlightMapper,
         out: &mut dyn Write,
         work: impl FnOnce(&mut MapTask<'_>) -> Result<T>,
     ) -> Result<T> {
-        self.with_task_under(file, (&self.options.filters, &self.options.bad_rows), mapper, out, work)
+        self.with_task_under(dialect, (&self.options.filters, &self.options.bad_rows), mapper, out, work)
     }
 
     /// As [`Self::with_task_of`], with other filters and rules for bad rows than the run's.
     pub(crate) fn with_task_under<T>(
         &self,
-        file: Description<'_>,
+        dialect: &Dialect,
         (filters, options): (&Filters, &BadRowOptions),
         mapper: &dyn FlightMapper,
         out: &mut dyn Write,
         work: impl FnOnce(&mut MapTask<'_>) -> Result<T>,
     ) -> Result<T> {
-        let (schema, dialect) = (self.schema_of(file)?, file.dialect);
+        let schema = self.schema_of(dialect)?;
         let filter = filters.bind(&schema, mapper.plans_trips())?;
         let (classifier, sink) = (RowClassifier::new(&schema), mapper.plan(&schema)?);
         let (days, needs_context, failure) =

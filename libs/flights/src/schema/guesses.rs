@@ -132,7 +132,7 @@ impl Schema {
 
     /// The type that Parquet or Arrow stores it as, unless that is text.
     pub(crate) fn stored_type(&self, column: usize) -> Option<Type> {
-        *self.findings.stored.get(column)?
+        *self.dialect.findings.stored.get(column)?
     }
 
     /// What a column would hold if it had a value, as far as its meaning or its file says.

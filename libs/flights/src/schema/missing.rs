@@ -34,7 +34,7 @@ impl Schema {
             finding.suggested.is_some_and(is_wanted)
                 && matches!(finding.verdict, Verdict::Means(_) | Verdict::Nothing)
         };
-        let reason = self.findings.columns.iter().rfind(is_overruled).map(Finding::text);
+        let reason = self.dialect.findings.columns.iter().rfind(is_overruled).map(Finding::text);
         MissingColumn { wanted: wanted.to_owned(), columns: self.columns().to_vec(), reason }.into()
     }
 
@@ -47,14 +47,14 @@ impl Schema {
     /// A column that makes no cells is an error only for what needs it.
     pub fn check_readable(&self, column: usize) -> anyhow::Result<()> {
         let is_it = |finding: &&Finding| (finding.column, finding.verdict) == (column, Verdict::Unreadable);
-        let found = self.findings.columns.iter().find(is_it);
+        let found = self.dialect.findings.columns.iter().find(is_it);
         found.map_or(Ok(()), |finding| Err(self.unable(&self.columns()[column], finding.evidence.clone())))
     }
 
     /// Warns of what was assumed of this meaning.
     pub(crate) fn mention(&self, meaning: Meaning) {
         let assumed =
-            self.findings.columns.iter().filter(|it| it.otherwise.is_some() && it.concerns(meaning));
+            self.dialect.findings.columns.iter().filter(|it| it.otherwise.is_some() && it.concerns(meaning));
         assumed.for_each(|finding| self.warnings.add(finding.text()));
     }
 }

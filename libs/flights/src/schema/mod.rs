@@ -27,9 +27,7 @@ pub use weather::{DAILY, HOURLY, Weather};
 
 use crate::cell;
 use crate::detect::layout::Entry;
-use crate::detect::{
-    Description, Dialect, Findings, FormatOptions, Meaning, Meanings, Warnings, find_column, fold,
-};
+use crate::detect::{Dialect, FormatOptions, Meaning, Meanings, Warnings, find_column, fold};
 use crate::scan::Row;
 
 pub(crate) const TABLE_BYTES: usize = 6 << 20;
@@ -52,7 +50,7 @@ impl Failure {
 /// [`MissingColumn`].
 pub struct Schema {
     pub dialect: Dialect,
-    pub findings: Findings,
+
     pub meanings: Meanings,
     pub lookups: Arc<Lookups>,
     pub warnings: Arc<Warnings>,
@@ -80,16 +78,16 @@ pub struct Schema {
 impl Schema {
     /// Fails if `--map` names a column that the file lacks and needs.
     pub(crate) fn resolve(
-        Description { dialect, findings }: Description<'_>,
+        dialect: &Dialect,
         options: &FormatOptions,
         lookups: Arc<Lookups>,
         warnings: Arc<Warnings>,
     ) -> Result<Self> {
-        let names = findings.names(dialect);
+        let names = dialect.names();
         let schema = Self {
             dialect: dialect.clone(),
-            findings: findings.clone(),
-            meanings: findings.meanings(&names, options),
+
+            meanings: dialect.findings.meanings(&names, options),
             names,
             date_orders: DateOrders::default(),
             lookups,
@@ -121,7 +119,7 @@ impl Schema {
 
     /// The value of a column that is not in the rows.
     pub(crate) fn constant(&self, column: usize) -> Option<&str> {
-        Some(&self.findings.constants.get(column.checked_sub(self.dialect.columns.len())?)?.value)
+        Some(&self.dialect.findings.constants.get(column.checked_sub(self.dialect.columns.len())?)?.value)
     }
 
     /// The clean text of any column's cell.
@@ -137,7 +135,7 @@ impl Schema {
 
     /// What the file's layout has after this word.
     pub(crate) fn layout_rule(&self, word: &str) -> Option<&'static str> {
-        Entry::named(self.findings.layout.as_deref()?)?.rule(word)
+        Entry::named(self.dialect.findings.layout.as_deref()?)?.rule(word)
     }
 
     pub(crate) fn has_zeros(&self) -> bool {

@@ -17,7 +17,7 @@ impl Schema {
 
     /// Whether the two files have the same columns with the same meanings.
     pub(crate) fn reads_like(&self, other: &Self) -> bool {
-        self.columns() == other.columns() && self.findings.columns == other.findings.columns
+        self.columns() == other.columns() && self.dialect.findings.columns == other.dialect.findings.columns
     }
 
     /// What each of those means.

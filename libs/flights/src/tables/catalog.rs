@@ -122,8 +122,8 @@ impl FlightReader {
                 .add("the query does not use the flights, so the inputs and the filters play no part");
         }
         // Only under `*` is a column NULL in the files that lack it.
-        for source in sources.iter().dedup_by(|a, b| a.description() == b.description()) {
-            let schema = self.schema_of(source.description())?;
+        for source in sources.iter().dedup_by(|a, b| a.dialect == b.dialect) {
+            let schema = self.schema_of(&source.dialect)?;
             let mut named =
                 compiled.plan.scan.fields.iter().filter(|(_, it)| !it.is_typed && !is_unnamed(&files, it));
             if let Some((_, field)) =
@@ -161,7 +161,7 @@ impl Files<'_> {
             return Err(usage("no input is named"));
         }
         let schemas: Vec<Schema> =
-            self.sources.iter().map(|source| self.reader.schema_of(source.description())).try_collect()?;
+            self.sources.iter().map(|source| self.reader.schema_of(&source.dialect)).try_collect()?;
         let (mut columns, mut sampled) = (fields::name(&schemas, words, &self.query.expressions), Vec::new());
         let words: Words = words.iter().map(|word| word.to_lowercase()).collect();
         for (field, _) in &mut columns {

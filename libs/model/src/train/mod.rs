@@ -22,7 +22,7 @@ use self::random::{Draw, draw};
 pub use self::split::Split;
 use crate::horizon::{self, Horizon};
 use crate::metrics::{Metrics, Outcomes};
-use crate::{Feature, Holdout, Importance, Model, ModelFile, Purpose, Scorer, Target};
+use crate::{Feature, Holdout, Importance, Model, Purpose, Scorer, Target};
 
 const MIN_ROWS: usize = 100;
 const VALIDATION_SHARE: f64 = 0.1;
@@ -31,16 +31,19 @@ const MAX_VALIDATION_ROWS: f64 = 15_000.0;
 /// A category's own rows count as much as the overall share once it has this many.
 const SMOOTHING_ROWS: f64 = 50.0;
 
-/// Gradient-boosted trees, a random forest, or logistic regression.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
 pub enum Algorithm {
+    /// Gradient-boosted trees
     Boosted,
+    /// A random forest
     Forest,
+    /// Logistic regression
     Logistic,
 }
 
 /// The options of `flightmr train`. The same settings and rows give the same model.
 pub struct Settings {
+    pub target: Target,
     pub algorithm: Algorithm,
     pub trees: Option<usize>,
     pub seed: u64,
@@ -73,24 +76,14 @@ pub struct Examples<'a> {
 }
 
 impl<'a> Examples<'a> {
-    /// With the label of departure delay.
     pub fn read(
         reader: &mut FlightReader,
         sources: &mut [Source],
         settings: &'a Settings,
     ) -> Result<(Self, ScanStats)> {
-        Self::read_for(Target::Departure, reader, sources, settings)
-    }
-
-    pub fn read_for(
-        target: Target,
-        reader: &mut FlightReader,
-        sources: &mut [Source],
-        settings: &'a Settings,
-    ) -> Result<(Self, ScanStats)> {
-        let first = sources.first().context("there is no input")?;
+        let (first, target) = (sources.first().context("there is no input")?, settings.target);
         let chosen = choose::choose(
-            &reader.schema_of(first.description())?,
+            &reader.schema_of(&first.dialect)?,
             target,
             settings.history,
             &settings.features,
@@ -121,12 +114,7 @@ impl<'a> Examples<'a> {
         Ok((Self { settings, purpose, chosen: collector.features, data }, scan))
     }
 
-    pub fn train(self) -> Result<Trained> {
-        Ok(self.train_to_file()?.0)
-    }
-
-    /// With the file to store, which also says what the model predicts.
-    pub fn train_to_file(mut self) -> Result<(Trained, ModelFile)> {
+    pub fn train(mut self) -> Result<Trained> {
         let settings = self.settings;
         let ([mut training, validation, held_out], holdout) = self.split()?;
         let plain_rule = rule::judge(&self.data.examples, &held_out);
@@ -157,6 +145,9 @@ impl<'a> Examples<'a> {
             .collect();
         importance.sort_by(|a, b| b.share.total_cmp(&a.share));
         let scorer = Scorer::new(Model {
+            purpose: self.purpose,
+            plain_rule,
+            holdout: Some(holdout),
             threshold: 0.5,
             on_time_kept,
             importance,
@@ -169,12 +160,7 @@ impl<'a> Examples<'a> {
             .unwrap_or_else(|| outcomes(&self.predict(&scorer, &validation, &varied)).best_threshold());
         let predictions = self.predict(&scorer, &held_out, &varied);
         let model = Model { threshold, held_out: outcomes(&predictions).metrics(threshold), ..scorer.model };
-        let file =
-            ModelFile { purpose: self.purpose, plain_rule, holdout: Some(holdout), model: model.clone() };
-        Ok((
-            Trained { model, training_rows: training.len(), validation_rows: validation.len(), predictions },
-            file,
-        ))
+        Ok(Trained { model, training_rows: training.len(), validation_rows: validation.len(), predictions })
     }
 
     fn value(&self, row: usize, feature: usize) -> f32 {

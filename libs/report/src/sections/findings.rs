@@ -40,9 +40,9 @@ fn amount(table: &DisplayTable, row: &Row, column: &str) -> String {
 }
 
 impl Page<'_> {
-    pub(crate) fn findings(&self, flights: u64) -> Vec<String> {
+    pub(crate) fn findings(&self) -> Vec<String> {
         [
-            Some(self.scope(flights)),
+            Some(self.scope(self.flights)),
             self.punctuality(),
             self.airlines(),
             self.worst_route(),

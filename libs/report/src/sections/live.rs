@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use mapreduce::cells::number;
-use model::{Model, ModelFile, Target};
+use model::{Model, Target};
 
 use super::places::{Airport, locate};
 use super::{Drawn, Ranking, TOP};
@@ -17,11 +17,11 @@ const LEAST_FLIGHTS: f64 = 20.0;
 const UNKNOWN_HOLDOUT: &str = " The model does not record which flights those were. If they were a random split, it will score lower on new days.";
 
 impl Page<'_> {
-    pub(super) fn model_figures(&self, model: &Model, file: Option<&ModelFile>, path: &str) -> [Figure; 3] {
+    pub(super) fn model_figures(&self, model: &Model, path: &str) -> [Figure; 3] {
         let (metrics, percent) = (&model.held_out, Axis::covering([100.0].into_iter(), "%"));
-        let purpose = file.map(|file| file.purpose).unwrap_or_default();
+        let purpose = model.purpose;
         let ([yes, no], rule) =
-            (purpose.target.classes(), file.and_then(|file| file.plain_rule.as_ref()?.auc));
+            (purpose.target.classes(), model.plain_rule.as_ref().and_then(|rule| rule.auc));
         let target = match purpose.target {
             Target::Departure => String::new(),
             other => format!(" --target {other:?}").to_lowercase(),
@@ -50,8 +50,7 @@ impl Page<'_> {
             rounded(metrics.flights as f64, 0)
         );
 
-        let holdout = file.and_then(|file| file.holdout.as_ref());
-        judged += &holdout.map_or(UNKNOWN_HOLDOUT.into(), |holdout| format!(" {holdout}"));
+        judged += &model.holdout.as_ref().map_or(UNKNOWN_HOLDOUT.into(), |holdout| format!(" {holdout}"));
         judged.extend(rule.map(|auc| format!(" The share by airline and hour has {}.", rounded(auc, 3))));
         judged.extend(
             purpose.horizon.map(|horizon| format!(" The model knows what happened until {horizon} before.")),

@@ -11,7 +11,6 @@ pub use query::QueryResult;
 pub use trip::Trip;
 
 use itertools::Itertools;
-use model::ModelFile;
 
 use crate::draw::{self, Drawing};
 use crate::figure::{Figure, Section};
@@ -117,7 +116,7 @@ impl<'a> Found<'a> {
 }
 
 impl Page<'_> {
-    pub(crate) fn sections(&self, file: Option<&ModelFile>) -> Vec<Section> {
+    pub(crate) fn sections(&self) -> Vec<Section> {
         let mut quality = Section::new("quality", "Data quality", [self.quality()]);
         quality.lines.extend(
             [format!("{}.", self.totals)]
@@ -153,7 +152,7 @@ impl Page<'_> {
             Section::new("hubs", "The network's hubs", [self.connections(), self.hubs(), self.gateways()]),
         ];
         sections.extend(self.model.iter().map(|(model, path)| {
-            Section::new("model", "The delay model", self.model_figures(model, file, path).map(Ok))
+            Section::new("model", "The delay model", self.model_figures(model, path).map(Ok))
         }));
         sections.extend(self.predictions.iter().map(|(predictions, path)| {
             Section::new("live", "Live predictions", self.live_figures(predictions, path))

@@ -48,13 +48,13 @@ fn tally(table: &DisplayTable, row: &Row) -> String {
 }
 
 impl Page<'_> {
-    /// The page's answers are of the `flights` that go direct, by airline, hour and weekday.
-    pub fn trip(&self, flights: u64, trip: &Trip) -> Sheet {
+    /// The page's answers are of the flights that go direct, by airline, hour and weekday.
+    pub fn trip(&self, trip: &Trip) -> Sheet {
         let ([from, to], changes) = (&trip.ends, self.changes(trip));
-        let mut findings = vec![match flights {
+        let mut findings = vec![match self.flights {
             0 => format!("No flight goes direct from {from} to {to}."),
             1 => format!("One flight goes direct from {from} to {to}."),
-            _ => format!("{} flights go direct from {from} to {to}.", rounded(flights as f64, 0)),
+            flights => format!("{} flights go direct from {from} to {to}.", rounded(flights as f64, 0)),
         }];
         findings.extend(self.punctuality());
         findings.extend(CHOICES.into_iter().filter_map(|(topic, ..)| self.advice(topic)));
@@ -80,7 +80,7 @@ impl Page<'_> {
             ))
         });
         let mut sections =
-            Vec::from_iter((flights > 0).then(|| Section::new("direct", "Direct flights", direct)));
+            Vec::from_iter((self.flights > 0).then(|| Section::new("direct", "Direct flights", direct)));
         let mut last =
             Section::new("changes", "With a change of planes", [changes].into_iter().chain(routings));
         last.lines.extend(self.notes.iter().chain(&trip.notes).unique().map(|note| format!("Note: {note}.")));

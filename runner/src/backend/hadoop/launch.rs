@@ -137,8 +137,8 @@ impl Launch {
             let stays_parquet = is_parquet(source) && (in_place.is_some() || path.ends_with(".parquet"));
             self.parquet.extend(stays_parquet.then_some(number));
             self.reads_in_place |= in_place.is_some() && !stays_parquet;
-            let (dialect, findings) = (source.dialect.clone(), source.findings.clone());
-            inputs.push(TaskInput { path, name: source.name.clone(), dialect, findings });
+
+            inputs.push(TaskInput { path, name: source.name.clone(), dialect: source.dialect.clone() });
         }
         let lacks_input = |stage: &Stage| {
             stage.flight_mapper().is_none() && stage.query.as_ref().is_some_and(|it| it.relays.is_none())

@@ -145,9 +145,7 @@ fn attempt(
         if count(OPEN_QUOTE_COUNTER) > 0 && launch.reads_in_place {
             return Ok(None);
         }
-        for name in
-            run.input.sources.iter().flat_map(|source| source.findings.names(&source.dialect)).unique()
-        {
+        for name in run.input.sources.iter().flat_map(|source| source.dialect.names()).unique() {
             let kinds = CellKind::ALL.into_iter().filter(|&kind| count(&correction_counter(&name, kind)) > 0);
             kinds.for_each(|kind| run.input.reader.corrections.add(&name, kind));
         }

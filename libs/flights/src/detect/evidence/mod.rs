@@ -45,7 +45,7 @@ pub fn examine(
     constants.retain(|it| {
         !it.is_title || Meaning::of_column(&it.name).is_none_or(|meaning| own.column(meaning).is_none())
     });
-    let names = findings.names(dialect);
+    let names = findings.names(&dialect.columns);
     let meanings = findings.meanings(&names, options);
     let mut file = Examination { dialect, options, rows, read_on, names, findings, meanings };
     file.layout();
