@@ -17,6 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from conftest import ROOT, questions
+from pyarrow import feather
 
 YEAR = ROOT / "data/nycflights13"
 LOOKUPS = [f"--lookup={YEAR / name}" for name in ("weather.csv.gz", "planes.csv.gz")]
@@ -195,6 +196,31 @@ def test_pandas_index_categories_and_partitions(tmp_path):
     frame.set_index("origin").to_parquet(tmp_path / "named")
     pl.DataFrame({"DepDelay": [0.5], "Origin": ["JFK"], "gate": ["B2"]}).write_parquet(tmp_path / "other")
     assert ours("run", "avg-delay", tmp_path / "named", tmp_path / "other", "--all-flights").endswith(b"JFK,2,4.75\n")
+
+
+@pytest.mark.parametrize("write", [pd.DataFrame.to_parquet, feather.write_feather])
+def test_a_named_range_index_is_a_column(tmp_path, write):
+    write(pd.DataFrame({"origin": ["BOS", "JFK"]}, index=pd.RangeIndex(10, 14, 2, name="id")), tmp_path / "f")
+    assert ours("run", "prepare", tmp_path / "f") == b"origin,id\nBOS,10\nJFK,12\n"
+
+
+def test_periods_of_days_and_text_of_a_fixed_width(tmp_path):
+    days = pd.DataFrame({"date": pd.period_range("2024-02-28", periods=2), "dep_delay": [4, 9]})
+    codes = pa.array([b"BOS", b"JFK"], pa.binary(3))
+    pq.write_table(pa.Table.from_pandas(days).append_column("origin", codes), tmp_path / "f")
+    counted = ours("run", "count", tmp_path / "f", "--by", "date,origin")
+    assert counted == b"date,origin,flights\n2024-02-28,BOS,1\n2024-02-29,JFK,1\n"
+
+
+def test_a_row_of_nulls_is_a_row(tmp_path):
+    pq.write_table(pa.table({"origin": ["BOS", None, None], "dep_delay": [4, None, 2]}), tmp_path / "f")
+    assert ours("sql", "SELECT count(*) AS n, count(origin) AS known FROM flights", tmp_path / "f") == b"n,known\n3,1\n"
+
+
+def test_minutes_without_a_value_are_written_as_numbers(tmp_path):
+    (tmp_path / "f.csv").write_text("origin,dep_delay,carrier_delay,taxi_out\nBOS,4,,\nJFK,9,,\n")
+    ours("run", "prepare", tmp_path / "f.csv", "-o", tmp_path / "f.parquet")
+    assert pq.read_schema(tmp_path / "f.parquet").types[2:] == [pa.float64()] * 2
 
 
 @pytest.mark.parametrize("form", ["snappy", "arrow file"])

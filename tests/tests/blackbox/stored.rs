@@ -26,6 +26,16 @@ fn released_hadoop_folders_are_collected() {
 }
 
 #[test]
+fn a_hadoop_folder_of_format_2_is_collected_with_its_types() {
+    let json = Sandbox::default().ok("flightmr collect tests/fixtures/hadoop-folder-2 --format json");
+    let rows = [
+        r#"{"gate": "07", "flights": 2, "avg_delay": 15}"#,
+        r#"{"gate": "B2", "flights": 1, "avg_delay": 4}"#,
+    ];
+    assert_eq!(json, format!("[\n  {}\n]\n", rows.join(",\n  ")));
+}
+
+#[test]
 fn a_released_watch_folder_is_reported() {
     let sandbox = Sandbox::default();
     sandbox.ok(&format!("flightmr report {RELEASE}/flights.csv --predictions {RELEASE}/watch"));

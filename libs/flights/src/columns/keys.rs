@@ -64,7 +64,10 @@ impl KeyReader {
 fn format_cell(value: Cell, of: Type, texts: &Interner) -> String {
     match of {
         _ if value == NULL => String::new(),
-        Type::Text => texts.text(value).replace(char::is_control, " "),
+        Type::Text => match texts.text(value) {
+            text if text.contains(char::is_control) => text.replace(char::is_control, " "),
+            text => text.to_string(),
+        },
         Type::Boolean | Type::Integer => value.to_string(),
         _ if of.is_number() => NumberFormat::Plain.show(cell::to_double(value, of)),
         _ => format_value(value, of).unwrap_or_default(),

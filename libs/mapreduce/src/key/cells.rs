@@ -14,7 +14,7 @@ const NUMBER_DESCENDING: u8 = b'(';
 const EXACT_BYTES: usize = 15;
 
 pub fn encode<S: AsRef<str>>(cells: &[S]) -> String {
-    let mut key = Vec::new();
+    let mut key = Vec::with_capacity(32);
     cells.iter().for_each(|cell| write_cell(&mut key, cell.as_ref()));
     if key.is_empty() { NO_CELLS.into() } else { String::from_utf8(key).expect("only ASCII is escaped") }
 }
@@ -71,20 +71,13 @@ fn as_number(cell: &str) -> Option<f64> {
 #[inline]
 pub fn write_cell(key: &mut Vec<u8>, cell: &str) {
     match as_number(cell).filter(|&value| cell.len() <= EXACT_BYTES || number(value) == cell) {
-        Some(value) => write_number(key, value),
+        Some(value) => {
+            key.push(NUMBER);
+            write_double(key, value, false);
+        }
         None if cell.is_empty() => write_null(key, false),
         None => write_text(key, cell.as_bytes(), false),
     }
-}
-
-/// The same as [`write_cell`] of [`number`].
-#[inline]
-pub fn write_number(key: &mut Vec<u8>, value: f64) {
-    if !value.is_finite() {
-        return write_null(key, false);
-    }
-    key.push(NUMBER);
-    write_double(key, value, false);
 }
 
 /// Bytes that sort as the cell ranks, with an empty cell last in both directions. They are never read back.

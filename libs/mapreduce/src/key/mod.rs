@@ -15,7 +15,7 @@
 mod cells;
 mod values;
 
-pub use cells::{NO_CELLS, decode, each_cell, encode, is_number, write_cell, write_number, write_rank};
+pub use cells::{NO_CELLS, decode, each_cell, encode, is_number, write_cell, write_rank};
 pub use values::{
     Direction, rank, read_double, read_integer, read_null, read_text, write_double, write_integer,
     write_null, write_text,

@@ -96,8 +96,12 @@ impl Events {
     }
 }
 
-/// The message that one of our mappers or reducers ended with.
+/// The message that one of our mappers or reducers ended with, or that kept it from starting.
 fn task_error(log: &str) -> Option<String> {
+    if let Some(line) = log.lines().find(|line| line.contains("version `GLIBC_")) {
+        let advice = "The node's C library is too old. Build static mappers and reducers: make STATIC=1";
+        return Some(format!("{}. {advice}", line.trim()));
+    }
     let is_error =
         |line: &&str| ["-mapper: error: ", "-reducer: error: "].iter().any(|mark| line.contains(mark));
     log.lines().find(is_error).map(|line| line.trim().to_owned())
@@ -161,5 +165,15 @@ fn stop(client: &mut Child) {
             let _ = kill_process_group(Pid::from_child(client), Signal::KILL);
         }
         std::thread::sleep(TICK);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_node_with_an_old_c_library_is_named_with_the_way_out() {
+        let log = "INFO task\n./x: /lib64/libc.so.6: version `GLIBC_2.34' not found (required by ./x)\n";
+        let message = super::task_error(log).unwrap();
+        assert!(message.contains("GLIBC_2.34") && message.ends_with("make STATIC=1"), "{message}");
     }
 }
