@@ -110,7 +110,7 @@ def result(said: Said, options: Mapping[str, Any], types: Mapping[str, pa.DataTy
 
 
 def with_types(table: pa.Table, count: int, types: Mapping[str, pa.DataType | None]) -> pa.Table:
-    """Gives keys and copied cells their frame's types. An analysis spells them as for a file: a flag may be 0 or 1."""
+    """Gives keys and copied cells their frame's types. An analysis formats them as for a file: a flag may be 0 or 1."""
     for at, name in enumerate(table.column_names[:count]):
         own = types.get(name)
         for is_of_kind, kind in KINDS:

@@ -312,7 +312,7 @@ mod tests {
 
     #[test]
     fn a_model_is_the_users_file() {
-        let predict = Predict { model: "m.json".into(), ..Predict::default() };
+        let predict = Predict { model: "m.json".into() };
         assert_eq!(
             plan(predict, &Ranking::default()).unwrap().side_files(),
             [std::path::Path::new("m.json")]

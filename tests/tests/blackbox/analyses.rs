@@ -130,7 +130,7 @@ fn best_airlines_are_those_of_the_lowest_late_rates() {
     let expected = "\t0\t1\t1\nAA\t50\t2\t1\nUA\t50\t2\t2\n";
     let two_scans = "late-rate-mapper f.csv | sort | late-rate-reducer \
         | rank-mapper --column 4 --ascending | LC_ALL=C sort | rank-reducer --top 3 > best.tsv
-        best-airlines-mapper f.csv --airlines best.tsv | sort | best-airlines-reducer";
+        best-airlines-mapper f.csv --airlines best.tsv | sort | best-airlines-reducer | LC_ALL=C sort";
     assert_eq!(sandbox.ok(two_scans), expected);
     assert_eq!(sandbox.ok("flightmr run best-airlines f.csv --format tsv | sed 1d"), expected);
 }

@@ -151,7 +151,7 @@ fn a_copy_counts_once(#[case] copy: &str) {
     "15 flights from 2024-01-06"
 )]
 #[case::one_flight("(head -1 in/b.csv; tail -1 in/b.csv) > in/c.csv", "1 flight on 2024-01-10")]
-#[case::respelled(
+#[case::reformatted(
     "printf 'Year;Month;DayofMonth;UniqueCarrier;FlightNum;Origin;DepDelay\\n2024;1;7;aa;002.0;bos;5\\n' > in/c.csv",
     "1 flight on 2024-01-07"
 )]
