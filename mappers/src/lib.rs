@@ -7,10 +7,8 @@ pub mod best_airlines;
 pub mod cancellations;
 pub mod causes;
 pub mod compare;
-
 pub mod connections;
 mod copy;
-
 pub mod departures;
 pub mod evaluate;
 pub mod features;

@@ -2,13 +2,11 @@
 
 use anyhow::Result;
 use clap::Args;
-
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Histogram;
 use serde::Serialize;
 
 use crate::FlightProgram;
-
 use crate::grouping::{Grouping, is_grouped_mapper};
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Percentiles>(

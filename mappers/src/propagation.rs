@@ -8,9 +8,8 @@ use flights::{Batch, BatchStats, FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Counts;
 use mapreduce::{Mapper, Program, each_line, key, write_state};
 
-use crate::FlightProgram;
 use crate::grouping::grouped_options;
-use crate::leg;
+use crate::{FlightProgram, leg};
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Propagation>(
     "propagation-mapper",

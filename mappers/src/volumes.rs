@@ -4,7 +4,6 @@ use anyhow::Result;
 use clap::Args;
 use flights::columns::KeyReader;
 use flights::{FlightMapper, Schema, Sink};
-
 use serde::Serialize;
 
 use crate::Combining;

@@ -18,7 +18,6 @@ pub mod accounting;
 pub mod cell;
 mod classify;
 pub mod columns;
-
 pub mod dataset;
 pub mod detect;
 pub mod filter;
@@ -35,7 +34,6 @@ mod testing;
 pub use accounting::{BadRowOptions, BatchStats, COUNTER_GROUP, RowCounts, RowError, ScanStats, SplitStats};
 pub use cell::{Cause, Decimal};
 pub use columns::{Batch, SharedColumns};
-
 pub use dataset::{Dataset, Gaps, Role};
 pub use detect::{DateOrder, Dialect, Findings, FormatOptions, Meaning, Warning, Warnings};
 pub use filter::Filters;

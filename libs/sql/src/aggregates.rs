@@ -2,17 +2,17 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
+use query::expr::typing::{self, cast};
+use query::expr::{Expr, Op};
+use query::tree::{Aggregate, Fold, SortKey, Statistic};
+use query::value::encode::Direction;
+use query::value::{Column, NULL, Type, Value, cell};
 use sqlparser::ast;
 
 use super::binder::Binder;
 use super::comparisons::parts;
 use super::refusal::{refuse_any, unsupported};
 use super::scope::{Call, Clause};
-use query::expr::typing::{self, cast};
-use query::expr::{Expr, Op};
-use query::tree::{Aggregate, Fold, SortKey, Statistic};
-use query::value::encode::Direction;
-use query::value::{Column, NULL, Type, Value, cell};
 
 pub const AGGREGATES: &str = "count count_star count_if countif sum fsum avg mean favg min max product bool_and bool_or \
     first last any_value arbitrary arg_min argmin min_by arg_max argmax max_by string_agg group_concat listagg \

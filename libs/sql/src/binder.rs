@@ -5,14 +5,14 @@ use std::rc::Rc;
 use anyhow::{Result, anyhow, ensure};
 use foldhash::HashMap;
 use itertools::Itertools;
+use query::catalog::{Catalog, Table, Visibility, Words};
+use query::expr::{Expr, show};
+use query::tree::Node;
+use query::value::{Column, Type};
 use sqlparser::ast;
 
 use super::refusal::nearest;
 use super::scope::{Clause, Scope, find};
-use super::{Catalog, Table, Visibility, Words};
-use query::expr::{Expr, show};
-use query::tree::Node;
-use query::value::{Column, Type};
 
 const MAX_RELATIONS: usize = 400;
 const MAX_LISTED: usize = 20;

@@ -1,17 +1,19 @@
 //! A function's call: what it is made of, and the scalar functions that are short for other expressions.
 
 use anyhow::{Result, anyhow, bail, ensure};
-use sqlparser::ast::{self, DuplicateTreatment, FunctionArg, FunctionArgExpr, FunctionArgumentClause};
-use sqlparser::ast::{AccessExpr, FunctionArguments, NullTreatment, Subscript};
+use query::expr::typing::{self, arithmetic, call};
+use query::expr::{Arithmetic, Comparison, Expr, functions};
+use query::value::{Type, Value};
+use sqlparser::ast::{
+    self, AccessExpr, DuplicateTreatment, FunctionArg, FunctionArgExpr, FunctionArgumentClause,
+    FunctionArguments, NullTreatment, Subscript,
+};
 
 use super::aggregates::AGGREGATES;
 use super::binder::Binder;
 use super::refusal::{nearest, refuse_any, unsupported};
 use super::scope::Call;
 use super::windows::WINDOW_FUNCTIONS;
-use query::expr::typing::{self, arithmetic, call};
-use query::expr::{Arithmetic, Comparison, Expr, functions};
-use query::value::{Type, Value};
 
 const SHORTHANDS: &str = "coalesce ifnull nullif if mod date_part datepart date_add date grouping grouping_id \
     to_years to_months to_weeks to_days to_hours to_minutes to_seconds";

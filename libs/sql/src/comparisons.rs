@@ -2,13 +2,13 @@
 
 use anyhow::{Result, ensure};
 use itertools::Itertools;
+use query::expr::typing::{self, call, folded};
+use query::expr::{Comparison, Expr, Op};
+use query::value::Type;
 use sqlparser::ast::{BinaryOperator as Binary, Expr as Ast, InTarget};
 
 use super::binder::Binder;
 use super::refusal::unsupported;
-use query::expr::typing::{self, call, folded};
-use query::expr::{Comparison, Expr, Op};
-use query::value::Type;
 
 pub fn comparison(op: &Binary) -> Option<Comparison> {
     Some(match op {

@@ -1,16 +1,16 @@
 //! The two ways in: a query, and an expression over one row.
 
 use anyhow::Result;
-
-use super::binder::Binder;
-use super::refusal::settle;
-use super::scope::{Clause, Named, Scope};
-use super::{Catalog, Visibility, Words, parse};
-use query::catalog::Compiled;
+use query::catalog::{Catalog, Compiled, Visibility, Words};
 use query::expr::Expr;
 use query::stages::{cut, explain};
 use query::tree::{Node, Sort};
 use query::value::Type;
+
+use super::binder::Binder;
+use super::parse;
+use super::refusal::settle;
+use super::scope::{Clause, Named, Scope};
 
 pub fn compile(text: &str, catalog: &mut dyn Catalog) -> Result<Compiled> {
     let compiled = parse::on_deep_stack(|| {

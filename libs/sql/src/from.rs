@@ -2,16 +2,16 @@
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use itertools::Itertools;
+use query::catalog::Visibility;
+use query::expr::{Comparison, Expr, typing};
+use query::tree::{JoinKind, Mark, Node, SortKey};
+use query::value::{Column, Type};
 use sqlparser::ast::{self, JoinConstraint, JoinOperator, TableFactor};
 
-use super::Visibility;
 use super::binder::Binder;
 use super::refusal::{Place, foreign, nearest, unsupported};
 use super::scope::{Clause, Named, Relation, Scope, find, same_name};
 use super::select_list::qualified;
-use query::expr::{Comparison, Expr, typing};
-use query::tree::{JoinKind, Mark, Node, SortKey};
-use query::value::{Column, Type};
 
 impl Binder<'_> {
     pub fn from(&mut self, tables: &[ast::TableWithJoins]) -> Result<Relation> {

@@ -2,15 +2,15 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
+use query::expr::{Comparison, Expr, typing};
+use query::tree::{Aggregate, Grouping, JoinKind, Node, SortKey};
+use query::value::{Column, Type};
 use sqlparser::ast::{Expr as Ast, GroupByExpr};
 
 use super::binder::Binder;
 use super::comparisons::parts;
 use super::refusal::{Place, unsupported};
 use super::scope::Clause;
-use query::expr::{Comparison, Expr, typing};
-use query::tree::{Aggregate, Grouping, JoinKind, Node, SortKey};
-use query::value::{Column, Type};
 
 const MAX_SETS: usize = 256;
 

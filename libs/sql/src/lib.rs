@@ -5,7 +5,6 @@
 mod aggregates;
 mod binder;
 mod calls;
-
 mod comparisons;
 mod compile;
 mod from;
@@ -20,11 +19,9 @@ mod select;
 mod select_list;
 mod series;
 mod sets;
-
 mod subqueries;
 mod windows;
 
 pub use compile::{compile, compile_expression};
 pub use parse::MAX_BYTES;
-use query::catalog::{Catalog, Table, Visibility, Words};
 pub use refusal::nearest;

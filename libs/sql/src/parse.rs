@@ -3,6 +3,7 @@
 use std::any::TypeId;
 
 use anyhow::{Error, Result, anyhow, ensure};
+use query::catalog::Words;
 use sqlparser::ast::{self, UnaryOperator};
 use sqlparser::dialect::{Dialect, DuckDbDialect};
 use sqlparser::keywords::Keyword;
@@ -10,7 +11,7 @@ use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer};
 
 use super::refusal::{placed, unsupported};
-use super::{Words, rewrites};
+use super::rewrites;
 
 pub const MAX_BYTES: usize = 1 << 20;
 const MAX_BRACKETS: usize = 50;

@@ -4,14 +4,14 @@ use std::rc::Rc;
 
 use anyhow::{Result, ensure};
 use itertools::Itertools;
+use query::expr::typing;
+use query::tree::{Node, Sort, SortKey};
+use query::value::{Type, Value};
 use sqlparser::ast::{self, LimitClause, SetExpr};
 
 use super::binder::{Binder, Cte};
 use super::refusal::{Place, refuse_any, unsupported};
 use super::scope::{Clause, Item, Named, Relation, Scope};
-use query::expr::typing;
-use query::tree::{Node, Sort, SortKey};
-use query::value::{Type, Value};
 
 impl Binder<'_> {
     pub fn query(&mut self, query: &ast::Query) -> Result<Relation> {

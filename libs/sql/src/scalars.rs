@@ -2,6 +2,9 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
+use query::expr::typing::{self, arithmetic, call, cast, condition, folded};
+use query::expr::{Arithmetic, Comparison, Expr, Op};
+use query::value::{MAX_SCALE, Type, Value, format, time};
 use sqlparser::ast::{
     self, BinaryOperator as Binary, CastKind, DataType, Expr as Ast, TrimWhereField, UnaryOperator,
 };
@@ -10,9 +13,6 @@ use super::binder::Binder;
 use super::calls::date_part;
 use super::comparisons::{comparison, not_if};
 use super::refusal::{Place, refuse_any, unsupported};
-use query::expr::typing::{self, arithmetic, call, cast, condition, folded};
-use query::expr::{Arithmetic, Comparison, Expr, Op};
-use query::value::{MAX_SCALE, Type, Value, format, time};
 
 const MAX_DEPTH: usize = 200;
 const MAX_SIZE: usize = 200_000;

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use anyhow::{Result, bail};
 use itertools::Itertools;
-use sqlparser::ast;
-
-use super::Visibility;
-use super::refusal::refuse_any;
+use query::catalog::Visibility;
 use query::expr::Expr;
 use query::tree::{Aggregate, JoinKind, Node, SortKey, Window};
 use query::value::Column;
+use sqlparser::ast;
+
+use super::refusal::refuse_any;
 
 pub fn same_name(one: &str, other: &str) -> bool {
     one.eq_ignore_ascii_case(other)

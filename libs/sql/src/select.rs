@@ -2,15 +2,15 @@
 
 use anyhow::{Result, ensure};
 use itertools::Itertools;
-use sqlparser::ast::{self, Distinct, GroupByExpr, SelectItem};
-
-use super::Visibility;
-use super::binder::Binder;
-use super::refusal::{Place, refuse_any};
-use super::scope::{Clause, Item, Named, Relation, Scope, same_name};
+use query::catalog::Visibility;
 use query::expr::{Expr, Op};
 use query::tree::{Grouping, Node, SortKey, keep_ranks};
 use query::value::Type;
+use sqlparser::ast::{self, Distinct, GroupByExpr, SelectItem};
+
+use super::binder::Binder;
+use super::refusal::{Place, refuse_any};
+use super::scope::{Clause, Item, Named, Relation, Scope, same_name};
 
 fn refuse_others(select: &ast::Select) -> Result<()> {
     refuse_any([

@@ -2,17 +2,19 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
-use sqlparser::ast::{self, Expr as Ast, OrderByKind, OrderByOptions, OrderBySort, SelectItem};
-use sqlparser::ast::{ExcludeSelectItem, RenameSelectItem, SelectItemQualifiedWildcardKind as Qualifier};
+use query::catalog::Visibility;
+use query::expr::Expr;
+use query::tree::SortKey;
+use query::value::encode::Direction;
+use sqlparser::ast::{
+    self, ExcludeSelectItem, Expr as Ast, OrderByKind, OrderByOptions, OrderBySort, RenameSelectItem,
+    SelectItem, SelectItemQualifiedWildcardKind as Qualifier,
+};
 
-use super::Visibility;
 use super::binder::Binder;
 use super::comparisons::unnested;
 use super::refusal::{Place, refuse_any, unsupported};
 use super::scope::{Item, Named, same_name};
-use query::expr::Expr;
-use query::tree::SortKey;
-use query::value::encode::Direction;
 
 fn direction(options: &OrderByOptions) -> Result<Direction> {
     refuse_any([(matches!(options.sort, Some(OrderBySort::Using(_))), "ORDER BY with USING")])?;

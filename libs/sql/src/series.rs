@@ -2,15 +2,15 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
+use query::expr::typing::{self, arithmetic, cast};
+use query::expr::{Arithmetic, Expr};
+use query::tree::{Node, SortKey};
+use query::value::{NULL, Type, Value};
 use sqlparser::ast::{FunctionArg, FunctionArgExpr};
 
 use super::binder::Binder;
 use super::refusal::unsupported;
 use super::scope::{Clause, Named, Relation, Scope};
-use query::expr::typing::{self, arithmetic, cast};
-use query::expr::{Arithmetic, Expr};
-use query::tree::{Node, SortKey};
-use query::value::{NULL, Type, Value};
 
 /// They are part of the plan.
 const MAX_ROWS: usize = 100_000;

@@ -2,14 +2,14 @@
 
 use anyhow::{Result, ensure};
 use itertools::Itertools;
-use sqlparser::ast::{SetOperator, SetQuantifier};
-
-use super::binder::Binder;
-use super::scope::{Named, Relation, same_name};
 use query::expr::typing::{cast, compare};
 use query::expr::{Comparison, Expr};
 use query::tree::{Aggregate, Fold, Grouping, Node, SortKey, Window, WindowCall, WindowFunction};
 use query::value::{Column, Type};
+use sqlparser::ast::{SetOperator, SetQuantifier};
+
+use super::binder::Binder;
+use super::scope::{Named, Relation, same_name};
 
 /// Each column's name, and its value on each side.
 fn paired(sides: &[Relation; 2], is_by_name: bool) -> Result<Vec<(String, [Expr; 2])>> {

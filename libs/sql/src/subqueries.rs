@@ -2,14 +2,14 @@
 
 use anyhow::{Result, ensure};
 use itertools::Itertools;
+use query::expr::{Comparison, Expr, typing};
+use query::tree::{JoinKind, Mark, Node, join_subquery};
+use query::value::{Column, Type};
 use sqlparser::ast;
 
 use super::binder::Binder;
 use super::refusal::unsupported;
 use super::scope::Subquery;
-use query::expr::{Comparison, Expr, typing};
-use query::tree::{JoinKind, Mark, Node, join_subquery};
-use query::value::{Column, Type};
 
 impl Binder<'_> {
     fn subquery(&mut self, query: &ast::Query, width: usize) -> Result<(Node, Vec<Column>)> {

@@ -2,15 +2,15 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
+use query::expr::typing::{self, arithmetic};
+use query::expr::{Arithmetic, Expr};
+use query::tree::{Bound, Fold, Node, SortKey, Window, WindowCall, WindowFunction};
+use query::value::{NULL, Type, Value};
 use sqlparser::ast::{self, NamedWindowExpr, WindowFrameBound, WindowFrameUnits, WindowSpec, WindowType};
 
 use super::binder::Binder;
 use super::refusal::{refuse_any, unsupported};
 use super::scope::{Call, Clause, same_name};
-use query::expr::typing::{self, arithmetic};
-use query::expr::{Arithmetic, Expr};
-use query::tree::{Bound, Fold, Node, SortKey, Window, WindowCall, WindowFunction};
-use query::value::{NULL, Type, Value};
 
 pub const WINDOW_FUNCTIONS: &str =
     "row_number rank dense_rank percent_rank cume_dist ntile lag lead first_value last_value nth_value";

@@ -5,7 +5,6 @@
 
 use anyhow::{Context, Result, ensure};
 use mapreduce::cells::thousands;
-
 use model::cholesky::{Inverse, Triangle, dot};
 
 /// The system then takes 290 MB. A year of US flights has about 5,400 routes, and as many aircraft.

@@ -8,7 +8,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use anyhow::Result;
 use engine::cleanup::Scratch;
 use engine::{KeyFields, Resources, Rules, part_files};
-
 use flights::{CutRecord, FlightMapper, ScanStats, Source};
 use mapreduce::{Mode, Reducer};
 use query::stages::result_name;

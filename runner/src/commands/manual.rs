@@ -7,9 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::{Args, Command};
 use clap_complete::Shell;
-use mapreduce::output::Guard;
-
 use engine::cleanup::Scratch;
+use mapreduce::output::Guard;
 
 #[derive(Args)]
 pub(crate) struct Options {

@@ -5,6 +5,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
+use engine::size;
+use flightmr::output::figures;
+use flightmr::{DataType, Field, Schema, Summary, Table};
 use flights::ReadOptions;
 use flights::cell::Date;
 use mapreduce::cells::{number, thousands};
@@ -12,12 +15,8 @@ use model::Target;
 use model::metrics::Metrics;
 use model::train::{self, Algorithm, Examples, Settings, Trained};
 
-use flightmr::output::figures;
-use flightmr::{DataType, Field, Schema, Summary, Table};
-
 use super::messages::{print_faults, tell_counts};
 use super::output::TableOutput;
-use engine::size;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Split {

@@ -7,8 +7,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
-use mapreduce::BOM;
-use mapreduce::FileSlice;
+use mapreduce::{BOM, FileSlice};
 
 use super::format::{Format, OffsetLines, Records};
 use super::paths::local_path;

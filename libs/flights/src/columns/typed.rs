@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use anyhow::Result;
 use foldhash::HashMap;
-use query::value::{Cell, Interner, NULL, Type, Vector, cell::of_double};
+use query::value::cell::of_double;
+use query::value::{Cell, Interner, NULL, Type, Vector};
 
 use super::series::Evaluate;
 use super::{Column, Field, Number, NumberFormat, Selection, Series};

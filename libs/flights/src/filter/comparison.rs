@@ -5,7 +5,8 @@ use itertools::Itertools;
 use mapreduce::usage;
 use query::expr::Comparison::{self as Operator, AtLeast, AtMost, Equal, Greater, Less, Unequal};
 use query::expr::Expr;
-use query::value::{Cell, Type, cell::of_double};
+use query::value::cell::of_double;
+use query::value::{Cell, Type};
 
 use super::binder::{Binder, compare, doubles, is_in};
 use crate::cell::{self, Date, Decimal};

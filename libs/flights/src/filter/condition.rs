@@ -10,7 +10,6 @@ use serde::{Serialize, Serializer};
 
 use super::binder::Binder;
 use super::comparison::{Comparison, has_call};
-
 use crate::columns::is_identifier;
 use crate::detect::fold;
 use crate::schema::Unbound;

@@ -4,7 +4,6 @@ use std::ops::RangeInclusive;
 
 use anyhow::Result;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-
 use mapreduce::usage;
 use query::expr::{Comparison, Expr, Op};
 use query::value::{Type, cell};
@@ -13,7 +12,6 @@ use serde::Serialize;
 use super::Condition;
 use super::binder::{Binder, compare, doubles};
 use super::names::named;
-
 use crate::cell::Date;
 use crate::columns::{Number, RowReader};
 use crate::detect::Meaning;

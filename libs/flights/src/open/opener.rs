@@ -15,7 +15,6 @@ use super::{
     Bytes, ColumnFormat, ColumnTable, Content, Entry, FailedDownload, Naming, Node, Skipped, Source,
     Standing, TableLogs, container,
 };
-
 use crate::detect::{
     Detected, Finding, FormatOptions, NoRows, SAMPLE_ROWS, Warnings, describes_columns, detect,
     detect_columns, detect_table, layout,

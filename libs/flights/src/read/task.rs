@@ -6,7 +6,6 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::Sink;
-
 use crate::accounting::{BadRowOptions, BatchStats, Reject, RowError, SplitStats, WAYS_ON};
 use crate::cell::{self, Cause};
 use crate::classify::RowClassifier;

@@ -6,9 +6,9 @@ use std::sync::{Mutex, PoisonError};
 use query::value::Type;
 use serde::{Deserialize, Serialize};
 
-use super::{Schema, Seen};
+use super::Seen;
 use crate::cell::{self, Cause, Decimal};
-use crate::detect::{DateOrder, Meaning};
+use crate::detect::Meaning;
 
 /// What some cell of a column is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -84,16 +84,6 @@ pub(crate) fn widen(one: Type, other: Type, meaning: Option<Meaning>) -> Type {
     }
 }
 
-/// Whether any cell could make a column of this type and meaning wider.
-fn can_widen(of: Type, meaning: Option<Meaning>) -> bool {
-    match meaning {
-        _ if of == Type::Text => false,
-        None | Some(Meaning::Weekday) => true,
-        Some(Meaning::Date) => of != Type::Timestamp,
-        Some(meaning) => of != meaning.sql_type(),
-    }
-}
-
 /// The tasks' results are void, and the run starts again with what they found.
 #[derive(Debug, thiserror::Error)]
 #[error("a column does not have the type that its first rows showed")]
@@ -119,65 +109,5 @@ impl Corrections {
 
     pub fn check(&self) -> Result<(), WrongGuess> {
         if self.stops_mapping.get() { Err(WrongGuess) } else { Ok(()) }
-    }
-}
-
-impl Schema {
-    /// The column's meaning, if that bears on its type.
-    pub(crate) fn typing(&self, column: usize) -> Option<Meaning> {
-        self.meanings
-            .typing(column)
-            .filter(|&it| it != Meaning::Date || self.dialect.date_order != DateOrder::Packed)
-    }
-
-    /// The type that Parquet or Arrow stores it as, unless that is text.
-    pub(crate) fn stored_type(&self, column: usize) -> Option<Type> {
-        *self.dialect.findings.stored.get(column)?
-    }
-
-    /// What a column would hold if it had a value, as far as its meaning or its file says.
-    pub fn usual_type(&self, column: usize) -> Option<Type> {
-        let by_meaning = self.meanings.of(column).filter(|it| it.has_type() || it.is_duration());
-        by_meaning.map(Meaning::sql_type).or(self.stored_type(column))
-    }
-
-    /// Whether a cell of this kind has been seen in any file. If not, tasks watch for one.
-    pub(crate) fn has_cell(&self, column: usize, kind: CellKind) -> bool {
-        let is_seen = self.cell_kinds.contains(&(column, kind));
-        let is_possible = match self.stored_type(column) {
-            Some(of) if of.is_number() => kind == CellKind::LongInteger && of == Type::Integer,
-            _ => true,
-        };
-        if !is_seen && is_possible {
-            self.guess(column, Guess::Lacks(kind));
-        }
-        is_seen
-    }
-
-    /// Has tasks watch for a cell that this type does not hold.
-    pub(crate) fn guess_type(&self, column: usize, of: Type) {
-        if self.stored_type(column) != Some(of) && can_widen(of, self.typing(column)) {
-            self.guess(column, Guess::Type(of));
-        }
-    }
-
-    fn guess(&self, column: usize, guess: Guess) {
-        if !self.is_settled && !self.guesses.borrow().contains(&(column, guess)) {
-            self.guesses.borrow_mut().push((column, guess));
-        }
-    }
-
-    /// Whether a reader made so far rests on a guess.
-    pub(crate) fn has_guesses(&self) -> bool {
-        !self.guesses.borrow().is_empty()
-    }
-
-    /// Whether a column holds codes or other text, however much some of its cells look like numbers.
-    pub fn is_text(&self, column: usize) -> bool {
-        self.meanings.of(column).is_some_and(Meaning::is_code)
-            || self
-                .meanings
-                .typing(column)
-                .map_or_else(|| self.has_cell(column, CellKind::Word), Meaning::is_code)
     }
 }

@@ -1,6 +1,7 @@
 //! Look-up tables: names, coordinates, airport ids, planes and weather.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
 use foldhash::HashMap;
 

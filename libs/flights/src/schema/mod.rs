@@ -6,6 +6,7 @@ mod guesses;
 mod lookups;
 mod missing;
 mod run;
+mod types;
 mod union;
 mod weather;
 

@@ -7,10 +7,9 @@ mod places;
 mod query;
 mod trip;
 
+use itertools::Itertools;
 pub use query::QueryResult;
 pub use trip::Trip;
-
-use itertools::Itertools;
 
 use crate::draw::{self, Drawing};
 use crate::figure::{Figure, Section};

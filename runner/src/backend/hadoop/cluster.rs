@@ -1,11 +1,11 @@
 //! A run's hold on Hadoop: its command and its file systems.
 
 use anyhow::Result;
+use engine::cleanup::Scratch;
 
 use super::client::Hadoop;
 use super::files::FileSystem;
 use super::session::Session;
-use engine::cleanup::Scratch;
 
 /// Dropping it ends the Java program that serves the files.
 pub struct Cluster {

@@ -6,11 +6,11 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, bail};
+use engine::cleanup;
 use flights::open::{Bytes, Ranges};
 use itertools::Itertools;
 
 use super::session::Session;
-use engine::cleanup;
 
 /// A reader starts with little, since planning wants only a file's first lines.
 const FIRST_CHUNK: u64 = 64 << 10;

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
+use engine::cleanup::Undo;
 
 use super::context::RunContext;
 use super::files::{Entry, FileSystem};
 use super::launch::Launch;
 use super::manifest::{INPUT, MANIFEST, Manifest, SUCCESS, stage_name};
 use crate::backend::IfExists;
-use engine::cleanup::Undo;
 
 enum Created {
     /// With all that is in it.

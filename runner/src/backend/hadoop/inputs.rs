@@ -5,13 +5,13 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use engine::codec::Codec;
+use engine::uri;
 use flights::open::{self, ColumnFormat, Naming, Node, Standing, TableLogs, walk};
 use flights::{FlightReader, Source};
 use mapreduce::output::Guard;
 
 use super::files::{Entry, FileSystem};
-use engine::codec::Codec;
-use engine::uri;
 
 /// A file that is on the cluster already.
 #[derive(Clone)]

@@ -6,6 +6,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use engine::cleanup::Scratch;
+use engine::uri::{escape_glob, with_slashes};
 use flights::open::TablePart;
 use flights::{BadRowOptions, FlightMapper};
 use itertools::Itertools;
@@ -20,8 +22,6 @@ use super::inputs::{is_parquet, stage_parquet, stage_source};
 use super::manifest::{INPUT, MANIFEST, Manifest, NO_INPUT, stage_name, upload_stem};
 use super::{parquet, properties};
 use crate::plan::{Invocation, PLAN_FILE, Partitioning, QueryStage, Stage, to_arguments};
-use engine::cleanup::Scratch;
-use engine::uri::{escape_glob, with_slashes};
 
 /// The user's model, or the result of the stage before.
 const SIDE_FILE: &str = "side-file";

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail};
+use engine::cleanup::Undo;
 use itertools::Itertools;
 use rustix::process::{Pid, Signal, kill_process_group};
 
@@ -15,7 +16,6 @@ use super::client::{Hadoop, explain};
 use super::helper::{STREAMING_JAR, SUBMITTER};
 use super::launch::Submission;
 use crate::backend::progress;
-use engine::cleanup::Undo;
 
 const TICK: Duration = Duration::from_millis(50);
 /// How long the client may take to kill its job.

@@ -1,13 +1,13 @@
 //! A run as shell lines, for `--dry-run`.
 
 use anyhow::Result;
+use engine::uri::escape_glob;
 use itertools::Itertools;
 use mapreduce::shell;
 
 use super::client::{Hadoop, IMPATIENCE, on_path};
 use super::launch::Launch;
 use super::manifest::{INPUT, MANIFEST, stage_name};
-use engine::uri::escape_glob;
 
 /// The files that the lines name are kept. The folder `is_temporary` unless the user named it.
 pub fn lines(launch: Launch, is_temporary: bool, hadoop: &Hadoop) -> Result<Vec<String>> {
