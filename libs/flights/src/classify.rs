@@ -321,6 +321,7 @@ mod tests {
     #[case::ruler("----,------,---------")]
     #[case::ruler_in_one_cell("+----+------+")]
     #[case::units("-,,(min)")]
+    #[case::dashes_for_units(",-,-")]
     #[case::source("Source: BTS")]
     #[case::padded_source("Source:,BTS,")]
     #[case::comment("# made by hand")]

@@ -163,8 +163,7 @@ impl RowRules {
         let filled = row.iter().enumerate().filter(|(_, text)| !text.is_empty()).collect_vec();
         let (&(start, first), rest) = filled.split_first()?;
         let is_measure = |column| self.meanings.of(column).is_some_and(|meaning| !meaning.is_code());
-        let is_rule =
-            filled.iter().all(|(_, text)| is_ruler(text)) && filled.iter().any(|(_, text)| text.len() > 2);
+        let is_rule = filled.iter().all(|(_, text)| is_ruler(text)) && (first.len() > 2 || !rest.is_empty());
         let are_units = filled.iter().all(|(_, text)| is_unit(text) || is_ruler(text) || cell::is_null(text))
             && filled.iter().any(|&(column, text)| is_unit(text) && is_measure(column));
         let numbers = rest.iter().filter(|(_, text)| is_numeric(text)).count();
