@@ -115,9 +115,9 @@ fn output_is_replaced_only_with_a_flag_and_only_if_it_is_ours() {
 #[ignore = "make test-hadoop"]
 fn a_dry_runs_lines_work_when_pasted() {
     let sandbox = Sandbox::sampled();
-    let pasted = sandbox.ok(&format!("{LOCAL_MODE} flightmr run best-airlines in --engine hadoop --hdfs-output \"$PWD/my out, it's\" --dry-run > lines.sh; sh -e lines.sh"));
+    let pasted = sandbox.ok(&format!("{LOCAL_MODE} flightmr run best-airlines --detail in --engine hadoop --hdfs-output \"$PWD/my out, it's\" --dry-run > lines.sh; sh -e lines.sh"));
     assert_eq!(sandbox.read("lines.sh").matches("\nhadoop jar ").count(), 3);
-    assert_eq!(pasted, sandbox.ok("flightmr run best-airlines in"));
+    assert_eq!(pasted, sandbox.ok("flightmr run best-airlines --detail in"));
 }
 
 #[test]

@@ -48,12 +48,12 @@ fn an_unkind_client_runs_a_chain() {
             {OWN_CLIENT} {LOGS_ON_STDOUT} {JAR_AT_THE_TOP}
             site core fs.defaultFS viewfs://federation; site core fs.viewfs.mounttable.federation.link./tmp {hdfs}/tmp
             site mapred {COMPRESS} true; site mapred {COMPRESS}.codec {CODECS}.GzipCodec
-            flightmr run best-airlines '{hdfs}/unkind/all flights' --engine hadoop -D {COMPRESS}=true --hdfs-output {out} > run.csv
+            flightmr run best-airlines --detail '{hdfs}/unkind/all flights' --engine hadoop -D {COMPRESS}=true --hdfs-output {out} > run.csv
             hdfs-scripts/get.sh {out} > get.csv
             hadoop fs -test -f {out}/stage-3/part-00000.gz"
         ),
     );
-    let local = sandbox.ok("flightmr run best-airlines in");
+    let local = sandbox.ok("flightmr run best-airlines --detail in");
     assert_eq!([sandbox.read("run.csv"), sandbox.read("get.csv")], [&*local; 2]);
     assert_says(&ran.err, &["8,653 rows read", "(3/3): launched map tasks"]);
 }
