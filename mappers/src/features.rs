@@ -120,7 +120,7 @@ impl FlightMapper for Describing {
                 Some(_) => Some((schema.timetable()?, [schema.dep_delay()?, optional(schema.arr_delay())])),
                 None => None,
             },
-            formatted: Spelled::default(),
+            formatted: FormattedCells::default(),
             value: String::new(),
             lines: Vec::new(),
         }))
@@ -156,14 +156,14 @@ struct Flights<'a> {
     more_labels: Option<[Number; 2]>,
     /// With the two delays.
     times: Option<(Timetable, [Number; 2])>,
-    formatted: Spelled,
+    formatted: FormattedCells,
     value: String,
     lines: Vec<u8>,
 }
 
 /// Cells that many flights share, each after its tab, but for the date.
 #[derive(Default)]
-struct Spelled {
+struct FormattedCells {
     /// Of the last row: the date, and its month and weekday.
     day: Option<(Date, String, String)>,
     /// By the id of the origin: its coordinates, and its weather station.
@@ -216,7 +216,7 @@ impl Flights<'_> {
         let tail = tail.as_deref().unwrap_or_default();
         let (date, lookups) = (Date(day as u32), &self.schema.lookups);
         let (built, seats) = lookups.planes.get(tail).map_or((f64::NAN, f64::NAN), |it| (it.year, it.seats));
-        let Spelled { day: last_day, places, volumes, weather } = &mut self.formatted;
+        let FormattedCells { day: last_day, places, volumes, weather } = &mut self.formatted;
         last_day.take_if(|(last, ..)| *last != date);
         let (_, day_text, calendar) = last_day.get_or_insert_with(|| {
             (date, date.to_string(), format_cells(&[date.month().into(), date.weekday().into()]))

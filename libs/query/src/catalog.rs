@@ -1,4 +1,5 @@
-//! What the crate `sql` is told of the tables, and what it gives back. So those who have the tables need not link it.
+//! What the crate `sql` is told of the tables, and what it gives back. These types are here so
+//! that a crate can supply tables without linking the parser.
 
 use std::collections::BTreeSet;
 

@@ -21,7 +21,6 @@ pub trait Define: Args + Default + Serialize {
 #[derive(Clone)]
 pub struct Definition {
     steps: Vec<Step>,
-
     kind: ResultKind,
     pub(super) schema: Schema,
 }

@@ -52,7 +52,7 @@ pub fn clean<'a>(raw: &'a [u8], encoding: &'static Encoding) -> Cow<'a, str> {
     Cow::Owned(visible.collect())
 }
 
-/// The hint is a domain of Western Europe, whose code page a few accents most likely have.
+/// The detector takes a country as a hint. A few accents are most likely in the code page of Western Europe.
 pub fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);

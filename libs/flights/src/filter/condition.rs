@@ -18,7 +18,7 @@ const MAX_BYTES: usize = 1 << 20;
 const MAX_DEPTH: usize = 50;
 /// A part with one of these words is a condition, though it compares nothing.
 const TESTS: &str = "is in like ilike between not similar isnull notnull";
-const FLAGS: &str = "cancelled diverted delayed late  dep_del15 arr_del15";
+const FLAGS: &str = "cancelled diverted delayed late dep_del15 arr_del15";
 const TRUTHS: &str = "true false";
 
 /// Parsed from text such as `dep_delay>=15 and origin=JFK`. A missing value fails it.

@@ -1,4 +1,4 @@
-//! The formats that only the crate `formats` reads. The mappers lack it, and are much smaller so.
+//! The formats that only the crate `formats` reads. The mappers do not link it, which keeps them smaller.
 
 use std::sync::{Arc, OnceLock};
 

@@ -7,8 +7,8 @@ use anyhow::Result;
 use crate::value::{KeyTable, Type, Vector};
 
 const BUFFER: usize = 32 << 10;
-/// Weighing the states walks them. It is done after a row for this many of the table's bytes, and whenever the groups
-/// have grown by a quarter.
+/// Weighing the states walks them all. So it waits until the rows since the last time could fill the table at this many
+/// bytes each, or the groups have grown by a quarter.
 const BYTES_PER_UNWEIGHED_ROW: usize = 128;
 /// Until it is written, no sum of 32-bit numbers overflows.
 const MAX_ROWS: usize = 1 << 31;
