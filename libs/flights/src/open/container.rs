@@ -8,7 +8,7 @@ use mapreduce::BOM;
 use super::decompress::{GZIP, gunzip};
 use super::member::Member;
 use super::readers::{self, Packing};
-use super::{Bytes, FailedDownload, json};
+use super::{Bytes, FailedDownload, json, json_lists};
 
 const REFUSED: [(&[u8], &str); 8] = [
     (b"FEA1", "Feather (version 1)"),
@@ -47,10 +47,12 @@ pub(super) fn unwrap(bytes: &Bytes, head: &[u8]) -> Result<Option<Vec<Member>>> 
         )
     } else if let Some(failed) = FailedDownload::of(text) {
         Err(failed.into())
+    } else if text.starts_with(b"{") && json_lists::is_answer(text) {
+        single(json_lists::answers_to_lines(bytes)?, "JSON list")
     } else if text.starts_with(b"{") {
         single(json::to_csv(bytes)?, json::NAME)
     } else if text.starts_with(b"[") && text[1..].trim_ascii_start().starts_with(b"{") {
-        single(json::array_to_lines(bytes)?, "JSON array")
+        single(json_lists::array_to_lines(bytes)?, "JSON array")
     } else if is_binary(head) {
         refuse("binary")
     } else {

@@ -1,13 +1,14 @@
-//! Flat JSON objects as rows, for JSON files and live messages.
+//! JSON objects as rows, for JSON files and live messages.
 
 use std::borrow::Cow;
 use std::fmt;
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{BufRead, BufReader, Read};
 
-use anyhow::{Context, Result, ensure};
-use foldhash::HashMap;
+use anyhow::{Result, ensure};
+use foldhash::{HashMap, HashSet};
+use itertools::Itertools;
 use serde::Deserialize;
-use serde::de::{Deserializer, Error, MapAccess, SeqAccess, Visitor};
+use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::Bytes;
@@ -15,6 +16,8 @@ use crate::scan::{BOM, MAX_RECORD, RowBuffer};
 
 pub(super) const NAME: &str = "JSON Lines";
 const MAX_KEYS: usize = 10_000;
+/// Objects that lie deeper stay text.
+const MAX_DEPTH: usize = 5;
 
 /// The members of one object, in order, with their values unparsed.
 pub struct Object<'a>(pub Vec<(Cow<'a, str>, &'a RawValue)>);
@@ -43,6 +46,29 @@ impl<'a> Object<'a> {
         let object = parser.deserialize_map(Object(Vec::with_capacity(48)))?;
         parser.end().map(|()| object)
     }
+
+    /// With the members of inner objects in their place, under keys such as `departure.iata`.
+    fn flattened(self, depth: usize) -> Self {
+        let is_object = |value: &RawValue| depth < MAX_DEPTH && value.get().starts_with('{');
+        if !self.0.iter().any(|(_, value)| is_object(value)) {
+            return self;
+        }
+        let mut members = Vec::new();
+        for (key, value) in self.0 {
+            match Some(value).filter(|value| is_object(value)).and_then(|value| Self::parse(value.get()).ok())
+            {
+                Some(inner) => members.extend(
+                    inner
+                        .flattened(depth + 1)
+                        .0
+                        .into_iter()
+                        .map(|(own, value)| (format!("{key}.{own}").into(), value)),
+                ),
+                None => members.push((key, value)),
+            }
+        }
+        Self(members)
+    }
 }
 
 /// Adds a JSON value to a row as a comma-separated cell.
@@ -60,35 +86,48 @@ pub fn push_value(row: &mut RowBuffer, value: &str) {
     }
 }
 
+/// In the order in which they first come. A key that is null where it is no object makes no column of its own.
+fn keys(bytes: &Bytes) -> Result<Vec<String>> {
+    let mut keys: HashMap<String, (usize, bool)> = HashMap::default();
+    each_line(bytes, |line| {
+        for (key, value) in Object::parse(line).into_iter().flat_map(|object| object.flattened(1).0) {
+            let (next, has_value) = (keys.len(), value.get() != "null");
+            match keys.get_mut(&*key) {
+                Some((_, known)) => *known |= has_value,
+                None => _ = keys.insert(key.into_owned(), (next, has_value)),
+            }
+            ensure!(keys.len() <= MAX_KEYS, "the objects have more than 10,000 keys");
+        }
+        Ok(())
+    })?;
+    ensure!(!keys.is_empty(), "this looks like JSON, but no line is a whole object. Save it as JSON Lines");
+    let parents: HashSet<&str> =
+        keys.keys().flat_map(|key| key.match_indices('.').map(|(at, _)| &key[..at])).collect();
+    let columns = keys.iter().filter(|(key, (_, has_value))| *has_value || !parents.contains(key.as_str()));
+    Ok(columns.sorted_by_key(|(_, (at, _))| *at).map(|(key, _)| key.clone()).collect())
+}
+
 /// A CSV file with every key that any line has. A line that is no object becomes a row of one cell,
 /// so it is reported like any bad row.
 pub(super) fn to_csv(bytes: &Bytes) -> Result<Bytes> {
     let bytes = if bytes.is_once() { bytes.spool()? } else { bytes.clone() };
-    let mut columns: HashMap<String, usize> = HashMap::default();
+    let columns = keys(&bytes)?;
     let mut row = RowBuffer::default();
-    each_line(&bytes, |line| {
-        for (key, _) in Object::parse(line).iter().flat_map(|object| &object.0) {
-            if !columns.contains_key(&**key) {
-                ensure!(columns.len() < MAX_KEYS, "the objects have more than 10,000 keys");
-                columns.insert(key.to_string(), columns.len());
-                row.push_text(key.replace(['\r', '\n'], " ").as_bytes(), b',');
-            }
-        }
-        Ok(())
-    })?;
-    ensure!(
-        !columns.is_empty(),
-        "this looks like JSON, but no line is a whole object. Save it as JSON Lines"
-    );
+    for key in &columns {
+        row.push_text(key.replace(['\r', '\n'], " ").as_bytes(), b',');
+    }
+    let columns: HashMap<&str, usize> = columns.iter().map(String::as_str).zip(0..).collect();
     Bytes::written(|out| {
         row.end_line();
         out.write_all(row.block(1, false).bytes())?;
         each_line(&bytes, |line| {
             row.clear();
-            match Object::parse(line) {
+            match Object::parse(line).map(|object| object.flattened(1)) {
                 Ok(object) => {
                     let mut values = vec!["null"; columns.len()];
-                    object.0.iter().for_each(|(key, value)| values[columns[&**key]] = value.get());
+                    for (key, value) in &object.0 {
+                        columns.get(&**key).into_iter().for_each(|&column| values[column] = value.get());
+                    }
                     values.into_iter().for_each(|value| push_value(&mut row, value));
                 }
                 Err(_) if line.is_empty() => row.push_raw(b"", b','),
@@ -98,40 +137,6 @@ pub(super) fn to_csv(bytes: &Bytes) -> Result<Bytes> {
             Ok(out.write_all(row.block(1, false).bytes())?)
         })
     })
-}
-
-/// Writes each element of an array on a line.
-struct Elements<'a>(&'a mut dyn Write);
-
-impl<'de> Visitor<'de> for Elements<'_> {
-    type Value = ();
-
-    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("a JSON array")
-    }
-
-    fn visit_seq<S: SeqAccess<'de>>(self, mut elements: S) -> Result<(), S::Error> {
-        while let Some(element) = elements.next_element::<Box<RawValue>>()? {
-            writeln!(self.0, "{}", element.get().replace(['\r', '\n'], " ")).map_err(S::Error::custom)?;
-        }
-        Ok(())
-    }
-}
-
-/// An array as JSON Lines, so that a row's line number is its place in the array.
-pub(super) fn array_to_lines(bytes: &Bytes) -> Result<Bytes> {
-    let convert = |input: &mut dyn Read, out: &mut dyn Write| {
-        let mut input = BufReader::new(input);
-        if input.fill_buf()?.starts_with(BOM) {
-            input.consume(BOM.len());
-        }
-        let mut parser = serde_json::Deserializer::from_reader(input);
-        parser
-            .deserialize_seq(Elements(out))
-            .and_then(|()| parser.end())
-            .context("the JSON array is not valid")
-    };
-    Bytes::written(|out| bytes.read(|input| convert(input, out)))
 }
 
 fn each_line(bytes: &Bytes, mut visit: impl FnMut(&str) -> Result<()>) -> Result<()> {

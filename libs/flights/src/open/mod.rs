@@ -9,6 +9,7 @@ mod decompress;
 mod downloads;
 mod entry;
 pub mod json;
+mod json_lists;
 mod member;
 mod names;
 mod opener;
