@@ -25,10 +25,15 @@ fn zones() -> Vec<u8> {
 }
 
 fn main() -> io::Result<()> {
-    for name in ["airports.tsv", "faa-airports.csv", "nycflights13/airports.csv"] {
-        let source = format!("../../data/{name}");
-        println!("cargo::rerun-if-changed={source}");
-        pack(&name.replace('/', "-"), &fs::read(source)?)?;
-    }
+    let read = |name: &str| {
+        println!("cargo::rerun-if-changed=../../data/{name}");
+        fs::read_to_string(format!("../../data/{name}"))
+    };
+    let airports = read("airports.tsv")?;
+    let (on_time, others): (String, String) =
+        airports.split_inclusive('\n').skip(1).partition(|line| line.split('\t').nth(1) == Some("1"));
+    pack("on-time-airports", on_time.as_bytes())?;
+    pack("other-airports", others.as_bytes())?;
+    pack("nycflights13-airports", read("nycflights13/airports.csv")?.as_bytes())?;
     pack("zones", &zones())
 }

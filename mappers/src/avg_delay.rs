@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use flights::columns::{Selection, Series};
+use flights::columns::{End, Number, Selection, Series};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Mean;
 use mapreduce::usage;
@@ -45,14 +45,15 @@ impl FlightMapper for AvgDelay {
             return self.grouping.sink(schema, Minutes(total.into()));
         }
         let least = if self.all_flights { f64::NEG_INFINITY } else { schema.min_delay() };
-        let delay = match (&self.column, self.arrivals) {
+        // Our own delays are missing for a cancelled flight, and need no second look at the flag.
+        let (delay, cancelled) = match (&self.column, self.arrivals) {
             (Some(_), true) => return Err(usage("give --arrivals or --column, not both")),
-            (Some(column), _) => schema.series_of_flights(column)?,
-            (_, true) => schema.arr_delay()?.into(),
-            _ if least > 0.0 => schema.dep_delay_as_written()?.into(),
-            _ => schema.dep_delay()?.into(),
+            (Some(column), _) => (schema.series_of_flights(column)?, schema.cancelled_flag()),
+            (_, true) => (schema.delay_from(End::Arrival, least)?.into(), Number::MISSING),
+            _ if least > 0.0 => (schema.dep_delay_as_written()?.into(), schema.cancelled_flag()),
+            _ => (schema.dep_delay()?.into(), Number::MISSING),
         };
-        self.grouping.sink(schema, Delays { delay, cancelled: schema.cancelled_flag().into(), least })
+        self.grouping.sink(schema, Delays { delay, cancelled: cancelled.into(), least })
     }
 }
 

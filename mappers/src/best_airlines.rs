@@ -74,7 +74,14 @@ struct Airlines {
 impl FlightMapper for Airlines {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let column = schema.require(Meaning::Airline)?;
-        let chosen = self.chosen.clone().map(|chosen| schema.keyed(column, move |it| chosen.contains(&it)));
+        // `OH (1)` is one holder of the code OH.
+        let has_code = |key: &String, code: &str| {
+            key.strip_prefix(code).is_some_and(|rest| rest.is_empty() || rest.starts_with(" ("))
+        };
+        let chosen = self
+            .chosen
+            .clone()
+            .map(|chosen| schema.keyed(column, move |code| chosen.iter().any(|key| has_code(key, &code))));
         let columns = &["month", "airline", "dest"][usize::from(!self.options.detail)..];
         Ok(self.options.combining.sink(
             schema,
@@ -114,6 +121,9 @@ impl Fold for Arrivals<'_> {
     /// Without `--detail` the key is the airline, and the destination joins the state.
     fn push(&self, key: &[u8], counts: Self::State, lines: &mut Vec<u8>) -> Result<()> {
         let (mut cells, mut destinations) = (key::decode(key)?, Distinct::default());
+        if self.mapper.chosen.as_ref().is_some_and(|chosen| !chosen.contains(&cells[cells.len() - 2])) {
+            return Ok(());
+        }
         if !self.mapper.options.detail {
             destinations.0.extend(cells.pop().filter(|dest| !dest.is_empty()));
         }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use flights::cell::{self, Reason};
-use flights::columns::{Column, Number, Selection, Series};
+use flights::columns::{Column, Number, Selection, Series, Total};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Accumulator, Counts};
 
@@ -22,7 +22,7 @@ grouped_options! {
 
 impl FlightMapper for Cancellations {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        if let Some((flights, cancelled)) = schema.weights().zip(schema.flights(Meaning::CancelledFlights)) {
+        if let Some(Total { amount: cancelled, flights }) = schema.cancelled_total() {
             let diverted = schema.flights(Meaning::DivertedFlights).unwrap_or(Number::MISSING);
             return self.grouping.sink(schema, Counted([flights, cancelled, diverted].map(Series::from)));
         }

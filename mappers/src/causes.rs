@@ -2,7 +2,7 @@
 //! and then with the number of flights that should have had some.
 
 use anyhow::Result;
-use flights::columns::{Number, Selection, Series};
+use flights::columns::{End, Number, Selection, Series};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Counts, Mean};
 
@@ -39,7 +39,10 @@ impl FlightMapper for Causes {
             return Err(schema.missing(&absent.join(", ")));
         }
         let causes = CAUSES.map(|cause| schema.number(cause).unwrap_or(Number::MISSING).into());
-        let delay = schema.arr_delay().unwrap_or(Number::Constant(EXPLAINED_FROM)).into();
+        let delay = schema
+            .delay_from(End::Arrival, EXPLAINED_FROM)
+            .unwrap_or(Number::Constant(EXPLAINED_FROM))
+            .into();
         self.grouping
             .sink(schema, Minutes { causes, has_cause: Vec::new(), delay, are_totals: schema.has_totals() })
     }

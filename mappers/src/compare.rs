@@ -2,7 +2,7 @@
 //! how many flights are left out of those last two because their file does not tell, and each day's on-time flights.
 
 use anyhow::Result;
-use flights::columns::{DayCodes, Number, Selection, Series};
+use flights::columns::{DayCodes, End, Number, Selection, Series};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Accumulator, Counts, Histogram, Trials};
 
@@ -34,10 +34,13 @@ impl FlightMapper for Compare {
                 Counted { late: late.into(), flights: schema.weight().into(), cancelled, days },
             );
         }
-        let (delay, cancelled) =
-            (schema.arr_delay()?.into(), schema.recorded_cancelled().unwrap_or(Number::MISSING).into());
-        self.grouping
-            .sink(schema, Arrivals { delay, cancelled, days, late: schema.min_delay_or(ON_TIME_BELOW) })
+        let late = schema.min_delay_or(ON_TIME_BELOW);
+        let (delay, is_signed) = match schema.arr_delay() {
+            Ok(delay) => (delay.into(), true),
+            Err(_) => (schema.delay_from(End::Arrival, late)?.into(), false),
+        };
+        let cancelled = schema.recorded_cancelled().unwrap_or(Number::MISSING).into();
+        self.grouping.sink(schema, Arrivals { delay, is_signed, cancelled, days, late })
     }
 }
 
@@ -45,6 +48,8 @@ type State = ((Counts<3>, Histogram), (Counts<2>, Trials));
 
 struct Arrivals {
     delay: Series,
+    /// A file that has 0 for early flights gives no percentile.
+    is_signed: bool,
     cancelled: Series,
     days: DayCodes,
     late: f64,
@@ -58,12 +63,13 @@ impl Fold for Arrivals {
     }
 
     #[inline(always)]
-    fn add(&self, row: usize, ((counts, delays), (Counts([unknown, _]), days)): &mut Self::State) {
+    fn add(&self, row: usize, ((counts, delays), (Counts([unknown, unranked]), days)): &mut Self::State) {
         let (delay, cancelled) = (self.delay[row], self.cancelled[row] == 1.0);
         let is_on_time = (delay < self.late) & !cancelled;
         counts.add([true, is_on_time, cancelled]);
         days.add(self.days.codes()[row].abs(), 1, is_on_time.into());
         *unknown += u64::from(self.cancelled[row].is_nan());
+        *unranked += u64::from(!self.is_signed);
         if !delay.is_nan() && !cancelled {
             delays.add(delay);
         }

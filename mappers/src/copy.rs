@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::Write;
+use std::rc::Rc;
 
 use anyhow::Result;
 use encoding_rs::Encoding;
@@ -10,15 +11,20 @@ use flights::scan::write_cell;
 use flights::{Decimal, Row, RowError, Schema, cell};
 use mapreduce::cells::{self, guard_formula, is_plain};
 
-/// Keeps each cell as it is written, but for its encoding, its decimal mark and a guard against formulas.
+/// Keeps each cell as it is written, but for its encoding, its decimal mark, an id among the codes of airports, and a guard
+/// against formulas.
 pub struct Copier<'a> {
     schema: &'a Schema,
     /// None for a column that only other files of the run have.
     columns: Vec<Option<usize>>,
     /// Each with the place of the cells that it gives instead.
     pub rewriters: Vec<(usize, Rewriter)>,
+    /// The same for the few rows that have an airport's id.
+    airports: Vec<(usize, CodeOfId)>,
     is_tidy: bool,
 }
+
+type CodeOfId = Box<dyn FnMut(Row<'_>) -> Option<Rc<str>>>;
 
 /// A row, and the cells that stand in for some of its own.
 pub struct Rewritten<'r>(Row<'r>, Vec<(usize, String)>);
@@ -31,8 +37,12 @@ impl<'a> Copier<'a> {
             let tidy = column.filter(|_| is_tidy).and_then(|column| schema.tidy(column));
             Some((at, tidy.or_else(|| schema.iso_dates((*column)?))?))
         };
+        let airports = |(at, column): (usize, &Option<usize>)| {
+            Some((at, Box::new(schema.codes_of_ids((*column)?)?) as CodeOfId))
+        };
         Ok(Self {
             schema,
+            airports: columns.iter().enumerate().filter_map(airports).collect(),
             rewriters: columns.iter().enumerate().filter_map(rewriter).collect(),
             columns,
             is_tidy,
@@ -41,7 +51,9 @@ impl<'a> Copier<'a> {
 
     pub fn rewrite<'r>(&mut self, row: Row<'r>) -> Result<Rewritten<'r>, RowError> {
         let cells = self.rewriters.iter_mut().map(|(at, rewrite)| Ok((*at, rewrite(row)?)));
-        Ok(Rewritten(row, cells.collect::<Result<_, _>>()?))
+        let mut cells: Vec<_> = cells.collect::<Result<_, _>>()?;
+        cells.extend(self.airports.iter_mut().filter_map(|(at, code)| Some((*at, code(row)?.to_string()))));
+        Ok(Rewritten(row, cells))
     }
 
     /// Writes each row with the cells that `more` adds to it.

@@ -224,7 +224,7 @@ impl Flights<'_> {
         places.resize(places.len().max(ids[0] as usize + 1), None);
         let (place, station) = places[ids[0] as usize].get_or_insert_with(|| {
             let (north, east) = lookups.place(&origin).unwrap_or((f64::NAN, f64::NAN));
-            (format_cells(&[north, east]), lookups.weather.station(&origin.to_uppercase()))
+            (format_cells(&[north, east]), lookups.station(&origin))
         });
         let (station, hour) = (*station, departure as u32 / 60 % 24);
 

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use flights::columns::{Number, Selection, Series};
 use flights::schema::DAILY;
-use flights::{FlightMapper, Meaning, Schema, Sink};
+use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::{Counts, Mean};
 
 use crate::FlightProgram;
@@ -34,7 +34,7 @@ impl FlightMapper for Weather {
                     .column(DAILY[at])
                     .map_or(Number::MISSING, |column| schema.reading_at(column)))
             } else {
-                looked_up(schema, at)
+                schema.weather_of_day(DAILY[at])
             }
         };
         let measures = (0..DAILY.len()).map(|at| measure(at).map(Series::from)).collect::<Result<_>>()?;
@@ -43,16 +43,6 @@ impl FlightMapper for Weather {
             Conditions { delayed: schema.delayed_number().unwrap_or(Number::Constant(0.0)).into(), measures },
         )
     }
-}
-
-/// One of the daily measures at the flight's airport.
-fn looked_up(schema: &Schema, measure: usize) -> Result<Number> {
-    let [stations, days] = [schema.lookups.clone(), schema.lookups.clone()];
-    let mut station = schema.keyed(schema.require(Meaning::Origin)?, move |airport| {
-        stations.weather.station(&airport.to_uppercase())
-    });
-    let mut date = schema.date()?;
-    Ok(Number::derived(move |row| Ok(days.weather.day(station.get(row), date.get(row)?)[measure])))
 }
 
 struct Conditions {

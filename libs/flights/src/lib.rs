@@ -35,7 +35,7 @@ pub use accounting::{BadRowOptions, BatchStats, COUNTER_GROUP, RowCounts, RowErr
 pub use cell::{Cause, Decimal};
 pub use columns::{Batch, SharedColumns};
 pub use dataset::{Dataset, Gaps, Role};
-pub use detect::{DateOrder, Dialect, Findings, FormatOptions, Meaning, Warning, Warnings};
+pub use detect::{DateOrder, Dialect, Findings, FormatOptions, Meaning, TimeZone, Warning, Warnings};
 pub use filter::Filters;
 pub use open::{Source, Split, SplitPosition};
 pub use read::{FlightMapper, FlightReader, MapTask, ReadOptions, Sink};

@@ -110,7 +110,8 @@ fn a_date_with_the_year_last_has_each_valid_reading(
     #[case] day_first: Option<Date>,
     #[case] month_first: Option<Date>,
 ) {
-    assert_eq!(cell::date(text), Ok(DateReading::Either { day_first, month_first }));
+    let year_first = (text.len() == 8).then_some(Date(20_180_424));
+    assert_eq!(cell::date(text), Ok(DateReading::Either { day_first, month_first, year_first }));
 }
 
 #[rstest]

@@ -26,14 +26,15 @@ pub(crate) fn numbers(schema: &Schema, name: &str) -> Result<Number> {
     match name {
         "sched_dep" => schema.scheduled_departure(),
         "sched_arr" => schema.clock(Meaning::SchedArr),
-        _ => schema.numbers(name),
+        // A feature that the file lacks is missing, as it was in training, even if it could be worked out.
+        _ => schema.recorded_field(name).and_then(|_| schema.numbers(name)),
     }
 }
 
 pub(crate) fn category_column(schema: &Schema, name: &str) -> Result<usize> {
     match schema.field(name)? {
         Field::Column(column) => Ok(column),
-        Field::Number(..) => Err(schema.missing(name)),
+        Field::Number(..) | Field::Text(_) => Err(schema.missing(name)),
     }
 }
 

@@ -44,6 +44,12 @@ pub trait Catalog: Send {
     /// `name` is one of [`Self::names`]. It is asked for once.
     fn table(&mut self, name: &str, words: &Words) -> Result<Table>;
 
+    /// What a column of the flights has for a text that the query compares it with, if that is another text. An airport
+    /// has one key, whichever of its codes the query uses.
+    fn key_for(&self, _column: &str, _value: &str) -> Option<String> {
+        None
+    }
+
     /// A LIMIT that applies to the whole query, after its own.
     fn max_rows(&self) -> Option<u64> {
         None

@@ -31,6 +31,8 @@ pub struct Binder<'a> {
 
     pub words: Words,
     pub tables: HashMap<String, Table>,
+    /// The name of each column of text that is read from the flights.
+    pub flight_texts: HashMap<Column, String>,
     /// The words for each column, by its number.
     pub labels: Vec<String>,
     pub ctes: Vec<Rc<Cte>>,
@@ -47,6 +49,7 @@ impl<'a> Binder<'a> {
         let (tables, labels, ctes, scopes) = Default::default();
         Self {
             is_loose: catalog.is_none(),
+            flight_texts: HashMap::default(),
             catalog,
 
             words,

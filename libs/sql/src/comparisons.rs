@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use itertools::Itertools;
 use query::expr::typing::{self, call, folded};
 use query::expr::{Comparison, Expr, Op};
-use query::value::Type;
+use query::value::{Type, Value};
 use sqlparser::ast::{BinaryOperator as Binary, Expr as Ast, InTarget};
 
 use super::binder::Binder;
@@ -72,13 +72,25 @@ impl Binder<'_> {
         operands.into_iter().map(operand).collect()
     }
 
+    /// In a test of equality with a column of the flights, each text becomes the key that the column has for it.
+    fn with_keys(&self, operands: Vec<Expr>) -> Vec<Expr> {
+        let name = operands.iter().find_map(|operand| self.flight_texts.get(&operand.as_column()?));
+        let Some((catalog, name)) = self.catalog.as_ref().zip(name) else { return operands };
+        let key = |operand: Expr| match operand.value() {
+            Some(Value::Text(text)) => catalog.key_for(name, text).map_or(operand, |key| Expr::text(&key)),
+            _ => operand,
+        };
+        operands.into_iter().map(key).collect()
+    }
+
     fn pair(
         &mut self,
         left: &Ast,
         right: &Ast,
         test: impl FnOnce(Expr, Expr) -> Result<Expr>,
     ) -> Result<Expr> {
-        let mut operands = self.compared([left, right])?;
+        let operands = self.compared([left, right])?;
+        let mut operands = self.with_keys(operands);
         test(operands.remove(0), operands.remove(0))
     }
 
@@ -87,7 +99,11 @@ impl Binder<'_> {
         let (lefts, rights) = (parts(left), parts(right));
         ensure!(lefts.len() == rights.len(), "{left} and {right} differ in length");
         if lefts.len() == 1 {
-            return self.pair(left, right, |left, right| typing::compare(op, left, right));
+            let mut operands = self.compared([left, right])?;
+            if matches!(op, Comparison::Equal | Comparison::Unequal) {
+                operands = self.with_keys(operands);
+            }
+            return typing::compare(op, operands.remove(0), operands.remove(0));
         }
         ensure!(matches!(op, Comparison::Equal | Comparison::Unequal), unsupported("an order of tuples"));
         let same = lefts
@@ -104,7 +120,8 @@ impl Binder<'_> {
                 list.iter().map(|item| self.compare(Comparison::Equal, operand, item)).try_collect()?;
             return Ok(Expr::joined(Op::Or, tests));
         }
-        let mut all = self.compared([operand].into_iter().chain(list))?;
+        let all = self.compared([operand].into_iter().chain(list))?;
+        let mut all = self.with_keys(all);
         typing::is_in(all.remove(0), all)
     }
 

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use itertools::Itertools;
 use query::catalog::Visibility;
 use query::expr::{Comparison, Expr, typing};
-use query::tree::{JoinKind, Mark, Node, SortKey};
+use query::tree::{JoinKind, Mark, Node, Origin, SortKey};
 use query::value::{Column, Type};
 use sqlparser::ast::{self, JoinConstraint, JoinOperator, TableFactor};
 
@@ -132,6 +132,9 @@ impl Binder<'_> {
         let (mut columns, mut fields) = (Vec::new(), vec![(position, None)]);
         for (field, visibility) in table.columns {
             let column = self.column(&field.name, field.of);
+            if matches!(table.origin, Origin::Flights) && field.of == Type::Text {
+                self.flight_texts.insert(column, field.name.clone());
+            }
             columns.push(Named { visibility, ..Named::new(&field.name, column) });
             fields.push((column, Some(field)));
         }

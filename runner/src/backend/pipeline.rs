@@ -60,9 +60,18 @@ fn around_mapper(plan: &Plan, input: &OpenInput) -> Result<(String, String)> {
             format!(" {}", shell::line(to_arguments(options).into_iter().chain(names))),
         ));
     }
-    let FormatOptions { map, day_first, month_first, .. } = options.format.clone();
+    let FormatOptions { map, marketing, day_first, month_first, year_first, times, .. } =
+        options.format.clone();
     let piped = ReadOptions {
-        format: FormatOptions { map, day_first, month_first, ..Default::default() },
+        format: FormatOptions {
+            map,
+            marketing,
+            day_first,
+            month_first,
+            year_first,
+            times,
+            ..Default::default()
+        },
         ..options.clone()
     };
     let mut reading = ReadOptions { format: options.format.clone(), ..ReadOptions::default() };

@@ -80,6 +80,8 @@ fn describe(file: &Inspection, out: &mut dyn Write) -> Result<()> {
     let dates = match dialect.date_order {
         DateOrder::DayFirst => "day first",
         DateOrder::MonthFirst => "month first",
+        DateOrder::YearFirst => "year first",
+        DateOrder::YearUnsettled => "year first or last: the file does not say",
         DateOrder::Unsettled => "day first or month first: the file does not say",
         DateOrder::Packed => "MMDDhhmm, without a year",
         DateOrder::Irrelevant => "unambiguous",
@@ -125,7 +127,14 @@ fn describe(file: &Inspection, out: &mut dyn Write) -> Result<()> {
         let place = if constant.is_title { "a title" } else { "the name of a folder" };
         format!("{} is \"{}\" in every row, as {place} says", constant.name, constant.value)
     });
-    let evidence = constants.chain(findings.columns.iter().map(Finding::text)).join("\n    ");
+    let added = findings.added.iter().map(|added| {
+        format!(
+            "{} is worked out from {}",
+            added.name,
+            added.sources().iter().map(|&source| &names[source]).join(", ")
+        )
+    });
+    let evidence = constants.chain(added).chain(findings.columns.iter().map(Finding::text)).join("\n    ");
     if !evidence.is_empty() {
         writeln!(out, "  evidence\n    {evidence}")?;
     }

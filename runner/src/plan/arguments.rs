@@ -68,7 +68,7 @@ mod tests {
         ReadOptions::from_arg_matches(&command.try_get_matches_from(words).unwrap()).unwrap()
     }
 
-    const READ_OPTIONS: [&[&str]; 2] = [
+    const READ_OPTIONS: [&[&str]; 3] = [
         &[
             "--min-delay=-5",
             "--lookup=-a b.csv",
@@ -93,12 +93,14 @@ mod tests {
             "--rejects=r.csv",
         ],
         &["--layout=nycflights13", "--month-first", "--decimal=point", "--max-bad=0"],
+        &["--marketing", "--year-first", "--times=utc"],
     ];
 
     #[rstest]
     #[case::none(&[])]
     #[case::most(READ_OPTIONS[0])]
     #[case::their_opposites(READ_OPTIONS[1])]
+    #[case::the_rest(READ_OPTIONS[2])]
     fn options_of_reading_come_back_as_typed(#[case] words: &[&str]) {
         assert_eq!(to_arguments(&parse(words)), words);
     }

@@ -78,8 +78,9 @@ pub(super) fn complete(
                 _ => match file.field(&field.name)? {
                     columns::Field::Column(column) => text(column),
                     columns::Field::Number(_, NumberFormat::Date) => Some(DataType::Date),
-                    columns::Field::Number(_, NumberFormat::YearMonth) => Some(DataType::Text),
-                    columns::Field::Number(_, NumberFormat::Plain) => None,
+                    columns::Field::Number(_, NumberFormat::YearMonth | NumberFormat::Instant)
+                    | columns::Field::Text(_) => Some(DataType::Text),
+                    columns::Field::Number(_, NumberFormat::Plain | NumberFormat::Clock) => None,
                 },
             };
             let is_first = std::ptr::eq(source, &sources[0]);

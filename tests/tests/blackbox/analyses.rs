@@ -114,7 +114,7 @@ FL_DATE,OP_CARRIER,TAIL_NUM,ORIGIN,DEST,CRS_DEP_TIME,DEP_DELAY,ARR_DELAY,CANCELL
 // Wilson's bounds for 2 of 2, and for a fifth of 5 / (1 + 4 × 0.14) flights, since AA's two days weigh as one.
 #[case("compare", &["UA|2|100|34.24|100|14|0", "AA|5|20|2.59|70.11|30|20"])]
 #[case("profile --top 2", &["CANCELLATION_CODE|text|6|85.714286", "ARR_DELAY|integer|2|28.571429"])]
-#[case("prepare --select DEST,dep_delay --names --month 2", &["LAX|2.5|Los Angeles International"])]
+#[case("prepare --select DEST,dep_delay --names --month 2", &["LAX|2.5|Los Angeles"])]
 #[case("prepare --select TAIL_NUM --drop-missing tail --carrier UA", &["N2"])]
 fn seven_flights_on_paper(#[case] call: &str, #[case] expected: &[&str]) {
     let sandbox = Sandbox::with("day.csv", DAY);

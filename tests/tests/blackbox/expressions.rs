@@ -63,7 +63,6 @@ fn an_option_without_effect_is_named(#[case] call: &str, #[case] saying: &str) {
 }
 
 #[rstest]
-#[case::several_airports("run count f.csv --dest Chicago", 2, &["MDW Chicago Midway", "ORD Chicago O'Hare"])]
 #[case::a_stream_is_read_once("run count - --where 'city=New York, NY' < f.csv", 1, &["'New York, NY'"])]
 #[case::no_key("run count f.csv --by airline --top 1 --per origin", 2, &["--per", "--by"])]
 #[case::text_as_a_number("run stats f.csv --column 'lower(city)'", 2, &["a number is needed"])]

@@ -271,9 +271,9 @@ fn a_point_among_semicolons_is_settled_or_asked_for() {
 }
 
 #[test]
-fn airport_ids_become_codes_or_a_warning() {
-    let sandbox = Sandbox::with("f.csv", "ORIGIN_AIRPORT,DEPARTURE_DELAY\nAUS,2\n10423,4\n");
-    sandbox.write("ids.csv", "Code,Description\n10423,\"Austin, TX: Bergstrom\"\n");
+fn new_airport_ids_become_codes_or_a_warning() {
+    let sandbox = Sandbox::with("f.csv", "ORIGIN_AIRPORT,DEPARTURE_DELAY\nAUS,2\n18999,4\n");
+    sandbox.write("ids.csv", "Code,Description\n18999,\"Austin, TX: Bergstrom\"\n");
     sandbox.write(
         "codes.csv",
         "Code,Description\nAUS,\"Austin, TX: Bergstrom\"\nBSM,\"Austin, TX: Bergstrom\"\n",

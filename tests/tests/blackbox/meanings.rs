@@ -142,7 +142,7 @@ fn an_airline_has_the_name_of_its_year(#[case] year: &str, #[case] code: &str, #
 #[case::saipan("--origin 'Francisco C Ada'", "SPN")]
 #[case::a_former_name("--origin 'William B Hartsfield-Atlanta Intl'", "ATL")]
 #[case::a_word_that_was_enough("--origin Birmingham", "BHM")]
-#[case::a_former_hedge("--airline 'Comair / PSA Airlines'", "ATL")]
+#[case::an_airline_without_a_year("--airline Comair", "ATL")]
 fn airports_and_airlines_go_by_new_and_former_names(#[case] filter: &str, #[case] expected: &str) {
     let file = "carrier,origin\nOH,ATL\nAA,XWA\nAA,SPN\nAA,BHM\n";
     assert_rows(&rows(file, &format!("count --by origin {filter}")), &[&format!("{expected}|1")]);

@@ -142,15 +142,11 @@ fn the_file_with_weather() {
 fn the_look_up_tables() {
     let sandbox = real();
     let tables = "--lookup real/lookups/L_AIRPORT_ID.csv --lookup real/lookups/L_AIRPORT.csv";
-    assert_says(
-        &sandbox.succeeds("flightmr run degrees real/kaggle-2015-saved-by-r.csv").err,
-        &["counts twice"],
-    );
-    assert!(
-        sandbox
-            .rows(&format!("flightmr run degrees real/kaggle-2015-saved-by-r.csv {tables}"))
-            .iter()
-            .all(|row| row[0].len() == 3)
+    let built_in = sandbox.rows("flightmr run degrees real/kaggle-2015-saved-by-r.csv");
+    assert!(built_in.iter().all(|row| row[0].len() == 3));
+    assert_eq!(
+        built_in,
+        sandbox.rows(&format!("flightmr run degrees real/kaggle-2015-saved-by-r.csv {tables}"))
     );
     sandbox.write("f.csv", "carrier,origin,dep_delay\nNA,10423,1\nUA,12173,1\nUA,16218,1\nUA,NAN,1\n");
     assert_rows(
@@ -177,4 +173,18 @@ fn trips_of_2008_have_their_figures() {
         &sandbox.rows("flightmr run paths real/route-counts-2008.csv --origin BUF --dest ADK"),
         &["_|3|_"; 8],
     );
+}
+
+#[test]
+#[ignore = "make test-real"]
+fn no_result_has_an_airport_as_an_id() {
+    let calls = [
+        "run count --by route",
+        "run prepare --select origin,dest",
+        "sql 'SELECT ORIGIN_AIRPORT, dest FROM flights'",
+    ];
+    for call in calls {
+        let rows = real().rows(&format!("flightmr {call} real/kaggle-2015-saved-by-r.csv"));
+        assert!(rows.len() > 1000 && rows.iter().all(|row| row[0].len() == 3 && row[1].len() == 3), "{call}");
+    }
 }

@@ -21,13 +21,14 @@ impl RowError {
             Cause::Width => {
                 format!("{explanation}: {}, where the header has {}", row.width(), dialect.columns.len())
             }
-            _ if column >= dialect.columns.len() => {
+            _ if (dialect.columns.len()..dialect.columns.len() + dialect.findings.constants.len())
+                .contains(&column) =>
+            {
                 format!("a value in the name of the file's folder {explanation}")
             }
             _ => {
-                let text: String =
-                    cell::clean(row.raw(column), dialect.encoding()).chars().take(60).collect();
-                let name = &dialect.columns[column];
+                let text = dialect.cell(column, &|at| cell::clean(row.raw(at), dialect.encoding()));
+                let (text, name): (String, _) = (text.chars().take(60).collect(), &dialect.names()[column]);
                 let is_whole = cell::number(&text, dialect.decimal)
                     .is_ok_and(|value| value.fract() == 0.0 && value < 1e12);
                 if self.cause == Cause::Count && is_whole {

@@ -14,6 +14,9 @@ pub enum Cause {
     Date,
     /// Stops the run: leaving out just the ambiguous days would bend the result.
     DateOrder,
+    /// So does this.
+    YearOrder,
+    Zone,
     Width,
     Quote,
     Text,
@@ -21,8 +24,20 @@ pub enum Cause {
 
 impl Cause {
     /// Those that a cell's parser can give.
-    pub(crate) const OF_CELLS: [Self; 7] =
-        [Self::Number, Self::Grouping, Self::Count, Self::Flag, Self::Clock, Self::Date, Self::DateOrder];
+    pub(crate) const OF_CELLS: [Self; 8] = [
+        Self::Number,
+        Self::Grouping,
+        Self::Count,
+        Self::Flag,
+        Self::Clock,
+        Self::Date,
+        Self::DateOrder,
+        Self::YearOrder,
+    ];
+
+    pub(crate) fn stops_run(self) -> bool {
+        matches!(self, Self::DateOrder | Self::YearOrder)
+    }
 
     pub fn explanation(self) -> &'static str {
         match self {
@@ -36,6 +51,12 @@ impl Cause {
             Self::Date => "is not a valid date or part of one",
             Self::DateOrder => {
                 "could be day-first or month-first, and the file does not say. Give --day-first or --month-first"
+            }
+            Self::YearOrder => {
+                "could have the year first or last, and the file does not say. Give --year-first, --day-first or --month-first"
+            }
+            Self::Zone => {
+                "is in UTC, and the time zone of its airport is not known. Give a --lookup of airports with a column tzone, or --times local to take it as it is"
             }
             Self::Width => "the row has the wrong number of cells",
             Self::Quote => "a quote is not closed",

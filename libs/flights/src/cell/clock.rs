@@ -22,6 +22,8 @@ const ZONES: [(&str, i32); 14] = [
     ("hst", -10),
 ];
 
+const EPOCH_SECONDS: std::ops::Range<f64> = 3e8..5e9;
+
 /// A time of day, with the day and the offset if its cell has them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Timestamp {
@@ -49,7 +51,9 @@ pub fn timestamp(text: &str, decimal: Decimal) -> Result<Timestamp, Cause> {
         Ok(value) => date(&value.to_string()),
         Err(_) => date(day),
     };
-    let offset = offset(&suffix(time).1);
+    // Epoch seconds are an instant. Milliseconds are mostly how pandas writes a local time to JSON.
+    let is_instant = number(text, decimal).is_ok_and(|value| EPOCH_SECONDS.contains(&value));
+    let offset = if is_instant { Some(0) } else { offset(&suffix(time).1) };
     Ok(Timestamp { day: day.unwrap_or(DateReading::Missing), minutes, offset })
 }
 
@@ -115,7 +119,7 @@ fn from_number(value: f64) -> Option<u32> {
     }
     let day_fraction = match value {
         0.0..1.0 | 20_000.0..80_000.0 => value.fract(),
-        3e8..5e9 => (value / 86_400.0).fract(),
+        _ if EPOCH_SECONDS.contains(&value) => (value / 86_400.0).fract(),
         3e11..5e12 => (value / 86_400_000.0).fract(),
         _ => return None,
     };

@@ -102,10 +102,12 @@ impl std::str::FromStr for Date {
 pub enum DateReading {
     Missing,
     Sure(Date),
-    /// Written with the year last. At least one reading is valid.
+    /// Written without a year of four digits in front. At least one reading is valid.
     Either {
         day_first: Option<Date>,
         month_first: Option<Date>,
+        /// For three numbers of two digits each.
+        year_first: Option<Date>,
     },
 }
 
@@ -161,10 +163,18 @@ fn from_words(text: &str) -> Option<DateReading> {
             Date::new(year, month, day).map(DateReading::Sure)
         }
         (Some(month), &[(day, _), year]) => Date::new(full_year(year), month, day).map(DateReading::Sure),
-        (None, &[(first, _), (second, _), year]) => {
+        (None, &[start @ (first, _), (second, _), year]) => {
             let (day_first, month_first) =
                 (Date::new(full_year(year), second, first), Date::new(full_year(year), first, second));
-            day_first.or(month_first).map(|_| DateReading::Either { day_first, month_first })
+            let year_first = Date::new(full_year(start), second, year.0)
+                .filter(|_| numbers.iter().all(|&(_, digits)| digits == 2))
+                // With other marks it would be a slip, as 32/01/24 is.
+                .filter(|_| day_first.or(month_first).is_some() || text.contains('-'));
+            day_first.or(month_first).or(year_first).map(|_| DateReading::Either {
+                day_first,
+                month_first,
+                year_first,
+            })
         }
         _ => None,
     }
@@ -176,8 +186,13 @@ fn position(names: &[&str], word: &str) -> Option<u32> {
     names.iter().position(|name| word.len() >= 3 && name.starts_with(&word)).map(|index| index as u32 + 1)
 }
 
+/// The number of a month, a day or a weekday. Extracts for machine learning write 8 as `c-8`, to make it a category.
+pub fn ordinal(text: &str, decimal: Decimal) -> Parsed {
+    number(text.strip_prefix("c-").unwrap_or(text), decimal)
+}
+
 fn numbered_or_named(text: &str, names: &[&str]) -> Parsed {
-    match number(text, Decimal::Unknown) {
+    match ordinal(text, Decimal::Unknown) {
         Ok(value)
             if value.is_nan() || (value.fract() == 0.0 && (1.0..=names.len() as f64).contains(&value)) =>
         {

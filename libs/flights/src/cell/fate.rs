@@ -9,8 +9,8 @@ pub enum Status {
     Diverted,
     Late,
     OnTime,
-    /// It was neither cancelled nor diverted, and that is all.
-    Flown,
+    /// It has not been cancelled or diverted, and that is all.
+    Other,
 }
 
 /// Why a flight was cancelled: one of BTS's four reasons, or another.
@@ -36,7 +36,8 @@ pub fn status(text: &str) -> Option<Status> {
         ("divert diversion redirect", Status::Diverted),
         ("delay late", Status::Late),
         ("ontime early notdelayed nodelay", Status::OnTime),
-        ("landed arrived departed completed operated flown active enroute inair airborne normal scheduled notcancel", Status::Flown),
+        ("landed arrived departed completed operated flown active enroute inair airborne normal scheduled notcancel", Status::Other),
+        ("boarding gate checkin finalcall lastcall taxi expected estimated", Status::Other),
     ]
     .into_iter()
     .find_map(|(words, status)| starts(words).then_some(status))

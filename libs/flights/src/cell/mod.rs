@@ -11,8 +11,11 @@ mod typed;
 
 pub use cause::{Cause, Parsed};
 pub use clock::{Timestamp, clock, hhmm, packed_date, split_at_time, timestamp};
-pub use date::{Date, DateReading, date, month, weekday};
+pub use date::{Date, DateReading, date, month, ordinal, weekday};
 pub use fate::{Reason, Status, late_flag, reason, status};
-pub use number::{Decimal, decimal_evidence, flag, number, reading};
-pub use text::{airport, clean, code, decode, guess_encoding, is_null, is_null_text, tail, unquote};
+pub use number::{Decimal, decimal_evidence, delay, flag, number, reading};
+pub use text::{
+    airport, airport_id, clean, code, decode, guess_encoding, is_airline_code, is_null, is_null_text, tail,
+    unquote,
+};
 pub(crate) use typed::{RESERVED, is_long_integer, type_of, type_of_number, typed, whole, widen};

@@ -9,6 +9,9 @@ use super::{Cause, Parsed, is_null};
 const YES: [&str; 10] = ["true", "t", "yes", "y", "wahr", "vrai", "verdadero", "vero", "waar", "ja"];
 const NO: [&str; 10] = ["false", "f", "no", "n", "falsch", "faux", "falso", "onwaar", "nein", "non"];
 
+/// No flight is half a day early, or a week late.
+const POSSIBLE_DELAYS: std::ops::Range<f64> = -720.0..9999.0;
+
 /// The mark before a fraction. While it is unknown, a number such as `1,234` is refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 pub enum Decimal {
@@ -91,6 +94,12 @@ pub fn reading(text: &str, decimal: Decimal) -> Parsed {
         digits => number(digits, decimal)
             .map(|value| if value.abs() == 9999.0 || value == -999.9 { f64::NAN } else { value }),
     }
+}
+
+/// Minutes of delay. None for so many that they stand for a missing value, as -999 and 9999 do.
+pub fn delay(text: &str, decimal: Decimal) -> Result<Option<f64>, Cause> {
+    number(text, decimal)
+        .map(|minutes| (minutes.is_nan() || POSSIBLE_DELAYS.contains(&minutes)).then_some(minutes))
 }
 
 /// 1 or 0.

@@ -102,3 +102,15 @@ pub fn tail(text: &str) -> String {
     let is_zero = letters.trim_start_matches('N').bytes().all(|byte| byte == b'0') && tail.is_ascii();
     if is_zero || NO_TAILS.contains(&letters.as_str()) { String::new() } else { tail }
 }
+
+/// Two letters or digits, perhaps with BTS's number after them, as in `PA (1)`.
+pub fn is_airline_code(text: &str) -> bool {
+    let code = text.strip_suffix(')').and_then(|rest| rest.split_once(" (")).map_or(text, |(code, _)| code);
+    code.len() == 2
+}
+
+/// The five digits of BTS's id, which a spreadsheet may have given a thousands mark.
+pub fn airport_id(text: &str) -> Option<String> {
+    let id = text.replace([',', '.', ' '], "");
+    (id.len() == 5 && id.bytes().all(|byte| byte.is_ascii_digit())).then_some(id)
+}

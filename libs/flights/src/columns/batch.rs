@@ -85,7 +85,7 @@ impl Words {
 #[derive(Default)]
 pub struct SharedColumns {
     /// By column, with a list for each thing that is parsed from it, and whether no cell of the list is bad.
-    pub(crate) numbers: [Shared<(Vec<f64>, bool)>; 3],
+    pub(crate) numbers: [Shared<(Vec<f64>, bool)>; 4],
     /// The batch that they are from, and each column that a sink has ever asked for.
     words: RefCell<(u64, Vec<(usize, Words)>)>,
     /// Counts the batches.

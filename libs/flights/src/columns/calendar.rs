@@ -3,8 +3,9 @@
 use anyhow::Result;
 
 use super::Number;
+use super::zones::LocalTime;
 use crate::accounting::RowError;
-use crate::cell::{self, Cause, Date, DateReading, Parsed};
+use crate::cell::{self, Cause, Date, Parsed};
 use crate::detect::{DateOrder, Meaning, Verdict};
 use crate::schema::Schema;
 
@@ -15,23 +16,40 @@ impl Schema {
     }
 
     pub fn year(&self) -> Result<Number> {
-        self.whole(Meaning::Year, 1900.0, 2199.0, Cause::Date)
-            .or_else(|_| self.date_part("year or date", Date::year))
+        self.written_part(Meaning::Year).map_or_else(|| self.date_part("year or date", Date::year), Ok)
     }
 
-    pub fn month(&self) -> Result<Number> {
-        match self.meanings.column(Meaning::Month) {
-            Some(column) => Ok(self.parsed(column, cell::month)),
-            None => self
-                .packed(|month, _, _| month)
-                .map_or_else(|| self.date_part("month or date", Date::month), Ok),
+    /// The year, for what must neither ask for the order of dates nor fail on a column that cannot be read.
+    pub(crate) fn quiet_year(&self) -> Option<Number> {
+        let parts = [Meaning::Year, Meaning::Date].into_iter().filter_map(|it| self.meanings.column(it));
+        parts.clone().try_for_each(|column| self.check_readable(column)).ok()?;
+        let before = self.reads_dates();
+        let year = self.year().ok();
+        self.reads_dates.set(before);
+        year
+    }
+
+    /// From the file's own column, unless the times overrule that.
+    fn written_part(&self, meaning: Meaning) -> Option<Number> {
+        self.part_column(meaning).ok().filter(|_| !self.has_instants())
+    }
+
+    fn part_column(&self, meaning: Meaning) -> Result<Number> {
+        match meaning {
+            Meaning::Year => self.whole(meaning, 1900.0, 2199.0, Cause::Date),
+            Meaning::Month => Ok(self.parsed(self.require(meaning)?, cell::month)),
+            _ => self.whole(meaning, 1.0, 31.0, Cause::Date),
         }
     }
 
+    pub fn month(&self) -> Result<Number> {
+        let own = self.written_part(Meaning::Month).or_else(|| self.packed(|month, _, _| month));
+        own.map_or_else(|| self.date_part("month or date", Date::month), Ok)
+    }
+
     pub fn day(&self) -> Result<Number> {
-        let own = self.whole(Meaning::Day, 1.0, 31.0, Cause::Date).ok();
-        own.or_else(|| self.packed(|_, day, _| day))
-            .map_or_else(|| self.date_part("day or date", Date::day), Ok)
+        let own = self.written_part(Meaning::Day).or_else(|| self.packed(|_, day, _| day));
+        own.map_or_else(|| self.date_part("day or date", Date::day), Ok)
     }
 
     /// The month as `yyyymm`.
@@ -52,9 +70,43 @@ impl Schema {
         }
     }
 
+    /// The column whose times are in UTC or have offsets, if it can tell the date. The file's own dates may then be those
+    /// of UTC.
+    pub(super) fn instants_column(&self) -> Option<usize> {
+        let has_date = self.has(Meaning::Date)
+            || self.has_parts()
+            || self.is_found(Meaning::SchedDep, Verdict::Timestamps);
+        let found = [Meaning::SchedDep, Meaning::Date]
+            .into_iter()
+            .find(|&it| has_date && self.is_found(it, Verdict::Instants));
+        self.meanings.column(found?)
+    }
+
+    pub(crate) fn has_instants(&self) -> bool {
+        self.instants_column().is_some()
+    }
+
+    fn has_parts(&self) -> bool {
+        [Meaning::Year, Meaning::Month, Meaning::Day].iter().all(|&meaning| self.has(meaning))
+    }
+
+    /// Of the day at the origin.
     fn date_part(&self, wanted: &str, part: fn(Date) -> u32) -> Result<Number> {
-        let has_parts =
-            [Meaning::Year, Meaning::Month, Meaning::Day].iter().all(|&meaning| self.has(meaning));
+        let mut written = self.written_date_part(wanted, part)?;
+        let Some(column) = self.instants_column() else { return Ok(written) };
+        let mut times = self.local_times(column, Meaning::Origin);
+        let is_beside =
+            self.has_parts() || self.meanings.column(Meaning::Date).is_some_and(|date| date != column);
+        Ok(Number::derived(move |row| match times.get(row) {
+            Ok(LocalTime { day: Some(day), .. }) => Ok(part(day).into()),
+            Ok(LocalTime { utc: Some(_), .. }) if !is_beside => Ok(f64::NAN),
+            Err(bad) if !is_beside || bad.cause != Cause::Zone => Err(bad),
+            _ => written.get(row),
+        }))
+    }
+
+    pub(super) fn written_date_part(&self, wanted: &str, part: fn(Date) -> u32) -> Result<Number> {
+        let has_parts = self.has_parts();
         let unsure = self.dialect.date_order != DateOrder::Irrelevant;
         let timestamps = self
             .meanings
@@ -69,7 +121,11 @@ impl Schema {
         if !has_parts {
             return Err(self.missing(wanted));
         }
-        let (mut year, mut month, mut day) = (self.year()?, self.month()?, self.day()?);
+        let (mut year, mut month, mut day) = (
+            self.part_column(Meaning::Year)?,
+            self.part_column(Meaning::Month)?,
+            self.part_column(Meaning::Day)?,
+        );
         let invalid = RowError { column: self.require(Meaning::Day)? as u32, cause: Cause::Date };
         let mut last = ([f64::NAN; 3], f64::NAN);
         Ok(Number::derived(move |row| {
@@ -103,16 +159,5 @@ impl Schema {
 }
 
 pub(super) fn read_date(text: &str, order: DateOrder, part: fn(Date) -> u32) -> Parsed {
-    let value = match cell::date(text)? {
-        DateReading::Missing => return Ok(f64::NAN),
-        DateReading::Sure(date) => Some(part(date)),
-        DateReading::Either { day_first, month_first } => {
-            match (order, day_first.map(part), month_first.map(part)) {
-                (DateOrder::DayFirst, value, _) | (DateOrder::MonthFirst, _, value) => value,
-                (_, Some(one), Some(other)) if one != other => return Err(Cause::DateOrder),
-                (_, one, other) => one.or(other),
-            }
-        }
-    };
-    value.map(f64::from).ok_or(Cause::Date)
+    Ok(order.part(cell::date(text)?, part)?.map_or(f64::NAN, f64::from))
 }

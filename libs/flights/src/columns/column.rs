@@ -10,6 +10,7 @@ use foldhash::HashMap;
 use super::batch::{Batch, Words, word};
 use crate::accounting::RowError;
 use crate::cell;
+use crate::detect::Dialect;
 use crate::scan::{Columns, Encoded, Row};
 use crate::schema::Schema;
 
@@ -34,10 +35,17 @@ pub struct Column<T> {
     words: Words,
     /// Only the shape of a cell matters to the parser, so [`Self::fill`] may show it `101.0` for `507.0`.
     pub by_shape: bool,
-    /// The column is not in the rows, and the parser gives its one value.
-    is_constant: bool,
+    /// For a column that is not in the rows.
+    absent: Option<Absent>,
     /// For numbers: the value where the cell alone does not tell.
     pub(super) second_look: Option<Derivation>,
+}
+
+enum Absent {
+    /// The parser gives its one value.
+    Constant,
+    /// The dialect works out each cell.
+    Added(Box<Dialect>),
 }
 
 /// For long cells, and others that lost their slot.
@@ -91,19 +99,26 @@ impl<T: Copy> Column<T> {
             fallback,
             words: Words::default(),
             by_shape: false,
-            is_constant: false,
+            absent: None,
             second_look: None,
         }
     }
 
     #[inline(always)]
     pub fn get(&mut self, row: Row<'_>) -> T {
-        if self.is_constant {
-            return self.short[0].1;
+        if self.absent.is_some() {
+            return self.get_absent(row);
         }
         self.grow();
         let (text, start, length) = row.span(self.index);
         self.recall(text, start, length)
+    }
+
+    #[inline(never)]
+    fn get_absent(&mut self, row: Row<'_>) -> T {
+        let Some(Absent::Added(dialect)) = &self.absent else { return self.short[0].1 };
+        let text = dialect.cell(self.index, &|at| cell::clean(row.raw(at), dialect.encoding()));
+        self.fallback.look_up(text.as_bytes())
     }
 
     /// The value of each row. Cutting the cells out and looking them up are two short loops, which overlap
@@ -112,8 +127,15 @@ impl<T: Copy> Column<T> {
     pub fn fill(&mut self, batch: &Batch<'_>, values: &mut Vec<T>) {
         self.grow();
         values.resize(batch.len(), self.short[0].1);
-        if self.is_constant {
-            return values.fill(self.short[0].1);
+        match self.absent {
+            Some(Absent::Constant) => return values.fill(self.short[0].1),
+            Some(_) => {
+                return values
+                    .iter_mut()
+                    .zip(batch.rows())
+                    .for_each(|(value, row)| *value = self.get_absent(row));
+            }
+            None => {}
         }
         if let Some(columns) = batch.columns() {
             return self.fill_by_id(columns, batch.positions, values);
@@ -263,7 +285,13 @@ impl Schema {
         let encoding = self.dialect.encoding();
         self.check_readable(column).unwrap_or_else(|error| self.failure.set(error));
         match self.constant(column).map(str::to_owned) {
-            Some(value) => Column { is_constant: true, ..Column::new(column, move |_| parse(&value)) },
+            Some(value) => {
+                Column { absent: Some(Absent::Constant), ..Column::new(column, move |_| parse(&value)) }
+            }
+            None if column >= self.dialect.columns.len() => Column {
+                absent: Some(Absent::Added(self.dialect.clone().into())),
+                ..Column::new(column, move |text| parse(&String::from_utf8_lossy(text)))
+            },
             None => Column::new(column, move |raw| parse(&cell::clean(raw, encoding))),
         }
     }

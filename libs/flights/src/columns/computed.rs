@@ -3,13 +3,15 @@
 use anyhow::{Context, Result};
 use itertools::Itertools;
 use mapreduce::usage;
-use query::expr::{Evaluator, Expr, typing};
+use query::expr::{Comparison, Evaluator, Expr, Op, typing};
 use query::tree::Field;
-use query::value::{Chunk, Column, NULL, Type, Vector};
+use query::value::{Chunk, Column, NULL, Type, Value, Vector};
 
 use super::series::Evaluate;
 use super::typed::{Place, Typed};
-use super::{Selection, Series};
+use super::{Number, NumberFormat, Selection, Series};
+use crate::accounting::RowError;
+use crate::cell::Cause;
 use crate::detect::{DateOrder, Meaning, fold};
 use crate::schema::{CellKind, Failure, Schema, Unbound};
 
@@ -122,8 +124,20 @@ impl Schema {
                 None => self.place(&field.name)?,
             },
         };
-        if let (Place::Column(column), Some(guess)) = (&place, field.guess) {
-            self.guess_type(*column, guess);
+        match (&place, field.guess) {
+            (Place::Column(column) | Place::Resolved(column, _), Some(guess)) => {
+                self.guess_type(*column, guess)
+            }
+            // The user may have given the type, and then a fraction makes a bad row.
+            (&Place::Resolved(column, meaning), None) if meaning.is_delay() && field.of == Type::Integer => {
+                let (mut minutes, bad) =
+                    (self.numbers(meaning.name())?, RowError { column: column as u32, cause: Cause::Count });
+                let whole = Number::derived(move |row| {
+                    Some(minutes.get(row)?).filter(|it| it.is_nan() || it.fract() == 0.0).ok_or(bad)
+                });
+                return Ok(Typed::of_numbers(whole, NumberFormat::Plain, field.of));
+            }
+            _ => {}
         }
         self.typed_at(place, field.of)
     }
@@ -149,10 +163,11 @@ impl Schema {
             self.expressions.bind(text, &names.iter().enumerate().map(column).collect_vec(), types.len())
         };
         // A column without words may yet be used as text.
-        let expr = bind(Type::Double).or_else(|first| match first.is::<Unbound>() {
+        let mut expr = bind(Type::Double).or_else(|first| match first.is::<Unbound>() {
             true => Err(first),
             false => bind(Type::Text).map_err(|_| usage(format!("{text}: {first}"))),
         })?;
+        expr.replace(&|part| self.with_keys(part, &names));
         let reader =
             |column: Column| Ok((column, self.typed_at(self.place(names[column.0 as usize])?, column.1)?));
         let columns = expr.columns().into_iter().map(reader).collect::<Result<_>>()?;
@@ -160,10 +175,33 @@ impl Schema {
         Ok(Computed { text: text.into(), expr, evaluator, columns, failure })
     }
 
+    /// A test of equality on airlines or airports, with each text as the key that the column has for it. None for any other part.
+    fn with_keys(&self, part: &Expr, names: &[&str]) -> Option<Expr> {
+        // In an option both sides are in lower case.
+        let lowered = |it: &Expr| it.args.first().filter(|_| it.op == Op::Call("lower".into()))?.as_column();
+        let column = part
+            .args
+            .iter()
+            .filter(|_| matches!(part.op, Op::Compare(Comparison::Equal | Comparison::Unequal) | Op::In))
+            .find_map(lowered)?;
+        let meaning = self.entity_of(self.place(names[column.0 as usize]).ok()?)?;
+        let key = |operand: &Expr| match operand.value() {
+            Some(Value::Text(text)) => {
+                self.entities().key_for(meaning, text).map(|key| Expr::text(&key.to_lowercase()))
+            }
+            _ => None,
+        };
+        Some(Expr {
+            args: part.args.iter().map(|it| key(it).unwrap_or_else(|| it.clone())).collect(),
+            ..part.clone()
+        })
+    }
+
     /// A column's type in an option. None if it has nothing but numbers that a double holds, or nothing at all.
     pub(crate) fn loose_type(&self, name: &str) -> Result<Option<Type>> {
         let column = match self.place(name)? {
-            Place::Column(column) => column,
+            Place::Column(column) | Place::Resolved(column, _) => column,
+            Place::Text(_) => return Ok(Some(Type::Text)),
             Place::Ours(.., of) => return Ok(Some(of)),
             _ => return Ok(None),
         };

@@ -1,6 +1,8 @@
 //! Each row's day, as far as its file tells it, for what must never make a row bad: the days that a file covers, and
 //! the flights that share a day.
 
+use itertools::Itertools;
+
 use super::probe::Combinations;
 use super::{Batch, Number, Selection, Series};
 use crate::accounting::{BatchStats, Days};
@@ -28,7 +30,10 @@ fn code_of(text: &str, order: DateOrder) -> Option<f64> {
     let (day_first, month_first) = match cell::date(text).ok()? {
         DateReading::Missing => return None,
         DateReading::Sure(date) => return Some(date.0.into()),
-        DateReading::Either { day_first, month_first } => (day_first, month_first),
+        DateReading::Either { year_first: Some(date), .. } if order == DateOrder::YearFirst => {
+            return Some(date.0.into());
+        }
+        DateReading::Either { day_first, month_first, .. } => (day_first, month_first),
     };
     let as_written = |date: Date| date.year() * 10_000 + date.day() * 100 + date.month();
     match order {
@@ -48,6 +53,10 @@ impl Schema {
             readable(Meaning::SchedDep).filter(|&at| self.dialect.findings.has(at, Verdict::Timestamps));
         let date = readable(Meaning::Date).or(timestamps.filter(|_| !has_parts));
         let (columns, number, are_dates) = match date {
+            _ if self.has_instants() && order == DateOrder::Irrelevant => {
+                let parts = [self.instants_column(), readable(Meaning::Origin), date, year, month, day];
+                (parts.into_iter().flatten().collect(), self.date().ok()?, true)
+            }
             Some(column) if order == DateOrder::Packed => {
                 (vec![column], self.packed(|month, day, _| month * 100 + day)?, false)
             }
@@ -67,7 +76,7 @@ impl Schema {
                 ([year, month, day].into_iter().flatten().collect(), number, has_parts)
             }
         };
-        let columns = columns.into_iter().filter(|&column| self.constant(column).is_none()).collect();
+        let columns = columns.into_iter().flat_map(|column| self.sources(column)).unique().collect();
         Some(DayCodes { columns, series: number.into(), are_dates, ..DayCodes::default() })
     }
 }

@@ -42,7 +42,7 @@ impl Schema {
         }
     }
 
-    /// What to check beside a delay: where the file says nothing, a flight that has a delay has left.
+    /// What makes a delay missing: where the file says nothing, a flight that has a delay has left.
     pub fn cancelled_flag(&self) -> Number {
         let status = || {
             Some(self.parsed(self.meanings.column(Meaning::Status)?, |text| {
@@ -83,12 +83,35 @@ impl Schema {
         Some(self.parsed(column, |text| Ok(f64::from(cell::reason(text).is_some()))))
     }
 
-    /// Whether the flight has neither a departure time nor a departure delay, or only zeros for them.
+    /// Whether a cell of this row shows that the flight was in the air.
+    fn has_arrived(&self) -> impl FnMut(Row<'_>) -> bool + use<> {
+        let decimal = self.dialect.decimal;
+        let sign = |meaning: Meaning| {
+            let is_sign = move |text: &str| match meaning {
+                Meaning::ArrDelay => {
+                    cell::delay(text, decimal).is_ok_and(|it| it.is_some_and(|it| !it.is_nan()))
+                }
+                Meaning::ArrTime => cell::clock(text, decimal).is_ok_and(|minutes| minutes > 0.0),
+                Meaning::Diverted => cell::flag(text) == Ok(1.0),
+                _ => cell::number(text, decimal).is_ok_and(|minutes| minutes > 0.0),
+            };
+            let column = self.meanings.column(meaning).filter(|&it| self.check_readable(it).is_ok())?;
+            Some(self.column_of(column, is_sign))
+        };
+        let meanings = [Meaning::ArrDelay, Meaning::ArrTime, Meaning::AirTime, Meaning::Diverted];
+        let mut signs: Vec<_> = meanings.into_iter().filter_map(sign).collect();
+        move |row| signs.iter_mut().any(|sign| sign.get(row))
+    }
+
+    /// Whether the flight has no departure time, no departure delay and no arrival, or only zeros for the first two.
     fn never_flown(&self) -> Option<Number> {
         let (decimal, time) = (self.dialect.decimal, self.written_clock(Meaning::DepTime));
+        let mut has_arrived = self.has_arrived();
         let Some(column) = self.meanings.column(Meaning::DepDelay) else {
             return match time {
-                Some(mut time) => Some(Number::derived(move |row| Ok(f64::from(time.get(row)?.is_nan())))),
+                Some(mut time) => Some(Number::derived(move |row| {
+                    Ok(f64::from(time.get(row)?.is_nan() && !has_arrived(row)))
+                })),
                 None => (self.has_zeros() && self.has(Meaning::ArrTime))
                     .then(|| self.is_filled_in(Meaning::ArrDelay, Meaning::SchedArr, Meaning::ArrTime)),
             };
@@ -96,7 +119,7 @@ impl Schema {
         let (mut delay, mut time) = (self.number_at(column), time.unwrap_or(Number::MISSING));
         let mut is_filled_in = self.is_filled_in(Meaning::DepDelay, Meaning::SchedDep, Meaning::DepTime);
         let look = Number::derived(move |row| match delay.get(row)?.is_nan() {
-            true => Ok(f64::from(time.get(row)?.is_nan())),
+            true => Ok(f64::from(time.get(row)?.is_nan() && !has_arrived(row))),
             false => is_filled_in.get(row),
         });
         let has_left = move |text: &str| Ok((cell::number(text, decimal)?.abs() > 0.0).then_some(0.0));
@@ -107,7 +130,7 @@ impl Schema {
     pub(super) fn is_filled_in(&self, delay: Meaning, scheduled: Meaning, actual: Meaning) -> Number {
         let number =
             |meaning| self.meanings.column(meaning).map_or(Number::MISSING, |column| self.number_at(column));
-        let column = self.meanings.column(actual).filter(|&column| self.constant(column).is_none());
+        let column = self.meanings.column(actual).filter(|&column| column < self.dialect.columns.len());
         let [mut scheduled, mut actual] =
             [scheduled, actual].map(|it| self.written_clock(it).unwrap_or(Number::MISSING));
         let (mut delay, mut elapsed) = (number(delay), number(Meaning::Elapsed));
@@ -128,6 +151,7 @@ impl Schema {
     }
 }
 
+/// A word that we do not know is neither a cancellation nor a diversion.
 fn has_status(text: &str, wanted: Status) -> f64 {
-    cell::status(text).map_or(f64::NAN, |status| f64::from(status == wanted))
+    if cell::is_null(text) { f64::NAN } else { f64::from(cell::status(text) == Some(wanted)) }
 }

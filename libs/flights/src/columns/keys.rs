@@ -7,6 +7,7 @@ use query::value::{Cell, Interner, KeyTable, NULL, Type, Vector, cell};
 
 use super::{Field, NumberFormat, Selection, Typed};
 use crate::cell::is_null;
+use crate::detect::Meaning;
 use crate::schema::Schema;
 
 /// Reads the columns of `--by`. A missing value is a key like any other.
@@ -20,12 +21,20 @@ pub struct KeyReader {
 impl KeyReader {
     pub fn new<S: AsRef<str>>(schema: &Schema, names: &[S]) -> Result<Self> {
         let column = |name: &S| {
+            schema.refuse_totals(name.as_ref())?;
             let (typed, of) = match schema.expression(name.as_ref())? {
                 Some(computed) => computed.into_typed(),
                 None => match schema.field(name.as_ref())? {
                     Field::Number(number, format) => {
                         let of = if format == NumberFormat::Plain { Type::Double } else { format.sql_type() };
                         (Typed::of_numbers(number, format, of), of)
+                    }
+                    Field::Text(texts) => (Typed::of_rows(texts, |text| text), Type::Text),
+                    Field::Column(column)
+                        if schema.meanings.of(column).is_some_and(Meaning::is_code)
+                            && schema.is_resolved(name.as_ref(), column) =>
+                    {
+                        (schema.entity_keys(column), Type::Text)
                     }
                     // In a column of text `0007` is not 7.
                     Field::Column(column) if schema.is_text(column) => {

@@ -6,16 +6,22 @@ use super::column::Derivation;
 use super::{Column, Selection};
 use crate::accounting::RowError;
 use crate::cell::{self, Cause, Parsed};
-use crate::detect::{KM_PER_MILE, Meaning};
+use crate::detect::{KM_PER_MILE, Meaning, Warning};
 use crate::scan::Row;
 use crate::schema::Schema;
 
 /// A parsed cell in eight bytes: a cause hides in the highest bit patterns, all of which are NaN.
 type Packed = f64;
 
-const AS_NUMBER: usize = 0;
-const AS_FLAG: usize = 1;
-const AS_DELAY: usize = 2;
+/// What a column is read as, for the sinks that share a batch.
+#[derive(Clone, Copy)]
+pub enum SharedAs {
+    Number,
+    Flag,
+    WrittenDelay,
+    Delay,
+}
+
 const FIRST_CAUSE: u64 = u64::MAX << 8;
 /// No cause: the rest of the row decides.
 const DOUBT: u64 = u64::MAX;
@@ -38,10 +44,37 @@ fn unpack(packed: Packed, column: &mut Column<Packed>, row: Row<'_>) -> Result<f
 /// Gives a finite number for each row, NaN for a missing one, or the error that makes the row bad.
 pub enum Number {
     /// With its place among the shared numbers, if other readers of the column may parse the same.
-    Cell(Column<Packed>, Option<usize>),
+    Cell(Column<Packed>, Option<SharedAs>),
     Constant(f64),
     /// Worked out from several cells.
     Derived(Derivation),
+    Masked(Box<Masked>),
+}
+
+/// A number that is missing wherever one of some flags is set.
+pub struct Masked {
+    value: Number,
+    flags: Vec<Number>,
+    buffer: Vec<f64>,
+}
+
+impl Masked {
+    fn get(&mut self, row: Row<'_>) -> Result<f64, RowError> {
+        let value = self.value.get(row)?;
+        self.flags
+            .iter_mut()
+            .try_fold(value, |value, flag| Ok(if flag.is_set(row)? { f64::NAN } else { value }))
+    }
+
+    fn fill(&mut self, selection: &mut Selection<'_>, values: &mut Vec<f64>) {
+        self.value.fill(selection, values);
+        for flag in &mut self.flags {
+            flag.fill(selection, &mut self.buffer);
+            for (value, &flag) in values.iter_mut().zip(&self.buffer) {
+                *value = if flag == 1.0 { f64::NAN } else { *value };
+            }
+        }
+    }
 }
 
 impl Number {
@@ -57,6 +90,7 @@ impl Number {
             Self::Cell(column, _) => unpack(column.get(row), column, row),
             Self::Constant(value) => Ok(*value),
             Self::Derived(derive) => derive(row),
+            Self::Masked(masked) => masked.get(row),
         }
     }
 
@@ -68,8 +102,10 @@ impl Number {
                 match batch.shared.zip(*kind) {
                     Some((shared, kind)) => {
                         // Doubts are settled once. Causes stay, since each sink rejects its own rows.
-                        let numbers =
-                            shared.fetch(&shared.numbers[kind], column.index, |(values, is_sound)| {
+                        let numbers = shared.fetch(
+                            &shared.numbers[kind as usize],
+                            column.index,
+                            |(values, is_sound)| {
                                 column.fill(&batch, values);
                                 *is_sound = true;
                                 replace_causes(values, |at, packed| {
@@ -77,7 +113,8 @@ impl Number {
                                     *is_sound &= read.is_ok();
                                     read.unwrap_or(packed)
                                 });
-                            });
+                            },
+                        );
                         values.clone_from(&numbers.0);
                         if numbers.1 {
                             return;
@@ -90,6 +127,7 @@ impl Number {
                 });
             }
             Self::Constant(value) => values.resize(batch.len(), *value),
+            Self::Masked(masked) => masked.fill(selection, values),
             Self::Derived(derive) => {
                 values.clear();
                 values
@@ -113,9 +151,31 @@ impl Number {
         Ok(self.get(row)? == 1.0)
     }
 
-    pub(super) fn shared_as_delay(self) -> Self {
+    /// Missing wherever one of these flags is set.
+    pub(super) fn unless(self, flags: impl IntoIterator<Item = Self>) -> Self {
+        let flags: Vec<Self> = flags.into_iter().filter(|flag| !matches!(flag, Self::Constant(_))).collect();
         match self {
-            Self::Cell(column, _) => Self::Cell(column, Some(AS_DELAY)),
+            Self::Constant(_) => self,
+            _ if flags.is_empty() => self,
+            value => Self::Masked(Box::new(Masked { value, flags, buffer: Vec::new() })),
+        }
+    }
+
+    /// Any function of several numbers, which is missing where one of them is.
+    pub(super) fn of<const N: usize>(
+        mut numbers: [Self; N],
+        function: impl Fn([f64; N]) -> f64 + 'static,
+    ) -> Self {
+        Self::derived(move |row| {
+            let values = Self::get_all(&mut numbers, row)?;
+            Ok(if values.iter().any(|value| value.is_nan()) { f64::NAN } else { function(values) })
+        })
+    }
+
+    /// Readers of one column that share their values have to parse alike.
+    pub(super) fn shared_as(self, kind: SharedAs) -> Self {
+        match self {
+            Self::Cell(column, _) => Self::Cell(column, Some(kind)),
             other => other,
         }
     }
@@ -153,7 +213,7 @@ impl Schema {
     }
 
     /// For cells that `parse` cannot judge alone, `look` gives the value. The others cost no more for that.
-    pub(super) fn doubting(
+    pub(crate) fn doubting(
         &self,
         column: usize,
         parse: impl Fn(&str) -> Result<Option<f64>, Cause> + 'static,
@@ -176,17 +236,44 @@ impl Schema {
         self.doubting(column, known, other.unwrap_or(Number::MISSING))
     }
 
-    fn shareable(&self, column: usize, kind: usize, parse: impl Fn(&str) -> Parsed + 'static) -> Number {
+    fn shareable(&self, column: usize, kind: SharedAs, parse: impl Fn(&str) -> Parsed + 'static) -> Number {
         Number::Cell(self.column_of(column, move |text| pack(parse(text))), Some(kind))
     }
 
     pub fn number_at(&self, column: usize) -> Number {
         let decimal = self.dialect.decimal;
-        self.shareable(column, AS_NUMBER, move |text| cell::number(text, decimal))
+        self.shareable(column, SharedAs::Number, move |text| cell::number(text, decimal))
     }
 
     pub fn number(&self, meaning: Meaning) -> Result<Number> {
-        Ok(self.number_at(self.require(meaning)?))
+        let column = self.require(meaning)?;
+        let decimal = self.dialect.decimal;
+        Ok(match meaning {
+            Meaning::DepDelay | Meaning::ArrDelay => {
+                self.parsed(column, self.delay_parser()).shared_as(SharedAs::WrittenDelay)
+            }
+            // The minutes of a cause may be a sum, which has no upper bound.
+            _ if meaning.is_delay() => {
+                let parse = self.delay_parser();
+                let cause = move |text: &str| {
+                    cell::number(text, decimal).and_then(|it| if it < 0.0 { parse(text) } else { Ok(it) })
+                };
+                self.parsed(column, cause).shared_as(SharedAs::WrittenDelay)
+            }
+            _ => self.number_at(column),
+        })
+    }
+
+    /// An impossible delay is missing.
+    pub(super) fn delay_parser(&self) -> impl Fn(&str) -> Parsed + use<> {
+        let (decimal, warnings) = (self.dialect.decimal, self.warnings.clone());
+        move |text| {
+            let possible = cell::delay(text, decimal)?;
+            if possible.is_none() {
+                warnings.add(Warning::ImpossibleDelay.text());
+            }
+            Ok(possible.unwrap_or(f64::NAN))
+        }
     }
 
     /// For the weather, with NOAA's traces and missing values.
@@ -196,14 +283,14 @@ impl Schema {
     }
 
     pub fn flag(&self, meaning: Meaning) -> Result<Number> {
-        Ok(self.shareable(self.require(meaning)?, AS_FLAG, cell::flag))
+        Ok(self.shareable(self.require(meaning)?, SharedAs::Flag, cell::flag))
     }
 
     /// Whole numbers from `low` to `high`.
     pub(crate) fn whole(&self, meaning: Meaning, low: f64, high: f64, cause: Cause) -> Result<Number> {
         let decimal = self.dialect.decimal;
         Ok(self.parsed(self.require(meaning)?, move |text| {
-            let value = cell::number(text, decimal)?;
+            let value = cell::ordinal(text, decimal)?;
             if value.is_nan() || (value.fract() == 0.0 && (low..=high).contains(&value)) {
                 Ok(value)
             } else {

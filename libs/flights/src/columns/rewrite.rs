@@ -2,15 +2,12 @@
 
 use anyhow::Result;
 
-use super::{Number, NumberFormat};
+use super::{Number, NumberFormat, Rewriter, Threshold};
 use crate::accounting::RowError;
 use crate::cell::{self, Cause, DateReading};
 use crate::detect::{DateOrder, Meaning};
 use crate::scan::Row;
 use crate::schema::Schema;
-
-/// Gives the text to write for a row.
-pub type Rewriter = Box<dyn FnMut(Row<'_>) -> Result<String, RowError>>;
 
 impl Schema {
     /// For a column that only other files have. Left empty, it would hide what this file's own columns tell.
@@ -36,6 +33,8 @@ impl Schema {
             Meaning::Weekday => self.weekday(),
             Meaning::Hour => self.hour(),
             Meaning::SchedDep => self.scheduled_departure().map(|minutes| minutes.map(cell::hhmm)),
+            Meaning::DepDel15 => self.delayed_15().map(Threshold::into_number),
+            Meaning::ArrDel15 => self.late_15().map(Threshold::into_number),
             Meaning::DepDelay => self.dep_delay(),
             Meaning::ArrDelay => self.arr_delay(),
             Meaning::Cancelled => self.recorded_cancelled(),
@@ -71,7 +70,7 @@ impl Schema {
             (if is_date { NumberFormat::Date } else { NumberFormat::Plain }, self.iso_dates(column));
         Some(Box::new(move |row| match (values.get(row), &mut other) {
             (Ok(value), _) => Ok(style.show(value)),
-            (Err(cause @ Cause::DateOrder), _) => Err(RowError { column: column as u32, cause }),
+            (Err(cause), _) if cause.stops_run() => Err(RowError { column: column as u32, cause }),
             (_, Some(other)) => other(row),
             _ => Ok(cell::clean(row.raw(column), encoding).into_owned()),
         }))

@@ -9,7 +9,7 @@ use mapreduce::cells;
 
 use super::{Batch, Column};
 use crate::cell;
-use crate::detect::{Meaning, Warning};
+use crate::detect::Meaning;
 use crate::scan::Row;
 use crate::schema::Schema;
 
@@ -92,28 +92,17 @@ impl Schema {
         TextColumn::new(|id_of| self.keyed(column, id_of))
     }
 
-    /// A reader of any function of a column's cells in their one form: codes in capitals, airport ids as
-    /// codes, numbers without padding, and empty for a missing value. But None stays in a column that may have words.
+    /// A reader of any function of a column's cells in their one form: airlines and airports under one key each,
+    /// numbers without padding, and empty for a missing value. But None stays in a column that may have words.
     pub fn keyed<T: Copy>(&self, column: usize, mut of_key: impl FnMut(String) -> T + 'static) -> Column<T> {
         let (meaning, decimal) = (self.meanings.of(column), self.dialect.decimal);
-        let is_typed = self.meanings.typing(column).is_some();
-        let (lookups, warnings) = (self.lookups.clone(), self.warnings.clone());
+        let (is_typed, entities) = (self.meanings.typing(column).is_some(), self.entities());
         self.column_of(column, move |text| {
             of_key(match meaning {
-                Some(Meaning::Airline | Meaning::AirlineName) => cell::code(text, "NA"),
+                Some(Meaning::Airline) => entities.airline(text),
+                Some(Meaning::AirlineName) => cell::code(text, "NA"),
                 Some(Meaning::Tail) => cell::tail(text),
-                Some(Meaning::Origin | Meaning::Dest) => {
-                    let code = cell::airport(text);
-                    let id = code.replace([',', '.', ' '], "");
-                    if id.len() != 5 || !id.bytes().all(|byte| byte.is_ascii_digit()) {
-                        code
-                    } else if let Some(known) = lookups.airport_code(&id) {
-                        known.to_owned()
-                    } else {
-                        warnings.add(Warning::AirportIds.text());
-                        id
-                    }
-                }
+                Some(Meaning::Origin | Meaning::Dest) => entities.airport(text),
                 _ if !is_typed && cell::is_null(text) && !cell::is_null_text(text) => text.to_owned(),
                 _ => match cell::number(text, decimal) {
                     Ok(value) if text.len() <= MAX_NUMBER_LENGTH => cells::number(value),

@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 
-use super::Number;
+use super::{End, Number};
 use crate::accounting::RowError;
-use crate::cell::{self, Cause, DateReading, Timestamp};
-use crate::detect::{DateOrder, Meaning};
+use crate::cell::{self, Cause, Date, Timestamp};
+use crate::detect::{DateOrder, Meaning, Verdict};
 use crate::schema::Schema;
 
 pub(super) const DAY: f64 = 1440.0;
@@ -37,23 +37,36 @@ impl Schema {
             let units = self.whole(meaning, 0.0, most.into(), Cause::Clock).ok()?;
             Some(units.map(move |units| part(units as u32 * 1440 / most).into()))
         };
-        let from_delay = || {
-            let planned = self.planned(Meaning::DepTime, Meaning::DepDelay)?;
-            Some(planned.map(move |minutes| part(minutes as u32).into()))
-        };
+        let from_delay =
+            || Some(self.planned(End::Departure)?.map(move |minutes| part(minutes as u32).into()));
         from_clock(Meaning::SchedDep)
             .or_else(|| from_whole(Meaning::SchedDepMinutes, 1440))
             .or_else(|| from_clock(Meaning::DepBlock))
             .or_else(|| self.packed(move |_, _, minutes| part(minutes)))
             .or_else(|| from_whole(Meaning::Hour, 24))
             .or_else(from_delay)
+            .or_else(|| from_clock(Some(Meaning::Date).filter(|&it| self.is_found(it, Verdict::Timestamps))?))
             .ok_or_else(|| self.missing("sched_dep, the scheduled departure"))
     }
 
+    /// The scheduled time, if the file tells it to the minute.
+    pub(super) fn exact_schedule(&self, end: End) -> Option<Number> {
+        let is_coarse =
+            !self.has(Meaning::SchedDepMinutes) && (self.has(Meaning::DepBlock) || self.has(Meaning::Hour));
+        match self.clock(end.scheduled()) {
+            Ok(clock) => Some(clock),
+            Err(_) if end == End::Arrival || is_coarse => self.planned(end),
+            Err(_) => self.scheduled_departure().ok(),
+        }
+    }
+
     /// The actual time less the delay.
-    fn planned(&self, actual: Meaning, delay: Meaning) -> Option<Number> {
-        let (mut actual, mut delay) = (self.written_clock(actual)?, self.number(delay).ok()?);
-        Some(Number::derived(move |row| Ok((actual.get(row)? - delay.get(row)?).rem_euclid(DAY))))
+    fn planned(&self, end: End) -> Option<Number> {
+        let delay =
+            self.number(end.delay()).ok().filter(|_| !self.is_found(end.delay(), Verdict::Clipped))?;
+        Some(Number::of([self.clock(end.actual()).ok()?, delay], |[actual, delay]| {
+            (actual - delay).rem_euclid(DAY)
+        }))
     }
 
     pub(super) fn written_clock(&self, meaning: Meaning) -> Option<Number> {
@@ -61,31 +74,43 @@ impl Schema {
         Some(self.parsed(self.meanings.column(meaning)?, move |text| cell::clock(text, decimal)))
     }
 
-    /// Some files have 0 for a scheduled time that they lack, which the actual time and the delay give away.
+    /// On the airport's clock. Some files have 0 for a scheduled time that they lack, which the actual time and the delay
+    /// give away.
     fn clock_part(&self, meaning: Meaning, part: fn(u32) -> u32) -> Result<Number> {
-        let (column, decimal) = (self.require(meaning)?, self.dialect.decimal);
+        let end = if matches!(meaning, Meaning::SchedArr | Meaning::ArrTime) {
+            End::Arrival
+        } else {
+            End::Departure
+        };
+        let column = self.require(meaning)?;
         let of_minutes =
             move |minutes: f64| if minutes.is_nan() { minutes } else { part(minutes as u32).into() };
-        let planned = match meaning {
-            Meaning::SchedDep => self.planned(Meaning::DepTime, Meaning::DepDelay),
-            Meaning::SchedArr => self.planned(Meaning::ArrTime, Meaning::ArrDelay),
-            _ => None,
+        let mut planned = (meaning == end.scheduled()).then(|| self.planned(end)).flatten();
+        let (timestamp, doubts_zero) = (self.timestamp_parser(column), planned.is_some());
+        let parse = move |text: &str| {
+            let time = timestamp(text)?;
+            Ok((time.offset.is_none() && !(doubts_zero && time.minutes == 0.0))
+                .then(|| of_minutes(time.minutes)))
         };
-        let Some(mut planned) = planned else {
-            return Ok(self.parsed(column, move |text| cell::clock(text, decimal).map(of_minutes)));
-        };
-        let is_by_day = |minutes: &f64| (NEAR_MIDNIGHT..DAY - NEAR_MIDNIGHT).contains(minutes);
-        let look = Number::derived(move |row| {
-            Ok(of_minutes(planned.get(row).ok().filter(is_by_day).unwrap_or(0.0)))
+        let (mut times, is_by_day) = (self.local_times(column, end.airport()), |it: &f64| {
+            (NEAR_MIDNIGHT..DAY - NEAR_MIDNIGHT).contains(it)
         });
-        let parse =
-            move |text: &str| Ok(Some(cell::clock(text, decimal)?).filter(|&it| it != 0.0).map(of_minutes));
+        self.reads_dates.set(self.reads_dates() || self.is_found(meaning, Verdict::Instants));
+        let look = Number::derived(move |row| {
+            let minutes = if times.has_offset(row) { times.get(row)?.minutes } else { 0.0 };
+            let planned =
+                planned.as_mut().filter(|_| minutes == 0.0).and_then(|planned| planned.get(row).ok());
+            Ok(of_minutes(planned.filter(is_by_day).unwrap_or(minutes)))
+        });
         Ok(self.doubting(column, parse, look))
     }
 
     /// The minutes from one time to the other.
     pub(super) fn time_between(&self, from: Meaning, to: Meaning) -> Option<Number> {
         let (decimal, order) = (self.dialect.decimal, self.dialect.date_order);
+        // Where the year stands is worth a look at the whole file, since a wrong guess makes a day a year.
+        self.reads_dates
+            .set(self.reads_dates() || (self.has(from) && self.has(to) && order == DateOrder::Unsettled));
         let reader = |meaning| {
             Some(self.column_of(self.meanings.column(meaning)?, move |text| cell::timestamp(text, decimal)))
         };
@@ -93,37 +118,36 @@ impl Schema {
         Some(Number::derived(move |row| {
             let bad = |column: usize| move |cause| RowError { column: column as u32, cause };
             let (start, end) = (from.get(row).map_err(bad(from.index))?, to.get(row).map_err(bad(to.index))?);
-            let [day_first, month_first] =
-                [true, false].map(|is_day_first| between(start, end, is_day_first));
-            match (order, day_first, month_first) {
-                (DateOrder::DayFirst, minutes, _) | (DateOrder::MonthFirst, _, minutes) => {
-                    minutes.ok_or(Cause::Date)
+            let (starts, ends) = (
+                order.days(start.day).map_err(bad(from.index))?,
+                order.days(end.day).map_err(bad(to.index))?,
+            );
+            let minutes = between((start, starts[0]), (end, ends[0]));
+            // Of two readings, the wrong one puts weeks between them.
+            Ok(match (starts[1], ends[1]) {
+                (None, None) => minutes,
+                (first, last) => {
+                    let other = between((start, first.or(starts[0])), (end, last.or(ends[0])));
+                    if minutes.abs() < other.abs() { minutes } else { other }
                 }
-                // Of the two readings, the wrong one puts weeks between them.
-                (_, Some(one), Some(other)) => Ok(if one.abs() < other.abs() { one } else { other }),
-                (_, one, other) => one.or(other).ok_or(Cause::Date),
-            }
-            .map_err(bad(to.index))
+            })
         }))
     }
 }
 
-/// None if a date cannot be read in this order.
-fn between(start: Timestamp, end: Timestamp, is_day_first: bool) -> Option<f64> {
-    let day = |time: Timestamp| match time.day {
-        DateReading::Missing => Some(None),
-        DateReading::Sure(date) => Some(Some(date)),
-        DateReading::Either { day_first, month_first } => {
-            if is_day_first { day_first } else { month_first }.map(Some)
-        }
-    };
+/// A difference of two clock times as a delay.
+pub(super) fn wrapped(minutes: f64) -> f64 {
+    (minutes - EARLIEST).rem_euclid(DAY) + EARLIEST
+}
+
+fn between((start, first): (Timestamp, Option<Date>), (end, last): (Timestamp, Option<Date>)) -> f64 {
     let shift = start.offset.zip(end.offset).map_or(0, |(start, end)| end - start);
     let minutes = end.minutes - start.minutes - f64::from(shift);
-    Some(match day(start)?.zip(day(end)?) {
+    match first.zip(last) {
         // Some files put the flight's date before every time, even one after midnight.
-        Some((start, end)) if start != end || minutes >= EARLIEST => {
-            minutes + (end.epoch_seconds() - start.epoch_seconds()) as f64 / 60.0
+        Some((first, last)) if first != last || minutes >= EARLIEST => {
+            minutes + (last.epoch_seconds() - first.epoch_seconds()) as f64 / 60.0
         }
-        _ => (minutes - EARLIEST).rem_euclid(DAY) + EARLIEST,
-    })
+        _ => wrapped(minutes),
+    }
 }

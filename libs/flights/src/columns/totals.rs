@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 
-use super::{Field, Number, Series};
+use super::{End, Field, Number, Series, words};
 use crate::accounting::RowError;
 use crate::cell::Cause;
-use crate::detect::{Meaning, fold};
+use crate::detect::{Meaning, find_column, fold};
 use crate::schema::Schema;
 
 /// Two numbers for each row: a count or a sum, and the flights that it is of.
@@ -60,32 +60,31 @@ impl Schema {
 
     /// A row's flights, less those that the file counts under these meanings.
     fn flights_less(&self, lost: &[Meaning]) -> Number {
-        let (mut flights, mut lost) =
-            (self.weight(), lost.iter().filter_map(|&it| self.flights(it)).collect::<Vec<_>>());
-        let column = self.meanings.column(Meaning::Count).unwrap_or_default() as u32;
+        let counts = |&it: &Meaning| Some((self.flights(it)?, self.meanings.column(it)? as u32));
+        let (mut flights, mut lost) = (self.weight(), lost.iter().filter_map(counts).collect::<Vec<_>>());
         Number::derived(move |row| {
-            match lost.iter_mut().try_fold(flights.get(row)?, |left, it| Ok(left - it.get(row)?))? {
-                ..0.0 => Err(RowError { column, cause: Cause::Count }),
-                left => Ok(left),
-            }
+            lost.iter_mut().try_fold(flights.get(row)?, |left, (count, column)| {
+                match left - count.get(row)? {
+                    ..0.0 => Err(RowError { column: *column, cause: Cause::Count }),
+                    left => Ok(left),
+                }
+            })
         })
     }
 
     fn departures(&self) -> Number {
-        self.flights_less(&[Meaning::CancelledFlights])
+        self.flights_less(&[Meaning::CancelledFlights, Meaning::UntimedFlights])
     }
 
     fn arrivals(&self) -> Number {
-        self.flights_less(&[Meaning::CancelledFlights, Meaning::DivertedFlights])
+        self.flights_less(&[Meaning::CancelledFlights, Meaning::DivertedFlights, Meaning::UntimedFlights])
     }
 
-    fn judged_total(
-        &self,
-        counts: [Meaning; 2],
-        limit: Option<i32>,
-        mut flights: Number,
-    ) -> Result<Option<Total>> {
-        let Some(column) = self.judged(counts, limit, "count")?.filter(|_| self.has(Meaning::Count)) else {
+    fn judged_total(&self, end: End, limit: Option<i32>, mut flights: Number) -> Result<Option<Total>> {
+        let limit =
+            if end.counts().iter().any(|&it| self.has(it)) { self.common_limit(end, limit)? } else { limit };
+        let Some(column) = self.judged(end.counts(), limit, "count")?.filter(|_| self.has(Meaning::Count))
+        else {
             return Ok(None);
         };
         let reader = || self.meanings.of(column).and_then(|it| self.flights(it)).unwrap_or(Number::MISSING);
@@ -98,19 +97,22 @@ impl Schema {
         Ok(Some(Total { amount, flights }))
     }
 
+    /// The cancelled flights of all, if the file counts them. A row cannot have more of them than flights.
+    pub fn cancelled_total(&self) -> Option<Total> {
+        let (mut all, mut flown) = (self.weights()?, self.flights_less(&[Meaning::CancelledFlights]));
+        let flights = Number::derived(move |row| flown.get(row).and_then(|_| all.get(row)));
+        Some(Total { amount: self.flights(Meaning::CancelledFlights)?, flights })
+    }
+
     /// The delayed flights of those that left, if the file counts them.
     pub fn delayed_total(&self) -> Result<Option<Total>> {
-        self.judged_total(
-            [Meaning::DepDel15Flights, Meaning::DelayedFlights],
-            self.used_min_delay(),
-            self.departures(),
-        )
+        self.judged_total(End::Departure, self.used_min_delay(), self.departures())
     }
 
     /// The late flights of those that arrived, if the file counts them. `default` stands in for `--min-delay`.
     pub fn late_total(&self, default: Option<i32>) -> Result<Option<Total>> {
         let limit = self.used_min_delay().or(default);
-        self.judged_total([Meaning::ArrDel15Flights, Meaning::LateFlights], limit, self.arrivals())
+        self.judged_total(End::Arrival, limit, self.arrivals())
     }
 
     /// The minutes of delay of all flights, or of the late ones, if the file has them summed or averaged.
@@ -151,7 +153,7 @@ impl Schema {
     pub fn is_of_flights(&self, text: &str) -> bool {
         let meaning = match self.field(text) {
             Ok(Field::Column(column)) => self.meanings.of(column),
-            Ok(Field::Number(..)) => return true,
+            Ok(Field::Number(..) | Field::Text(_)) => return true,
             Err(_) => None,
         };
         let is_of_place = matches!(
@@ -159,6 +161,18 @@ impl Schema {
             Some(Meaning::Distance | Meaning::DistanceKm | Meaning::Latitude | Meaning::Longitude)
         );
         !self.has(Meaning::Count) || is_of_place || !(self.has_totals() || meaning == Some(Meaning::Count))
+    }
+
+    /// For a filter or a key: refuses the name of a flight's delay, duration or flag where the rows have totals under it.
+    pub(crate) fn refuse_totals(&self, text: &str) -> Result<()> {
+        let is_total = |name: &&str| {
+            let is_of_one = |it: Meaning| it.is_delay() || it.is_duration() || it.is_flag();
+            Meaning::of_column(name).is_some_and(is_of_one) && find_column(self.columns(), name).is_some()
+        };
+        match words(text).into_iter().chain([text]).filter(|_| self.has_totals()).find(is_total) {
+            Some(name) => Err(self.of_many(&format!("each flight's {name}"))),
+            None => Ok(()),
+        }
     }
 
     /// Whether figures of these columns count each row once, which a warning then says. One of our names for

@@ -6,13 +6,14 @@ use std::rc::Rc;
 use anyhow::Result;
 use foldhash::HashMap;
 use query::value::cell::of_double;
+use query::value::time::SECOND;
 use query::value::{Cell, Interner, NULL, Type, Vector};
 
 use super::series::Evaluate;
-use super::{Column, Field, Number, NumberFormat, Selection, Series};
+use super::{Column, Field, Number, NumberFormat, Rewriter, Selection, Series};
 use crate::accounting::RowError;
 use crate::cell::{self, Cause, Date, RESERVED};
-use crate::detect::{DateOrder, Meaning, fold};
+use crate::detect::{DateOrder, Meaning, Verdict};
 use crate::schema::{RunColumn, Schema};
 
 const MAX_CONVERTED: usize = 16_384;
@@ -20,17 +21,24 @@ const MAX_CONVERTED: usize = 16_384;
 /// Where a field's values come from in one file.
 pub(crate) enum Place {
     Column(usize),
+    /// One of our names for a column, whose value the rest of the row has a say in. It has the column's type.
+    Resolved(usize, Meaning),
+    Text(Rewriter),
     /// One of our names, which no single column's cells hold.
     Ours(Number, NumberFormat, Type),
     /// A column that only the run's other files have.
     Absent,
 }
 
+type Revise = Box<dyn FnMut(&mut Selection<'_>, &mut Vector)>;
+
 pub(crate) enum Typed {
     Cells(Column<Cell>),
     Texts(Column<Cell>, Rc<RefCell<Interner>>),
     Numbers(Box<Series>, Box<Converter>),
     Expression(Evaluate),
+    /// It fills a vector from another reader, and changes some cells.
+    Revised(Revise),
     Nulls,
 }
 
@@ -48,6 +56,20 @@ impl Typed {
             read(Box::new(move |text| if text.is_empty() { NULL } else { shared.borrow_mut().cell(text) })),
             texts,
         )
+    }
+
+    /// For texts that are worked out row by row. `change` gets each.
+    pub(crate) fn of_rows(mut text: Rewriter, change: impl Fn(String) -> String + 'static) -> Self {
+        let mut texts = Interner::default();
+        Self::Expression(Box::new(move |selection| {
+            texts.renew();
+            let mut cells = Vec::new();
+            for (at, row) in selection.batch.rows().enumerate() {
+                let text = text(row).inspect_err(|&bad| selection.reject(at, bad)).unwrap_or_default();
+                cells.push(if text.is_empty() { NULL } else { texts.cell(&change(text)) });
+            }
+            texts.vector(cells, Type::Text)
+        }))
     }
 
     /// A bad cell takes its row out of the selection.
@@ -82,6 +104,7 @@ impl Typed {
             }
             Self::Numbers(series, converter) => converter.convert(series.read(selection), vector),
             Self::Expression(evaluate) => *vector = evaluate(selection),
+            Self::Revised(revise) => revise(selection, vector),
             Self::Nulls => *vector = vec![NULL; selection.batch.len()].into(),
         }
     }
@@ -101,6 +124,12 @@ impl Converter {
         let cells = vector.buffer();
         cells.clear();
         match self.to {
+            Type::Boolean => {
+                cells.extend(values.map(|value| if value.is_nan() { NULL } else { Cell::from(value != 0.0) }))
+            }
+            Type::Timestamp => {
+                cells.extend(values.map(|value| if value.is_nan() { NULL } else { value as Cell * SECOND }))
+            }
             Type::Integer => {
                 cells.extend(values.map(|value| if value.is_nan() { NULL } else { value as Cell }))
             }
@@ -129,7 +158,6 @@ impl Converter {
             _ if value.is_nan() => NULL,
             Type::Text => self.texts.cell(&self.format.show(value)),
             Type::Date => Date(value as u32).epoch_seconds() / 86_400,
-            Type::Boolean => Cell::from(value != 0.0),
             _ => of_double(value),
         })
     }
@@ -150,7 +178,8 @@ pub(crate) fn distinct_names(names: &[String]) -> Vec<String> {
 impl NumberFormat {
     pub(crate) fn sql_type(self) -> Type {
         match self {
-            Self::Plain => Type::Integer,
+            Self::Plain | Self::Clock => Type::Integer,
+            Self::Instant => Type::Timestamp,
             Self::Date => Type::Date,
             Self::YearMonth => Type::Text,
         }
@@ -158,40 +187,52 @@ impl NumberFormat {
 }
 
 impl Schema {
-    /// Of a name in any of the run's headers.
-    pub(crate) fn header_place(&self, name: &str) -> Place {
+    /// The column of a name in any of the run's headers.
+    pub(crate) fn header_column(&self, name: &str) -> Option<usize> {
         let is_it = |(_, column): &(usize, &RunColumn)| column.name == name;
         if let Some((at, column)) = self.run_columns.iter().enumerate().find(is_it) {
-            return self.place_of(at, column).map_or(Place::Absent, Place::Column);
+            return self.place_of(at, column);
         }
         let exact = self.columns().iter().position(|column| column == name);
         let numbered = || distinct_names(self.columns()).iter().position(|column| column == name);
-        exact.or_else(numbered).or_else(|| self.find(name)).map_or(Place::Absent, Place::Column)
+        exact.or_else(numbered).or_else(|| self.find(name))
+    }
+
+    pub(crate) fn header_place(&self, name: &str) -> Place {
+        let Some(column) = self.header_column(name) else { return Place::Absent };
+        let resolved = self.is_resolved(name, column).then(|| self.place(name).ok());
+        resolved.flatten().unwrap_or(Place::Column(column))
     }
 
     /// Of a name that the user typed.
     pub(crate) fn place(&self, name: &str) -> Result<Place> {
-        let delay = [Meaning::DepDelay, Meaning::ArrDelay]
-            .into_iter()
-            .find(|delay| fold(delay.name()) == fold(name))
-            .and_then(|delay| self.meanings.column(delay))
-            // Zeros that stand for missing delays are the file's, and not ours.
-            .filter(|_| !self.has_zeros());
-        Ok(match (self.field(name)?, delay) {
-            (Field::Column(column), _) | (_, Some(column)) => Place::Column(column),
-            (Field::Number(number, style), _) if fold(name) == "distance" => {
-                Place::Ours(number, style, Type::Double)
+        let (field, meaning) = (self.field(name)?, Meaning::from_name(name));
+        let column = meaning.and_then(|meaning| Some((self.meanings.column(meaning)?, meaning)));
+        let is_ours = |&(column, meaning): &(usize, Meaning)| match field {
+            Field::Column(_) => self.is_resolved(name, column),
+            _ => self.is_resolved(meaning.name(), column) && !self.is_found(meaning, Verdict::Clipped),
+        };
+        if let Some((column, meaning)) = column.filter(is_ours) {
+            return Ok(Place::Resolved(column, meaning));
+        }
+        Ok(match field {
+            Field::Column(column) => Place::Column(column),
+            Field::Text(texts) => Place::Text(texts),
+            Field::Number(number, format) if meaning.is_some_and(Meaning::has_fractions) => {
+                Place::Ours(number, format, Type::Double)
             }
-            (Field::Number(number, style), _) => Place::Ours(number, style, style.sql_type()),
+            Field::Number(number, format) => Place::Ours(number, format, format.sql_type()),
         })
     }
 
     /// Codes have their one form, and other text stays as it is.
     pub(super) fn typed_texts(&self, column: usize) -> Typed {
         let is_null = if self.meanings.typing(column).is_some() { cell::is_null } else { cell::is_null_text };
-        Typed::of_texts(|cell| match self.meanings.of(column).is_some_and(Meaning::is_code) {
-            true => self.keyed(column, move |key| cell(&key)),
-            false => self.column_of(column, move |text| if is_null(text) { NULL } else { cell(text) }),
+        Typed::of_texts(|cell| {
+            match self.meanings.of(column).is_some_and(Meaning::is_code) && !self.holds_ids(column) {
+                true => self.keyed(column, move |key| cell(&key)),
+                false => self.column_of(column, move |text| if is_null(text) { NULL } else { cell(text) }),
+            }
         })
     }
 
@@ -199,6 +240,14 @@ impl Schema {
         let numbers = |number: Number, style| Typed::of_numbers(number, style, to);
         let column = match place {
             Place::Column(column) => column,
+            Place::Resolved(column, meaning) if to == Type::Text && meaning.is_code() => {
+                return Ok(self.entity_keys(column));
+            }
+            Place::Resolved(_, meaning) if to <= Type::Double && !meaning.is_code() => {
+                return Ok(numbers(self.numbers(meaning.name())?, NumberFormat::Plain));
+            }
+            Place::Resolved(column, _) => column,
+            Place::Text(texts) => return Ok(Typed::of_rows(texts, |text| text)),
             Place::Ours(number, style, _) => return Ok(numbers(number, style)),
             Place::Absent => return Ok(Typed::Nulls),
         };
@@ -213,6 +262,9 @@ impl Schema {
         let parse = move |text: &str| match (meaning, cell::typed(text, to, decimal)) {
             (Some(meaning), _) if to == Type::Integer && meaning.is_flag() => cell::whole(cell::flag(text)?),
             (Some(Meaning::Month), Err(_)) if to == Type::Integer => cell::whole(cell::month(text)?),
+            (Some(Meaning::Day | Meaning::Weekday), Err(_)) if to == Type::Integer => {
+                cell::whole(cell::ordinal(text, decimal)?)
+            }
             (Some(meaning), Err(_)) if to == Type::Integer && meaning.is_clock() => {
                 cell::whole(cell::hhmm(cell::clock(text, decimal)?))
             }

@@ -1,10 +1,12 @@
 //! How one file is written. A launcher hands this to every task, since only the first split sees the header.
 
+use std::borrow::Cow;
+
 use encoding_rs::{Encoding, UTF_8};
 use serde::{Deserialize, Serialize};
 
 use super::Findings;
-use crate::cell::Decimal;
+use crate::cell::{Cause, Date, DateReading, Decimal};
 use crate::scan::Scanner;
 
 /// Which of `01/02` is the day, as far as the file or the user has said.
@@ -12,12 +14,45 @@ use crate::scan::Scanner;
 pub enum DateOrder {
     DayFirst,
     MonthFirst,
+    /// As in `24-01-15`.
+    YearFirst,
+    /// The whole file leaves open whether a year of two digits is first or last.
+    YearUnsettled,
     /// Dates have the year last, and none so far shows which of the other two parts is the day.
     Unsettled,
     /// No date so far has the year last.
     Irrelevant,
     /// Databricks's `MMDDhhmm`.
     Packed,
+}
+
+impl DateOrder {
+    /// The days that a cell may stand for in such a file: none if it is missing, and two if the order is open.
+    pub(crate) fn days(self, reading: DateReading) -> Result<[Option<Date>; 2], Cause> {
+        let days = match (reading, self) {
+            (DateReading::Missing, _) => return Ok([None; 2]),
+            (DateReading::Sure(date), _) => [Some(date), None],
+            (DateReading::Either { year_first: Some(_), .. }, Self::YearUnsettled) => {
+                return Err(Cause::YearOrder);
+            }
+            (DateReading::Either { year_first: Some(date), .. }, Self::YearFirst) => [Some(date), None],
+            (DateReading::Either { day_first, .. }, Self::DayFirst) => [day_first, None],
+            (DateReading::Either { month_first, .. }, Self::MonthFirst) => [month_first, None],
+            (DateReading::Either { day_first, month_first, .. }, _) => [
+                day_first.or(month_first),
+                month_first.filter(|&it| day_first.is_some_and(|other| other != it)),
+            ],
+        };
+        days[0].map(|_| days).ok_or(Cause::Date)
+    }
+
+    /// A part of a cell's day, which has to be the same however it is read. None if it is missing.
+    pub(crate) fn part(self, reading: DateReading, part: fn(Date) -> u32) -> Result<Option<u32>, Cause> {
+        match self.days(reading)?.map(|day| day.map(part)) {
+            [one, Some(other)] if one != Some(other) => Err(Cause::DateOrder),
+            [one, _] => Ok(one),
+        }
+    }
 }
 
 /// Enough to read any split of the file without its first lines.
@@ -49,9 +84,14 @@ impl Dialect {
         }
     }
 
-    /// The header's names, and then those of the constants.
+    /// The header's names, and then those of the columns that are not in the rows.
     pub fn names(&self) -> Vec<String> {
         self.findings.names(&self.columns)
+    }
+
+    /// The text of any column, given that of the header's.
+    pub(crate) fn cell<'a>(&'a self, column: usize, own: &dyn Fn(usize) -> Cow<'a, str>) -> Cow<'a, str> {
+        self.findings.cell(column, self.columns.len(), self.decimal, own)
     }
 
     pub fn encoding(&self) -> &'static Encoding {

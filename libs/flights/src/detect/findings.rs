@@ -1,10 +1,13 @@
 //! What a file's values and surroundings say of it, beyond the names in its header.
 
+use std::borrow::Cow;
+
 use query::value::Type;
 use serde::{Deserialize, Serialize};
 
 use super::header::given_meanings;
-use super::{FormatOptions, Meaning, Meanings};
+use super::{AddedColumn, FormatOptions, Meaning, Meanings, TimeZone};
+use crate::cell::Decimal;
 
 /// Decided once, when the file is opened, and handed to every task. The default trusts every name.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -12,10 +15,16 @@ pub struct Findings {
     pub layout: Option<String>,
     /// Columns that are not in the rows. They come after the header's.
     pub constants: Vec<Constant>,
+    /// And these come after them.
+    #[serde(default)]
+    pub added: Vec<AddedColumn>,
     /// A later one wins.
     pub columns: Vec<Finding>,
     /// The latest among the first rows.
     pub year: Option<u32>,
+    /// Of the airline and the airports: those that have names in the first rows, and no code.
+    #[serde(default)]
+    pub uncoded: Vec<Meaning>,
     /// Of the first column and those of keys: the ones that hold names of several words.
     pub name_columns: Vec<usize>,
     /// Keys that say "all" or "total" in every row, and so mark no row as a sum of the others.
@@ -57,6 +66,14 @@ pub enum Verdict {
     EmptyIsNo,
     /// Its times have dates.
     Timestamps,
+    /// Its times are on this clock, whatever they are marked as.
+    TimesIn(TimeZone),
+    /// Its times need not be on the airport's clock, so they decide the date.
+    Instants,
+    /// A delay that is 0 for an early flight.
+    Clipped,
+    /// A status that stands in for this flag.
+    TellsLateness(Meaning),
     /// A status that tells diverted flights from others.
     HasDiversions,
     /// It makes no cells: it is nested, or has formulas without values.
@@ -83,7 +100,23 @@ impl Finding {
 
 impl Findings {
     pub(super) fn names(&self, header: &[String]) -> Vec<String> {
-        header.iter().chain(self.constants.iter().map(|constant| &constant.name)).cloned().collect()
+        let constants = self.constants.iter().map(|constant| &constant.name);
+        header.iter().chain(constants).chain(self.added.iter().map(|added| &added.name)).cloned().collect()
+    }
+
+    /// The text of any column, given that of the header's `width`.
+    pub(super) fn cell<'a>(
+        &'a self,
+        column: usize,
+        width: usize,
+        decimal: Decimal,
+        own: &dyn Fn(usize) -> Cow<'a, str>,
+    ) -> Cow<'a, str> {
+        let Some(beyond) = column.checked_sub(width) else { return own(column) };
+        match beyond.checked_sub(self.constants.len()) {
+            None => Cow::Borrowed(&self.constants[beyond].value),
+            Some(added) => self.added[added].cell(decimal, &|source| self.cell(source, width, decimal, own)),
+        }
     }
 
     /// `names` are those of [`Self::names`].
@@ -94,7 +127,10 @@ impl Findings {
             _ => None,
         };
         let shown: Vec<_> = self.columns.iter().filter_map(shown).collect();
-        let barred: Vec<_> = options.map.iter().filter(|(_, name)| name.is_empty()).map(|it| it.0).collect();
+        let mut barred: Vec<_> =
+            options.map.iter().filter(|(_, name)| name.is_empty()).map(|it| it.0).collect();
+        // A name beside the codes is that of the operating airline.
+        barred.extend(options.marketing.then_some(Meaning::AirlineName));
         Meanings::settle(names, &given_meanings(names, options), &barred, &shown)
     }
 

@@ -4,9 +4,10 @@ use std::cell::Cell;
 
 use itertools::Itertools;
 
+use super::dates::date_order;
 use super::evidence::{CellTest, examine};
 use super::header::given_meanings;
-use super::{Constant, Dialect, Findings, FormatOptions, Meanings, RowRules};
+use super::{Constant, DateOrder, Dialect, Findings, FormatOptions, Meanings, RowRules, Verdict};
 use crate::cell::{self, Cause};
 
 /// Says whether any cell of a column passes a test, among the rows that the last argument accepts.
@@ -28,17 +29,27 @@ pub struct Detected {
 }
 
 impl FirstRows {
-    pub(super) fn conclude(self, dialect: Dialect, options: &FormatOptions) -> Detected {
+    pub(super) fn conclude(self, mut dialect: Dialect, options: &FormatOptions) -> Detected {
+        let by_name = Meanings::resolve(&dialect.columns, &given_meanings(&dialect.columns, options));
+        dialect.date_order = date_order(&dialect, &by_name, &self.rows, options);
         let has_asked = Cell::new(false);
         let (findings, text_columns) = self.examine(&dialect, options, &|_, _, _| {
             has_asked.set(true);
             false
         });
-        Detected {
-            dialect: Dialect { findings, ..dialect },
-            text_columns,
-            doubts: has_asked.get().then_some(self),
+        dialect.findings = findings;
+        // The values may have shown a column of dates that no name did.
+        if dialect.date_order == DateOrder::Irrelevant
+            && dialect.findings.columns.iter().any(|it| matches!(it.verdict, Verdict::Means(_)))
+        {
+            dialect.date_order = date_order(
+                &dialect,
+                &dialect.findings.meanings(&dialect.names(), options),
+                &self.rows,
+                options,
+            );
         }
+        Detected { dialect, text_columns, doubts: has_asked.get().then_some(self) }
     }
 
     /// With the columns of text.
@@ -79,9 +90,13 @@ fn text_columns(
     let (names, is_text) = (findings.names(&dialect.columns), |text: &str| {
         cell::number(text, dialect.decimal) == Err(Cause::Number)
     });
-    let has_text = |column: usize| match column.checked_sub(dialect.columns.len()) {
-        Some(constant) => is_text(&findings.constants[constant].value),
-        None => rows.iter().any(|row| is_text(&row[column])),
+    let has_text = |column: usize| {
+        let cell = |row: &&Vec<String>| {
+            is_text(
+                &findings.cell(column, dialect.columns.len(), dialect.decimal, &|at| row[at].as_str().into()),
+            )
+        };
+        rows.iter().any(cell)
     };
     let meanings = findings.meanings(&names, options);
     let text = (0..names.len()).filter(|&column| meanings.typing(column).is_none() && has_text(column));

@@ -2,7 +2,9 @@
 
 use std::sync::LazyLock;
 
-use super::{Meaning, Meanings, fold};
+use clap::ValueEnum;
+
+use super::{Meaning, Meanings, TimeZone, fold};
 use crate::cell::{self, Decimal};
 
 static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| parse(include_str!("layouts.txt")));
@@ -105,6 +107,15 @@ impl Entry {
         )
     }
 
+    /// The name of each column that it adds, with the rule.
+    pub fn additions(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        self.rules.iter().filter(|(word, _)| *word == "adds").filter_map(|(_, rest)| rest.split_once('='))
+    }
+
+    pub fn times(&self) -> Option<TimeZone> {
+        TimeZone::from_str(self.rule("times")?, false).ok()
+    }
+
     fn fits(&self, rows: &[Vec<String>]) -> bool {
         let width = self.header.split(',').count();
         let has_width =
@@ -157,11 +168,17 @@ mod tests {
     fn every_rule_names_columns_and_meanings_that_exist() {
         for entry in ENTRIES.iter() {
             let columns = entry.layout().columns;
-            let has = |name: &str| columns.iter().any(|column| column == name);
+            let has = |name: &str| {
+                columns.iter().any(|column| column == name) || entry.additions().any(|it| it.0 == name)
+            };
             let is_sound = |&(word, rest): &(&str, &str)| match (word, rest.split_once('=')) {
                 ("means" | "assumes", Some((meaning, column))) => {
                     has(column) && (meaning.is_empty() || Meaning::from_name(meaning).is_some())
                 }
+                ("adds", Some((_, rule))) => {
+                    rule.split(' ').skip(1).all(|word| has(word) || word.parse::<u8>().is_ok())
+                }
+                ("times", _) => entry.times().is_some(),
                 ("known-by", _) => rest.split(',').all(has),
                 ("cells", _) => rest.split(',').count() == columns.len(),
                 _ => ["dates", "zeros", "footer", "table"].contains(&word),

@@ -7,6 +7,9 @@ use query::value::Type;
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
+const MINUTES: [&str; 6] = ["minutes", "mins", "min", "inminutes", "inmins", "inmin"];
+const CLOCKS: [&str; 4] = ["local", "hhmm", "utc", "gmt"];
+
 macro_rules! meanings {
     ($($variant:ident $name:literal: $aliases:literal,)*) => {
         /// Our name for something that files record. In one header, at most one column has each.
@@ -30,44 +33,50 @@ macro_rules! meanings {
 }
 
 // A column takes the first meaning that claims it. Operating carriers come before marketing ones, and codes
-// before names and ids. Names that could be anything, such as `from` and `flights`, are in `evidence`.
+// before names and ids. A name may have its unit after it. Names that could be anything, such as `from` and `flights`, are in `evidence`.
 meanings! {
     Date "date": "fldate flightdate date datemmddyyyy dateddmmyyyy",
     Year "year": "year",
-    Month "month": "month",
+    Month "month": "monthnum month",
     Day "day": "dayofmonth day",
     Weekday "weekday": "dayofweek weekday",
     Airline "airline": "opuniquecarrier opcarrier operatingairline iatacodeoperatingairline reportingairline uniquecarrier
-        iatacodereportingairline airlinecode carriercode carrier airline mktuniquecarrier mktcarrier
-        marketingairlinenetwork iatacodemarketingairline carriername airlinename opcarrierairlineid airlineid
+        iatacodereportingairline operatingcarrier airlinecode carriercode airlineiata airlineiatacode carrieriata operatoriata
+        carrier airline mktuniquecarrier mktcarrier
+        marketingairlinenetwork iatacodemarketingairline marketingairline marketingcarrier airlineicao carriername airlinename
+        opcarrierairlineid airlineid
         dotidreportingairline dotidoperatingairline dotcode mktcarrierairlineid dotidmarketingairline",
     AirlineName "airline_name": "airlinename carriername airline",
-    Tail "tail": "tailnum tailnumber tail",
-    Origin "origin": "origin originairport origincode originairportcode departingairport departureairport
-        airportfrom fromairport sourceairport orgair origair depairport originiata depiata originairportid",
-    Dest "dest": "dest destairport destination destinationairport destcode destairportcode arrivalairport
-        airportto toairport destair arrairport destiata destinationiata destinationcode arriata destairportid",
+    Tail "tail": "tailnum tailnumber tail aircraftregistration registration regnumber",
+    Origin "origin": "origin originiata origincodeiata depiata departureiata departureiatacode departureairportiata
+        originairport origincode originairportcode departingairport departureairport airportfrom fromairport sourceairport
+        orgair origair depairport departingport depicao departureicao originicao originairportid",
+    Dest "dest": "dest destiata destinationiata destinationcodeiata arriata arrivaliata arrivaliatacode
+        arrivalairportiata destairport destination destinationairport destcode destairportcode destinationcode arrivalairport airportto
+        toairport destair arrairport arrivingport arricao arrivalicao destinationicao destairportid",
     SchedDep "sched_dep": "crsdeptime scheddeptime scheddep scheduleddeparture scheduleddeparturetime scheduleddeptime
-        planneddeparture planneddeparturetime departureplannedtime departurescheduled",
+        planneddeparture planneddeparturetime departureplannedtime departurescheduled departurescheduledtime scheduledout",
     SchedArr "sched_arr": "crsarrtime schedarrtime schedarr scheduledarrival scheduledarrivaltime scheduledarrtime
-        plannedarrival plannedarrivaltime arrivalplannedtime arrivalscheduled",
+        plannedarrival plannedarrivaltime arrivalplannedtime arrivalscheduled arrivalscheduledtime scheduledin",
     DepBlock "dep_block": "deptimeblk depblock",
     Hour "hour": "hour",
-    DepTime "dep_time": "deptime departuretime actualdeptime actualdeparture actualdeparturetime departureactual",
-    ArrTime "arr_time": "arrtime arrivaltime actualarrtime actualarrival actualarrivaltime arrivalactual",
-    DepDelay "dep_delay": "depdelay departuredelay departuredelayminutes delay depdelayminutes depdelaynew",
-    ArrDelay "arr_delay": "arrdelay arrivaldelay arrivaldelayminutes arrdelayminutes arrdelaynew",
+    DepTime "dep_time": "deptime departuretime actualdeptime actualdeparture actualdeparturetime departureactual
+        departureactualtime depactual actualout",
+    ArrTime "arr_time": "arrtime arrivaltime actualarrtime actualarrival actualarrivaltime arrivalactual arrivalactualtime
+        arractual actualin",
+    DepDelay "dep_delay": "depdelay departuredelay delay depdelaynew",
+    ArrDelay "arr_delay": "arrdelay arrivaldelay arrdelaynew",
     DepDel15 "dep_del15": "depdel15 depdelayed15min",
     ArrDel15 "arr_del15": "arrdel15",
     Cancelled "cancelled": "cancelled canceled iscancelled iscanceled",
     CancellationCode "cancellation_code": "cancellationcode cancellationreason cancelcode cancelreason",
     Diverted "diverted": "diverted isdiverted",
     Distance "distance": "distance dist distancemiles distancemi",
-    CarrierDelay "carrier_delay": "carrierdelay airlinedelay delayduecarrier delaycarrierminutes",
-    WeatherDelay "weather_delay": "weatherdelay delaydueweather delayweatherminutes",
-    NasDelay "nas_delay": "nasdelay airsystemdelay delayduenas delaynationalaviationsystemminutes",
-    SecurityDelay "security_delay": "securitydelay delayduesecurity delaysecurityminutes",
-    LateAircraftDelay "late_aircraft_delay": "lateaircraftdelay delayduelateaircraft delaylateaircraftarrivalminutes",
+    CarrierDelay "carrier_delay": "carrierdelay airlinedelay delayduecarrier delaycarrier",
+    WeatherDelay "weather_delay": "weatherdelay delaydueweather delayweather",
+    NasDelay "nas_delay": "nasdelay airsystemdelay delayduenas delaynationalaviationsystem",
+    SecurityDelay "security_delay": "securitydelay delayduesecurity delaysecurity",
+    LateAircraftDelay "late_aircraft_delay": "lateaircraftdelay delayduelateaircraft delaylateaircraftarrival",
     Prcp "prcp": "prcp precip precipitation",
     Snow "snow": "snow",
     Tmax "tmax": "tmax",
@@ -78,11 +87,11 @@ meanings! {
     // From here on a meaning says nothing of its column's type.
     FlightNumber "flight_number": "flightnumber flightnum flnum flnumber flightno flight opcarrierflnum
         flightnumberreportingairline flightnumberoperatingairline mktcarrierflnum flightnumbermarketingairline",
-    SchedElapsed "sched_elapsed": "crselapsedtime scheduledelapsedtime scheduledelapsedtimeminutes scheduledtime",
-    Elapsed "elapsed": "actualelapsedtime actualelapsedtimeminutes elapsedtime",
+    SchedElapsed "sched_elapsed": "crselapsedtime crselapsed scheduledelapsedtime scheduledelapsed schedelapsed scheduledtime",
+    Elapsed "elapsed": "actualelapsedtime actualelapsed elapsedtime",
     AirTime "air_time": "airtime",
-    TaxiOut "taxi_out": "taxiout taxiouttime taxiouttimeminutes",
-    TaxiIn "taxi_in": "taxiin taxiintime taxiintimeminutes",
+    TaxiOut "taxi_out": "taxiout taxiouttime ",
+    TaxiIn "taxi_in": "taxiin taxiintime ",
     DistanceKm "distance_km": "distkm distancekm distancekilometers distancekilometres distanceinkm",
     SchedDepMinutes "sched_dep_minutes": "",
     Status "status": "",
@@ -90,6 +99,7 @@ meanings! {
     ArrFlag "arr_flag": "",
     CancelledFlights "cancelled_flights": "",
     DivertedFlights "diverted_flights": "",
+    UntimedFlights "untimed_flights": "",
     DepDel15Flights "dep_del15_flights": "",
     ArrDel15Flights "arr_del15_flights": "",
     DelayedFlights "delayed_flights": "",
@@ -114,7 +124,36 @@ impl Meaning {
                 .flat_map(|&meaning| meaning.aliases().map(move |it| (it, meaning)))
                 .collect()
         });
-        BY_ALIAS.get(&*fold(name)).copied()
+        let folded = fold(name);
+        let with_unit =
+            |unit: &&str| BY_ALIAS.get(folded.strip_suffix(unit)?).filter(|it| it.units().contains(unit));
+        BY_ALIAS.get(&*folded).or_else(|| MINUTES.iter().chain(&CLOCKS).find_map(with_unit)).copied()
+    }
+
+    /// What a folded name may have after it, the best first.
+    pub(super) fn units(self) -> &'static [&'static str] {
+        match self {
+            Self::AvgDepDelay | Self::AvgArrDelay => &MINUTES,
+            _ if self.is_delay() || self.is_duration() => &MINUTES,
+            _ if self.is_clock() => &CLOCKS,
+            _ => &[],
+        }
+    }
+
+    /// The free column that has this folded name, perhaps with its unit.
+    pub(super) fn column_named(
+        self,
+        name: &str,
+        folded: &[String],
+        is_free: impl Fn(usize) -> bool,
+    ) -> Option<usize> {
+        let named = |unit: &str| {
+            (0..folded.len()).find(|&at| folded[at].strip_prefix(name) == Some(unit) && is_free(at))
+        };
+        // Beside `delay_max`, `delay_min` is a minimum.
+        let is_unit =
+            |unit: &&&str| **unit != "min" || !folded.iter().any(|it| it.strip_prefix(name) == Some("max"));
+        named("").or_else(|| self.units().iter().filter(is_unit).find_map(|unit| named(unit)))
     }
 
     /// Whether its cells are codes or names, which stay text even if they look like numbers.
@@ -128,6 +167,20 @@ impl Meaning {
 
     pub(crate) fn is_clock(self) -> bool {
         matches!(self, Self::SchedDep | Self::SchedArr | Self::DepTime | Self::ArrTime)
+    }
+
+    /// Of the flight, or from one cause.
+    pub(crate) fn is_delay(self) -> bool {
+        matches!(
+            self,
+            Self::DepDelay
+                | Self::ArrDelay
+                | Self::CarrierDelay
+                | Self::WeatherDelay
+                | Self::NasDelay
+                | Self::SecurityDelay
+                | Self::LateAircraftDelay
+        )
     }
 
     pub(crate) fn is_duration(self) -> bool {
@@ -147,6 +200,14 @@ impl Meaning {
 
     pub(crate) fn has_type(self) -> bool {
         self as usize <= Self::Count as usize
+    }
+
+    /// Whether a value that we work out for it need not be whole.
+    pub(crate) fn has_fractions(self) -> bool {
+        !self.is_total()
+            && self.sql_type() == Type::Double
+            && !matches!(self, Self::SchedDepMinutes | Self::DepFlag | Self::ArrFlag)
+            || matches!(self, Self::AvgDepDelay | Self::AvgArrDelay | Self::ArrDel15Minutes)
     }
 
     /// A type that holds its usual cells.
@@ -217,8 +278,8 @@ impl Meanings {
             }
         }
         for &meaning in Meaning::ALL.iter().filter(|meaning| !barred.contains(meaning)) {
-            let is_free = |column: &usize| !found.contains(&Some(*column)) && !overruled.contains(column);
-            let free = |alias| (0..folded.len()).find(|column| folded[*column] == alias && is_free(column));
+            let is_free = |column| !found.contains(&Some(column)) && !overruled.contains(&column);
+            let free = |alias| meaning.column_named(alias, &folded, is_free);
             found[meaning as usize] = found[meaning as usize].or_else(|| meaning.aliases().find_map(free));
         }
         Self { found, overruled }

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use mapreduce::{serialize_paths, usage};
 use serde::{Serialize, Serializer};
 
-use super::{Meaning, layout};
+use super::{Meaning, TimeZone, layout};
 use crate::cell::Decimal;
 
 /// What to believe instead of what the file suggests.
@@ -21,6 +21,9 @@ pub struct FormatOptions {
     #[arg(long, value_name = "MEANING=COLUMN", value_parser = parse_mapping)]
     #[serde(serialize_with = "serialize_mappings")]
     pub map: Vec<(Meaning, String)>,
+    /// Take the airline that sold each flight, and not the one that flew it
+    #[arg(long)]
+    pub marketing: bool,
     /// For input without a header: take the header from this file
     #[arg(long, value_name = "FILE", conflicts_with = "layout")]
     #[serde(serialize_with = "serialize_paths")]
@@ -34,6 +37,12 @@ pub struct FormatOptions {
     /// Read 01/02/2024 as 2 January
     #[arg(long)]
     pub month_first: bool,
+    /// Read 24-01-02 as 2 January 2024
+    #[arg(long, conflicts_with_all = ["day_first", "month_first"])]
+    pub year_first: bool,
+    /// What the file's times are, whatever they are marked as
+    #[arg(long, value_name = "ZONE")]
+    pub times: Option<TimeZone>,
     /// The decimal mark
     #[arg(long, value_name = "MARK")]
     #[serde(serialize_with = "serialize_decimal")]
@@ -54,6 +63,10 @@ impl FormatOptions {
         for (is_wrong, message) in [
             (self.header.is_some() && self.layout.is_some(), "--header cannot be used with --layout"),
             (self.day_first && self.month_first, "--day-first cannot be used with --month-first"),
+            (
+                self.year_first && (self.day_first || self.month_first),
+                "--year-first cannot be used with --day-first or --month-first",
+            ),
             (self.decimal == Some(Decimal::Unknown), "--decimal is point or comma"),
         ] {
             if is_wrong {

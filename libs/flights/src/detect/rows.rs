@@ -10,7 +10,7 @@ use crate::cell;
 const TOTALS: &str = "total totals grandtotal subtotal subtotals sum summe gesamt gesamtergebnis ergebnis";
 /// Spreadsheets put these after a group's name too. Alone they could be a name or a code.
 const STATISTICS: &str = "all overall average avg mean median count max maximum min minimum stdev stddev";
-const ALL_OF: &str = "carriers airlines airports flights routes months years days origins destinations";
+const ALL_OF: &str = "carriers airlines airports ports flights routes months years days origins destinations";
 /// A Brazilian airline in BTS's tables.
 const NO_TOTAL: &str = "totallinhas";
 const UNITS: &str = "min mins minute minutes h hr hrs hours s sec seconds mi miles nm km hhmm local utc date

@@ -1,17 +1,12 @@
 //! Finds a file's dialect from its first lines.
 
-use std::borrow::Cow;
-
 use anyhow::{Result, bail, ensure};
 use encoding_rs::Encoding;
 use itertools::Itertools;
 
 use super::first_rows::{Detected, FirstRows};
 use super::header::{given_meanings, is_numeric, known_names};
-use super::{
-    DateEvidence, DateOrder, Dialect, Finding, Findings, FormatOptions, Meaning, Meanings, constants, fold,
-    layout,
-};
+use super::{DateOrder, Dialect, Finding, Findings, FormatOptions, Meaning, Meanings, constants, layout};
 use crate::cell::{self, Decimal};
 use crate::scan::Scanner;
 
@@ -70,7 +65,7 @@ pub fn detect(
         separator: sample.separator,
         encoding: encoding.name().into(),
         decimal,
-        date_order: date_order(&columns, &meanings, rows, options),
+        date_order: DateOrder::Irrelevant,
         preamble_lines: first_row.checked_sub(1).map_or(0, |last| sample.lines[last]),
         columns,
         findings: Findings::default(),
@@ -89,9 +84,7 @@ pub fn detect_columns(
     options: &FormatOptions,
     path: &str,
 ) -> Detected {
-    let meanings = Meanings::resolve(&columns, &given_meanings(&columns, options));
-    let date_order = date_order(&columns, &meanings, &rows, options);
-    let dialect = Dialect { date_order, preamble_lines: 1, ..Dialect::plain(columns) };
+    let dialect = Dialect { preamble_lines: 1, ..Dialect::plain(columns) };
     let mut detected = FirstRows { constants: constants::of_folders(path), rows }.conclude(dialect, options);
     for (column, kind) in unreadable.iter().enumerate().filter_map(|(at, kind)| Some((at, (*kind)?))) {
         let evidence = format!(
@@ -101,28 +94,6 @@ pub fn detect_columns(
         detected.dialect.findings.columns.push(Finding::unreadable(column, evidence));
     }
     detected
-}
-
-fn date_order(
-    columns: &[String],
-    meanings: &Meanings,
-    rows: &[Vec<String>],
-    options: &FormatOptions,
-) -> DateOrder {
-    let mut dates = DateEvidence::new(meanings);
-    rows.iter()
-        .filter(|row| row.len() >= columns.len())
-        .for_each(|row| dates.see(|column| Cow::Borrowed(&row[column])));
-    let date_name = meanings.column(Meaning::Date).map(|column| fold(&columns[column])).unwrap_or_default();
-    match (options.day_first, options.month_first) {
-        _ if dates.order == DateOrder::Packed => DateOrder::Packed,
-        (true, _) => DateOrder::DayFirst,
-        (_, true) => DateOrder::MonthFirst,
-        _ if dates.order == DateOrder::Irrelevant => dates.order,
-        _ if date_name.ends_with("mmddyyyy") => DateOrder::MonthFirst,
-        _ if date_name.ends_with("ddmmyyyy") => DateOrder::DayFirst,
-        _ => dates.order,
-    }
 }
 
 /// As [`detect`] for any table. Its first row is the header, and decides the separator.

@@ -7,15 +7,17 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Warning {
     AirportIds,
+    ImpossibleDelay,
     TotalRow,
 }
 
 impl Warning {
-    pub const ALL: [Self; 2] = [Self::AirportIds, Self::TotalRow];
+    pub const ALL: [Self; 3] = [Self::AirportIds, Self::ImpossibleDelay, Self::TotalRow];
 
     pub fn counter(self) -> &'static str {
         match self {
             Self::AirportIds => "tasks with airport ids",
+            Self::ImpossibleDelay => "tasks with an impossible delay",
             Self::TotalRow => "tasks with a total row",
         }
     }
@@ -23,9 +25,10 @@ impl Warning {
     pub fn text(self) -> &'static str {
         match self {
             Self::AirportIds => {
-                "some airports are 5-digit BTS ids, not codes, so an airport that has both counts twice (as in \
-                 October of Kaggle 2015). Mend it with BTS's tables: --lookup L_AIRPORT_ID.csv --lookup L_AIRPORT.csv"
+                "some airports are BTS ids that we do not know, so an airport that also has its code counts twice. \
+                 Give BTS's latest tables: --lookup L_AIRPORT_ID.csv --lookup L_AIRPORT.csv"
             }
+            Self::ImpossibleDelay => "some delays are impossible, as -9999 is, and count as missing",
             Self::TotalRow => "a row of totals is no flight and was left out",
         }
     }

@@ -6,7 +6,8 @@ use mapreduce::usage;
 use query::expr::Comparison::{self as Operator, AtLeast, AtMost, Equal, Greater, Less, Unequal};
 use query::expr::Expr;
 use query::value::cell::of_double;
-use query::value::{Cell, Type};
+use query::value::time::SECOND;
+use query::value::{Cell, NULL, Type};
 
 use super::binder::{Binder, compare, doubles, is_in};
 use crate::cell::{self, Date, Decimal};
@@ -30,7 +31,7 @@ type AsExpression<'a> = &'a dyn Fn(&mut Binder<'_>) -> Result<Expr>;
 
 #[derive(Clone, Debug)]
 pub(super) struct Comparison {
-    column: String,
+    pub column: String,
     op: Operator,
     value: String,
     is_quoted: bool,
@@ -78,6 +79,21 @@ fn literal(format: NumberFormat) -> Literal {
             "a number",
         ),
         NumberFormat::Date => (|text| Some(of_double(day(text)?.into())), "a date as YYYY-MM-DD"),
+        NumberFormat::Clock => (
+            |text| {
+                Some(of_double(cell::hhmm(cell::clock(text, Decimal::Point).ok().filter(|it| !it.is_nan())?)))
+            },
+            TIME.1,
+        ),
+        NumberFormat::Instant => (
+            |text| {
+                Some(of_double(
+                    (cell::typed(text, Type::Timestamp, Decimal::Point).ok().filter(|&it| it != NULL)?
+                        / SECOND) as f64,
+                ))
+            },
+            "a time in UTC such as '2024-01-31 18:40'",
+        ),
         NumberFormat::YearMonth => {
             (|text| Some(of_double((day(&format!("{text}-01"))? / 100).into())), "a month as YYYY-MM")
         }
@@ -108,7 +124,7 @@ impl Comparison {
     }
 
     fn seek(&self, schema: &Schema, value: &str) -> Seen {
-        schema.filter_matches.seek(&format!("--where {}", self.column), &self.value, value, Vec::new())
+        schema.filter_matches.seek(&format!("--where {}", self.column), &self.value, value).seen
     }
 
     /// For `=`, or else its opposite.
@@ -128,6 +144,10 @@ impl Comparison {
         let column = match schema.field(&self.column)? {
             Field::Number(reader, format) => {
                 return self.of_numbers(binder, doubles(reader), literal(format), expression);
+            }
+            Field::Text(_) if self.is_expression(schema, true)? => return expression(binder),
+            Field::Text(texts) => {
+                return Ok(self.of_texts(binder, None, |change| Typed::of_rows(texts, change)));
             }
             Field::Column(column) => column,
         };
@@ -161,7 +181,7 @@ impl Comparison {
         // Digits that are too many even for an integer are an id.
         let is_id = |value: &str| value.len() > 18 && cell::type_of(value, Decimal::Point) == Type::Text;
         if !(is_of_texts || (is_number && values.iter().any(|value| is_id(value)))) {
-            return self.of_numbers(binder, doubles(schema.number_at(column)), NUMBER, expression);
+            return self.of_numbers(binder, doubles(schema.numbers(&self.column)?), NUMBER, expression);
         }
         if self.is_expression(schema, true)? {
             return expression(binder);
@@ -173,7 +193,9 @@ impl Comparison {
             let text = &self.value;
             return Err(usage(format!("--where: join conditions with AND or OR, or put {text:?} in quotes")));
         }
-        Ok(self.of_texts(binder, column))
+        Ok(self.of_texts(binder, Some(column), |change| {
+            Typed::of_texts(|cell| schema.keyed(column, move |key| cell(&change(key))))
+        }))
     }
 
     /// Whether the value is more than a value. `DAY` is an airport, though a column of numbers has that name.
@@ -235,22 +257,32 @@ impl Comparison {
         expression(binder).map_err(|error| if has_names || is_sum(&error) { error } else { wrong() })
     }
 
-    /// Case does not matter.
-    fn of_texts(&self, binder: &mut Binder<'_>, column: usize) -> Expr {
+    /// Case does not matter. `read` makes the reader, given what to do with each text.
+    fn of_texts(
+        &self,
+        binder: &mut Binder<'_>,
+        column: Option<usize>,
+        read: impl FnOnce(Box<dyn Fn(String) -> String>) -> Typed,
+    ) -> Expr {
         let schema = binder.schema;
         let values = [self.value.clone()].into_iter().chain(self.items().into_iter().flatten());
+        let key = |value: &str| {
+            column
+                .and_then(|it| schema.entities().key_for(schema.meanings.of(it)?, value))
+                .as_deref()
+                .unwrap_or(value)
+                .to_lowercase()
+        };
         let values = values
             .filter(|_| self.is_equality())
-            .map(|value| (value.to_lowercase(), self.seek(schema, &value)))
+            .map(|value| (key(&value), self.seek(schema, &value)))
             .collect_vec();
         let constants = values.iter().map(|(value, _)| Expr::text(value)).collect();
-        let texts = Typed::of_texts(|cell| {
-            schema.keyed(column, move |key| {
-                let key = key.to_lowercase();
-                values.iter().filter(|(value, _)| *value == key).for_each(|(_, seen)| seen.set());
-                cell(&key)
-            })
-        });
+        let texts = read(Box::new(move |key| {
+            let key = key.to_lowercase();
+            values.iter().filter(|(value, _)| *value == key).for_each(|(_, seen)| seen.set());
+            key
+        }));
         let texts = binder.column((texts, Type::Text));
         match self.is_equality() {
             true => self.signed(is_in(texts, constants)),

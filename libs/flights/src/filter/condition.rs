@@ -179,6 +179,10 @@ impl Term {
     }
 
     fn bind(&self, binder: &mut Binder<'_>) -> Result<Expr> {
+        if let Self::Single(text, comparison) = self {
+            binder.schema.refuse_totals(text)?;
+            comparison.iter().try_for_each(|it| binder.schema.refuse_totals(&it.column))?;
+        }
         let (op, terms) = match self {
             Self::Not(term) => return Ok(term.bind(binder)?.negated()),
             Self::Single(text, Some(comparison)) => {

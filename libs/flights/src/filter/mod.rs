@@ -1,5 +1,7 @@
 //! Binds the options that choose rows into an expression over typed columns, which runs as a query's WHERE does.
 
+mod airlines;
+mod airports;
 mod binder;
 mod comparison;
 mod condition;

@@ -1,79 +1,55 @@
-//! `--airline`, `--origin` and `--dest`: by code, by name, or by a part of a name that only one has.
+//! `--airline`, `--origin` and `--dest`, by code or by name.
+//!
+//! A name lets through the rows of all that it could mean, and notes which of those it met. Only when all rows have been
+//! read is it known whether the input has several, and the run is then refused.
+
+use std::rc::Rc;
 
 use anyhow::Result;
+use foldhash::HashMap;
 use itertools::Itertools;
 use mapreduce::usage;
 use query::expr::{Expr, Op};
 use query::value::{Cell, Type};
 
+use super::airlines::WantedAirline;
+use super::airports::WantedAirport;
 use super::binder::Binder;
-use crate::columns::Typed;
+use crate::columns::{Number, NumberFormat, Typed};
 use crate::detect::{Meaning, fold};
-use crate::schema::{Lookups, Schema};
+use crate::schema::{Match, Matches, Schema};
 
-/// Whether some words of `name` make up `wanted`, which is folded.
-fn fits(name: &str, wanted: &str) -> bool {
-    if !fold(name).contains(wanted) {
-        return false;
-    }
-    let words = name.split(|letter: char| !letter.is_alphanumeric()).map(fold).collect_vec();
-    (0..words.len())
-        .array_combinations()
-        .map(|[first, last]| first..=last)
-        .chain((0..words.len()).map(|at| at..=at))
-        .any(|run| words[run].concat() == wanted)
-}
-
-/// The codes and names that a value fits, unless it is a code or a whole name.
-fn candidates<'a>(lookups: &'a Lookups, meaning: Meaning, value: &str) -> Vec<(&'a str, &'a str)> {
-    let (wanted, code_length) = (fold(value), if meaning == Meaning::Airline { 2 } else { 3 });
-    if wanted.chars().count() <= code_length || lookups.name(meaning, &value.to_uppercase()).is_some() {
-        return Vec::new();
-    }
-    let lists = lookups.all_names(meaning);
-    let is_whole = |names: &[(&str, &str)]| names.iter().any(|(_, name)| name.eq_ignore_ascii_case(value));
-    for names in lists {
-        let fitting =
-            names.into_iter().filter(|(_, name)| fits(name, &wanted)).sorted_unstable().collect_vec();
-        if !fitting.is_empty() {
-            let codes = fitting.iter().copied().dedup_by(|a, b| a.0 == b.0);
-            return if is_whole(&fitting) { Vec::new() } else { codes.collect() };
-        }
-    }
-    Vec::new()
-}
-
-/// Tells whether a cell, which may be a code or a name, is one of the values.
-fn matcher(schema: &Schema, meaning: Meaning, typed: &[String]) -> impl Fn(&str) -> bool + Clone + use<> {
-    let (option, mut wanted) = (format!("--{}", meaning.name()), Vec::new());
+/// Each value of an option, with where its matches are noted.
+fn values<T>(
+    schema: &Schema,
+    meaning: Meaning,
+    typed: &[String],
+    is_name: impl Fn(&str) -> bool,
+    wanted: impl Fn(&str) -> T,
+) -> Vec<(T, Matches)> {
+    let (option, mut values) = (format!("--{}", meaning.name()), Vec::new());
     for typed in typed.iter().map(|typed| typed.trim()) {
-        // Names hold commas too, so a value counts both whole and as a list.
-        let is_name = typed.contains(',')
-            && schema
-                .lookups
-                .all_names(meaning)
-                .iter()
-                .flatten()
-                .any(|(_, name)| name.eq_ignore_ascii_case(typed));
-        let items = typed.split(',').map(str::trim).filter(|_| !is_name);
+        // The input may have a name with a comma that we do not know, so a value counts both whole and as a list.
+        let is_list = typed.contains(',') && !is_name(typed);
+        let items = typed.split(',').map(str::trim).filter(|_| is_list);
         for value in [typed].into_iter().chain(items).filter(|value| !value.is_empty()).unique() {
-            let fitting = candidates(&schema.lookups, meaning, value);
-            let listed = fitting.iter().map(|(code, name)| format!("{code} {name}")).collect();
-            let seen = schema.filter_matches.seek(&option, typed, value, listed);
-            if let [(code, _)] = fitting[..] {
-                wanted.push((code.to_lowercase(), seen.clone()));
-            }
-            wanted.push((value.to_lowercase(), seen));
+            values.push((wanted(value), schema.filter_matches.seek(&option, typed, value)));
         }
     }
-    let lookups = schema.lookups.clone();
-    move |key| {
-        let goes_by = |code: &str, name: &str| lookups.goes_by(meaning, &code.to_uppercase(), name);
-        let key = key.to_lowercase();
-        let matching =
-            wanted.iter().filter(|(value, _)| *value == key || goes_by(&key, value) || goes_by(value, &key));
-        !key.is_empty() && matching.map(|(_, seen)| seen.set()).count() > 0
-    }
+    values
+}
+
+/// Whether any value fits. Each that does is noted.
+fn any_fits<T>(values: &[(T, Matches)], fit: impl Fn(&T) -> Option<Match>) -> bool {
+    values.iter().filter_map(|(wanted, matches)| fit(wanted).map(|found| matches.add(found))).count() > 0
+}
+
+/// Tells whether an airport's key is one of the values.
+fn airport_test(schema: &Schema, meaning: Meaning, typed: &[String]) -> impl Fn(&str) -> bool + use<> {
+    let lookups = &schema.lookups;
+    let is_name = |value: &str| WantedAirport::is_name(lookups, value);
+    let values = values(schema, meaning, typed, is_name, |value| WantedAirport::new(lookups, value));
+    move |key| !key.is_empty() && any_fits(&values, |wanted| wanted.fit(key))
 }
 
 impl Schema {
@@ -86,34 +62,47 @@ impl Schema {
         if let Some(both) = origins.iter().find(|it| dests.iter().any(|dest| fold(dest) == fold(it))) {
             return Err(usage(format!("--origin and --dest are both {both}")));
         }
-        Ok(matcher(self, meaning, if meaning == Meaning::Origin { origins } else { dests }))
+        Ok(airport_test(self, meaning, if meaning == Meaning::Origin { origins } else { dests }))
     }
 }
 
-/// It matches codes or names, whichever of the two the file has.
-pub(super) fn named(binder: &mut Binder<'_>, meaning: Meaning, typed: &[String]) -> Result<Expr> {
-    let (schema, matches) = (binder.schema, matcher(binder.schema, meaning, typed));
-    let name = schema.meanings.column(Meaning::AirlineName).filter(|_| meaning == Meaning::Airline);
-    let test = |column: usize| {
-        let matches = matches.clone();
-        binder
-            .column((Typed::Cells(schema.keyed(column, move |key| Cell::from(matches(&key)))), Type::Boolean))
+pub(super) fn airports(binder: &mut Binder<'_>, meaning: Meaning, typed: &[String]) -> Result<Expr> {
+    let (schema, test) = (binder.schema, airport_test(binder.schema, meaning, typed));
+    let cells = schema.keyed(schema.require(meaning)?, move |key| Cell::from(test(&key)));
+    Ok(binder.column((Typed::Cells(cells), Type::Boolean)))
+}
+
+/// A file's own names count for the airlines that we do not know.
+pub(super) fn airlines(binder: &mut Binder<'_>, typed: &[String]) -> Result<Expr> {
+    let (schema, lookups) = (binder.schema, &binder.schema.lookups);
+    let is_name = |value: &str| WantedAirline::is_name(lookups, value);
+    let values: Rc<[_]> =
+        values(schema, Meaning::Airline, typed, is_name, |value| WantedAirline::new(lookups, value)).into();
+    let column = schema.require(Meaning::Airline)?;
+    let mut tests = vec![binder.column((by_code(schema, column, values.clone()), Type::Boolean))];
+    if let Some(names) = schema.meanings.column(Meaning::AirlineName) {
+        let test = move |name: String| {
+            Cell::from(!name.is_empty() && any_fits(&values, |wanted| wanted.fit_own_name(&name)))
+        };
+        tests.push(binder.column((Typed::Cells(schema.keyed(names, test)), Type::Boolean)));
+    }
+    Ok(Expr::joined(Op::Or, tests))
+}
+
+fn by_code(schema: &Schema, column: usize, values: Rc<[(WantedAirline, Matches)]>) -> Typed {
+    let (mut keys, mut years) = (schema.texts_at(column), schema.quiet_year().unwrap_or(Number::MISSING));
+    let (mut known, in_any_year, entities) = (HashMap::default(), values.clone(), schema.entities());
+    let in_its_year = Number::derived(move |row| {
+        let (id, year) =
+            (keys.id(row), years.get(row).ok().filter(|year| !year.is_nan()).map(|year| year as u32));
+        let fits = || any_fits(&values, |wanted| wanted.fit(&keys.text(id), year));
+        Ok(f64::from(*known.entry((id, year)).or_insert_with(fits)))
+    });
+    let test = move |text: &str| {
+        let key = entities.airline(text);
+        let is_sure = !in_any_year.iter().any(|(wanted, _)| wanted.needs_year(&key));
+        Ok(is_sure
+            .then(|| f64::from(!key.is_empty() && any_fits(&in_any_year, |wanted| wanted.fit(&key, None)))))
     };
-    Ok(Expr::joined(Op::Or, [schema.require(meaning)?].into_iter().chain(name).map(test).collect()))
-}
-
-#[cfg(test)]
-mod tests {
-    use rstest::rstest;
-
-    use super::*;
-
-    #[rstest]
-    #[case::a_word("Delta Air Lines Inc.", "delta", true)]
-    #[case::two_words_as_one("New York La Guardia", "laguardia", true)]
-    #[case::an_apostrophe("Chicago O'Hare Intl", "ohare", true)]
-    #[case::part_of_a_word("Northwest Airlines", "west", false)]
-    fn a_name_fits_by_whole_words(#[case] name: &str, #[case] wanted: &str, #[case] expected: bool) {
-        assert_eq!(fits(name, wanted), expected);
-    }
+    Typed::of_numbers(schema.doubting(column, test, in_its_year), NumberFormat::Plain, Type::Boolean)
 }

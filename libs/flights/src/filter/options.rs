@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::Condition;
 use super::binder::{Binder, compare, doubles};
-use super::names::named;
+use super::names::{airlines, airports};
 use crate::cell::Date;
 use crate::columns::{Number, RowReader};
 use crate::detect::Meaning;
@@ -27,7 +27,7 @@ pub struct Filters {
     pub month: Vec<u32>,
     pub from: Option<Date>,
     pub to: Option<Date>,
-    /// Each is a code, a name, a part of one name, or a list of these.
+    /// Each is a code, a name, a part of one name, a city, or a list of these.
     pub airline: Vec<String>,
     pub origin: Vec<String>,
     pub dest: Vec<String>,
@@ -58,10 +58,10 @@ struct Arguments {
     /// Only this airline, by code or name (repeatable)
     #[arg(long, visible_alias = "carrier", value_name = "AIRLINE")]
     airline: Vec<String>,
-    /// Only flights from this airport, by code or name (repeatable)
+    /// Only flights from this airport or city, by code or name (repeatable)
     #[arg(long, value_name = "AIRPORT")]
     origin: Vec<String>,
-    /// Only flights to this airport, by code or name (repeatable)
+    /// Only flights to this airport or city, by code or name (repeatable)
     #[arg(long, value_name = "AIRPORT")]
     dest: Vec<String>,
     /// Only rows where this holds, such as 'air_time>300 and dest=IAH,HOU'. A missing value fails (repeatable)
@@ -144,12 +144,13 @@ impl Filters {
             };
             tests.push(Expr::joined(Op::And, limits.filter_map(test).collect()));
         }
-        for (meaning, wanted) in
-            [(Meaning::Airline, &self.airline), (Meaning::Origin, &self.origin), (Meaning::Dest, &self.dest)]
-        {
+        if !self.airline.is_empty() {
+            tests.push(airlines(&mut binder, &self.airline)?);
+        }
+        for (meaning, wanted) in [(Meaning::Origin, &self.origin), (Meaning::Dest, &self.dest)] {
             if !wanted.is_empty() {
-                let test = named(&mut binder, meaning, wanted)?;
-                tests.extend((meaning == Meaning::Airline || !are_trip_ends).then_some(test));
+                let test = airports(&mut binder, meaning, wanted)?;
+                tests.extend((!are_trip_ends).then_some(test));
             }
         }
         for condition in &self.conditions {
@@ -165,7 +166,7 @@ impl Filters {
 fn among(binder: &mut Binder<'_>, option: &str, number: Number, wanted: &[u32]) -> Expr {
     let seek = |&value: &u32| {
         let text = value.to_string();
-        (cell::of_double(value.into()), binder.schema.filter_matches.seek(option, &text, &text, Vec::new()))
+        (cell::of_double(value.into()), binder.schema.filter_matches.seek(option, &text, &text).seen)
     };
     let wanted = wanted.iter().map(seek).collect();
     binder.is_among(doubles(number), wanted)

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::weather::{DATES, WeatherReader, has_weather};
@@ -14,7 +14,7 @@ use crate::classify::RowClassifier;
 use crate::columns::Number;
 use crate::detect::{DateOrder, FormatOptions, Meaning, NoHeader, Warnings, find_column};
 use crate::open::{Opener, Source, TablePart, expand};
-use crate::reference::FORMER;
+use crate::reference::Airport;
 use crate::scan::Row;
 use crate::schema::{LookupPart, Lookups, MissingColumn, Plane, Schema};
 
@@ -26,6 +26,8 @@ const SEAT_COLUMNS: [&str; 2] = ["seats", "number_of_seats"];
 const ZONE_COLUMNS: [&str; 4] = ["tzone", "time_zone", "tz_database_time_zone", "tz"];
 /// A column, and its value for an airline or an airport that is no more.
 const DEFUNCT: [(&str, &str); 2] = [("active", "N"), ("type", "closed")];
+/// An airline with one of these in its name shares the code of one that flies passengers.
+const CARGO: [&str; 3] = ["cargo", "freight", "logistic"];
 /// Military fields that BTS describes in the same words as the civil airport beside them.
 const TWINS: [&str; 3] = ["BSM", "HIK", "NYL"];
 
@@ -51,6 +53,26 @@ pub(crate) fn is_measured_lookup(schema: &Schema) -> bool {
     (has_seats && !schema.has(Meaning::Date) && !schema.has(Meaning::Origin)) || has_weather(schema)
 }
 
+/// How well one row of several with the same code stands for it.
+struct Claim {
+    /// Whether it is defunct, and whether it flies only cargo.
+    faults: [bool; 2],
+    name: String,
+}
+
+impl Claim {
+    fn new(is_defunct: bool, name: &str) -> Self {
+        let name = name.to_lowercase();
+        Self { faults: [is_defunct, CARGO.iter().any(|word| name.contains(word))], name }
+    }
+
+    /// Japan Airlines Domestic yields to Japan Airlines. Otherwise the later row wins.
+    fn yields_to(&self, earlier: &Self) -> bool {
+        let is_arm = self.name.strip_prefix(&earlier.name).is_some_and(|rest| rest.starts_with(' '));
+        (self.faults, is_arm) > (earlier.faults, false)
+    }
+}
+
 /// BTS's table of ids and its table of codes share only the description.
 #[derive(Default)]
 struct Descriptions {
@@ -68,7 +90,14 @@ impl Lookups {
         form: &FormatOptions,
         warnings: &Arc<Warnings>,
     ) -> Result<Self> {
-        let form = FormatOptions { map: Vec::new(), header: None, layout: None, ..form.clone() };
+        let form = FormatOptions {
+            map: Vec::new(),
+            header: None,
+            layout: None,
+            times: None,
+            marketing: false,
+            ..form.clone()
+        };
         let mut lookups = Self::default();
         let mut descriptions = Descriptions::default();
         let opener = Opener::new(&form, warnings)?;
@@ -145,27 +174,29 @@ impl Lookups {
         };
         let [mut north, mut east] =
             [Meaning::Latitude, Meaning::Longitude].map(|meaning| number(schema.meanings.column(meaning)));
-        let (mut entries, mut in_use, zone) = (Vec::new(), HashSet::default(), named(&ZONE_COLUMNS));
+        let (mut entries, mut best, zone) = (Vec::new(), HashMap::default(), named(&ZONE_COLUMNS));
         let defunct = DEFUNCT.iter().find_map(|&(name, value)| Some((named(&[name])?, value)));
         each_row(source, &schema, |row, _| {
             let key = match text(row, code) {
                 real if ["NA", "NAN", "NAT"].contains(&&*real) => real,
+                other if has_places => Airport::usual_code(&cell::code(&other, "")).to_owned(),
                 other => cell::code(&other, ""),
             };
             let place = (north.get(row)?, east.get(row)?);
-            // Codes are given out again, and the one in use is meant.
+            let own_name = name.map(|name| text(row, name)).unwrap_or_default();
             let is_defunct =
                 defunct.is_some_and(|(column, value)| text(row, column).eq_ignore_ascii_case(value));
-            if key.is_empty() || (is_defunct && in_use.contains(&key)) {
+            let claim = Claim::new(is_defunct, &own_name);
+            if key.is_empty() || best.get(&key).is_some_and(|earlier| claim.yields_to(earlier)) {
                 return Ok(());
             }
-            in_use.extend((defunct.is_some() && !is_defunct).then(|| key.clone()));
+            best.insert(key.clone(), claim);
             self.zones.extend(zone.map(|zone| (key.clone(), text(row, zone))));
             if !(place.0 + place.1).is_nan() {
                 self.places.insert(key.clone(), place);
             }
             self.codes.extend(id.map(|id| (text(row, id), key.clone())));
-            entries.extend(name.map(|name| (key, text(row, name))).filter(|(_, name)| !name.is_empty()));
+            entries.extend((!own_name.is_empty()).then_some((key, own_name)));
             Ok(())
         })?;
         let share = |test: fn(&str) -> bool| {
@@ -191,7 +222,7 @@ impl Lookups {
         candidates.sort_unstable_by_key(|&(_, code)| {
             (
                 !TWINS.contains(&code.as_str()),
-                !described_ids.is_empty() && FORMER.places.contains_key(code),
+                !described_ids.is_empty() && Airport::find(code).is_some_and(|it| it.place().is_some()),
                 code,
             )
         });

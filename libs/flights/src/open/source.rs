@@ -219,16 +219,15 @@ impl Source {
         let (dialect, mut evidence) = (&self.dialect, DateEvidence::new(meanings));
         let scanned = self.scan(u64::MAX, &mut |block| {
             for row in block.rows().filter(|row| row.width() >= dialect.columns.len()) {
-                evidence.see(|column| match column.checked_sub(dialect.columns.len()) {
-                    Some(constant) => self.dialect.findings.constants[constant].value.as_str().into(),
-                    None => cell::clean(row.raw(column), dialect.encoding()),
-                });
+                evidence
+                    .see(|column| dialect.cell(column, &|at| cell::clean(row.raw(at), dialect.encoding())));
                 anyhow::ensure!(!evidence.settled(), "no need to read on");
             }
             Ok(())
         });
-        if matches!(evidence.order, DateOrder::DayFirst | DateOrder::MonthFirst) {
-            self.dialect.date_order = evidence.order;
+        let order = evidence.final_order();
+        if evidence.settled() || (scanned.is_ok() && order != DateOrder::Irrelevant) {
+            self.dialect.date_order = order;
             return Ok(());
         }
         scanned

@@ -12,13 +12,13 @@ use super::{FlightMapper, MapTask, ReadOptions};
 use crate::accounting::{BadRowOptions, SplitStats};
 use crate::classify::RowClassifier;
 use crate::columns::GuessCheck;
-use crate::detect::{DateOrder, Dialect, Warnings, find_column};
+use crate::detect::{DateOrder, Dialect, Meaning, Warnings, find_column, marketing_column};
 use crate::filter::Filters;
 use crate::open::{Opener, Source, Split};
 use crate::scan::Level;
 use crate::schema::{
-    CellKind, CellKinds, Corrections, DateOrders, Expressions, FilterMatches, Lookups, RunColumn, Schema,
-    TABLE_BYTES,
+    CellKind, CellKinds, Corrections, DateOrders, Expressions, FilterMatches, Lookups, RunColumn, RunFacts,
+    Schema, TABLE_BYTES,
 };
 
 /// Reads the files of one run. They share its options, look-ups and warnings, and the union of their columns.
@@ -37,6 +37,7 @@ pub struct FlightReader {
     pub table_bytes: usize,
     columns: Vec<RunColumn>,
     date_orders: DateOrders,
+    facts: RunFacts,
 }
 
 impl FlightReader {
@@ -60,6 +61,7 @@ impl FlightReader {
             table_bytes: TABLE_BYTES,
             columns: Vec::new(),
             date_orders: DateOrders::default(),
+            facts: RunFacts::default(),
         })
     }
 
@@ -98,9 +100,17 @@ impl FlightReader {
             self.columns.sort_by_key(|column| column.is_added);
         }
         self.date_orders.add(dialect.date_order);
+        self.facts.has_airline_codes |= schema.has_codes(Meaning::Airline);
+        self.facts.has_airport_codes |= schema.has_codes(Meaning::Origin) || schema.has_codes(Meaning::Dest);
+        self.facts.lateness.iter_mut().zip(schema.lateness()).for_each(|(all, own)| all.extend(own));
+        if marketing_column(schema.columns(), Meaning::Airline)
+            .is_some_and(|it| schema.meanings.of(it).is_none())
+        {
+            self.filter_matches.has_marketing.set();
+        }
         let filters = &self.options.filters;
         let asked = filters.year.iter().copied().max().or(filters.to.or(filters.from).map(|day| day.year()));
-        asked.or(dialect.findings.year).into_iter().for_each(|year| self.lookups.see_year(year));
+        asked.or(dialect.findings.year).into_iter().for_each(|year| self.lookups.see_first_rows(year));
         Ok(())
     }
 
@@ -118,7 +128,7 @@ impl FlightReader {
         (schema.is_settled, schema.expressions) = (self.is_settled, self.expressions.clone());
         (schema.min_delay, schema.filter_matches) = (self.options.min_delay, self.filter_matches.clone());
         schema.trip_ends = [self.options.filters.origin.clone(), self.options.filters.dest.clone()];
-        schema.table_bytes = self.table_bytes;
+        (schema.table_bytes, schema.run) = (self.table_bytes, self.facts.clone());
         Ok(schema)
     }
 

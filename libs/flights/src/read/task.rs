@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::Sink;
 use crate::accounting::{BadRowOptions, BatchStats, Reject, RowError, SplitStats, WAYS_ON};
-use crate::cell::{self, Cause};
+use crate::cell;
 use crate::classify::RowClassifier;
 use crate::columns::{Batch, DayCodes, GuessCheck, Probe, RowReader};
 use crate::detect::Dialect;
@@ -171,7 +171,7 @@ impl MapTask<'_> {
         stats.bad.sort_by_key(|(position, _)| *position);
         for (position, bad) in stats.bad {
             let reject = || self.reject(block, position, bad);
-            if bad.cause == Cause::DateOrder {
+            if bad.cause.stops_run() {
                 let Reject { line, cause, .. } = reject();
                 return Err(LineError { line, message: cause }.into());
             }

@@ -2,13 +2,21 @@
 
 mod airlines;
 mod airports;
-mod former;
+mod cities;
+mod names;
 mod packed;
 mod tables;
 mod zone;
 
-pub(crate) use airlines::{airline_name, airline_names};
-pub(crate) use airports::{Airport, airport_name, airport_names, airport_place};
-pub(crate) use former::FORMER;
+pub(crate) use airlines::Airline;
+pub(crate) use airports::Airport;
+pub(crate) use cities::City;
+pub(crate) use names::{bracketed_code, has_words, plain_name};
 pub(crate) use tables::built_in_table;
 pub use zone::Zone;
+
+/// Those of a small table that is part of the program.
+fn rows<T: serde::de::DeserializeOwned>(text: &str) -> Vec<T> {
+    let rows = csv::Reader::from_reader(text.as_bytes()).into_deserialize();
+    rows.collect::<Result<_, _>>().expect("the built-in tables are well formed")
+}

@@ -1,11 +1,13 @@
 //! Between an airport's clock and UTC.
 
+use itertools::Itertools;
 use jiff::Timestamp;
 use jiff::tz::{Offset, TimeZone};
 
 use super::packed::ZONES;
 
 const HALF_A_YEAR: i64 = 182 * 86_400;
+const START_OF_2025: i64 = 1_735_689_600;
 
 /// Times are seconds from 1970, on the local clock or in UTC. The rules are built in, so every node has the same.
 #[derive(Clone, Debug)]
@@ -36,10 +38,21 @@ impl Zone {
         self.0.to_timestamp(clock).map_or(local, Timestamp::as_second)
     }
 
+    /// The least and the greatest offset in the year that starts then.
+    fn seasons(&self, start: i64) -> (i64, i64) {
+        let offsets = [0, 1, 2, 3].map(|step| self.offset(start + step * HALF_A_YEAR / 2));
+        offsets.into_iter().minmax().into_option().unwrap_or_default()
+    }
+
     /// For a clock that stays on standard time all year.
     pub(crate) fn standard_to_utc(&self, standard: i64) -> i64 {
-        let seasons = [0, 1, 2, 3].map(|step| self.offset(standard + step * HALF_A_YEAR / 2));
-        standard - seasons.into_iter().min().unwrap_or_default()
+        standard - self.seasons(standard).0
+    }
+
+    /// Seconds ahead of UTC in the winter of 2025, and whether that year had summer time.
+    pub(super) fn standard_offset(&self) -> (i64, bool) {
+        let (winter, summer) = self.seasons(START_OF_2025);
+        (winter, summer != winter)
     }
 }
 

@@ -68,7 +68,7 @@ pub(crate) fn type_of(text: &str, meaning: Option<Meaning>, decimal: Decimal) ->
     match (meaning.sql_type(), cell::type_of(text, decimal)) {
         (Type::Date, Type::Timestamp) if cell::clock(text, decimal) != Ok(0.0) => Type::Timestamp,
         (Type::Integer, of @ (Type::Time | Type::Timestamp)) if meaning.is_clock() => of,
-        (Type::Integer, _) if meaning == Meaning::Weekday && cell::number(text, decimal).is_err() => {
+        (Type::Integer, _) if meaning == Meaning::Weekday && cell::ordinal(text, decimal).is_err() => {
             Type::Text
         }
         (Type::Double, _) => cell::type_of_number(text, decimal).unwrap_or(Type::Null),

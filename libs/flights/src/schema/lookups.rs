@@ -1,14 +1,16 @@
 //! Look-up tables: names, coordinates, airport ids, planes and weather.
 
+use std::sync::OnceLock;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use foldhash::HashMap;
+use itertools::Itertools;
 
 use super::Weather;
 use crate::detect::Meaning;
 use crate::open::TablePart;
-use crate::reference::{self, Airport, FORMER, Zone};
+use crate::reference::{Airline, Airport, Zone, bracketed_code, plain_name};
 
 /// The year that an aircraft was built, and its seats. NaN is a missing value.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +40,10 @@ pub struct Lookups {
     pub(crate) zones: HashMap<String, String>,
     /// That of the flights, or 0.
     year: AtomicU32,
+    /// The latest of the files' first rows, or 0. A code without a number stands for its holder in that year.
+    year_of_codes: AtomicU32,
+    /// For airlines and for airports: the code of each plain name.
+    by_name: [OnceLock<HashMap<String, String>>; 2],
     pub planes: HashMap<String, Plane>,
     pub weather: Weather,
     pub(crate) parts: Vec<LookupPart>,
@@ -49,66 +55,81 @@ impl Lookups {
         self.parts.iter().map(|it| &it.part)
     }
 
-    /// The full name of an airline or an airport, at the time of the flights.
+    /// The name of an airline at the time of the flights, or that of an airport as people say it.
     pub fn name(&self, meaning: Meaning, code: &str) -> Option<&str> {
         self.name_in(meaning, code, None)
     }
 
     /// The same in this year, if it is known.
     pub fn name_in(&self, meaning: Meaning, code: &str, year: Option<u32>) -> Option<&str> {
-        self.names(meaning).get(code).map(String::as_str).or_else(|| match meaning {
-            Meaning::Airline => reference::airline_name(code, year.or(self.year())),
-            _ => reference::airport_name(code),
+        let airline = || {
+            let holder = Airline::find(code, year.or(self.year_of_codes()))?;
+            let latest = Some(self.year.load(Relaxed)).filter(|&year| year > 0);
+            Some(Airline::find(&holder.unique_code, year.or(latest))?.name.as_str())
+        };
+        self.own_name(meaning, code).or_else(|| match meaning {
+            Meaning::Airline => airline(),
+            _ => Some(Airport::coded(code).filter(|_| code == code.to_ascii_uppercase())?.short_name),
         })
     }
 
-    pub(crate) fn year(&self) -> Option<u32> {
-        Some(self.year.load(Relaxed)).filter(|&year| year > 0)
+    /// All the built-in names and cities of an airport, for a search.
+    pub fn airport_names(&self, key: &str) -> Vec<&'static str> {
+        self.airport(key).into_iter().flat_map(|airport| airport.cities().chain(airport.names())).collect()
+    }
+
+    /// From the user's tables.
+    pub(crate) fn own_name(&self, meaning: Meaning, code: &str) -> Option<&str> {
+        self.names(meaning).get(code).map(String::as_str)
+    }
+
+    /// The code that the user's tables have for this whole name.
+    pub(crate) fn own_code(&self, meaning: Meaning, name: &str) -> Option<&str> {
+        let index = self.by_name[usize::from(meaning == Meaning::Airline)].get_or_init(|| {
+            // An id is only another key to a code's name.
+            let names = self.names(meaning).iter().filter(|(code, _)| !self.codes.contains_key(*code));
+            let names = names.map(|(code, name)| (plain_name(name), code)).into_group_map();
+            let only = |(name, codes): (String, Vec<&String>)| {
+                Some((name, codes.into_iter().exactly_one().ok()?.clone()))
+            };
+            names.into_iter().filter_map(only).collect()
+        });
+        index.get(&plain_name(name)).map(String::as_str)
+    }
+
+    /// The code of an airline or an airport that is given by its whole name, ICAO's code or BTS's id.
+    pub(crate) fn code_of<'a>(&'a self, meaning: Meaning, text: &'a str) -> Option<&'a str> {
+        match meaning {
+            Meaning::Airline => bracketed_code(text, 2)
+                .or_else(|| Some(&Airline::named(text)?.code))
+                .or_else(|| self.own_code(meaning, text)),
+            _ => self
+                .codes
+                .get(text)
+                .map(|code| Airport::usual_code(code))
+                .or_else(|| self.own_code(meaning, text))
+                .or_else(|| Some(self.airport(text)?.code)),
+        }
+    }
+
+    /// The built-in airport that a key stands for.
+    pub(crate) fn airport(&self, key: &str) -> Option<Airport> {
+        Airport::coded(key).or_else(|| (key.len() > 3).then(|| Airport::named(key))?)
+    }
+
+    pub(crate) fn year_of_codes(&self) -> Option<u32> {
+        Some(self.year_of_codes.load(Relaxed)).filter(|&year| year > 0)
+    }
+
+    /// The first rows of a file are of this year.
+    pub(crate) fn see_first_rows(&self, year: u32) {
+        self.year_of_codes.fetch_max(year, Relaxed);
+        self.see_year(year);
     }
 
     /// Some flights are of this year. Airlines have the names of the latest.
     pub fn see_year(&self, year: u32) {
         self.year.fetch_max(year, Relaxed);
-    }
-
-    /// Each code with a name that it goes by, in no order. The second list is for when no name of the first fits:
-    /// with the whole world's airports, a word that was enough would no longer be.
-    pub(crate) fn all_names(&self, meaning: Meaning) -> [Vec<(&str, &str)>; 2] {
-        let (own, is_airline) = (self.names(meaning), meaning == Meaning::Airline);
-        let former = if is_airline { &FORMER.airlines } else { &FORMER.airports };
-        let first = own.iter().chain(former.iter().filter(|(code, _)| !own.contains_key(*code)));
-        // An id is only another key to a code's name.
-        let first =
-            first.filter(|(code, _)| !self.codes.contains_key(*code)).map(|(code, name)| (&**code, &**name));
-        let mut second: Vec<_> = if is_airline {
-            reference::airline_names().collect()
-        } else {
-            reference::airport_names().collect()
-        };
-        second.retain(|(code, _)| !own.contains_key(*code));
-        [first.collect(), second]
-    }
-
-    /// Whether the code has or had this name.
-    pub(crate) fn goes_by(&self, meaning: Meaning, code: &str, name: &str) -> bool {
-        let is_it =
-            |known: &str| [Some(name), name.strip_suffix(" airport")].contains(&Some(&known.to_lowercase()));
-        match (self.names(meaning).get(code), meaning) {
-            (Some(own), _) => is_it(own),
-            // No name is as short as a code, so most filters need no table.
-            _ if name.len() <= 3 => false,
-            (_, Meaning::Airline) => {
-                FORMER.airlines.get(code).is_some_and(|former| is_it(former))
-                    || reference::airline_names().any(|(known, name)| known == code && is_it(name))
-            }
-            _ => FORMER
-                .airports
-                .get(code)
-                .map(String::as_str)
-                .into_iter()
-                .chain(reference::airport_name(code))
-                .any(is_it),
-        }
     }
 
     /// Whether the user gave names of this kind.
@@ -118,16 +139,19 @@ impl Lookups {
 
     /// The latitude and longitude of an airport.
     pub fn place(&self, code: &str) -> Option<(f64, f64)> {
-        self.places.get(code).copied().or_else(|| reference::airport_place(code))
+        self.places.get(code).copied().or_else(|| self.airport(code)?.place())
+    }
+
+    /// The number by which the weather knows an airport.
+    pub fn station(&self, airport: &str) -> Option<u32> {
+        self.weather
+            .station(&airport.to_uppercase())
+            .or_else(|| self.weather.station(self.airport(airport)?.code))
     }
 
     pub fn zone(&self, airport: &str) -> Option<Zone> {
         let own = self.zones.get(airport).and_then(|name| Zone::named(name));
-        own.or_else(|| Zone::named(Airport::find(airport)?.zone))
-    }
-
-    pub fn airport_code(&self, id: &str) -> Option<&str> {
-        self.codes.get(id).map(String::as_str)
+        own.or_else(|| Zone::named(self.airport(airport)?.zone))
     }
 
     fn names(&self, meaning: Meaning) -> &HashMap<String, String> {

@@ -16,19 +16,21 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
 pub use expressions::{BoundExpressions, Expressions, Unbound};
-pub(crate) use filter_matches::Seen;
 pub use filter_matches::{FilterMatches, ListIsValue};
+pub(crate) use filter_matches::{Match, Matches, Seen};
 pub use guesses::{CellKind, CellKinds, Corrections, WrongGuess};
 pub(crate) use guesses::{Guess, type_of, widen};
 pub(crate) use lookups::LookupPart;
 pub use lookups::{Lookups, Plane};
 pub use missing::MissingColumn;
-pub(crate) use run::{DateOrders, RunColumn};
+pub(crate) use run::{DateOrders, Lateness, RunColumn, RunFacts};
 pub use weather::{DAILY, HOURLY, Weather};
 
 use crate::cell;
 use crate::detect::layout::Entry;
-use crate::detect::{Dialect, FormatOptions, Meaning, Meanings, Warnings, find_column, fold};
+use crate::detect::{
+    Dialect, FormatOptions, Meaning, Meanings, Verdict, Warnings, find_column, fold, marketing_column,
+};
 use crate::scan::Row;
 
 pub(crate) const TABLE_BYTES: usize = 6 << 20;
@@ -61,6 +63,9 @@ pub struct Schema {
     names: Vec<String>,
     pub(crate) run_columns: Vec<RunColumn>,
     pub(crate) date_orders: DateOrders,
+    pub(crate) run: RunFacts,
+    /// `--marketing` asks for a column that the file lacks.
+    lacks_marketing: bool,
     /// What the cells of each column are known to be, in any file of the run.
     pub(crate) cell_kinds: Vec<(usize, CellKind)>,
     /// What the readers made so far take for granted.
@@ -89,6 +94,10 @@ impl Schema {
             dialect: dialect.clone(),
 
             meanings: dialect.findings.meanings(&names, options),
+            lacks_marketing: options.marketing
+                && marketing_column(&names, Meaning::Airline).is_none()
+                && options.map.iter().all(|(meaning, _)| *meaning != Meaning::Airline),
+            run: RunFacts::default(),
             names,
             date_orders: DateOrders::default(),
             lookups,
@@ -131,7 +140,26 @@ impl Schema {
         column: usize,
         encoding: &'static encoding_rs::Encoding,
     ) -> Cow<'a, str> {
-        self.constant(column).map_or_else(|| cell::clean(row.raw(column), encoding), Cow::Borrowed)
+        match column < self.dialect.columns.len() {
+            true => cell::clean(row.raw(column), encoding),
+            false => self.dialect.cell(column, &|at| cell::clean(row.raw(at), encoding)),
+        }
+    }
+
+    /// The columns of the header that a column's cells come from.
+    pub(crate) fn sources(&self, column: usize) -> Vec<usize> {
+        let (width, findings) = (self.dialect.columns.len(), &self.dialect.findings);
+        match column.checked_sub(width + findings.constants.len()) {
+            Some(added) => {
+                findings.added[added].sources().into_iter().flat_map(|it| self.sources(it)).collect()
+            }
+            None => Vec::from_iter((column < width).then_some(column)),
+        }
+    }
+
+    /// Whether the column of this meaning has this finding.
+    pub(crate) fn is_found(&self, meaning: Meaning, verdict: Verdict) -> bool {
+        self.meanings.column(meaning).is_some_and(|column| self.dialect.findings.has(column, verdict))
     }
 
     /// What the file's layout has after this word.
@@ -153,6 +181,10 @@ impl Schema {
     }
 
     pub fn require(&self, meaning: Meaning) -> Result<usize> {
+        if meaning == Meaning::Airline && self.lacks_marketing {
+            let reason = "Only BTS's table of marketing carriers has one. Leave out --marketing, or give --map airline=COLUMN";
+            return Err(self.unable("the airline that sold the flight", reason.into()));
+        }
         self.mention(meaning);
         self.meanings.column(meaning).ok_or_else(|| self.missing(meaning.name()))
     }

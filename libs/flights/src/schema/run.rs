@@ -1,5 +1,6 @@
 //! What the files of one run have between them.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use itertools::Itertools;
@@ -13,6 +14,25 @@ pub(crate) struct RunColumn {
     pub meaning: Option<Meaning>,
     /// Its name is not in that file's header, so it comes after all that are.
     pub is_added: bool,
+}
+
+/// How a file tells which flights were late.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Lateness {
+    Minutes,
+    /// By a flag or a count from 15 minutes on.
+    ByDot,
+    /// By one whose threshold it does not state.
+    ByOwnRule,
+}
+
+/// What one file's keys and thresholds have to share with the others'.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct RunFacts {
+    pub has_airline_codes: bool,
+    pub has_airport_codes: bool,
+    /// Of departures and of arrivals.
+    pub lateness: [BTreeSet<Lateness>; 2],
 }
 
 /// The order of each file whose dates have the year last.

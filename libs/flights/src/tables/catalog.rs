@@ -11,7 +11,8 @@ use query::tree::{Field, Origin};
 use query::value::Type;
 
 use super::{fields, others};
-use crate::columns::Place;
+use crate::columns::Entities;
+use crate::detect::Meaning;
 use crate::filter::Filters;
 use crate::open::{Source, TablePart, is_job_output};
 use crate::read::{FlightReader, NoMapper};
@@ -49,6 +50,8 @@ struct Files<'a> {
     files: Vec<(String, TablePart)>,
     /// Those that the query has named.
     tables: HashMap<String, Table>,
+    /// The columns of airlines and airports among the flights, by name.
+    keys: Vec<(String, Meaning, Entities)>,
     /// The columns of the flights that it does not name.
     unnamed: Vec<String>,
     /// Whether those are sampled too, or pass for text.
@@ -85,8 +88,9 @@ impl FlightReader {
         if names().contains(FLIGHTS) {
             return Err(usage("--table: the flights are the inputs. Give this table another name"));
         }
-        let (files, tables, unnamed) = Default::default();
-        let mut files = Files { query, reader: self, sources, files, tables, unnamed, samples_all: false };
+        let (files, tables, keys, unnamed) = Default::default();
+        let mut files =
+            Files { query, reader: self, sources, files, tables, keys, unnamed, samples_all: false };
         let mut compiled = compile(&query.text, &mut files);
         // Few queries read a column that they do not name, as `*` does, and sampling a hundred takes time.
         let is_unnamed =
@@ -126,9 +130,7 @@ impl FlightReader {
             let schema = self.schema_of(&source.dialect)?;
             let mut named =
                 compiled.plan.scan.fields.iter().filter(|(_, it)| !it.is_typed && !is_unnamed(&files, it));
-            if let Some((_, field)) =
-                named.find(|(_, field)| matches!(schema.header_place(&field.name), Place::Absent))
-            {
+            if let Some((_, field)) = named.find(|(_, field)| schema.header_column(&field.name).is_none()) {
                 return Err(schema.missing(&field.name)).context(source.name.clone());
             }
         }
@@ -150,6 +152,12 @@ impl Catalog for Files<'_> {
         Ok(self.tables[name].clone())
     }
 
+    fn key_for(&self, column: &str, value: &str) -> Option<String> {
+        let (meaning, entities) =
+            self.keys.iter().find(|(name, ..)| name == column).map(|(_, meaning, it)| (*meaning, it))?;
+        entities.key_for(meaning, value)
+    }
+
     fn max_rows(&self) -> Option<u64> {
         self.query.max_rows
     }
@@ -162,11 +170,22 @@ impl Files<'_> {
         }
         let schemas: Vec<Schema> =
             self.sources.iter().map(|source| self.reader.schema_of(&source.dialect)).try_collect()?;
+        for (schema, text) in schemas.iter().cartesian_product(&self.query.expressions) {
+            schema.refuse_totals(text)?;
+        }
         let (mut columns, mut sampled) = (fields::name(&schemas, words, &self.query.expressions), Vec::new());
         let words: Words = words.iter().map(|word| word.to_lowercase()).collect();
         for (field, _) in &mut columns {
             let is_named = words.contains(&field.name.to_lowercase());
             self.unnamed.extend((!is_named).then(|| field.name.clone()));
+            let place = match field.is_typed {
+                _ if !is_named => None,
+                true => schemas[0].place(&field.name).ok(),
+                false => Some(schemas[0].header_place(&field.name)),
+            };
+            if let Some(meaning) = place.and_then(|place| schemas[0].entity_of(place)) {
+                self.keys.push((field.name.clone(), meaning, schemas[0].entities()));
+            }
             if is_named || self.samples_all { sampled.push(field) } else { field.of = Type::Text }
         }
         fields::settle_types(
@@ -200,14 +219,15 @@ impl Files<'_> {
         if is_lookup {
             parts = self.lookup_parts(name)?;
         }
-        if parts.is_empty() && built_in_table(name, None).is_empty() {
+        if parts.is_empty() && built_in_table(name, None).is_none() {
             return Err(usage(format!("the table {name} is not built in. Give its file with --lookup FILE")));
         }
         let files =
             (1..=parts.len()).map(|number| format!("table-{}", self.files.len() + number)).collect_vec();
         self.files.extend(files.iter().cloned().zip(parts.iter().cloned()));
-        let (table, fields) = others::describe(name, &parts, files, is_lookup, self.reader.lookups.year())
-            .with_context(|| format!("table {name}"))?;
+        let (table, fields) =
+            others::describe(name, &parts, files, is_lookup, self.reader.lookups.year_of_codes())
+                .with_context(|| format!("table {name}"))?;
         let columns = fields.into_iter().map(|field| (field, Visibility::Own)).collect();
         Ok(Table { origin: Origin::Table(table), columns })
     }

@@ -16,13 +16,18 @@ use crate::schema::{Schema, widen};
 /// Ours are worked out from other columns, even where the file has one of this name.
 const DERIVED: [&str; 4] = ["hour", "weekday", "delayed", "late"];
 
+/// So are these, where the times are not local.
+const CALENDAR: [&str; 4] = ["date", "year", "month", "day"];
+
 /// Whether the name in lower case is ours for something else than the file's column.
 fn is_shadowed(name: &str, schema: &Schema) -> bool {
     let lower = name.to_lowercase();
-    match (schema.place(&lower), schema.header_place(name)) {
-        (Ok(Place::Column(ours)), Place::Column(own)) => ours != own,
-        (Ok(_), Place::Column(own)) => {
-            DERIVED.contains(&&*lower) || schema.meanings.of(own) != Meaning::of_column(name)
+    match (schema.place(&lower), schema.header_column(name)) {
+        (Ok(Place::Column(ours) | Place::Resolved(ours, _)), Some(own)) => ours != own,
+        (Ok(_), Some(own)) => {
+            DERIVED.contains(&&*lower)
+                || (CALENDAR.contains(&&*lower) && schema.has_instants())
+                || schema.meanings.of(own) != Meaning::of_column(name)
         }
         (ours, _) => ours.is_ok(),
     }
@@ -81,7 +86,7 @@ pub(super) fn settle_types(
             let place =
                 if field.is_typed { schema.place(&field.name) } else { Ok(schema.header_place(&field.name)) };
             let of = match place.with_context(|| source.name.clone()) {
-                Ok(Place::Column(column)) => {
+                Ok(Place::Column(column) | Place::Resolved(column, _)) => {
                     let own = given.iter().rfind(|(name, _)| column_of(name, schema) == Some(column));
                     found[at] = Found {
                         meaning: schema.meanings.typing(column).or(found[at].meaning),
@@ -92,6 +97,7 @@ pub(super) fn settle_types(
                     continue;
                 }
                 Ok(Place::Ours(.., of)) => of,
+                Ok(Place::Text(_)) => Type::Text,
                 Err(error) if files.len() == 1 => return Err(error),
                 // A file that lacks a name is refused once the query is known to read it.
                 _ => continue,
@@ -123,5 +129,9 @@ pub(super) fn settle_types(
 }
 
 fn column_of(name: &str, schema: &Schema) -> Option<usize> {
-    if let Ok(Place::Column(column)) = schema.place(name) { Some(column) } else { schema.find(name) }
+    if let Ok(Place::Column(column) | Place::Resolved(column, _)) = schema.place(name) {
+        Some(column)
+    } else {
+        schema.find(name)
+    }
 }

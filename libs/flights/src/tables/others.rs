@@ -77,16 +77,9 @@ fn each_record(input: &mut dyn Read, dialect: &Dialect, part: usize, visit: Visi
 }
 
 /// Without files the table is built in.
-fn each_row(
-    built_in: &[Cow<'_, str>],
-    files: &[TablePart],
-    parts: &[Dialect],
-    visit: Visit<'_>,
-) -> Result<()> {
-    if files.is_empty() {
-        let mut texts = built_in.iter().zip(parts).enumerate();
-        return texts
-            .try_for_each(|(at, (text, dialect))| each_record(&mut text.as_bytes(), dialect, at, visit));
+fn each_row(built_in: Option<&str>, files: &[TablePart], parts: &[Dialect], visit: Visit<'_>) -> Result<()> {
+    if let (Some(text), [], [dialect]) = (built_in, files, parts) {
+        return each_record(&mut text.as_bytes(), dialect, 0, visit);
     }
     files.iter().enumerate().try_for_each(|(at, part)| {
         let source = part.open()?;
@@ -118,7 +111,7 @@ pub(super) fn describe(
     is_lookup: bool,
     year: Option<u32>,
 ) -> Result<(TableFiles, Vec<Field>)> {
-    let built_in = built_in_table(name, year);
+    let built_in = found.is_empty().then(|| built_in_table(name, year)).flatten();
     let header = |text: &Cow<'_, str>| {
         let columns = text.lines().next().unwrap_or_default().split(',').map(str::to_owned).collect();
         Dialect { preamble_lines: 1, ..Dialect::plain(columns) }
@@ -137,7 +130,7 @@ pub(super) fn describe(
             at.into_iter().for_each(|at| columns[at].0 = cell::widen(columns[at].0, own));
         }
     }
-    each_row(&built_in, found, &parts, &mut |part, record| {
+    each_row(built_in.as_deref(), found, &parts, &mut |part, record| {
         let dialect = &parts[part];
         for ((of, has_null_text), place) in columns.iter_mut().zip(&places[part]) {
             if let Some(text) = place.filter(|_| *of != Type::Text).map(|place| text(&record[place], dialect))
@@ -184,7 +177,8 @@ fn read_table(
     };
     let files = table.files.iter().zip(&parts).map(part).collect_vec();
     let (mut rows, mut failure) = (Builder::new(fields.iter().map(|(column, _)| *column)), None);
-    let read = each_row(&built_in_table(&table.name, year), &files, &parts, &mut |part, record| {
+    let built_in = files.is_empty().then(|| built_in_table(&table.name, year)).flatten();
+    let read = each_row(built_in.as_deref(), &files, &parts, &mut |part, record| {
         let dialect = &parts[part];
         for (at, ((_, field), place)) in fields.iter().zip(&places[part]).enumerate() {
             let text = place.map(|place| text(&record[place], dialect)).unwrap_or_default();

@@ -108,6 +108,11 @@ impl Vector {
         Arc::make_mut(&mut self.cells)
     }
 
+    /// To change some of its cells in place.
+    pub fn cells_mut(&mut self) -> &mut [Cell] {
+        Arc::make_mut(&mut self.cells).as_mut_slice()
+    }
+
     /// Other cells of the same heap.
     pub fn with_cells(&self, cells: Vec<Cell>) -> Self {
         Self { cells: Arc::new(cells), heap: self.heap.clone() }

@@ -34,7 +34,10 @@ pub fn inputs(run: &RunContext<'_>, run_job: impl Fn(&Plan) -> Result<Option<Tab
     let mut has_dates = Vec::new();
     for source in sources {
         let has_days = reader.schema_of(&source.dialect)?.day_codes().is_some();
-        has_dates.push(has_days && source.dialect.date_order != DateOrder::Unsettled);
+        has_dates.push(
+            has_days
+                && ![DateOrder::Unsettled, DateOrder::YearUnsettled].contains(&source.dialect.date_order),
+        );
     }
     let (are_compared, has_all_dates) =
         (!reader.compared_files(sources)?.is_empty(), !has_dates.contains(&false));

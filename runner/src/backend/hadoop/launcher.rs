@@ -157,7 +157,7 @@ fn attempt(
         if let Some(note) = mapreduce::notes::from_counters(counters.keys().map(String::as_str)) {
             run.input.reader.warnings.add(note);
         }
-        run.input.reader.filter_matches.adopt(|name| count(name) > 0);
+        run.input.reader.filter_matches.adopt(counters.keys().map(String::as_str));
         scans.extend(account(run, stage, &counters)?);
         // A result that will be refused must not stay behind as a finished one.
         if scans.last().is_some_and(|scan| {

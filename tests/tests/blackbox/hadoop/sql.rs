@@ -43,4 +43,7 @@ fn tasks_tell_which_values_of_a_filter_they_saw() {
     let ran = sandbox.succeeds(&format!("{LOCAL_MODE} {call} --engine hadoop --splits 3"));
     assert_eq!(ran.out, sandbox.ok(call));
     assert_says(&ran.err, &["--airline: no row has XX\n"]);
+    let tie =
+        format!("{LOCAL_MODE} flightmr run count sample.csv --dest Portland --engine hadoop --splits 3");
+    sandbox.fails(&tie, 2, &["Portland ME (PWM)", "Portland OR (PDX)"]);
 }

@@ -1,13 +1,14 @@
-//! The columns of delays, times and distances.
+//! The columns of delays and distances.
 
 use super::{Examination, mostly};
-use crate::cell::{self, DateReading};
+use crate::cell;
 use crate::detect::{Meaning, Verdict, fold};
 use crate::reference::Airport;
 
 pub const KM_PER_MILE: f64 = 1.609_344;
 /// So many flights are never all within a minute of their schedule, nor all within its hour.
-const MANY: usize = 50;
+pub(super) const MANY: usize = 50;
+const CLIPPED: [&str; 4] = ["DepDelayMinutes", "DEP_DELAY_NEW", "ArrDelayMinutes", "ARR_DELAY_NEW"];
 const ROUTES_MEASURED: usize = 12;
 
 impl Examination<'_> {
@@ -17,9 +18,7 @@ impl Examination<'_> {
             let Some(column) = self.named(minutes) else { continue };
             let (is_vague, count) = (fold(&self.names[column]) == "delay", self.cells(column).count());
             let are_flags = self.cells(column).all(|text| cell::late_flag(text).is_ok())
-                && !self.shows(column, |text, decimal| {
-                    cell::number(text, decimal).is_ok() && cell::flag(text).is_err()
-                })
+                && !self.exceeds_flag(column)
                 && self.shows(column, |text, _| cell::late_flag(text).is_ok());
             let has_both = || {
                 self.shows(column, |text, _| cell::flag(text) == Ok(0.0))
@@ -30,7 +29,7 @@ impl Examination<'_> {
             } else if are_flags && (is_vague || (count >= MANY && has_both())) {
                 let evidence = "holds only 0 and 1, so it is taken for a flag and not for minutes";
                 self.assume(column, Verdict::Means(flag), evidence, minutes);
-            } else if is_vague {
+            } else if minutes == Meaning::DepDelay && fold(&self.names[column]).starts_with("delay") {
                 self.vague_delay(column);
             }
         }
@@ -40,6 +39,40 @@ impl Examination<'_> {
             let is_flag = |&column: &usize| self.holds(column, |text, _| cell::late_flag(text).is_ok());
             if let Some(column) = self.candidate(flag, names).filter(is_flag) {
                 self.record(column, Verdict::Means(flag), "says yes or no");
+            }
+        }
+    }
+
+    /// Whether it has a number other than 0 and 1.
+    pub(super) fn exceeds_flag(&self, column: usize) -> bool {
+        self.shows(column, |text, decimal| cell::number(text, decimal).is_ok() && cell::flag(text).is_err())
+    }
+
+    /// BTS has each delay a second time, with 0 for an early flight.
+    pub(super) fn clipped_delays(&mut self) {
+        for (delay, scheduled, actual) in [
+            (Meaning::DepDelay, Meaning::SchedDep, Meaning::DepTime),
+            (Meaning::ArrDelay, Meaning::SchedArr, Meaning::ArrTime),
+        ] {
+            let Some(column) = self.named(delay) else { continue };
+            let (name, minutes) = (&self.names[column], self.numbers(column).collect::<Vec<_>>());
+            if !minutes.contains(&0.0) || minutes.iter().any(|&it| it < 0.0) {
+                continue;
+            }
+            let is_early = |row: &&Vec<String>| {
+                let times =
+                    self.value(row, actual).filter(|&time| time > 0.0).zip(self.value(row, scheduled));
+                self.value(row, delay) == Some(0.0)
+                    && times.is_some_and(|(time, due)| (1.0..60.0).contains(&(due - time)))
+            };
+            let is_like_bts =
+                CLIPPED.iter().any(|clipped| fold(clipped) == fold(name)) && minutes.len() >= MANY;
+            let is_signed =
+                || self.shows(column, |text, decimal| cell::number(text, decimal).is_ok_and(|it| it < 0.0));
+            if CLIPPED.iter().any(|clipped| clipped.eq_ignore_ascii_case(name))
+                || ((is_like_bts || self.rows.iter().any(is_early)) && !is_signed())
+            {
+                self.record(column, Verdict::Clipped, "is 0 for an early flight");
             }
         }
     }
@@ -71,39 +104,12 @@ impl Examination<'_> {
         }
     }
 
-    pub(super) fn hour(&mut self) {
-        let Some(column) = self.named(Meaning::Hour).filter(|_| !self.has(Meaning::SchedDep)) else { return };
-        let follows = |row: &&Vec<String>| {
-            let hour = self.value(row, Meaning::Hour)?;
-            Some(
-                self.value(row, Meaning::DepTime)
-                    .is_some_and(|time| (time / 60.0).floor() % 24.0 == hour % 24.0),
-            )
-        };
-        let answers: Vec<bool> = self.rows.iter().filter_map(follows).collect();
-        let needed = if self.has(Meaning::DepDelay) { 1 } else { MANY };
-        if answers.len() >= needed && answers.iter().all(|&follows| follows) {
-            let evidence = "follows the actual departure, so it is not taken for the scheduled hour";
-            self.assume(column, Verdict::Nothing, evidence, Meaning::Hour);
-        }
-    }
-
-    pub(super) fn timestamps(&mut self) {
-        let Some(column) = self.meanings.column(Meaning::SchedDep) else { return };
-        let has_date = |text: &str, decimal| {
-            cell::timestamp(text, decimal).is_ok_and(|time| time.day != DateReading::Missing)
-        };
-        if !self.has(Meaning::Date) && self.holds(column, has_date) {
-            self.record(column, Verdict::Timestamps, "has the date as well");
-        }
-    }
-
     pub(super) fn distance(&mut self) {
         let column = self.named(Meaning::Distance).filter(|_| !self.has(Meaning::DistanceKm));
         let Some(column) = column else { return };
         let ratio = |row: &&Vec<String>| {
-            let end = |meaning| Airport::find(self.cell(row, self.meanings.column(meaning)?));
-            let miles = end(Meaning::Origin)?.miles_to(&end(Meaning::Dest)?)?;
+            let end = |meaning| Airport::coded(self.cell(row, self.meanings.column(meaning)?))?.place();
+            let miles = Airport::miles(end(Meaning::Origin)?, end(Meaning::Dest)?);
             Some(self.value(row, Meaning::Distance)? / miles)
         };
         let ratios = self.rows.iter().filter_map(ratio).take(ROUTES_MEASURED);

@@ -1,7 +1,9 @@
 //! Checks what the names of columns suggest against their values.
 
+mod additions;
 mod fates;
 mod measures;
+mod times;
 mod weights;
 
 pub(crate) use measures::KM_PER_MILE;
@@ -26,6 +28,7 @@ struct Examination<'a> {
     rows: &'a [&'a Vec<String>],
     read_on: ReadOn<'a>,
     names: Vec<String>,
+    layout: Option<&'static Entry>,
     findings: Findings,
     /// As the findings so far leave them.
     meanings: Meanings,
@@ -47,18 +50,29 @@ pub fn examine(
     });
     let names = findings.names(&dialect.columns);
     let meanings = findings.meanings(&names, options);
-    let mut file = Examination { dialect, options, rows, read_on, names, findings, meanings };
+    let layout = Entry::of(&dialect.columns, dialect.date_order == DateOrder::Packed);
+    let mut file = Examination { dialect, options, rows, read_on, names, layout, findings, meanings };
+    file.add_columns();
+    let whole: Vec<Vec<String>> =
+        rows.iter().filter(|_| !file.findings.added.is_empty()).map(|row| file.with_added(row)).collect();
+    let whole: Vec<&Vec<String>> = whole.iter().collect();
+    let mut file = Examination { rows: if whole.is_empty() { rows } else { &whole }, ..file };
     file.layout();
     file.airports();
     file.airline();
     file.weight();
+    file.whole_hours();
     file.delays();
+    file.clipped_delays();
     file.status();
     file.totals();
+    file.sums();
     file.flags();
     file.hour();
     file.timestamps();
+    file.zones();
     file.distance();
+    file.findings.uncoded = file.uncoded();
     file.findings.year = file.year();
     file.findings
 }
@@ -72,10 +86,9 @@ fn mostly<T>(values: impl Iterator<Item = T>, test: impl Fn(T) -> bool) -> bool 
 
 impl Examination<'_> {
     fn cell<'a>(&'a self, row: &'a [String], column: usize) -> &'a str {
-        match column.checked_sub(self.dialect.columns.len()) {
-            Some(constant) => &self.findings.constants[constant].value,
-            None => &row[column],
-        }
+        let constant =
+            column.checked_sub(self.dialect.columns.len()).and_then(|at| self.findings.constants.get(at));
+        constant.map_or_else(|| &row[column], |constant| &constant.value)
     }
 
     /// Those that are not missing.
@@ -143,9 +156,8 @@ impl Examination<'_> {
             return None;
         }
         let folded: Vec<String> = self.names.iter().map(|name| fold(name)).collect();
-        let mut columns =
-            names.split_ascii_whitespace().filter_map(|name| folded.iter().position(|it| it == name));
-        columns.find(|&column| self.meanings.of(column).is_none() && !self.is_judged(column))
+        let is_free = |column| self.meanings.of(column).is_none() && !self.is_judged(column);
+        names.split_ascii_whitespace().find_map(|name| meaning.column_named(name, &folded, is_free))
     }
 
     /// `evidence` follows the column's name.
@@ -172,8 +184,7 @@ impl Examination<'_> {
     }
 
     fn layout(&mut self) {
-        let is_packed = self.dialect.date_order == DateOrder::Packed;
-        let Some(layout) = Entry::of(&self.dialect.columns, is_packed) else { return };
+        let Some(layout) = self.layout else { return };
         self.findings.layout = Some(layout.name.into());
         for (name, meaning, is_assumed) in layout.meanings() {
             let column = self.names.iter().position(|column| fold(column) == fold(name));
@@ -181,14 +192,16 @@ impl Examination<'_> {
             let (suggested, verdict) =
                 (self.meanings.of(column), meaning.map_or(Verdict::Nothing, Verdict::Means));
             let evidence = match (meaning, suggested) {
-                (Some(meaning), _) if self.is_mapped(meaning) => continue,
+                (Some(meaning), _) if self.is_mapped(meaning) || (is_assumed && self.has(meaning)) => {
+                    continue;
+                }
                 (Some(meaning), _) => format!("is {} in the layout {}", meaning.name(), layout.name),
                 (None, Some(suggested)) => {
                     format!("is not {} in the layout {}", suggested.name(), layout.name)
                 }
                 (None, None) => continue,
             };
-            match suggested.filter(|_| is_assumed) {
+            match suggested.or(meaning).filter(|_| is_assumed) {
                 Some(other) => self.assume(column, verdict, &evidence, other),
                 None => self.record(column, verdict, &evidence),
             }
@@ -221,6 +234,17 @@ impl Examination<'_> {
         }
     }
 
+    fn uncoded(&self) -> Vec<Meaning> {
+        let is_uncoded = |&meaning: &Meaning| {
+            let is_code = |text: &str| match meaning {
+                Meaning::Airline => cell::is_airline_code(text),
+                _ => text.len() == 3 || cell::airport_id(&cell::airport(text)).is_some(),
+            };
+            self.meanings.column(meaning).is_some_and(|column| !self.cells(column).any(is_code))
+        };
+        [Meaning::Airline, Meaning::Origin, Meaning::Dest].into_iter().filter(is_uncoded).collect()
+    }
+
     fn year(&self) -> Option<u32> {
         if let Some(column) = self.meanings.column(Meaning::Year) {
             return self.numbers(column).map(|year| year as u32).max();
@@ -228,7 +252,12 @@ impl Examination<'_> {
         let column = self.meanings.column(Meaning::Date).or(self.meanings.column(Meaning::SchedDep))?;
         let year = |text: &str| match cell::date(cell::split_at_time(text).0).ok()? {
             DateReading::Sure(date) => Some(date.year()),
-            DateReading::Either { day_first, month_first } => Some(day_first.or(month_first)?.year()),
+            DateReading::Either { year_first: Some(date), .. }
+                if self.dialect.date_order == DateOrder::YearFirst =>
+            {
+                Some(date.year())
+            }
+            DateReading::Either { day_first, month_first, .. } => Some(day_first.or(month_first)?.year()),
             DateReading::Missing => None,
         };
         self.cells(column).filter_map(year).max()

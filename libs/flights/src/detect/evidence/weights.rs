@@ -103,6 +103,28 @@ impl Examination<'_> {
         self.rows.iter().map(|row| others.iter().map(|&column| &row[column]).collect_vec()).all_unique()
     }
 
+    /// Without a count, sums show only by being too large for one flight. Marks for a missing value are all nines.
+    pub(super) fn sums(&mut self) {
+        for (delay, ..) in MEANS {
+            let Some(column) = self.named(delay).filter(|_| !PARTICULARS.iter().any(|&it| self.has(it)))
+            else {
+                continue;
+            };
+            let is_sum = |text: &&str| {
+                cell::delay(text, self.dialect.decimal) == Ok(None)
+                    && text.contains(|digit| ('1'..='8').contains(&digit))
+            };
+            if self.cells(column).filter(is_sum).unique().count() > 1 {
+                self.assume(
+                    column,
+                    Verdict::Nothing,
+                    "is too large for one flight, so it is taken for a sum",
+                    delay,
+                );
+            }
+        }
+    }
+
     pub(super) fn totals(&mut self) {
         let Some(weight) = self.meanings.column(Count) else { return };
         for (_, total, names) in COUNTS.into_iter().chain(MEANS) {

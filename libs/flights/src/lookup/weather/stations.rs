@@ -9,7 +9,12 @@ use crate::reference::Airport;
 /// By ICAO code and by WBAN number.
 static AIRPORTS: LazyLock<HashMap<&str, &str>> = LazyLock::new(|| {
     let keys = |airport: Airport| {
-        airport.stations.split_whitespace().chain([airport.icao]).map(move |key| (key, airport.code))
+        airport
+            .stations
+            .split_whitespace()
+            .chain([airport.icao])
+            .filter(|key| !key.is_empty())
+            .map(move |key| (key, airport.code))
     };
     Airport::all().flat_map(keys).collect()
 });
@@ -17,6 +22,8 @@ static AIRPORTS: LazyLock<HashMap<&str, &str>> = LazyLock::new(|| {
 /// From GHCN's `USW00094789`, the USAF and WBAN numbers `74486094789`, `WBAN:94789`, `KJFK`, or the FAA's `JFK`.
 pub fn airport_of(station: &str) -> Option<&'static str> {
     let id = station.rsplit([':', '-']).next()?;
+    // GHCNh has some stations under their ICAO codes, as in `USI0000KJFK`.
+    let id = id.get(2..).and_then(|rest| rest.strip_prefix("I0000")).unwrap_or(id);
     let number = id.strip_prefix("USW000").unwrap_or(id);
     let key = match id.len() {
         _ if number.len() >= 4 && number.bytes().all(|byte| byte.is_ascii_digit()) => {
@@ -25,7 +32,8 @@ pub fn airport_of(station: &str) -> Option<&'static str> {
         3 => format!("K{id}"),
         _ => id.to_owned(),
     };
-    AIRPORTS.get(&*key).copied().or_else(|| Some(Airport::find(id)?.code))
+    let by_code = |code: &str| Airport::coded(code).filter(|_| !code.starts_with(char::is_numeric));
+    AIRPORTS.get(&*key).copied().or_else(|| Some(by_code(id)?.code))
 }
 
 #[cfg(test)]
@@ -40,6 +48,7 @@ mod tests {
     #[case::usaf_and_wban("72530094846", Some("ORD"))]
     #[case::wban("WBAN:94846", Some("ORD"))]
     #[case::icao("PHNL", Some("HNL"))]
+    #[case::icao_in_ghcnh("UKI0000EGLL", Some("LHR"))]
     #[case::the_faas_code_of_mesa("IWA", Some("AZA"))]
     #[case::central_park("USW00094728", None)]
     #[case::a_volunteer("USC00094846", None)]
