@@ -73,7 +73,7 @@ struct Legs;
 impl Reducer for Legs {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
         let (mut lines, [mut count, mut gap]) = (Vec::new(), [itoa::Buffer::new(); 2]);
-        each_run(input, out, mode, b',', |rows, out| {
+        each_run(input, out, mode, b',', |_, rows, out| {
             let (mut from, mut landing, mut leg) = (&b""[..], None, 0_u32);
             lines.clear();
             for row in rows {
@@ -102,7 +102,7 @@ struct Departures;
 impl Reducer for Departures {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
         let (mut lines, mut count) = (Vec::new(), itoa::Buffer::new());
-        each_run(input, out, mode, b'\t', |rows, out| {
+        each_run(input, out, mode, b'\t', |_, rows, out| {
             let timed = |row| {
                 let flight = Flight::parse(row)?;
                 let [departure] = flight.cells(DEPARTURE)?;

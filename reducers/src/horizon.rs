@@ -48,7 +48,7 @@ impl Known {
 
 impl Reducer for Known {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
-        each_run(input, out, mode, b'\t', |records, out| {
+        each_run(input, out, mode, b'\t', |_, records, out| {
             let (mut flights, mut asked, mut rows) = (Vec::new(), Vec::new(), Vec::new());
             for record in records {
                 let (foreign, mut cells) =

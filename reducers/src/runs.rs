@@ -5,7 +5,7 @@ use std::io::{BufRead, Write};
 use anyhow::Result;
 use mapreduce::{Mode, each_line, find_near, split_record, unsorted};
 
-/// Hands the values of each group to `visit`. A group is the key up to `boundary`.
+/// Hands each group to `visit`, with its values. A group is the key up to `boundary`.
 ///
 /// The shuffle orders a group's keys, but not the values under one key, so ties are put in order here.
 /// There is nothing to combine: as a combiner this passes its input on.
@@ -14,7 +14,7 @@ pub fn each_run(
     out: &mut dyn Write,
     mode: Mode,
     boundary: u8,
-    mut visit: impl FnMut(&mut dyn Iterator<Item = &[u8]>, &mut dyn Write) -> Result<()>,
+    mut visit: impl FnMut(&[u8], &mut dyn Iterator<Item = &[u8]>, &mut dyn Write) -> Result<()>,
 ) -> Result<()> {
     if mode.combine {
         return Ok(std::io::copy(input, out).map(drop)?);
@@ -47,10 +47,10 @@ impl Run {
     fn finish(
         &mut self,
         out: &mut dyn Write,
-        visit: &mut impl FnMut(&mut dyn Iterator<Item = &[u8]>, &mut dyn Write) -> Result<()>,
+        visit: &mut impl FnMut(&[u8], &mut dyn Iterator<Item = &[u8]>, &mut dyn Write) -> Result<()>,
     ) -> Result<()> {
         self.lines.sort_unstable_by_key(|line| &self.text[line.clone()]);
-        visit(&mut self.lines.drain(..).map(|line| split_record(&self.text[line]).1), out)?;
+        visit(&self.group, &mut self.lines.drain(..).map(|line| split_record(&self.text[line]).1), out)?;
         self.text.clear();
         Ok(())
     }

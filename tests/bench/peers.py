@@ -10,6 +10,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 Rows = Iterable[Sequence[Any]]
@@ -50,15 +51,26 @@ LAYOUTS = {
 }
 PERCENTS = [50, 90, 95, 99]
 
+AIRPORTS = Path(__file__).resolve().parents[2] / "data/airports.tsv"
 PROPAGATION = """
+WITH zones AS (SELECT code, time_zone FROM read_csv('{airports}', all_varchar = true, quote = '')),
+legs AS (
+    SELECT f.*, FL_DATE + to_minutes(CRS_DEP_TIME // 100 * 60 + CRS_DEP_TIME % 100) AS clock, clock::DATE AS day,
+        epoch(timezone(o.time_zone, clock)) / 60 AS departure,
+        FL_DATE + to_minutes(CRS_ARR_TIME // 100 * 60 + CRS_ARR_TIME % 100) AS clock_in,
+        epoch(timezone(d.time_zone, clock_in)) / 60 AS arrival
+    FROM {table} f JOIN zones o ON o.code = ORIGIN JOIN zones d ON d.code = DEST WHERE CANCELLED = 0
+)
 SELECT OP_CARRIER, count(*), count(*) FILTER (came >= 1), count(*) FILTER (came >= 1 AND DEP_DELAY >= 1),
     100 * count(*) FILTER (came >= 1 AND DEP_DELAY >= 1) / count(*) FILTER (came >= 1)
 FROM (
-    SELECT OP_CARRIER, DEP_DELAY, lag(coalesce(ARR_DELAY, 0)) OVER (
-        PARTITION BY TAIL_NUM, FL_DATE
-        ORDER BY CRS_DEP_TIME, DEP_TIME, coalesce(ARR_DELAY, 0) >= 1, DEP_DELAY >= 1, OP_CARRIER) AS came
-    FROM {table} WHERE CANCELLED = 0
-) WHERE came IS NOT NULL GROUP BY ALL
+    SELECT OP_CARRIER, DEP_DELAY, lag(coalesce(ARR_DELAY, 0)) OVER aircraft AS came
+    FROM legs
+    WINDOW aircraft AS (PARTITION BY TAIL_NUM
+        ORDER BY departure, DEP_TIME, coalesce(ARR_DELAY, 0) >= 1, DEP_DELAY >= 1, ORIGIN, DEST, OP_CARRIER)
+    QUALIFY lag(DEST) OVER aircraft = ORIGIN AND (lag(day) OVER aircraft = day
+        OR departure - lag(departure + (arrival - departure + 1800) % 1440 - 360) OVER aircraft <= 180)
+) GROUP BY ALL
 """
 
 
@@ -78,7 +90,7 @@ def sql(query: str, names: Layout, table: str, percentiles: list[str]) -> str:
             {arrived} ORDER BY pct LIMIT 3""",
         "percentiles": f"SELECT {airline}, count(*), {', '.join(percentiles)} {arrived}",
         "pagerank": f"SELECT {origin}, {dest}, count(*) FROM {table} GROUP BY {origin}, {dest}",
-        "propagation": PROPAGATION.format(table=table),
+        "propagation": PROPAGATION.format(table=table, airports=AIRPORTS),
     }[query]
 
 

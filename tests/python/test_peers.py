@@ -63,16 +63,6 @@ def test_every_airport_has_the_values_of_networkx(shell, path, analysis, column,
             quantile_disc(arr_delay, 0.95), quantile_disc(arr_delay, 0.99) FROM f GROUP BY 1 ORDER BY 1""",
         ),
         (
-            "propagation",
-            YEAR,
-            """SELECT carrier, count(*), count(*) FILTER (came >= 1) AS late,
-                count(*) FILTER (came >= 1 AND dep_delay >= 1) AS passed, 100 * passed / late
-            FROM (SELECT *, lag(coalesce(arr_delay, 0)) OVER (
-                    PARTITION BY tailnum, month, day ORDER BY sched_dep_time, dep_time) AS came
-                FROM f WHERE tailnum IS NOT NULL AND dep_delay IS NOT NULL)
-            WHERE came IS NOT NULL GROUP BY 1 ORDER BY 1""",
-        ),
-        (
             "stats --by origin,month --column air_time",
             YEAR,
             """SELECT origin, month, 'air_time', count(air_time), min(air_time), max(air_time),
@@ -96,6 +86,37 @@ def test_every_airport_has_the_values_of_networkx(shell, path, analysis, column,
 )
 def test_an_analysis_equals_duckdb(shell, call, path, text):
     assert_same(ours(shell, f"{call} {path}"), query(shell, text, path))
+
+
+def test_the_turns_of_a_real_week_equal_those_of_a_window_query(shell):
+    week, shared = shell.folder / "week.csv", (shell.folder / "real").resolve()
+    duckdb.sql(
+        f"""COPY (SELECT s.*, dep_time, arr_time, arr_delay_minutes, cancelled, diverted
+        FROM '{shared.parent}/samples/schedule-week-2024.parquet' s JOIN '{shared}/more/pyarrow-week-2024.parquet'
+        USING (flight_date, carrier, flight_number, origin, dest, crs_dep_time)) TO '{week}'"""
+    )
+    text = f"""WITH zones AS (FROM read_csv('{shell.folder}/data/airports.tsv', all_varchar = true, quote = '')),
+        legs AS (
+            SELECT f.*, crs_dep_time // 100 * 60 + crs_dep_time % 100 AS due,
+                epoch(timezone(time_zone, flight_date + to_minutes(due))) / 60 AS departure,
+                (dep_time // 100 * 60 + dep_time % 100 - due + 1620) % 1440 - 180 AS dep_delay
+            FROM read_csv('{week}', types = {{crs_dep_time: int, dep_time: int}}) f JOIN zones ON code = origin
+            WHERE NOT cancelled AND tail_number IS NOT NULL),
+        turns AS (
+            SELECT carrier, dep_delay, lag(arr_delay_minutes) OVER aircraft AS came
+            FROM legs WINDOW aircraft AS (PARTITION BY tail_number ORDER BY departure, dep_time)
+            QUALIFY lag(dest) OVER aircraft = origin AND (lag(flight_date) OVER aircraft = flight_date
+                OR departure - lag(departure + crs_elapsed_min) OVER aircraft <= 180))
+        SELECT carrier, count(*), count(*) FILTER (came >= 1) AS late,
+            count(*) FILTER (came >= 1 AND dep_delay >= 1) AS passed, 100 * passed / late
+        FROM turns GROUP BY 1 ORDER BY 1"""
+    mine = ours(shell, "propagation week.csv")
+    assert mine["turns"].sum() > 100_000
+    assert_same(mine, duckdb.sql(text).df())
+
+
+def test_departures_from_one_city_have_no_turns(shell):
+    assert ours(shell, f"propagation {YEAR}").empty
 
 
 @pytest.mark.parametrize(
