@@ -13,18 +13,18 @@ use days::Reading;
 use itertools::Itertools;
 pub(super) use sources::DATES;
 use sources::{
-    CLOCKS, COLUMNS, Clock, DAY_HIGH, DAY_RAIN, DAY_WIND, MEASURES, MONTHLY, RAIN, STATIONS, TEMPERATURE,
-    WIND,
+    CLOCKS, COLUMNS, Clock, DAY_HIGH, DAY_RAIN, DAY_WIND, GHCNH, GHCNH_SIGNS, MEASURES, MONTHLY,
+    NO_DIRECTION, RAIN, STATIONS, TEMPERATURE, WIND,
 };
-use units::Unit;
+use units::{Quantity, Unit};
 
 use crate::accounting::RowError;
 use crate::cell::{self, Cause, Date, Timestamp};
 use crate::columns::{Column, Number, TextColumn};
 use crate::detect::{Meaning, find_column};
-use crate::reference::Zone;
+use crate::reference::{Airport, Zone};
 use crate::scan::Row;
-use crate::schema::{Lookups, Schema};
+use crate::schema::{DAILY, Lookups, Schema};
 
 /// Keeps every row until the end, since the units and the routine reports show only in all of them.
 pub struct WeatherReader<'a> {
@@ -51,8 +51,15 @@ fn minutes_at(day: u32, time: u32) -> i64 {
 
 /// The column of each measure, with its unit.
 fn measures(schema: &Schema) -> [Option<(usize, Unit)>; MEASURES] {
-    let named = |&(name, unit)| Some((find_column(schema.columns(), name)?, unit));
-    COLUMNS.map(|(_, names)| names.iter().find_map(named))
+    let named = |&(name, unit): &(&str, Unit)| Some((find_column(schema.columns(), name)?, unit));
+    match is_ghcnh(schema) {
+        true => std::array::from_fn(|at| named(&(GHCNH[at.checked_sub(DAILY.len())?], Unit::Metric))),
+        false => COLUMNS.map(|(_, names)| names.iter().find_map(named)),
+    }
+}
+
+fn is_ghcnh(schema: &Schema) -> bool {
+    GHCNH_SIGNS.iter().any(|names| names.iter().all(|name| find_column(schema.columns(), name).is_some()))
 }
 
 pub fn has_weather(schema: &Schema) -> bool {
@@ -93,7 +100,10 @@ impl<'a> WeatherReader<'a> {
                     .map(|column| column.map(times)),
                 hour_and_minute: [part(named("hour"), 24.0), part(named("minute"), 59.0)],
                 is_monthly: named(MONTHLY.0).map(|column| schema.column_of(column, |text| text == MONTHLY.1)),
-                clock: CLOCKS.iter().find(|(name, _)| named(name).is_some()).map_or(Clock::Local, |it| it.1),
+                clock: CLOCKS
+                    .iter()
+                    .find(|(name, _)| named(name).is_some())
+                    .map_or(if is_ghcnh(schema) { Clock::Utc } else { Clock::Local }, |it| it.1),
                 columns,
                 values: columns
                     .map(|column| column.map_or(Number::MISSING, |(column, _)| schema.reading_at(column))),
@@ -142,7 +152,7 @@ impl<'a> WeatherReader<'a> {
             let airport = if self.has_stations || place.len() != 3 {
                 stations::airport_of(&place)
             } else {
-                Some(&*place)
+                Some(Airport::usual_code(&place))
             };
             if self.has_stations && airport.is_none() {
                 unplaced.push(place.clone());
@@ -202,6 +212,9 @@ impl<'a> WeatherReader<'a> {
             let (quantity, name) = (COLUMNS[at].0, &self.schema.columns()[column]);
             let (mut impossible, mut known) = (Vec::new(), 0);
             for reading in self.readings.values_mut().flatten() {
+                if quantity == Quantity::Direction && reading.values[at] == NO_DIRECTION {
+                    reading.values[at] = f64::NAN;
+                }
                 let value =
                     quantity.convert(reading.values[at], if unit == Unit::Noaa { noaa } else { unit });
                 known += usize::from(!value.is_nan());

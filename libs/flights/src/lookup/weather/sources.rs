@@ -1,5 +1,5 @@
-//! The columns of the tables of weather that we know: nycflights13's, NOAA's GHCN-Daily and Local Climatological
-//! Data, and the Iowa Environmental Mesonet's ASOS.
+//! The columns of the tables of weather that we know: nycflights13's, NOAA's GHCN-Daily, GHCNh and Local
+//! Climatological Data, and the Iowa Environmental Mesonet's ASOS.
 
 use super::units::Quantity::{self, *};
 use super::units::Unit::{self, *};
@@ -40,6 +40,30 @@ pub const COLUMNS: [(Quantity, &[(&str, Unit)]); MEASURES] = [
     (Pressure, &[("pressure", Us), ("HourlySeaLevelPressure", Us), ("mslp", Us)]),
     (Distance, &[("visib", Us), ("HourlyVisibility", Noaa), ("vsby", Us)]),
 ];
+
+/// GHCNh's hourly measures, in that order. They are metric, though other tables have some of these names.
+pub const GHCNH: [&str; HOURLY.len()] = [
+    "temperature",
+    "dew_point_temperature",
+    "relative_humidity",
+    "wind_direction",
+    "wind_speed",
+    "wind_gust",
+    "precipitation",
+    "sea_level_pressure",
+    "visibility",
+];
+/// A table with all of one of these lists of columns is from GHCNh.
+pub const GHCNH_SIGNS: [&[&str]; 6] = [
+    &["temperature_Quality_Code"],
+    &["precipitation_Quality_Code"],
+    &["wind_speed_Quality_Code"],
+    &["Station_name", "temperature"],
+    &["temperature", "dew_point_temperature"],
+    &["station", "temperature", "wind_speed", "precipitation"],
+];
+/// GHCNh's direction of a wind that is calm or variable.
+pub const NO_DIRECTION: f64 = 999.0;
 
 /// What a table's times are.
 #[derive(Clone, Copy, PartialEq, Eq)]
