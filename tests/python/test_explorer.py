@@ -94,7 +94,7 @@ def test_clicks_filter_everything_and_back_undoes_them(shell, explore):
     assert urlsplit(page.url).query == "airline=DL&origin=LGA&month=7&hour=18"
     assert chips(page) == [
         "Airline: Delta Air Lines Inc. (DL)",
-        "From: New York Laguardia (LGA)",
+        "From: LaGuardia (LGA)",
         "Month: July",
         "Hour: 18:00",
     ]
@@ -162,11 +162,11 @@ def test_a_click_leaves_the_flights_of_its_mark(explore, arguments):
 
 def test_a_search_and_the_downloads(shell, explore):
     page = explore(YEAR)
+    page.get_by_role("combobox", name="Find an airline").fill("logan")
+    expect(page.get_by_role("option")).to_have_text(["To: Boston (BOS)"])
     type_into(page, "Find an airline", "la guardia")
     page.get_by_role("combobox", name="Find an airline").fill("chicago")
-    expect(page.get_by_role("option")).to_have_text(
-        ["To: Chicago O'Hare International (ORD)", "To: Chicago Midway International (MDW)"]
-    )
+    expect(page.get_by_role("option")).to_have_text(["To: Chicago O'Hare (ORD)", "To: Chicago Midway (MDW)"])
     page.get_by_role("option", name="O'Hare").click()
     settle(page, "origin=LGA&dest=ORD")
 

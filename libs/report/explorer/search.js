@@ -15,8 +15,8 @@ function words(text) {
 function find(names, filters, text) {
   const wanted = words(text);
   const found = filters.flatMap((filter) =>
-    names[filter].map(([value, label], place) => {
-      const own = words(label);
+    names[filter].map(([value, label, ...others], place) => {
+      const own = words([label, ...others].join(" "));
       const fits = [
         value.toLowerCase() === text.trim().toLowerCase(),
         wanted.every((start) => own.some((word) => word.startsWith(start))),

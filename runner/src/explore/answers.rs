@@ -136,14 +136,20 @@ impl Explorer {
         Ok((sheet, self.about(address, &survey.lookups)))
     }
 
-    /// The airlines and airports of the files, the busiest first.
+    /// The airlines and airports of the files, the busiest first: each a key, a label and any other names.
     fn names(&self) -> Result<Value> {
         let questions = ["airline", "origin", "dest"].map(|key| (key, vec![survey::flights(key).into()]));
         let Survey { answers, lookups, .. } = Survey::run(&self.input, questions, &self.backend)?;
         let labels = answers.into_iter().map(|(key, answer)| {
             (key, answer.map(|it| it.table.labels("count", &lookups)).unwrap_or_default())
         });
-        Ok(labels.map(|(key, labels)| (key, json!(labels))).collect())
+        let with_names = |key, [value, label]: [String; 2]| {
+            let others = if key == "airline" { Vec::new() } else { lookups.airport_names(&value) };
+            [value, label].into_iter().chain(others.into_iter().map(String::from)).collect::<Value>()
+        };
+        Ok(labels
+            .map(|(key, labels)| (key, labels.into_iter().map(|it| with_names(key, it)).collect::<Value>()))
+            .collect())
     }
 
     /// The bytes that a figure's command prints.
