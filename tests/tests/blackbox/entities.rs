@@ -72,6 +72,8 @@ fn the_forty_busiest_destinations_are_found_by_their_cities() {
     &["ATL|10397"]
 )]
 #[case::an_expression("run count --where 'dest in (DJT, BOS)'", "dest\nDJT\nPBI\nBOS\nJFK\n", &["3"])]
+#[case::a_name_that_we_do_not_know("run count --dest 'New York'", "year,dest\n2024,NEW YORK (NEWARK)\n2024,YORK\n", &["1"])]
+#[case::a_list_of_short_codes("run count --dest Q1,Q2", "dest\nQ1\nQ2\nQ3\n", &["2"])]
 #[case::a_condition("run count --where dest=DJT", "dest\nDJT\nPBI\nBOS\n", &["2"])]
 #[case::a_query("sql \"SELECT count(*) FROM flights WHERE dest IN ('DJT', '10721')\"", "dest\nDJT\nPBI\nBOS\nJFK\n", &["3"])]
 #[case::a_join(

@@ -5,11 +5,13 @@ use std::sync::Arc;
 use crate::cell::is_airline_code;
 use crate::detect::Meaning;
 use crate::reference::{Airline, has_words, plain_name};
-use crate::schema::{Lookups, Match};
+use crate::schema::{Lookups, Match, Schema};
 
 pub(super) struct WantedAirline {
     lookups: Arc<Lookups>,
     value: String,
+    /// The file has codes, so a key of three letters is one that BTS made up, and not ICAO's.
+    has_codes: bool,
     /// None if the value is a code.
     plain: Option<String>,
     /// Some airline has it as a whole name. American is then not American Eagle.
@@ -19,7 +21,7 @@ pub(super) struct WantedAirline {
 }
 
 impl WantedAirline {
-    pub fn new(lookups: &Arc<Lookups>, value: &str) -> Self {
+    pub fn new(schema: &Schema, value: &str) -> Self {
         let (value, plain) = (value.to_uppercase(), plain_name(value));
         let plain = Some(plain).filter(|plain| !plain.is_empty() && !is_airline_code(&value));
         let fitting = |fits: fn(&str, &str) -> bool| {
@@ -36,7 +38,14 @@ impl WantedAirline {
         if named.is_empty() && (plain.is_some() || value.len() > 2) {
             named.extend(Airline::find(&value, None).or_else(|| Airline::named(&value)));
         }
-        Self { lookups: lookups.clone(), value, plain, is_whole, named }
+        Self {
+            lookups: schema.lookups.clone(),
+            has_codes: schema.has_codes(Meaning::Airline),
+            value,
+            plain,
+            is_whole,
+            named,
+        }
     }
 
     /// Whether a value with a comma is one name, and no list.
@@ -53,11 +62,11 @@ impl WantedAirline {
 
     /// `key` is a code, or a name where the input has no codes.
     pub fn fit(&self, key: &str, year: Option<u32>) -> Option<Match> {
-        let is_code = is_airline_code(key);
+        let is_code = is_airline_code(key) || (self.has_codes && key.len() <= 3);
         let code = if is_code { key } else { self.lookups.code_of(Meaning::Airline, key).unwrap_or(key) };
         let is_same_code = code.eq_ignore_ascii_case(&self.value)
             || Airline::holders(code).any(|holder| holder.code == self.value);
-        if is_same_code && self.plain.is_none() {
+        if is_same_code && (is_code || self.plain.is_none()) {
             return Some(Match::Exact);
         }
         let holders: Vec<&Airline> = match (is_code, year) {

@@ -58,7 +58,7 @@ impl WantedAirport {
     /// Whether a value with a comma is one name, and no list.
     pub fn is_name(lookups: &Lookups, value: &str) -> bool {
         let last = value.rsplit(',').next().unwrap_or_default().trim();
-        last.len() == 2
+        (last.len() == 2 && value.split(',').any(|item| item.trim().len() > 3))
             || (last.len() > 3 && (WELL_KNOWN.contains(&plain_name(value)) || value.contains(": ")))
             || lookups.own_code(Meaning::Origin, value).is_some()
     }
@@ -103,7 +103,7 @@ impl WantedAirport {
             pairs.any(|name| has_words(&name, plain))
         };
         // Chicago is not Chicago/Rockford, and Charlotte is not Charlotte Amalie.
-        let fits = is_whole || (!WELL_KNOWN.contains(plain) && is_part());
+        let fits = is_whole || ((airport.is_none() || !WELL_KNOWN.contains(plain)) && is_part());
         fits.then(|| airport.map(|it| it.short_name).or(own).unwrap_or(key).to_owned())
     }
 }

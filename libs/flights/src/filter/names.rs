@@ -77,7 +77,7 @@ pub(super) fn airlines(binder: &mut Binder<'_>, typed: &[String]) -> Result<Expr
     let (schema, lookups) = (binder.schema, &binder.schema.lookups);
     let is_name = |value: &str| WantedAirline::is_name(lookups, value);
     let values: Rc<[_]> =
-        values(schema, Meaning::Airline, typed, is_name, |value| WantedAirline::new(lookups, value)).into();
+        values(schema, Meaning::Airline, typed, is_name, |value| WantedAirline::new(schema, value)).into();
     let column = schema.require(Meaning::Airline)?;
     let mut tests = vec![binder.column((by_code(schema, column, values.clone()), Type::Boolean))];
     if let Some(names) = schema.meanings.column(Meaning::AirlineName) {
