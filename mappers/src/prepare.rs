@@ -71,6 +71,10 @@ impl Prepare {
 impl FlightMapper for Prepare {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let (copied, joined) = self.shape(schema)?;
+        copied
+            .iter()
+            .filter_map(|(_, column)| *column)
+            .try_for_each(|column| schema.check_mergeable(column))?;
         let is_there = |name: &str| {
             let column = schema.find(name).ok_or_else(|| schema.missing(name))?;
             let is_text = schema.is_text(column);

@@ -106,3 +106,11 @@ fn a_year_that_could_be_a_day_is_refused(#[case] dates: &str) {
     let sandbox = Sandbox::with("f.csv", format!("date\n{dates}\n"));
     sandbox.fails("flightmr run count f.csv --by year", 1, &["line 2", "--year-first"]);
 }
+
+#[test]
+fn prepare_does_not_mix_utc_with_local_times() {
+    let sandbox = Sandbox::with("a.csv", "origin,crs_dep_time,dep_delay\nJFK,2024-07-01 08:00,1\n");
+    sandbox.write("b.csv", "origin,sched_dep_utc,dep_delay\nJFK,2024-07-02 12:00,1\n");
+    assert_rows(&sandbox.rows("flightmr run count --by hour a.csv b.csv"), &["8|2"]);
+    sandbox.fails("flightmr run prepare a.csv b.csv", 1, &["sched_dep", "different time zones"]);
+}

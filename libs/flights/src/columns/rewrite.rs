@@ -1,11 +1,11 @@
 //! Cells that cannot be copied as they are into one table with the run's other files.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::{Number, NumberFormat, Rewriter, Threshold};
 use crate::accounting::RowError;
 use crate::cell::{self, Cause, DateReading};
-use crate::detect::{DateOrder, Meaning};
+use crate::detect::{DateOrder, Meaning, TimeZone, Verdict, fold};
 use crate::scan::Row;
 use crate::schema::Schema;
 
@@ -22,6 +22,36 @@ impl Schema {
             ));
         }
         rewriter
+    }
+
+    pub(crate) fn readings(&self) -> impl Iterator<Item = (Meaning, String, Option<Verdict>)> {
+        let verdicts = [Verdict::Clipped, Verdict::TimesIn(TimeZone::Utc), Verdict::TimesIn(TimeZone::Local)];
+        Meaning::ALL.iter().filter(|it| it.is_clock() || it.is_delay()).filter_map(move |&meaning| {
+            let name = fold(&self.columns()[self.meanings.column(meaning)?]);
+            Some((meaning, name, verdicts.into_iter().find(|&verdict| self.is_found(meaning, verdict))))
+        })
+    }
+
+    /// Fails if the column would share a heading with another file's, whose cells have to be read otherwise.
+    pub fn check_mergeable(&self, column: usize) -> Result<()> {
+        let Some((meaning, name, verdict)) =
+            self.readings().find(|it| self.meanings.of(column) == Some(it.0))
+        else {
+            return Ok(());
+        };
+        let differs =
+            self.run.readings.iter().any(|other| other.0 == meaning && other.1 != name && other.2 != verdict);
+        let reason = if meaning.is_clock() {
+            "are in different time zones"
+        } else {
+            "have 0 for an early flight in only some files"
+        };
+        ensure!(
+            !differs,
+            "the values of {} {reason}, so one column cannot hold them. Prepare those files apart",
+            meaning.name()
+        );
+        Ok(())
     }
 
     fn derived_text(&self, meaning: Meaning) -> Option<Rewriter> {

@@ -103,6 +103,11 @@ impl FlightReader {
         self.facts.has_airline_codes |= schema.has_codes(Meaning::Airline);
         self.facts.has_airport_codes |= schema.has_codes(Meaning::Origin) || schema.has_codes(Meaning::Dest);
         self.facts.lateness.iter_mut().zip(schema.lateness()).for_each(|(all, own)| all.extend(own));
+        for reading in schema.readings() {
+            if !self.facts.readings.contains(&reading) {
+                self.facts.readings.push(reading);
+            }
+        }
         if marketing_column(schema.columns(), Meaning::Airline)
             .is_some_and(|it| schema.meanings.of(it).is_none())
         {

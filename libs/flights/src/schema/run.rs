@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use itertools::Itertools;
 
-use crate::detect::{DateOrder, Meaning};
+use crate::detect::{DateOrder, Meaning, Verdict};
 
 /// A column of the run, as the first file that has it names and means it.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,6 +33,8 @@ pub(crate) struct RunFacts {
     pub has_airport_codes: bool,
     /// Of departures and of arrivals.
     pub lateness: [BTreeSet<Lateness>; 2],
+    /// The name of each column of times or delays, with the finding by which its cells are not as they look.
+    pub readings: Vec<(Meaning, String, Option<Verdict>)>,
 }
 
 /// The order of each file whose dates have the year last.
