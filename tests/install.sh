@@ -26,7 +26,7 @@ for prefix in unpacked "made here" cargo; do
     [[ $result == "$expected" ]] || { echo "$prefix, $engine: $result" && exit 1; }
   done
   "$prefix/bin/flightmr" report flights.csv -o "$prefix.html"
-  grep -q 'John F Kennedy' "$prefix.html"
+  grep -qF 'Kennedy (JFK)' "$prefix.html"
 done
 for prefix in unpacked "made here"; do
   ls "$prefix"/share/{man/man1/flightmr.1,bash-completion/completions/flightmr.bash,zsh/site-functions/_flightmr} > /dev/null

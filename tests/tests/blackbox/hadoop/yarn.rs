@@ -85,19 +85,19 @@ fn a_killed_attempt_changes_nothing() {
 fn odd_names_arrive_whole_and_a_tasks_error_comes_back() {
     let sandbox = Sandbox::default();
     let rows =
-        "airline,\"Größe, ${x}\",dep_delay\n\"Midwest Airline, Inc.\",Zürich,4\nAA,Zürich,8\nAA,Bern,soon\n";
+        "airline,\"Größe, ${x}\",dep_delay\n\"Alpine Skies, Inc.\",Zürich,4\nAA,Zürich,8\nAA,Bern,soon\n";
     sandbox.write("odd/Zürich, \"it is\"/a [1].csv", rows);
     sandbox.write(
         "odd/Zürich, \"it is\"/${user.name}.csv",
-        "dep_delay,airline,\"Größe, ${x}\"\n6,\"Midwest Airline, Inc.\",Zürich\n",
+        "dep_delay,airline,\"Größe, ${x}\"\n6,\"Alpine Skies, Inc.\",Zürich\n",
     );
     on_yarn(&sandbox, "LC_ALL=C.UTF-8 hadoop fs -put odd /");
     let run = r#"flightmr run avg-delay 'hdfs:///odd/Zürich, "it is"' --engine hadoop --splits 1 --hdfs-output '/out, Zürich' --by airline"#;
     let failed = on_yarn(&sandbox, &format!("! {run} --strict -D mapreduce.map.maxattempts=1"));
     assert_says(&failed.err, &["a task failed", "a [1].csv", "dep_delay \"soon\" is not a number"]);
     let ran =
-        on_yarn(&sandbox, &format!("{run} --airline 'Midwest Airline, Inc.' --where 'Größe, ${{x}}=Zürich'"));
-    assert_eq!(ran.out, "airline,flights,avg_delay\n\"Midwest Airline, Inc.\",2,5\n");
+        on_yarn(&sandbox, &format!("{run} --airline 'Alpine Skies, Inc.' --where 'Größe, ${{x}}=Zürich'"));
+    assert_eq!(ran.out, "airline,flights,avg_delay\n\"Alpine Skies, Inc.\",2,5\n");
 }
 
 #[test]
