@@ -83,15 +83,10 @@ impl Binder<'_> {
         operands.into_iter().map(key).collect()
     }
 
-    fn pair(
-        &mut self,
-        left: &Ast,
-        right: &Ast,
-        test: impl FnOnce(Expr, Expr) -> Result<Expr>,
-    ) -> Result<Expr> {
+    fn not_distinct(&mut self, left: &Ast, right: &Ast) -> Result<Expr> {
         let operands = self.compared([left, right])?;
         let mut operands = self.with_keys(operands);
-        test(operands.remove(0), operands.remove(0))
+        typing::same(operands.remove(0), operands.remove(0))
     }
 
     /// Within tuples NULL equals NULL, and is the greatest.
@@ -106,11 +101,8 @@ impl Binder<'_> {
             return typing::compare(op, operands.remove(0), operands.remove(0));
         }
         ensure!(matches!(op, Comparison::Equal | Comparison::Unequal), unsupported("an order of tuples"));
-        let same = lefts
-            .iter()
-            .zip(rights)
-            .map(|(left, right)| self.pair(left, right, typing::same))
-            .try_collect()?;
+        let same =
+            lefts.iter().zip(rights).map(|(left, right)| self.not_distinct(left, right)).try_collect()?;
         Ok(not_if(op == Comparison::Unequal, Expr::joined(Op::And, same)))
     }
 
@@ -160,8 +152,8 @@ impl Binder<'_> {
             Ast::IsNotTrue(operand) => self.is(operand, true, true),
             Ast::IsFalse(operand) => self.is(operand, false, false),
             Ast::IsNotFalse(operand) => self.is(operand, false, true),
-            Ast::IsDistinctFrom(left, right) => Ok(not_if(true, self.pair(left, right, typing::same)?)),
-            Ast::IsNotDistinctFrom(left, right) => self.pair(left, right, typing::same),
+            Ast::IsDistinctFrom(left, right) => Ok(not_if(true, self.not_distinct(left, right)?)),
+            Ast::IsNotDistinctFrom(left, right) => self.not_distinct(left, right),
             Ast::In { expr, target: InTarget::List(list), negated, global: false } => {
                 Ok(not_if(*negated, self.is_in(expr, list)?))
             }

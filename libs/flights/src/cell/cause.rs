@@ -14,7 +14,7 @@ pub enum Cause {
     Date,
     /// Stops the run: leaving out just the ambiguous days would bend the result.
     DateOrder,
-    /// So does this.
+    /// Stops the run, as [`Self::DateOrder`] does.
     YearOrder,
     Zone,
     Width,

@@ -34,6 +34,13 @@ pub struct Timestamp {
     pub offset: Option<i32>,
 }
 
+impl Timestamp {
+    /// Without a date only UTC counts, since `6:40 PM EST` is written in summer too.
+    pub(crate) fn trusted_offset(self) -> Option<i32> {
+        self.offset.filter(|&offset| offset == 0 || self.day != DateReading::Missing)
+    }
+}
+
 /// Minutes after midnight as BTS writes them: 317, or 05:17, is 517.
 #[inline]
 pub fn hhmm(minutes: f64) -> f64 {

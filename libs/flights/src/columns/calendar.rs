@@ -7,6 +7,7 @@ use super::zones::LocalTime;
 use crate::accounting::RowError;
 use crate::cell::{self, Cause, Date, Parsed};
 use crate::detect::{DateOrder, Meaning, Verdict};
+use crate::scan::Row;
 use crate::schema::Schema;
 
 impl Schema {
@@ -19,14 +20,16 @@ impl Schema {
         self.written_part(Meaning::Year).map_or_else(|| self.date_part("year or date", Date::year), Ok)
     }
 
-    /// The year, for what must neither ask for the order of dates nor fail on a column that cannot be read.
-    pub(crate) fn quiet_year(&self) -> Option<Number> {
+    /// Reads each flight's year, where it has one. Unlike [`Self::year`], it makes no row bad and does not ask for the
+    /// order of dates.
+    pub(crate) fn optional_years(&self) -> Option<impl FnMut(Row<'_>) -> Option<u32> + use<>> {
         let parts = [Meaning::Year, Meaning::Date].into_iter().filter_map(|it| self.meanings.column(it));
         parts.clone().try_for_each(|column| self.check_readable(column)).ok()?;
         let before = self.reads_dates();
         let year = self.year().ok();
         self.reads_dates.set(before);
-        year
+        let mut year = year?;
+        Some(move |row: Row<'_>| year.get(row).ok().filter(|year| !year.is_nan()).map(|year| year as u32))
     }
 
     /// From the file's own column, unless the times overrule that.

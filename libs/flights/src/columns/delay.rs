@@ -15,6 +15,10 @@ pub enum End {
 }
 
 impl End {
+    pub(super) fn of_clock(meaning: Meaning) -> Self {
+        if matches!(meaning, Meaning::SchedArr | Meaning::ArrTime) { Self::Arrival } else { Self::Departure }
+    }
+
     fn pick<T>(self, departure: T, arrival: T) -> T {
         if self == Self::Departure { departure } else { arrival }
     }
@@ -52,12 +56,16 @@ impl End {
 impl Schema {
     /// A cancelled flight has none.
     pub fn dep_delay(&self) -> Result<Number> {
-        self.delay_from(End::Departure, f64::NEG_INFINITY)
+        self.delay(End::Departure)
     }
 
-    /// Nor has a diverted one.
+    /// A cancelled or diverted flight has none.
     pub fn arr_delay(&self) -> Result<Number> {
-        self.delay_from(End::Arrival, f64::NEG_INFINITY)
+        self.delay(End::Arrival)
+    }
+
+    pub(super) fn delay(&self, end: End) -> Result<Number> {
+        self.delay_from(end, f64::NEG_INFINITY)
     }
 
     /// For those who need only the delays of at least so many minutes. Any other is merely some number below that, so a

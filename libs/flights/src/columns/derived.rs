@@ -29,14 +29,14 @@ impl Schema {
 
     /// In minutes after midnight.
     fn derived_clock(&self, meaning: Meaning) -> Option<Number> {
-        let end = if matches!(meaning, SchedDep | DepTime) { End::Departure } else { End::Arrival };
+        let end = End::of_clock(meaning);
         let scheduled = self
             .exact_schedule(end)
             .or_else(|| self.arrival_by_timetable().filter(|_| end == End::Arrival))?;
         if meaning == end.scheduled() {
             return Some(scheduled);
         }
-        let delay = self.delay_from(end, f64::NEG_INFINITY).ok()?;
+        let delay = self.delay(end).ok()?;
         Some(Number::of([scheduled, delay], |[due, delay]| (due + delay.round()).rem_euclid(DAY)))
     }
 
@@ -110,11 +110,11 @@ impl Schema {
     }
 
     fn airline_names(&self) -> Option<Rewriter> {
-        let (mut keys, mut year) = (self.texts(Airline).ok()?, self.quiet_year().unwrap_or(Number::MISSING));
+        let (mut keys, mut years) = (self.texts(Airline).ok()?, self.optional_years());
         let (lookups, has_codes) = (self.lookups.clone(), self.has_codes(Airline));
         Some(Box::new(move |row| {
-            let (key, year) = (keys.get(row), year.get(row).ok().filter(|year| !year.is_nan()));
-            let name = lookups.name_in(Airline, &key, year.map(|year| year as u32));
+            let (key, year) = (keys.get(row), years.as_mut().and_then(|years| years(row)));
+            let name = lookups.name_in(Airline, &key, year);
             Ok(name.unwrap_or(if has_codes { "" } else { &key }).to_owned())
         }))
     }

@@ -115,7 +115,7 @@ impl Schema {
     /// A code that has changed hands gets a number, as in `OH (1)`, for the flights of another holder than that of the
     /// run's year.
     fn by_holder(&self, mut codes: Typed) -> Typed {
-        let Some(mut years) = self.quiet_year() else { return codes };
+        let Some(mut years) = self.optional_years() else { return codes };
         // These texts are short, so their cells are the same in every interner.
         let (cell, run_year) = (|text: &str| Interner::default().cell(text), self.lookups.year_of_codes());
         let keys_by_year = |code: &str| {
@@ -131,9 +131,8 @@ impl Schema {
             for (code, keys) in &reused {
                 for (at, cell) in vector.cells_mut().iter_mut().enumerate().filter(|(_, cell)| *cell == code)
                 {
-                    let year = years.get(selection.batch.row(at)).ok().filter(|year| !year.is_nan());
-                    let place =
-                        year.map(|year| (year as u32).clamp(YEARS.start, YEARS.end - 1) - YEARS.start);
+                    let year = years(selection.batch.row(at));
+                    let place = year.map(|year| year.clamp(YEARS.start, YEARS.end - 1) - YEARS.start);
                     *cell = place.map_or(*code, |place| keys[place as usize]);
                 }
             }

@@ -7,7 +7,7 @@ use crate::accounting::RowError;
 use crate::cell::{self, Cause, DateReading};
 use crate::detect::{DateOrder, Meaning, TimeZone, Verdict, fold};
 use crate::scan::Row;
-use crate::schema::Schema;
+use crate::schema::{Reading, Schema};
 
 impl Schema {
     /// For a column that only other files have. Left empty, it would hide what this file's own columns tell.
@@ -24,23 +24,27 @@ impl Schema {
         rewriter
     }
 
-    pub(crate) fn readings(&self) -> impl Iterator<Item = (Meaning, String, Option<Verdict>)> {
+    pub(crate) fn readings(&self) -> impl Iterator<Item = Reading> {
         let verdicts = [Verdict::Clipped, Verdict::TimesIn(TimeZone::Utc), Verdict::TimesIn(TimeZone::Local)];
         Meaning::ALL.iter().filter(|it| it.is_clock() || it.is_delay()).filter_map(move |&meaning| {
             let name = fold(&self.columns()[self.meanings.column(meaning)?]);
-            Some((meaning, name, verdicts.into_iter().find(|&verdict| self.is_found(meaning, verdict))))
+            let verdict = verdicts.into_iter().find(|&verdict| self.is_found(meaning, verdict));
+            Some(Reading { meaning, name, verdict })
         })
     }
 
     /// Fails if the column would share a heading with another file's, whose cells have to be read otherwise.
     pub fn check_mergeable(&self, column: usize) -> Result<()> {
-        let Some((meaning, name, verdict)) =
-            self.readings().find(|it| self.meanings.of(column) == Some(it.0))
+        let Some(Reading { meaning, name, verdict }) =
+            self.readings().find(|it| self.meanings.of(column) == Some(it.meaning))
         else {
             return Ok(());
         };
-        let differs =
-            self.run.readings.iter().any(|other| other.0 == meaning && other.1 != name && other.2 != verdict);
+        let differs = self
+            .run
+            .readings
+            .iter()
+            .any(|other| other.meaning == meaning && other.name != name && other.verdict != verdict);
         let reason = if meaning.is_clock() {
             "are in different time zones"
         } else {

@@ -77,11 +77,7 @@ impl Schema {
     /// On the airport's clock. Some files have 0 for a scheduled time that they lack, which the actual time and the delay
     /// give away.
     fn clock_part(&self, meaning: Meaning, part: fn(u32) -> u32) -> Result<Number> {
-        let end = if matches!(meaning, Meaning::SchedArr | Meaning::ArrTime) {
-            End::Arrival
-        } else {
-            End::Departure
-        };
+        let end = End::of_clock(meaning);
         let column = self.require(meaning)?;
         let of_minutes =
             move |minutes: f64| if minutes.is_nan() { minutes } else { part(minutes as u32).into() };

@@ -165,7 +165,7 @@ impl Schema {
 
     /// The scheduled instant and the delay.
     pub(super) fn actual_instants(&self, end: End) -> Result<Number> {
-        let parts = [self.scheduled_instants(end)?, self.delay_from(end, f64::NEG_INFINITY)?];
+        let parts = [self.scheduled_instants(end)?, self.delay(end)?];
         Ok(Number::of(parts, |[due, delay]| due + (delay * 60.0).round()))
     }
 

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::{Column, Number};
 use crate::accounting::RowError;
-use crate::cell::{self, Cause, Date, DateReading, Timestamp};
+use crate::cell::{self, Cause, Date, Timestamp};
 use crate::detect::{DateOrder, Meaning, TimeZone, Verdict};
 use crate::reference::Zone;
 use crate::scan::Row;
@@ -135,8 +135,7 @@ impl LocalTimes {
 }
 
 impl Schema {
-    /// Reads a cell with the offset that it is known to have. Without a date only UTC counts, since `6:40 PM EST` is
-    /// written in summer too.
+    /// Reads a cell with the offset that it is known to have.
     pub(super) fn timestamp_parser(
         &self,
         column: usize,
@@ -146,8 +145,7 @@ impl Schema {
             (is_in(TimeZone::Utc), is_in(TimeZone::Local), self.dialect.decimal);
         move |text| {
             let time = cell::timestamp(text, decimal)?;
-            let marked =
-                time.offset.filter(|&offset| !is_local && (offset == 0 || time.day != DateReading::Missing));
+            let marked = time.trusted_offset().filter(|_| !is_local);
             Ok(Timestamp { offset: if is_utc { marked.or(Some(0)) } else { marked }, ..time })
         }
     }

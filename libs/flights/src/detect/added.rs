@@ -34,7 +34,7 @@ pub(super) enum Rule {
         arrival: Option<usize>,
     },
     Sum(Vec<usize>),
-    /// So many of the first as the others' percentages make.
+    /// The first column times the sum of the others, which are percentages.
     Share(Vec<usize>),
     Digits {
         column: usize,
@@ -82,6 +82,7 @@ impl AddedColumn {
                 number(&columns[0]).and_then(|all| Ok((all * sum(&columns[1..])? / 100.0).round()))
             }
         };
+        // An empty sum is -0, which adding 0 makes 0.
         result.map_or_else(|bad| bad, |value| cells::number(value + 0.0).into())
     }
 }

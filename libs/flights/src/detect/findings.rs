@@ -15,15 +15,13 @@ pub struct Findings {
     pub layout: Option<String>,
     /// Columns that are not in the rows. They come after the header's.
     pub constants: Vec<Constant>,
-    /// And these come after them.
-    #[serde(default)]
+    /// Columns that are worked out from others. They come after the constants.
     pub added: Vec<AddedColumn>,
     /// A later one wins.
     pub columns: Vec<Finding>,
     /// The latest among the first rows.
     pub year: Option<u32>,
     /// Of the airline and the airports: those that have names in the first rows, and no code.
-    #[serde(default)]
     pub uncoded: Vec<Meaning>,
     /// Of the first column and those of keys: the ones that hold names of several words.
     pub name_columns: Vec<usize>,

@@ -33,7 +33,8 @@ macro_rules! meanings {
 }
 
 // A column takes the first meaning that claims it. Operating carriers come before marketing ones, and codes
-// before names and ids. A name may have its unit after it. Names that could be anything, such as `from` and `flights`, are in `evidence`.
+// before names and ids. A name may have its unit after it. Names that could be anything, such as `from` and
+// `flights`, are in `evidence`.
 meanings! {
     Date "date": "fldate flightdate date datemmddyyyy dateddmmyyyy",
     Year "year": "year",
@@ -90,8 +91,8 @@ meanings! {
     SchedElapsed "sched_elapsed": "crselapsedtime crselapsed scheduledelapsedtime scheduledelapsed schedelapsed scheduledtime",
     Elapsed "elapsed": "actualelapsedtime actualelapsed elapsedtime",
     AirTime "air_time": "airtime",
-    TaxiOut "taxi_out": "taxiout taxiouttime ",
-    TaxiIn "taxi_in": "taxiin taxiintime ",
+    TaxiOut "taxi_out": "taxiout taxiouttime",
+    TaxiIn "taxi_in": "taxiin taxiintime",
     DistanceKm "distance_km": "distkm distancekm distancekilometers distancekilometres distanceinkm",
     SchedDepMinutes "sched_dep_minutes": "",
     Status "status": "",
@@ -204,10 +205,11 @@ impl Meaning {
 
     /// Whether a value that we work out for it need not be whole.
     pub(crate) fn has_fractions(self) -> bool {
-        !self.is_total()
-            && self.sql_type() == Type::Double
-            && !matches!(self, Self::SchedDepMinutes | Self::DepFlag | Self::ArrFlag)
-            || matches!(self, Self::AvgDepDelay | Self::AvgArrDelay | Self::ArrDel15Minutes)
+        match self {
+            Self::AvgDepDelay | Self::AvgArrDelay | Self::ArrDel15Minutes => true,
+            Self::SchedDepMinutes | Self::DepFlag | Self::ArrFlag => false,
+            _ => !self.is_total() && self.sql_type() == Type::Double,
+        }
     }
 
     /// A type that holds its usual cells.

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use foldhash::HashSet;
 
 use crate::detect::Meaning;
-use crate::reference::{Airport, City, bracketed_code, has_words, plain_name};
+use crate::reference::{Airport, City, after_city, bracketed_code, has_words, plain_name};
 use crate::schema::{Lookups, Match};
 
 /// The whole names and the cities of the on-time files' airports.
@@ -108,12 +108,7 @@ impl WantedAirport {
     }
 }
 
-/// BTS writes `Boston, MA: Logan International`.
-fn after_city(name: &str) -> &str {
-    name.rsplit(": ").next().unwrap_or(name)
-}
-
-/// The same as that of a small airport that lies in the city.
+/// The group of a match by a city. An airport that only lies in the city has to get the same, or the two would tie.
 fn group_of(city: &City) -> String {
     let mut airports = city.airports().filter_map(Airport::find);
     let within = airports.find(|airport| airport.cities().any(|own| own == city.name()));

@@ -90,11 +90,10 @@ pub(super) fn airlines(binder: &mut Binder<'_>, typed: &[String]) -> Result<Expr
 }
 
 fn by_code(schema: &Schema, column: usize, values: Rc<[(WantedAirline, Matches)]>) -> Typed {
-    let (mut keys, mut years) = (schema.texts_at(column), schema.quiet_year().unwrap_or(Number::MISSING));
+    let (mut keys, mut years) = (schema.texts_at(column), schema.optional_years());
     let (mut known, in_any_year, entities) = (HashMap::default(), values.clone(), schema.entities());
     let in_its_year = Number::derived(move |row| {
-        let (id, year) =
-            (keys.id(row), years.get(row).ok().filter(|year| !year.is_nan()).map(|year| year as u32));
+        let (id, year) = (keys.id(row), years.as_mut().and_then(|years| years(row)));
         let fits = || any_fits(&values, |wanted| wanted.fit(&keys.text(id), year));
         Ok(f64::from(*known.entry((id, year)).or_insert_with(fits)))
     });

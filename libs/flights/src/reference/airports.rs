@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::packed::{ON_TIME_AIRPORTS, OTHER_AIRPORTS};
-use super::{bracketed_code, plain_name, rows};
+use super::{after_city, bracketed_code, plain_name, rows};
 
 const EARTH_MILES: f64 = 3958.8;
 
@@ -18,7 +18,7 @@ static CHANGED_CODES: LazyLock<Vec<(String, String)>> =
 /// Codes by some other key.
 type Index<K> = LazyLock<HashMap<K, &'static str>>;
 
-/// The first that has a key counts, which spares most runs the last.
+/// The indexes are tried in order, so most runs never build that of all airports.
 static BY_OTHER_CODE: [Index<&str>; 2] = [
     LazyLock::new(|| index(Airport::on_time(), Airport::other_codes)),
     LazyLock::new(|| index(Airport::all(), Airport::other_codes)),
@@ -68,39 +68,25 @@ pub(crate) struct Airport {
 
 impl Airport {
     fn parse(line: &'static str) -> Option<Self> {
-        let [
-            code,
-            _,
-            icao,
-            ids,
-            stations,
-            latitude,
-            longitude,
-            feet,
-            zone,
-            country,
-            state,
-            region,
-            cities,
-            short_name,
-            names,
-        ] = line.split('\t').collect_array()?;
-        Some(Self {
-            code,
-            icao,
-            ids,
-            stations,
-            latitude,
-            longitude,
-            feet,
-            zone,
-            country,
-            state,
-            region,
-            cities,
-            short_name,
-            names,
-        })
+        let mut cells = line.split('\t');
+        let airport = Self {
+            code: cells.next()?,
+            // The build has already split the lines by the column `on_time`.
+            icao: cells.nth(1)?,
+            ids: cells.next()?,
+            stations: cells.next()?,
+            latitude: cells.next()?,
+            longitude: cells.next()?,
+            feet: cells.next()?,
+            zone: cells.next()?,
+            country: cells.next()?,
+            state: cells.next()?,
+            region: cells.next()?,
+            cities: cells.next()?,
+            short_name: cells.next()?,
+            names: cells.next()?,
+        };
+        cells.next().is_none().then_some(airport)
     }
 
     /// Those that BTS's on-time files have.
@@ -150,9 +136,14 @@ impl Airport {
     /// By a whole name that no other has, as in `Logan International`, `Boston, MA: Logan International` and
     /// `Boston (BOS)`.
     pub fn named(text: &str) -> Option<Self> {
-        let plain = plain_name(text.rsplit(": ").next()?);
+        let plain = plain_name(after_city(text));
         let by_name = || BY_NAME.iter().find_map(|index| Self::find(index.get(&plain)?));
         bracketed_code(text, 3).and_then(Self::coded).or_else(by_name)
+    }
+
+    /// The one that a key stands for, be it a code or a name.
+    pub fn of_key(key: &str) -> Option<Self> {
+        Self::coded(key).or_else(|| (key.len() > 3).then(|| Self::named(key))?)
     }
 
     fn other_codes(&self) -> Vec<&'static str> {

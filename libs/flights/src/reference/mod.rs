@@ -11,7 +11,7 @@ mod zone;
 pub(crate) use airlines::Airline;
 pub(crate) use airports::Airport;
 pub(crate) use cities::City;
-pub(crate) use names::{bracketed_code, has_words, plain_name};
+pub(crate) use names::{after_city, bracketed_code, has_words, plain_name};
 pub(crate) use tables::built_in_table;
 pub use zone::Zone;
 

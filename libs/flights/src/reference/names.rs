@@ -28,6 +28,11 @@ pub(crate) fn has_words(name: &str, plain: &str) -> bool {
         && (0..=words.len()).array_combinations().any(|[start, end]| words[start..end].concat() == plain)
 }
 
+/// BTS writes `Boston, MA: Logan International`.
+pub(crate) fn after_city(name: &str) -> &str {
+    name.rsplit(": ").next().unwrap_or(name)
+}
+
 /// From a text such as `Boston (BOS)`.
 pub(crate) fn bracketed_code(text: &str, length: usize) -> Option<&str> {
     let (_, code) = text.strip_suffix(')')?.rsplit_once('(')?;

@@ -75,7 +75,7 @@ impl Lookups {
 
     /// All the built-in names and cities of an airport, for a search.
     pub fn airport_names(&self, key: &str) -> Vec<&'static str> {
-        self.airport(key).into_iter().flat_map(|airport| airport.cities().chain(airport.names())).collect()
+        Airport::of_key(key).into_iter().flat_map(|airport| airport.cities().chain(airport.names())).collect()
     }
 
     /// From the user's tables.
@@ -108,13 +108,8 @@ impl Lookups {
                 .get(text)
                 .map(|code| Airport::usual_code(code))
                 .or_else(|| self.own_code(meaning, text))
-                .or_else(|| Some(self.airport(text)?.code)),
+                .or_else(|| Some(Airport::of_key(text)?.code)),
         }
-    }
-
-    /// The built-in airport that a key stands for.
-    pub(crate) fn airport(&self, key: &str) -> Option<Airport> {
-        Airport::coded(key).or_else(|| (key.len() > 3).then(|| Airport::named(key))?)
     }
 
     pub(crate) fn year_of_codes(&self) -> Option<u32> {
@@ -139,19 +134,19 @@ impl Lookups {
 
     /// The latitude and longitude of an airport.
     pub fn place(&self, code: &str) -> Option<(f64, f64)> {
-        self.places.get(code).copied().or_else(|| self.airport(code)?.place())
+        self.places.get(code).copied().or_else(|| Airport::of_key(code)?.place())
     }
 
     /// The number by which the weather knows an airport.
     pub fn station(&self, airport: &str) -> Option<u32> {
         self.weather
             .station(&airport.to_uppercase())
-            .or_else(|| self.weather.station(self.airport(airport)?.code))
+            .or_else(|| self.weather.station(Airport::of_key(airport)?.code))
     }
 
     pub fn zone(&self, airport: &str) -> Option<Zone> {
         let own = self.zones.get(airport).and_then(|name| Zone::named(name));
-        own.or_else(|| Zone::named(self.airport(airport)?.zone))
+        own.or_else(|| Zone::named(Airport::of_key(airport)?.zone))
     }
 
     fn names(&self, meaning: Meaning) -> &HashMap<String, String> {

@@ -23,7 +23,7 @@ pub(crate) use guesses::{Guess, type_of, widen};
 pub(crate) use lookups::LookupPart;
 pub use lookups::{Lookups, Plane};
 pub use missing::MissingColumn;
-pub(crate) use run::{DateOrders, Lateness, RunColumn, RunFacts};
+pub(crate) use run::{DateOrders, Lateness, Reading, RunColumn, RunFacts};
 pub use weather::{DAILY, HOURLY, Weather};
 
 use crate::cell;

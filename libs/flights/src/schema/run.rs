@@ -26,6 +26,16 @@ pub(crate) enum Lateness {
     ByOwnRule,
 }
 
+/// How one file's column of times or delays is read.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Reading {
+    pub meaning: Meaning,
+    /// Folded.
+    pub name: String,
+    /// Why its cells do not mean what they seem to: they are clipped, or in another zone.
+    pub verdict: Option<Verdict>,
+}
+
 /// What one file's keys and thresholds have to share with the others'.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct RunFacts {
@@ -33,8 +43,7 @@ pub(crate) struct RunFacts {
     pub has_airport_codes: bool,
     /// Of departures and of arrivals.
     pub lateness: [BTreeSet<Lateness>; 2],
-    /// The name of each column of times or delays, with the finding by which its cells are not as they look.
-    pub readings: Vec<(Meaning, String, Option<Verdict>)>,
+    pub readings: Vec<Reading>,
 }
 
 /// The order of each file whose dates have the year last.

@@ -16,7 +16,7 @@ use crate::schema::{Schema, widen};
 /// Ours are worked out from other columns, even where the file has one of this name.
 const DERIVED: [&str; 4] = ["hour", "weekday", "delayed", "late"];
 
-/// So are these, where the times are not local.
+/// Where the times are not local, these names of ours differ from the file's columns too.
 const CALENDAR: [&str; 4] = ["date", "year", "month", "day"];
 
 /// Whether the name in lower case is ours for something else than the file's column.

@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
-use super::Examination;
-use crate::cell::{self, DateReading};
+use super::times::has_date;
+use super::{CellTest, Examination};
+use crate::cell;
 use crate::detect::Meaning::{self, *};
 use crate::detect::added::{Rule, is_departure};
 use crate::detect::layout::Entry;
@@ -69,11 +70,8 @@ impl Examination<'_> {
     fn add_ends(&mut self, mark: usize) {
         for (names, departure, arrival) in EITHER_END {
             let Some(column) = self.unjudged(departure, names) else { continue };
-            let holds = |test| column >= self.dialect.columns.len() || self.holds(column, test);
-            let has_dates = departure == SchedDep
-                && holds(|text, decimal| {
-                    cell::timestamp(text, decimal).is_ok_and(|it| it.day != DateReading::Missing)
-                });
+            let holds = |test: CellTest| column >= self.dialect.columns.len() || self.holds(column, test);
+            let has_dates = departure == SchedDep && holds(has_date);
             let fits = match departure {
                 // A delay of Yes and No, or of 0 and 1, is a flag.
                 DepDelay if holds(|text, _| cell::late_flag(text).is_ok()) => self.exceeds_flag(column),

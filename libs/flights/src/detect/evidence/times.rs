@@ -4,10 +4,14 @@ use itertools::Itertools;
 
 use super::measures::MANY;
 use super::{CellTest, Examination, mostly};
-use crate::cell::{self, DateReading, Timestamp};
+use crate::cell::{self, DateReading, Decimal, Timestamp};
 use crate::detect::{DateOrder, Meaning, TimeZone, Verdict, fold};
 
 const CLOCKS: [Meaning; 4] = [Meaning::SchedDep, Meaning::DepTime, Meaning::SchedArr, Meaning::ArrTime];
+
+pub(super) fn has_date(text: &str, decimal: Decimal) -> bool {
+    cell::timestamp(text, decimal).is_ok_and(|time| time.day != DateReading::Missing)
+}
 
 impl Examination<'_> {
     /// Not every flight is in the 24 minutes after midnight.
@@ -59,8 +63,6 @@ impl Examination<'_> {
     }
 
     pub(super) fn timestamps(&mut self) {
-        let has_date: CellTest =
-            |text, decimal| cell::timestamp(text, decimal).is_ok_and(|time| time.day != DateReading::Missing);
         let lacks_time =
             self.has(Meaning::Dest) && ![Meaning::Hour, Meaning::DepTime].iter().any(|&it| self.has(it));
         if let Some(column) =
@@ -112,11 +114,9 @@ impl Examination<'_> {
                 Some(TimeZone::Utc) => self.record(column, Verdict::TimesIn(TimeZone::Utc), "is in UTC"),
                 None => {}
             }
-            let is_instant =
-                |time: Timestamp| time.offset.is_some_and(|it| it == 0 || time.day != DateReading::Missing);
             let may_have_offsets = has_colons || self.numbers(column).any(|it| it > 2400.0);
             if zone.map_or_else(
-                || may_have_offsets && self.stamps(column).any(is_instant),
+                || may_have_offsets && self.stamps(column).any(|time| time.trusted_offset().is_some()),
                 |zone| zone == TimeZone::Utc,
             ) {
                 self.record(column, Verdict::Instants, "is moved to the clock of its airport");
