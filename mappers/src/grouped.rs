@@ -4,6 +4,7 @@ use std::io::Write;
 use std::marker::PhantomData;
 
 use anyhow::Result;
+use flights::columns::{DistinctRows, TALLIED_ROWS};
 use flights::columns::{KeyReader, Selection, Series, key_writer};
 use flights::{Batch, BatchStats, Schema, Sink};
 use mapreduce::accumulate::Accumulator;
@@ -63,11 +64,14 @@ pub fn add_known<S: Default>(states: &mut Vec<S>, columns: &[Series], row: usize
     }
 }
 
+/// Up to here, adding a row again and again costs less than copying and merging states.
+const FEW_TIMES: u64 = 32;
+
 /// Doubling keeps every sum exact, and takes few steps for any weight.
 #[inline(never)]
-pub fn add_times<S: Accumulator + Clone>(state: &mut S, mut times: u64, add: impl FnOnce(&mut S)) {
-    if times == 1 {
-        return add(state);
+pub fn add_times<S: Accumulator + Clone>(state: &mut S, mut times: u64, add: impl Fn(&mut S)) {
+    if times <= FEW_TIMES {
+        return (0..times).for_each(|_| add(state));
     }
     let mut power = S::default();
     add(&mut power);
@@ -117,7 +121,9 @@ pub struct Grouped<F: Fold> {
     /// The flights that each row stands for, if the file says.
     weights: Option<Series>,
     each_row: bool,
-    buffers: (Vec<bool>, Vec<u32>, Vec<u32>),
+    /// Whether each row whose keys were read last still counts, its place in its batch, and its position in its block.
+    read: (Vec<bool>, Vec<u32>, Vec<u32>),
+    distinct: DistinctRows,
 }
 
 impl<F: Fold> Grouped<F> {
@@ -125,12 +131,12 @@ impl<F: Fold> Grouped<F> {
     pub fn new(schema: &Schema, keys: KeyReader, fold: F, each_row: bool) -> Self {
         let weights = if fold.ignores_weights() { None } else { schema.weights().map(Series::from) };
         let table = GroupBy::new(keys.types(), Folded { fold, states: Vec::new() }, schema.table_bytes);
-        Self { table, keys, weights, each_row, buffers: Default::default() }
+        Self { table, keys, weights, each_row, read: Default::default(), distinct: DistinctRows::default() }
     }
 
     /// Keys are read only for the rows that count, unless other sinks can share the work of reading them all.
-    fn add(&mut self, batch: Batch<'_>, stats: &mut BatchStats) {
-        let (kept, rows, positions) = &mut self.buffers;
+    fn read(&mut self, batch: Batch<'_>, stats: &mut BatchStats) {
+        let (kept, rows, positions) = &mut self.read;
         let mut selection = Selection::new(batch, stats, kept);
         self.table.states.fold.read(&mut selection);
         if let Some(weights) = &mut self.weights {
@@ -144,32 +150,57 @@ impl<F: Fold> Grouped<F> {
             selection.list(rows, positions);
             selection = Selection::new(batch.narrowed(positions), stats, kept);
         }
-        let (keys, mut used) = (self.keys.read(&mut selection), 0);
-        self.table.add(&keys, rows.len(), |Folded { fold, states }, groups, count| {
+        self.keys.read(&mut selection);
+    }
+
+    /// Adds each row that it read last as often as `repeats` says of its place, and gives the sum of that.
+    #[inline]
+    fn add(&mut self, repeats: impl Fn(usize) -> u64) -> u64 {
+        let ((kept, rows, _), mut used) = (&self.read, 0);
+        self.table.add(&self.keys.last(), rows.len(), |Folded { fold, states }, groups, count| {
             states.resize_with(count, || None);
-            let rows = rows.iter().zip(groups).zip(selection.kept()).filter(|(_, kept)| **kept);
-            for ((&row, &group), _) in rows {
+            for ((&row, &group), _) in rows.iter().zip(groups).zip(kept).filter(|(_, kept)| **kept) {
                 let (row, state) = (row as usize, states[group as usize].get_or_insert_default());
-                match &self.weights {
-                    None => fold.add(row, state),
-                    Some(weights) => add_times(state, weights[row] as u64, |state| fold.add(row, state)),
+                match self.weights.as_ref().map_or(1, |weights| weights[row] as u64) * repeats(row) {
+                    1 => fold.add(row, state),
+                    times => add_times(state, times, |state| fold.add(row, state)),
                 }
-                used += 1;
+                used += repeats(row);
             }
         });
-        stats.used += used;
+        used
     }
 }
 
 impl<F: Fold> Sink for Grouped<F> {
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         for part in batch.chunks(if self.each_row { 1 } else { usize::MAX }) {
-            self.add(part, stats);
+            self.read(part, stats);
+            stats.used += self.add(|_| 1);
             if self.each_row {
                 self.table.flush(out)?;
             }
         }
         self.table.flush_if_full(out)
+    }
+
+    fn take_block(&mut self, block: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<bool> {
+        if self.each_row {
+            return Ok(false);
+        }
+        let mut distinct = std::mem::take(&mut self.distinct);
+        let is_read = distinct.read(*block, |rows| {
+            let mut own = BatchStats::default();
+            self.read(rows, &mut own);
+            own.bad.is_empty().then_some(())
+        });
+        stats.used += is_read.map_or(0, |()| self.add(|row| distinct.counts()[row].into()));
+        self.distinct = distinct;
+        self.table.flush_if_full(out).map(|()| is_read.is_some())
+    }
+
+    fn block_rows(&self) -> Option<usize> {
+        Some(TALLIED_ROWS)
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {

@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result};
 use clap::{Args, FromArgMatches};
+use flights::columns::TALLIED_ROWS;
 use flights::{Batch, BatchStats, FlightMapper, Schema, SharedColumns, Sink};
+use query::value::CHUNK_ROWS;
 
 use crate::{
     FlightProgram, adjusted, avg_delay, cancellations, causes, compare, percentiles, profile, rates, routes,
@@ -64,12 +66,12 @@ impl Sinks<'_> {
     fn each(
         &mut self,
         out: &mut dyn Write,
-        mut step: impl FnMut(&mut dyn Sink, &mut dyn Write) -> Result<()>,
+        mut step: impl FnMut(usize, &mut dyn Sink, &mut dyn Write) -> Result<()>,
     ) -> Result<()> {
         let mut lines = Vec::new();
         for (number, sink) in self.0.iter_mut().enumerate() {
             lines.clear();
-            step(&mut **sink, &mut lines)?;
+            step(number, &mut **sink, &mut lines)?;
             for line in lines.split_inclusive(|&byte| byte == b'\n') {
                 out.write_all(&[format!("{number:02}:").as_bytes(), line].concat())?;
             }
@@ -78,21 +80,43 @@ impl Sinks<'_> {
     }
 }
 
+/// A row is bad if it is for any analysis, and otherwise counts as used.
+fn count(batch: &Batch<'_>, mut all: BatchStats, stats: &mut BatchStats) {
+    all.bad.sort_by_key(|(position, bad)| (*position, bad.cause != flights::Cause::DateOrder));
+    all.bad.dedup_by_key(|(position, _)| *position);
+    stats.used += (batch.len() - all.bad.len()) as u64;
+    stats.bad.extend(all.bad);
+}
+
 impl Sink for Sinks<'_> {
-    /// A row is bad if it is for any analysis, and otherwise counts as used.
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         let (mut all, columns) = (BatchStats::default(), self.1.clone());
         let shared = batch.sharing(&columns);
-        self.each(out, |sink, out| sink.take(&shared, &mut all, out))?;
-        all.bad.sort_by_key(|(position, bad)| (*position, bad.cause != flights::Cause::DateOrder));
-        all.bad.dedup_by_key(|(position, _)| *position);
-        stats.used += (batch.len() - all.bad.len()) as u64;
-        stats.bad.extend(all.bad);
+        self.each(out, |_, sink, out| sink.take(&shared, &mut all, out))?;
+        count(batch, all, stats);
         Ok(())
     }
 
+    fn take_block(&mut self, block: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<bool> {
+        let (mut all, columns, mut have_taken) = (BatchStats::default(), self.1.clone(), Vec::new());
+        self.each(out, |_, sink, out| sink.take_block(block, &mut all, out).map(|has| have_taken.push(has)))?;
+        for batch in block.chunks(CHUNK_ROWS) {
+            let shared = batch.sharing(&columns);
+            self.each(
+                out,
+                |at, sink, out| if have_taken[at] { Ok(()) } else { sink.take(&shared, &mut all, out) },
+            )?;
+        }
+        count(block, all, stats);
+        Ok(true)
+    }
+
+    fn block_rows(&self) -> Option<usize> {
+        Some(TALLIED_ROWS)
+    }
+
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
-        self.each(out, |sink, out| sink.finish(out))
+        self.each(out, |_, sink, out| sink.finish(out))
     }
 
     /// Many sinks push a block out of the first-level cache anyway, and each has a cost for every batch.

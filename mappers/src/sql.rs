@@ -82,7 +82,9 @@ impl Mapper for Stage {
 
 impl FlightMapper for Stage {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
-        Ok(Box::new(Rows(RowReader::of_scan(schema, &self.0.plan.scan)?, Some(MapTask::new(&self.0)?))))
+        let mut rows = RowReader::of_scan(schema, &self.0.plan.scan)?;
+        rows.gives_weights = self.0.takes_weights();
+        Ok(Box::new(Rows(rows, Some(MapTask::new(&self.0)?))))
     }
 
     fn keeps_order(&self) -> bool {
@@ -112,12 +114,19 @@ impl Sink for Rows<'_> {
     }
 
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
-        let chunk = self.0.read(batch, stats)?;
-        stats.used += chunk.rows as u64;
-        match &mut self.1 {
-            Some(task) if chunk.rows > 0 => task.push(&chunk, out),
-            _ => Ok(()),
+        self.0.read(batch, stats, |chunk| self.1.as_mut().map_or(Ok(()), |task| task.push(chunk, out)))
+    }
+
+    fn take_block(&mut self, block: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<bool> {
+        self.take(block, stats, out)?;
+        if let Some(test) = self.1.as_mut().map(|task| task.new_cutoff(out)).transpose()?.flatten() {
+            self.0.cut_off(&test);
         }
+        Ok(true)
+    }
+
+    fn block_rows(&self) -> Option<usize> {
+        Some(self.0.block_rows())
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {

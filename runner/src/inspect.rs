@@ -68,7 +68,7 @@ pub fn inspect(input: &Input, mut visit: impl FnMut(Inspection) -> Result<()>) -
             row_groups: source
                 .column_table()
                 .map(|it| it.contents().groups.iter().map(|group| group.rows).collect()),
-            dialect: source.dialect.clone(),
+            dialect: (*source.dialect).clone(),
 
             meanings: Meaning::ALL
                 .iter()

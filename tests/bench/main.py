@@ -14,6 +14,7 @@ import clicks
 import hard_cases
 from commands import HERE, ours, peer
 from files import ROOT, YEAR, make
+from history import history
 from questions import against_duckdb
 from timing import line, race, run, same_rows, show
 
@@ -291,14 +292,15 @@ SUITES: dict[str, tuple[Callable[[Path], None], str | None]] = {
     "model": (model, None),
     "large-model": (large_model, None),
     "live": (live, "kafka"),
-    # Last, since it stops the run when FLIGHTMR_REAL is not set.
+    # Last, since they stop the run when FLIGHTMR_REAL is not set.
+    "history": (history, None),
     "sql": (against_duckdb, None),
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--folder", type=Path, required=True, help="where to keep the synthetic files, about 8 GB")
+    parser.add_argument("--folder", type=Path, required=True, help="where to keep the synthetic files, about 15 GB")
     parser.add_argument("--served", action="store_true", help=argparse.SUPPRESS)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of: {', '.join(SUITES)}")
     options = parser.parse_args()

@@ -19,10 +19,10 @@ TABLES = {
 REFUSED = {"q69"}
 
 
-def read_questions() -> dict[str, str]:
+def read_questions(name: str) -> dict[str, str]:
     if "FLIGHTMR_REAL" not in os.environ:
-        raise SystemExit("the sql suite needs FLIGHTMR_REAL, the folder beside which questions.tsv lies")
-    with (Path(os.environ["FLIGHTMR_REAL"]).resolve().parent / "questions.tsv").open() as file:
+        raise SystemExit(f"this suite needs FLIGHTMR_REAL, the folder beside which {name} lies")
+    with (Path(os.environ["FLIGHTMR_REAL"]).resolve().parent / name).open() as file:
         rows = csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE)
         return {row["id"]: row["sql"] for row in rows if row["id"] not in REFUSED}
 
@@ -39,7 +39,7 @@ def on_duckdb(text: str, flights: Path) -> tuple[float, str]:
 def against_duckdb(folder: Path) -> None:
     flights, ratios = make(folder, "nycflights.csv"), {}
     print(f"\nSQL on nycflights13 repeated 21 times, {flights.stat().st_size / 1e6:,.0f} MB")
-    for name, text in read_questions().items():
+    for name, text in read_questions("questions.tsv").items():
         lookups = [f"--lookup={YEAR / TABLES[table]}" for table in ("planes", "weather") if table in text]
         pairs = [(run(line("flightmr", "sql", text, flights, *lookups)), on_duckdb(text, flights)) for _ in range(RUNS)]
         (ours, (_, theirs)), megabytes = pairs[-1], max(result.megabytes for result, _ in pairs)

@@ -17,7 +17,7 @@ pub enum Value<'a> {
     Bytes(&'a [u8]),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
     Signed,
     /// With its bits.

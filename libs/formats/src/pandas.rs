@@ -11,6 +11,7 @@ use crate::kind::{Kind, Readable};
 pub const KEY: &str = "pandas";
 
 /// A column of a file, with its place among those that the format counts.
+#[derive(PartialEq)]
 pub struct Field {
     pub name: String,
     pub place: usize,
@@ -19,7 +20,7 @@ pub struct Field {
     pub range: Option<RangeIndex>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct RangeIndex {
     start: i64,
     step: i64,

@@ -50,11 +50,11 @@ impl OpenInput {
             .filter(|stage| stage.query.is_none())
             .flat_map(|stage| &stage.reducer)
             .try_for_each(|reducer| reducer.build().map(drop))?;
-        for source in &mut self.sources {
+        for alike in self.sources.chunk_by_mut(Source::reads_like) {
             if mappers.len() > 1 || is_read_again {
-                source.keep()?;
+                alike[0].keep()?;
             }
-            mappers.iter().try_for_each(|mapper| self.reader.prepare(source, &**mapper).map(drop))?;
+            mappers.iter().try_for_each(|mapper| self.reader.prepare(&mut alike[0], &**mapper).map(drop))?;
         }
         plan.complete(&self.reader, &self.sources)
     }
@@ -76,7 +76,8 @@ impl OpenInput {
     pub fn missing_column(&mut self, files: Range<usize>, plan: &Plan) -> Result<Option<String>> {
         for stage in &plan.compile(&mut self.reader, &mut self.sources[files.clone()])?.stages {
             let Some(mapper) = stage.trial_mapper()? else { continue };
-            let mut sources = self.sources[files.clone()].iter_mut();
+            let mut sources =
+                self.sources[files.clone()].chunk_by_mut(Source::reads_like).map(|alike| &mut alike[0]);
             if let Err(error) = sources.try_for_each(|source| self.reader.prepare(source, &*mapper).map(drop))
             {
                 return error.downcast::<MissingColumn>().map(|missing| Some(missing.wanted));

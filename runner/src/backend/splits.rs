@@ -56,9 +56,15 @@ impl<'a> Splits<'a> {
             .map_or((total / MAX_SPLITS).max(MIN_SPLIT_BYTES), |splits| total.div_ceil(splits.get().into()));
         let streams = sizes.iter().filter(|size| size.is_none()).count();
         let [threads, unpackers] = [budget.threads, budget.unpackers].map(|all| all.div_ceil(streams.max(1)));
+        // Threads share a row group only if there are too few to go round.
+        let groups: usize =
+            input.sources.iter().map(|it| it.column_table().map_or(1, |it| it.all_groups().len())).sum();
+        let wanted = asked.map_or(budget.threads, |splits| splits.get().into());
+        let parts = wanted.div_ceil(groups.max(1));
         let (mut all, mut turns) = (Vec::new(), Vec::new());
         for (file, (source, size)) in input.sources.iter().zip(sizes).enumerate() {
-            for split in source.splits(size.map_or(1, |size| size.div_ceil(split_bytes))) {
+            let splits = source.splits(size.map_or(1, |size| size.div_ceil(split_bytes)));
+            for split in splits.into_iter().flat_map(|split| split.divide(parts)) {
                 let stream = Stream { source, file, threads, unpackers };
                 let (way, count) = match size.is_none() && threads > 1 && asked.is_none() {
                     false => (Way::Alone, 1),
@@ -92,7 +98,7 @@ impl<'a> Splits<'a> {
                 continue;
             }
             reader.with_task_of(&first.split.source.dialect, mapper, out, |task| {
-                std::iter::from_fn(|| turns.next_if(|work| work.file == first.file))
+                std::iter::from_fn(|| turns.next_if(|work| work.split.source.reads_like(first.split.source)))
                     .try_for_each(|work| work.take_turn(task))
             })?;
         }

@@ -65,6 +65,11 @@ impl KeyReader {
                 selection.keep(values.iter().map(|&cell| cell != NULL));
             }
         }
+        self.last()
+    }
+
+    /// What it read last.
+    pub fn last(&self) -> Vec<&Vector> {
         self.columns.iter().map(|(.., values)| values).collect()
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::Batch;
-use crate::accounting::BatchStats;
+
 use crate::cell;
 use crate::scan::{Block, Columns, Dictionary, Encoded, GroupReader, Precision};
 use crate::schema::Failure;
@@ -58,30 +58,35 @@ impl GroupReader for Combinations {
 }
 
 impl Probe<'_> {
-    /// `passes` says whether any row of a batch does. A group that may have a bad row is not ruled out, so that the
-    /// row is reported.
-    pub fn rules_out(&self, mut passes: impl FnMut(Batch<'_>, &mut BatchStats) -> bool) -> bool {
-        let (mut known, most) = (Combinations::default(), self.group.total().min(MAX_ROWS) as usize);
+    /// `passes` says whether any row of a batch does, or is bad and so has to be reported.
+    pub fn rules_out(&self, mut passes: impl FnMut(Batch<'_>) -> bool) -> bool {
+        // Mostly a bound passes, which the footer alone shows.
+        self.passes_any(Precision::Extremes, &mut passes) != Some(true)
+            && self.passes_any(Precision::Bounded, &mut passes) == Some(false)
+    }
+
+    /// None if the file does not give the cells to try.
+    fn passes_any(&self, precision: Precision, passes: &mut impl FnMut(Batch<'_>) -> bool) -> Option<bool> {
+        let (mut known, most) = (Combinations::default(), self.group.rows_left().min(MAX_ROWS) as usize);
         'attempt: loop {
             let mut trial = known.clone().into_columns(self.group.width());
             while trial.advance() {
-                let (block, mut stats) = (Block::of_columns(&trial, 1), BatchStats::default());
+                let block = Block::of_columns(&trial, 1);
                 let positions: Vec<u32> = (0..trial.rows() as u32).collect();
-                let may_pass = passes(Batch::new(&block, &positions), &mut stats);
+                let may_pass = passes(Batch::new(&block, &positions));
                 // An expression may fail on a cell that no row has.
                 let has_failed = self.failure.check().is_err();
                 // The filter shows which columns it needs by asking for them.
-                if let Some(column) = (0..trial.width()).find(|&it| trial.is_decoded(it) && !known.has(it)) {
-                    let found = self.group.candidates(column, most / known.rows(), Precision::Bounded);
-                    let Some(found) = found.filter(|it| !it.ids.is_empty()) else { return false };
-                    known.add(column, &found);
+                if let Some(column) = trial.take_asked().into_iter().find(|&it| !known.has(it)) {
+                    let found = self.group.candidates(column, most / known.rows(), precision);
+                    known.add(column, &found.filter(|it| !it.ids.is_empty())?);
                     continue 'attempt;
                 }
-                if may_pass || has_failed || !stats.bad.is_empty() {
-                    return false;
+                if may_pass || has_failed {
+                    return Some(true);
                 }
             }
-            return true;
+            return Some(false);
         }
     }
 }

@@ -37,10 +37,12 @@ impl FlightReader {
     /// The numbers of the files whose flights are compared with each other. None are, unless two can be.
     pub fn compared_files(&self, sources: &[Source]) -> Result<Vec<usize>> {
         let mut files = Vec::new();
-        for (number, source) in
-            sources.iter().enumerate().filter(|_| sources.len() > 1 && !self.options.keep_duplicates)
-        {
-            files.extend(Identities::of(&self.schema_of(&source.dialect)?).map(|_| number));
+        let compared =
+            sources.iter().enumerate().filter(|_| sources.len() > 1 && !self.options.keep_duplicates);
+        for alike in compared.collect_vec().chunk_by(|(_, a), (_, b)| a.reads_like(b)) {
+            if Identities::of(&self.schema_of(&alike[0].1.dialect)?).is_some() {
+                files.extend(alike.iter().map(|(number, _)| number));
+            }
         }
         Ok(if files.len() > 1 { files } else { Vec::new() })
     }

@@ -12,7 +12,7 @@ use mapreduce::keep_side_file;
 use super::Identities;
 use super::kind::Kind;
 use crate::detect::{FormatOptions, Meaning, NoHeader, NoRows, Warnings, fold};
-use crate::open::{Content, Entry, FailedDownload, Skipped, Source, Standing, is_job_output, search_doubts};
+use crate::open::{Content, Entry, FailedDownload, Skipped, Source, Standing, examine, is_job_output};
 use crate::read::FlightReader;
 use crate::schema::{Lookups, Schema};
 
@@ -86,7 +86,7 @@ struct Table {
     standing: Standing,
     kind: Kind,
     /// Each column's meaning, or else its folded name.
-    columns: Vec<String>,
+    columns: Arc<[String]>,
     has_identities: bool,
 }
 
@@ -112,7 +112,7 @@ impl Table {
                 source,
                 standing,
                 kind: Kind::Unknown,
-                columns: Vec::new(),
+                columns: Arc::default(),
                 has_identities: false,
             };
         };
@@ -121,6 +121,11 @@ impl Table {
         let columns = schema.columns().iter().enumerate().map(column).collect();
         let (kind, has_identities) = (Kind::of(&source, &schema), Identities::of(&schema).is_some());
         Self { source, standing, kind, columns, has_identities }
+    }
+
+    /// Whether the other file is one more of the same table of flights.
+    fn speaks_for(&self, other: &Source) -> bool {
+        self.kind == Kind::Flights && self.source.reads_like(other)
     }
 
     fn is_in_view(&self) -> bool {
@@ -241,12 +246,18 @@ impl FlightReader {
 
     /// Sorts the entries out, and makes the flights and the look-ups among them those of this run.
     pub fn adopt(&mut self, mut entries: Vec<Entry>) -> Result<Dataset> {
-        search_doubts(&mut entries, &self.options.format)?;
+        examine(&mut entries, &self.options.format)?;
         let (mut dataset, mut tables) = (Dataset::default(), Vec::new());
         for Entry { name, standing, content } in entries {
             let role = match content {
                 Content::Table(source) => {
-                    tables.push(Table::new(*source, standing, &self.options.format));
+                    let table = match tables.last().filter(|last: &&Table| last.speaks_for(&source)) {
+                        Some(last) => {
+                            Table { source: *source, standing, columns: last.columns.clone(), ..*last }
+                        }
+                        None => Table::new(*source, standing, &self.options.format),
+                    };
+                    tables.push(table);
                     continue;
                 }
                 Content::Skipped(Skipped::Document) => Role::Description,
@@ -263,7 +274,7 @@ impl FlightReader {
         }
         self.distribute(tables, &mut dataset)?;
         self.load_lookups(&mut dataset)?;
-        for source in &dataset.flights {
+        for source in dataset.flights.iter().dedup_by(|a, b| a.reads_like(b)) {
             self.add(source).with_context(|| source.name.clone())?;
         }
         for (name, role) in

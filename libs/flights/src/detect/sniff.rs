@@ -4,6 +4,7 @@ use anyhow::{Result, bail, ensure};
 use encoding_rs::Encoding;
 use itertools::Itertools;
 
+use super::findings::Constant;
 use super::first_rows::{Detected, FirstRows};
 use super::header::{given_meanings, is_numeric, known_names};
 use super::{DateOrder, Dialect, Finding, Findings, FormatOptions, Meaning, Meanings, constants, layout};
@@ -82,10 +83,10 @@ pub fn detect_columns(
     unreadable: &[Option<&str>],
     rows: Vec<Vec<String>>,
     options: &FormatOptions,
-    path: &str,
+    constants: Vec<Constant>,
 ) -> Detected {
     let dialect = Dialect { preamble_lines: 1, ..Dialect::plain(columns) };
-    let mut detected = FirstRows { constants: constants::of_folders(path), rows }.conclude(dialect, options);
+    let mut detected = FirstRows { constants, rows }.conclude(dialect, options);
     for (column, kind) in unreadable.iter().enumerate().filter_map(|(at, kind)| Some((at, (*kind)?))) {
         let evidence = format!(
             "{} holds {kind}, which we do not read. Name the columns that you need, as with `prepare --select`",

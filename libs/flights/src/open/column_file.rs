@@ -39,7 +39,7 @@ impl ColumnFormat {
 
 /// What a file's footer says.
 pub struct Contents {
-    pub columns: Vec<StoredColumn>,
+    pub columns: Arc<[StoredColumn]>,
     /// In the order of their bytes. None is empty.
     pub groups: Vec<RowGroup>,
     /// The CRC-32 of a Parquet file's footer, by which a Hadoop task knows the file under any name.
@@ -48,6 +48,7 @@ pub struct Contents {
 
 pub type ColumnType = query::value::Type;
 
+#[derive(PartialEq, Eq)]
 pub struct StoredColumn {
     pub name: String,
     /// What it holds, in the plural, if that makes no cells. It then reads as empty.

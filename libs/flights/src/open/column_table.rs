@@ -39,7 +39,7 @@ impl ColumnTable {
         self.file.contents()
     }
 
-    fn width(&self) -> usize {
+    pub(super) fn width(&self) -> usize {
         self.contents().columns.len()
     }
 
@@ -115,7 +115,7 @@ impl ColumnTable {
     /// As a look-up or a query's table: CSV that stands alone, with the keys of the folders in `path` as columns.
     pub(super) fn side_text(&self, path: &str, warnings: &Warnings) -> Bytes {
         let (all, mut names, mut columns) = (self.names(), Vec::new(), Vec::new());
-        for (at, (name, column)) in all.iter().zip(&self.contents().columns).enumerate() {
+        for (at, (name, column)) in all.iter().zip(&*self.contents().columns).enumerate() {
             match column.unreadable {
                 Some(kind) => warnings.add(format!("{path}: {name} is left out, since it holds {kind}")),
                 None => {
@@ -213,6 +213,6 @@ fn column_format(path: &Path) -> Option<ColumnFormat> {
 pub(crate) fn declared_types(path: &Path) -> Result<Vec<(String, ColumnType)>> {
     let Some(format) = column_format(path) else { return Ok(Vec::new()) };
     let table = ColumnTable::open(format, Bytes::of_side_file(path)?)?;
-    let columns = table.names().into_iter().zip(&table.contents().columns);
+    let columns = table.names().into_iter().zip(&*table.contents().columns);
     Ok(columns.filter_map(|(name, column)| Some((name, column.declared?))).collect())
 }

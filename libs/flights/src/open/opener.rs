@@ -2,11 +2,13 @@
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use encoding_rs::UTF_8;
 use itertools::Itertools;
 use mapreduce::find_line_end;
+use mapreduce::in_order;
 
 use super::member::Member;
 use super::names::{is_job_output, is_named_as_table};
@@ -16,9 +18,9 @@ use super::{
     Standing, TableLogs, container,
 };
 use crate::detect::{
-    Detected, Finding, FormatOptions, NoRows, SAMPLE_ROWS, Warnings, describes_columns, detect,
-    detect_columns, detect_table, layout,
+    Detected, Finding, FormatOptions, NoRows, Warnings, describes_columns, detect, detect_table, layout,
 };
+use crate::detect::{Dialect, folder_constants};
 use crate::scan::MAX_RECORD;
 
 const HEAD_BYTES: u64 = 64 << 10;
@@ -107,7 +109,7 @@ impl<'a> Opener<'a> {
         };
         if let Some(path) = &options.header {
             let found = opener.entries_with(std::slice::from_ref(path), Bytes::of_side_file)?;
-            opener.header = tables(found)?.pop().map(|source| source.dialect.columns);
+            opener.header = tables(found)?.pop().map(|source| source.dialect.columns.clone());
         }
         Ok(opener)
     }
@@ -137,7 +139,13 @@ impl<'a> Opener<'a> {
         for path in opened.filter_map(|(path, _)| path.canonicalize().ok()) {
             logs.check(&path.to_string_lossy())?;
         }
-        let entries = files.into_iter().flat_map(|(path, naming)| {
+        // A footer takes little memory, where a workbook or an archive may take much.
+        let are_parquet = files.iter().all(|(path, naming)| {
+            !matches!(naming, Naming::Open(_)) || path.extension().is_some_and(|ending| ending == "parquet")
+        });
+        let threads =
+            if are_parquet { std::thread::available_parallelism()?.get().min(files.len()) } else { 1 };
+        let open = |(path, naming): (PathBuf, Naming)| {
             if path != Path::new("-") {
                 return self.entries_in(&path.to_string_lossy(), naming, || bytes(&path));
             }
@@ -145,8 +153,8 @@ impl<'a> Opener<'a> {
             #[cfg(target_os = "linux")]
             let _ = rustix::pipe::fcntl_setpipe_size(io::stdin(), 1 << 20);
             self.entries_in("standard input", naming, || Ok(Bytes::of_stream(io::stdin())))
-        });
-        Ok(entries.collect())
+        };
+        Ok(std::thread::scope(|scope| in_order(scope, threads, files.into_iter(), &open).flatten().collect()))
     }
 
     /// All that one file holds. `open` is called only if its name calls for it.
@@ -205,7 +213,7 @@ impl<'a> Opener<'a> {
                 let text = table.side_text(path, self.warnings);
                 return Ok(Unwrapped::Members(vec![Member::only(text, format.name())]));
             }
-            self.column_source([name, path], table, containers)?
+            self.column_source([name, path], table, containers)
         } else if head.starts_with(MODEL_START) {
             return skipped(Skipped::Model);
         } else if let Some(members) = container::unwrap(&bytes, &head)? {
@@ -218,7 +226,7 @@ impl<'a> Opener<'a> {
         for (column, reason) in &member.unreadable {
             let name = source.dialect.columns.get(*column);
             let finding = name.map(|name| Finding::unreadable(*column, format!("{name} {reason}")));
-            source.dialect.findings.columns.extend(finding);
+            Arc::make_mut(&mut source.dialect).findings.columns.extend(finding);
         }
         Ok(Unwrapped::Content(Content::Table(source.into())))
     }
@@ -228,25 +236,19 @@ impl<'a> Opener<'a> {
         [name, path]: [&str; 2],
         table: ColumnTable,
         containers: &[&'static str],
-    ) -> Result<Source> {
+    ) -> Source {
         if self.options.decimal.is_some() || self.options.encoding.is_some() || self.header.is_some() {
             self.warnings
                 .add("--header, --layout, --encoding and --decimal have no effect on Parquet and Arrow");
         }
-        // As many as lie under a header in the sample of a CSV file.
-        let rows = table.first_rows(SAMPLE_ROWS - 1)?;
-
-        let unreadable: Vec<_> = table.contents().columns.iter().map(|column| column.unreadable).collect();
-        let Detected { mut dialect, text_columns, doubts } =
-            detect_columns(table.names(), &unreadable, rows, self.options, path);
-        dialect.findings.stored = table.contents().columns.iter().map(|column| column.stored).collect();
-        Ok(Source {
+        Source {
             name: name.into(),
             file: String::new(),
             containers: [containers, &[table.format.name()]].concat(),
-            dialect,
-            text_columns,
-            doubts,
+            dialect: Dialect::plain(table.names()).into(),
+            text_columns: Vec::new(),
+            doubts: None,
+            folder_keys: folder_constants(path),
             text: table.text(table.all_groups()),
             table: Some(table),
             preamble_bytes: 0,
@@ -254,7 +256,7 @@ impl<'a> Opener<'a> {
             head_checksum: 0,
             stamp: None,
             done: Default::default(),
-        })
+        }
     }
 
     fn source(
@@ -289,7 +291,8 @@ impl<'a> Opener<'a> {
             name: name.into(),
             file: String::new(),
             containers: containers.to_vec(),
-            dialect,
+            dialect: dialect.into(),
+            folder_keys: Vec::new(),
             text_columns,
             doubts,
             text,

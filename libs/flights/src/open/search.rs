@@ -1,6 +1,7 @@
 //! Looks through the whole input for what a file's first rows lack, so that no finding depends on the order of rows.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use foldhash::{HashMap, HashSet};
@@ -14,7 +15,7 @@ use crate::detect::{CellTest, FormatOptions, Verdict};
 const MAX_KNOWN: usize = 8192;
 
 /// Examines each table again whose first rows left a doubt. Tables with the same header count as one.
-pub(crate) fn search_doubts(entries: &mut [Entry], options: &FormatOptions) -> Result<()> {
+pub(super) fn search_doubts(entries: &mut [Entry], options: &FormatOptions) -> Result<()> {
     let tables = entries.iter_mut().filter_map(|entry| match &mut entry.content {
         Content::Table(source) => Some(&mut **source),
         _ => None,
@@ -37,6 +38,7 @@ pub(crate) fn search_doubts(entries: &mut [Entry], options: &FormatOptions) -> R
                     *answers.borrow_mut().entry((column, test as usize)).or_insert_with(search)
                 });
             let Source { dialect, text_columns: texts, .. } = &mut *alike[at];
+            let dialect = Arc::make_mut(dialect);
             let earlier = std::mem::replace(&mut dialect.findings, findings);
             let unreadable = earlier.columns.into_iter().filter(|it| it.verdict == Verdict::Unreadable);
             dialect.findings.columns.extend(unreadable);

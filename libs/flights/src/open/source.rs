@@ -9,14 +9,19 @@ use anyhow::{Context, Result};
 use mapreduce::FileSlice;
 
 use super::bytes::Stamp;
+use super::column_file::ColumnFormat;
 use super::column_file::ColumnType;
 use super::{Bytes, ColumnTable, json};
 use crate::cell;
+use crate::detect::Constant;
 use crate::detect::{DateEvidence, DateOrder, Dialect, FirstRows, Meanings, Warnings};
 use crate::scan::{Block, Piece, Pieces};
 
 /// Large enough that handing one over costs little, and small enough to be in the cache when it is scanned.
 const PIECE_BYTES: usize = 512 << 10;
+
+/// Each part of a row group reads its dictionaries, and may unpack a page that others need too.
+const MIN_SPLIT_ROWS: u64 = 64 << 10;
 
 /// One table, ready to be scanned from its start or in splits. A zip file or a workbook may hold several.
 pub struct Source {
@@ -26,13 +31,16 @@ pub struct Source {
     pub file: String,
     /// What was unwrapped to reach the text, outermost first.
     pub containers: Vec<&'static str>,
-    pub dialect: Dialect,
+    /// Of a file that stores columns, it has only their names until the run adopts it.
+    pub dialect: Arc<Dialect>,
 
     pub(crate) text_columns: Vec<String>,
     pub(super) doubts: Option<FirstRows>,
     pub(super) text: Bytes,
     /// If the file stores columns. Its text is then made from them.
     pub(super) table: Option<ColumnTable>,
+    /// What the folders of such a file say, as in `year=2024`.
+    pub(super) folder_keys: Vec<Constant>,
     /// The bytes up to the end of the header. No split starts within them.
     pub(super) preamble_bytes: u64,
     /// Its rows are the names of columns, with what they mean.
@@ -57,13 +65,17 @@ pub struct Split<'a> {
     pub place: SplitPosition,
     /// Of bytes, or of row groups.
     range: Option<Range<u64>>,
+    /// If it has only some rows of its one row group.
+    pub(crate) rows: Option<Range<u64>>,
 }
 
 impl<'a> Split<'a> {
     /// Its offset in the text, or the rows before it if the source stores columns.
     pub fn start(&self) -> u64 {
         match self.row_groups() {
-            Some((table, groups)) => table.rows_before(groups.start),
+            Some((table, groups)) => {
+                table.rows_before(groups.start) + self.rows.as_ref().map_or(0, |rows| rows.start)
+            }
             None => self.range.as_ref().map_or(0, |range| range.start),
         }
     }
@@ -73,9 +85,29 @@ impl<'a> Split<'a> {
         Some((table, self.range.as_ref().map_or(table.all_groups(), |it| it.start as usize..it.end as usize)))
     }
 
+    /// Up to `count` splits, if it is one large row group of Parquet. Only map tasks can read those.
+    pub fn divide(self, count: usize) -> Vec<Self> {
+        let group = self
+            .row_groups()
+            .filter(|(table, groups)| table.format == ColumnFormat::Parquet && groups.len() == 1);
+        let total = group.map_or(0, |(table, groups)| table.contents().groups[groups.start].rows);
+        let count = (total / MIN_SPLIT_ROWS).min(count as u64);
+        let part = |at: u64| Self {
+            source: self.source,
+            place: SplitPosition {
+                first: self.place.first && at == 0,
+                last: self.place.last && at + 1 == count,
+            },
+            range: self.range.clone(),
+            rows: Some(total * at / count..total * (at + 1) / count),
+        };
+        if count > 1 { (0..count).map(part).collect() } else { vec![self] }
+    }
+
     /// Text is counted as it is read.
     pub(crate) fn count_as_done(&self) {
-        let bytes = self.row_groups().map_or(0, |(table, groups)| table.bytes_of(groups));
+        let bytes = self.row_groups().filter(|_| self.rows.as_ref().is_none_or(|rows| rows.start == 0));
+        let bytes = bytes.map_or(0, |(table, groups)| table.bytes_of(groups));
         self.source.done.fetch_add(bytes, Ordering::Relaxed);
     }
 
@@ -95,6 +127,11 @@ impl Source {
     /// Lines that conversion put before the file's own: the header made for JSON Lines.
     pub fn added_lines(&self) -> u64 {
         u64::from(self.containers.contains(&json::NAME))
+    }
+
+    /// Whether the two were examined as one, so that what is planned for one serves the other.
+    pub fn reads_like(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.dialect, &other.dialect)
     }
 
     pub fn column_table(&self) -> Option<&ColumnTable> {
@@ -133,7 +170,7 @@ impl Source {
     }
 
     pub fn whole(&self) -> Split<'_> {
-        Split { source: self, place: SplitPosition { first: true, last: true }, range: None }
+        Split { source: self, place: SplitPosition { first: true, last: true }, range: None, rows: None }
     }
 
     /// Up to `count` splits of about equal size. Compressed text and streams are one split.
@@ -151,6 +188,7 @@ impl Source {
             source: self,
             place: SplitPosition { first: cut[0] == 0, last: cut[1] == size },
             range: Some(cut[0]..cut[1]),
+            rows: None,
         };
         cuts.windows(2).map(split).collect()
     }
@@ -227,7 +265,7 @@ impl Source {
         });
         let order = evidence.final_order();
         if evidence.settled() || (scanned.is_ok() && order != DateOrder::Irrelevant) {
-            self.dialect.date_order = order;
+            Arc::make_mut(&mut self.dialect).date_order = order;
             return Ok(());
         }
         scanned

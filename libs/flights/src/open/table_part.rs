@@ -27,7 +27,7 @@ impl TablePart {
             file: file.into(),
             member,
             is_plain: source.containers.iter().all(is_read),
-            dialect: source.dialect.clone(),
+            dialect: (*source.dialect).clone(),
         }
     }
 

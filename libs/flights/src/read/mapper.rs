@@ -38,6 +38,17 @@ pub trait FlightMapper: Sync {
 pub trait Sink {
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()>;
 
+    /// As [`Self::take`] for a large block of a file that stores columns, by way of its [`crate::columns::DistinctRows`].
+    /// If it declines with false, it gets the rows in batches.
+    fn take_block(
+        &mut self,
+        _block: &Batch<'_>,
+        _stats: &mut BatchStats,
+        _out: &mut dyn Write,
+    ) -> Result<bool> {
+        Ok(false)
+    }
+
     /// Gets the rows that failed the filters, if its mapper needs them. None counts as used.
     fn take_context(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         self.take(batch, stats, out)
@@ -57,6 +68,11 @@ pub trait Sink {
 
     /// Bytes of text to take at a time, if the scanner's own choice does not suit it.
     fn block_size(&self) -> Option<usize> {
+        None
+    }
+
+    /// The same in rows, for a file that stores columns.
+    fn block_rows(&self) -> Option<usize> {
         None
     }
 }

@@ -4,6 +4,7 @@ use std::io::{Read, Write};
 use std::ops::Range;
 
 use anyhow::Result;
+use query::value::CHUNK_ROWS;
 
 use super::Sink;
 use crate::accounting::{BadRowOptions, BatchStats, Reject, RowError, SplitStats, WAYS_ON};
@@ -44,7 +45,9 @@ impl MapTask<'_> {
     /// A split of any source.
     pub fn read_split(&mut self, split: &Split<'_>) -> Result<SplitStats> {
         match split.row_groups() {
-            Some((table, groups)) => self.read_row_groups(table, groups).inspect(|_| split.count_as_done()),
+            Some((table, groups)) => {
+                self.read_rows(table, groups, split.rows.clone()).inspect(|_| split.count_as_done())
+            }
             None => split.read(|input| self.read(input, split.place)),
         }
     }
@@ -71,10 +74,21 @@ impl MapTask<'_> {
 
     /// A row counts as a line.
     pub fn read_row_groups(&mut self, table: &ColumnTable, groups: Range<usize>) -> Result<SplitStats> {
+        self.read_rows(table, groups, None)
+    }
+
+    /// All rows of each group, or these.
+    fn read_rows(
+        &mut self,
+        table: &ColumnTable,
+        groups: Range<usize>,
+        rows: Option<Range<u64>>,
+    ) -> Result<SplitStats> {
         self.failure.check()?;
         let (mut split, mut flights) = (SplitStats::default(), Vec::new());
         for group in groups {
-            let mut group = table.group(group)?;
+            let rows = rows.clone().unwrap_or(0..table.contents().groups[group].rows);
+            let mut group = table.group(group)?.narrowed(rows, self.sink.block_rows());
             let mut record_days = |precision| {
                 self.days.as_mut().is_some_and(|days| days.record_group(&group, precision, &mut split.days))
             };
@@ -84,8 +98,8 @@ impl MapTask<'_> {
                 !self.needs_context && self.filter.as_mut().is_some_and(|it| it.rules_out(&probe));
             if is_filtered || self.sink.rules_out(&probe) {
                 split.days.is_partial |= !(has_days || record_days(Precision::Bounded));
-                split.totals.read += group.total();
-                split.lines += group.total();
+                split.totals.read += group.rows_left();
+                split.lines += group.rows_left();
                 // Its cells bear on the types all the same.
                 while !self.guesses.is_empty() && group.advance() {
                     let block = Block::of_columns(&group, 1);
@@ -132,7 +146,7 @@ impl MapTask<'_> {
             return Ok(());
         }
         let passing = match &mut self.filter {
-            Some(filter) => filter.read(&all, &mut stats).map(|_| filter.positions())?,
+            Some(filter) => filter.select(&all, &mut stats)?,
             None => flights,
         };
         if self.needs_context && passing.len() < flights.len() {
@@ -145,7 +159,12 @@ impl MapTask<'_> {
             self.sink.take_context(&Batch::new(block, &context), &mut stats, self.out)?;
             stats.used = 0;
         }
-        self.sink.take(&Batch::new(block, passing), &mut stats, self.out)?;
+        let batch = Batch::new(block, passing);
+        if block.columns.is_none() {
+            self.sink.take(&batch, &mut stats, self.out)?;
+        } else if !self.sink.take_block(&batch, &mut stats, self.out)? {
+            batch.chunks(CHUNK_ROWS).try_for_each(|part| self.sink.take(&part, &mut stats, self.out))?;
+        }
         self.failure.check()?;
         self.record(block, stats, split)
     }
@@ -188,7 +207,7 @@ impl MapTask<'_> {
         Reject {
             line: block.first_line + u64::from(position),
             cause: bad.describe(row, self.dialect),
-            row: cell::decode(row.line(), self.dialect.encoding()),
+            row: cell::decode(&row.to_line(), self.dialect.encoding()),
         }
     }
 }

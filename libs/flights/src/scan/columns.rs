@@ -1,9 +1,11 @@
 //! Blocks of a file that stores columns. A column is decoded when a reader first asks the block for it.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use anyhow::Result;
+use itertools::Itertools;
 
 use super::{Dictionary, Encoded};
 
@@ -17,6 +19,8 @@ pub enum Precision {
     Bounded,
     /// Only values that the file lists, as a dictionary does.
     Listed,
+    /// Its least and its greatest value, which are not all that it has.
+    Extremes,
 }
 
 /// Decodes the columns of one row group.
@@ -42,8 +46,12 @@ pub trait GroupReader: Send {
 /// A row group, at one of its blocks.
 pub(crate) struct Columns {
     rows: Range<u64>,
-    total: u64,
+    /// Where the last block ends.
+    end: u64,
+    block_rows: u64,
     decoded: Vec<OnceLock<Encoded>>,
+    /// Whether a reader has asked for each column, since [`Self::take_asked`] was last called.
+    asked: Vec<AtomicBool>,
     /// The block as CSV, and where each line starts.
     lines: OnceLock<(Vec<u8>, Vec<usize>)>,
     decoder: Mutex<Decoder>,
@@ -62,7 +70,22 @@ impl Columns {
     pub fn new(reader: Box<dyn GroupReader>, width: usize, total: u64) -> Self {
         let decoder = Decoder { reader, earlier: (0..width).map(|_| None).collect(), failure: None };
         let decoded = (0..width).map(|_| OnceLock::new()).collect();
-        Self { rows: 0..0, total, decoded, lines: OnceLock::new(), decoder: Mutex::new(decoder) }
+        let (asked, lines) = ((0..width).map(|_| AtomicBool::default()).collect(), OnceLock::new());
+        Self {
+            rows: 0..0,
+            end: total,
+            block_rows: BLOCK_ROWS,
+            decoded,
+            asked,
+            lines,
+            decoder: Mutex::new(decoder),
+        }
+    }
+
+    /// Only these rows, in blocks of this size if one is given.
+    pub fn narrowed(self, rows: Range<u64>, block_rows: Option<usize>) -> Self {
+        let block_rows = block_rows.map_or(BLOCK_ROWS, |rows| rows as u64);
+        Self { rows: rows.start..rows.start, end: rows.end, block_rows, ..self }
     }
 
     fn decoder(&self) -> MutexGuard<'_, Decoder> {
@@ -78,7 +101,7 @@ impl Columns {
             }
         }
         self.lines.take();
-        self.rows = self.rows.end..self.total.min(self.rows.end + BLOCK_ROWS);
+        self.rows = self.rows.end..self.end.min(self.rows.end + self.block_rows);
         !self.rows.is_empty()
     }
 
@@ -91,14 +114,15 @@ impl Columns {
         (self.rows.end - self.rows.start) as usize
     }
 
-    /// Of the group.
-    pub fn total(&self) -> u64 {
-        self.total
+    /// The rows after the block.
+    pub fn rows_left(&self) -> u64 {
+        self.end - self.rows.end
     }
 
     /// If it cannot be decoded, its cells are empty and [`Self::check`] fails.
     #[inline]
     pub fn column(&self, column: usize) -> &Encoded {
+        self.asked[column].store(true, Ordering::Relaxed);
         self.decoded[column].get_or_init(|| {
             let mut decoder = self.decoder();
             let mut encoded = decoder.earlier[column].take().unwrap_or_default();
@@ -112,8 +136,11 @@ impl Columns {
         })
     }
 
-    pub fn is_decoded(&self, column: usize) -> bool {
-        self.decoded[column].get().is_some()
+    /// The columns that readers have asked for since the last call.
+    pub fn take_asked(&self) -> Vec<usize> {
+        let asked: Vec<usize> = self.asked.iter().positions(|asked| asked.load(Ordering::Relaxed)).collect();
+        asked.iter().for_each(|&column| self.asked[column].store(false, Ordering::Relaxed));
+        asked
     }
 
     /// Nothing that was read of the block counts unless this passes afterwards.
@@ -128,7 +155,7 @@ impl Columns {
             self.column(column);
             self.decoder().reader.release(column);
         }
-        self.total = self.rows.end;
+        self.end = self.rows.end;
         self.check().map(|()| self)
     }
 

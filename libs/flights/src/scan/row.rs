@@ -50,6 +50,14 @@ impl<'a> Row<'a> {
         line.strip_suffix(b"\r").unwrap_or(line)
     }
 
+    /// As [`Self::line`], for one row of many. It spares a stored block its text.
+    pub(crate) fn to_line(self) -> Vec<u8> {
+        match self.0 {
+            Cells::Line { .. } => self.line().to_vec(),
+            Cells::Stored(..) => self.cells().collect::<Vec<_>>().join(&b','),
+        }
+    }
+
     /// The padded text, and the start and length of a cell in it.
     #[inline(always)]
     pub(crate) fn span(&self, column: usize) -> (&'a [u8], usize, usize) {

@@ -168,8 +168,9 @@ impl Files<'_> {
         if self.sources.is_empty() {
             return Err(usage("no input is named"));
         }
+        let sources = self.sources.iter().dedup_by(|a, b| a.reads_like(b)).collect_vec();
         let schemas: Vec<Schema> =
-            self.sources.iter().map(|source| self.reader.schema_of(&source.dialect)).try_collect()?;
+            sources.iter().map(|source| self.reader.schema_of(&source.dialect)).try_collect()?;
         for (schema, text) in schemas.iter().cartesian_product(&self.query.expressions) {
             schema.refuse_totals(text)?;
         }
@@ -190,7 +191,7 @@ impl Files<'_> {
         }
         fields::settle_types(
             &mut sampled,
-            &self.sources.iter().zip(&schemas).collect_vec(),
+            &sources.into_iter().zip(&schemas).collect_vec(),
             &self.query.types,
         )?;
         Ok(Table { origin: Origin::Flights, columns })

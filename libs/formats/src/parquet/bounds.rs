@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use flights::open::Ranges;
 use flights::scan::{Dictionary, Encoded, Precision};
-use parquet::basic::Encoding;
-use parquet::file::metadata::ColumnChunkMetaData;
-use parquet::file::statistics::Statistics;
 
 use super::chunk::Chunk;
+use super::footer::{Bounds, Stored};
 use crate::interner::Interner;
 use crate::kind::{Kind, Value};
 
@@ -32,80 +30,77 @@ pub fn has_sound_statistics(created_by: Option<&str>) -> bool {
     FAULTY_WRITERS.iter().all(|&(faulty, mended)| writer != faulty || version >= mended)
 }
 
-/// None if there are more than `most`, or the file does not say. `statistics` are the chunk's, if they are to be used.
+/// None if there are more than `most`, or the file does not say.
 pub fn candidates(
     file: &Arc<dyn Ranges>,
-    chunk: &ColumnChunkMetaData,
-    statistics: Option<&Statistics>,
-    kind: &Kind,
+    stored: Stored<'_>,
     most: usize,
     precision: Precision,
 ) -> Option<Encoded> {
-    let missing = missing(chunk, statistics);
-    let bounded = if precision == Precision::Listed { 1 } else { most };
-    let dictionary = match statistics.and_then(|statistics| between(statistics, bounded)) {
-        _ if missing.is_some_and(|rows| i64::try_from(rows) == Ok(chunk.num_values())) => {
-            Dictionary::default()
-        }
-        Some(values) => {
-            let (mut interner, mut dictionary) = (Interner::new(kind.clone()), Dictionary::default());
-            values.into_iter().for_each(|value| interner.list(Some(value), &mut dictionary));
-            dictionary
-        }
-        None if is_all_in_dictionary(chunk) => Chunk::open(file, chunk, kind).ok()?.dictionary(most)?,
+    let Stored { kind, info, .. } = stored;
+    let bounded = match precision {
+        Precision::Extremes => Some(extremes(&info.bounds)?),
+        Precision::Listed => between(&info.bounds, 1),
+        Precision::Bounded => between(&info.bounds, most),
+    };
+    let dictionary = match bounded {
+        _ if is_all_missing(stored) => Dictionary::default(),
+        Some(values) => listed(kind, values),
+        None if info.is_all_in_dictionary => Chunk::open(file, stored).ok()?.dictionary(most)?,
         None => return None,
     };
     // Bounds leave NaN out.
-    let may_miss = missing != Some(0) || matches!(kind, Kind::Float { .. });
+    let may_miss = info.missing != Some(0) || matches!(kind, Kind::Float { .. });
     let ids: Vec<u32> = (u32::from(!may_miss)..dictionary.count() as u32).collect();
     (ids.len() <= most).then_some(Encoded { dictionary, ids })
 }
 
-fn missing(chunk: &ColumnChunkMetaData, statistics: Option<&Statistics>) -> Option<u64> {
-    if chunk.column_descr().max_def_level() == 0 { Some(0) } else { statistics?.null_count_opt() }
+fn listed(kind: &Kind, values: Vec<Value<'_>>) -> Dictionary {
+    let (mut interner, mut dictionary) = (Interner::new(kind.clone()), Dictionary::default());
+    values.into_iter().for_each(|value| interner.list(Some(value), &mut dictionary));
+    dictionary
 }
 
-/// Writers have differed on the order of text and of unsigned numbers. Neither matters to bounds that are equal, or
-/// that are in order as signed numbers.
-fn between(statistics: &Statistics, most: usize) -> Option<Vec<Value<'_>>> {
-    let words = |least: i64, greatest: i64| {
-        let more = usize::try_from(greatest.checked_sub(least)?).ok()?;
-        (more < most).then(|| (least..=greatest).map(Value::Word).collect())
-    };
-    match statistics {
-        Statistics::Boolean(it) => words((*it.min_opt()?).into(), (*it.max_opt()?).into()),
-        Statistics::Int32(it) => words((*it.min_opt()?).into(), (*it.max_opt()?).into()),
-        Statistics::Int64(it) => words(*it.min_opt()?, *it.max_opt()?),
-        Statistics::Double(it) if it.min_opt() == it.max_opt() => {
-            Some(vec![Value::Word(it.max_opt()?.to_bits().cast_signed())])
+fn is_all_missing(stored: Stored<'_>) -> bool {
+    stored.info.missing.map(u64::from) == Some(stored.rows)
+}
+
+fn extremes(bounds: &Bounds) -> Option<Vec<Value<'_>>> {
+    let (Bounds::Words(both) | Bounds::Doubles(both)) = bounds else { return None };
+    Some(both.map(Value::Word).into())
+}
+
+/// Writers have differed on the order of unsigned numbers. That does not matter to bounds that are in order as signed
+/// ones.
+fn between(bounds: &Bounds, most: usize) -> Option<Vec<Value<'_>>> {
+    match *bounds {
+        Bounds::Words([least, greatest]) => {
+            let more = usize::try_from(greatest.checked_sub(least)?).ok()?;
+            (more < most).then(|| (least..=greatest).map(Value::Word).collect())
         }
-        Statistics::ByteArray(it) if it.min_opt() == it.max_opt() => {
-            Some(vec![Value::Bytes(it.max_opt()?.data())])
+        Bounds::Doubles(both)
+            if f64::from_bits(both[0].cast_unsigned()) == f64::from_bits(both[1].cast_unsigned()) =>
+        {
+            Some(vec![Value::Word(both[1])])
+        }
+        Bounds::Only(ref text) => Some(vec![Value::Bytes(text)]),
+        _ => None,
+    }
+}
+
+/// If the footer shows that all rows have the same cell, a dictionary whose last it is.
+pub fn constant(stored: Stored<'_>) -> Option<Dictionary> {
+    match stored.info.bounds {
+        _ if is_all_missing(stored) => Some(Dictionary::default()),
+        Bounds::Words([least, greatest]) if least == greatest && stored.info.missing == Some(0) => {
+            Some(listed(stored.kind, vec![Value::Word(least)]))
         }
         _ => None,
     }
 }
 
-/// A writer stops using its dictionary when that grows too large.
-fn is_all_in_dictionary(chunk: &ColumnChunkMetaData) -> bool {
-    let is_indirect = |encoding| [Encoding::PLAIN_DICTIONARY, Encoding::RLE_DICTIONARY].contains(&encoding);
-    match chunk.page_encoding_stats_mask() {
-        Some(of_data_pages) => of_data_pages.encodings().all(is_indirect),
-        // This list has the encodings of the levels too.
-        None => {
-            chunk.encodings().any(is_indirect)
-                && chunk.encodings().all(|it| is_indirect(it) || it == Encoding::RLE)
-        }
-    }
-}
-
-pub fn has_only_values(chunk: &ColumnChunkMetaData, statistics: Option<&Statistics>, kind: &Kind) -> bool {
-    let starts_with_digit =
-        |bound: Option<&[u8]>| bound.and_then(<[u8]>::first).is_some_and(u8::is_ascii_digit);
-    let are_numerals =
-        |it: &Statistics| starts_with_digit(it.min_bytes_opt()) && starts_with_digit(it.max_bytes_opt());
-    missing(chunk, statistics) == Some(0)
-        && (!matches!(kind, Kind::Text) || statistics.is_some_and(are_numerals))
+pub fn has_only_values(Stored { kind, info, .. }: Stored<'_>) -> bool {
+    info.missing == Some(0) && (!matches!(kind, Kind::Text) || info.has_numerals)
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use bytes::Bytes;
+
 use flights::open::Ranges;
 use flights::scan::{Dictionary, Encoded};
 use parquet::basic::{Encoding, Type};
@@ -15,35 +15,38 @@ use parquet::data_type::{
     Int96Type,
 };
 use parquet::errors::ParquetError;
-use parquet::file::metadata::ColumnChunkMetaData;
-use parquet::schema::types::{self, ColumnDescPtr, ColumnDescriptor};
+
+use parquet::schema::types::ColumnDescPtr;
 
 use super::delta::has_sound_counts;
+use super::footer::{Leaf, Stored};
+use super::id_page::IdPage;
 use super::pages::{self, Pages, damaged};
 use crate::interner::Interner;
-use crate::kind::{Kind, Value};
+use crate::kind::Value;
 
 /// The most values to decode at a time, whatever a page claims.
 const STEP: u64 = 4096;
+const WRONG_IDS: &str = "the file is damaged: a page's ids do not fit its rows or its dictionary";
 const MISCOUNT: &str = "the file is damaged: the pages do not add up to the rows";
 
 pub struct Chunk {
     pages: Pages,
-    column: ColumnDescPtr,
+    leaf: Leaf,
     total: u64,
     interner: Interner,
-    /// A dictionary of the numbers from 1 on. Given this for the file's own, the crate decodes ids and not values.
-    ids: Option<Page>,
+    /// The values of its dictionary, once that has been read.
+    listed: Option<u32>,
     page: Option<Decoder>,
     /// The rows of the page that are still to come.
     left: Range<u64>,
     levels: Vec<i16>,
-    /// The ids of the rows that are not missing.
+    /// The ids of the rows that are not missing, in a page of values.
     present: Vec<i32>,
 }
 
 enum Decoder {
-    Ids(Box<ColumnReaderImpl<Int32Type>>),
+    Ids(IdPage),
     Values(DecodeValues),
 }
 
@@ -58,13 +61,13 @@ enum Sink<'a> {
 }
 
 impl Chunk {
-    pub fn open(file: &Arc<dyn Ranges>, chunk: &ColumnChunkMetaData, kind: &Kind) -> Result<Self> {
+    pub fn open(file: &Arc<dyn Ranges>, stored: Stored<'_>) -> Result<Self> {
         Ok(Self {
-            pages: pages::open(file, chunk)?,
-            column: chunk.column_descr_ptr(),
-            total: u64::try_from(chunk.num_values())?,
-            interner: Interner::new(kind.clone()),
-            ids: None,
+            pages: pages::open(file, stored)?,
+            leaf: stored.leaf,
+            total: stored.rows,
+            interner: Interner::new(stored.kind.clone()),
+            listed: None,
             page: None,
             left: 0..0,
             levels: Vec::new(),
@@ -74,7 +77,7 @@ impl Chunk {
 
     pub fn read(&mut self, rows: Range<u64>, Encoded { dictionary, ids }: &mut Encoded) -> Result<()> {
         self.interner.bound(dictionary);
-        ids.clear();
+        ids.resize((rows.end - rows.start) as usize, Dictionary::MISSING);
         while self.left.start < rows.end {
             if self.left.is_empty() {
                 self.turn_page(rows.start, dictionary)?;
@@ -84,14 +87,14 @@ impl Chunk {
                 self.left.start = self.left.end;
                 continue;
             }
-            let is_wanted = self.left.start >= rows.start;
+            let wanted = self.left.start.checked_sub(rows.start);
+            // Rows that are passed over are decoded into the same room.
             let end =
-                self.left.end.min(if is_wanted { rows.end } else { rows.start }).min(self.left.start + STEP);
-            self.decode((end - self.left.start) as usize, is_wanted.then_some(&mut *dictionary))?;
-            if is_wanted {
-                self.spread((end - self.left.start) as usize, ids);
-            }
-            self.left.start = end;
+                if wanted.is_some() { rows.end } else { rows.start.min(self.left.start + ids.len() as u64) };
+            let count = (self.left.end.min(end) - self.left.start).min(STEP);
+            let room = &mut ids[wanted.unwrap_or(0) as usize..][..count as usize];
+            self.decode(room, wanted.map(|_| &mut *dictionary))?;
+            self.left.start += count;
         }
         Ok(())
     }
@@ -118,22 +121,16 @@ impl Chunk {
         if page.is_dictionary_page() {
             return self.list(&page, dictionary);
         }
-        ensure!(has_sound_counts(&page, self.column.max_def_level() > 0), MISCOUNT);
+        ensure!(has_sound_counts(&page, self.leaf.is_optional), MISCOUNT);
         self.left.end = end;
         self.page = Some(match page.encoding() {
             Encoding::PLAIN_DICTIONARY | Encoding::RLE_DICTIONARY => {
-                let ids = self.ids.clone().context("the file is damaged: a dictionary is missing")?;
-                let integers = types::Type::primitive_type_builder("id", Type::INT32).build()?;
-                let column = self.described(Arc::new(integers), self.column.max_def_level());
-                Decoder::Ids(Box::new(ColumnReaderImpl::new(column, Box::new(Given(vec![page, ids])))))
+                let listed = self.listed.context("the file is damaged: a dictionary is missing")?;
+                Decoder::Ids(IdPage::new(&page, self.leaf.is_optional, listed).context(WRONG_IDS)?)
             }
-            _ => Decoder::Values(values(self.column.clone(), page)),
+            _ => Decoder::Values(values(self.leaf.descriptor(self.leaf.is_optional)?, page)),
         });
         Ok(())
-    }
-
-    fn described(&self, of: types::TypePtr, max_level: i16) -> ColumnDescPtr {
-        Arc::new(ColumnDescriptor::new(of, max_level, 0, self.column.path().clone()))
     }
 
     /// A dictionary page is a plain page in which nothing is missing.
@@ -151,49 +148,35 @@ impl Chunk {
             rep_level_encoding: Encoding::RLE,
             statistics: None,
         };
-        let mut decode = values(self.described(self.column.self_type_ptr(), 0), plain);
+        let mut decode = values(self.leaf.descriptor(false)?, plain);
         while dictionary.count() <= count as usize {
             let found = decode(STEP as usize, &mut self.levels, Sink::List(&mut self.interner, dictionary));
             ensure!(found.map_err(damaged)? > 0, MISCOUNT);
         }
-        let buf: Bytes = (1..=count).flat_map(u32::to_le_bytes).collect();
-        self.ids = Some(Page::DictionaryPage {
-            buf,
-            num_values: count,
-            encoding: Encoding::PLAIN,
-            is_sorted: false,
-        });
+        self.listed = Some(count);
         Ok(())
     }
 
     /// Without a dictionary the rows are only passed over.
-    fn decode(&mut self, rows: usize, dictionary: Option<&mut Dictionary>) -> Result<()> {
+    fn decode(&mut self, ids: &mut [u32], dictionary: Option<&mut Dictionary>) -> Result<()> {
+        let decode = match self.page.as_mut().context(MISCOUNT)? {
+            Decoder::Ids(page) => return page.read(ids).context(WRONG_IDS),
+            Decoder::Values(decode) => decode,
+        };
         self.levels.clear();
         self.present.clear();
-        let found = match self.page.as_mut().context(MISCOUNT)? {
-            Decoder::Ids(ids) => {
-                ids.read_records(rows, Some(&mut self.levels), None, &mut self.present).map(|it| it.0)
+        let sink =
+            dictionary.map_or(Sink::Drop, |it| Sink::Number(&mut self.interner, it, &mut self.present));
+        ensure!(decode(ids.len(), &mut self.levels, sink).map_err(damaged)? == ids.len(), MISCOUNT);
+        let mut present = self.present.iter().map(|id| id.cast_unsigned());
+        if present.len() == ids.len() {
+            ids.iter_mut().zip(present).for_each(|(id, own)| *id = own);
+        } else {
+            for (id, &level) in ids.iter_mut().zip(&self.levels) {
+                *id = (level == 1).then(|| present.next()).flatten().unwrap_or(Dictionary::MISSING);
             }
-            Decoder::Values(decode) => {
-                let sink = dictionary
-                    .map_or(Sink::Drop, |it| Sink::Number(&mut self.interner, it, &mut self.present));
-                decode(rows, &mut self.levels, sink)
-            }
-        };
-        ensure!(found.map_err(damaged)? == rows, MISCOUNT);
-        Ok(())
-    }
-
-    fn spread(&mut self, rows: usize, ids: &mut Vec<u32>) {
-        if self.present.len() == rows {
-            return ids.extend(self.present.iter().map(|id| id.cast_unsigned()));
         }
-        let mut next = 0;
-        ids.extend(self.levels.iter().map(|&level| {
-            let id = if level == 1 { self.present[next].cast_unsigned() } else { Dictionary::MISSING };
-            next += usize::from(level == 1);
-            id
-        }));
+        Ok(())
     }
 }
 
@@ -218,7 +201,7 @@ fn values_of<T: DataType>(
     value: impl Fn(&T::T) -> Value<'_> + Send + 'static,
 ) -> DecodeValues {
     let (mut reader, mut values) =
-        (ColumnReaderImpl::<T>::new(column, Box::new(Given(vec![page]))), Vec::new());
+        (ColumnReaderImpl::<T>::new(column, Box::new(Given(Some(page)))), Vec::new());
     Box::new(move |rows, levels, sink| {
         values.clear();
         let (found, ..) = reader.read_records(rows, Some(levels), None, &mut values)?;
@@ -235,24 +218,24 @@ fn values_of<T: DataType>(
     })
 }
 
-/// Pages that are unpacked already, the last first.
-struct Given(Vec<Page>);
+/// A page that is unpacked already.
+struct Given(Option<Page>);
 
 impl Iterator for Given {
     type Item = Result<Page, ParquetError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.0.pop().map(Ok)
+        self.0.take().map(Ok)
     }
 }
 
 impl PageReader for Given {
     fn get_next_page(&mut self) -> Result<Option<Page>, ParquetError> {
-        Ok(self.0.pop())
+        Ok(self.0.take())
     }
 
     fn peek_next_page(&mut self) -> Result<Option<PageMetadata>, ParquetError> {
-        Ok(self.0.last().map(|page| PageMetadata {
+        Ok(self.0.as_ref().map(|page| PageMetadata {
             num_rows: None,
             num_levels: Some(page.num_values() as usize),
             is_dict: page.is_dictionary_page(),
@@ -260,7 +243,7 @@ impl PageReader for Given {
     }
 
     fn skip_next_page(&mut self) -> Result<(), ParquetError> {
-        self.0.pop();
+        self.0.take();
         Ok(())
     }
 }

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use anyhow::{Result, anyhow, bail};
 use bytes::Bytes;
 use flights::open::Ranges;
-use parquet::basic::Compression;
+use parquet::basic::CompressionCodec;
 use parquet::errors::ParquetError;
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::{ChunkReader, Length};
 use parquet::file::serialized_reader::SerializedPageReader;
 
 use super::delta::varint;
+use super::footer::Stored;
 use crate::guard;
 
 /// Writers aim at 1 MB. Those that put a whole column in one page stop at half of this.
@@ -31,30 +32,32 @@ pub fn damaged(error: ParquetError) -> anyhow::Error {
     }
 }
 
-/// Some writers give 0 for a dictionary that is not there.
-pub fn dictionary_offset(chunk: &ColumnChunkMetaData) -> Option<i64> {
-    chunk.dictionary_page_offset().filter(|&offset| offset > 0)
-}
-
-pub fn open(file: &Arc<dyn Ranges>, chunk: &ColumnChunkMetaData) -> Result<Pages> {
+pub fn open(file: &Arc<dyn Ranges>, stored: Stored<'_>) -> Result<Pages> {
+    let Stored { leaf, info, rows, .. } = stored;
     // The most that each format can make of one byte.
-    let ratio = match chunk.compression() {
-        Compression::UNCOMPRESSED => 1,
-        Compression::SNAPPY => 22,
-        Compression::LZ4 | Compression::LZ4_RAW => 256,
-        Compression::GZIP(_) => 1032,
-        Compression::ZSTD(_) => 32_768,
-        Compression::LZO | Compression::BROTLI(_) => {
+    let ratio = match info.codec {
+        CompressionCodec::UNCOMPRESSED => 1,
+        CompressionCodec::SNAPPY => 22,
+        CompressionCodec::LZ4 | CompressionCodec::LZ4_RAW => 256,
+        CompressionCodec::GZIP => 1032,
+        CompressionCodec::ZSTD => 32_768,
+        CompressionCodec::LZO | CompressionCodec::BROTLI => {
             bail!(
                 "it is packed with Brotli or LZO, which we do not read. Write it with Snappy, zstd, gzip or LZ4"
             )
         }
     };
-    let largest = u64::try_from(chunk.uncompressed_size()).unwrap_or(0).clamp(SMALL_PAGE, MAX_PAGE);
-    let offset = dictionary_offset(chunk);
-    let chunk = chunk.clone().into_builder().set_dictionary_page_offset(offset).build().map_err(damaged)?;
+    let (start, end) = (info.bytes.start.cast_signed(), info.bytes.end.cast_signed());
+    let chunk = ColumnChunkMetaData::builder(leaf.descriptor(leaf.is_optional)?)
+        .set_compression_codec(info.codec)
+        .set_dictionary_page_offset(info.has_dictionary.then_some(start))
+        .set_data_page_offset(start)
+        .set_total_compressed_size(end - start)
+        .build()
+        .map_err(damaged)?;
+    let largest = u64::from(info.unpacked).clamp(SMALL_PAGE, MAX_PAGE);
     let checked = Arc::new(Checked { file: file.clone(), ratio, largest });
-    SerializedPageReader::new(checked, &chunk, usize::try_from(chunk.num_values())?, None).map_err(damaged)
+    SerializedPageReader::new(checked, &chunk, usize::try_from(rows)?, None).map_err(damaged)
 }
 
 #[derive(Clone)]

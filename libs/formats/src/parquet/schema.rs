@@ -1,22 +1,48 @@
 //! A Parquet file's columns, and the kind of each.
 
-use arrow_schema::Schema;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use flights::open::StoredColumn;
 use jiff::tz::TimeZone;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::file::metadata::ParquetMetaData;
 use parquet::file::statistics::Statistics;
 use parquet::schema::types::ColumnDescriptor;
 
+use super::footer::Leaf;
 use crate::kind::{DURATIONS, Kind, NESTED, OTHER, PERIODS, Readable};
 use crate::pandas::{self, Field};
 
 const MILLIS: i64 = 1000;
 const MICROS: i64 = 1_000_000;
 
+pub struct Schema {
+    pub fields: Vec<Field>,
+    /// By the place of a field.
+    pub leaves: Vec<Leaf>,
+    pub columns: Arc<[StoredColumn]>,
+}
+
+impl Schema {
+    /// The files of a folder mostly have the schema of the one before, and then share it.
+    pub fn shared(metadata: &ParquetMetaData) -> Arc<Self> {
+        static LAST: Mutex<Weak<Schema>> = Mutex::new(Weak::new());
+        let leaves =
+            metadata.file_metadata().schema_descr().columns().iter().map(|it| Leaf::of(it)).collect();
+        let (fields, mut last) = (fields(metadata), LAST.lock().unwrap_or_else(PoisonError::into_inner));
+        last.upgrade().filter(|last| last.fields == fields && last.leaves == leaves).unwrap_or_else(|| {
+            let schema =
+                Arc::new(Self { columns: fields.iter().map(Field::stored).collect(), fields, leaves });
+            *last = Arc::downgrade(&schema);
+            schema
+        })
+    }
+}
+
 /// A field's place is that of its first leaf.
-pub fn fields(metadata: &ParquetMetaData) -> Vec<Field> {
+fn fields(metadata: &ParquetMetaData) -> Vec<Field> {
     let (schema, pairs) =
         (metadata.file_metadata().schema_descr(), metadata.file_metadata().key_value_metadata());
     let value = |key: &str| pairs?.iter().find(|pair| pair.key == key)?.value.as_deref();
@@ -42,12 +68,12 @@ pub fn fields(metadata: &ParquetMetaData) -> Vec<Field> {
     fields
 }
 
-fn arrow_schema(encoded: &str) -> Option<Schema> {
+fn arrow_schema(encoded: &str) -> Option<arrow_schema::Schema> {
     arrow_ipc::convert::try_schema_from_ipc_buffer(&BASE64_STANDARD.decode(encoded).ok()?).ok()
 }
 
 /// Parquet has no zones, durations or periods, so writers that come from Arrow add its schema.
-fn refined(kind: Kind, arrow: Option<&Schema>, name: &str) -> Readable {
+fn refined(kind: Kind, arrow: Option<&arrow_schema::Schema>, name: &str) -> Readable {
     let Some(arrow) = arrow else {
         return if matches!(kind, Kind::Timestamp(_, Some(_))) {
             Err("times of an unknown zone")

@@ -50,35 +50,41 @@ impl SmallSum {
 }
 
 impl State {
-    /// Adds the rows of a chunk, each to the small sum of its group, or to the state if no small sum can take it.
+    /// Adds the rows of a chunk, each to the small sum of its group, or to the state if no small sum can take it. A row
+    /// counts as often as its weight says.
     pub fn add_all(
         states: &mut [Self],
         small_sums: &mut [SmallSum],
         of: &Aggregate,
         groups: &[u32],
         [values, others]: [&[Cell]; 2],
+        weights: impl Iterator<Item = i64>,
     ) {
-        let rows = groups.iter().map(|&group| group as usize).zip(values.iter().copied());
-        let mut add = |group: usize, value: Cell, small: i32, is_exact: bool| {
+        let rows = groups.iter().map(|&group| group as usize).zip(values.iter().copied()).zip(weights);
+        let mut add = |group: usize, value: Cell, weight: i64, small: i32, is_exact: bool| {
             if !is_exact & (value != NULL) {
-                return states[group].add(of, value, value, 1);
+                return (0..weight).for_each(|_| states[group].add(of, value, value, 1));
             }
-            small_sums[group].count += i64::from(is_exact);
-            small_sums[group].sum += i64::from(std::hint::select_unpredictable(is_exact, small, 0));
+            small_sums[group].count += i64::from(is_exact) * weight;
+            small_sums[group].sum += i64::from(std::hint::select_unpredictable(is_exact, small, 0)) * weight;
         };
         match (&of.fold, of.value.of) {
-            _ if of.is_sorted() || of.fold == Fold::Count => {
-                rows.for_each(|(group, value)| small_sums[group].count += i64::from(value != NULL))
-            }
-            (Fold::Sum | Fold::Mean, Type::Double) => rows.for_each(|(group, value)| {
+            _ if of.is_sorted() || of.fold == Fold::Count => rows.for_each(|((group, value), weight)| {
+                small_sums[group].count += i64::from(value != NULL) * weight
+            }),
+            (Fold::Sum | Fold::Mean, Type::Double) => rows.for_each(|((group, value), weight)| {
                 // Adding 1.5 * 2^52 leaves a whole number in the low bits, at less cost than a cast.
                 let small = (double(value) + (3_u64 << 51) as f64).to_bits() as i32;
-                add(group, value, small, f64::from(small) == double(value))
+                add(group, value, weight, small, f64::from(small) == double(value))
             }),
-            (Fold::Sum | Fold::Mean, _) => rows.for_each(|(group, value)| {
-                add(group, value, value as i32, Cell::from(value as i32) == value)
+            (Fold::Sum | Fold::Mean, _) => rows.for_each(|((group, value), weight)| {
+                add(group, value, weight, value as i32, Cell::from(value as i32) == value)
             }),
-            _ => rows.zip(others).for_each(|((group, value), &other)| states[group].add(of, value, other, 1)),
+            (fold, _) => rows.zip(others).for_each(|(((group, value), weight), &other)| {
+                // An extreme is the same however often it comes.
+                let times = if matches!(fold, Fold::Statistic(_)) { weight } else { 1 };
+                (0..times).for_each(|_| states[group].add(of, value, other, 1))
+            }),
         }
     }
 

@@ -11,6 +11,7 @@ use super::group_by::{GroupBy, Records, States};
 use super::lines::{Encoder, Key, keys_of};
 use super::operator::{Collect, Emit, Next};
 use crate::expr::true_rows;
+use crate::stages::WEIGHT;
 use crate::tree::{Aggregate, Fold, Grouping};
 use crate::value::encode::{self, Direction, FOREIGN};
 use crate::value::{Builder, CHUNK_ROWS, Cell, Chunk, KeyTable, NULL, Type, Value, Vector};
@@ -72,6 +73,7 @@ impl<'a> Partial<'a> {
     }
 
     fn add(&mut self, chunk: &Chunk, groups: &[u32], count: usize) {
+        let weights = chunk.find(WEIGHT);
         for (of, states, small_sums) in
             itertools::izip!(&self.grouping.aggregates, &mut self.states, &mut self.small_sums)
         {
@@ -80,7 +82,13 @@ impl<'a> Partial<'a> {
             let values = chunk.get(of.value.column());
             if of.fold != Fold::First {
                 let others = of.other.as_ref().map_or(values, |other| chunk.get(other.column()));
-                State::add_all(states, small_sums, of, groups, [values, others]);
+                let values = [values, others].map(|vector| &vector[..]);
+                match weights {
+                    Some(weights) => {
+                        State::add_all(states, small_sums, of, groups, values, weights.iter().copied())
+                    }
+                    None => State::add_all(states, small_sums, of, groups, values, groups.iter().map(|_| 1)),
+                }
                 continue;
             }
             let (encoder, mut encoded) = (Encoder::new(chunk, &keys_of(&of.keys).collect_vec()), Vec::new());
@@ -106,7 +114,9 @@ impl<'a> Partial<'a> {
                     firsts[number as usize] = position.min(firsts[number as usize]);
                 }
             }
-            numbers.into_iter().for_each(|number| counts[number as usize] += 1);
+            for (number, &row) in numbers.into_iter().zip(&rows) {
+                counts[number as usize] += weights.map_or(1, |weights| weights[row as usize]);
+            }
         }
     }
 }
@@ -183,6 +193,7 @@ impl Emit for GroupBy<Partial<'_>> {
                 }
             }
         }
+        self.count_repeats(chunk.find(WEIGHT).map_or(0, |weights| weights.iter().sum::<Cell>() as usize));
         self.flush_if_full(out)
     }
 

@@ -49,13 +49,23 @@ pub struct GroupBy<S> {
     numbers: Vec<u32>,
     memory: usize,
     rows: usize,
+    /// Those that the rows with a weight stood for.
+    repeats: usize,
     /// The states' heap when it was last weighed, and the groups and rows that there were then.
     weighed: [usize; 3],
 }
 
 impl<S: States> GroupBy<S> {
     pub fn new(keys: impl IntoIterator<Item = Type>, states: S, memory: usize) -> Self {
-        Self { states, groups: KeyTable::new(keys), numbers: Vec::new(), memory, rows: 0, weighed: [0; 3] }
+        Self {
+            states,
+            groups: KeyTable::new(keys),
+            numbers: Vec::new(),
+            memory,
+            rows: 0,
+            repeats: 0,
+            weighed: [0; 3],
+        }
     }
 
     /// `update` gets the group of each row, and how many groups there are.
@@ -66,20 +76,24 @@ impl<S: States> GroupBy<S> {
         update(&mut self.states, &self.numbers, self.groups.count());
     }
 
+    pub(super) fn count_repeats(&mut self, rows: usize) {
+        self.repeats += rows;
+    }
+
     pub fn flush_if_full(&mut self, out: &mut dyn Write) -> Result<()> {
         let ([_, groups, rows], count) = (self.weighed, self.groups.count());
         if (self.rows - rows) * BYTES_PER_UNWEIGHED_ROW > self.memory || count > groups / 4 * 5 + 64 {
             self.weighed = [self.states.heap_bytes(), count, self.rows];
         }
         let bytes = self.groups.bytes() + self.states.bytes() + self.weighed[0];
-        if bytes > self.memory || self.rows > MAX_ROWS { self.flush(out) } else { Ok(()) }
+        if bytes > self.memory || self.rows + self.repeats > MAX_ROWS { self.flush(out) } else { Ok(()) }
     }
 
     pub fn flush(&mut self, out: &mut dyn Write) -> Result<()> {
         let mut records = Records { lines: Vec::new(), out };
         self.states.drain(&self.groups, &mut records)?;
         self.groups.clear();
-        (self.rows, self.weighed) = (0, [0; 3]);
+        (self.rows, self.repeats, self.weighed) = (0, 0, [0; 3]);
         Ok(records.out.write_all(&records.lines)?)
     }
 }

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
+use crate::expr::Expr;
 use crate::value::Chunk;
 
 /// Takes the rows that an operator gives.
@@ -24,6 +25,11 @@ pub trait Emit {
 
     fn finish(&mut self, _out: &mut dyn Write) -> Result<()> {
         Ok(())
+    }
+
+    /// If it writes only the first rows: a test of one column, which every later row has to pass to be among them.
+    fn cutoff(&self) -> Option<Expr> {
+        None
     }
 }
 

@@ -19,6 +19,7 @@ use super::store::Store;
 use super::{order, window};
 use crate::expr::Evaluator;
 use crate::stages::{Exchange, Flow, Join, Plan, Source, Stage, Step, result_name};
+use crate::stages::{Input, POSITION, WEIGHT};
 use crate::tree::{Field, TableFiles};
 use crate::value::{Builder, CHUNK_ROWS, Chunk, Column};
 
@@ -66,6 +67,16 @@ impl Context {
 
     pub fn stage(&self) -> &Stage {
         &self.plan.stages[self.stage]
+    }
+
+    /// Whether the stage only filters, computes and groups the flights, so that one row with a [`WEIGHT`] can stand for many.
+    pub fn takes_weights(&self) -> bool {
+        let Stage { input: Input::Flights { branches, .. }, exchange: Some(Exchange::Group(_)), .. } =
+            self.stage()
+        else {
+            return false;
+        };
+        !self.plan.scan.kept.contains(&POSITION) && branches.iter().flatten().all(Step::is_row_by_row)
     }
 
     /// `side` is that of a join.
@@ -218,7 +229,7 @@ struct Filter<'a>(Evaluator, &'a [Column]);
 impl Operator for Filter<'_> {
     fn push(&mut self, chunk: Chunk, next: Next<'_>) -> Result<()> {
         let rows = self.0.select(&chunk)?;
-        next(chunk.gather(&rows, |column| self.1.contains(column)))
+        next(chunk.gather(&rows, |column| self.1.contains(column) || *column == WEIGHT))
     }
 }
 

@@ -3,12 +3,15 @@
 use std::io::{self, BufRead, Write};
 
 use anyhow::{Context as _, Result, bail};
+use itertools::Itertools;
 use mapreduce::{Mode, split_record, unsorted};
 
 use super::lines::{Cells, Layout};
 use super::operator::Emit;
 use super::pipeline::{Context, Pipeline, each_record};
+use crate::expr::Expr;
 use crate::stages::{Input, Output};
+use crate::stages::{Step, WEIGHT};
 use crate::value::{Builder, CHUNK_ROWS, Chunk};
 
 /// Every mapper writes this record, since Hadoop drops the output of a reducer that got none.
@@ -31,6 +34,10 @@ pub struct MapTask<'a> {
     pending: Builder,
     branches: Vec<(Pipeline<'a>, Box<dyn Emit + 'a>)>,
     has_reducer: bool,
+    /// Those of its only branch, if they go row by row.
+    steps: Option<&'a [Step]>,
+    /// The last that it gave, in the columns of its emitter.
+    cutoff: Option<Expr>,
 }
 
 impl<'a> MapTask<'a> {
@@ -41,6 +48,7 @@ impl<'a> MapTask<'a> {
             Some(exchange) => context.emitter(exchange, usize::from(at >= *left)),
             None => writer(context, &stage.output),
         };
+        let steps = branches.iter().exactly_one().ok().filter(|steps| steps.iter().all(Step::is_row_by_row));
         let branches =
             branches.iter().enumerate().map(|(at, steps)| Ok((Pipeline::new(steps, context)?, emitter(at))));
         let pending = Builder::new(context.plan.scan.kept.iter().copied());
@@ -48,19 +56,39 @@ impl<'a> MapTask<'a> {
             pending,
             branches: branches.collect::<Result<_>>()?,
             has_reducer: stage.exchange.is_some(),
+            steps: steps.map(Vec::as_slice),
+            cutoff: None,
         })
     }
 
     pub fn push(&mut self, chunk: &Chunk, out: &mut dyn Write) -> Result<()> {
+        if chunk.find(WEIGHT).is_some() || (self.pending.rows == 0 && chunk.rows >= CHUNK_ROWS) {
+            return self.emit(chunk, out);
+        }
         self.pending.append(chunk);
         if self.pending.rows >= CHUNK_ROWS { self.flush(out) } else { Ok(()) }
     }
 
     fn flush(&mut self, out: &mut dyn Write) -> Result<()> {
         let chunk = self.pending.take();
+        self.emit(&chunk, out)
+    }
+
+    fn emit(&mut self, chunk: &Chunk, out: &mut dyn Write) -> Result<()> {
         self.branches
             .iter_mut()
             .try_for_each(|(steps, emit)| steps.push(chunk.clone(), &mut |rows| emit.push(&rows, out)))
+    }
+
+    /// Under a LIMIT: a test of one column of the scan that later rows have to pass, if it has changed since the last call.
+    pub fn new_cutoff(&mut self, out: &mut dyn Write) -> Result<Option<Expr>> {
+        let Some(steps) = self.steps else { return Ok(None) };
+        self.flush(out)?;
+        let cutoff = self.branches[0].1.cutoff();
+        if std::mem::replace(&mut self.cutoff, cutoff.clone()) == cutoff {
+            return Ok(None);
+        }
+        Ok(cutoff.and_then(|test| before(steps, test)))
     }
 
     pub fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
@@ -71,6 +99,20 @@ impl<'a> MapTask<'a> {
         }
         if self.has_reducer { write_sentinel(out) } else { Ok(()) }
     }
+}
+
+/// A test of the steps' output as one of their input, if they only rename its column.
+fn before(steps: &[Step], mut test: Expr) -> Option<Expr> {
+    for step in steps.iter().rev() {
+        let Step::Compute(computed) = step else { continue };
+        for (column, expr) in computed.iter().rev() {
+            if test.columns().contains(column) {
+                expr.as_column()?;
+                test.replace(&|part| (part.as_column() == Some(*column)).then(|| expr.clone()));
+            }
+        }
+    }
+    Some(test)
 }
 
 /// The mapper of a stage that reads no flights. An earlier reducer has made its records.

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::lines::{Layout, write_line};
 use super::operator::Emit;
+use crate::expr::{Comparison, Expr, Op};
 use crate::value::{Cell, Chunk, KeyTable, NULL, Type, cell};
 
 /// Beyond this, holding the best rows costs more than it saves.
@@ -61,6 +62,20 @@ impl Emit for Top {
         }
         let bytes = self.bytes + self.table.bytes() + BYTES_PER_PARTITION * self.partitions.len();
         if bytes > self.memory { self.finish(out) } else { Ok(()) }
+    }
+
+    fn cutoff(&self) -> Option<Expr> {
+        let ([], &[(column, direction), ..]) = (&self.layout.0[0][..], &self.layout.0[1][..]) else {
+            return None;
+        };
+        let is_value = |score: &Cell| ![Cell::MIN, NULL].contains(score) && column.1 != Type::Text;
+        let score = self.partitions.first()?.threshold()?.filter(is_value)?;
+        let last =
+            Expr::constant(cell::ordered(score ^ -Cell::from(direction.descending), column.1), column.1);
+        let op = if direction.descending { Comparison::AtLeast } else { Comparison::AtMost };
+        let mut tests = vec![Expr::test(Op::Compare(op), [column.into(), last])];
+        tests.extend(direction.nulls_first.then(|| Expr::test(Op::IsNull, [column.into()])));
+        Some(Expr::joined(Op::Or, tests))
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> Result<()> {

@@ -6,4 +6,6 @@ mod plan;
 
 pub use cut::cut;
 pub use explain::explain;
-pub use plan::{Exchange, Flow, Input, Join, Output, POSITION, Plan, Scan, Source, Stage, Step, result_name};
+pub use plan::{
+    Exchange, Flow, Input, Join, Output, POSITION, Plan, Scan, Source, Stage, Step, WEIGHT, result_name,
+};

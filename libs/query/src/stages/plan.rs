@@ -12,6 +12,9 @@ use crate::value::{Column, Type, Value};
 /// A number that grows through the input, however it is split. The columns of fields follow it.
 pub const POSITION: Column = Column(1 << 30, Type::Integer);
 
+/// The number of equal rows that a row stands for. Only a scan gives it, and only to a stage that groups.
+pub const WEIGHT: Column = Column(POSITION.0 - 2, Type::Integer);
+
 /// The file beside the plan that holds a stage's rows. Stages count from 0.
 pub fn result_name(stage: usize) -> String {
     format!("rows-{}", stage + 1)
@@ -122,6 +125,13 @@ pub enum Source {
     Table(TableFiles, Vec<(Column, Option<Field>)>),
     Values(Vec<Column>, Vec<Vec<Value>>),
     Stage(usize, Vec<Column>),
+}
+
+impl Step {
+    /// Whether what becomes of a row depends on that row alone.
+    pub fn is_row_by_row(&self) -> bool {
+        matches!(self, Self::Filter(..) | Self::Compute(_))
+    }
 }
 
 impl Plan {

@@ -24,8 +24,11 @@ impl Chunk {
     }
 
     pub fn get(&self, column: Column) -> &Vector {
-        let found = self.columns.iter().rfind(|(own, _)| own.0 == column.0);
-        &found.expect("a plan keeps the columns that it uses").1
+        self.find(column).expect("a plan keeps the columns that it uses")
+    }
+
+    pub fn find(&self, column: Column) -> Option<&Vector> {
+        self.columns.iter().rfind(|(own, _)| own.0 == column.0).map(|(_, vector)| vector)
     }
 
     /// These rows, of the columns that are `wanted`.

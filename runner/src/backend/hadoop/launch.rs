@@ -138,7 +138,7 @@ impl Launch {
             self.parquet.extend(stays_parquet.then_some(number));
             self.reads_in_place |= in_place.is_some() && !stays_parquet;
 
-            inputs.push(TaskInput { path, name: source.name.clone(), dialect: source.dialect.clone() });
+            inputs.push(TaskInput { path, name: source.name.clone(), dialect: (*source.dialect).clone() });
         }
         let lacks_input = |stage: &Stage| {
             stage.flight_mapper().is_none() && stage.query.as_ref().is_some_and(|it| it.relays.is_none())
