@@ -26,7 +26,7 @@ pub struct Copier<'a> {
 
 type CodeOfId = Box<dyn FnMut(Row<'_>) -> Option<Rc<str>>>;
 
-/// A row, and the cells that stand in for some of its own.
+/// A row, and the cells that stand in for some of its own, in the order of their places.
 pub struct Rewritten<'r>(Row<'r>, Vec<(usize, String)>);
 
 impl<'a> Copier<'a> {
@@ -50,9 +50,13 @@ impl<'a> Copier<'a> {
     }
 
     pub fn rewrite<'r>(&mut self, row: Row<'r>) -> Result<Rewritten<'r>, RowError> {
-        let cells = self.rewriters.iter_mut().map(|(at, rewrite)| Ok((*at, rewrite(row)?)));
-        let mut cells: Vec<_> = cells.collect::<Result<_, _>>()?;
+        let mut cells = Vec::with_capacity(self.rewriters.len());
+        for (at, rewrite) in &mut self.rewriters {
+            cells.push((*at, rewrite(row)?));
+        }
         cells.extend(self.airports.iter_mut().filter_map(|(at, code)| Some((*at, code(row)?.to_string()))));
+        cells.sort_by_key(|(at, _)| *at);
+        cells.dedup_by_key(|(at, _)| *at);
         Ok(Rewritten(row, cells))
     }
 
@@ -65,8 +69,9 @@ impl<'a> Copier<'a> {
     ) -> Result<()> {
         let dialect = &self.schema.dialect;
         let (encoding, width) = (dialect.encoding(), dialect.columns.len());
-        let copies_cells = !self.is_tidy && dialect.decimal == Decimal::Point;
+        let copies_cells = dialect.decimal == Decimal::Point;
         let copies_lines = copies_cells
+            && !self.is_tidy
             && dialect.scanner().separator == b','
             && self.columns.iter().copied().eq((0..width).map(Some));
         let (mut lines, mut record) = (Vec::new(), csv::ByteRecord::new());
@@ -75,14 +80,15 @@ impl<'a> Copier<'a> {
             if copies_lines && rewritten.is_empty() && row.width() == width && is_plain(row.line(), b',') {
                 push_plain(row.line(), &mut lines);
             } else {
+                let mut rewritten = rewritten.iter().peekable();
                 for (at, &column) in self.columns.iter().enumerate() {
                     let raw = column.filter(|&column| copies_cells && column < width).map(|it| row.raw(it));
-                    match (rewritten.iter().find(|(place, _)| *place == at), raw.and_then(plain_cell)) {
-                        (None, Some(cell)) => push_plain(cell, &mut lines),
-                        (Some((_, text)), _) => push_cell(guard_formula(text).as_bytes(), &mut lines),
-                        _ => {
-                            push_cell(guard_formula(&self.text(row, column, encoding)).as_bytes(), &mut lines)
-                        }
+                    if let Some((_, text)) = rewritten.next_if(|(place, _)| *place == at) {
+                        push_cell(guard_formula(text).as_bytes(), &mut lines);
+                    } else if let Some(cell) = raw.and_then(plain_cell) {
+                        push_plain(cell, &mut lines);
+                    } else {
+                        push_cell(guard_formula(&self.text(row, column, encoding)).as_bytes(), &mut lines);
                     }
                 }
             }
@@ -112,12 +118,27 @@ impl<'a> Copier<'a> {
     }
 }
 
-/// A number, a date or a code, without its quotes. Most cells are, and need no closer look.
+/// The cell as it is to be written, if it has nothing to trim, decode, guard or tidy. Most cells are so.
 #[inline]
 fn plain_cell(raw: &[u8]) -> Option<&[u8]> {
     let cell = if let [b'"', inner @ .., b'"'] = raw { inner } else { raw };
-    let is_usual = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'-');
-    (!cell.starts_with(b"-") && cell.iter().all(is_usual)).then_some(cell)
+    let is_number =
+        |digits: &[u8]| digits.iter().fold(true, |all, &byte| all & matches!(byte, b'0'..=b'9' | b'.'));
+    match cell {
+        [] => return Some(cell),
+        [b'0'..=b'9', rest @ ..] if is_number(rest) => return Some(cell),
+        [b'-', b'0'..=b'9', rest @ ..] if is_number(rest) => return is_plain(cell, b',').then_some(cell),
+        [first, ..] if first.is_ascii_alphanumeric() && !cell.ends_with(b" ") => {}
+        _ => return None,
+    }
+    let (mut is_printable, mut has_comma) = (true, false);
+    for &byte in cell {
+        is_printable &= (b' '..=b'~').contains(&byte) & (byte != b'"');
+        has_comma |= byte == b',';
+    }
+    let is_null = || cell.len() <= cell::LONGEST_NULL && std::str::from_utf8(cell).is_ok_and(cell::is_null);
+    let written = if has_comma { raw.starts_with(b"\"").then_some(raw) } else { Some(cell) };
+    written.filter(|_| is_printable && !is_null())
 }
 
 #[inline]

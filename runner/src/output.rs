@@ -13,9 +13,11 @@ use report::{DisplayTable, Readable};
 use table::{Column, DataType, Table};
 
 const MAX_TABLE_ROWS: usize = 10_000;
+/// What a cell takes while it is drawn, beside its text, and how many copies there are of that.
+const DRAWN_CELL: (u64, u64) = (400, 6);
 
-/// `Table` is for a terminal: it rounds, adds names, and stops at 10,000 rows. The others have every cell in full.
-/// `Arrow` is the stream format.
+/// `Table` is for a terminal: it rounds, adds names, and stops at 10,000 rows or when memory is full. The others have
+/// every cell in full. `Arrow` is the stream format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     Table,
@@ -106,7 +108,14 @@ pub(crate) fn head(table: &Table, limit: usize) -> Result<(Vec<Vec<String>>, usi
 
 /// The first rows for the eye, and how many there are in all.
 pub(crate) fn readable(table: &Table, lookups: &Lookups) -> Result<(Readable, usize)> {
-    let ((mut rows, count), schema) = (head(table, MAX_TABLE_ROWS)?, table.schema());
+    let (schema, mut rows, mut count, mut bytes) = (table.schema(), Vec::new(), 0, 0);
+    table.each_text_row(|cells| {
+        count += 1;
+        bytes += cells.iter().map(|cell| DRAWN_CELL.0 + DRAWN_CELL.1 * cell.len() as u64).sum::<u64>();
+        let fits = count == 1 || (count <= MAX_TABLE_ROWS && bytes <= table.memory);
+        rows.extend(fits.then(|| cells.iter().map(|&cell| cell.to_owned()).collect()));
+        Ok(())
+    })?;
     if schema.keys == 0 && schema.main.is_none() {
         let floats =
             schema.fields.iter().enumerate().filter(|(_, field)| field.data_type == Some(DataType::Float));
@@ -121,8 +130,8 @@ pub(crate) fn readable(table: &Table, lookups: &Lookups) -> Result<(Readable, us
 fn write_for_terminal(table: &Table, lookups: &Lookups, out: &mut dyn Write) -> Result<()> {
     let (shown, count) = readable(table, lookups)?;
     writeln!(out, "{}", draw(&shown))?;
-    if count > MAX_TABLE_ROWS {
-        let more = thousands((count - MAX_TABLE_ROWS) as u64);
+    if count > shown.rows.len() {
+        let more = thousands((count - shown.rows.len()) as u64);
         writeln!(out, "... and {more} more rows. --format csv gives them all")?;
     }
     Ok(())

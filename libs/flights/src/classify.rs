@@ -140,12 +140,12 @@ impl<'a> RowClassifier<'a> {
         flights: &mut Vec<u32>,
         stats: &mut BatchStats,
     ) -> Result<()> {
-        flights.clear();
         self.footer.clear();
         self.alike_columns = 0;
         if let Some(columns) = block.columns {
             return self.classify_stored(block, columns, flights);
         }
+        flights.clear();
         let width = self.header.len();
         let first = (skip + 1).saturating_sub(block.first_line) as usize;
         if first == 0
@@ -196,7 +196,12 @@ impl<'a> RowClassifier<'a> {
         columns: &Columns,
         flights: &mut Vec<u32>,
     ) -> Result<()> {
-        flights.extend(0..columns.rows() as u32);
+        // The list of the block before is in order, so it has every row if it ends with the last.
+        flights.truncate(columns.rows());
+        if flights.last().is_some_and(|&last| last as usize + 1 != flights.len()) {
+            flights.clear();
+        }
+        flights.extend(flights.len() as u32..columns.rows() as u32);
         let (batch, mut suspects, mut labelled) = (Batch::new(block, flights), Vec::new(), Vec::new());
         if !columns.has_only_values(0) {
             self.suspect.fill(&batch, &mut suspects);

@@ -72,14 +72,8 @@ fn first(value: &Expr, counts: Expr, order: impl IntoIterator<Item = SortKey>) -
 }
 
 fn extreme(value: Expr, descending: bool, is_window: bool) -> Aggregate {
-    let (of, direction) = (value.of, Direction { descending, nulls_first: false });
-    if is_window || of == Type::Text {
-        return Aggregate {
-            keys: vec![SortKey { expr: value.clone(), direction }],
-            ..fold(Fold::First, value, of)
-        };
-    }
-    fold(if descending { Fold::Greatest } else { Fold::Least }, value, of)
+    let output = fold(Fold::First, value.clone(), value.of).output;
+    Aggregate::extreme(value, descending, is_window, output)
 }
 
 fn quantile(value: &Expr, share: &Expr, is_continuous: bool) -> Result<Aggregate> {

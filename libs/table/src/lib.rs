@@ -1,10 +1,10 @@
 //! A result: typed columns and a stream of rows, and a writer for each format.
 
 mod arrow;
-mod batches;
+mod columnar;
 mod json;
-mod page_checksums;
 mod parquet;
+mod piece;
 mod rows;
 mod schema;
 mod separated;

@@ -12,11 +12,15 @@ pub struct Table {
     schema: Schema,
     pub(crate) source: Box<dyn RowSource>,
     columns: OnceLock<Vec<Column>>,
+    /// Parquet and Arrow are encoded on so many.
+    pub threads: usize,
+    /// The bytes that a writer may hold, if it needs its rows all at once.
+    pub memory: u64,
 }
 
 impl Table {
     pub fn new(schema: Schema, source: impl RowSource + 'static) -> Self {
-        Self { schema, source: Box::new(source), columns: OnceLock::new() }
+        Self { schema, source: Box::new(source), columns: OnceLock::new(), threads: 1, memory: u64::MAX }
     }
 
     pub fn schema(&self) -> &Schema {
@@ -60,17 +64,18 @@ impl Table {
         columns: &[Column],
         mut visit: impl FnMut(Vec<Value>) -> Result<()>,
     ) -> Result<()> {
-        let value = |(Column { name, data_type }, cell): (&Column, &Option<&str>)| {
-            let Some(cell) =
-                cell.filter(|cell| *data_type == DataType::Text || !self.source.is_missing(cell))
-            else {
-                return Ok(Value::Null);
-            };
-            Value::parse(cell, *data_type)
-                .with_context(|| format!("{name}: {cell:?} is not of type {data_type:?}"))
-        };
+        let value = |(column, &cell): (&Column, &Option<&str>)| self.value(column, cell);
         self.source
             .each_known(&mut |cells| visit(columns.iter().zip(cells).map(value).collect::<Result<_>>()?))
+    }
+
+    pub(crate) fn value(&self, Column { name, data_type }: &Column, cell: Option<&str>) -> Result<Value> {
+        let Some(cell) = cell.filter(|cell| *data_type == DataType::Text || !self.source.is_missing(cell))
+        else {
+            return Ok(Value::Null);
+        };
+        Value::parse(cell, *data_type)
+            .with_context(|| format!("{name}: {cell:?} is not of type {data_type:?}"))
     }
 
     /// All rows in memory.

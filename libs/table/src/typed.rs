@@ -1,5 +1,7 @@
 //! The columns of a result in a format that has types.
 
+use std::borrow::Cow;
+
 use anyhow::Result;
 
 use crate::schema::distinct;
@@ -45,12 +47,41 @@ fn holds((data_type, is_instant): (DataType, bool), cell: &str) -> bool {
     fits && Value::parse(cell, data_type).is_some()
 }
 
+/// The types of [`NARROW`] that hold some cells, a bit for each.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Possible(u8);
+
+impl Possible {
+    /// Before the first cell.
+    pub const UNSEEN: Self = Self(u8::MAX);
+
+    pub fn and(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
 impl Table {
-    /// Copied cells are read once to settle their types, which beyond [`Self::columns`] may be dates, timestamps and
-    /// booleans.
-    pub(crate) fn typed(&self) -> Result<Typed> {
-        let types = match self.source.is_copied() {
-            true => self.narrowest()?,
+    /// Only copied cells show their own type, which beyond [`Self::columns`] may be a date, a timestamp or a boolean.
+    pub(crate) fn possible_types(&self, field: &Field, cells: &[Cow<'_, str>]) -> Possible {
+        // A code stays text, and NA may be one.
+        let is_open = field.data_type.is_none();
+        let cells = cells.iter().filter(|cell| !(is_open && self.source.is_missing(cell)));
+        if !self.source.is_copied() || field.is_declared_text || cells.clone().next().is_none() {
+            return Possible::UNSEEN;
+        }
+        let types = NARROW.into_iter().enumerate().skip(if is_open { 0 } else { 2 });
+        Possible(
+            types.filter(|&(_, of)| cells.clone().all(|cell| holds(of, cell))).map(|(bit, _)| 1 << bit).sum(),
+        )
+    }
+
+    pub(crate) fn typed(&self, possible: &[Possible]) -> Result<Typed> {
+        let narrowest = |(&possible, field): (&Possible, &Field)| match possible {
+            Possible::UNSEEN => (field.if_empty, false),
+            Possible(bits) => *NARROW.get(bits.trailing_zeros() as usize).unwrap_or(&(DataType::Text, false)),
+        };
+        let types: Vec<_> = match self.source.is_copied() {
+            true => possible.iter().zip(&self.schema().fields).map(narrowest).collect(),
             false => self.columns()?.iter().map(|column| (column.data_type, false)).collect(),
         };
         let column = |(name, &(data_type, _)): (String, &(DataType, bool))| Column { name, data_type };
@@ -58,27 +89,5 @@ impl Table {
             columns: distinct(&self.schema().names()).into_iter().zip(&types).map(column).collect(),
             are_instants: types.iter().map(|(_, is_instant)| *is_instant).collect(),
         })
-    }
-
-    fn narrowest(&self) -> Result<Vec<(DataType, bool)>> {
-        let fields = &self.schema().fields;
-        // None until a column has a cell.
-        let mut possible: Vec<Option<Vec<_>>> = vec![None; fields.len()];
-        self.each_text_row(|cells| {
-            for ((possible, field), cell) in possible.iter_mut().zip(fields).zip(cells) {
-                // A code stays text, and NA may be one.
-                let is_open = field.data_type.is_none();
-                if !(cell.is_empty() || field.is_declared_text || (is_open && self.source.is_missing(cell))) {
-                    let all = || NARROW[if is_open { 0 } else { 2 }..].to_vec();
-                    possible.get_or_insert_with(all).retain(|&of| holds(of, cell));
-                }
-            }
-            Ok(())
-        })?;
-        let first = |(possible, field): (Option<Vec<_>>, &Field)| match possible {
-            Some(possible) => possible.first().copied().unwrap_or((DataType::Text, false)),
-            None => (field.if_empty, false),
-        };
-        Ok(possible.into_iter().zip(fields).map(first).collect())
     }
 }

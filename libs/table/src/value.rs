@@ -35,6 +35,32 @@ impl Value {
             DataType::Timestamp => cell.trim_end_matches('Z').parse().ok().map(Self::Timestamp),
         }
     }
+
+    /// An integer, or a timestamp's microseconds since 1970.
+    pub(crate) fn word(&self) -> Option<i64> {
+        match *self {
+            Self::Integer(number) => Some(number),
+            Self::Timestamp(time) => Some(micros(time)),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn float(&self) -> Option<f64> {
+        if let Self::Float(number) = *self { Some(number) } else { None }
+    }
+
+    /// Since 1970.
+    pub(crate) fn days(&self) -> Option<i32> {
+        if let Self::Date(day) = *self { Some((micros(day) / DAY_MICROS) as i32) } else { None }
+    }
+
+    pub(crate) fn flag(&self) -> Option<bool> {
+        if let Self::Boolean(flag) = *self { Some(flag) } else { None }
+    }
+
+    pub(crate) fn text(&self) -> Option<&str> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
 }
 
 /// Microseconds from 1970.

@@ -24,7 +24,7 @@ impl Table {
             ensure!(rows <= MAX_ROWS.into(), "a sheet holds only 1,048,575 rows. Write CSV or Parquet");
             Ok(())
         })?;
-        let mut typed = self.typed()?;
+        let mut typed = self.columnar()?.typed;
         // A sheet has no zones.
         for (column, _) in typed.columns.iter_mut().zip(&typed.are_instants).filter(|(_, is)| **is) {
             column.data_type = DataType::Text;

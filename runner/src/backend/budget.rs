@@ -16,7 +16,7 @@ const TABLE_BYTES: (u64, u64) = (256 << 10, 16 << 20);
 
 pub(super) struct Budget {
     /// What is left to share out.
-    memory: u64,
+    pub memory: u64,
     pub threads: usize,
     /// Threads that unpack, for all streams together.
     pub unpackers: usize,

@@ -74,7 +74,8 @@ pub(super) fn run(plan: &Plan, input: &mut OpenInput, options: &LocalOptions) ->
     }
     let (OpenInput { reader, sources }, scan) = (&*input, scans.first());
     let gaps = scan.map(|scan| reader.check_inputs(sources, &scan.days, budget.threads)).transpose()?;
-    let table = parts::table(&previous, plan.schema.clone(), plan.kind, Some(scratch))?;
+    let mut table = parts::table(&previous, plan.schema.clone(), plan.kind, Some(scratch))?;
+    (table.threads, table.memory) = (budget.threads, budget.memory);
     Ok(Executed { table: Some(table), scans, gaps: gaps.unwrap_or_default(), spills })
 }
 

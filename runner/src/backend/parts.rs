@@ -49,7 +49,9 @@ pub fn table(folder: &Path, schema: Schema, kind: ResultKind, scratch: Option<Sc
         let _kept = &scratch;
         Ok(Box::new(open(&files[number])?.0))
     });
-    Ok(Table::new(schema, StoredRows { width, format, count, open }))
+    let mut table = Table::new(schema, StoredRows { width, format, count, open });
+    table.threads = engine::cores();
+    Ok(table)
 }
 
 /// Writes a stage's parts as one file, for a later stage to read whole.

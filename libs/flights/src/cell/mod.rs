@@ -15,7 +15,7 @@ pub use date::{Date, DateReading, date, month, ordinal, weekday};
 pub use fate::{Reason, Status, late_flag, reason, status};
 pub use number::{Decimal, decimal_evidence, delay, flag, number, reading};
 pub use text::{
-    airport, airport_id, clean, code, decode, guess_encoding, is_airline_code, is_null, is_null_text, tail,
-    unquote,
+    LONGEST_NULL, airport, airport_id, clean, code, decode, guess_encoding, is_airline_code, is_null,
+    is_null_text, tail, unquote,
 };
 pub(crate) use typed::{RESERVED, is_long_integer, type_of, type_of_number, typed, whole, widen};

@@ -9,6 +9,7 @@ use unicode_normalization::UnicodeNormalization;
 
 const NULLS: [&str; 16] =
     ["", "na", "n/a", "nan", "null", "none", "nil", "\\n", "nat", "<na>", "#n/a", "#nv", "-", "--", ".", "?"];
+pub const LONGEST_NULL: usize = 4;
 const NO_TAILS: [&str; 7] = ["UNKNOW", "UNKNOWN", "NKNO", "UNK", "TBD", "TBA", "MISSING"];
 
 /// Takes off a cell's quotes, as the csv crate does.
@@ -67,7 +68,7 @@ pub fn decode(bytes: &[u8], encoding: &'static Encoding) -> String {
 
 #[inline]
 pub fn is_null(text: &str) -> bool {
-    text.len() <= 4 && NULLS.iter().any(|null| text.eq_ignore_ascii_case(null))
+    text.len() <= LONGEST_NULL && NULLS.iter().any(|null| text.eq_ignore_ascii_case(null))
 }
 
 /// In a column of text, None and nil are words like any other.

@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 
 use foldhash::HashMap;
 
+use super::allowance::Allowance;
 use super::batch::{Batch, Words, word};
 use crate::accounting::RowError;
 use crate::cell;
@@ -20,6 +21,8 @@ const MEDIUM_SLOTS: usize = 256;
 const LONG_SLOTS: usize = 256;
 const MAX_KNOWN: usize = 8192;
 const MAX_KNOWN_LENGTH: usize = 96;
+/// What a known cell takes beside its text, in a table that is half full.
+const KNOWN_BYTES: usize = 72;
 
 type Parser<T> = Box<dyn FnMut(&[u8]) -> T>;
 pub(super) type Derivation = Box<dyn FnMut(Row<'_>) -> Result<f64, RowError>>;
@@ -63,6 +66,8 @@ struct Known<T> {
     /// The last long cell seen with each hash. It is empty until there is one.
     long: Vec<Option<(LongCell, T)>>,
     by_cell: HashMap<Box<[u8]>, T>,
+    /// For `by_cell`, and for the table of short cells.
+    allowances: [Allowance; 2],
     /// For a stored column: the value of each id that a row has had, in this version of its dictionary.
     by_id: Vec<Option<T>>,
     version: u64,
@@ -87,8 +92,13 @@ fn shape(word: u64) -> u64 {
 impl<T: Copy> Column<T> {
     pub fn new(index: usize, mut parse: impl FnMut(&[u8]) -> T + 'static) -> Self {
         let empty = parse(b"");
-        let known =
-            Box::new(Known { long: Vec::new(), by_cell: HashMap::default(), by_id: Vec::new(), version: 0 });
+        let known = Box::new(Known {
+            long: Vec::new(),
+            by_cell: HashMap::default(),
+            allowances: Default::default(),
+            by_id: Vec::new(),
+            version: 0,
+        });
         let fallback = Fallback { known, parse: Box::new(parse), misses: 0 };
         let (short, medium) =
             (vec![(0, empty); *SHORT_SLOTS.start()], Box::new([([0; 2], empty); MEDIUM_SLOTS]));
@@ -202,8 +212,10 @@ impl<T: Copy> Column<T> {
     #[inline(always)]
     fn grow(&mut self) {
         if self.fallback.misses > self.short.len() && self.short.len() < *SHORT_SLOTS.end() {
-            // A slot answers only for the word in it, so copies in the wrong place do no harm.
-            self.short.extend_from_within(..);
+            if self.fallback.known.allowances[1].take(size_of_val(&self.short[..])) {
+                // A slot answers only for the word in it, so copies in the wrong place do no harm.
+                self.short.extend_from_within(..);
+            }
             self.fallback.misses = 0;
         }
     }
@@ -211,7 +223,8 @@ impl<T: Copy> Column<T> {
     /// Forgets every answer.
     pub fn reset(&mut self) {
         self.fallback.known.long.clear();
-        self.fallback.known.by_cell.clear();
+        self.fallback.known.by_cell = HashMap::default();
+        self.fallback.known.allowances[0] = Allowance::default();
         self.fallback.known.by_id.clear();
         let empty = (self.fallback.parse)(b"");
         self.short.fill((0, empty));
@@ -272,7 +285,10 @@ impl<T: Copy> Fallback<T> {
             return value;
         }
         let value = (self.parse)(raw);
-        if self.known.by_cell.len() < MAX_KNOWN && raw.len() <= MAX_KNOWN_LENGTH {
+        if self.known.by_cell.len() < MAX_KNOWN
+            && raw.len() <= MAX_KNOWN_LENGTH
+            && self.known.allowances[0].take(KNOWN_BYTES + raw.len())
+        {
             self.known.by_cell.insert(raw.into(), value);
         }
         value

@@ -9,6 +9,9 @@ pub const TALLIED_ROWS: usize = 32 << 10;
 /// The combinations of ids that there may be for each row. Of more, too few repeat.
 const COMBINATIONS_PER_ROW: usize = 16;
 
+/// Files are sorted by something, so rows come in runs. So many rows are tried as one.
+const RUN: usize = 8;
+
 /// The distinct rows of a batch, for one reader.
 #[derive(Default)]
 pub struct DistinctRows {
@@ -22,6 +25,8 @@ pub struct DistinctRows {
     positions: Vec<u32>,
     combinations: Vec<u32>,
     counts: Vec<u32>,
+    /// Only a buffer to reuse.
+    firsts: Vec<u32>,
 }
 
 impl DistinctRows {
@@ -75,14 +80,9 @@ impl DistinctRows {
             self.positions.push(first);
             self.combinations.push(0);
         }
-        for (&code, &position) in self.codes.iter().zip(positions) {
-            let rows = &mut slots[code as usize];
-            if *rows == 0 {
-                self.positions.push(position);
-                self.combinations.push(code);
-            }
-            *rows += 1;
-        }
+        let new = count_rows(&self.codes, slots, &mut self.firsts);
+        self.positions.extend(new.iter().map(|&row| positions[row as usize]));
+        self.combinations.extend(new.iter().map(|&row| self.codes[row as usize]));
         self.counts.clear();
         self.counts.extend(self.combinations.iter().map(|&code| slots[code as usize]));
         Some(())
@@ -101,13 +101,48 @@ impl DistinctRows {
             self.combinations.iter().for_each(|&code| self.slots[code as usize] = 0);
             passing.iter().for_each(|&row| self.slots[self.combinations[row as usize] as usize] = 1);
             let (all, slots, mut count) = (&mut positions[..self.codes.len()], self.slots.as_slice(), 0);
-            for (at, &code) in self.codes.iter().enumerate() {
-                all[count] = all[at];
-                count += slots[code as usize] as usize;
+            let (runs, rest) = self.codes.as_chunks::<RUN>();
+            let mut keep = |start: usize, codes: &[u32]| {
+                for (at, &code) in (start..).zip(codes) {
+                    all[count] = all[at];
+                    count += slots[code as usize] as usize;
+                }
+            };
+            for (start, codes) in (0..).step_by(RUN).zip(runs) {
+                if !is_run(codes) || slots[codes[0] as usize] > 0 {
+                    keep(start, codes);
+                }
             }
+            keep(runs.len() * RUN, rest);
             positions.truncate(count);
         }
     }
+}
+
+/// Counts each row in the slot of its code, and gives the rows that are the first in theirs.
+fn count_rows<'a>(codes: &[u32], slots: &mut [u32], firsts: &'a mut Vec<u32>) -> &'a [u32] {
+    firsts.resize(firsts.len().max(codes.len()), 0);
+    let (firsts, mut count) = (firsts.as_mut_slice(), 0);
+    let mut add = |row: usize, code: u32, rows: u32| {
+        let slot = &mut slots[code as usize];
+        firsts[count] = row as u32;
+        count += usize::from(*slot == 0);
+        *slot += rows;
+    };
+    let (runs, rest) = codes.as_chunks::<RUN>();
+    for (start, codes) in (0..).step_by(RUN).zip(runs) {
+        match is_run(codes) {
+            true => add(start, codes[0], RUN as u32),
+            false => (start..).zip(codes).for_each(|(row, &code)| add(row, code, 1)),
+        }
+    }
+    (runs.len() * RUN..).zip(rest).for_each(|(row, &code)| add(row, code, 1));
+    &firsts[..count]
+}
+
+#[inline(always)]
+fn is_run(codes: &[u32; RUN]) -> bool {
+    *codes == [codes[0]; RUN]
 }
 
 /// Each piece is compared without a branch.

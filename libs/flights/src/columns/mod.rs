@@ -1,6 +1,7 @@
 //! From cells to values, a column of a batch at a time. A [`crate::Schema`] makes these readers once for each file,
 //! and they allocate nothing for a row.
 
+mod allowance;
 mod batch;
 mod calendar;
 mod column;

@@ -200,8 +200,7 @@ d,,AA,American,,,-3.5,False,a=b
             let (mut rows, mut stats): (Vec<u32>, _) =
                 (rows.map(|(_, at)| at).collect(), BatchStats::default());
             if let Some(test) = &mut test {
-                test.read(&crate::Batch::new(block, &rows), &mut stats)?;
-                rows = test.positions().to_vec();
+                rows = test.select(&crate::Batch::new(block, &rows), &mut stats)?.to_vec();
             }
             fates.extend(rows.iter().map(|&at| char::from(block.row(at as usize).raw(0)[0])));
             fates.extend(stats.bad.iter().map(|_| '!'));

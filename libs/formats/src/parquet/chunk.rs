@@ -102,22 +102,22 @@ impl Chunk {
     /// The chunk's dictionary, if its first page is one of at most `most` values.
     pub fn dictionary(mut self, most: usize) -> Option<Dictionary> {
         let mut dictionary = Dictionary::default();
-        self.pages.peek_next_page().ok()?.filter(|page| page.is_dict)?;
-        let page = self.pages.get_next_page().ok()?.filter(|page| page.num_values() as usize <= most)?;
+        self.pages.peek().ok()?.filter(|page| page.is_dict)?;
+        let page = self.pages.read().ok()?.filter(|page| page.num_values() as usize <= most)?;
         self.list(&page, &mut dictionary).ok().map(|()| dictionary)
     }
 
     fn turn_page(&mut self, wanted: u64, dictionary: &mut Dictionary) -> Result<()> {
         self.page = None;
-        let next = self.pages.peek_next_page().map_err(damaged)?.context(MISCOUNT)?;
+        let next = self.pages.peek()?.context(MISCOUNT)?;
         let end =
             self.left.start.saturating_add(next.num_levels.filter(|_| !next.is_dict).unwrap_or(0) as u64);
         ensure!(end <= self.total, MISCOUNT);
         if !next.is_dict && end <= wanted {
             self.left = end..end;
-            return self.pages.skip_next_page().map_err(damaged);
+            return self.pages.skip();
         }
-        let page = self.pages.get_next_page().map_err(damaged)?.context(MISCOUNT)?;
+        let page = self.pages.read()?.context(MISCOUNT)?;
         if page.is_dictionary_page() {
             return self.list(&page, dictionary);
         }

@@ -58,11 +58,30 @@ impl IdPage {
         let count = levels.iter().map(|level| level & 1).sum::<u32>() as usize;
         present.resize(ids.len() + 1, 0);
         read_present(&mut present[..count])?;
-        let (present, mut next) = (present.as_slice(), 0);
-        for (id, level) in ids.iter_mut().zip(levels.iter().map(|level| level & 1)) {
-            *id = present[next] * level;
-            next += level as usize;
-        }
+        spread(present, levels, ids);
         Some(())
     }
+}
+
+/// Gives each row with the level 1 the next of the `present`, which has one more than there are rows.
+fn spread(present: &[u32], levels: &[u32], ids: &mut [u32]) {
+    const STEP: usize = 8;
+    let one_by_one = |ids: &mut [u32], levels: &[u32], next: &mut usize| {
+        for (id, level) in ids.iter_mut().zip(levels.iter().map(|level| level & 1)) {
+            *id = present[*next] * level;
+            *next += level as usize;
+        }
+    };
+    let ((ids, last_ids), (levels, last_levels), mut next) =
+        (ids.as_chunks_mut::<STEP>(), levels.as_chunks(), 0);
+    for (ids, levels) in ids.iter_mut().zip(levels) {
+        // In most columns few values are missing.
+        if *levels == [1; STEP] {
+            ids.copy_from_slice(&present[next..next + STEP]);
+            next += STEP;
+        } else {
+            one_by_one(ids, levels, &mut next);
+        }
+    }
+    one_by_one(last_ids, last_levels, &mut next);
 }

@@ -1,16 +1,20 @@
 //! A column chunk's pages, each checked for the size that it claims before it is unpacked.
 
-use std::io::{self, BufReader, Read};
+use std::cell::RefCell;
+use std::io::{self, BufReader, Cursor, Read, Write};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use bytes::Bytes;
 use flights::open::Ranges;
 use parquet::basic::CompressionCodec;
+use parquet::column::page::{Page, PageMetadata, PageReader};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::{ChunkReader, Length};
 use parquet::file::serialized_reader::SerializedPageReader;
+use zstd::bulk::Decompressor;
 
 use super::delta::varint;
 use super::footer::Stored;
@@ -22,7 +26,55 @@ const MAX_PAGE: u64 = 1 << 30;
 const SMALL_PAGE: u64 = 16 << 20;
 const HEADER_BYTES: usize = 1024;
 
-pub type Pages = SerializedPageReader<Checked>;
+thread_local! {
+    /// The crate would make one for each chunk, which takes as long as unpacking it.
+    static ZSTD: RefCell<Decompressor<'static>> = RefCell::default();
+}
+
+pub struct Pages {
+    reader: SerializedPageReader<Checked>,
+    /// For zstd, which the reader leaves packed: the size that the last header claimed.
+    unpacked: Option<Arc<AtomicU64>>,
+}
+
+impl Pages {
+    pub fn peek(&mut self) -> Result<Option<PageMetadata>> {
+        self.reader.peek_next_page().map_err(damaged)
+    }
+
+    pub fn skip(&mut self) -> Result<()> {
+        self.reader.skip_next_page().map_err(damaged)
+    }
+
+    pub fn read(&mut self) -> Result<Option<Page>> {
+        let mut page = self.reader.get_next_page().map_err(damaged)?;
+        let Some(size) = &self.unpacked else { return Ok(page) };
+        let (bytes, plain) = match &mut page {
+            Some(Page::DataPage { buf, .. } | Page::DictionaryPage { buf, .. }) => (buf, 0),
+            Some(Page::DataPageV2 {
+                buf,
+                is_compressed: true,
+                def_levels_byte_len,
+                rep_levels_byte_len,
+                ..
+            }) => (buf, *def_levels_byte_len as usize + *rep_levels_byte_len as usize),
+            _ => return Ok(page),
+        };
+        let unpacked = unpack(bytes, plain, size.load(Ordering::Relaxed) as usize);
+        *bytes = unpacked.context("the file is damaged: a page cannot be unpacked")?.into();
+        Ok(page)
+    }
+}
+
+/// The first `plain` bytes are not packed. None unless the page has this size.
+fn unpack(page: &[u8], plain: usize, size: usize) -> Option<Vec<u8>> {
+    let ((levels, packed), mut out) = (page.split_at_checked(plain)?, Cursor::new(Vec::with_capacity(size)));
+    out.write_all(levels).ok()?;
+    if size > plain {
+        ZSTD.with_borrow_mut(|zstd| zstd.decompress_to_buffer(packed, &mut out)).ok()?;
+    }
+    Some(out.into_inner()).filter(|out| out.len() == size)
+}
 
 pub fn damaged(error: ParquetError) -> anyhow::Error {
     match error {
@@ -48,16 +100,20 @@ pub fn open(file: &Arc<dyn Ranges>, stored: Stored<'_>) -> Result<Pages> {
         }
     };
     let (start, end) = (info.bytes.start.cast_signed(), info.bytes.end.cast_signed());
+    let is_zstd = info.codec == CompressionCodec::ZSTD;
     let chunk = ColumnChunkMetaData::builder(leaf.descriptor(leaf.is_optional)?)
-        .set_compression_codec(info.codec)
+        .set_compression_codec(if is_zstd { CompressionCodec::UNCOMPRESSED } else { info.codec })
         .set_dictionary_page_offset(info.has_dictionary.then_some(start))
         .set_data_page_offset(start)
         .set_total_compressed_size(end - start)
         .build()
         .map_err(damaged)?;
     let largest = u64::from(info.unpacked).clamp(SMALL_PAGE, MAX_PAGE);
-    let checked = Arc::new(Checked { file: file.clone(), ratio, largest });
-    SerializedPageReader::new(checked, &chunk, usize::try_from(rows)?, None).map_err(damaged)
+    let checked = Checked { file: file.clone(), ratio, largest, unpacked: Arc::default() };
+    let unpacked = is_zstd.then(|| checked.unpacked.clone());
+    let reader =
+        SerializedPageReader::new(checked.into(), &chunk, usize::try_from(rows)?, None).map_err(damaged)?;
+    Ok(Pages { reader, unpacked })
 }
 
 #[derive(Clone)]
@@ -65,6 +121,8 @@ pub struct Checked {
     file: Arc<dyn Ranges>,
     ratio: u64,
     largest: u64,
+    /// What the last header claimed.
+    unpacked: Arc<AtomicU64>,
 }
 
 impl Checked {
@@ -78,6 +136,7 @@ impl Checked {
         let (Some(_), Some(unpacked), Some(packed)) = (field(), field(), field()) else {
             return Err("the file is damaged or encrypted: a page has no header".into());
         };
+        self.unpacked.store(unpacked, Ordering::Relaxed);
         match unpacked <= self.largest.min((packed + 64) * self.ratio) && packed <= MAX_PAGE {
             true => Ok(()),
             false => Err(format!("the file is damaged: a page of {packed} bytes claims to hold {unpacked}")),

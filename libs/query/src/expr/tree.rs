@@ -133,13 +133,33 @@ impl Expr {
         }
     }
 
-    /// The conditions that must all hold.
+    /// The conditions that must all hold. What each branch of an OR has is one of them, and so can be a join's key.
     pub fn conjuncts(self) -> Vec<Self> {
-        if self.op == Op::And {
-            self.args.into_iter().flat_map(Self::conjuncts).collect()
-        } else {
-            vec![self]
+        match self.op {
+            Op::And => self.args.into_iter().flat_map(Self::conjuncts).collect(),
+            Op::Or => {
+                let mut branches: Vec<_> = self.args.iter().cloned().map(Self::conjuncts).collect();
+                let is_in = |one: &Self, terms: &[Self]| terms.iter().any(|other| one.means(other));
+                let mut common = branches.first().cloned().unwrap_or_default();
+                common.retain(|term| branches.iter().all(|branch| is_in(term, branch)));
+                if common.is_empty() {
+                    return vec![self];
+                }
+                branches.iter_mut().for_each(|branch| branch.retain(|term| !is_in(term, &common)));
+                if !branches.iter().any(Vec::is_empty) {
+                    let rest = branches.into_iter().map(|branch| Self::joined(Op::And, branch));
+                    common.push(Self::joined(Op::Or, rest.collect()));
+                }
+                common
+            }
+            _ => vec![self],
         }
+    }
+
+    /// Whether the two are the same, but for the order of an equality's sides.
+    fn means(&self, other: &Self) -> bool {
+        let is_equality = self.op == Op::Compare(Comparison::Equal) && self.op == other.op;
+        self == other || (is_equality && self.args.iter().eq(other.args.iter().rev()))
     }
 
     pub fn value(&self) -> Option<&Value> {

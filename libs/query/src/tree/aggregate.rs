@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::expr::Expr;
-use crate::value::Column;
 use crate::value::encode::Direction;
+use crate::value::{Column, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SortKey {
@@ -79,6 +79,16 @@ pub struct Aggregate {
 impl Aggregate {
     pub fn new(fold: Fold, value: Expr, output: Column) -> Self {
         Self { fold, value, other: None, keys: Vec::new(), is_distinct: false, output }
+    }
+
+    /// The greatest value if `descending`, or else the least.
+    pub fn extreme(value: Expr, descending: bool, is_window: bool, output: Column) -> Self {
+        if is_window || value.of == Type::Text {
+            let key =
+                SortKey { expr: value.clone(), direction: Direction { descending, nulls_first: false } };
+            return Self { keys: vec![key], ..Self::new(Fold::First, value, output) };
+        }
+        Self::new(if descending { Fold::Greatest } else { Fold::Least }, value, output)
     }
 
     /// Whether it needs each distinct row of its keys, in order. They cross the shuffle as records of their own.

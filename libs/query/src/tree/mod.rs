@@ -1,6 +1,7 @@
 //! A query as a tree of operators, with its names and types settled.
 
 mod aggregate;
+mod extremes;
 mod node;
 mod push_down;
 mod unnest;

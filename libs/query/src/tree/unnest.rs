@@ -8,7 +8,9 @@ use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
-use super::{Fold, Grouping, JoinKind, Node, Sort, SortKey, Window, WindowCall, WindowFunction, join_key};
+use super::{
+    Fold, Grouping, JoinKind, Node, Sort, SortKey, Window, WindowCall, WindowFunction, extremes, join_key,
+};
 use crate::expr::{Comparison, Expr, Op};
 use crate::value::{Column, Type};
 
@@ -39,11 +41,11 @@ pub fn keep_ranks(
 pub fn join_subquery(outer: Node, kind: JoinKind, inner: Node, new_column: NewColumn<'_>) -> Node {
     let taken = &inner.free_columns() & &outer.columns();
     if taken.is_empty() {
-        return outer.join(kind, inner, Vec::new());
+        return extremes::join(outer, kind, inner, Vec::new(), new_column);
     }
     let mut unnester = Unnester { taken, new_column };
     if let Some((inner, on, after)) = unnester.pull_up_whole(inner.clone(), &kind) {
-        return outer.join(kind, inner, on).compute(after);
+        return extremes::join(outer, kind, inner, on, unnester.new_column).compute(after);
     }
     let (inner, copies) = unnester.for_each_of(&outer, inner);
     let on = equal(&unnester.taken.iter().copied().collect_vec(), &copies);
