@@ -51,9 +51,9 @@ impl Sink for Rows<'_> {
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         let (mut rows, mut values) = (Vec::new(), Vec::new());
         batch.each(stats, |row| {
-            let rewritten = self.copier.rewrite(row)?;
+            let copied = self.copier.copy(row)?;
             self.features.read(row, &mut values)?;
-            rows.push(rewritten);
+            rows.push(copied);
             Ok(true)
         });
         self.features.check_horizon()?;

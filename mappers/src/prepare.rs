@@ -86,9 +86,10 @@ impl FlightMapper for Prepare {
         let mut copier = Copier::new(schema, copied.iter().map(|(_, column)| *column).collect(), self.tidy)?;
         let lacking =
             schema.run_meanings().into_iter().zip(&copied).enumerate().filter(|(_, (_, it))| it.1.is_none());
-        copier
-            .rewriters
-            .extend(lacking.filter_map(|(at, (meaning, _))| Some((at, schema.stand_in(meaning?)?))));
+        for (at, rewriter) in lacking.filter_map(|(at, (meaning, _))| Some((at, schema.stand_in(meaning?)?)))
+        {
+            copier.stand_in(at, rewriter);
+        }
         let has_airlines = joined.iter().any(|(_, meaning)| *meaning == Meaning::Airline);
         Ok(Box::new(Rows {
             schema,
@@ -130,7 +131,7 @@ impl Sink for Rows<'_> {
             let is_complete = self.required.iter_mut().all(|is_there| is_there.get(row));
             if is_complete {
                 complete
-                    .push((self.copier.rewrite(row)?, self.year.get(row).ok().filter(|year| !year.is_nan())));
+                    .push((self.copier.copy(row)?, self.year.get(row).ok().filter(|year| !year.is_nan())));
             }
             Ok(is_complete)
         });

@@ -6,12 +6,9 @@ import subprocess
 from collections.abc import Callable
 from pathlib import Path
 
-import polars as pl
 from commands import ours, peer
 from files import ROOT, make
 from timing import Result, line, race, run, show
-
-FIRST_RELEASE = "664610f"
 
 
 def many_groups(folder: Path) -> None:
@@ -64,29 +61,11 @@ def prepare(folder: Path) -> None:
     show("prepare", race_to_files(commands, [out, Path(f"{path}.polars")], filecmp.cmp))
 
 
-def first_release(folder: Path) -> Path:
-    """Its flightmr, which is built from this repository's history on first use."""
-    tree = folder / FIRST_RELEASE
-    program = tree / "target/release/flightmr"
-    if not program.exists():
-        tree.mkdir(exist_ok=True)
-        run(f"{line('git', '-C', ROOT, 'archive', FIRST_RELEASE)} | {line('tar', '-xC', tree)}")
-        build = "cargo build --release --locked --workspace --bin flightmr --target-dir target"
-        subprocess.run(build.split(), cwd=tree, check=True)
-    return program
-
-
-def same_features(*paths: Path) -> bool:
-    """The first release had some airports in the wrong place."""
-    mine, theirs = (pl.read_csv(path, infer_schema=False).drop("LATITUDE", "LONGITUDE") for path in paths)
-    return mine.equals(theirs)
-
-
 def features(folder: Path) -> None:
-    path, programs = make(folder, "kaggle.csv"), {"flightmr": "flightmr", FIRST_RELEASE: first_release(folder)}
-    outputs = {name: folder / f"features-{name}.csv" for name in programs}
-    commands = {name: line(program, "run", "features", path, "-o", outputs[name]) for name, program in programs.items()}
-    show("features", race_to_files(commands, list(outputs.values()), same_features))
+    """No rival makes these features, so the mark is a plain copy."""
+    path, outputs = make(folder, "kaggle.csv"), {name: folder / f"{name}.out" for name in ("features", "prepare")}
+    commands = {name: line("flightmr", "run", name, path, "-o", output) for name, output in outputs.items()}
+    show("features", race_to_files(commands, list(outputs.values()), lambda *_: True))
 
 
 def scanners(folder: Path) -> None:

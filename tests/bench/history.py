@@ -97,13 +97,17 @@ def analyses(title: str, files: Path, report: Path | None = None) -> None:
     }
     if report:
         commands["report"] = line("flightmr", "report", files, "-o", report)
-    show(title, race(commands, lambda mine, theirs: same_rows(mine, theirs.split("\n", 1)[1]), unchecked=("report",)))
+    show(title, race(commands, lambda mine, theirs: same_rows(mine, theirs.split("\n", 1)[1]), unchecked=("report",), runs=RUNS))
+
+
+def prepare(source: Path, target: Path) -> None:
+    run(line("flightmr", "run", "prepare", source, "-o", target))
 
 
 def rewritten(files: Path, folder: Path) -> Path:
     """The same months as we write them."""
     for file in files.iterdir():
-        make_month(folder / file.name, lambda path: run(line("flightmr", "run", "prepare", file, "-o", path)))  # noqa: B023
+        make_month(folder / file.name, partial(prepare, file))
     return folder
 
 

@@ -300,7 +300,7 @@ SUITES: dict[str, tuple[Callable[[Path], None], str | None]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--folder", type=Path, required=True, help="where to keep the synthetic files, about 15 GB")
+    parser.add_argument("--folder", type=Path, required=True, help="where to keep the synthetic files, about 20 GB")
     parser.add_argument("--served", action="store_true", help=argparse.SUPPRESS)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of: {', '.join(SUITES)}")
     options = parser.parse_args()

@@ -113,7 +113,9 @@ def month_rows(year: int, month: int) -> pl.DataFrame:
 
 
 def write_parquet(year: int, month: int, path: Path) -> None:
-    duckdb.from_arrow(month_rows(year, month).to_arrow()).write_parquet(str(path), compression="zstd")
+    peer = duckdb.connect()
+    peer.execute("SET enable_progress_bar = false")
+    peer.from_arrow(month_rows(year, month).to_arrow()).write_parquet(str(path), compression="zstd")
 
 
 def write_zip(year: int, month: int, path: Path) -> None:

@@ -180,7 +180,10 @@ class Generator:
         """A condition that holds a query, which may use the columns of `scope`."""
         (table, own), kind = self.table(), self.pick(["int", "text"])
         link = f"{self.column(own, kind)} {self.pick(['=', '=', '=', '<'])} {self.column(scope, kind)}"
-        where = self.pick([link, f"{link} AND {self.expr('bool', own, 1)}", self.expr("bool", own, 1)])
+        unequal = f"{self.column(scope, kind)} {self.pick(CHOICES['op'])} {self.column(own, kind)}"
+        one, other = (self.expr("bool", own, 1) for _ in range(2))
+        either = f"({link} AND {one}) OR ({other} AND {link})"
+        where = self.pick([link, f"{link} AND {one}", one, f"{link} AND {unequal}", either])
         rest, outer, inner = f"FROM {table} WHERE {where}", self.expr(kind, scope, 1), self.expr(kind, own, 1)
         fold = self.pick(["count(*)", f"max({self.column(own, 'int')})", f"sum({self.column(own, 'int')})"])
         negation, sign = self.pick(CHOICES["not"]), self.pick(CHOICES["op"])

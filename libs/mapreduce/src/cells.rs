@@ -65,7 +65,9 @@ pub fn is_plain(text: &[u8], separator: u8) -> bool {
         && memchr::memchr2_iter(b'-', b' ', text).all(is_harmless)
 }
 
-fn is_short_decimal<'a>(mut bytes: impl Iterator<Item = &'a u8>) -> bool {
+/// Digits with at most one point, and so few that they are a finite number.
+#[inline]
+pub fn is_short_decimal<'a>(mut bytes: impl Iterator<Item = &'a u8>) -> bool {
     let (mut digits, mut points) = (0, 0);
     let is_numeric = bytes.all(|&byte| {
         *(if byte == b'.' { &mut points } else { &mut digits }) += 1;

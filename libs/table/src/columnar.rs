@@ -10,10 +10,14 @@ use anyhow::{Context, Result};
 use foldhash::HashMap;
 use mapreduce::{FileSlice, Spool, in_order};
 
-use crate::piece::{Cells, NULL, PIECE_BYTES, Piece, push_line, whole_lines};
+use crate::piece::{Cells, NULL, Piece, push_line, whole_lines};
 use crate::typed::{Possible, Typed};
 use crate::{Column, Table, Value};
 
+/// The least and the most text that makes a piece. The size does not show in what is written.
+const PIECE_BYTES: (u64, u64) = (256 << 10, 1 << 20);
+/// A thread's pieces take about so many times the text of one, with those that wait.
+const PIECE_COPIES: u64 = 24;
 /// Of a value, beside its text.
 const VALUE_BYTES: u64 = 8;
 
@@ -75,8 +79,10 @@ impl Table {
         let (width, (sender, texts)) = (self.schema().fields.len(), mpsc::sync_channel::<Vec<u8>>(0));
         let pack =
             |text: Vec<u8>| Piece::of_csv(&text, width, self.source.is_copied()).map(|it| self.pack(it));
+        let size =
+            (self.memory / self.threads as u64 / PIECE_COPIES).clamp(PIECE_BYTES.0, PIECE_BYTES.1) as usize;
         std::thread::scope(|scope| {
-            let reader = scope.spawn(move || self.send_lines(&mut Lines { text: Vec::new(), sender }));
+            let reader = scope.spawn(move || self.send_lines(&mut Lines { size, text: Vec::new(), sender }));
             in_order(scope, self.threads, texts.into_iter(), &pack).try_for_each(|packed| visit(packed?))?;
             reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
@@ -101,7 +107,8 @@ impl Table {
             bounds.push(bytes.len() as u32);
             let length =
                 |&id: &u32| cells.distinct.get((id as usize).wrapping_sub(1)).map_or(0, |it| it.len());
-            let size = cells.ids.iter().map(length).sum::<usize>() as u64 + VALUE_BYTES * piece.rows as u64;
+            let text: usize = if cells.distinct.is_empty() { 0 } else { cells.ids.iter().map(length).sum() };
+            let size = text as u64 + VALUE_BYTES * piece.rows as u64;
             columns.push((self.possible_types(field, &cells.distinct), size));
         }
         Packed { rows: piece.rows, bytes, bounds, columns }
@@ -110,6 +117,7 @@ impl Table {
 
 /// Cuts CSV into pieces of whole lines.
 struct Lines {
+    size: usize,
     text: Vec<u8>,
     sender: mpsc::SyncSender<Vec<u8>>,
 }
@@ -119,7 +127,7 @@ impl Lines {
         if length == 0 {
             return Ok(());
         }
-        let mut rest = Vec::with_capacity(PIECE_BYTES + PIECE_BYTES / 8);
+        let mut rest = Vec::with_capacity(self.size + self.size / 4);
         rest.extend(self.text.drain(length..));
         self.sender.send(std::mem::replace(&mut self.text, rest)).map_err(std::io::Error::other)
     }
@@ -129,7 +137,7 @@ impl Write for Lines {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
         let before = self.text.len();
         self.text.extend_from_slice(bytes);
-        if self.text.len() / PIECE_BYTES > before / PIECE_BYTES {
+        if self.text.len() / self.size > before / self.size {
             self.send(whole_lines(&self.text))?;
         }
         Ok(bytes.len())

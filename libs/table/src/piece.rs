@@ -3,13 +3,12 @@
 //! Flights repeat few values, so whatever is asked of a cell afterwards is asked of few.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use anyhow::{Result, ensure};
 use foldhash::HashMap;
 use mapreduce::cells::unguard_formula;
 
-/// About so much text makes a piece. It does not show in what is written.
-pub(crate) const PIECE_BYTES: usize = 1 << 20;
 /// The id of a missing value. The others count from 1.
 pub(crate) const NULL: u32 = 0;
 
@@ -24,15 +23,22 @@ pub(crate) struct Cells<'a> {
     pub ids: Vec<u32>,
 }
 
+/// The ids of a column's cells so far. Most cells fit in a word with their length, and that is quick to compare.
+#[derive(Default)]
+struct Known<'a> {
+    short: HashMap<u64, u32>,
+    long: HashMap<&'a [u8], u32>,
+}
+
 impl<'a> Cells<'a> {
     /// `decode` is asked once for each distinct cell, and gives None for a missing value.
     fn of(
-        cells: impl Iterator<Item = &'a [u8]>,
-        known: &mut HashMap<&'a [u8], u32>,
+        text: &'a [u8],
+        places: impl Iterator<Item = Range<usize>>,
+        known: &mut Known<'a>,
         decode: impl Fn(&'a [u8]) -> Result<Option<Cow<'a, str>>>,
     ) -> Result<Self> {
-        let (mut distinct, mut failure, mut last) = (Vec::new(), None, (&[][..], NULL));
-        known.clear();
+        let (mut distinct, mut failure) = (Vec::new(), None);
         let mut add = |cell| match decode(cell) {
             Ok(Some(text)) => {
                 distinct.push(text);
@@ -43,16 +49,32 @@ impl<'a> Cells<'a> {
                 NULL
             }
         };
-        let id_of = |cell: &'a [u8]| {
-            if cell.is_empty() {
+        known.short.clear();
+        known.long.clear();
+        // A cell is often the one above it.
+        let (mut last_short, mut last_long) = ((0, NULL), (&[][..], NULL));
+        let id_of = |place: Range<usize>| {
+            if place.is_empty() {
                 return NULL;
             }
-            if cell.last() != last.0.last() || cell != last.0 {
-                last = (cell, *known.entry(cell).or_insert_with(|| add(cell)));
+            let (cell, length) = (&text[place.clone()], place.len());
+            if length >= size_of::<u64>() {
+                if cell != last_long.0 {
+                    last_long = (cell, *known.long.entry(cell).or_insert_with(|| add(cell)));
+                }
+                return last_long.1;
             }
-            last.1
+            let word = match text[place.start..].first_chunk() {
+                Some(&word) => u64::from_le_bytes(word) << (64 - 8 * length),
+                None => cell.iter().fold(0, |word, &byte| word >> 8 | u64::from(byte) << 56),
+            } | length as u64;
+            if word != last_short.0 {
+                let id = known.short.get(&word).copied();
+                last_short = (word, id.unwrap_or_else(|| *known.short.entry(word).or_insert(add(cell))));
+            }
+            last_short.1
         };
-        let ids = cells.map(id_of).collect();
+        let ids = places.map(id_of).collect();
         failure.map_or(Ok(Self { distinct, ids }), Err)
     }
 }
@@ -77,31 +99,44 @@ impl<'a> Piece<'a> {
                 _ => Some(cell).filter(|cell| !cell.is_empty()),
             })
         };
-        let mut known = HashMap::default();
+        let mut known = Known::default();
         let column = |at: usize| {
-            let cell = |row: usize| {
-                let place = row * width + at;
-                &text[bounds[place] as usize..bounds[place + 1] as usize - 1]
-            };
-            Cells::of((0..rows).map(cell), &mut known, decode)
+            let place =
+                |row: usize| bounds[row * width + at] as usize..bounds[row * width + at + 1] as usize - 1;
+            Cells::of(text, (0..rows).map(place), &mut known, decode)
         };
         Ok(Self { rows, columns: (0..width).map(column).collect::<Result<_>>()? })
     }
 }
 
-/// Where each cell starts, and where the last line ends.
+/// Where each cell starts, and where the last line ends. It takes 64 bytes at a time, as one bit each.
 fn cell_bounds(text: &[u8]) -> Vec<u32> {
-    let is_end = |byte: u8| (byte == b',') | (byte == b'\n');
-    let mut bounds = vec![0; text.iter().filter(|&&byte| is_end(byte)).count() + 2];
-    let (mut count, mut is_quoted) = (1, false);
-    // Without a branch, since no processor can foresee where a cell ends.
-    for (after, &byte) in (1..).zip(text) {
-        is_quoted ^= byte == b'"';
-        bounds[count] = after;
-        count += usize::from(is_end(byte) & !is_quoted);
+    let ((blocks, rest), mut last) = (text.as_chunks(), [0; 64]);
+    last[..rest.len()].copy_from_slice(rest);
+    let (mut bounds, mut was_quoted) = (Vec::with_capacity(text.len() / 2), 0);
+    bounds.push(0);
+    for (start, block) in (0..).step_by(64).zip(blocks.iter().chain([&last])) {
+        let quotes = bits_of(block, |byte| byte == b'"');
+        // A byte is quoted if the quotes up to it are odd in number.
+        let quoted =
+            [1, 2, 4, 8, 16, 32].iter().fold(quotes, |bits, shift| bits ^ bits << shift) ^ was_quoted;
+        was_quoted = (quoted.cast_signed() >> 63).cast_unsigned();
+        let mut ends = bits_of(block, |byte| (byte == b',') | (byte == b'\n')) & !quoted;
+        bounds.extend((0..ends.count_ones()).map(|_| {
+            let after = start + ends.trailing_zeros() + 1;
+            ends &= ends - 1;
+            after
+        }));
     }
-    bounds.truncate(count);
     bounds
+}
+
+#[inline(always)]
+fn bits_of(block: &[u8; 64], test: impl Fn(u8) -> bool) -> u64 {
+    let flags = block.map(|byte| u8::from(test(byte)));
+    // The product gathers a word's eight flags in its top byte.
+    let gather = |word: &[u8; 8]| u64::from_le_bytes(*word).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    flags.as_chunks().0.iter().rev().fold(0, |bits, word| bits << 8 | gather(word))
 }
 
 /// The length of the whole lines at the start of CSV, whose quoted cells may have line breaks.

@@ -135,6 +135,24 @@ fn a_row_group_that_a_filter_rules_out_is_counted_and_not_read(#[case] call: &st
     assert!(!ran.err.contains("warning"), "{}", ran.err);
 }
 
+#[rstest]
+#[case::a_limit("SELECT tailnum FROM flights LIMIT 2", "tailnum\nN0\nN1\n")]
+#[case::the_least(
+    "SELECT month, tailnum FROM flights ORDER BY month, tailnum LIMIT 1",
+    "month,tailnum\n1,N0\n"
+)]
+fn a_row_group_that_comes_too_late_for_a_limit_is_counted_and_not_read(
+    #[case] query: &str,
+    #[case] expected: &str,
+) {
+    let mut file = months();
+    file.wipe(2, 0..5);
+    let ran = Sandbox::with("f.parquet", file.bytes)
+        .succeeds(&format!("flightmr sql '{query}' f.parquet --threads 1"));
+    assert_eq!(ran.out, expected);
+    assert_says(&ran.err, &["6,000 rows read"]);
+}
+
 #[test]
 fn a_partition_that_a_filter_rules_out_is_counted_and_not_read() {
     let (mut file, sandbox) = (months(), Sandbox::with("t/dest=ORD/part-0.parquet", months().bytes));

@@ -18,7 +18,7 @@ fn every_case_holds() {
 
 #[rstest]
 #[ignore = "make test-real"]
-fn mended_faults_stay_so(#[values("rows", "types", "meanings")] group: &str) {
+fn mended_faults_stay_so(#[values("rows", "types", "meanings", "cost")] group: &str) {
     real().ok(&format!("real/../faults/run {group}"));
 }
 

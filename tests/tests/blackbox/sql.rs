@@ -166,6 +166,28 @@ fn files_of_several_layouts_are_one_table() {
     sandbox.fails(&call("gate"), 1, &["b.csv", "no column for gate"]);
 }
 
+#[rstest]
+#[case::a_key_in_each_branch(
+    "flights a, airports WHERE (a.dest = faa AND tz = -8 AND origin = 'JFK') OR (tz = -6 AND faa = a.dest)",
+    "3",
+    "join on DEST = faa AND"
+)]
+#[case::the_worst_of_each_airport(
+    "flights a WHERE NOT EXISTS (FROM flights b WHERE b.origin = a.origin AND b.dep_delay > a.dep_delay)",
+    "3",
+    "for each ORIGIN"
+)]
+#[case::a_null_makes_all_unknown(
+    "flights a WHERE dep_delay >= ALL (SELECT dep_delay FROM flights b WHERE b.origin = a.origin)",
+    "1",
+    "for each ORIGIN"
+)]
+fn a_join_does_not_compare_every_pair(#[case] from: &str, #[case] count: &str, #[case] planned: &str) {
+    let (sandbox, query) = (Sandbox::with("f.csv", FLIGHTS), format!("SELECT count(*) FROM {from}"));
+    assert_eq!(sandbox.rows(&format!("flightmr sql \"{query}\" f.csv")), [[count]]);
+    assert_says(&sandbox.ok(&format!("flightmr sql \"EXPLAIN {query}\" f.csv")), &[planned]);
+}
+
 #[test]
 fn a_stream_serves_several_stages() {
     let query = "SELECT count(*) FROM flights WHERE dep_delay > (SELECT avg(dep_delay) FROM flights)";

@@ -142,7 +142,7 @@ fn count_rows<'a>(codes: &[u32], slots: &mut [u32], firsts: &'a mut Vec<u32>) ->
 
 #[inline(always)]
 fn is_run(codes: &[u32; RUN]) -> bool {
-    *codes == [codes[0]; RUN]
+    codes.iter().fold(0, |bits, code| bits | (code ^ codes[0])) == 0
 }
 
 /// Each piece is compared without a branch.

@@ -1,4 +1,4 @@
-//! Finds every separator and line end of a text, 64 bytes at a time. The project's only `unsafe` code.
+//! Finds every separator and line end of a text, 64 bytes at a time.
 //!
 //! Quotes stay on this path: a running XOR of their positions marks the bytes inside them. Indexing stops
 //! before a line whose quotes that rule would misread, and the caller parses that line byte by byte.

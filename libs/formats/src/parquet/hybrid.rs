@@ -2,6 +2,8 @@
 //!
 //! The crate gives only values, and a query needs only ids.
 
+use std::ops::RangeInclusive;
+
 use bytes::Bytes;
 
 use super::delta::varint;
@@ -10,6 +12,7 @@ use super::delta::varint;
 const GROUP: usize = 8;
 /// A number is loaded with the word that starts at its first byte.
 const WORD: usize = size_of::<u64>();
+const SHORT_RUN: usize = 32;
 
 pub struct Hybrid {
     bytes: Bytes,
@@ -44,13 +47,20 @@ impl Hybrid {
         Self { bytes, width: 1, next, run: Run::Packed { start: 0, done: 0 }, left }
     }
 
+    #[inline(always)]
     fn start_run(&mut self) -> Option<()> {
         let mut rest = self.bytes.get(self.next..)?;
-        let header = usize::try_from(varint(&mut rest)?).ok()?;
+        let header = match *rest.first()? {
+            ..0x80 => usize::from(*rest.split_off_first()?),
+            _ => usize::try_from(varint(&mut rest)?).ok()?,
+        };
         let (start, count) = (self.bytes.len() - rest.len(), header / 2);
         if header % 2 == 0 {
             let bytes = rest.get(..self.width.div_ceil(8))?;
-            let value = bytes.iter().rev().fold(0, |value, &byte| value << 8 | u32::from(byte));
+            let value = match rest.first_chunk() {
+                Some(&word) => cut(u64::from_le_bytes(word), 0, 8 * bytes.len()),
+                None => bytes.iter().rev().fold(0, |value, &byte| value << 8 | u32::from(byte)),
+            };
             (self.run, self.left, self.next) = (Run::Repeated(value), count, start + bytes.len());
         } else {
             // The last run of a page may lack its padding.
@@ -70,21 +80,33 @@ impl Hybrid {
         repeats
     }
 
-    /// Fills `out`. None if the numbers end before that.
-    pub fn read(&mut self, mut out: &mut [u32]) -> Option<()> {
+    /// Fills `out` with the numbers, which count from the start of `range`. None if they end early or go beyond it.
+    pub fn read(&mut self, mut out: &mut [u32], range: RangeInclusive<u32>) -> Option<()> {
+        let (least, count) = (*range.start(), range.end().checked_add(1)? - range.start());
         while !out.is_empty() {
             if self.left == 0 {
                 self.start_run()?;
             }
-            let part = out.split_off_mut(..self.left.min(out.len()))?;
-            self.left -= part.len();
+            let length = self.left.min(out.len());
             match &mut self.run {
-                Run::Repeated(value) => part.fill(*value),
+                Run::Repeated(value) if *value >= count => return None,
+                // Most runs are short. A fill of one size has no branches, and the next run writes over its rest.
+                Run::Repeated(value) => match out.first_chunk_mut::<SHORT_RUN>() {
+                    Some(room) if length <= SHORT_RUN => *room = [*value + least; SHORT_RUN],
+                    _ => out[..length].fill(*value + least),
+                },
                 Run::Packed { start, done } => {
-                    unpack(&self.bytes[*start..], self.width, *done, part);
-                    *done += part.len();
+                    unpack(&self.bytes[*start..], self.width, *done, &mut out[..length]);
+                    *done += length;
+                    let mut is_beyond = false;
+                    for number in &mut out[..length] {
+                        is_beyond |= *number >= count;
+                        *number = number.wrapping_add(least);
+                    }
+                    (!is_beyond).then_some(())?;
                 }
             }
+            (self.left, out) = (self.left - length, &mut out[length..]);
         }
         Some(())
     }
@@ -140,7 +162,7 @@ mod tests {
         for &count in counts {
             let start = all.len();
             all.resize(start + count, u32::MAX);
-            hybrid.read(&mut all[start..])?;
+            hybrid.read(&mut all[start..], 0..=u32::MAX - 1)?;
         }
         Some(all)
     }
@@ -167,6 +189,16 @@ mod tests {
                 bytes[1 + bit / 8] |= ((numbers[bit / width] >> (bit % width) & 1) as u8) << (bit % 8);
             }
             assert_eq!(read(&bytes, width as u8, &[5, 100, 95]).unwrap(), numbers, "{width}");
+        }
+    }
+
+    #[test]
+    fn a_number_beyond_the_range_is_refused_in_either_kind_of_run() {
+        for bytes in [&[0x03, 0x55, 0x55, 0x55, 0x55][..], &[0x10, 5]] {
+            let mut out = [0; 8];
+            let mut read = |last| Hybrid::new(Bytes::copy_from_slice(bytes), 4)?.read(&mut out, 1..=last);
+            assert_eq!((read(5), read(6)), (None, Some(())));
+            assert_eq!(out, [6; 8]);
         }
     }
 

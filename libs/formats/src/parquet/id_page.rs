@@ -40,22 +40,14 @@ impl IdPage {
     /// The ids of the next rows. They count from 1, since 0 is a missing value. None if the page is damaged.
     pub fn read(&mut self, ids: &mut [u32]) -> Option<()> {
         let (listed, [levels, present]) = (self.listed, &mut self.buffers);
-        let mut read_present = |ids: &mut [u32]| {
-            self.indices.read(ids)?;
-            let mut are_listed = true;
-            for id in ids {
-                are_listed &= *id < listed;
-                *id = id.wrapping_add(1);
-            }
-            are_listed.then_some(())
-        };
+        let mut read_present = |ids: &mut [u32]| self.indices.read(ids, 1..=listed);
         let Some(all_levels) = &mut self.levels else { return read_present(ids) };
         if all_levels.skip_repeats(1, ids.len()) {
             return read_present(ids);
         }
         levels.resize(ids.len(), 0);
-        all_levels.read(levels)?;
-        let count = levels.iter().map(|level| level & 1).sum::<u32>() as usize;
+        all_levels.read(levels, 0..=1)?;
+        let count = levels.iter().sum::<u32>() as usize;
         present.resize(ids.len() + 1, 0);
         read_present(&mut present[..count])?;
         spread(present, levels, ids);
@@ -67,16 +59,16 @@ impl IdPage {
 fn spread(present: &[u32], levels: &[u32], ids: &mut [u32]) {
     const STEP: usize = 8;
     let one_by_one = |ids: &mut [u32], levels: &[u32], next: &mut usize| {
-        for (id, level) in ids.iter_mut().zip(levels.iter().map(|level| level & 1)) {
+        for (id, level) in ids.iter_mut().zip(levels.iter().copied()) {
             *id = present[*next] * level;
             *next += level as usize;
         }
     };
     let ((ids, last_ids), (levels, last_levels), mut next) =
-        (ids.as_chunks_mut::<STEP>(), levels.as_chunks(), 0);
+        (ids.as_chunks_mut::<STEP>(), levels.as_chunks::<STEP>(), 0);
     for (ids, levels) in ids.iter_mut().zip(levels) {
         // In most columns few values are missing.
-        if *levels == [1; STEP] {
+        if levels.iter().fold(1, |all, level| all & level) == 1 {
             ids.copy_from_slice(&present[next..next + STEP]);
             next += STEP;
         } else {
