@@ -8,7 +8,7 @@ from pathlib import Path
 
 from commands import ours, peer
 from files import ROOT, make
-from timing import Result, line, race, run, show
+from timing import Result, line, race, show
 
 
 def many_groups(folder: Path) -> None:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import os
 import re
 import statistics
 import sys
@@ -26,6 +25,7 @@ BY_ROUTE = """SELECT Origin, Dest, count(*), avg(DepDelay) FROM flights WHERE De
     GROUP BY 1, 2"""
 # What Polars and ClickHouse say otherwise.
 FILTERED = (r"FILTER \((?!WHERE)", "FILTER (WHERE ")
+NULLS_LAST = (r" DESC\b", " DESC NULLS LAST")
 QUANTILE = (r"quantile_disc\((\w+), ([\d.]+)\)", r"quantileExactWeighted(\2)(\1, 1)")
 
 Engine = Callable[[str], str]
@@ -47,7 +47,9 @@ def on_duckdb(files: Path, kind: str) -> Engine:
 
 def on_polars(files: Path) -> Engine:
     peer = pl.SQLContext(flights=pl.scan_parquet(files / "*.parquet"))
-    return lambda text: as_csv(peer.execute(re.sub(*FILTERED, text)).collect(engine="streaming").rows())
+    return lambda text: as_csv(
+        peer.execute(re.sub(*NULLS_LAST, re.sub(*FILTERED, text))).collect(engine="streaming").rows()
+    )
 
 
 def on_clickhouse(files: Path) -> Engine:
@@ -68,6 +70,11 @@ def median(results: list[Result]) -> Result:
     return Result(seconds, max(result.megabytes for result in results), results[-1].output)
 
 
+def summary(ratios: dict[str, float]) -> str:
+    worst = max(ratios, key=ratios.__getitem__)
+    return f"geometric mean {statistics.geometric_mean(ratios.values()):.2f}, worst {ratios[worst]:.2f} ({worst})"
+
+
 def ask(title: str, files: Path, engines: dict[str, Engine]) -> dict[str, Result]:
     """Prints the times of each question, and gives ours. A first round warms every cache, and is not counted."""
     print(f"\n{title}, {sum(file.stat().st_size for file in files.iterdir()) / 1e6:,.0f} MB")
@@ -85,8 +92,7 @@ def ask(title: str, files: Path, engines: dict[str, Engine]) -> dict[str, Result
             shown += f"   {engine} {peer.seconds:6.3f} s, {ratios[engine][name]:5.2f}"
         print(shown, flush=True)
     for engine, each in ratios.items():
-        worst = max(each, key=each.__getitem__)
-        print(f"  to {engine}: geometric mean {statistics.geometric_mean(each.values()):.2f}, worst {each[worst]:.2f} ({worst})")
+        print(f"  to {engine}: {summary(each)}")
     return ours
 
 
@@ -97,7 +103,12 @@ def analyses(title: str, files: Path, report: Path | None = None) -> None:
     }
     if report:
         commands["report"] = line("flightmr", "report", files, "-o", report)
-    show(title, race(commands, lambda mine, theirs: same_rows(mine, theirs.split("\n", 1)[1]), unchecked=("report",), runs=RUNS))
+    show(
+        title,
+        race(
+            commands, lambda mine, theirs: same_rows(mine, theirs.split("\n", 1)[1]), unchecked=("report",), runs=RUNS
+        ),
+    )
 
 
 def prepare(source: Path, target: Path) -> None:
@@ -114,19 +125,24 @@ def rewritten(files: Path, folder: Path) -> Path:
 def growth(ten: dict[str, Result], files: Path) -> None:
     thirty = ask("thirty years", files, {"DuckDB": on_duckdb(files, "VIEW")})
     times = {name: thirty[name].seconds / ten[name].seconds for name in ten}
-    print(f"  growth from ten years: geometric mean {statistics.geometric_mean(times.values()):.2f}, most {max(times.values()):.2f}")
-    peak = max(run(line("flightmr", "sql", text, files, "--memory=64M")).megabytes for text in read_questions("history.tsv").values())
+    print(f"  growth from ten years: {summary(times)}")
+    peak = max(
+        run(line("flightmr", "sql", text, files, "--memory=64M")).megabytes
+        for text in read_questions("history.tsv").values()
+    )
     print(f"  under --memory 64M, the peak is {peak:.0f} MB")
 
 
 def writing(folder: Path) -> None:
     month = make_month(folder / "2008-01.zip", partial(write_zip, 2008, 1))
     outputs = {name: folder / f"month-{name}.parquet" for name in ("flightmr", "polars", "duckdb")}
-    commands = {name: line(sys.executable, HERE / "programs/to_parquet.py", name, month, path) for name, path in outputs.items()}
+    commands = {
+        name: line(sys.executable, HERE / "programs/to_parquet.py", name, month, path) for name, path in outputs.items()
+    }
     commands["flightmr"] = line("flightmr", "run", "prepare", month, "-o", outputs["flightmr"])
     show("a month's zip to Parquet", race(commands, unchecked=tuple(commands)))
-    sums = "SELECT count(*), sum(DepDelay), count(ArrTime), count(DISTINCT Tail_Number), max(FlightDate) FROM read_parquet(?)"
-    if len({duckdb.execute(sums, [os.fspath(path)]).fetchone() for path in outputs.values()}) > 1:
+    sums = "SELECT count(*), sum(DepDelay), count(ArrTime), max(Tail_Number), max(FlightDate) FROM read_parquet(?)"
+    if len({duckdb.execute(sums, [str(path)]).fetchone() for path in outputs.values()}) > 1:
         raise SystemExit("the three files have different flights")
     print("  " + ", ".join(f"{name} {path.stat().st_size / 1e6:.2f} MB" for name, path in outputs.items()))
 

@@ -83,8 +83,7 @@ def test_what_we_write_has_every_value_and_true_bounds_on_any_number_of_threads(
     file = pq.ParquetFile(tmp_path / "1.parquet", page_checksum_verification=True)
     assert file.num_row_groups > 1 and file.read().equals(table)
     assert duckdb.read_parquet(str(tmp_path / "1.parquet")).fetchall() == duckdb.from_arrow(table).fetchall()
-    for group in range(file.num_row_groups):
-        for at, column in enumerate(file.read_row_group(group).columns):
-            chunk, values = file.metadata.row_group(group).column(at), column.drop_null().to_pylist()
-            assert (chunk.compression, chunk.statistics.null_count) == ("ZSTD", column.null_count)
-            assert (chunk.statistics.min, chunk.statistics.max) == (min(values), max(values))
+    chunks = "SELECT row_group_id, path_in_schema, compression, stats_null_count, stats_min_value, stats_max_value"
+    for group, name, *stated in duckdb.sql(f"{chunks} FROM parquet_metadata('{tmp_path}/1.parquet')").fetchall():
+        found = f"'ZSTD', count(*) - count({name}), min({name})::TEXT, max({name})::TEXT"
+        assert [tuple(stated)] == duckdb.from_arrow(file.read_row_group(group)).aggregate(found).fetchall()

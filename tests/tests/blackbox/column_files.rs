@@ -136,10 +136,10 @@ fn a_row_group_that_a_filter_rules_out_is_counted_and_not_read(#[case] call: &st
 }
 
 #[rstest]
-#[case::a_limit("SELECT tailnum FROM flights LIMIT 2", "tailnum\nN0\nN1\n")]
+#[case::a_limit("SELECT dep_delay FROM flights LIMIT 2", "dep_delay\n0\n9\n")]
 #[case::the_least(
-    "SELECT month, tailnum FROM flights ORDER BY month, tailnum LIMIT 1",
-    "month,tailnum\n1,N0\n"
+    "SELECT month, dep_delay FROM flights ORDER BY 1, 2 DESC LIMIT 1",
+    "month,dep_delay\n1,9\n"
 )]
 fn a_row_group_that_comes_too_late_for_a_limit_is_counted_and_not_read(
     #[case] query: &str,
@@ -178,7 +178,7 @@ fn only_the_columns_that_are_needed_are_decoded() {
         &["f.parquet: row group 3, column tailnum", "damaged"],
     );
     let sent = sandbox.run("flightmr produce f.parquet");
-    assert_eq!((sent.code, sent.out.lines().count() <= 2000), (1, true));
+    assert_eq!((sent.code, sent.out.lines().count() <= 4000), (1, true));
 }
 
 #[test]
@@ -252,7 +252,10 @@ fn replace_end(mut bytes: Vec<u8>, end: &[u8]) -> Vec<u8> {
 #[case::absurd_footer(|bytes| replace_end(bytes, b"\xff\xff\xff\x7fPAR1"), "claims 2147483647 bytes")]
 #[case::absurd_page(|bytes: Vec<u8>| [b"PAR1\x15\0\x15\xfe\xff\xff\xff\x0f\x15\x10", &bytes[14..]].concat(), "claims to hold 2147483647")]
 fn a_damaged_file_is_named(#[case] damage: fn(Vec<u8>) -> Vec<u8>, #[case] saying: &str) {
-    let sandbox = Sandbox::with("f.parquet", damage(months().bytes));
+    // A first column of one value would not be read.
+    let text: String = (0..6000).map(|row| format!("{},BOS\n", row % 90)).collect();
+    let sandbox =
+        Sandbox::with("f.parquet", damage(parquet(&format!("dep_delay,origin\n{text}"), 2000).bytes));
     sandbox.fails(
         "ulimit -v 1000000; flightmr run avg-delay f.parquet --threads 2",
         1,

@@ -12,7 +12,7 @@ use super::batch::{Batch, Words, word};
 use crate::accounting::RowError;
 use crate::cell;
 use crate::detect::Dialect;
-use crate::scan::{Columns, Encoded, Row};
+use crate::scan::{Columns, Dictionary, Encoded, Row};
 use crate::schema::Schema;
 
 /// The table of short cells grows with their variety, so that a column of flags takes little of the cache.
@@ -185,6 +185,9 @@ impl<T: Copy> Column<T> {
             return;
         }
         let (Encoded { dictionary, ids }, fallback) = (columns.column(self.index), &mut self.fallback);
+        if dictionary.count() == 1 {
+            return values.fill(fallback.look_up(dictionary.raw(Dictionary::MISSING)));
+        }
         let mut known = std::mem::take(&mut fallback.known.by_id);
         if std::mem::replace(&mut fallback.known.version, dictionary.version()) != dictionary.version() {
             known.clear();

@@ -135,7 +135,7 @@ impl DayCodes {
                 return false;
             };
             varying += usize::from(found.ids.iter().filter(|&&id| id != Dictionary::MISSING).count() > 1);
-            known.add(column, &found);
+            known.add(column, found);
         }
         // Two months and their days would give days that neither has.
         if varying > 1 && precision == Precision::Listed {

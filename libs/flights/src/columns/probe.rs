@@ -2,12 +2,12 @@
 //! second form that works on statistics.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use anyhow::Result;
 
 use super::Batch;
 
-use crate::cell;
 use crate::scan::{Block, Columns, Dictionary, Encoded, GroupReader, Precision};
 use crate::schema::Failure;
 
@@ -22,11 +22,11 @@ pub struct Probe<'a> {
 
 /// Columns, each with the cells that it may have. Its rows are all their combinations, and empty elsewhere.
 #[derive(Clone, Default)]
-pub(super) struct Combinations(Vec<(usize, Vec<Vec<u8>>)>);
+pub(super) struct Combinations(Vec<(usize, Arc<Encoded>)>);
 
 impl Combinations {
-    pub fn add(&mut self, column: usize, Encoded { dictionary, ids }: &Encoded) {
-        self.0.push((column, ids.iter().map(|&id| cell::unquote(dictionary.raw(id)).into_owned()).collect()));
+    pub fn add(&mut self, column: usize, cells: Encoded) {
+        self.0.push((column, cells.into()));
     }
 
     /// As a row group of this width.
@@ -36,7 +36,7 @@ impl Combinations {
     }
 
     pub fn rows(&self) -> usize {
-        self.0.iter().map(|(_, cells)| cells.len()).product()
+        self.0.iter().map(|(_, cells)| cells.ids.len()).product()
     }
 
     fn has(&self, column: usize) -> bool {
@@ -47,12 +47,13 @@ impl Combinations {
 impl GroupReader for Combinations {
     fn read(&mut self, column: usize, rows: Range<u64>, out: &mut Encoded) -> Result<()> {
         let at = self.0.iter().position(|(other, _)| *other == column).unwrap_or(self.0.len());
-        let repeats: usize = self.0[..at].iter().map(|(_, cells)| cells.len()).product();
-        let cell = |row: u64| match self.0.get(at) {
-            Some((_, cells)) => out.dictionary.push(&cells[row as usize / repeats % cells.len()]),
-            None => Dictionary::MISSING,
+        let repeats: usize = self.0[..at].iter().map(|(_, cells)| cells.ids.len()).product();
+        let Some((_, cells)) = self.0.get(at) else {
+            out.ids = rows.map(|_| Dictionary::MISSING).collect();
+            return Ok(());
         };
-        out.ids = rows.map(cell).collect();
+        out.dictionary.clone_from(&cells.dictionary);
+        out.ids = rows.map(|row| cells.ids[row as usize / repeats % cells.ids.len()]).collect();
         Ok(())
     }
 }
@@ -79,7 +80,7 @@ impl Probe<'_> {
                 // The filter shows which columns it needs by asking for them.
                 if let Some(column) = trial.take_asked().into_iter().find(|&it| !known.has(it)) {
                     let found = self.group.candidates(column, most / known.rows(), precision);
-                    known.add(column, &found.filter(|it| !it.ids.is_empty())?);
+                    known.add(column, found.filter(|it| !it.ids.is_empty())?);
                     continue 'attempt;
                 }
                 if may_pass || has_failed {

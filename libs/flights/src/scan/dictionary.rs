@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 const PADDING: usize = 16;
 
 /// Cells as a CSV file would have them, so that one set of parsers serves every format.
+#[derive(Clone)]
 pub struct Dictionary {
     /// Each cell has one byte after it.
     text: Vec<u8>,

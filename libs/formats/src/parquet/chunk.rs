@@ -140,6 +140,17 @@ impl Chunk {
             dictionary.count() == 1 && count as usize <= buf.len() * 8,
             "the file is damaged: a dictionary is wrong"
         );
+        self.listed = Some(count);
+        // The crate would make a counted reference of each text.
+        if self.leaf.physical == Type::BYTE_ARRAY {
+            let mut rest = &buf[..];
+            for _ in 0..count {
+                let length = rest.split_off(..4).and_then(<[u8]>::first_chunk).context(MISCOUNT)?;
+                let text = rest.split_off(..u32::from_le_bytes(*length) as usize).context(MISCOUNT)?;
+                self.interner.list(Some(Value::Bytes(text)), dictionary);
+            }
+            return Ok(());
+        }
         let plain = Page::DataPage {
             buf,
             num_values: count,
@@ -153,7 +164,6 @@ impl Chunk {
             let found = decode(STEP as usize, &mut self.levels, Sink::List(&mut self.interner, dictionary));
             ensure!(found.map_err(damaged)? > 0, MISCOUNT);
         }
-        self.listed = Some(count);
         Ok(())
     }
 

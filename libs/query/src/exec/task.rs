@@ -83,7 +83,9 @@ impl<'a> MapTask<'a> {
     /// Under a LIMIT: a test of one column of the scan that later rows have to pass, if it has changed since the last call.
     pub fn new_cutoff(&mut self, out: &mut dyn Write) -> Result<Option<Expr>> {
         let Some(steps) = self.steps else { return Ok(None) };
-        self.flush(out)?;
+        if self.pending.rows > 0 {
+            self.flush(out)?;
+        }
         let cutoff = self.branches[0].1.cutoff();
         if std::mem::replace(&mut self.cutoff, cutoff.clone()) == cutoff {
             return Ok(None);

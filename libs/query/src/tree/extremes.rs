@@ -2,7 +2,7 @@
 //!
 //! Some row is greater than a value if the greatest is. So one row for each key is enough.
 
-use super::unnest::NewColumn;
+use super::node::NewColumn;
 use super::{Aggregate, Grouping, JoinKind, Node, join_key};
 use crate::expr::{Comparison, Expr, Op};
 

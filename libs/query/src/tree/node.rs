@@ -8,6 +8,9 @@ use super::{Grouping, SortKey, Window};
 use crate::expr::Expr;
 use crate::value::{Column, Type, Value};
 
+/// Makes a new column to hold such an expression.
+pub type NewColumn<'a> = &'a mut dyn FnMut(&Expr) -> Column;
+
 /// A column of a file, with the type that its cells have to fit.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Field {

@@ -8,14 +8,12 @@ use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
+use super::node::NewColumn;
 use super::{
     Fold, Grouping, JoinKind, Node, Sort, SortKey, Window, WindowCall, WindowFunction, extremes, join_key,
 };
 use crate::expr::{Comparison, Expr, Op};
 use crate::value::{Column, Type};
-
-/// Makes a new column to hold such an expression.
-pub type NewColumn<'a> = &'a mut dyn FnMut(&Expr) -> Column;
 
 /// The rows of each partition at these places in the order, from 1. `number` is a new column.
 pub fn keep_ranks(

@@ -9,7 +9,7 @@ use parquet::column::page::{CompressedPage, Page};
 use parquet::column::writer::ColumnCloseResult;
 use parquet::data_type::ByteArray;
 use parquet::file::metadata::{ColumnChunkMetaData, PageEncodingStats};
-use parquet::file::statistics::Statistics;
+use parquet::file::statistics::{Statistics, ValueStatistics};
 use parquet::schema::types::ColumnDescPtr;
 
 use super::checksums::write_page;
@@ -56,7 +56,7 @@ pub fn encode(column: ColumnDescPtr, chunk: &Chunk) -> Result<(Bytes, ColumnClos
         rep_level_encoding: Encoding::RLE,
         statistics: None,
     })?;
-    let statistics = statistics(column.physical_type(), values, (rows - present.len()) as u64);
+    let statistics = statistics(column.physical_type(), chunk, (rows - present.len()) as u64);
     let metadata = ColumnChunkMetaData::builder(column)
         .set_compression(Compression::ZSTD(Default::default()))
         .set_encodings(pages.kinds.iter().map(|kind| kind.encoding).chain([Encoding::RLE]).collect())
@@ -122,7 +122,7 @@ fn push_plain(value: &Value, out: &mut Vec<u8>) {
     out.extend(value.days().map(i32::to_le_bytes).into_iter().flatten());
 }
 
-fn statistics(physical: Physical, values: &[Value], nulls: u64) -> Statistics {
+fn statistics(physical: Physical, Chunk { values, ids }: &Chunk, nulls: u64) -> Statistics {
     fn bounds<'a, T: Ord>(values: &'a [Value], of: fn(&'a Value) -> Option<T>) -> [Option<T>; 2] {
         [values.iter().filter_map(of).min(), values.iter().filter_map(of).max()]
     }
@@ -137,11 +137,13 @@ fn statistics(physical: Physical, values: &[Value], nulls: u64) -> Statistics {
         Physical::INT32 => of!(bounds(values, Value::days)),
         Physical::INT64 => of!(bounds(values, Value::word)),
         Physical::DOUBLE => {
-            // Readers disagree on where NaN sorts. The format wants a zero to bound both zeros.
-            let floats = values.iter().filter_map(Value::float);
-            let floats = floats.clone().take(if floats.clone().any(f64::is_nan) { 0 } else { values.len() });
-            let min = floats.clone().reduce(f64::min).map(|min| if min == 0.0 { -0.0 } else { min });
-            of!([min, floats.reduce(f64::max).map(|max| max + 0.0)])
+            let is_nan = |value: &Value| value.float().is_some_and(f64::is_nan);
+            let rows = if values.iter().any(is_nan) { &ids[..] } else { &[] };
+            let nans = rows.iter().filter(|&&id| is_nan(&values[id as usize])).count() as u64;
+            // Readers disagree on where NaN sorts, so a chunk with one has no bounds.
+            let floats = || values.iter().filter_map(Value::float).filter(|_| nans == 0);
+            let (min, max) = (floats().min_by(f64::total_cmp), floats().max_by(f64::total_cmp));
+            ValueStatistics::new(min, max, None, Some(nulls), false).with_nan_count(Some(nans)).into()
         }
         _ => {
             let texts = bounds(values, Value::text);
