@@ -141,7 +141,9 @@ def writing(folder: Path) -> None:
     }
     commands["flightmr"] = line("flightmr", "run", "prepare", month, "-o", outputs["flightmr"])
     show("a month's zip to Parquet", race(commands, unchecked=tuple(commands)))
-    sums = "SELECT count(*), sum(DepDelay), count(ArrTime), max(Tail_Number), max(FlightDate) FROM read_parquet(?)"
+    sums = (
+        "SELECT count(*), sum(DepDelay), count(ArrTime), max(Tail_Number), max(FlightDate)::DATE FROM read_parquet(?)"
+    )
     if len({duckdb.execute(sums, [str(path)]).fetchone() for path in outputs.values()}) > 1:
         raise SystemExit("the three files have different flights")
     print("  " + ", ".join(f"{name} {path.stat().st_size / 1e6:.2f} MB" for name, path in outputs.items()))
