@@ -65,8 +65,9 @@ fn a_long_row_group_of_distinct_cells_keeps_each() {
 fn a_task_names_a_damaged_page_unless_a_filter_rules_it_out() {
     let mut file = months();
     file.wipe(1, 0..5);
-    let (sandbox, call) =
-        (Sandbox::with("f.parquet", file.bytes), "flightmr run count f.parquet --engine hadoop");
-    assert_eq!(sandbox.ok(&format!("{LOCAL_MODE} {call} --month 3 | tail -n 1")), "2000\n");
+    let sandbox = Sandbox::with("f.parquet", file.bytes);
+    // The footer alone would answer a plain count.
+    let call = "flightmr run count f.parquet --where 'dep_delay>0' --engine hadoop";
+    assert_eq!(sandbox.ok(&format!("{LOCAL_MODE} {call} --month 3 | tail -n 1")), "1000\n");
     sandbox.fails(&format!("{LOCAL_MODE} {call} --month 2"), 1, &["f.parquet", "row group 2", "damaged"]);
 }
