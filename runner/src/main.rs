@@ -76,18 +76,13 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<()> {
     }
 }
 
-/// glibc hands freed memory back at once, so the pages of each row group would be faulted in anew.
-#[cfg(target_env = "gnu")]
-#[allow(unsafe_code)]
+/// glibc hands freed memory back at once, so the pages of each row group would be faulted in anew. It keeps twice the
+/// largest block that was freed, as mallopt(3) says. A fixed threshold would turn that off, and slow larger buffers down.
 fn keep_freed_buffers() {
-    for (setting, bytes) in [(libc::M_MMAP_THRESHOLD, 2 << 20), (libc::M_TRIM_THRESHOLD, 4 << 20)] {
-        // SAFETY: it takes no pointer, and no other thread runs yet.
-        unsafe { libc::mallopt(setting, bytes) };
-    }
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(2 << 20)));
 }
 
 fn main() -> ExitCode {
-    #[cfg(target_env = "gnu")]
     keep_freed_buffers();
     // Hadoop's command line has rules and exit codes of its own.
     if std::env::args_os().nth(1).is_some_and(|first| first == "streaming") {
