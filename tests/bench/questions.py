@@ -16,6 +16,8 @@ TABLES = {
     "airlines": "airlines.csv",
     "airports": "airports.csv",
 }
+# The built-in airports have more rows than the file that DuckDB gets.
+LOOKUPS = ("planes", "weather", "airports")
 REFUSED = {"q69"}
 
 
@@ -40,7 +42,7 @@ def against_duckdb(folder: Path) -> None:
     flights, ratios = make(folder, "nycflights.csv"), {}
     print(f"\nSQL on nycflights13 repeated 21 times, {flights.stat().st_size / 1e6:,.0f} MB")
     for name, text in read_questions("questions.tsv").items():
-        lookups = [f"--lookup={YEAR / TABLES[table]}" for table in ("planes", "weather") if table in text]
+        lookups = [f"--lookup={YEAR / TABLES[table]}" for table in LOOKUPS if table in text]
         pairs = [(run(line("flightmr", "sql", text, flights, *lookups)), on_duckdb(text, flights)) for _ in range(RUNS)]
         (ours, (_, theirs)), megabytes = pairs[-1], max(result.megabytes for result, _ in pairs)
         if not same_rows(ours.output, theirs):
