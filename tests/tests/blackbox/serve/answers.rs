@@ -152,7 +152,7 @@ fn a_changed_input_gives_a_fresh_answer_and_a_missing_one_a_message() {
 fn an_input_that_changes_during_the_work_gives_no_number() {
     let sandbox = Sandbox::with("f.csv", FLIGHTS);
     let server = Served::start(&sandbox, "f.csv");
-    let slow = query("view", "SELECT sum(a.range * b.range) FROM flights, range(2000) a, range(2000) b");
+    let slow = query("view", "SELECT sum(a.range * b.range) FROM flights, range(5000) a, range(5000) b");
     let stream = server.begin(&slow);
     wait_for("the work to start", || sandbox.path("tmp").read_dir().unwrap().count() > 0);
     let worker = &server.workers()[0];
