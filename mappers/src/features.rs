@@ -9,6 +9,7 @@ use anyhow::Result;
 use clap::Args;
 use flights::cell::{Date, hhmm};
 use flights::columns::{Number, TextColumn, Threshold, Timetable};
+use flights::schema::{Detail, Weather};
 use flights::{Batch, BatchStats, FlightMapper, Meaning, Row, RowError, Schema, Sink};
 use foldhash::HashMap;
 use mapreduce::Options;
@@ -101,6 +102,7 @@ impl FlightMapper for Describing {
         let optional = |number: Result<Number>| number.unwrap_or(Number::MISSING);
         Ok(Box::new(Flights {
             schema,
+            weather: schema.lookups.weather(Detail::Hours),
             volumes: &self.0,
             numbers: [
                 schema.date()?,
@@ -148,6 +150,7 @@ fn more_labels(schema: &Schema) -> Result<[Number; 2]> {
 
 struct Flights<'a> {
     schema: &'a Schema,
+    weather: &'a Weather,
     volumes: &'a Volumes,
     numbers: [Number; 4],
     codes: [TextColumn; 3],
@@ -224,7 +227,7 @@ impl Flights<'_> {
         places.resize(places.len().max(ids[0] as usize + 1), None);
         let (place, station) = places[ids[0] as usize].get_or_insert_with(|| {
             let (north, east) = lookups.place(&origin).unwrap_or((f64::NAN, f64::NAN));
-            (format_cells(&[north, east]), lookups.station(&origin))
+            (format_cells(&[north, east]), self.weather.station(&origin))
         });
         let (station, hour) = (*station, departure as u32 / 60 % 24);
 
@@ -241,7 +244,7 @@ impl Flights<'_> {
             self.volumes.of(date, &origin, &airline).into()
         }));
         value.push_str(formatted(weather, station.map(|station| (station, date.0, hour)), || {
-            [&lookups.weather.day(station, day)[..], &lookups.weather.hour(station, day, hour)].concat()
+            [&self.weather.day(station, day)[..], &self.weather.hour(station, day, hour)].concat()
         }));
         push_numbers(value, &[label.map_or(f64::NAN, f64::from)]);
         more_labels.into_iter().flatten().for_each(|label| push_number(value, ',', label));

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use flights::columns::{Number, Selection, Series};
-use flights::schema::DAILY;
+use flights::schema::{DAILY, Detail};
 use flights::{FlightMapper, Schema, Sink};
 use mapreduce::accumulate::{Counts, Mean};
 
@@ -23,7 +23,7 @@ grouped_options! {
 impl FlightMapper for Weather {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let has_own = DAILY.iter().any(|&meaning| schema.has(meaning));
-        if !has_own && schema.lookups.weather.is_empty() {
+        if !has_own && schema.lookups.weather(Detail::Days).is_empty() {
             return Err(schema
                 .missing("the weather (prcp, snow, tmax, awnd), and no weather table is given as --lookup"));
         }

@@ -80,6 +80,28 @@ fn a_day_has_its_weather(#[case] table: &str, #[case] expected: &str, #[case] wa
     assert_eq!(ran.err.contains("warning"), !warning.is_empty(), "{}", ran.err);
 }
 
+/// The first table ends at midnight in UTC, with rain of an hour that ends in the second.
+#[rstest]
+fn a_day_that_is_cut_between_two_downloads_is_whole(#[values("w.csv v.csv", "v.csv w.csv")] order: &str) {
+    let header = "station,valid,tmpf,p01i\n";
+    let sandbox = with_table(&format!(
+        "{header}ORD,2021-07-10 19:51,88,0.20\nORD,2021-07-10 23:51,80,0.10\nORD,2021-07-10 23:58,79,0.03\n"
+    ));
+    sandbox.write("v.csv", format!("{header}ORD,2021-07-11 00:51,75,0.05\nORD,2021-07-11 15:51,95,2\n"));
+    let call = format!("flightmr run weather f.csv --by all --lookup {}", order.replace(' ', " --lookup "));
+    assert_rows(&sandbox.rows(&call), &["1|0.35||88|"]);
+}
+
+#[test]
+fn weather_among_the_inputs_is_read_only_by_a_run_that_uses_it() {
+    let sandbox = with_table("station,valid,tmpf\nORD,2021-07-10 19:51,77\n");
+    sandbox.write("v.csv", "station,valid,tmpf\nORD,2021-07-10 20:51,99\nORD,2021-07-10 21:51,warm\n");
+    assert!(!sandbox.succeeds("flightmr run count f.csv w.csv v.csv").err.contains("warning"));
+    let ran = sandbox.succeeds("flightmr run weather f.csv w.csv v.csv --by all");
+    assert_rows(&parse_csv(&ran.out), &["1|||77|"]);
+    assert_says(&ran.err, &["v.csv: line 3", "left out"]);
+}
+
 #[rstest]
 #[case::utc("station,valid,tmpf\nORD,2021-07-10 19:51,77\nORD,2021-07-10 14:51,60\n")]
 #[case::standard_time(

@@ -32,7 +32,8 @@ pub fn number(text: &str, decimal: Decimal) -> Parsed {
     if is_null(text) {
         return Ok(f64::NAN);
     }
-    let text: String = text.nfkc().map(|letter| if "−–".contains(letter) { '-' } else { letter }).collect();
+    let minus = |letter| if "−–".contains(letter) { '-' } else { letter };
+    let text: String = if text.is_ascii() { text.into() } else { text.nfkc().map(minus).collect() };
     let text =
         ["minutes", "mins", "min"].iter().find_map(|unit| text.strip_suffix(unit)).unwrap_or(&text).trim();
     let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));

@@ -8,6 +8,7 @@ use crate::cell::hhmm;
 use crate::detect::KM_PER_MILE;
 use crate::detect::Meaning::{self, *};
 use crate::reference::Airport;
+use crate::schema::Detail::Days;
 use crate::schema::{DAILY, Schema};
 
 /// The parts of a flight from gate to gate.
@@ -74,7 +75,7 @@ impl Schema {
             }
             DistanceKm => Some(known(Distance)?.map(|miles| miles * KM_PER_MILE)),
             Prcp | Snow | Tmax | Awnd => {
-                self.weather_of_day(meaning).ok().filter(|_| !self.lookups.weather.is_empty())
+                self.weather_of_day(meaning).ok().filter(|_| !self.lookups.weather(Days).is_empty())
             }
             // What follows is of one flight, so a row has to be one.
             _ if self.has(Count) && (meaning.is_total() || self.has_totals()) => None,
@@ -104,9 +105,10 @@ impl Schema {
     /// One of the daily measures at the flight's origin, from the look-ups.
     pub fn weather_of_day(&self, measure: Meaning) -> anyhow::Result<Number> {
         let (stations, days) = (self.lookups.clone(), self.lookups.clone());
-        let mut station = self.keyed(self.require(Origin)?, move |airport| stations.station(&airport));
+        let mut station =
+            self.keyed(self.require(Origin)?, move |airport| stations.weather(Days).station(&airport));
         let (mut date, at) = (self.date()?, DAILY.iter().position(|&it| it == measure).unwrap_or_default());
-        Ok(Number::derived(move |row| Ok(days.weather.day(station.get(row), date.get(row)?)[at])))
+        Ok(Number::derived(move |row| Ok(days.weather(Days).day(station.get(row), date.get(row)?)[at])))
     }
 
     fn airline_names(&self) -> Option<Rewriter> {

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::weather::{DATES, WeatherReader, has_weather};
+use super::weather::{DATES, Seams, WeatherReader, has_weather};
 use crate::accounting::{BatchStats, RowError};
 use crate::cell;
 use crate::classify::RowClassifier;
@@ -16,7 +16,7 @@ use crate::detect::{DateOrder, FormatOptions, Meaning, NoHeader, Warnings, find_
 use crate::open::{Opener, Source, TablePart, expand};
 use crate::reference::Airport;
 use crate::scan::Row;
-use crate::schema::{LookupPart, Lookups, MissingColumn, Plane, Schema};
+use crate::schema::{Detail, LookupPart, Lookups, MissingColumn, Plane, Schema, WEATHER, Weather};
 
 const CODE_COLUMNS: [&str; 8] =
     ["iata_code", "iata", "faa", "code", "airport_code", "carrier", "origin", "airport"];
@@ -83,7 +83,7 @@ struct Descriptions {
 
 impl Lookups {
     /// `found` are the files that lay among the inputs, and `given` those of `--lookup`. A later table wins where two
-    /// give the same thing. A bad row in any is an error.
+    /// give the same thing. A bad row in any is an error, except in weather that was found, which is read later.
     pub fn load(
         found: &[PathBuf],
         given: &[PathBuf],
@@ -99,7 +99,7 @@ impl Lookups {
             ..form.clone()
         };
         let mut lookups = Self::default();
-        let mut descriptions = Descriptions::default();
+        let (mut descriptions, mut weather) = (Descriptions::default(), Vec::new());
         let opener = Opener::new(&form, warnings)?;
         for (number, file) in found.iter().chain(given).map(|path| expand(path)).flatten_ok().enumerate() {
             let (file, is_found) = (file?, number < found.len());
@@ -118,43 +118,70 @@ impl Lookups {
                     .map_err(without_map)
                     .with_context(|| format!("look-up {}", source.name))?;
                 let part = TablePart::new(&file, member, &source);
+                weather.extend((kind == WEATHER).then_some((lookups.parts.len(), source)));
                 lookups.parts.push(LookupPart { kind, is_found, part });
             }
         }
         lookups.join_ids(descriptions);
+        if weather.iter().any(|&(at, _)| !lookups.parts[at].is_found) {
+            let hours = lookups.read_weather(&weather, Detail::Hours, warnings)?;
+            lookups.weather[Detail::Hours as usize] = hours.into();
+        } else {
+            let warnings = warnings.clone();
+            let read = move |lookups: &Self, detail| lookups.read_weather(&weather, detail, &warnings);
+            lookups.read_weather =
+                Some(Box::new(move |lookups, detail| read(lookups, detail).unwrap_or_default()));
+        }
         Ok(lookups)
     }
 
-    /// Gives the kind of table that it was.
+    /// Each table comes with its number. Only one of `--lookup` can fail. One that was found is left out with a warning.
+    fn read_weather(
+        &self,
+        tables: &[(usize, Source)],
+        detail: Detail,
+        warnings: &Arc<Warnings>,
+    ) -> Result<Weather> {
+        let hours = (detail == Detail::Hours).then(HashMap::default);
+        let (mut weather, mut seams) = (Weather { hours, ..Weather::default() }, Seams::default());
+        for (at, source) in tables {
+            let mut read = || {
+                let schema = schema_of(source, warnings)?;
+                let mut reader = weather_reader(&schema).context("it has no weather")??;
+                each_row(source, &schema, |row, line| reader.add(row, line))?;
+                reader.finish(&source.name, self, &mut weather, &mut seams)
+            };
+            match read().with_context(|| format!("look-up {}", source.name)) {
+                Ok(()) => weather.parts.push(*at),
+                Err(cause) if self.parts[*at].is_found => {
+                    warnings.add(format!("{cause:#}. The table is left out"))
+                }
+                Err(cause) => return Err(cause),
+            }
+        }
+        Ok(weather)
+    }
+
+    /// Gives the kind of table that it was. Of weather it checks only the columns.
     fn read(
         &mut self,
         source: &mut Source,
         warnings: &Arc<Warnings>,
         descriptions: &mut Descriptions,
     ) -> Result<&'static str> {
-        let dates = DATES.iter().filter(|name| find_column(&source.dialect.columns, name).is_some());
-        let form = FormatOptions {
-            map: dates.map(|&name| (Meaning::Date, name.into())).collect(),
-            ..FormatOptions::default()
-        };
-        let schema =
-            |source: &Source| Schema::resolve(&source.dialect, &form, Arc::default(), warnings.clone());
-        let is_unseen = source.dialect.date_order == DateOrder::Irrelevant && !form.map.is_empty();
+        let has_own_dates = DATES.iter().any(|name| find_column(&source.dialect.columns, name).is_some());
+        let is_unseen = source.dialect.date_order == DateOrder::Irrelevant && has_own_dates;
         if source.dialect.date_order == DateOrder::Unsettled || is_unseen {
-            source.settle_dates(&schema(source)?.meanings)?;
+            source.settle_dates(&schema_of(source, warnings)?.meanings)?;
         }
-        let schema = schema(source)?;
+        let schema = schema_of(source, warnings)?;
         let named = |names: &[&str]| first_named(&schema, names);
         let number =
             |column: Option<usize>| column.map_or(Number::MISSING, |column| schema.number_at(column));
         let encoding = schema.dialect.encoding();
         let text = |row: Row<'_>, column: usize| schema.cell(row, column, encoding).into_owned();
-        let code = code_column(&schema);
-        if let Some(reader) = WeatherReader::plan(&schema, schema.meanings.column(Meaning::Origin).or(code)) {
-            let mut reader = reader?;
-            each_row(source, &schema, |row, line| reader.add(row, line))?;
-            reader.finish(&source.name, self)?;
-            return Ok("weather");
+        if let Some(reader) = weather_reader(&schema) {
+            return reader.map(|_| WEATHER);
         }
         if let (Ok(mut tail), Some(seats)) = (schema.texts(Meaning::Tail), named(&SEAT_COLUMNS)) {
             let (mut year, mut seats) = (number(named(&["manufacture_year", "year"])), number(Some(seats)));
@@ -232,6 +259,17 @@ impl Lookups {
         }
         self.airports.extend(described_ids);
     }
+}
+
+fn schema_of(source: &Source, warnings: &Arc<Warnings>) -> Result<Schema> {
+    let dates = DATES.iter().filter(|name| find_column(&source.dialect.columns, name).is_some());
+    let map = dates.map(|&name| (Meaning::Date, name.into())).collect();
+    let form = FormatOptions { map, ..FormatOptions::default() };
+    Schema::resolve(&source.dialect, &form, Arc::default(), warnings.clone())
+}
+
+fn weather_reader(schema: &Schema) -> Option<Result<WeatherReader<'_>>> {
+    WeatherReader::plan(schema, schema.meanings.column(Meaning::Origin).or(code_column(schema)))
 }
 
 /// `--map` is for the flights.

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::Weather;
+use super::{Detail, Weather};
 use crate::detect::Meaning;
 use crate::open::TablePart;
 use crate::reference::{Airline, Airport, Zone, bracketed_code, plain_name};
@@ -19,6 +19,8 @@ pub struct Plane {
     pub seats: f64,
 }
 
+pub(crate) const WEATHER: &str = "weather";
+
 pub(crate) struct LookupPart {
     /// The name that a query has for its table.
     pub kind: &'static str,
@@ -26,6 +28,8 @@ pub(crate) struct LookupPart {
     pub is_found: bool,
     pub part: TablePart,
 }
+
+type ReadWeather = Box<dyn Fn(&Lookups, Detail) -> Weather + Send + Sync>;
 
 /// The user's tables. Names and coordinates fall back on those built in.
 #[derive(Default)]
@@ -45,14 +49,40 @@ pub struct Lookups {
     /// For airlines and for airports: the code of each plain name.
     by_name: [OnceLock<HashMap<String, String>>; 2],
     pub planes: HashMap<String, Plane>,
-    pub weather: Weather,
+    /// For each [`Detail`].
+    pub(crate) weather: [OnceLock<Weather>; 2],
+    /// The weather among the inputs may have millions of rows, so it is read only for a run that uses it.
+    pub(crate) read_weather: Option<ReadWeather>,
     pub(crate) parts: Vec<LookupPart>,
 }
 
 impl Lookups {
-    /// Every table that was loaded, in order.
+    /// Every table that has been read, in order.
     pub fn tables(&self) -> impl Iterator<Item = &TablePart> {
-        self.parts.iter().map(|it| &it.part)
+        self.read_parts().map(|it| &it.part)
+    }
+
+    /// Those of them that lay among the inputs.
+    pub fn found_tables(&self) -> impl Iterator<Item = &TablePart> {
+        self.read_parts().filter(|it| it.is_found).map(|it| &it.part)
+    }
+
+    fn read_parts(&self) -> impl Iterator<Item = &LookupPart> {
+        let is_read =
+            |at: &usize| self.weather.iter().filter_map(OnceLock::get).any(|it| it.parts.contains(at));
+        self.parts
+            .iter()
+            .enumerate()
+            .filter(move |(at, it)| it.kind != WEATHER || is_read(at))
+            .map(|(_, it)| it)
+    }
+
+    /// The first call may read its tables.
+    pub fn weather(&self, detail: Detail) -> &Weather {
+        let read = || self.read_weather.as_ref().map_or_else(Weather::default, |read| read(self, detail));
+        self.weather[Detail::Hours as usize]
+            .get()
+            .unwrap_or_else(|| self.weather[detail as usize].get_or_init(read))
     }
 
     /// The name of an airline at the time of the flights, or that of an airport as people say it.
@@ -135,13 +165,6 @@ impl Lookups {
     /// The latitude and longitude of an airport.
     pub fn place(&self, code: &str) -> Option<(f64, f64)> {
         self.places.get(code).copied().or_else(|| Airport::of_key(code)?.place())
-    }
-
-    /// The number by which the weather knows an airport.
-    pub fn station(&self, airport: &str) -> Option<u32> {
-        self.weather
-            .station(&airport.to_uppercase())
-            .or_else(|| self.weather.station(Airport::of_key(airport)?.code))
     }
 
     pub fn zone(&self, airport: &str) -> Option<Zone> {

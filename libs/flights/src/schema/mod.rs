@@ -20,11 +20,11 @@ pub use filter_matches::{FilterMatches, ListIsValue};
 pub(crate) use filter_matches::{Match, Matches, Seen};
 pub use guesses::{CellKind, CellKinds, Corrections, WrongGuess};
 pub(crate) use guesses::{Guess, type_of, widen};
-pub(crate) use lookups::LookupPart;
+pub(crate) use lookups::{LookupPart, WEATHER};
 pub use lookups::{Lookups, Plane};
 pub use missing::MissingColumn;
 pub(crate) use run::{DateOrders, Lateness, Reading, RunColumn, RunFacts};
-pub use weather::{DAILY, HOURLY, Weather};
+pub use weather::{DAILY, Detail, HOURLY, Weather};
 
 use crate::cell;
 use crate::detect::layout::Entry;

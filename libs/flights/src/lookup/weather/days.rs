@@ -1,6 +1,7 @@
 //! From one station's readings to its days and hours.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 use mapreduce::accumulate::Moments;
@@ -9,6 +10,7 @@ use super::sources::{DAY_HIGH, DAY_RAIN, DAY_SNOW, DAY_WIND, MEASURES, RAIN, TEM
 use crate::schema::{DAILY, Weather};
 
 /// One row of a table.
+#[derive(Clone)]
 pub struct Reading {
     pub line: u64,
     /// Local, as `yyyymmdd`.
@@ -49,8 +51,9 @@ fn known(period: &[Reading], measure: usize) -> impl DoubleEndedIterator<Item = 
     period.iter().map(move |reading| reading.values[measure]).filter(|value| !value.is_nan())
 }
 
-/// Adds the readings, which are in order. Returns whether it took rain within an hour for a running total.
-pub fn add(readings: &[Reading], station: u32, weather: &mut Weather) -> bool {
+/// Adds these `dates` from the readings, which are in order. Returns whether it took rain within an hour for a running
+/// total.
+pub fn add(readings: &[Reading], dates: RangeInclusive<u32>, station: u32, weather: &mut Weather) -> bool {
     let periods = periods(readings);
     // A running total never falls, but for a correction.
     let steps = periods
@@ -80,11 +83,13 @@ pub fn add(readings: &[Reading], station: u32, weather: &mut Weather) -> bool {
         }
         // Going backwards, the hour that repeats when clocks go back keeps its first readings.
         let hourly: [f64; MEASURES - DAILY.len()] = std::array::from_fn(|at| last.values[DAILY.len() + at]);
-        if let Some(time) = last.time.filter(|_| hourly.iter().any(|value| !value.is_nan())) {
-            weather.hours.insert((station, last.day, time / 60), hourly);
+        if let Some(hours) = weather.hours.as_mut().filter(|_| dates.contains(&last.day))
+            && let Some(time) = last.time.filter(|_| hourly.iter().any(|value| !value.is_nan()))
+        {
+            hours.insert((station, last.day, time / 60), hourly);
         }
     }
-    for (date, day) in days {
+    for (&date, day) in days.range(dates) {
         let first = |measures: &[usize], figure: fn(&Moments) -> f64| {
             measures.iter().map(|&at| &day[at]).find(|it| it.mean.count() > 0).map_or(f64::NAN, figure)
         };

@@ -1,6 +1,7 @@
 //! Reads a look-up table of weather.
 
 mod days;
+mod seams;
 mod sources;
 mod stations;
 mod units;
@@ -11,6 +12,7 @@ use std::rc::Rc;
 use anyhow::{Result, ensure};
 use days::Reading;
 use itertools::Itertools;
+pub(super) use seams::Seams;
 pub(super) use sources::DATES;
 use sources::{
     CLOCKS, COLUMNS, Clock, DAY_HIGH, DAY_RAIN, DAY_WIND, GHCNH, GHCNH_SIGNS, MEASURES, MONTHLY,
@@ -24,7 +26,7 @@ use crate::columns::{Column, Number, TextColumn};
 use crate::detect::{Meaning, find_column};
 use crate::reference::{Airport, Zone};
 use crate::scan::Row;
-use crate::schema::{DAILY, Lookups, Schema};
+use crate::schema::{DAILY, Lookups, Schema, Weather};
 
 /// Keeps every row until the end, since the units and the routine reports show only in all of them.
 pub struct WeatherReader<'a> {
@@ -141,12 +143,28 @@ impl<'a> WeatherReader<'a> {
         Ok(())
     }
 
-    /// `name` is the table's, for the warnings.
-    pub fn finish(mut self, name: &str, lookups: &mut Lookups) -> Result<()> {
+    /// `name` is the table's, for the warnings. If it fails, it has added nothing.
+    pub fn finish(
+        mut self,
+        name: &str,
+        lookups: &Lookups,
+        weather: &mut Weather,
+        seams: &mut Seams,
+    ) -> Result<()> {
         let warnings = &self.schema.warnings;
         let warn = |text: &str| warnings.add(format!("{name}: {text}"));
         self.convert(&warn)?;
-        let (mut unplaced, count) = (Vec::new(), self.readings.len());
+        let places = self.readings.keys().map(|place| place.to_uppercase());
+        let unplaced =
+            places.filter(|it| self.has_stations && stations::airport_of(it).is_none()).collect_vec();
+        if !unplaced.is_empty() {
+            let text = format!(
+                "no airport that we know has the station {}. Add a column origin with each row's airport",
+                unplaced.iter().take(5).join(", ")
+            );
+            ensure!(unplaced.len() < self.readings.len(), text);
+            warn(&text);
+        }
         for (place, mut readings) in std::mem::take(&mut self.readings) {
             let place = place.to_uppercase();
             let airport = if self.has_stations || place.len() != 3 {
@@ -154,21 +172,19 @@ impl<'a> WeatherReader<'a> {
             } else {
                 Some(Airport::usual_code(&place))
             };
-            if self.has_stations && airport.is_none() {
-                unplaced.push(place.clone());
-            }
             let airport = airport.unwrap_or(&place);
             if !self.make_local(&mut readings, lookups.zone(airport)) {
                 warn(&format!("the time zone of {airport} is not known, so its days are those of UTC"));
             }
             readings.sort_by_key(|reading| reading.order);
-            let next = lookups.weather.airports.len() as u32;
-            let station = *lookups.weather.airports.entry(airport.to_owned()).or_insert(next);
+            let next = weather.airports.len() as u32;
+            let station = *weather.airports.entry(airport.to_owned()).or_insert(next);
             // The flights may call it as the table does.
             if place.len() != 3 {
-                lookups.weather.airports.entry(place.clone()).or_insert(station);
+                weather.airports.entry(place.clone()).or_insert(station);
             }
-            if days::add(&readings, station, &mut lookups.weather) && self.clock == Clock::Local {
+            let dates = seams.join(&self.schema.dialect.columns, station, &mut readings);
+            if days::add(&readings, dates, station, weather) && self.clock == Clock::Local {
                 warn(
                     "readings of rain within one hour are taken for running totals, as airports report them",
                 );
@@ -176,14 +192,6 @@ impl<'a> WeatherReader<'a> {
         }
         if self.has_utc_hours {
             warn("the hours are UTC, as time_hour shows, and were moved to each airport's time zone");
-        }
-        if !unplaced.is_empty() {
-            let text = format!(
-                "no airport that we know has the station {}. Add a column origin with each row's airport",
-                unplaced.iter().take(5).join(", ")
-            );
-            ensure!(unplaced.len() < count, text);
-            warn(&text);
         }
         Ok(())
     }
