@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use flights::open::{expand, needs_reader};
+use flights::schema::Lookups;
 use flights::{FormatOptions, ReadOptions};
 use itertools::Itertools;
 use mapreduce::{is_kept_side_file, shell, usage};
@@ -32,7 +33,7 @@ fn needs_prepare(paths: &[PathBuf]) -> bool {
 }
 
 /// What stands before and after a mapper of flights. What it cannot read is piped to it as CSV.
-fn around_mapper(plan: &Plan, input: &OpenInput) -> Result<(String, String)> {
+fn around_mapper(plan: &Plan, input: &OpenInput, lookups: &Lookups) -> Result<(String, String)> {
     let (options, names) = (&plan.input.options, plan.input.names());
     let tables = plan.compiled().into_iter().flat_map(|query| &query.files).map(|(_, table)| table);
     let given = input
@@ -62,7 +63,18 @@ fn around_mapper(plan: &Plan, input: &OpenInput) -> Result<(String, String)> {
     }
     let FormatOptions { map, marketing, day_first, month_first, year_first, times, .. } =
         options.format.clone();
+    // The pipe carries only the flights, so the look-ups among the inputs have to be named.
+    let (found, unreadable): (Vec<_>, Vec<_>) =
+        lookups.found_tables().partition(|table| table.is_plain && table.file.is_file());
+    for table in unreadable {
+        let file = table.file.display();
+        input
+            .reader
+            .warnings
+            .add(format!("the mappers cannot read {file}, so the lines do without this look-up"));
+    }
     let piped = ReadOptions {
+        lookup: found.iter().map(|table| &table.file).chain(&options.lookup).cloned().collect(),
         format: FormatOptions {
             map,
             marketing,
@@ -82,8 +94,14 @@ fn around_mapper(plan: &Plan, input: &OpenInput) -> Result<(String, String)> {
 }
 
 /// A stage that reads the input again starts a new line, and gets the result so far through a temporary file.
-pub fn lines(plan: &Plan, options: &LocalOptions, input: &OpenInput) -> Result<Vec<String>> {
-    let (before, mut after) = around_mapper(plan, input)?;
+/// `lookups` are those of the input, if it could be opened.
+pub fn lines(
+    plan: &Plan,
+    options: &LocalOptions,
+    input: &OpenInput,
+    lookups: &Lookups,
+) -> Result<Vec<String>> {
+    let (before, mut after) = around_mapper(plan, input, lookups)?;
     let (mut lines, mut steps) = (Vec::new(), Vec::<String>::new());
     let bound = input.reader.expressions.bound().map(|bound| serde_json::to_string(&bound)).transpose()?;
     let has_folder = bound.is_some() || plan.compiled().is_some();

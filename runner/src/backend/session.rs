@@ -95,12 +95,17 @@ impl<'a> Session<'a> {
                 if has_expressions {
                     trial.bind_settled(plan, false)?;
                 }
-                pipeline::lines(plan, options, if has_expressions { &trial } else { &input })?
+                pipeline::lines(
+                    plan,
+                    options,
+                    if has_expressions { &trial } else { &input },
+                    &trial.reader.lookups,
+                )?
             }
             // A query's stages depend on the types of the columns.
             Executor::Local(options) => {
                 input.open(&plan.input.paths)?;
-                pipeline::lines(&input.bind_settled(plan, false)?, options, &input)?
+                pipeline::lines(&input.bind_settled(plan, false)?, options, &input, &input.reader.lookups)?
             }
             Executor::Hadoop(mut launcher) => {
                 launcher.open(&plan.input.paths, &mut input)?;

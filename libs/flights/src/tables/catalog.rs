@@ -121,9 +121,11 @@ impl FlightReader {
         }
         let has_filters =
             serde_json::to_value(&self.options.filters)? != serde_json::to_value(Filters::default())?;
-        if !files.tables.contains_key(FLIGHTS) && (has_filters || !sources.is_empty()) {
-            self.warnings
-                .add("the query does not use the flights, so the inputs and the filters play no part");
+        let uses_input =
+            self.lookups.parts.iter().any(|it| it.is_found && files.tables.contains_key(it.kind));
+        if !files.tables.contains_key(FLIGHTS) && (has_filters || !(sources.is_empty() || uses_input)) {
+            let idle = if uses_input { "the filters" } else { "the inputs and the filters" };
+            self.warnings.add(format!("the query does not use the flights, so {idle} play no part"));
         }
         // Only under `*` is a column NULL in the files that lack it.
         for source in sources.iter().dedup_by(|a, b| a.dialect == b.dialect) {
