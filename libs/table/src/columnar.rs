@@ -198,7 +198,9 @@ impl Columnar<'_> {
                     merged[id] = match known.get(cells[id]) {
                         Some(&id) => id,
                         None => {
-                            let new = self.add(&self.typed.columns[column], cells[id], &mut chunk.values)?;
+                            let new = self.add(&self.typed.columns[column], cells[id], &mut chunk.values);
+                            let new =
+                                new.with_context(|| format!("row {}", rows.start + chunk.ids.len() + 1))?;
                             *known.entry(cells[id]).or_insert(new)
                         }
                     };

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use anyhow::{Context, Result};
 
 use crate::value::widen;
-use crate::{Column, DataType, RowSource, Schema, Value};
+use crate::{Column, DataType, Field, RowSource, Schema, Value};
 
 /// Its rows may be on disk and more than memory holds. Temporary files last until it is dropped.
 pub struct Table {
@@ -25,6 +25,18 @@ impl Table {
 
     pub fn schema(&self) -> &Schema {
         &self.schema
+    }
+
+    /// The same rows under other names, and with types that their cells have no say in. A cell that does not fit is an
+    /// error when it is read.
+    pub fn declare(mut self, columns: Vec<Column>) -> Self {
+        let field = |Column { name, data_type }| Field {
+            is_declared: true,
+            if_empty: data_type,
+            ..Field::new(name, data_type)
+        };
+        (self.schema.fields, self.columns) = (columns.into_iter().map(field).collect(), OnceLock::new());
+        self
     }
 
     /// Each column with its type. If the schema leaves a type open, the first call reads all rows to settle it.
@@ -74,7 +86,9 @@ impl Table {
         else {
             return Ok(Value::Null);
         };
-        Value::parse(cell, *data_type)
+        let is_zero = |(_, fraction): &(&str, &str)| fraction.bytes().all(|digit| digit == b'0');
+        let whole = cell.split_once('.').filter(|_| *data_type == DataType::Integer).filter(is_zero);
+        Value::parse(whole.map_or(cell, |(digits, _)| digits), *data_type)
             .with_context(|| format!("{name}: {cell:?} is not of type {data_type:?}"))
     }
 
@@ -100,7 +114,6 @@ mod tests {
 
     use super::*;
     use crate::DataType::{Date, Float, Integer, Text};
-    use crate::Field;
 
     fn table(data_type: Option<DataType>, cells: &[&str]) -> Table {
         let rows: Vec<Vec<String>> = cells.iter().map(|&cell| vec![cell.to_owned()]).collect();
@@ -122,6 +135,7 @@ mod tests {
     #[rstest]
     #[case::digits_as_text(Text, "0007", Value::Text("0007".into()))]
     #[case::whole_float(Float, "2", Value::Float(2.0))]
+    #[case::whole_with_a_fraction(Integer, "-2.00", Value::Integer(-2))]
     #[case::day(Date, "2024-02-29", Value::Date(jiff::civil::date(2024, 2, 29)))]
     #[case::missing(Integer, "", Value::Null)]
     fn a_declared_type_decides(#[case] data_type: DataType, #[case] cell: &str, #[case] expected: Value) {

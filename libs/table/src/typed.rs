@@ -66,7 +66,7 @@ impl Table {
         // A code stays text, and NA may be one.
         let is_open = field.data_type.is_none();
         let cells = cells.iter().filter(|cell| !(is_open && self.source.is_missing(cell)));
-        if !self.source.is_copied() || field.is_declared_text || cells.clone().next().is_none() {
+        if !self.source.is_copied() || field.is_declared || cells.clone().next().is_none() {
             return Possible::UNSEEN;
         }
         let types = NARROW.into_iter().enumerate().skip(if is_open { 0 } else { 2 });

@@ -56,8 +56,9 @@ pub(super) fn complete(
         }
         for field in result.fields.iter_mut().filter(|_| kind == ResultKind::Rows) {
             let Some(column) = file.find(&field.name) else { continue };
-            field.is_declared_text |= source.declared_type(column) == Some(Type::Text);
-            if let Some(of) = file.usual_type(column).filter(|_| !field.is_declared_text) {
+            if source.declared_type(column) == Some(Type::Text) {
+                (field.is_declared, field.if_empty) = (true, DataType::Text);
+            } else if let Some(of) = file.usual_type(column).filter(|_| !field.is_declared) {
                 field.if_empty = data_type(of);
             }
         }
