@@ -23,7 +23,7 @@ ARGS ?= --by route --top 10
 export INPUT HDFS_INPUT HDFS_OUTPUT
 export PATH := $(CURDIR)/bin:$(PATH)
 
-.PHONY: build quick help demo report serve model live test test-real test-peers test-report test-hadoop test-docker test-kafka \
+.PHONY: build quick help demo report serve model live test test-real test-disk test-peers test-report test-hadoop test-docker test-kafka \
 	test-install test-wheel test-dist lint lint-java java-classes fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
 	hdfs-put hdfs-submit hdfs-chain hdfs-get suites stage dist wheel workers install clean
 
@@ -97,6 +97,9 @@ suites: build
 
 test-real: suites ## Test on real files, in the folder that FLIGHTMR_REAL names
 	$(SUITE) real:: real_more::
+
+test-disk: suites ## Test on a disk that fills up. It needs a mount namespace
+	$(SUITE) fetch::
 
 test-hadoop: suites ## Test on a real YARN cluster and against the real streaming jar
 	tests/services/with-service.sh cluster $(SUITE) --test-threads 2 hadoop::

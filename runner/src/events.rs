@@ -15,6 +15,6 @@ pub fn tell(kind: &str, event: impl FnOnce() -> Value) {
 }
 
 /// A `total` of 0 is not known.
-pub(crate) fn progress(label: &str, done: u64, total: u64) {
+pub fn progress(label: &str, done: u64, total: u64) {
     tell("progress", || json!({ "label": label, "done": done, "total": total }));
 }

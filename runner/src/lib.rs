@@ -44,6 +44,8 @@ mod catalog;
 pub mod events;
 #[doc(hidden)]
 pub mod explore;
+#[doc(hidden)]
+pub mod fetch;
 mod inspect;
 pub mod output;
 mod plan;

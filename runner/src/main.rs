@@ -9,7 +9,8 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use engine::streaming;
 
 use crate::commands::{
-    collect, convert, hdfs, inspect, list, manual, messages, produce, report, run, serve, sql, train, watch,
+    collect, convert, fetch, hdfs, inspect, list, manual, messages, produce, report, run, serve, sql, train,
+    watch,
 };
 
 fn command(whole_manual: bool) -> Command {
@@ -22,6 +23,10 @@ fn command(whole_manual: bool) -> Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands([
+            with::<fetch::Options>(
+                "fetch",
+                "Download BTS's months of flights, and their weather, into a folder",
+            ),
             run::command(whole_manual),
             sql::command(),
             Command::new("list").about("List the analyses"),
@@ -60,6 +65,7 @@ fn dispatch(name: &str, matches: &ArgMatches) -> Result<()> {
     }
     formats::install();
     match name {
+        "fetch" => fetch::run(options(matches)?),
         "run" => run::run(matches),
         "sql" => sql::run(matches),
         "list" => list::run(),

@@ -1,7 +1,7 @@
 //! The one way to write a user's file: never over an input, and only when it is complete.
 
 use std::collections::{BTreeSet, HashSet};
-use std::fs::{self, File, Metadata, Permissions};
+use std::fs::{self, DirEntry, File, Metadata, Permissions};
 use std::io::{self, BufWriter, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
@@ -15,6 +15,8 @@ use crate::{usage, with_stdout};
 /// A regular file, under whatever name.
 type Identity = (u64, u64);
 
+const UNFINISHED_PREFIX: &str = ".flightmr-";
+
 static UNFINISHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
 fn unfinished() -> MutexGuard<'static, BTreeSet<PathBuf>> {
@@ -26,6 +28,13 @@ pub fn abandon_unfinished() {
     let paths = unfinished();
     paths.iter().for_each(|path| _ = fs::remove_file(path));
     std::mem::forget(paths);
+}
+
+/// Removes the half-written files that a killed process left in a folder. No other may be writing there.
+pub fn remove_abandoned(folder: &Path) {
+    let is_unfinished = |entry: &DirEntry| entry.file_name().to_string_lossy().starts_with(UNFINISHED_PREFIX);
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    entries.filter(is_unfinished).for_each(|entry| _ = fs::remove_file(entry.path()));
 }
 
 fn identity(metadata: io::Result<Metadata>) -> Option<Identity> {
@@ -124,11 +133,19 @@ fn stream_at(path: &Path) -> Option<io::Result<File>> {
     }
 }
 
+/// For a file in a folder that we keep. It is on the disk before it has its name, so a power cut leaves it whole too.
+pub fn write_durably(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    replace(path, |mut file| {
+        fill(&mut file)?;
+        Ok(file.sync_all()?)
+    })
+}
+
 fn replace(path: &Path, fill: impl FnOnce(&File) -> Result<()>) -> Result<()> {
     let old = path.metadata().ok().map(|old| old.permissions());
     let mut paths = unfinished();
     let new = tempfile::Builder::new()
-        .prefix(".flightmr-")
+        .prefix(UNFINISHED_PREFIX)
         .permissions(old.clone().unwrap_or(Permissions::from_mode(0o666)))
         .tempfile_in(path.parent().unwrap_or(path))?;
     let temporary = new.path().to_owned();

@@ -5,6 +5,7 @@ mod backend;
 mod broker;
 pub mod collect;
 pub mod convert;
+pub mod fetch;
 pub mod hdfs;
 pub mod inspect;
 pub mod list;

@@ -12,6 +12,7 @@ mod delays;
 mod endings;
 mod entities;
 mod expressions;
+mod fetch;
 mod horizon;
 mod input;
 mod layouts;

@@ -9,7 +9,7 @@ use rstest::rstest;
 fn a_page_shows_what_its_examples_print(
     #[files("../README.md")]
     #[files("../docs/*.md")]
-    #[exclude("(architecture|explorer|hadoop|live|performance|python).md")]
+    #[exclude("(architecture|explorer|fetch|hadoop|live|performance|python).md")]
     page: PathBuf,
 ) {
     Sandbox::default().run_manual(page, "sh");

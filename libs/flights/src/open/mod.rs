@@ -31,7 +31,7 @@ pub use downloads::FailedDownload;
 pub use entry::{Content, Entry};
 pub(crate) use examine::examine;
 pub use member::Member;
-pub use names::{Naming, is_job_output};
+pub use names::{Naming, WEATHER_FOLDER, is_job_output};
 pub use opener::Opener;
 pub use paths::{Node, expand, walk};
 pub use readers::{NoReader, Packing, Readers, needs_reader};

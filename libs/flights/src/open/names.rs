@@ -14,6 +14,9 @@ const UNFINISHED: &str = "crdownload part partial download opdownload _copying_"
 const WORK_FOLDERS: [&str; 8] =
     ["_temporary", "_tmp", "_logs", "_state", "_impala", "_spark_metadata", "_delta_log", "__"];
 
+/// Where `flightmr fetch` keeps the weather. The underscore hides it from Spark, but not from us.
+pub const WEATHER_FOLDER: &str = "_weather";
+
 /// What to do with a file or a folder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Naming {
@@ -52,7 +55,8 @@ impl Naming {
         let is_table = is_named_as_table(&name);
         let is_readme = ["readme", "license", "licence"].iter().any(|start| name.starts_with(start));
         // Spark takes a folder such as `_year=2024` for a partition.
-        let is_underscored = name.starts_with('_') && !name.contains('=');
+        let is_underscored =
+            name.starts_with('_') && !name.contains('=') && !(is_folder && name == WEATHER_FOLDER);
         let is_housekeeping = match is_named {
             true => name == "_success",
             false if is_folder => {
@@ -108,6 +112,7 @@ mod tests {
     #[case("_year=2024/part-0", Open(Standing::Found))]
     #[case("_2024.csv", Open(Standing::Hidden))]
     #[case("_old/flights.csv", Open(Standing::Hidden))]
+    #[case("_weather/JFK.csv.gz", Open(Standing::Found))]
     #[case("readme.txt", Skip(Skipped::Document))]
     #[case("report.html", Skip(Skipped::Document))]
     #[case("_SUCCESS", Skip(Skipped::Housekeeping))]

@@ -11,7 +11,7 @@ use mapreduce::find_line_end;
 use mapreduce::in_order;
 
 use super::member::Member;
-use super::names::{is_job_output, is_named_as_table};
+use super::names::{WEATHER_FOLDER, is_job_output, is_named_as_table};
 use super::paths::list;
 use super::{
     Bytes, ColumnFormat, ColumnTable, Content, Entry, FailedDownload, Naming, Node, Skipped, Source,
@@ -139,12 +139,14 @@ impl<'a> Opener<'a> {
         for path in opened.filter_map(|(path, _)| path.canonicalize().ok()) {
             logs.check(&path.to_string_lossy())?;
         }
-        // A footer takes little memory, where a workbook or an archive may take much.
-        let are_parquet = files.iter().all(|(path, naming)| {
-            !matches!(naming, Naming::Open(_)) || path.extension().is_some_and(|ending| ending == "parquet")
+        // A footer takes little memory, and so does the start of fetched weather. A workbook or an archive may take much.
+        let are_light = files.iter().all(|(path, naming)| {
+            !matches!(naming, Naming::Open(_))
+                || path.extension().is_some_and(|ending| ending == "parquet")
+                || path.parent().is_some_and(|folder| folder.ends_with(WEATHER_FOLDER))
         });
         let threads =
-            if are_parquet { std::thread::available_parallelism()?.get().min(files.len()) } else { 1 };
+            if are_light { std::thread::available_parallelism()?.get().min(files.len()) } else { 1 };
         let open = |(path, naming): (PathBuf, Naming)| {
             if path != Path::new("-") {
                 return self.entries_in(&path.to_string_lossy(), naming, || bytes(&path));

@@ -5,6 +5,7 @@ mod airports;
 mod cities;
 mod names;
 mod packed;
+mod station;
 mod tables;
 mod zone;
 
@@ -12,6 +13,7 @@ pub(crate) use airlines::Airline;
 pub(crate) use airports::Airport;
 pub(crate) use cities::City;
 pub(crate) use names::{after_city, bracketed_code, has_words, plain_name};
+pub use station::WeatherStation;
 pub(crate) use tables::built_in_table;
 pub use zone::Zone;
 

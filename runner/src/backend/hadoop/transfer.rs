@@ -10,6 +10,7 @@ use engine::uri;
 use itertools::Itertools;
 
 use super::cluster::Cluster;
+use super::files::FileSystem;
 use super::folder::EarlierRun;
 use super::manifest::{MANIFEST, SUCCESS, stage_name};
 
@@ -20,15 +21,28 @@ pub fn default_url(path: &str) -> Result<String> {
     Ok(format!("{scheme}://{path}"))
 }
 
-/// Uploads the files of a local folder, each whole or not at all, and tells `say` of each. One that is there and
+/// Uploads the files under a local folder, each whole or not at all, and tells `say` of each. One that is there and
 /// differs is replaced only with `overwrite`.
 pub fn put(local: &Path, folder: &str, overwrite: bool, say: impl Fn(String)) -> Result<()> {
-    let Cluster { files, .. } = &Cluster::find(&[])?;
+    put_folder(&Cluster::find(&[])?.files, local, folder, overwrite, &say)
+}
+
+fn put_folder(
+    files: &FileSystem,
+    local: &Path,
+    folder: &str,
+    overwrite: bool,
+    say: &dyn Fn(String),
+) -> Result<()> {
     files.mkdir(folder)?;
     let paths: Vec<PathBuf> = local.read_dir()?.map_ok(|entry| entry.path()).try_collect()?;
     for path in paths.iter().sorted() {
         let (name, folder) = (path.file_name().unwrap_or_default().display(), folder.trim_end_matches('/'));
         let target = format!("{folder}/{name}");
+        if path.is_dir() {
+            put_folder(files, path, &target, overwrite, say)?;
+            continue;
+        }
         let old = files.stat(&target)?;
         if let Some(old) = &old {
             ensure!(old.length.is_some(), "{target} is a folder");

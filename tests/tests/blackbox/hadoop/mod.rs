@@ -2,6 +2,7 @@
 
 mod datasets;
 mod differential;
+mod fetched;
 mod local_mode;
 mod other_clusters;
 mod parquet;
