@@ -13,7 +13,7 @@ python=("$work/new env/bin/python" -m)
 "${python[@]}" pip install -q "$work"/flightmr-*.whl
 
 mkdir -p "$work/runner/python"
-cp -R "$root/data" "$root"/tests/package/*.py "$root/docs/python.md" "$work"
+cp -R "$root/data" "$root"/tests/package/*.py "$root/tests/fixtures/fetched-folder-1" "$root/docs/python.md" "$work"
 cp "$root/runner/python/example.ipynb" "$work/runner/python"
 cd "$work"
 unset FLIGHTMR_BIN

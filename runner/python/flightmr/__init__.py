@@ -7,9 +7,9 @@ command's, with `_` for `-`: `min_delay=15` is `--min-delay 15`, and `from_` is 
 >>> flightmr.sql("SELECT dest, count(*) FROM flights GROUP BY ALL", frame)
 """
 
-from ._commands import inspect, report, run, sql, train
+from ._commands import fetch, inspect, report, run, sql, train
 from ._errors import DataError, Error, FlightmrWarning, UsageError
-from ._outputs import Chart, FileInfo, Inspection, Model, Report, Summary
+from ._outputs import Chart, Fetched, FileInfo, Inspection, Model, Report, Summary
 from ._process import VERSION as __version__
 from ._result import Result
 
@@ -17,6 +17,7 @@ __all__ = [
     "Chart",
     "DataError",
     "Error",
+    "Fetched",
     "FileInfo",
     "FlightmrWarning",
     "Inspection",
@@ -26,6 +27,7 @@ __all__ = [
     "Summary",
     "UsageError",
     "__version__",
+    "fetch",
     "inspect",
     "report",
     "run",

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from ._arguments import Arguments, Inputs
 from ._errors import UsageError
-from ._outputs import FileInfo, Inspection, Model, Report, Summary
+from ._outputs import Fetched, FileInfo, Inspection, Model, Report, Summary
 from ._process import Said, call
 from ._result import Result
 
@@ -23,6 +23,29 @@ KINDS = [
     (pa.types.is_date, pa.date32()),
     (lambda of: of in (pa.string(), pa.large_string(), pa.string_view()), pa.string()),
 ]
+
+
+def fetch(
+    period: str | int | None = None,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    progress: bool = True,
+    **options: Any,
+) -> Fetched:
+    """Downloads BTS's months into the folder `output`, or without a period brings that up to date.
+
+    >>> flights = fetch("2018..2025", "flights", weather=["JFK", "LGA"])
+    >>> run("late-rate", flights, by="year")
+
+    Raises `DataError` with each month that failed, after the others have been fetched.
+    """
+    if not output:
+        raise UsageError("`output` has to name a folder")
+    with Arguments() as arguments:
+        periods = [] if period is None else [arguments.word(period)]
+        said = call(["fetch", *arguments.options({**options, "output": output}), "--", *periods], progress)
+    changes = {event["name"]: event["change"] for event in said.events.get("stored", [])}
+    return Fetched(Path(output).absolute(), said.events["folder"][0]["rows"], changes)
 
 
 def run(analysis: str, inputs: Inputs, *, progress: bool = True, **options: Any) -> Result:

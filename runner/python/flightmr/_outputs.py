@@ -2,6 +2,7 @@
 
 import html
 import os
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -56,6 +57,25 @@ class Report:
         look = "width: 100%; height: 720px; border: 0; background: white"
         page = html.escape(self.html)
         return f'<iframe title="flightmr report" sandbox="allow-scripts" style="{look}" srcdoc="{page}"></iframe>'
+
+
+@dataclass(frozen=True, repr=False)
+class Fetched:
+    """A fetched folder, which any function takes as its input."""
+
+    path: Path
+    #: Of all its months.
+    rows: int
+    #: From a month, or a name such as "weather at JFK", to what this call did: "new", "published again", "restored",
+    #: "extended" or "unchanged".
+    changes: dict[str, str]
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def __repr__(self) -> str:
+        counts = "".join(f", {count} {change}" for change, count in Counter(self.changes.values()).items())
+        return f"<{self.rows:,} flights in {self.path}{counts}>"
 
 
 @dataclass(frozen=True)
