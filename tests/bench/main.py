@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import clicks
+import fetch
 import hard_cases
 from commands import HERE, ours, peer
 from files import ROOT, YEAR, make
@@ -282,6 +283,7 @@ SUITES: dict[str, tuple[Callable[[Path], None], str | None]] = {
     "python": (python_package, None),
     "parquet": (parquet, None),
     "zips": (zips, None),
+    "fetch": (fetch.against_script, None),
     "network": (against_avg_delay, None),
     "explorer": (clicks.against_avg_delay, None),
     "propagation": (propagation, None),
