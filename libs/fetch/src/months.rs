@@ -59,6 +59,14 @@ impl Months<'_> {
     /// An error has ended the run early. Returns the wanted months that are yet to be published.
     pub fn fetch(&mut self, source: &mut Source<'_>, wanted: &BTreeSet<Month>) -> Result<Vec<Month>> {
         for &month in wanted.iter().filter(|month| !self.manifest.months.contains_key(month)) {
+            // A month is recorded as missing before we write its file.
+            let file = self.folder.month_file(month);
+            let is_foreign = file.is_file() && !self.manifest.missing.contains_key(&month);
+            ensure!(
+                !is_foreign,
+                "{} is not from a fetch, and would be replaced. Move it away",
+                file.display()
+            );
             self.manifest.missing.entry(month).or_insert(Missing::Pending);
         }
         self.folder.save(self.manifest)?;
@@ -71,6 +79,8 @@ impl Months<'_> {
                 source.name
             );
         };
+        // What another source gave is published too.
+        let latest = self.manifest.months.keys().copied().fold(latest, Month::max);
         let (mut absent, mut known, mut withdrawn, mut unpublished) = (vec![], vec![], vec![], vec![]);
         for (month, is_held) in not_found {
             match self.manifest.months.get(&month) {

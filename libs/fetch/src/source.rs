@@ -43,7 +43,9 @@ impl<'a> Source<'a> {
         tell: Tell<'a>,
     ) -> Result<Self> {
         if !is_url(from) {
-            let folder = Path::new(from).canonicalize().with_context(|| format!("--from {from}"))?;
+            let folder = Path::new(from)
+                .canonicalize()
+                .with_context(|| format!("cannot read the folder of zips {from}"))?;
             let place = Place::Folder(list(&folder, table, tell)?);
             return Ok(Self { name: folder.to_string_lossy().into(), table, place });
         }

@@ -6,7 +6,7 @@ use harness::{Background, assert_rows, assert_says, wait_for};
 use rstest::rstest;
 use serde_json::json;
 
-use super::host::{Fault, MODIFIED};
+use super::host::{Fault, MODIFIED, status};
 use super::{Site, zips};
 
 const QUARTER: &str = "2013-01..2013-03";
@@ -104,7 +104,8 @@ fn a_kill_at_any_moment_leaves_whole_months() {
 #[test]
 fn half_a_file_and_a_file_without_its_record_are_mended() {
     let site = Site::with_months(3);
-    site.fetch("2013-01..2013-02 -o f");
+    site.host.fail("2013_3.zip", [status(403)]);
+    site.fails(&format!("{QUARTER} -o f"), &["2013-03"]);
     site.sandbox.ok("cp f/_manifest.json older");
     site.publish(2, with_another_aircraft(2));
     site.fetch(&format!("{QUARTER} -o f"));
@@ -159,6 +160,15 @@ fn a_month_that_cannot_be_stored_ends_the_run() {
     site.sandbox.ok("rmdir f/2013-02.parquet");
     assert_eq!(site.months(), "1");
     site.assert_mended_by("2013-01..2013-06");
+}
+
+#[test]
+fn a_file_of_the_user_is_not_replaced() {
+    let site = Site::with_months(3);
+    site.fetch("2013-02 -o f");
+    site.sandbox.write("f/2013-03.parquet", "mine");
+    site.fails("-o f", &["f/2013-03.parquet is not from a fetch"]);
+    assert_eq!(site.sandbox.read("f/2013-03.parquet"), "mine");
 }
 
 #[test]

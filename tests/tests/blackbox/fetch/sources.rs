@@ -38,6 +38,16 @@ fn a_gap_is_filled_by_hand_and_updates_still_ask_the_host() {
     assert_eq!(site.months(), "1 2 3 4");
 }
 
+#[test]
+fn a_gap_is_not_taken_for_the_end_of_a_source_that_is_behind() {
+    let site = Site::with_months(3);
+    site.fetch("2013-03 -o f");
+    site.sandbox.write("in/2013-01.zip", zips::pack(zips::month(1)));
+    site.sandbox.fails("flightmr fetch 2013 --from in -o f", 1, &["error: 2013-02: not found"]);
+    site.fetch("-o f");
+    assert_eq!(site.months(), "1 2 3");
+}
+
 fn with_older_names(csv: &str) -> String {
     let names = "\"Reporting_Airline\",\"DOT_ID_Reporting_Airline\",\"IATA_CODE_Reporting_Airline\",\"Tail_Number\",\
                  \"Flight_Number_Reporting_Airline\"";
