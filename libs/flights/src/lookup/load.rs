@@ -1,7 +1,7 @@
 //! Recognises each look-up table by its content and reads it.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, anyhow, bail};
 use foldhash::HashMap;
@@ -112,9 +112,9 @@ impl Lookups {
                     None => error,
                 }
             });
-            for (member, mut source) in sources?.into_iter().enumerate() {
+            for (member, source) in sources?.into_iter().enumerate() {
                 let kind = lookups
-                    .read(&mut source, warnings, &mut descriptions)
+                    .read(&source, warnings, &mut descriptions)
                     .map_err(without_map)
                     .with_context(|| format!("look-up {}", source.name))?;
                 let part = TablePart::new(&file, member, &source);
@@ -124,21 +124,23 @@ impl Lookups {
         }
         lookups.join_ids(descriptions);
         if weather.iter().any(|&(at, _)| !lookups.parts[at].is_found) {
-            let hours = lookups.read_weather(&weather, Detail::Hours, warnings)?;
+            let hours = lookups.read_weather(&mut weather, Detail::Hours, warnings)?;
             lookups.weather[Detail::Hours as usize] = hours.into();
         } else {
-            let warnings = warnings.clone();
-            let read = move |lookups: &Self, detail| lookups.read_weather(&weather, detail, &warnings);
-            lookups.read_weather =
-                Some(Box::new(move |lookups, detail| read(lookups, detail).unwrap_or_default()));
+            let (tables, warnings) = (Mutex::new(weather), warnings.clone());
+            lookups.read_weather = Some(Box::new(move |lookups, detail| {
+                let mut tables = tables.lock().unwrap_or_else(PoisonError::into_inner);
+                lookups.read_weather(&mut tables, detail, &warnings).unwrap_or_default()
+            }));
         }
         Ok(lookups)
     }
 
-    /// Each table comes with its number. Only one of `--lookup` can fail. One that was found is left out with a warning.
+    /// Each table comes with its place among the parts. A bad table of `--lookup` is an error, and a bad one among the
+    /// inputs is left out with a warning.
     fn read_weather(
         &self,
-        tables: &[(usize, Source)],
+        tables: &mut [(usize, Source)],
         detail: Detail,
         warnings: &Arc<Warnings>,
     ) -> Result<Weather> {
@@ -146,6 +148,7 @@ impl Lookups {
         let (mut weather, mut seams) = (Weather { hours, ..Weather::default() }, Seams::default());
         for (at, source) in tables {
             let mut read = || {
+                settle_dates(source, warnings)?;
                 let schema = schema_of(source, warnings)?;
                 let mut reader = weather_reader(&schema).context("it has no weather")??;
                 each_row(source, &schema, |row, line| reader.add(row, line))?;
@@ -165,15 +168,10 @@ impl Lookups {
     /// Gives the kind of table that it was. Of weather it checks only the columns.
     fn read(
         &mut self,
-        source: &mut Source,
+        source: &Source,
         warnings: &Arc<Warnings>,
         descriptions: &mut Descriptions,
     ) -> Result<&'static str> {
-        let has_own_dates = DATES.iter().any(|name| find_column(&source.dialect.columns, name).is_some());
-        let is_unseen = source.dialect.date_order == DateOrder::Irrelevant && has_own_dates;
-        if source.dialect.date_order == DateOrder::Unsettled || is_unseen {
-            source.settle_dates(&schema_of(source, warnings)?.meanings)?;
-        }
         let schema = schema_of(source, warnings)?;
         let named = |names: &[&str]| first_named(&schema, names);
         let number =
@@ -266,6 +264,16 @@ fn schema_of(source: &Source, warnings: &Arc<Warnings>) -> Result<Schema> {
     let map = dates.map(|&name| (Meaning::Date, name.into())).collect();
     let form = FormatOptions { map, ..FormatOptions::default() };
     Schema::resolve(&source.dialect, &form, Arc::default(), warnings.clone())
+}
+
+/// Finds out whether days or months come first. That may take the whole table.
+fn settle_dates(source: &mut Source, warnings: &Arc<Warnings>) -> Result<()> {
+    let has_own_dates = DATES.iter().any(|name| find_column(&source.dialect.columns, name).is_some());
+    let is_unseen = source.dialect.date_order == DateOrder::Irrelevant && has_own_dates;
+    if source.dialect.date_order == DateOrder::Unsettled || is_unseen {
+        source.settle_dates(&schema_of(source, warnings)?.meanings)?;
+    }
+    Ok(())
 }
 
 fn weather_reader(schema: &Schema) -> Option<Result<WeatherReader<'_>>> {
