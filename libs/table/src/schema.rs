@@ -23,15 +23,15 @@ pub struct Field {
     /// None for a column of the user's files. It gets the narrowest of integer, float and text that holds all of
     /// its cells in the result.
     pub data_type: Option<DataType>,
-    /// Copied cells have the type `if_empty`, even if a narrower one would hold them all.
-    pub is_declared: bool,
+    /// The type of copied cells, even if a narrower one would hold them all.
+    pub declared: Option<DataType>,
     /// The type of copied cells that are all missing.
     pub if_empty: DataType,
 }
 
 impl Field {
     pub fn new(name: impl Into<String>, data_type: impl Into<Option<DataType>>) -> Self {
-        Self { name: name.into(), data_type: data_type.into(), is_declared: false, if_empty: DataType::Text }
+        Self { name: name.into(), data_type: data_type.into(), declared: None, if_empty: DataType::Text }
     }
 }
 

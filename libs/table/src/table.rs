@@ -30,11 +30,8 @@ impl Table {
     /// The same rows under other names, and with types that their cells have no say in. A cell that does not fit is an
     /// error when it is read.
     pub fn declare(mut self, columns: Vec<Column>) -> Self {
-        let field = |Column { name, data_type }| Field {
-            is_declared: true,
-            if_empty: data_type,
-            ..Field::new(name, data_type)
-        };
+        let field =
+            |Column { name, data_type }| Field { declared: Some(data_type), ..Field::new(name, data_type) };
         (self.schema.fields, self.columns) = (columns.into_iter().map(field).collect(), OnceLock::new());
         self
     }

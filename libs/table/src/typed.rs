@@ -66,7 +66,7 @@ impl Table {
         // A code stays text, and NA may be one.
         let is_open = field.data_type.is_none();
         let cells = cells.iter().filter(|cell| !(is_open && self.source.is_missing(cell)));
-        if !self.source.is_copied() || field.is_declared || cells.clone().next().is_none() {
+        if !self.source.is_copied() || field.declared.is_some() || cells.clone().next().is_none() {
             return Possible::UNSEEN;
         }
         let types = NARROW.into_iter().enumerate().skip(if is_open { 0 } else { 2 });
@@ -77,7 +77,7 @@ impl Table {
 
     pub(crate) fn typed(&self, possible: &[Possible]) -> Result<Typed> {
         let narrowest = |(&possible, field): (&Possible, &Field)| match possible {
-            Possible::UNSEEN => (field.if_empty, false),
+            Possible::UNSEEN => (field.declared.unwrap_or(field.if_empty), false),
             Possible(bits) => *NARROW.get(bits.trailing_zeros() as usize).unwrap_or(&(DataType::Text, false)),
         };
         let types: Vec<_> = match self.source.is_copied() {

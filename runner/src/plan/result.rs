@@ -57,8 +57,8 @@ pub(super) fn complete(
         for field in result.fields.iter_mut().filter(|_| kind == ResultKind::Rows) {
             let Some(column) = file.find(&field.name) else { continue };
             if source.declared_type(column) == Some(Type::Text) {
-                (field.is_declared, field.if_empty) = (true, DataType::Text);
-            } else if let Some(of) = file.usual_type(column).filter(|_| !field.is_declared) {
+                field.declared = Some(DataType::Text);
+            } else if let Some(of) = file.usual_type(column) {
                 field.if_empty = data_type(of);
             }
         }
