@@ -42,7 +42,7 @@ pub enum Event<'a> {
     },
     /// One of those that were counted is over, however it went.
     Advanced,
-    /// The source has no later month.
+    /// The source has no later month. That `was_expected` unless the period names its last.
     Ended {
         text: &'a str,
         was_expected: bool,

@@ -35,7 +35,7 @@ pub struct Manifest {
     pub weather: Option<Weather>,
 }
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct MonthRecord {
     #[serde(flatten)]
     pub zip: Zip,
@@ -44,7 +44,7 @@ pub struct MonthRecord {
     pub sha256: String,
 }
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Zip {
     /// Its URL or its path.
     pub source: String,
@@ -53,7 +53,7 @@ pub struct Zip {
     pub source_sha256: String,
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Missing {
     /// The run failed or was stopped.

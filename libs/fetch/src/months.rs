@@ -56,7 +56,7 @@ pub struct Months<'a> {
 }
 
 impl Months<'_> {
-    /// An error has ended the run early. Returns the wanted months that are yet to be published.
+    /// Returns the wanted months that are yet to be published. It fails only if the run cannot go on.
     pub fn fetch(&mut self, source: &mut Source<'_>, wanted: &BTreeSet<Month>) -> Result<Vec<Month>> {
         for &month in wanted.iter().filter(|month| !self.manifest.months.contains_key(month)) {
             // A month is recorded as missing before we write its file.

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
+use flights::open::{FailedDownload, expand};
 use itertools::Itertools;
 use zip::ZipArchive;
 
@@ -97,7 +98,7 @@ impl<'a> Source<'a> {
 fn check_zip(path: &Path) -> Result<()> {
     let mut start = Vec::new();
     File::open(path)?.take(512).read_to_end(&mut start)?;
-    let what = if start.contains(&b'<') { "a web page" } else { "something else" };
+    let what = FailedDownload::of(start.trim_ascii_start()).map_or("something else", |it| it.0);
     ensure!(start.is_empty() || start.starts_with(b"PK"), "this is {what} in place of a zip");
     ensure!(ZipArchive::new(File::open(path)?).is_ok(), Transient("the zip is cut short".into()));
     Ok(())
@@ -105,7 +106,7 @@ fn check_zip(path: &Path) -> Result<()> {
 
 /// Of two downloads of a month, the later counts.
 fn list(folder: &Path, table: Table, tell: Tell<'_>) -> Result<BTreeMap<Month, PathBuf>> {
-    let files = flights::open::expand(folder)?.into_iter();
+    let files = expand(folder)?.into_iter();
     let by_age = files.sorted_by_cached_key(|file| file.metadata().and_then(|it| it.modified()).ok());
     let (mut zips, mut unknown) = (BTreeMap::new(), Vec::new());
     for file in by_age {
@@ -119,7 +120,7 @@ fn list(folder: &Path, table: Table, tell: Tell<'_>) -> Result<BTreeMap<Month, P
     if !unknown.is_empty() {
         let more = if unknown.len() > 3 { format!(" and {} more", unknown.len() - 3) } else { String::new() };
         tell(Event::Warning(&format!(
-            "passed over, for want of a name like BTS's or like 1995-01.zip: {}{more}",
+            "skipped {}{more}. A zip needs BTS's name, or one such as 1995-01.zip",
             unknown.iter().take(3).join(", ")
         )));
     }

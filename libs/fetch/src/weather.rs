@@ -12,6 +12,7 @@ use anyhow::{Context, Result, bail, ensure};
 use engine::cleanup::Scratch;
 use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
+use flights::open::FailedDownload;
 use flights::reference::WeatherStation;
 use itertools::Itertools;
 use jiff::ToSpan;
@@ -46,7 +47,7 @@ pub struct Airports<'a> {
 }
 
 impl Airports<'_> {
-    /// Gives each airport of the manifest the weather of all its months. An error has ended the run early.
+    /// Gives each airport of the manifest the weather of all its months. It fails only if the run cannot go on.
     pub fn fetch(&mut self) -> Result<()> {
         let airports = self.manifest.weather.as_ref().map(|it| it.airports.clone()).unwrap_or_default();
         (self.tell)(Event::Starting { source: &self.client.address.shown, count: airports.len() });
@@ -134,7 +135,9 @@ fn query(station: &str, first: Month, last: Month) -> String {
 /// The service sends no length, and ends every line.
 fn check(file: &Path) -> Result<()> {
     let text = std::fs::read(file)?;
-    ensure!(!text.trim_ascii_start().starts_with(b"<"), "this is a web page in place of a table");
+    if let Some(FailedDownload(what)) = FailedDownload::of(text.trim_ascii_start()) {
+        bail!("this is {what} in place of a table");
+    }
     ensure!(text.ends_with(b"\n"), Transient("the table is cut short".into()));
     Ok(())
 }

@@ -27,7 +27,7 @@ impl FailedDownload {
     pub(super) const UNFINISHED: Self = Self("unfinished, as its name says");
 
     /// `text` is a file's start, without a byte order mark or blank lines.
-    pub(super) fn of(text: &[u8]) -> Option<Self> {
+    pub fn of(text: &[u8]) -> Option<Self> {
         let start = String::from_utf8_lossy(&text[..text.len().min(MAX_MESSAGE_BYTES)]).to_lowercase();
         // A header may start with `<date>`, but closes no tag.
         let is_it = |mark: &str| start.starts_with(mark) && (mark != "<" || start.contains("</"));

@@ -1,5 +1,6 @@
 //! Makes files ready for HDFS.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -14,13 +15,15 @@ use super::inputs::{is_parquet, stage_parquet, stage_source};
 pub fn convert(inputs: &[PathBuf], form: FormatOptions, folder: &Path) -> Result<Vec<String>> {
     let mut reader = crate::backend::reader(ReadOptions { format: form, ..ReadOptions::default() })?;
     let dataset = reader.adopt(reader.entries(inputs)?)?.checked()?;
+    let mut fetched = HashMap::<PathBuf, bool>::new();
     for mut source in dataset.flights.into_iter().chain(dataset.lookups) {
         source.keep()?;
         let parent = Path::new(&source.file).parent().unwrap_or(Path::new(""));
         let folder =
             &if parent.ends_with(WEATHER_FOLDER) { folder.join(WEATHER_FOLDER) } else { folder.into() };
         std::fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
-        let is_month = is_parquet(&source) && fetch::is_fetched(parent);
+        let is_month =
+            is_parquet(&source) && *fetched.entry(parent.into()).or_insert_with(|| fetch::is_fetched(parent));
         let (file, part) =
             source.name.strip_prefix(&source.file).map_or((&*source.name, ""), |part| (&source.file, part));
         // Hadoop's tools take these letters for a glob, a list, a variable or an address.
