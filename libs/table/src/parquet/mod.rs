@@ -5,7 +5,7 @@ mod chunk;
 mod hybrid;
 
 use std::io::Write;
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 
 use anyhow::Result;
 use mapreduce::in_order;
@@ -19,6 +19,19 @@ const GROUP_ROWS: usize = 128 << 10;
 /// A row group has fewer rows if its widest column would take more than this, since a thread holds a column whole.
 const CHUNK_BYTES: u64 = 4 << 20;
 
+/// The crate wants a writer that other threads may use, which the caller's is not.
+struct Relay(mpsc::Sender<Vec<u8>>);
+
+impl Write for Relay {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0.send(bytes.to_vec()).map(|()| bytes.len()).map_err(std::io::Error::other)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
 impl Table {
     /// Writes typed columns, with zstd and page checksums. The bytes do not depend on the number of threads.
     pub fn write_parquet(&self, out: &mut dyn Write) -> Result<()> {
@@ -26,8 +39,9 @@ impl Table {
         let typed = &columnar.typed;
         let fields = typed.columns.iter().zip(&typed.are_instants).map(field).collect::<Result<_>>()?;
         let schema = Type::group_type_builder("schema").with_fields(fields).build()?;
-        // The crate wants a writer that other threads may use, and counts its bytes itself.
-        let mut file = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::default())?;
+        let (sender, written) = mpsc::channel();
+        let mut file = SerializedFileWriter::new(Relay(sender), Arc::new(schema), Arc::default())?;
+        let mut pass_on = || written.try_iter().try_for_each(|bytes| out.write_all(&bytes));
         let columns = file.schema_descr().columns().to_vec();
         let widest = columnar.sizes.iter().copied().max().unwrap_or(0);
         let groups = || columnar.runs(GROUP_ROWS, widest, CHUNK_BYTES);
@@ -40,11 +54,12 @@ impl Table {
                 for chunk in encoded.by_ref().take(columns.len()) {
                     let (pages, closed) = chunk?;
                     group.append_column(&pages, closed)?;
+                    pass_on()?;
                 }
                 group.close()?;
-                out.write_all(&std::mem::take(file.inner_mut()))?;
             }
-            Ok(out.write_all(&file.into_inner()?)?)
+            file.close()?;
+            Ok(pass_on()?)
         })
     }
 }
