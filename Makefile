@@ -53,8 +53,10 @@ help: ## List the targets
 demo: quick ## Answer a few questions from data/
 	@printf '\nThe routes from New York with the longest delays in 2013\n'
 	bin/flightmr run avg-delay $(FLIGHTS) --by route --min-flights 100 --top 5 --format table
-	@printf '\nThe most punctual airlines\n'
-	bin/flightmr run best-airlines $(FLIGHTS) --format table
+	@printf '\nThe most punctual airlines, as the US DOT ranks them\n'
+	bin/flightmr run on-time $(FLIGHTS) --top 5 --format table
+	@printf '\nThe worst days\n'
+	bin/flightmr run disruptions $(FLIGHTS) --top 3 --format table
 	@printf '\nWhich airline to fly from JFK to Los Angeles\n'
 	bin/flightmr run compare $(FLIGHTS) --origin JFK --dest LAX --format table
 	@printf '\nThe hubs of the US network in 2008\n'

@@ -15,13 +15,7 @@ pub const PROGRAM: FlightProgram = FlightProgram::with::<Causes>(
     "Writes the minutes of delay from each cause for each group",
 );
 
-const CAUSES: [Meaning; 5] = [
-    Meaning::CarrierDelay,
-    Meaning::WeatherDelay,
-    Meaning::NasDelay,
-    Meaning::SecurityDelay,
-    Meaning::LateAircraftDelay,
-];
+const CAUSES: [Meaning; 5] = Meaning::CAUSES;
 
 /// Airlines give causes only for a flight that is so many minutes late.
 const EXPLAINED_FROM: f64 = 15.0;

@@ -2,7 +2,7 @@
 //! how many flights are left out of those last two because their file does not tell, and each day's on-time flights.
 
 use anyhow::Result;
-use flights::columns::{DayCodes, End, Number, Selection, Series};
+use flights::columns::{DOT_MINUTES, DayCodes, Directions, End, Number, Selection, Series};
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Accumulator, Counts, Histogram, Trials};
 
@@ -16,9 +16,6 @@ pub const PROGRAM: FlightProgram = FlightProgram::with::<Compare>(
     "Writes the scheduled, on-time and cancelled flights and a histogram of arrival delays for each group",
 );
 
-/// The US DOT calls a flight on time below this many minutes.
-const ON_TIME_BELOW: i32 = 15;
-
 grouped_options! {
     /// `compare`: on time means less than `--min-delay` minutes late, which is 15 unless given.
     Compare
@@ -27,20 +24,23 @@ grouped_options! {
 impl FlightMapper for Compare {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let days = schema.day_codes().unwrap_or_default();
-        if let Some(late) = schema.late_total(Some(ON_TIME_BELOW))? {
+        if let Some(late) = schema.late_total(Some(DOT_MINUTES))? {
             let cancelled = schema.flights(Meaning::CancelledFlights).unwrap_or(Number::MISSING).into();
             return self.grouping.sink(
                 schema,
                 Counted { late: late.into(), flights: schema.weight().into(), cancelled, days },
             );
         }
-        let late = schema.min_delay_or(ON_TIME_BELOW);
+        let late = schema.min_delay_or(DOT_MINUTES);
         let (delay, is_signed) = match schema.arr_delay() {
             Ok(delay) => (delay.into(), true),
             Err(_) => (schema.delay_from(End::Arrival, late)?.into(), false),
         };
         let cancelled = schema.recorded_cancelled().unwrap_or(Number::MISSING).into();
-        self.grouping.sink(schema, Arrivals { delay, is_signed, cancelled, days, late })
+        self.grouping.sink(
+            schema,
+            Arrivals { delay, is_signed, cancelled, days, late, directions: schema.directions() },
+        )
     }
 }
 
@@ -53,12 +53,14 @@ struct Arrivals {
     cancelled: Series,
     days: DayCodes,
     late: f64,
+    directions: Directions,
 }
 
 impl Fold for Arrivals {
     type State = State;
 
     fn read(&mut self, selection: &mut Selection<'_>) {
+        self.directions.keep_arrivals(selection);
         _ = (self.delay.read(selection), self.cancelled.read(selection), self.days.read(selection.batch));
     }
 
@@ -67,7 +69,7 @@ impl Fold for Arrivals {
         let (delay, cancelled) = (self.delay[row], self.cancelled[row] == 1.0);
         let is_on_time = (delay < self.late) & !cancelled;
         counts.add([true, is_on_time, cancelled]);
-        days.add(self.days.codes()[row].abs(), 1, is_on_time.into());
+        days.add(self.days.codes()[row].abs(), [1, is_on_time.into()]);
         *unknown += u64::from(self.cancelled[row].is_nan());
         *unranked += u64::from(!self.is_signed);
         if !delay.is_nan() && !cancelled {
@@ -97,7 +99,7 @@ impl Fold for Counted {
         let (flights, cancelled) = (self.flights[row] as u64, self.cancelled[row]);
         let on_time = self.late.flights(row) - self.late.amount(row) as u64;
         counts.merge(Counts([flights, on_time, cancelled as u64]));
-        days.add(self.days.codes()[row].abs(), flights, on_time);
+        days.add(self.days.codes()[row].abs(), [flights, on_time]);
         unknown.merge(Counts([if cancelled.is_nan() { flights } else { 0 }, flights]));
     }
 

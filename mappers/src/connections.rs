@@ -78,8 +78,8 @@ impl FlightMapper for Legs {
         true
     }
 
-    fn plans_trips(&self) -> bool {
-        true
+    fn exemption(&self) -> flights::Exemption {
+        flights::Exemption::TripEnds
     }
 }
 

@@ -48,7 +48,7 @@ macro_rules! default_keys {
         }
     )*};
 }
-default_keys!(ByAirline "airline", ByOrigin "origin", ByDelayed "delayed", ByVia "via,airline");
+default_keys!(ByAirline "airline", ByOrigin "origin", ByDelayed "delayed", ByVia "via,airline", ByAll "all");
 
 /// Which rows make one row of the result. With `by` empty, those of one `D`.
 #[derive(Args, Clone, Debug, Default, Serialize)]

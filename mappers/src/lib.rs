@@ -6,16 +6,20 @@ pub mod avg_delay;
 pub mod best_airlines;
 pub mod cancellations;
 pub mod causes;
+pub mod chronic;
 pub mod compare;
 pub mod connections;
 mod copy;
 pub mod departures;
+pub mod disruptions;
 pub mod evaluate;
 pub mod features;
+pub mod flight;
 mod grouped;
 mod grouping;
 pub mod horizon;
 mod leg;
+pub mod on_time;
 pub mod overlap;
 pub mod paths;
 pub mod percentiles;
@@ -31,12 +35,17 @@ pub mod routes;
 mod serve;
 pub mod sql;
 pub mod stats;
+pub mod tarmac;
 pub mod task;
 mod totals;
+pub mod turns;
+pub mod versus;
 pub mod volumes;
 pub mod weather;
 
-pub use grouping::{ByAirline, ByDelayed, ByOrigin, ByVia, Combining, DefaultKey, Grouping, key_columns};
+pub use grouping::{
+    ByAirline, ByAll, ByDelayed, ByOrigin, ByVia, Combining, DefaultKey, Grouping, key_columns,
+};
 pub use program::FlightProgram;
 pub use serve::{csv_line, serve, serve_with};
 
@@ -47,10 +56,14 @@ pub static FLIGHT_PROGRAMS: &[&FlightProgram] = &[
     &best_airlines::PROGRAM,
     &cancellations::PROGRAM,
     &causes::PROGRAM,
+    &chronic::PROGRAM,
     &compare::PROGRAM,
     &connections::PROGRAM,
+    &disruptions::PROGRAM,
     &evaluate::PROGRAM,
     &features::PROGRAM,
+    &flight::PROGRAM,
+    &on_time::PROGRAM,
     &overlap::PROGRAM,
     &paths::PROGRAM,
     &percentiles::PROGRAM,
@@ -69,6 +82,8 @@ pub static FLIGHT_PROGRAMS: &[&FlightProgram] = &[
     &routes::TRIANGLES,
     &sql::PROGRAM,
     &stats::PROGRAM,
+    &tarmac::PROGRAM,
+    &turns::PROGRAM,
     &volumes::PROGRAM,
     &weather::PROGRAM,
 ];

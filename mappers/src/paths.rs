@@ -35,8 +35,8 @@ impl FlightMapper for Paths {
         Ok(self.combining.sink(schema, routes::keys(schema)?, marked))
     }
 
-    fn plans_trips(&self) -> bool {
-        true
+    fn exemption(&self) -> flights::Exemption {
+        flights::Exemption::TripEnds
     }
 }
 

@@ -14,7 +14,7 @@ pub const PROGRAM: FlightProgram = FlightProgram::with::<Percentiles>(
     "Writes a histogram of the column for each group",
 );
 
-const COLUMN: &str = "arr_delay";
+pub const COLUMN: &str = "arr_delay";
 
 /// `percentiles`: of the arrival delay, unless a column is named. Missing values do not count.
 #[derive(Args, Clone, Debug, Default, Serialize)]

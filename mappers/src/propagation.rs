@@ -3,13 +3,14 @@
 use std::io::{BufRead, Write};
 
 use anyhow::{Context, Result};
-use flights::columns::{Keys, Leg, Number, Selection, TextColumn, Threshold, Timetable};
-use flights::{Batch, BatchStats, FlightMapper, Meaning, Schema, Sink};
+use flights::columns::{Keys, Selection, Threshold};
+use flights::{Batch, BatchStats, FlightMapper, Schema, Sink};
 use mapreduce::accumulate::Counts;
 use mapreduce::{Mapper, Program, each_line, key, write_state};
 
+use crate::FlightProgram;
 use crate::grouping::grouped_options;
-use crate::{FlightProgram, leg};
+use crate::leg::LegWriter;
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Propagation>(
     "propagation-mapper",
@@ -34,11 +35,7 @@ impl FlightMapper for Propagation {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         schema.require_single_flights()?;
         Ok(Box::new(Legs {
-            tail: schema.texts(Meaning::Tail)?,
-            airports: [schema.texts(Meaning::Origin)?, schema.texts(Meaning::Dest)?],
-            times: schema.timetable_from(schema.scheduled_departure()?)?,
-            estimate: estimated_minutes(schema),
-            actual: schema.clock(Meaning::DepTime).unwrap_or(Number::MISSING),
+            writer: LegWriter::estimating(schema)?,
             delayed: schema.delayed()?,
             late: schema.late()?,
             keys: self.grouping.keys(schema)?.into(),
@@ -54,19 +51,8 @@ impl FlightMapper for Propagation {
     }
 }
 
-/// From gate to gate, for a file that has no scheduled arrivals: 40 minutes on the ground, and 8 miles a minute.
-fn estimated_minutes(schema: &Schema) -> Number {
-    let is_needed = !schema.has(Meaning::SchedArr) && !schema.has(Meaning::SchedElapsed);
-    let miles = is_needed.then(|| schema.numbers("distance").ok()).flatten();
-    miles.map_or(Number::MISSING, |miles| miles.map(|miles| 40.0 + miles / 8.0))
-}
-
 struct Legs {
-    tail: TextColumn,
-    airports: [TextColumn; 2],
-    times: Timetable,
-    estimate: Number,
-    actual: Number,
+    writer: LegWriter,
     delayed: Threshold,
     late: Threshold,
     keys: Keys,
@@ -89,8 +75,7 @@ impl Sink for Legs {
 }
 
 impl Legs {
-    /// The value starts with the actual time, which breaks ties, and a digit: 1 for delayed plus 2 for late. Then come, with
-    /// tabs, the two airports, the day at the origin, the scheduled minutes to the arrival, and the group.
+    /// A leg's record ends with its group.
     fn write(
         &mut self,
         batch: &Batch<'_>,
@@ -106,29 +91,11 @@ impl Legs {
         let mut selection = Selection::new(*batch, stats, &mut self.kept);
         self.keys.fill(&mut selection, &mut self.groups);
         selection.each(|at, row| {
-            let (tail, times) = (self.tail.id(row), self.times.leg(row)?);
-            let flight = self.delayed.reached(row)?.zip(times).filter(|_| tail != TextColumn::MISSING);
-            let Some((delayed, Leg { day, departure: due, arrival })) = flight else { return Ok(false) };
-            let lasts =
-                arrival.filter(|it| it.is_utc == due.is_utc).map(|it| (it.seconds - due.seconds) / 60);
-            let lasts = lasts
-                .or_else(|| self.estimate.get(row).ok().filter(|it| it.abs() < 1440.0).map(|it| it as i64));
-            let (actual, late, group) =
-                (self.actual.get(row)?, self.late.reached(row)?, self.groups[at] as usize);
-            leg::push_aircraft_key(&mut self.lines, &self.tail.text(tail), due.seconds);
-            leg::push_minutes(&mut self.lines, actual);
-            self.lines.push(b'0' + u8::from(delayed) + 2 * u8::from(late == Some(true)));
-            for airports in &mut self.airports {
-                self.lines.push(b'\t');
-                self.lines.extend_from_slice(airports.get(row).as_bytes());
+            let Some(delayed) = self.delayed.reached(row)? else { return Ok(false) };
+            if !self.writer.push(row, [delayed, self.late.reached(row)? == Some(true)], &mut self.lines)? {
+                return Ok(false);
             }
-            for number in [Some(day), lasts] {
-                self.lines.push(b'\t');
-                if let Some(number) = number {
-                    self.lines.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
-                }
-            }
-            self.lines.push(b'\t');
+            let group = self.groups[at] as usize;
             self.group_keys.resize(self.group_keys.len().max(group + 1), String::new());
             if self.group_keys[group].is_empty() {
                 self.group_keys[group] = key::encode(&self.keys.cells(group as u32));

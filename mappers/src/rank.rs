@@ -31,9 +31,9 @@ pub struct Rank {
     /// Leave out rows whose --flights-column is below this
     #[arg(long, value_name = "N", requires = "flights_column")]
     pub min_flights: Option<u64>,
-    /// The column that counts a row's flights, from 1
+    /// The column that counts a row's flights, from 1. An empty cell is 0 (repeatable)
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
-    pub flights_column: Option<u16>,
+    pub flights_column: Vec<u16>,
     /// Rank within the rows that agree in this column, from 1 (repeatable). rank-reducer needs it too
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     pub per: Vec<u16>,
@@ -50,10 +50,11 @@ impl Options for Rank {
 impl Rank {
     /// Writes the start of the row's key, which ranks it. False for a row that is left out.
     fn write_rank(&self, row: &str, key: &mut Vec<u8>) -> Result<bool> {
-        if let Some((least, column)) = self.min_flights.zip(self.flights_column)
-            && cell(row, column)?.parse::<u64>().context("--flights-column is not a count")? < least
-        {
-            return Ok(false);
+        for (least, &column) in self.min_flights.into_iter().cycle().zip(&self.flights_column) {
+            let count = Some(cell(row, column)?).filter(|count| !count.is_empty()).unwrap_or("0");
+            if count.parse::<u64>().context("--flights-column is not a count")? < least {
+                return Ok(false);
+            }
         }
         let ranks =
             self.per.iter().map(|&column| (column, false)).chain(self.column.map(|it| (it, !self.ascending)));

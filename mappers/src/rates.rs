@@ -49,7 +49,7 @@ pub(crate) enum Rate {
 
 impl Rate {
     fn delayed(schema: &Schema) -> Result<Self> {
-        Self::new(schema.delayed_total()?, || schema.delayed())
+        Self::new(schema.delayed_total(None)?, || schema.delayed())
     }
 
     pub(crate) fn late(schema: &Schema) -> Result<Self> {

@@ -10,8 +10,8 @@ use flights::{Batch, BatchStats, FlightMapper, Schema, SharedColumns, Sink};
 use query::value::CHUNK_ROWS;
 
 use crate::{
-    FlightProgram, adjusted, avg_delay, cancellations, causes, compare, percentiles, profile, rates, routes,
-    stats, weather,
+    FlightProgram, adjusted, avg_delay, cancellations, causes, compare, on_time, percentiles, profile, rates,
+    routes, stats, weather,
 };
 
 pub const PROGRAM: FlightProgram = FlightProgram {

@@ -10,8 +10,10 @@ use std::sync::Arc;
 use anyhow::{Context, Result, anyhow};
 use clap::{Arg, Args, FromArgMatches};
 use flights::open::{ColumnTable, NoReader};
-use flights::schema::{Expressions, Unbound};
-use flights::{COUNTER_GROUP, FlightMapper, FlightReader, ReadOptions, ScanStats, SplitPosition, Warning};
+use flights::schema::{Expressions, NoContext, Unbound};
+use flights::{
+    COUNTER_GROUP, FlightMapper, FlightReader, ReadOptions, ScanStats, ScopeOptions, SplitPosition, Warning,
+};
 use mapreduce::cells::guard_formula;
 use mapreduce::{count, exit_code, shell, usage, with_stdout};
 
@@ -46,12 +48,12 @@ fn run(
         .num_args(1..)
         .default_value("-")
         .value_parser(clap::value_parser!(PathBuf));
-    let command = ReadOptions::augment_args(
+    let command = ScopeOptions::augment_args(ReadOptions::augment_args(
         program
             .command()
             .arg(inputs.help("Files, folders or globs; - is standard input"))
             .arg(bound.help("The expressions of the options, as `flightmr run --dry-run` writes them")),
-    )
+    ))
     .about(program.about)
     .long_about(None);
     let config: Option<TaskConfig> = match arguments {
@@ -68,7 +70,7 @@ fn run(
     // Every other path among the options is read, whichever mapper this is.
     let read = matches.ids().filter(|&id| id != "rejects");
     options.guard(read.filter_map(|id| matches.try_get_many::<PathBuf>(id.as_str()).ok()?).flatten())?;
-    let mapper = (program.build)(&matches)?;
+    let mapper = ScopeOptions::from_arg_matches(&matches)?.apply((program.build)(&matches)?)?;
     let mut reader = FlightReader::new(options)?;
     if let Some(path) = matches.get_one::<PathBuf>("bound") {
         let read = || anyhow::Ok(serde_json::from_slice(&std::fs::read(path)?)?);
@@ -115,7 +117,7 @@ fn advise(
     arguments: &[OsString],
     inputs: &[PathBuf],
 ) -> anyhow::Error {
-    if error.is::<Unbound>() {
+    if error.is::<Unbound>() || error.is::<NoContext>() {
         let analysis = program.name.trim_end_matches("-mapper");
         let words = shell::line(arguments.iter().map(|word| word.to_string_lossy()));
         let input =

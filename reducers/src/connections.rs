@@ -88,7 +88,7 @@ impl Connections {
                 let is_made = gained.is_some_and(|seconds| seconds >= 60 * (self.walk - (leaves - due)));
                 let (counts, days) = &mut bands[((leaves - due) / BAND) as usize];
                 counts.add([true, is_made]);
-                days.add(day, 1, is_made.into());
+                days.add(day, [1, is_made.into()]);
             }
         }
         bands
@@ -153,7 +153,7 @@ impl Reducer for Connections {
                 all.to_string(),
                 made.to_string(),
                 percent(made, all),
-                number(100.0 * share(&days.clusters(), Clusters::Days)[0]),
+                number(100.0 * share(days.clusters(), Clusters::Days)[0]),
             ];
             write_row(out, &key::decode(key.as_bytes())?, &values)?;
         }

@@ -56,7 +56,7 @@ pub enum Clusters {
 
 impl Clusters {
     /// Of clusters that are `yyyymmdd`, with zeros for the parts that the input lacks.
-    pub fn of_codes(codes: impl Iterator<Item = i32>) -> Self {
+    pub fn of_codes(codes: impl Iterator<Item = i64>) -> Self {
         match codes.max().unwrap_or(0) {
             0 => Self::Nothing,
             code if code % 100 == 0 => Self::Months,
@@ -68,12 +68,12 @@ impl Clusters {
 /// The ends for the share of successes, from 0 to 1, given each cluster's trials and successes.
 ///
 /// It is Wilson's interval for as many independent flights as the days' spread is worth, after Korn and Graubard.
-pub fn share(days: &[(i32, [u64; 2])], kind: Clusters) -> [f64; 2] {
+pub fn share(days: &[(i64, [u64; 2])], kind: Clusters) -> [f64; 2] {
     let [flights, successes] = [0, 1].map(|at| days.iter().map(|(_, counts)| counts[at]).sum::<u64>() as f64);
     let (share, clusters) =
         (successes / flights, effective_count(days.iter().map(|(_, [trials, _])| *trials as f64)));
     let error =
-        |&(_, [trials, successes]): &(i32, [u64; 2])| (successes as f64 - share * trials as f64) / flights;
+        |&(_, [trials, successes]): &(i64, [u64; 2])| (successes as f64 - share * trials as f64) / flights;
     let margin = clustered_margin(days.iter().map(error).map(|error| error * error).sum(), clusters);
     let worth = match kind {
         Clusters::Nothing => flights,
@@ -89,7 +89,8 @@ pub fn share(days: &[(i32, [u64; 2])], kind: Clusters) -> [f64; 2] {
     wilson(share, worth)
 }
 
-fn wilson(share: f64, n: f64) -> [f64; 2] {
+/// The ends for a share of `n` independent trials.
+pub fn wilson(share: f64, n: f64) -> [f64; 2] {
     let (centre, scale) = (share + Z * Z / (2.0 * n), 1.0 + Z * Z / n);
     let margin = Z * (share * (1.0 - share) / n + Z * Z / (4.0 * n * n)).sqrt();
     [

@@ -2,21 +2,30 @@
 
 pub mod adjusted;
 pub mod best_airlines;
+pub mod chronic;
 pub mod connections;
+pub mod disruptions;
 pub mod evaluate;
 pub mod features;
+pub mod flight;
 pub mod graph;
 pub mod horizon;
 mod intervals;
 pub mod overlap;
+pub mod percentiles;
 pub mod profile;
 pub mod propagation;
 pub mod rank;
 pub mod report;
+mod rotation;
 mod runs;
 pub mod sql;
 pub mod stats;
 pub mod summaries;
+pub mod tarmac;
+mod times;
+pub mod turns;
+pub mod versus;
 
 /// Its binary also takes `--combine`, which makes it the combiner.
 pub type ReducerProgram = mapreduce::Program<dyn mapreduce::Reducer>;

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use clap::{Args, FromArgMatches};
 use mapreduce::{FileSlice, Mode, Reducer, Spool, each_line};
 
-use crate::{ReducerProgram, adjusted, graph, profile, stats, summaries};
+use crate::{ReducerProgram, adjusted, graph, percentiles, profile, stats, summaries};
 
 pub const PROGRAM: ReducerProgram = ReducerProgram {
     name: "report-reducer",

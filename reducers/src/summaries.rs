@@ -18,10 +18,10 @@ pub const WEATHER: ReducerProgram = plain!(
     "Prints each group with: flights, avg_prcp, avg_snow, avg_tmax, avg_awnd",
     Aggregate(weather)
 );
-pub const PERCENTILES: ReducerProgram = plain!(
-    "percentiles-reducer",
-    "Prints each group with: flights, p50, p90, p95, p99",
-    Aggregate(percentiles)
+pub const ON_TIME: ReducerProgram = plain!(
+    "on-time-reducer",
+    "Prints each group with: flights, on_time, on_time_pct, dep_on_time_pct, late, cancelled, diverted, carrier, weather, nas, security, late_aircraft",
+    Aggregate(on_time)
 );
 pub const CAUSES: ReducerProgram = plain!(
     "causes-reducer",
@@ -57,8 +57,27 @@ fn weather((count, means): &(Counts<1>, Vec<Mean>)) -> Vec<String> {
     flights(count).into_iter().chain(means.iter().map(|mean| number(mean.mean()))).collect()
 }
 
-fn percentiles(values: &Histogram) -> Vec<String> {
-    [values.count().to_string()].into_iter().chain(values.percentiles([50, 90, 95, 99]).map(number)).collect()
+type Outcomes = ((Counts<5>, Counts<2>), (Counts<4>, Vec<Mean>));
+
+/// What some of the group's rows do not tell is missing, not zero. So are the causes if no late flight has one.
+fn on_time(
+    ((Counts(arrivals), Counts([departures, left_on_time])), (untold, shares)): &Outcomes,
+) -> Vec<String> {
+    let ([on_time, late, cancelled, diverted, _], flights) = (*arrivals, arrivals.iter().sum());
+    let [has_departures, has_cancelled, has_diverted, has_causes] = untold.0.map(|rows| rows == 0);
+    let known = |is_known: bool, cell: String| if is_known { cell } else { String::new() };
+    let has_causes = has_causes && (late == 0 || shares.iter().any(|share| share.count() > 0));
+    let counts = [
+        u64::to_string(&flights),
+        on_time.to_string(),
+        percent(on_time, flights),
+        known(has_departures, percent(*left_on_time, *departures)),
+        late.to_string(),
+        known(has_cancelled, cancelled.to_string()),
+        known(has_diverted, diverted.to_string()),
+    ];
+    let causes = (0..5).map(|cause| known(has_causes, number(shares.get(cause).map_or(0.0, Mean::sum))));
+    counts.into_iter().chain(causes).collect()
 }
 
 /// A cause without any value is unknown if a flight was late, and otherwise 0.
@@ -92,13 +111,13 @@ fn compare(
 ) -> Vec<String> {
     let days = days.clusters();
     let kind = Clusters::of_codes(days.iter().map(|(code, _)| *code));
-    let ([low, high], [p90]) = (share(&days, kind), delays.percentiles([90]));
+    let ([low, high], p90) = (share(days, kind), delays.percentiles(&[90.0]).map(number).collect());
     vec![
         flights.to_string(),
         percent(*on_time, *flights),
         number(100.0 * low),
         number(100.0 * high),
-        if *without_delays == 0 { number(p90) } else { String::new() },
+        if *without_delays == 0 { p90 } else { String::new() },
         if *without_fate == 0 { percent(*cancelled, *flights) } else { String::new() },
     ]
 }

@@ -65,7 +65,7 @@ pub use flights::accounting::Allowance;
 pub use flights::{Gaps, ReadOptions, Role, RowCounts};
 pub use inspect::{Inspected, Inspection, inspect};
 pub use mapreduce::UsageError;
-pub use plan::{Input, Ranking};
+pub use plan::{Input, Ranking, Versus};
 pub use request::Request;
 pub use table::{Column, DataType, Field, Schema, Table, Value};
 

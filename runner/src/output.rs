@@ -60,7 +60,7 @@ pub fn chart(table: &Table, title: &str, lookups: &Lookups) -> Result<String> {
 /// numbers, and the columns that lead up to its figures label the rows.
 pub fn chart_of(table: &Table, value: Option<&str>, title: &str, lookups: &Lookups) -> Result<String> {
     let (drawn, main) = to_draw(table, value)?;
-    Ok(report::chart(&drawn, &main, title, lookups))
+    Ok(report::chart(&drawn, &main, [title, table.schema().caption.as_deref().unwrap_or_default()], lookups))
 }
 
 /// The rows of a chart, and the column that it draws.
@@ -130,6 +130,11 @@ pub(crate) fn readable(table: &Table, lookups: &Lookups) -> Result<(Readable, us
 fn write_for_terminal(table: &Table, lookups: &Lookups, out: &mut dyn Write) -> Result<()> {
     let (shown, count) = readable(table, lookups)?;
     writeln!(out, "{}", draw(&shown))?;
+    table
+        .schema()
+        .caption
+        .iter()
+        .try_for_each(|caption| writeln!(out, "{}", caption.replace(char::is_control, "?")))?;
     if count > shown.rows.len() {
         let more = thousands((count - shown.rows.len()) as u64);
         writeln!(out, "... and {more} more rows. --format csv gives them all")?;

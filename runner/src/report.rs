@@ -9,7 +9,7 @@ use model::Model;
 use report::{Page, Predictions, Topic};
 
 use crate::analyses::{
-    Adjusted, AvgDelay, Betweenness, Cancellations, Causes, Compare, Degrees, DelayCount, LateRate, PageRank,
+    Adjusted, AvgDelay, Betweenness, Cancellations, Causes, Degrees, DelayCount, OnTime, PageRank,
     Percentiles, Profile, Stats, Weather,
 };
 use crate::backend::{Backend, Summary};
@@ -35,7 +35,7 @@ pub struct Report {
 
 pub(crate) fn questions() -> [Question; 18] {
     let delayed = |keys: &str| DelayCount::by(keys).into();
-    let late = |keys: &str| LateRate::by(keys).into();
+    let on_time = |keys: &str| OnTime::by(keys).into();
     let mean_delay = |keys: &str| {
         let mut all = AvgDelay::by(keys);
         all.all_flights = true;
@@ -44,24 +44,24 @@ pub(crate) fn questions() -> [Question; 18] {
     let (mut places, mut core) = (Stats::by("origin"), Profile::default());
     (places.column, core.core) = (vec!["latitude".into(), "longitude".into()], true);
     [
-        (Topic::Overall, vec![Compare::by("all").into(), delayed("all"), late("all")]),
+        (Topic::Overall, vec![on_time("all"), delayed("all")]),
         (
             Topic::Days,
             vec![
+                on_time("date"),
                 delayed("date"),
-                late("date"),
+                on_time("year-month"),
                 delayed("year-month"),
-                late("year-month"),
                 flights("date").into(),
                 flights("year-month").into(),
             ],
         ),
-        (Topic::Airports, vec![mean_delay("origin"), delayed("origin"), late("origin"), late("dest")]),
-        (Topic::Routes, vec![mean_delay("route"), delayed("route"), late("route")]),
-        (Topic::Hours, vec![delayed("hour"), late("hour")]),
-        (Topic::Weekdays, vec![delayed("weekday"), late("weekday")]),
-        (Topic::Months, vec![delayed("month"), late("month")]),
-        (Topic::Airlines, vec![late("airline"), delayed("airline")]),
+        (Topic::Airports, vec![mean_delay("origin"), delayed("origin"), on_time("origin"), on_time("dest")]),
+        (Topic::Routes, vec![mean_delay("route"), delayed("route"), on_time("route")]),
+        (Topic::Hours, vec![delayed("hour"), on_time("hour")]),
+        (Topic::Weekdays, vec![delayed("weekday"), on_time("weekday")]),
+        (Topic::Months, vec![delayed("month"), on_time("month")]),
+        (Topic::Airlines, vec![on_time("airline"), delayed("airline")]),
         (Topic::Percentiles, vec![Percentiles::by("airline").into()]),
         (Topic::Causes, vec![Causes::by("all").into()]),
         (Topic::Cancellations, vec![Cancellations::by("airline").into()]),
@@ -108,6 +108,7 @@ mod tests {
     use itertools::Itertools;
 
     use super::*;
+    use crate::analyses::LateRate;
     use crate::plan::share_scan;
     use crate::{Analysis, Request};
 

@@ -9,7 +9,7 @@ use mapreduce::usage;
 
 use crate::backend::{Backend, Outcome, Script, Session};
 use crate::catalog::Analysis;
-use crate::plan::{Input, Plan, Ranking};
+use crate::plan::{Input, Plan, Ranking, Versus};
 
 /// One analysis of some files. It gives the same table on every backend.
 #[derive(Clone)]
@@ -18,6 +18,7 @@ pub struct Request {
     pub analysis: Analysis,
     pub input: Input,
     pub ranking: Ranking,
+    pub versus: Versus,
 }
 
 impl Request {
@@ -28,7 +29,7 @@ impl Request {
 
     /// As [`Self::new`], with the options of reading too.
     pub fn on(analysis: impl Into<Analysis>, input: Input) -> Self {
-        Self { analysis: analysis.into(), input, ranking: Ranking::default() }
+        Self { analysis: analysis.into(), input, ranking: Ranking::default(), versus: Versus::default() }
     }
 
     /// No task starts unless every file has the columns for every stage.
@@ -69,7 +70,7 @@ impl Request {
 
     /// It touches no file.
     pub(crate) fn plan(&self) -> Result<Plan> {
-        let plan = self.analysis.plan(&self.input, &self.ranking)?;
+        let plan = self.analysis.plan(&self.input, &self.ranking, &self.versus)?;
         // A query may name other tables alone.
         if self.input.paths.is_empty() && plan.query.is_none() {
             return Err(usage("no input is named"));

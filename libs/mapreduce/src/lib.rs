@@ -30,7 +30,7 @@ pub use merge::merge_rows;
 pub use options::{Options, seconds, serialize_path, serialize_paths};
 pub use process::{UsageError, exit_code, usage, with_stdout, write_message};
 pub use program::{Mapper, Program, count, serve_mapper, serve_reducer};
-pub use reduce::{Aggregate, Mode, Reducer, each_group, push_state, unsorted, write_state};
+pub use reduce::{Aggregate, Mode, Reducer, each_group, each_row, push_state, unsorted, write_state};
 pub use slice::FileSlice;
 pub use spool::{Spool, is_kept_side_file, keep_side_file, open_side_file};
 pub use top::Top;

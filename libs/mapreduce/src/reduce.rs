@@ -141,20 +141,30 @@ pub struct Aggregate<A>(pub fn(&A) -> Vec<String>);
 
 impl<A: Accumulator> Reducer for Aggregate<A> {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
-        let mut row = Vec::new();
-        each_group(input, out, mode, |encoded, state, out| {
-            row.clear();
-            let mut push = |cell: &[u8]| {
-                row.extend_from_slice(cell);
-                row.push(b'\t');
-            };
-            key::each_cell(encoded, &mut push)?;
-            self.0(&state).iter().for_each(|cell| push(cell.as_bytes()));
-            row.pop();
-            row.push(b'\n');
-            Ok(out.write_all(&row)?)
-        })
+        each_row(input, out, mode, self.0)
     }
+}
+
+/// Writes one row for each key, with the `values` of its state.
+pub fn each_row<A: Accumulator>(
+    input: &mut dyn BufRead,
+    out: &mut dyn Write,
+    mode: Mode,
+    values: impl Fn(&A) -> Vec<String>,
+) -> Result<()> {
+    let mut row = Vec::new();
+    each_group(input, out, mode, |encoded, state, out| {
+        row.clear();
+        let mut push = |cell: &[u8]| {
+            row.extend_from_slice(cell);
+            row.push(b'\t');
+        };
+        key::each_cell(encoded, &mut push)?;
+        values(&state).iter().for_each(|cell| push(cell.as_bytes()));
+        row.pop();
+        row.push(b'\n');
+        Ok(out.write_all(&row)?)
+    })
 }
 
 #[cfg(test)]

@@ -1,10 +1,12 @@
 //! Results for people: readable tables, charts, the map, the page and the explorer.
 
+mod dates;
 mod draw;
 mod explorer;
 mod figure;
 mod page;
 mod predictions;
+mod results;
 mod sections;
 mod sheet;
 mod single;

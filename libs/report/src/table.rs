@@ -9,7 +9,7 @@ use mapreduce::{Top, key};
 /// The keys that a click in the explorer filters by.
 pub const FILTERS: [&str; 6] = ["airline", "origin", "dest", "month", "weekday", "hour"];
 const WEEKDAYS: [&str; 7] = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
-pub(crate) const MONTHS: [&str; 12] = [
+const MONTHS: [&str; 12] = [
     "January",
     "February",
     "March",
@@ -114,7 +114,7 @@ impl DisplayTable {
     }
 
     /// Empty for a missing value or column.
-    fn cell<'a>(&self, row: &'a Row, column: &str) -> &'a str {
+    pub(crate) fn cell<'a>(&self, row: &'a Row, column: &str) -> &'a str {
         self.columns
             .iter()
             .rposition(|name| name == column)

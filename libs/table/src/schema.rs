@@ -50,11 +50,13 @@ pub struct Schema {
     pub keys: usize,
     /// The column that ranks the rows and that a chart draws, if any does.
     pub main: Option<String>,
+    /// One line that says what the figures count.
+    pub caption: Option<String>,
 }
 
 impl Schema {
     pub fn new(fields: Vec<Field>, keys: usize, main: Option<&str>) -> Self {
-        Self { fields, keys, main: main.map(str::to_owned) }
+        Self { fields, keys, main: main.map(str::to_owned), caption: None }
     }
 
     pub fn names(&self) -> Vec<String> {

@@ -66,7 +66,7 @@ impl Days {
     /// For each group. Where flights have no dates, each errs on its own: with this `variance`, on `freedom` degrees.
     pub fn margins(mut self, variance: f64, freedom: u64) -> Vec<f64> {
         let groups = self.fit.levels[GROUP].len();
-        if Clusters::of_codes(self.by_group.keys().map(|(day, _)| *day)) == Clusters::Nothing {
+        if Clusters::of_codes(self.by_group.keys().map(|&(day, _)| day.into())) == Clusters::Nothing {
             let margin = |group| student(freedom) * (variance * self.fit.variance(group).max(0.0)).sqrt();
             return (0..groups).map(margin).collect();
         }

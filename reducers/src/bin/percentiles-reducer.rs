@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    mapreduce::serve_reducer(&reducers::summaries::PERCENTILES)
+    mapreduce::serve_reducer(&reducers::percentiles::PROGRAM)
 }

@@ -41,7 +41,18 @@ impl OpenInput {
     /// Makes sure that every file can serve every stage, and gives the plan with all its columns. A stream is saved
     /// if several stages read it, or if it `is_read_again` anyway.
     pub fn bind(&mut self, plan: &Plan, is_read_again: bool) -> Result<Plan> {
-        let plan = &plan.compile(&mut self.reader, &mut self.sources)?;
+        let plan = plan.compile(&mut self.reader, &mut self.sources)?;
+        self.reader.take_context_tables();
+        self.prepare(&plan, is_read_again)?;
+        let (tables, plan) = (self.reader.take_context_tables(), plan.complete(&self.reader, &self.sources)?);
+        let plan = plan.with_context(&tables);
+        if !tables.is_empty() {
+            self.prepare(&plan, is_read_again)?;
+        }
+        Ok(plan)
+    }
+
+    fn prepare(&mut self, plan: &Plan, is_read_again: bool) -> Result<()> {
         let mappers: Vec<_> =
             plan.stages.iter().filter_map(|stage| stage.trial_mapper().transpose()).try_collect()?;
         // A reducer's options are checked when it is built, which on Hadoop would be in a task.
@@ -56,7 +67,7 @@ impl OpenInput {
             }
             mappers.iter().try_for_each(|mapper| self.reader.prepare(&mut alike[0], &**mapper).map(drop))?;
         }
-        plan.complete(&self.reader, &self.sources)
+        Ok(())
     }
 
     /// As [`Self::bind`], for commands that will run without us. The whole input has then decided their types.

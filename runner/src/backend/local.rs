@@ -13,10 +13,10 @@ use mapreduce::{Mode, Reducer};
 use query::stages::result_name;
 
 use super::budget::Budget;
-use super::outcome::Executed;
+use super::outcome::{Executed, Scan};
 use super::splits::Splits;
 use super::{LocalOptions, OpenInput, parts, progress};
-use crate::plan::{Compiled, Invocation, PLAN_FILE, Partitioning, Plan, Stage, StageMapper};
+use crate::plan::{Compiled, Invocation, PLAN_FILE, Partitioning, Plan, SideResult, Stage, StageMapper};
 
 /// Records that combine are seldom enough to keep more busy.
 const MAX_AGGREGATE_REDUCERS: usize = 8;
@@ -30,11 +30,20 @@ pub(super) fn run(plan: &Plan, input: &mut OpenInput, options: &LocalOptions) ->
     plan.compiled().map(|query| place_query(query, scratch.path())).transpose()?;
     for (stage, number) in plan.stages.iter().zip(1..) {
         let (output, share) = (output_of(number - 1), Some(budget.task));
-        let placed = stage.query.as_ref().map(|query| query.in_folder(scratch.path(), share));
-        let stage = placed.as_ref().unwrap_or(stage);
-        for &earlier in stage.query.iter().flat_map(|query| &query.results) {
-            parts::join(&output_of(earlier), &scratch.path().join(result_name(earlier)))?;
+        let (stage, place) = (&stage.placed(scratch.path(), share), number - 1);
+        for (query, &earlier) in
+            stage.query.iter().flat_map(|query| query.results.iter().map(move |it| (query, it)))
+        {
+            parts::join(
+                &output_of(query.place_of(earlier, place)),
+                &scratch.path().join(result_name(earlier)),
+            )?;
         }
+        let side_file = |side: &SideResult| scratch.path().join(side.option);
+        stage
+            .sides
+            .iter()
+            .try_for_each(|side| parts::join(&output_of(place - side.back), &side_file(side)))?;
         let reducer = stage.reducer.as_ref().map(Invocation::build).transpose()?;
         let resources =
             Resources { threads: budget.threads, memory: budget.shuffle(stage), temp: scratch.path() };
@@ -48,11 +57,13 @@ pub(super) fn run(plan: &Plan, input: &mut OpenInput, options: &LocalOptions) ->
             label: format!("{} ({number}/{})", stage.mapper.name(), plan.stages.len()),
         };
         if let StageMapper::Rows(mapper) = &stage.mapper {
-            let (mapper, parts) = match stage.query.as_ref().map(|query| query.relays) {
-                None => (mapper.build()?, part_files(&previous)?),
-                Some(Some(earlier)) => (mapper.build()?, part_files(&output_of(earlier))?),
-                Some(None) => (mapper.build()?, vec!["/dev/null".into()]),
-            };
+            let mapper = stage.build(mapper, &side_file)?;
+            let parts =
+                match stage.query.as_ref().map(|query| query.relays.map(|it| query.place_of(it, place))) {
+                    None => part_files(&previous)?,
+                    Some(Some(earlier)) => part_files(&output_of(earlier))?,
+                    Some(None) => vec!["/dev/null".into()],
+                };
             spills += run.run(&[], parts.len(), &|task, out| {
                 let part = File::open(&parts[task])?;
                 // Only a query may read a result twice. Other parts free their space as soon as they are mapped.
@@ -61,9 +72,9 @@ pub(super) fn run(plan: &Plan, input: &mut OpenInput, options: &LocalOptions) ->
                 }
                 mapper.map(&mut BufReader::with_capacity(128 << 10, part), out)
             })?;
-        } else if let Some(mapper) = stage.build_after(engine::part_path(&previous, 0))? {
+        } else if let Some(mapper) = stage.build_scan(&side_file)? {
             let (scan, more) = run.on_flights(input, &*mapper)?;
-            scans.push(scan);
+            scans.push(Scan::new(stage, scan));
             spills += more;
         }
         reducer
@@ -73,7 +84,7 @@ pub(super) fn run(plan: &Plan, input: &mut OpenInput, options: &LocalOptions) ->
         previous = output;
     }
     let (OpenInput { reader, sources }, scan) = (&*input, scans.first());
-    let gaps = scan.map(|scan| reader.check_inputs(sources, &scan.days, budget.threads)).transpose()?;
+    let gaps = scan.map(|scan| reader.check_inputs(sources, &scan.stats.days, budget.threads)).transpose()?;
     let mut table = parts::table(&previous, plan.schema.clone(), plan.kind, Some(scratch))?;
     (table.threads, table.memory) = (budget.threads, budget.memory);
     Ok(Executed { table: Some(table), scans, gaps: gaps.unwrap_or_default(), spills })

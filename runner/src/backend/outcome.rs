@@ -7,6 +7,8 @@ use flights::schema::Lookups;
 use flights::{FlightReader, Gaps, RowCounts, ScanStats, Source};
 use table::Table;
 
+use crate::plan::Stage;
+
 /// A run that succeeded, with no more bad rows than its options allow.
 #[non_exhaustive]
 pub struct Outcome {
@@ -35,6 +37,8 @@ impl Outcome {
 pub struct Summary {
     /// None if a resumed run had no flights left to read.
     pub rows: Option<RowCounts>,
+    /// The rows that the other side of a comparison used.
+    pub versus_used: Option<u64>,
     pub warnings: Vec<String>,
     /// The first few, each with its file, line and cause.
     pub bad_rows: Vec<String>,
@@ -103,7 +107,22 @@ pub(super) struct Executed {
     /// None if the run stopped after an earlier stage.
     pub table: Option<Table>,
     /// One for each stage that read flights.
-    pub scans: Vec<ScanStats>,
+    pub scans: Vec<Scan>,
     pub gaps: Gaps,
     pub spills: u64,
+}
+
+/// What became of the rows in one stage.
+pub(super) struct Scan {
+    pub stats: ScanStats,
+    pub is_other_side: bool,
+    /// It reads the flights that the filters ask for.
+    pub is_own: bool,
+}
+
+impl Scan {
+    pub fn new(stage: &Stage, stats: ScanStats) -> Self {
+        let is_other_side = !stage.scope.versus.is_empty();
+        Self { stats, is_other_side, is_own: !is_other_side && !stage.scope.unfiltered }
+    }
 }

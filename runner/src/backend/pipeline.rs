@@ -13,7 +13,7 @@ use mapreduce::{is_kept_side_file, shell, usage};
 use query::stages::result_name;
 
 use super::{LocalOptions, OpenInput};
-use crate::plan::{PLAN_FILE, Plan, to_arguments};
+use crate::plan::{PLAN_FILE, Plan, SideResult, to_arguments};
 
 const BOUND_FILE: &str = "bound.json";
 
@@ -122,9 +122,10 @@ pub fn lines(
         }
     }
     let memory = Some(options.memory).filter(|&memory| memory != LocalOptions::default().memory);
-    for stage in &plan.stages {
-        let placed = stage.query.as_ref().map(|query| query.in_folder(Path::new(""), memory));
-        let stage = placed.as_ref().unwrap_or(stage);
+    // Each file is a variable of the shell, under the name of the option that takes it.
+    let (variable, mut variables) = (|option: &str| option.replace('-', "_"), Vec::new());
+    for (place, stage) in plan.stages.iter().enumerate() {
+        let stage = &stage.placed(Path::new(""), memory);
         let command = |words: Vec<String>| {
             let word = |word: &String| match word.strip_prefix("--plan=").filter(|_| stage.query.is_some()) {
                 Some(name) => format!("--plan={}", beside_plan(name)),
@@ -132,13 +133,9 @@ pub fn lines(
             };
             words.iter().map(word).join(" ")
         };
-        let mut mapper = command(stage.mapper.words());
-        if let Some(option) = stage.previous_as {
-            lines.extend([
-                format!("{option}=$(mktemp)"),
-                format!("{} > \"${option}\"", std::mem::take(&mut steps).join(" | ")),
-            ]);
-            mapper += &format!(" --{option}=\"${option}\"");
+        let mut mapper = command(stage.mapper_words());
+        for SideResult { option, .. } in &stage.sides {
+            mapper += &format!(" --{option}=\"${}\"", variable(option));
         }
         if let Some(previous) = stage.query.as_ref().and_then(|query| query.number.checked_sub(1)) {
             lines.push(format!(
@@ -159,11 +156,14 @@ pub fn lines(
         steps.extend(
             stage.reducer.iter().map(|reducer| format!("LC_ALL=C sort | {}", command(reducer.words()))),
         );
+        if let Some(name) = plan.side_option(place).map(variable) {
+            let written = format!("{} > \"${name}\"", std::mem::take(&mut steps).join(" | "));
+            lines.extend([format!("{name}=$(mktemp)"), written]);
+            variables.push(name);
+        }
     }
     lines.push(steps.join(" | "));
-    lines.extend(
-        plan.stages.iter().filter_map(|stage| stage.previous_as).map(|option| format!("rm \"${option}\"")),
-    );
+    lines.extend(variables.iter().map(|name| format!("rm \"${name}\"")));
     lines.extend(has_folder.then(|| "rm -r \"$work\"".into()));
     Ok(lines)
 }

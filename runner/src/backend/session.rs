@@ -67,13 +67,14 @@ impl<'a> Session<'a> {
         }?;
         let OpenInput { reader, sources } = &self.input;
         // Stages read different columns. The one that met the most bad rows speaks for the run.
-        let summary = match scans.into_iter().rev().max_by_key(|scan| scan.totals.bad) {
-            Some(mut scan) => Summary::of_scan(reader, sources, &mut scan)?,
+        let versus_used = scans.iter().find(|scan| scan.is_other_side).map(|scan| scan.stats.totals.used);
+        let summary = match scans.into_iter().rev().max_by_key(|scan| (scan.stats.totals.bad, scan.is_own)) {
+            Some(mut scan) => Summary::of_scan(reader, sources, &mut scan.stats)?,
             None => Summary { warnings: reader.warnings.all(), ..Summary::default() },
         };
         Ok(Outcome {
             table,
-            summary: Summary { gaps, spills, ..summary },
+            summary: Summary { gaps, spills, versus_used, ..summary },
             lookups: reader.lookups.clone(),
             explanation,
         })
@@ -83,24 +84,19 @@ impl<'a> Session<'a> {
         let Self { mut input, executor } = Self::new(&plan.input, backend)?;
         let lines = match executor {
             Executor::Local(options) if plan.query.is_none() => {
-                // Only the files' columns tell an expression from a name. A fault in them is told when the lines run.
+                // Only the files' columns tell an expression from a name, and ours from theirs. A fault in them is told
+                // when the lines run.
                 let Self { input: mut trial, .. } = Self::new(&plan.input, backend)?;
-                let mut bind = || {
-                    trial
-                        .open(&plan.input.paths)
-                        .and_then(|()| trial.bind(plan, false))
-                        .map(|_| trial.reader.expressions.bound())
+                let mut bind = || trial.open(&plan.input.paths).and_then(|()| trial.bind(plan, false)).ok();
+                let bound = if plan.input.has_stream() { None } else { bind() };
+                let has_expressions = bound.is_some() && trial.reader.expressions.bound().is_some();
+                let plan = match bound {
+                    Some(_) if has_expressions => trial.bind_settled(plan, false)?,
+                    Some(bound) => bound,
+                    None => plan.compile(&mut input.reader, &mut [])?,
                 };
-                let has_expressions = !plan.input.has_stream() && bind().is_ok_and(|bound| bound.is_some());
-                if has_expressions {
-                    trial.bind_settled(plan, false)?;
-                }
-                pipeline::lines(
-                    plan,
-                    options,
-                    if has_expressions { &trial } else { &input },
-                    &trial.reader.lookups,
-                )?
+                let open = if has_expressions { &trial } else { &input };
+                pipeline::lines(&plan, options, open, &trial.reader.lookups)?
             }
             // A query's stages depend on the types of the columns.
             Executor::Local(options) => {

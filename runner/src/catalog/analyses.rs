@@ -9,7 +9,6 @@ pub use mappers::causes::Causes;
 pub use mappers::compare::Compare;
 pub use mappers::evaluate::Evaluate;
 pub use mappers::paths::Paths;
-pub use mappers::percentiles::Percentiles;
 pub use mappers::predict::Predict;
 pub use mappers::prepare::Prepare;
 pub use mappers::profile::Profile;
@@ -21,8 +20,10 @@ use reducers::summaries;
 use table::DataType::{Float, Integer, Text};
 
 use super::analysis::{CatalogEntry, Define, Definition};
+pub use super::dot::{Chronic, Disruptions, Flight, OnTime, Tarmac};
 pub use super::features::Features;
 pub use super::network::{Betweenness, Cores, Degrees, Eigenvector, PageRank, Triangles};
+pub use super::percentiles::Percentiles;
 use super::sql::query_entry;
 pub use super::trips::Connections;
 use crate::plan::Partitioning::{Aggregate, SecondarySort, Single};
@@ -54,6 +55,7 @@ pub static CATALOG: &[CatalogEntry] = &[
     query_entry!(
         "count",
         "How many flights there are",
+        "All scheduled flights, cancelled or not.",
         "SELECT {by} coalesce(sum(row_flights), 0) FROM flights",
         [("flights", Integer)]
     ),
@@ -61,6 +63,11 @@ pub static CATALOG: &[CatalogEntry] = &[
     CatalogEntry::of::<Connections>(),
     CatalogEntry::of::<Betweenness>(),
     CatalogEntry::of::<Paths>(),
+    CatalogEntry::of::<OnTime>(),
+    CatalogEntry::of::<Chronic>(),
+    CatalogEntry::of::<Tarmac>(),
+    CatalogEntry::of::<Disruptions>(),
+    CatalogEntry::of::<Flight>(),
 ];
 
 impl Define for AvgDelay {
@@ -72,6 +79,18 @@ impl Define for AvgDelay {
         Definition::grouped(&self.grouping, columns, "avg_delay").run(
             Stage::scan(&mappers::avg_delay::PROGRAM, self.clone()).reduce(&summaries::AVG_DELAY, Aggregate),
         )
+    }
+
+    fn caption(&self) -> String {
+        let (delay, flights) = match (&self.column, self.arrivals, self.all_flights) {
+            (Some(column), _, true) => (column.as_str(), "were not cancelled"),
+            (Some(column), ..) => (column.as_str(), "were {delayed} by that measure"),
+            (_, true, true) => ("arrival delay", "arrived"),
+            (_, true, _) => ("arrival delay", "arrived {late}"),
+            (.., true) => ("departure delay", "left"),
+            _ => ("departure delay", "left {delayed}"),
+        };
+        format!("Mean minutes of {delay}, over the flights that {flights}.")
     }
 }
 
@@ -86,6 +105,10 @@ impl Define for DelayCount {
                 .reduce(&summaries::DELAY_COUNT, Aggregate),
         )
     }
+
+    fn caption(&self) -> String {
+        "Flights that left {delayed}, out of those that left. Cancelled flights are not counted.".into()
+    }
 }
 
 impl Define for LateRate {
@@ -97,6 +120,10 @@ impl Define for LateRate {
         Definition::grouped(&self.grouping, columns, "late_pct").run(
             Stage::scan(&mappers::rates::LATE_RATE, self.clone()).reduce(&summaries::LATE_RATE, Aggregate),
         )
+    }
+
+    fn caption(&self) -> String {
+        "Flights that arrived {late}, out of those that arrived. Cancelled and diverted flights are not counted.".into()
     }
 }
 
@@ -122,6 +149,16 @@ impl Define for BestAirlines {
             .choose_from(rates.define(), 3)
             .run(detail.reduce(reducer, Single))
     }
+
+    fn caption(&self) -> String {
+        match self.detail {
+            true => "Flights that arrived, of the airlines with the lowest share that arrived {late}.",
+            false => {
+                "Flights that arrived {late}, out of those that arrived. on-time has the US DOT's ranking."
+            }
+        }
+        .into()
+    }
 }
 
 impl Define for Stats {
@@ -141,6 +178,10 @@ impl Define for Stats {
             Stage::scan(&mappers::stats::PROGRAM, self.clone()).reduce(&reducers::stats::PROGRAM, Aggregate),
         )
     }
+
+    fn caption(&self) -> String {
+        "Figures of the values that are not missing. The deviation is that of a sample.".into()
+    }
 }
 
 impl Define for Weather {
@@ -158,6 +199,10 @@ impl Define for Weather {
         Definition::grouped(&self.grouping, columns, "flights")
             .run(Stage::scan(&mappers::weather::PROGRAM, self.clone()).reduce(&summaries::WEATHER, Aggregate))
     }
+
+    fn caption(&self) -> String {
+        "Means of the day's weather at the origin. A flight is delayed if it left {delayed}.".into()
+    }
 }
 
 impl Define for Profile {
@@ -166,9 +211,13 @@ impl Define for Profile {
 
     fn define(&self) -> Definition {
         let columns = &[("column", Text), ("type", Text), ("missing", Integer), ("missing_pct", Float)];
-        Definition::fixed(columns, 1, Some("missing_pct")).run(
+        Definition::fixed(columns, 1, Some("missing_pct")).listing().run(
             Stage::scan(&mappers::profile::PROGRAM, self.clone()).reduce(&reducers::profile::PROGRAM, Single),
         )
+    }
+
+    fn caption(&self) -> String {
+        "Rows that have no value in each column, and their share of all rows.".into()
     }
 }
 
@@ -179,18 +228,9 @@ impl Define for Prepare {
     fn define(&self) -> Definition {
         Definition::rows().run(Stage::scan(&mappers::prepare::PROGRAM, self.clone()))
     }
-}
 
-impl Define for Percentiles {
-    const NAME: &str = "percentiles";
-    const ABOUT: &str = "Exact percentiles of the arrival delay or another column";
-
-    fn define(&self) -> Definition {
-        let columns = &[("flights", Integer), ("p50", Float), ("p90", Float), ("p95", Float), ("p99", Float)];
-        Definition::grouped(&self.grouping, columns, "p90").run(
-            Stage::scan(&mappers::percentiles::PROGRAM, self.clone())
-                .reduce(&summaries::PERCENTILES, Aggregate),
-        )
+    fn caption(&self) -> String {
+        "The input's rows that pass the filters.".into()
     }
 }
 
@@ -203,6 +243,11 @@ impl Define for Causes {
             ["carrier", "weather", "nas", "security", "late_aircraft", "total"].map(|name| (name, Float));
         Definition::grouped(&self.grouping, &columns, "total")
             .run(Stage::scan(&mappers::causes::PROGRAM, self.clone()).reduce(&summaries::CAUSES, Aggregate))
+    }
+
+    fn caption(&self) -> String {
+        "Minutes of delay. Airlines give causes only for flights that arrived at least 15 minutes late."
+            .into()
     }
 }
 
@@ -226,6 +271,10 @@ impl Define for Cancellations {
                 .reduce(&summaries::CANCELLATIONS, Aggregate),
         )
     }
+
+    fn caption(&self) -> String {
+        "Cancelled flights out of all scheduled ones, diverted flights, and the cancelled by reason.".into()
+    }
 }
 
 impl Define for Propagation {
@@ -246,6 +295,10 @@ impl Define for Propagation {
             )
             .run(Stage::then(&mappers::propagation::SUM).reduce(&reducers::propagation::SUM, Aggregate))
     }
+
+    fn caption(&self) -> String {
+        "Turns after an aircraft arrived {late}, and those of them that left {delayed}.".into()
+    }
 }
 
 impl Define for Compare {
@@ -264,7 +317,11 @@ impl Define for Compare {
         ];
         Definition::grouped(&self.grouping, columns, "on_time_low")
             .run(Stage::scan(&mappers::compare::PROGRAM, self.clone()).reduce(&summaries::COMPARE, Aggregate))
-            .always_ranked()
+            .always_ranked(&[])
+    }
+
+    fn caption(&self) -> String {
+        "Scheduled flights that arrived {on time}, with the 95% interval. p90 is of the arrival delay, in minutes.".into()
     }
 }
 
@@ -280,6 +337,10 @@ impl Define for Adjusted {
                 .reduce(&reducers::adjusted::PROGRAM, Single),
         )
     }
+
+    fn caption(&self) -> String {
+        "Minutes that a group adds against the average on equal controls, with the 95% interval. Cancelled flights are not counted.".into()
+    }
 }
 
 impl Define for Predict {
@@ -288,6 +349,10 @@ impl Define for Predict {
 
     fn define(&self) -> Definition {
         Definition::rows().run(Stage::scan(&mappers::predict::PROGRAM, self.clone()))
+    }
+
+    fn caption(&self) -> String {
+        "Each row with the model's probability that the flight is delayed.".into()
     }
 }
 
@@ -300,5 +365,9 @@ impl Define for Evaluate {
             Stage::scan(&mappers::evaluate::PROGRAM, self.clone())
                 .reduce(&reducers::evaluate::PROGRAM, Single),
         )
+    }
+
+    fn caption(&self) -> String {
+        "How the model's predictions compare with what happened to these flights.".into()
     }
 }

@@ -2,12 +2,14 @@
 
 use anyhow::Result;
 use clap::{ArgMatches, Args, Command};
+use flights::Exemption;
 use flights::tables::Query;
 use mappers::{DefaultKey, Grouping};
+use mapreduce::usage;
 use serde::Serialize;
 use table::{DataType, Field, Schema};
 
-use crate::plan::{Argument, Input, Plan, Ranking, ResultKind, Stage, file_field, render};
+use crate::plan::{Argument, Input, Plan, Ranking, ResultKind, Stage, Versus, file_field, render};
 
 /// The options of one analysis.
 pub trait Define: Args + Default + Serialize {
@@ -15,6 +17,9 @@ pub trait Define: Args + Default + Serialize {
     const ABOUT: &str;
 
     fn define(&self) -> Definition;
+
+    /// One line that says what the figures count. `{delayed}`, `{late}` and `{on time}` stand for the run's thresholds.
+    fn caption(&self) -> String;
 }
 
 /// An analysis's steps, and the columns that they give.
@@ -23,6 +28,8 @@ pub struct Definition {
     steps: Vec<Step>,
     kind: ResultKind,
     pub(super) schema: Schema,
+    /// Its keys tell its rows apart, so that two results can be joined by them.
+    is_comparable: bool,
 }
 
 #[derive(Clone)]
@@ -34,8 +41,8 @@ enum Step {
         schema: Schema,
         default_top: u32,
     },
-    /// Ranks the result even when no option asks for it.
-    Rank,
+    /// Ranks the result even when no option asks for it: within these keys, unless others are given.
+    Rank(&'static [&'static str]),
 }
 
 /// Names with their types.
@@ -47,7 +54,7 @@ fn fields(columns: Columns<'_>) -> impl Iterator<Item = Field> {
 
 impl Definition {
     fn new(kind: ResultKind, schema: Schema) -> Self {
-        Self { steps: Vec::new(), kind, schema }
+        Self { steps: Vec::new(), is_comparable: schema.main.is_some(), kind, schema }
     }
 
     /// The columns of `--by`, then `values`. `main` is what `--top` ranks by.
@@ -79,13 +86,35 @@ impl Definition {
 
     /// Runs another analysis, and keeps its best rows for the next stage.
     pub fn choose_from(mut self, other: Self, default_top: u32) -> Self {
+        self.is_comparable = false;
         self.steps
             .extend(other.steps.into_iter().chain([Step::Choose { schema: other.schema, default_top }]));
         self
     }
 
-    pub fn always_ranked(mut self) -> Self {
-        self.steps.push(Step::Rank);
+    pub fn always_ranked(mut self, per: &'static [&'static str]) -> Self {
+        self.steps.push(Step::Rank(per));
+        self
+    }
+
+    /// Its rows are things that were found, which another period or airline does not have.
+    pub fn listing(self) -> Self {
+        Self { is_comparable: false, ..self }
+    }
+
+    /// The column has the files' own values, which need not be of its usual type.
+    pub fn typed_by_cells(mut self, name: &str) -> Self {
+        self.schema
+            .fields
+            .iter_mut()
+            .filter(|field| field.name == name)
+            .for_each(|field| field.data_type = None);
+        self
+    }
+
+    /// So many more of the columns belong to the key.
+    pub fn with_more_keys(mut self, count: usize) -> Self {
+        self.schema.keys += count;
         self
     }
 }
@@ -97,11 +126,18 @@ pub struct Analysis {
     about: &'static str,
     arguments: Vec<Argument>,
     definition: Definition,
+    /// Makes it again from other arguments. A query of the user's has none.
+    entry: Option<CatalogEntry>,
 }
 
 impl<A: Define> From<A> for Analysis {
     fn from(options: A) -> Self {
-        Self::new(A::NAME, A::ABOUT, render(&options), options.define())
+        let mut definition = options.define();
+        definition.schema.caption = Some(options.caption());
+        Self {
+            entry: Some(CatalogEntry::of::<A>()),
+            ..Self::new(A::NAME, A::ABOUT, render(&options), definition)
+        }
     }
 }
 
@@ -112,7 +148,7 @@ impl Analysis {
         arguments: Vec<Argument>,
         definition: Definition,
     ) -> Self {
-        Self { name, about, arguments, definition }
+        Self { name, about, arguments, definition, entry: None }
     }
 
     pub fn name(&self) -> &'static str {
@@ -132,7 +168,33 @@ impl Analysis {
     /// Whether it needs the filters `origin` and `dest`, as the ends of a trip.
     pub fn plans_trips(&self) -> bool {
         let Some(Step::Run(first)) = self.definition.steps.first() else { return false };
-        first.flight_mapper().is_some_and(|mapper| mapper.build().is_ok_and(|it| it.plans_trips()))
+        first
+            .flight_mapper()
+            .is_some_and(|mapper| mapper.build().is_ok_and(|it| it.exemption() == Exemption::TripEnds))
+    }
+
+    /// Whether it takes a [`Versus`].
+    pub fn is_comparable(&self) -> bool {
+        self.definition.is_comparable
+    }
+
+    /// The same without those of its default keys that the two sides differ in, such as the airline.
+    fn for_comparison(&self, versus: &Versus) -> Result<Self> {
+        if !self.is_comparable() {
+            return Err(usage(format!("--versus: this result of {} has no groups to compare", self.name)));
+        }
+        let Definition { schema, kind, .. } = &self.definition;
+        let (parted, kept): (Vec<_>, Vec<_>) =
+            schema.names().into_iter().take(schema.keys).partition(|key| versus.parting(key).is_some());
+        let is_default = *kind == ResultKind::Grouped && !self.words().any(|word| word == "--by");
+        let Some(entry) = self.entry.filter(|_| is_default && !parted.is_empty()) else {
+            return Ok(self.clone());
+        };
+        let by = kept.into_iter().chain(["all".into()]).map(|key| format!("--by={key}"));
+        let words = self.arguments.iter().map(Argument::to_string).chain(by);
+        (entry.parse)(
+            &(entry.options)(Command::new(self.name).no_binary_name(true)).try_get_matches_from(words)?,
+        )
     }
 
     /// The options as `flightmr run` takes them.
@@ -140,15 +202,16 @@ impl Analysis {
         self.arguments.iter().flat_map(Argument::words)
     }
 
-    pub(crate) fn plan(&self, input: &Input, ranking: &Ranking) -> Result<Plan> {
-        let Definition { steps, kind, schema } = self.definition.clone();
+    pub(crate) fn plan(&self, input: &Input, ranking: &Ranking, versus: &Versus) -> Result<Plan> {
+        let compared = (!versus.replacements.is_empty()).then(|| self.for_comparison(versus)).transpose()?;
+        let Definition { steps, kind, mut schema, .. } = compared.as_ref().unwrap_or(self).definition.clone();
         let (mut query, mut stages, mut ranking) = (None, Vec::new(), ranking.clone());
         for step in steps {
             match step {
                 Step::Run(stage) => stages.push(stage),
                 Step::Query(own) => query = Some(own),
                 Step::Choose { .. } if !ranking.per.is_empty() => {
-                    return Err(mapreduce::usage(format!("--per: {} chooses among all airlines", self.name)));
+                    return Err(usage(format!("--per: {} chooses among all airlines", self.name)));
                 }
                 Step::Choose { schema, default_top } => {
                     let (top, min_flights) =
@@ -157,15 +220,25 @@ impl Analysis {
                         Ranking { top, min_flights, ascending: true, ..Ranking::default() }.stage(&schema)?,
                     );
                 }
-                Step::Rank => ranking.sort = ranking.sort.or(schema.main.clone()),
+                Step::Rank(per) => {
+                    ranking.sort = ranking.sort.or(schema.main.clone());
+                    if ranking.per.is_empty() {
+                        ranking.per.extend(per.iter().map(|&key| key.into()));
+                    }
+                }
             }
         }
-        stages.extend(ranking.stage(&schema)?);
-        Ok(Plan { input: input.clone(), query, stages, kind, schema })
+        let mut comparison =
+            compared.map(|_| versus.comparison(&mut schema, ranking.sort.as_deref())).transpose()?;
+        let rank = ranking.stage(&schema)?;
+        comparison.iter_mut().for_each(|comparison| comparison.ranking_stages = rank.iter().len());
+        stages.extend(rank);
+        Ok(Plan { input: input.clone(), query, comparison, stages, kind, schema })
     }
 }
 
 /// An analysis for callers that know it only by name, such as a command line.
+#[derive(Clone, Copy)]
 pub struct CatalogEntry {
     pub name: &'static str,
     pub about: &'static str,
@@ -206,13 +279,13 @@ mod tests {
     }
 
     fn plan(analysis: impl Into<Analysis>, ranking: &Ranking) -> Result<Plan> {
-        analysis.into().plan(&Input::new(["f.csv"]), ranking)
+        analysis.into().plan(&Input::new(["f.csv"]), ranking, &Versus::default())
     }
 
     /// Each stage as its mapper's and its reducer's words.
     fn stages(plan: &Plan) -> Vec<String> {
         let words = |stage: &Stage| {
-            stage.mapper.words().into_iter().chain(stage.reducer.iter().flat_map(|it| it.words())).join(" ")
+            stage.mapper_words().into_iter().chain(stage.reducer.iter().flat_map(|it| it.words())).join(" ")
         };
         plan.stages.iter().map(words).collect()
     }
@@ -286,8 +359,11 @@ mod tests {
     #[test]
     fn an_earlier_result_is_a_side_file_that_is_not_the_users() {
         let features = plan(Features::default(), &Ranking::default()).unwrap();
-        let wiring =
-            features.stages.iter().map(|stage| (stage.previous_as, stage.partitioning)).collect_vec();
+        let wiring = features
+            .stages
+            .iter()
+            .map(|stage| (stage.sides.first().map(|side| side.option), stage.partitioning))
+            .collect_vec();
         assert_eq!(wiring, [(None, Single), (Some("volumes"), SecondarySort), (None, Hash)]);
         assert!(features.side_files().is_empty());
         let second = features.stages[1].flight_mapper().unwrap().with_side_file("-v");

@@ -61,4 +61,8 @@ impl Define for Features {
         .chain([Stage::then(&mappers::departures::PROGRAM).reduce(&reducers::features::DEPARTURES, Hash)])
         .fold(Definition::fixed(&columns, 2, None), Definition::run)
     }
+
+    fn caption(&self) -> String {
+        "Each flight's features and labels, for the delay model.".into()
+    }
 }

@@ -2,8 +2,10 @@
 
 pub mod analyses;
 mod analysis;
+mod dot;
 mod features;
 mod network;
+mod percentiles;
 mod sql;
 mod trips;
 

@@ -33,6 +33,10 @@ impl Define for Degrees {
         Definition::fixed(columns, 1, Some("total"))
             .run(Stage::scan(&routes::DEGREES, self.routes.clone()).reduce(&graph::DEGREES, Single))
     }
+
+    fn caption(&self) -> String {
+        "Scheduled flights into and out of each airport, and the airports that it has flights with.".into()
+    }
 }
 
 /// `triangles`: of distinct undirected routes, however many flights they have.
@@ -58,6 +62,10 @@ impl Define for Triangles {
                 .reduce(Invocation::new(&graph::TRIANGLES, self.counting.clone()), Single),
         )
     }
+
+    fn caption(&self) -> String {
+        "Sets of three airports that all have flights between them, in either direction.".into()
+    }
 }
 
 /// `eigenvector`: undirected and unweighted. The scores sum to 1.
@@ -81,6 +89,10 @@ impl Define for Eigenvector {
             Stage::scan(&routes::EIGENVECTOR, self.routes.clone())
                 .reduce(Invocation::new(&graph::EIGENVECTOR, self.iteration.clone()), Single),
         )
+    }
+
+    fn caption(&self) -> String {
+        "Scores that sum to 1, from which airports have flights between them, however many.".into()
     }
 }
 
@@ -106,6 +118,10 @@ impl Define for PageRank {
                 .reduce(Invocation::new(&graph::PAGERANK, self.walk.clone()), Single),
         )
     }
+
+    fn caption(&self) -> String {
+        "Scores that sum to 1, from all scheduled flights. scaled is 1 for the average airport.".into()
+    }
 }
 
 /// `cores`: undirected. Components are numbered from 1, the largest first.
@@ -125,6 +141,10 @@ impl Define for Cores {
         Definition::fixed(columns, 1, Some("core"))
             .run(Stage::scan(&routes::CORES, self.routes.clone()).reduce(&graph::CORES, Single))
     }
+
+    fn caption(&self) -> String {
+        "The highest k for which the airport is in a set whose airports each have flights with k others in it.".into()
+    }
 }
 
 /// `betweenness`: directed and unweighted, as a share of the ordered pairs of other airports.
@@ -142,5 +162,9 @@ impl Define for Betweenness {
     fn define(&self) -> Definition {
         Definition::fixed(&[("airport", Text), ("betweenness", Float)], 1, Some("betweenness"))
             .run(Stage::scan(&routes::BETWEENNESS, self.routes.clone()).reduce(&graph::BETWEENNESS, Single))
+    }
+
+    fn caption(&self) -> String {
+        "The share of the shortest routings between other airports that stop at each one.".into()
     }
 }

@@ -86,7 +86,7 @@ pub(super) fn grouped(select: &str, values: Columns<'_>, options: &By) -> Defini
 
 /// The catalog's entry for an analysis that is one query, with the option `--by`.
 macro_rules! query_entry {
-    ($name:literal, $about:literal, $select:literal, $values:expr) => {{
+    ($name:literal, $about:literal, $caption:literal, $select:literal, $values:expr) => {{
         #[derive(clap::Args, Default, serde::Serialize)]
         struct Options {
             #[command(flatten)]
@@ -100,6 +100,10 @@ macro_rules! query_entry {
 
             fn define(&self) -> Definition {
                 $crate::catalog::sql::grouped($select, &$values, &self.by)
+            }
+
+            fn caption(&self) -> String {
+                $caption.into()
             }
         }
 

@@ -41,6 +41,11 @@ impl Define for Connections {
         let reducer = Invocation::new(&reducers::connections::PROGRAM, self.layover.clone());
         result.run(Stage::scan(&connections::PROGRAM, self.legs.clone()).reduce(reducer, Single))
     }
+
+    fn caption(&self) -> String {
+        "Pairs of one airline's flights that connect on schedule, and those that left time to change planes."
+            .into()
+    }
 }
 
 impl Define for Paths {
@@ -49,6 +54,11 @@ impl Define for Paths {
 
     fn define(&self) -> Definition {
         Definition::fixed(&[("path", Text), ("legs", Integer), ("flights", Integer)], 1, Some("flights"))
+            .listing()
             .run(Stage::scan(&paths::PROGRAM, self.clone()).reduce(&reducers::graph::PATHS, Single))
+    }
+
+    fn caption(&self) -> String {
+        "Routings with the fewest legs, each with the scheduled flights of its thinnest leg.".into()
     }
 }

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use flightmr::{RowCounts, Summary, UnusableRows, events};
+use mapreduce::cells::thousands;
 use serde_json::json;
 
 pub fn print_warnings(warnings: &[String]) {
@@ -24,9 +25,16 @@ pub fn print_counts(summary: &Summary, started: Instant) {
             "warning: no row matches: the filters and the analysis's own conditions leave nothing"
         );
     }
+    if summary.versus_used == Some(0) {
+        mapreduce::say!("warning: no row matches on the side of --versus");
+    }
+    let versus = summary
+        .versus_used
+        .map(|used| format!("; {} used for --versus", thousands(used)))
+        .unwrap_or_default();
     let spills = if summary.spills > 0 { format!(", {} spills", summary.spills) } else { String::new() };
     tell_counts(rows);
-    mapreduce::say!("{rows} ({:.2} s{spills})", started.elapsed().as_secs_f64());
+    mapreduce::say!("{rows}{versus} ({:.2} s{spills})", started.elapsed().as_secs_f64());
 }
 
 pub fn tell_counts(RowCounts { read, used, filtered, bad }: RowCounts) {

@@ -10,7 +10,7 @@ use clap::Args;
 use engine::cleanup::Scratch;
 use engine::{Job, Resources, Rules};
 use flightmr::Summary;
-use flights::{FlightReader, Gaps, ReadOptions, ScanStats, Source};
+use flights::{FlightReader, ReadOptions, ScanStats, Source};
 use live::produce::{Producer, Stopped};
 use mapreduce::cells::thousands;
 use mapreduce::temporary;
@@ -124,7 +124,7 @@ impl Replay<'_> {
         let mut summary = Summary::of_scan(reader, sources, scan)?;
         summary.gaps = match checks_inputs {
             true => reader.check_inputs(sources, &scan.days, engine::cores())?,
-            false => Gaps::of(&scan.days, &reader.options.filters),
+            false => reader.gaps(&scan.days),
         };
         print_faults(&summary);
         mapreduce::say!("{}", scan.totals);

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use flightmr::analyses::Prepare;
-use flightmr::{Analysis, CATALOG, CatalogEntry, Ranking, Request};
+use flightmr::{Analysis, CATALOG, CatalogEntry, Ranking, Request, Versus};
 use mapreduce::usage;
 
 use super::answer::{self, Options};
@@ -19,12 +19,19 @@ pub fn command(all: bool) -> Command {
             if entry.with_defaults().main_column().is_some() {
                 command = Ranking::augment_args(command);
             }
-            command = Options::augment_args(backend::augment(command));
+            command = backend::augment(command);
+            if entry.with_defaults().is_comparable() {
+                command = Versus::augment_args(command);
+            }
+            command = Options::augment_args(command);
             if entry.with_defaults().plans_trips() {
                 for (option, verb) in [("origin", "starts"), ("dest", "ends")] {
                     let help = format!("Where the trip {verb}: an airport or several, by code or name");
                     command = command.mut_arg(option, |it| it.required(true).help(help).help_heading("Trip"));
                 }
+            }
+            if entry.name == "flight" {
+                command = command.mut_arg("alternatives", |it| it.requires("flight"));
             }
         }
         command.about(entry.about).long_about(None)
@@ -66,6 +73,9 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     let has_main = request.analysis.main_column().is_some();
     if has_main {
         request.ranking = Ranking::from_arg_matches(matches)?;
+    }
+    if entry.with_defaults().is_comparable() {
+        request.versus = Versus::from_arg_matches(matches)?;
     }
     if options.chart.is_some() && !has_main {
         return Err(usage(format!("--chart: {name} has no main value to draw")));

@@ -77,7 +77,7 @@ impl<T: ?Sized> Invocation<T> {
         self.options.as_ref()?.side_file()
     }
 
-    /// It is unchanged if it reads no side file.
+    /// It is unchanged if it can read no side file.
     pub fn with_side_file(&self, path: impl Into<PathBuf>) -> Self {
         Self {
             program: self.program,

@@ -3,6 +3,7 @@
 
 mod arguments;
 mod compiled;
+mod context;
 mod input;
 mod invocation;
 mod query;
@@ -10,6 +11,7 @@ mod ranking;
 mod result;
 mod shared_scan;
 mod stage;
+mod versus;
 mod whole;
 
 pub use arguments::{Argument, render, to_arguments};
@@ -19,5 +21,6 @@ pub use invocation::Invocation;
 pub use ranking::Ranking;
 pub use result::{ResultKind, file_field};
 pub use shared_scan::{share_scan, split_shared};
-pub use stage::{Partitioning, Stage, StageMapper};
+pub use stage::{Partitioning, SideResult, Stage, StageMapper};
+pub use versus::{Comparison, Versus};
 pub use whole::Plan;

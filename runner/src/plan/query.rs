@@ -50,8 +50,13 @@ pub(super) fn compile(
 }
 
 impl QueryStage {
+    /// The place in the plan of the query's stage of this `number`, given this one's `place`.
+    pub fn place_of(&self, number: usize, place: usize) -> usize {
+        place - self.number + number
+    }
+
     /// The stage, with its plan in `folder` and this much memory for each task.
-    pub fn in_folder(&self, folder: &Path, memory: Option<u64>) -> Stage {
+    pub(super) fn in_folder(&self, folder: &Path, memory: Option<u64>) -> Stage {
         let stage = StageOptions { plan: folder.join(PLAN_FILE), stage: self.number + 1, memory };
         let reducer = Invocation::new(&reducers::sql::PROGRAM, reducers::sql::Sql { stage: stage.clone() });
         let mapper = match self.reads_flights {
@@ -67,7 +72,8 @@ impl QueryStage {
             mapper,
             reducer: self.has_reducer.then_some(reducer),
             partitioning: if self.is_parallel { Partitioning::SecondarySort } else { Partitioning::Single },
-            previous_as: None,
+            sides: Vec::new(),
+            scope: Default::default(),
             query: Some(self.clone()),
         }
     }

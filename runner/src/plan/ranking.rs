@@ -67,7 +67,9 @@ impl Ranking {
         }
         if self.min_flights.is_some() {
             let uncounted = || usage("--min-flights: this result has no count of flights");
-            mapper.flights_column = Some(flights_column(schema).ok_or_else(uncounted)?);
+            let own = flights_column(schema).ok_or_else(uncounted)?;
+            let other = place(schema, &format!("versus_{}", schema.fields[usize::from(own) - 1].name));
+            mapper.flights_column = [own].into_iter().chain(other).collect();
         }
         (mapper.ascending, mapper.min_flights) = (self.ascending, self.min_flights);
         let mut reducer = reducers::rank::Rank::default();

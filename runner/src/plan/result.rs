@@ -1,7 +1,7 @@
 //! The columns of a result that come from the user's files.
 
 use anyhow::Result;
-use flights::columns::{self, NumberFormat};
+use flights::columns::{self, DOT_MINUTES, End, NumberFormat};
 use flights::{FlightReader, Meaning, Source};
 use query::value::Type;
 use table::{DataType, Field, Schema};
@@ -39,6 +39,19 @@ pub fn file_field(name: &str) -> Field {
     Field::new(name, is_code.then_some(DataType::Text))
 }
 
+/// Fills in `{delayed}` and `{late}`, which the files may decide, and `{on time}`, which is the DOT's unless given.
+fn with_thresholds(caption: &str, file: &flights::Schema, min_delay: Option<i32>) -> String {
+    let minutes = |count: i32| format!("{count} minute{}", if count == 1 { "" } else { "s" });
+    let late = |end| {
+        let by_minutes = file.threshold_minutes(end).map(|count| format!("at least {} late", minutes(count)));
+        by_minutes.unwrap_or_else(|| "late by the file's own rule".into())
+    };
+    caption
+        .replace("{delayed}", &late(End::Departure))
+        .replace("{late}", &late(End::Arrival))
+        .replace("{on time}", &format!("less than {} late", minutes(min_delay.unwrap_or(DOT_MINUTES))))
+}
+
 pub(super) fn complete(
     kind: ResultKind,
     planned: &Schema,
@@ -47,6 +60,9 @@ pub(super) fn complete(
     sources: &[Source],
 ) -> Result<Schema> {
     let mut result = planned.clone();
+    if let Some((caption, source)) = result.caption.as_mut().zip(sources.first()) {
+        *caption = with_thresholds(caption, &reader.schema_of(&source.dialect)?, reader.options.min_delay);
+    }
     for source in sources.iter().filter(|_| matches!(kind, ResultKind::Grouped | ResultKind::Rows)) {
         let file = reader.schema_of(&source.dialect)?;
         if result.fields.is_empty()

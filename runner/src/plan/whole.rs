@@ -1,12 +1,15 @@
 //! The stages of one run, with its input and its result.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
+use flights::schema::ContextTable;
 use flights::tables::Query;
 use flights::{FlightReader, Source};
 use mapreduce::output::Guard;
 use table::Schema;
 
-use super::{Compiled, Input, ResultKind, Stage, query, result};
+use super::{Comparison, Compiled, Input, ResultKind, Stage, context, query, result};
 
 /// Each stage runs when the one before has ended. The last one's part files are the result.
 #[derive(Clone)]
@@ -14,6 +17,8 @@ pub struct Plan {
     pub input: Input,
     /// Its stages come before the others, once [`Self::compile`] has made them.
     pub query: Option<Query>,
+    /// [`Self::compile`] adds its stages too.
+    pub comparison: Option<Comparison>,
     pub stages: Vec<Stage>,
     pub kind: ResultKind,
     /// What depends on the files is missing until [`Self::complete`].
@@ -21,29 +26,58 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// Of one stage, whose columns do not depend on the files.
+    pub fn of_stage(input: Input, stage: Stage, schema: Schema) -> Self {
+        Self { input, query: None, comparison: None, stages: vec![stage], kind: ResultKind::Fixed, schema }
+    }
+
     /// The user's files that stages read besides the input: a model, or a query's tables.
     pub fn side_files(&self) -> Vec<std::path::PathBuf> {
         let tables = self.query.iter().flat_map(|query| &query.tables).map(|(_, path)| path.clone());
         self.stages.iter().filter_map(Stage::user_file).chain(tables).collect()
     }
 
-    /// The same plan with its query's stages and columns, if it has a query.
+    /// The same plan with the stages of its query and of its comparison, and with the query's columns.
     pub fn compile(&self, reader: &mut FlightReader, sources: &mut [Source]) -> Result<Self> {
         let mut plan = self.clone();
-        let Some(query) = plan.query.take() else { return Ok(plan) };
-        plan.stages.splice(..0, query::compile(&query, reader, sources)?);
-        let mut fields = plan.compiled().map(|compiled| compiled.fields.clone()).unwrap_or_default();
-        // An analysis has named its columns, and may have one name twice.
-        fields
-            .iter_mut()
-            .zip(&plan.schema.fields)
-            .for_each(|(field, named)| field.name.clone_from(&named.name));
-        plan.schema.fields = fields;
+        if let Some(query) = plan.query.take() {
+            plan.stages.splice(..0, query::compile(&query, reader, sources)?);
+            let typed = plan.compiled().map(|compiled| compiled.fields.clone()).unwrap_or_default();
+            // An analysis has named its columns, and may have one name twice.
+            plan.schema
+                .fields
+                .iter_mut()
+                .zip(&typed)
+                .for_each(|(field, typed)| field.data_type = typed.data_type);
+            if plan.schema.fields.is_empty() {
+                plan.schema.fields = typed;
+            }
+        }
+        if let Some(comparison) = plan.comparison.take() {
+            reader.other_period = Some(plan.input.options.filters.with(&comparison.replacements)?.period());
+            comparison.insert(&mut plan.stages);
+        }
         Ok(plan)
     }
 
+    /// The same plan after stages that gather these tables.
+    pub fn with_context(mut self, tables: &BTreeSet<ContextTable>) -> Self {
+        context::prepend(tables, &mut self.stages);
+        self
+    }
+
     pub fn compiled(&self) -> Option<&Compiled> {
-        Some(&self.stages.first()?.query.as_ref()?.query)
+        self.stages.iter().find_map(|stage| Some(&*stage.query.as_ref()?.query))
+    }
+
+    /// The option under which a later stage reads the result of the one at this place, if any does.
+    pub fn side_option(&self, place: usize) -> Option<&'static str> {
+        let mut later = self
+            .stages
+            .iter()
+            .enumerate()
+            .flat_map(|(at, stage)| stage.sides.iter().map(move |side| (at, side)));
+        later.find(|(at, side)| at - side.back == place).map(|(_, side)| side.option)
     }
 
     pub fn guard(&self) -> Result<Guard> {

@@ -60,7 +60,16 @@ impl Date {
 
     /// Seconds from 1970 to the day's start.
     pub fn epoch_seconds(self) -> i64 {
-        time::of_date(self.civil()) * 86_400
+        self.epoch_days() * 86_400
+    }
+
+    /// Days from 1970.
+    pub fn epoch_days(self) -> i64 {
+        time::of_date(self.civil())
+    }
+
+    pub fn from_epoch_days(days: i64) -> Option<Self> {
+        Self::from_epoch(days as f64 * 86_400.0)
     }
 
     fn civil(self) -> jiff::civil::Date {

@@ -5,6 +5,7 @@ mod cause;
 mod clock;
 mod date;
 mod fate;
+mod flight;
 mod number;
 mod text;
 mod typed;
@@ -13,6 +14,7 @@ pub use cause::{Cause, Parsed};
 pub use clock::{Timestamp, clock, hhmm, packed_date, split_at_time, timestamp};
 pub use date::{Date, DateReading, date, month, ordinal, weekday};
 pub use fate::{Reason, Status, late_flag, reason, status};
+pub use flight::{flight_code, flight_number};
 pub use number::{Decimal, decimal_evidence, delay, flag, number, reading};
 pub use text::{
     LONGEST_NULL, airport, airport_id, clean, code, decode, guess_encoding, is_airline_code, is_null,

@@ -175,7 +175,7 @@ impl<'a> Batch<'a> {
         self.positions.iter().map(|&position| block.row(position as usize))
     }
 
-    pub(crate) fn row(&self, at: usize) -> Row<'a> {
+    pub fn row(&self, at: usize) -> Row<'a> {
         self.block.row(self.positions[at] as usize)
     }
 

@@ -11,6 +11,7 @@ use crate::detect::Meaning;
 use crate::schema::Schema;
 
 /// Reads the columns of `--by`. A missing value is a key like any other.
+#[derive(Default)]
 pub struct KeyReader {
     /// Each with its values in the last batch.
     columns: Vec<(Typed, Type, Vector)>,
@@ -51,6 +52,14 @@ impl KeyReader {
             Ok((typed, of, Vector::default()))
         };
         Ok(Self { columns: names.iter().map(column).collect::<Result<_>>()?, complete_only: false })
+    }
+
+    /// Adds keys that are empty where the file lacks them.
+    pub fn and_if_known(mut self, schema: &Schema, names: &[&str]) -> Self {
+        let unknown = || vec![(Typed::Nulls, Type::Double, Vector::default())];
+        let column = |name| Self::new(schema, &[name]).map_or_else(|_| unknown(), |keys| keys.columns);
+        self.columns.extend(names.iter().flat_map(column));
+        self
     }
 
     pub fn types(&self) -> impl Iterator<Item = Type> {

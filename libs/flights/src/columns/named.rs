@@ -55,7 +55,20 @@ pub enum Field {
 impl Schema {
     /// What the file has under this name, or else what can be worked out from its other columns.
     pub fn field(&self, name: &str) -> Result<Field> {
-        self.recorded_field(name).or_else(|missing| self.derived_field(name).ok_or(missing))
+        self.recorded_field(name).or_else(|missing| {
+            self.schedule_field(name).or_else(|| self.derived_field(name).map(Ok)).unwrap_or(Err(missing))
+        })
+    }
+
+    fn schedule_field(&self, name: &str) -> Option<Result<Field>> {
+        let (number, format) = match &*fold(name) {
+            "quarterhour" => (self.quarter_hour(), NumberFormat::Clock),
+            "blockminutes" => (self.block_minutes(), NumberFormat::Plain),
+            "padding" => (self.padding(), NumberFormat::Plain),
+            "turnminutes" => (self.turn_minutes(), NumberFormat::Plain),
+            _ => return None,
+        };
+        Some(number.map(|number| Field::Number(number, format)))
     }
 
     /// Our own names come first when typed exactly, then the file's, then ours in any form.

@@ -10,7 +10,7 @@ use crate::scan::Row;
 use crate::schema::{Lateness, Schema};
 
 /// The US DOT calls a flight late from this many minutes.
-const DOT_MINUTES: i32 = 15;
+pub const DOT_MINUTES: i32 = 15;
 
 /// Whether a flight was delayed, or late.
 pub struct Threshold {
@@ -36,6 +36,15 @@ impl Threshold {
     #[inline(always)]
     pub fn is_reached_at(&self, row: usize) -> bool {
         self.value[row] >= self.limit
+    }
+
+    /// Reads a batch, and gives for each row what [`Self::reached`] would.
+    pub fn read_all(
+        &mut self,
+        selection: &mut Selection<'_>,
+    ) -> impl Iterator<Item = Option<bool>> + use<'_> {
+        let limit = self.limit;
+        self.value.read(selection).map(move |value| (!value.is_nan()).then_some(value >= limit))
     }
 
     /// 1 or 0, or missing.
@@ -87,6 +96,31 @@ impl Schema {
         self.threshold(End::Arrival, self.dot_limit())
     }
 
+    /// From `--min-delay` minutes on, which is the DOT's 15 unless given.
+    pub fn by_dot(&self, end: End) -> Result<Threshold> {
+        self.threshold(end, self.used_min_delay().or(Some(DOT_MINUTES)))
+    }
+
+    /// From so many minutes on, whatever `--min-delay` says. It needs the minutes.
+    pub fn late_from(&self, end: End, minutes: f64) -> Result<Threshold> {
+        Ok(Threshold { value: self.delay_from(end, minutes)?.into(), limit: minutes })
+    }
+
+    /// Whether any file of the run tells which flights were late at this end.
+    pub fn run_tells(&self, end: End) -> bool {
+        !self.run.lateness[end as usize].is_empty()
+    }
+
+    /// The minutes from which a flight of this run is delayed or late, where an analysis has no default of its own.
+    /// None if the files judge that themselves, and do not say how.
+    pub fn threshold_minutes(&self, end: End) -> Option<i32> {
+        self.min_delay.or(match self.run.lateness[end as usize].last() {
+            Some(Lateness::ByOwnRule) => None,
+            Some(Lateness::ByDot) => Some(DOT_MINUTES),
+            _ => Some(1),
+        })
+    }
+
     fn dot_limit(&self) -> Option<i32> {
         if self.min_delay == Some(DOT_MINUTES) {
             self.filter_matches.min_delay.set();
@@ -133,8 +167,8 @@ impl Schema {
     fn threshold(&self, end: End, limit: Option<i32>) -> Result<Threshold> {
         let limit = self.common_limit(end, limit)?;
         let minutes = f64::from(limit.unwrap_or(1));
-        let missing = match self.delay_from(end, minutes) {
-            Ok(value) => return Ok(Threshold { value: value.into(), limit: minutes }),
+        let missing = match self.late_from(end, minutes) {
+            Ok(threshold) => return Ok(threshold),
             Err(missing) => missing,
         };
         let column = self.judged(end.flags(), limit, "flag")?.ok_or(missing)?;

@@ -60,6 +60,16 @@ impl Schema {
         }
     }
 
+    /// A function of the scheduled departure's minutes after midnight, if the file tells them exactly.
+    pub(super) fn exact_departure(&self, part: fn(u32) -> u32) -> Result<Number> {
+        self.clock_part(Meaning::SchedDep, part).or_else(|missing| {
+            Ok(self
+                .exact_schedule(End::Departure)
+                .ok_or(missing)?
+                .map(move |minutes| part(minutes as u32).into()))
+        })
+    }
+
     /// The actual time less the delay.
     fn planned(&self, end: End) -> Option<Number> {
         let delay =

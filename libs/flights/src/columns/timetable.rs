@@ -23,6 +23,11 @@ pub struct Leg {
     pub arrival: Option<Instant>,
 }
 
+impl Leg {
+    /// Counted from here, every minute of a valid date is a number of nine digits, and so sorts as text.
+    pub const FIRST_MINUTE: i64 = -200_000_000;
+}
+
 /// Reads when flights were due. Each time is None if a cell that it needs is empty.
 pub struct Timetable {
     /// The date and the departure's minutes after midnight.

@@ -104,9 +104,9 @@ impl Schema {
         Some(Total { amount: self.flights(Meaning::CancelledFlights)?, flights })
     }
 
-    /// The delayed flights of those that left, if the file counts them.
-    pub fn delayed_total(&self) -> Result<Option<Total>> {
-        self.judged_total(End::Departure, self.used_min_delay(), self.departures())
+    /// The delayed flights of those that left, if the file counts them. `default` stands in for `--min-delay`.
+    pub fn delayed_total(&self, default: Option<i32>) -> Result<Option<Total>> {
+        self.judged_total(End::Departure, self.used_min_delay().or(default), self.departures())
     }
 
     /// The late flights of those that arrived, if the file counts them. `default` stands in for `--min-delay`.

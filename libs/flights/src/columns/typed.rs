@@ -13,7 +13,7 @@ use super::series::Evaluate;
 use super::{Column, Field, Number, NumberFormat, Rewriter, Selection, Series};
 use crate::accounting::RowError;
 use crate::cell::{self, Cause, Date, RESERVED};
-use crate::detect::{DateOrder, Meaning, Verdict};
+use crate::detect::{DateOrder, Meaning, Verdict, fold};
 use crate::schema::{RunColumn, Schema};
 
 const MAX_CONVERTED: usize = 16_384;
@@ -215,12 +215,12 @@ impl Schema {
         if let Some((column, meaning)) = column.filter(is_ours) {
             return Ok(Place::Resolved(column, meaning));
         }
+        let has_fractions = meaning.is_some_and(Meaning::has_fractions)
+            || ["blockminutes", "padding"].contains(&&*fold(name));
         Ok(match field {
             Field::Column(column) => Place::Column(column),
             Field::Text(texts) => Place::Text(texts),
-            Field::Number(number, format) if meaning.is_some_and(Meaning::has_fractions) => {
-                Place::Ours(number, format, Type::Double)
-            }
+            Field::Number(number, format) if has_fractions => Place::Ours(number, format, Type::Double),
             Field::Number(number, format) => Place::Ours(number, format, format.sql_type()),
         })
     }

@@ -21,7 +21,15 @@ impl FlightReader {
             }
         }
         sources.iter().try_for_each(Source::check_unchanged)?;
-        Ok(Gaps::of(days, &self.options.filters))
+        Ok(self.gaps(days))
+    }
+
+    /// Within the dates that the run asks for.
+    pub fn gaps(&self, days: &[Days]) -> Gaps {
+        Gaps::of(
+            days,
+            &[self.options.filters.period()].into_iter().chain(self.other_period.clone()).collect_vec(),
+        )
     }
 
     /// As [`Self::check_inputs`], with a scan of its own, for a run that must not start on doubled flights.

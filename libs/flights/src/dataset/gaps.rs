@@ -8,7 +8,7 @@ use mapreduce::cells::thousands;
 
 use crate::accounting::Days;
 use crate::cell::Date;
-use crate::filter::Filters;
+use crate::schema::Period;
 
 /// Of months, and of stretches of days. The longest are named.
 const MAX_NAMED: usize = 12;
@@ -36,7 +36,7 @@ fn stretches(days: impl Iterator<Item = Date>, follows: fn(Date, Date) -> bool) 
 
 impl Gaps {
     /// There are none unless the days of every file are known.
-    pub fn of(files: &[Days], filters: &Filters) -> Self {
+    pub fn of(files: &[Days], periods: &[Period]) -> Self {
         let mut known: BTreeSet<u32> = files.iter().flat_map(Days::resolved).collect();
         // A table of months may give each as its first day.
         if known.iter().all(|day| day % 100 == 1) {
@@ -54,7 +54,7 @@ impl Gaps {
         {
             let mut asked = (1..=31)
                 .filter_map(|day| Date::new(month / 100, month % 100, day))
-                .filter(|&day| filters.allow(day));
+                .filter(|&day| periods.iter().any(|period| period.contains(day)));
             if known.range(month * 100..month * 100 + 100).next().is_none() {
                 months.extend(asked.next().map(|_| Date(month * 100 + 1)));
             } else {
@@ -115,10 +115,11 @@ mod tests {
     use rstest::rstest;
 
     use super::*;
+    use crate::filter::Filters;
 
     fn gaps(codes: &[i32], filters: &Filters) -> String {
         let days = Days { codes: codes.iter().copied().collect(), is_partial: false };
-        Some(Gaps::of(&[days], filters))
+        Some(Gaps::of(&[days], &[filters.period()]))
             .filter(|gaps| !gaps.is_empty())
             .map(|it| it.to_string())
             .unwrap_or_default()

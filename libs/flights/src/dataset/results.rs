@@ -1,7 +1,7 @@
 //! The headers of our own results, which often lie beside the flights that they came from.
 
 /// How each header ends. Any keys come before. A black-box test holds this to the catalog.
-const ENDINGS: [&str; 25] = [
+const ENDINGS: [&str; 30] = [
     "flights,avg_delay",
     "delayed,flights,delayed_pct",
     "late,flights,late_pct",
@@ -9,7 +9,12 @@ const ENDINGS: [&str; 25] = [
     "column,count,min,max,mean,stddev",
     "flights,avg_prcp,avg_snow,avg_tmax,avg_awnd",
     "column,type,missing,missing_pct",
-    "flights,p50,p90,p95,p99",
+    "late,cancelled,diverted,carrier,weather,nas,security,late_aircraft",
+    "late_pct,months_in_row",
+    "airport,phase,minutes",
+    "worst_airport,worst_airport_pct",
+    "legs,passed_on_minutes,path",
+    "p50,p90,on_time_low,note",
     "carrier,weather,nas,security,late_aircraft,total",
     "cancelled_pct,diverted,carrier,weather,nas,security",
     "turns,late_inbound,passed_on,passed_on_pct",
@@ -33,7 +38,12 @@ const ENDINGS: [&str; 25] = [
 pub fn is_result(columns: &[String]) -> bool {
     let header = format!(",{}", columns.join(","));
     let is_features = header.contains(",SCHED_TURNAROUND,CONCURRENT_FLIGHTS,DEP_DEL15");
+    let is_percentile =
+        |name: &&String| name.strip_prefix('p').is_some_and(|rest| rest.parse::<f64>().is_ok());
+    let percentiles = columns.iter().rev().take_while(is_percentile).count();
     is_features
+        || (percentiles > 0 && columns.iter().nth_back(percentiles).is_some_and(|name| name == "flights"))
+        || (header.contains(",versus_") && header.ends_with(",change"))
         || columns == ["flights"]
         || ENDINGS.iter().any(|ending| header.ends_with(&format!(",{ending}")))
 }

@@ -13,7 +13,7 @@ const DEPARTURES: [&str; 8] =
 const ARRIVALS: [&str; 8] = ["a", "arr", "arrival", "arrivals", "arriving", "inbound", "in", "landing"];
 
 /// Whether a row so marked is of a departure or of an arrival. None if it is no such mark.
-pub(super) fn is_departure(mark: &str) -> Option<bool> {
+pub(crate) fn is_departure(mark: &str) -> Option<bool> {
     let mark = fold(mark);
     [ARRIVALS, DEPARTURES].iter().position(|words| words.contains(&&*mark)).map(|at| at == 1)
 }

@@ -17,6 +17,8 @@ pub struct Findings {
     pub constants: Vec<Constant>,
     /// Columns that are worked out from others. They come after the constants.
     pub added: Vec<AddedColumn>,
+    /// The column that marks each row as an arrival or a departure.
+    pub direction: Option<usize>,
     /// A later one wins.
     pub columns: Vec<Finding>,
     /// The latest among the first rows.

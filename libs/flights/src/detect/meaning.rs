@@ -108,9 +108,31 @@ meanings! {
     AvgDepDelay "avg_dep_delay": "",
     AvgArrDelay "avg_arr_delay": "",
     ArrDel15Minutes "arr_del15_minutes": "",
+    CarrierShare "carrier_ct": "",
+    WeatherShare "weather_ct": "",
+    NasShare "nas_ct": "",
+    SecurityShare "security_ct": "",
+    LateAircraftShare "late_aircraft_ct": "",
 }
 
 impl Meaning {
+    /// The minutes of each cause that BTS records.
+    pub const CAUSES: [Self; 5] = [
+        Self::CarrierDelay,
+        Self::WeatherDelay,
+        Self::NasDelay,
+        Self::SecurityDelay,
+        Self::LateAircraftDelay,
+    ];
+    /// In a row of totals, the late flights that fall to each of those causes.
+    pub const CAUSE_SHARES: [Self; 5] = [
+        Self::CarrierShare,
+        Self::WeatherShare,
+        Self::NasShare,
+        Self::SecurityShare,
+        Self::LateAircraftShare,
+    ];
+
     pub fn from_name(name: &str) -> Option<Self> {
         let folded = fold(name);
         Self::ALL.iter().copied().find(|meaning| fold(meaning.name()) == folded)

@@ -18,6 +18,7 @@ mod time_zone;
 mod warnings;
 
 pub use added::AddedColumn;
+pub(crate) use added::is_departure;
 pub(crate) use constants::of_folders as folder_constants;
 pub(crate) use dates::DateEvidence;
 pub use dialect::{DateOrder, Dialect};

@@ -5,8 +5,12 @@ mod airports;
 mod binder;
 mod comparison;
 mod condition;
+mod flight_codes;
 mod names;
 mod options;
+mod replacement;
 
 pub use condition::{Condition, list_items};
-pub use options::Filters;
+pub use flight_codes::FlightCode;
+pub use options::{Exemption, Filters};
+pub use replacement::Replacement;

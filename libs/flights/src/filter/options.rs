@@ -9,13 +9,14 @@ use query::expr::{Comparison, Expr, Op};
 use query::value::{Type, cell};
 use serde::Serialize;
 
-use super::Condition;
 use super::binder::{Binder, compare, doubles};
+use super::flight_codes::flights;
 use super::names::{airlines, airports};
+use super::{Condition, FlightCode};
 use crate::cell::Date;
 use crate::columns::{Number, RowReader};
 use crate::detect::Meaning;
-use crate::schema::Schema;
+use crate::schema::{Period, Schema};
 
 const YEARS: RangeInclusive<u32> = 1900..=2199;
 const MONTHS: RangeInclusive<u32> = 1..=12;
@@ -31,8 +32,21 @@ pub struct Filters {
     pub airline: Vec<String>,
     pub origin: Vec<String>,
     pub dest: Vec<String>,
+    pub flight: Vec<FlightCode>,
     #[serde(rename = "where")]
     pub conditions: Vec<Condition>,
+}
+
+/// The filters that leave no row out for a mapper, since it applies them in a way of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exemption {
+    None,
+    /// `--origin` and `--dest` are the ends of a trip, which [`Schema::trip_end`] gives.
+    TripEnds,
+    /// The filters by date choose among its results, by [`Schema::dates`].
+    Period,
+    /// An earlier stage has found the routes of `--flight`.
+    Flight,
 }
 
 /// The numbers of one value or range.
@@ -64,6 +78,9 @@ struct Arguments {
     /// Only flights to this airport or city, by code or name (repeatable)
     #[arg(long, value_name = "AIRPORT")]
     dest: Vec<String>,
+    /// Only this flight number, as in 'B6 1' or B61 (repeatable)
+    #[arg(long, value_name = "FLIGHT", value_delimiter = ',')]
+    flight: Vec<FlightCode>,
     /// Only rows where this holds, such as 'air_time>300 and dest=IAH,HOU'. A missing value fails (repeatable)
     #[arg(long = "where", value_name = "CONDITION", allow_hyphen_values = true)]
     conditions: Vec<Condition>,
@@ -85,10 +102,10 @@ fn span(text: &str, all: RangeInclusive<u32>) -> Result<Span, String> {
 
 impl FromArgMatches for Filters {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let Arguments { year, month, from, to, airline, origin, dest, conditions } =
+        let Arguments { year, month, from, to, airline, origin, dest, flight, conditions } =
             Arguments::from_arg_matches(matches)?;
         let [year, month] = [year, month].map(|spans| spans.into_iter().flat_map(|span| span.0).collect());
-        Ok(Self { year, month, from, to, airline, origin, dest, conditions })
+        Ok(Self { year, month, from, to, airline, origin, dest, flight, conditions })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -107,13 +124,8 @@ impl Args for Filters {
 }
 
 impl Filters {
-    /// Whether the filters by date let a day through.
-    pub(crate) fn allow(&self, day: Date) -> bool {
-        let allows = |values: &[u32], own: u32| values.is_empty() || values.contains(&own);
-        allows(&self.year, day.year())
-            && allows(&self.month, day.month())
-            && self.from.is_none_or(|from| day >= from)
-            && self.to.is_none_or(|to| day <= to)
+    pub fn period(&self) -> Period {
+        Period { years: self.year.clone(), months: self.month.clone(), from: self.from, to: self.to }
     }
 
     /// Refuses what a command line could not say.
@@ -123,18 +135,21 @@ impl Filters {
                 return Err(usage(format!("--{option}: {value} is not in {range:?}")));
             }
         }
-        Ok(())
+        match self.from.zip(self.to) {
+            Some((from, to)) if from > to => Err(usage(format!("--from {from} is after --to {to}"))),
+            _ => Ok(()),
+        }
     }
 
-    /// If the airports `are_trip_ends`, they are watched for like any value, but leave no row out.
-    /// None if nothing is left out.
-    pub(crate) fn bind(&self, schema: &Schema, are_trip_ends: bool) -> Result<Option<RowReader>> {
+    /// The values of exempt filters are watched for like any other, but leave no row out. None if nothing is left out.
+    pub(crate) fn bind(&self, schema: &Schema, exemption: Exemption) -> Result<Option<RowReader>> {
         let (mut binder, mut tests) = (Binder::new(schema), Vec::new());
+        let are_trip_ends = exemption == Exemption::TripEnds;
         if !self.year.is_empty() {
-            tests.push(among(&mut binder, "--year", schema.year()?, &self.year));
+            tests.push(among(&mut binder, "--year", schema.year()?, &self.year, exemption));
         }
         if !self.month.is_empty() {
-            tests.push(among(&mut binder, "--month", schema.month()?, &self.month));
+            tests.push(among(&mut binder, "--month", schema.month()?, &self.month, exemption));
         }
         if self.from.is_some() || self.to.is_some() {
             let date = binder.column(doubles(schema.date()?));
@@ -144,6 +159,9 @@ impl Filters {
             };
             tests.push(Expr::joined(Op::And, limits.filter_map(test).collect()));
         }
+        if exemption == Exemption::Period {
+            tests.clear();
+        }
         if !self.airline.is_empty() {
             tests.push(airlines(&mut binder, &self.airline)?);
         }
@@ -152,6 +170,10 @@ impl Filters {
                 let test = airports(&mut binder, meaning, wanted)?;
                 tests.extend((!are_trip_ends).then_some(test));
             }
+        }
+        if !self.flight.is_empty() {
+            let test = flights(&mut binder, &self.flight)?;
+            tests.extend((exemption != Exemption::Flight).then_some(test));
         }
         for condition in &self.conditions {
             tests.push(condition.bind(&mut binder)?);
@@ -163,10 +185,21 @@ impl Filters {
     }
 }
 
-fn among(binder: &mut Binder<'_>, option: &str, number: Number, wanted: &[u32]) -> Expr {
+fn among(
+    binder: &mut Binder<'_>,
+    option: &str,
+    number: Number,
+    wanted: &[u32],
+    exemption: Exemption,
+) -> Expr {
     let seek = |&value: &u32| {
         let text = value.to_string();
-        (cell::of_double(value.into()), binder.schema.filter_matches.seek(option, &text, &text).seen)
+        let seen = binder.schema.filter_matches.seek(option, &text, &text).seen;
+        // The reducer then says if the period has no flights.
+        if exemption == Exemption::Period {
+            seen.set();
+        }
+        (cell::of_double(value.into()), seen)
     };
     let wanted = wanted.iter().map(seek).collect();
     binder.is_among(doubles(number), wanted)
@@ -193,7 +226,7 @@ d,,AA,American,,,-3.5,False,a=b
         let matches =
             Filters::augment_args(Command::new("test").no_binary_name(true)).try_get_matches_from(words)?;
         let schema = schema_of(&[text]);
-        let mut test = Filters::from_arg_matches(&matches)?.bind(&schema, false)?;
+        let mut test = Filters::from_arg_matches(&matches)?.bind(&schema, Exemption::None)?;
         let mut fates = String::new();
         schema.dialect.scanner().scan(&mut text.as_bytes(), &mut |block| {
             let rows = block.rows().zip(0..).filter(|(row, _)| row.raw(0) != b"id");

@@ -6,7 +6,8 @@ use anyhow::Result;
 
 use crate::accounting::BatchStats;
 use crate::columns::{Batch, Probe};
-use crate::schema::Schema;
+use crate::filter::{Exemption, Replacement};
+use crate::schema::{Context, Schema};
 
 /// Shared by all threads of a run. All that changes is in the [`Sink`] that it makes for each file and task.
 pub trait FlightMapper: Sync {
@@ -28,10 +29,21 @@ pub trait FlightMapper: Sync {
         false
     }
 
-    /// Whether `--origin` and `--dest` are the ends of a trip, which [`Schema::trip_end`] gives, and no filters.
-    fn plans_trips(&self) -> bool {
-        false
+    fn exemption(&self) -> Exemption {
+        Exemption::None
     }
+
+    fn scope(&self) -> Scope {
+        Scope::default()
+    }
+}
+
+/// What [`super::ScopeOptions`] say.
+#[derive(Clone, Default)]
+pub struct Scope {
+    pub(super) versus: Vec<Replacement>,
+    pub(super) unfiltered: bool,
+    pub(super) context: Context,
 }
 
 /// Gets the batches of one file that passed the filters, and says of each row whether it was used or is bad.

@@ -49,7 +49,7 @@ impl FlightReader {
                 }
                 self.corrections.stops_mapping.set();
                 // What is wrong with a file is told by the scan that follows.
-                _ = self.scan_files(sources, &files, &self.options.filters, mapper, threads);
+                _ = self.scan_files(sources, &files, &*self.filters_for(mapper)?, mapper, threads);
             }
             self.is_settled = !self.correct();
         }

@@ -1,11 +1,12 @@
 //! Drives a mapper over the rows of a file.
 
+use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::io::Write;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result};
 use itertools::Itertools;
-use mapreduce::usage;
 use query::value::Type;
 
 use super::{FlightMapper, MapTask, ReadOptions};
@@ -13,12 +14,12 @@ use crate::accounting::{BadRowOptions, SplitStats};
 use crate::classify::RowClassifier;
 use crate::columns::GuessCheck;
 use crate::detect::{DateOrder, Dialect, Meaning, Warnings, find_column, marketing_column};
-use crate::filter::Filters;
+use crate::filter::{Exemption, Filters};
 use crate::open::{Opener, Source, Split};
 use crate::scan::Level;
 use crate::schema::{
-    CellKind, CellKinds, Corrections, DateOrders, Expressions, FilterMatches, Lookups, RunColumn, RunFacts,
-    Schema, TABLE_BYTES,
+    CellKind, CellKinds, ContextTable, Corrections, DateOrders, Expressions, FilterMatches, Lookups,
+    NoContext, Period, RunColumn, RunFacts, Schema, TABLE_BYTES,
 };
 
 /// Reads the files of one run. They share its options, look-ups and warnings, and the union of their columns.
@@ -35,6 +36,10 @@ pub struct FlightReader {
     pub filter_matches: Arc<FilterMatches>,
     /// What each task's sink may hold. The result does not depend on it.
     pub table_bytes: usize,
+    /// That of the other side of a comparison, whose gaps matter too.
+    pub other_period: Option<Period>,
+    /// Those that the mappers prepared so far need.
+    context_tables: Mutex<BTreeSet<ContextTable>>,
     columns: Vec<RunColumn>,
     date_orders: DateOrders,
     facts: RunFacts,
@@ -42,11 +47,7 @@ pub struct FlightReader {
 
 impl FlightReader {
     pub fn new(options: ReadOptions) -> Result<Self> {
-        if let (Some(from), Some(to)) = (options.filters.from, options.filters.to)
-            && from > to
-        {
-            return Err(usage(format!("--from {from} is after --to {to}")));
-        }
+        options.filters.check()?;
         Level::chosen()?;
         let warnings = Arc::new(Warnings::default());
         Ok(Self {
@@ -59,6 +60,8 @@ impl FlightReader {
             expressions: Arc::default(),
             filter_matches: Arc::default(),
             table_bytes: TABLE_BYTES,
+            other_period: None,
+            context_tables: Mutex::default(),
             columns: Vec::new(),
             date_orders: DateOrders::default(),
             facts: RunFacts::default(),
@@ -132,19 +135,45 @@ impl FlightReader {
         schema.cell_kinds = self.cell_kinds.iter().flat_map(columns).collect();
         (schema.is_settled, schema.expressions) = (self.is_settled, self.expressions.clone());
         (schema.min_delay, schema.filter_matches) = (self.options.min_delay, self.filter_matches.clone());
-        schema.trip_ends = [self.options.filters.origin.clone(), self.options.filters.dest.clone()];
         (schema.table_bytes, schema.run) = (self.table_bytes, self.facts.clone());
         Ok(schema)
+    }
+
+    /// The run's filters, as far as they hold in the mapper's scope.
+    pub(super) fn filters_for(&self, mapper: &dyn FlightMapper) -> Result<Cow<'_, Filters>> {
+        let scope = mapper.scope();
+        Ok(match (scope.unfiltered, &scope.versus[..]) {
+            (true, _) => Cow::Owned(Filters::default()),
+            (_, []) => Cow::Borrowed(&self.options.filters),
+            (_, versus) => Cow::Owned(self.options.filters.with(versus)?),
+        })
+    }
+
+    fn schema_for(&self, dialect: &Dialect, filters: &Filters, mapper: &dyn FlightMapper) -> Result<Schema> {
+        let mut schema = self.schema_of(dialect)?;
+        schema.trip_ends = [filters.origin.clone(), filters.dest.clone()];
+        (schema.period, schema.context) = (filters.period(), mapper.scope().context);
+        Ok(schema)
+    }
+
+    /// The tables that the mappers prepared since the last call need from earlier stages.
+    pub fn take_context_tables(&self) -> BTreeSet<ContextTable> {
+        std::mem::take(&mut self.context_tables.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// Makes sure that `source` can serve `mapper`, and settles the order of its dates if they are needed. True if the mapper
     /// rests on a guess. A stream is then saved, to be read again.
     pub fn prepare(&self, source: &mut Source, mapper: &dyn FlightMapper) -> Result<bool> {
         let mut attempt = || -> Result<bool> {
-            let schema = self.schema_of(&source.dialect)?;
+            let filters = self.filters_for(mapper)?;
+            let schema = self.schema_for(&source.dialect, &filters, mapper)?;
             // The filters come first, as in a task, so that their values get the same numbers.
-            let filter = self.options.filters.bind(&schema, mapper.plans_trips());
+            let filter = filters.bind(&schema, mapper.exemption());
             mapper.plan(&schema).and(filter)?;
+            self.context_tables
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .extend(schema.context_tables.take());
             schema.failure.check()?;
             if schema.reads_dates() {
                 self.settle_dates(source)?;
@@ -168,7 +197,7 @@ impl FlightReader {
 
     /// Makes sure that a file has what the filters need.
     pub fn check_filters(&self, dialect: &Dialect) -> Result<()> {
-        self.options.filters.bind(&self.schema_of(dialect)?, false).map(drop)
+        self.options.filters.bind(&self.schema_of(dialect)?, Exemption::None).map(drop)
     }
 
     /// After the whole input has been read, warns of each option that had no effect. A name that fits several
@@ -199,7 +228,11 @@ impl FlightReader {
         out: &mut dyn Write,
         work: impl FnOnce(&mut MapTask<'_>) -> Result<T>,
     ) -> Result<T> {
-        self.with_task_under(dialect, (&self.options.filters, &self.options.bad_rows), mapper, out, work)
+        let rules = (&*self.filters_for(mapper)?, &self.options.bad_rows);
+        self.with_task_under(dialect, rules, mapper, out, |task| match task.lacks {
+            Some(table) => Err(NoContext(table).into()),
+            None => work(task),
+        })
     }
 
     /// As [`Self::with_task_of`], with other filters and rules for bad rows than the run's.
@@ -211,14 +244,15 @@ impl FlightReader {
         out: &mut dyn Write,
         work: impl FnOnce(&mut MapTask<'_>) -> Result<T>,
     ) -> Result<T> {
-        let schema = self.schema_of(dialect)?;
-        let filter = filters.bind(&schema, mapper.plans_trips())?;
+        let schema = self.schema_for(dialect, filters, mapper)?;
+        let filter = filters.bind(&schema, mapper.exemption())?;
         let (classifier, sink) = (RowClassifier::new(&schema), mapper.plan(&schema)?);
         let (days, needs_context, failure) =
             (schema.day_codes(), mapper.needs_context(), schema.failure.clone());
         let guesses = GuessCheck::new(&schema, &self.corrections);
         let mut task = MapTask {
             guesses,
+            lacks: schema.context_tables.take().into_iter().find(|&table| !schema.context.has(table)),
             dialect,
             options,
             classifier,

@@ -14,7 +14,7 @@ use crate::columns::{Batch, DayCodes, GuessCheck, Probe, RowReader};
 use crate::detect::Dialect;
 use crate::open::{ColumnTable, Split, SplitPosition};
 use crate::scan::{Block, LineError, Piece, Precision, Scanner};
-use crate::schema::Failure;
+use crate::schema::{ContextTable, Failure};
 
 /// A file has fewer lines than bytes, and at most a terabyte of those.
 pub const OFFSET_BITS: u32 = 40;
@@ -31,6 +31,8 @@ pub struct MapTask<'a> {
     pub(super) guesses: GuessCheck,
     pub(super) filter: Option<RowReader>,
     pub(super) needs_context: bool,
+    /// A table that it reads, and was not given.
+    pub(super) lacks: Option<ContextTable>,
     pub(super) failure: Failure,
     pub(super) sink: Box<dyn Sink + 'a>,
     pub(super) out: &'a mut dyn Write,

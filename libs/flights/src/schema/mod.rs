@@ -1,10 +1,12 @@
 //! What a file's columns mean, and the look-up tables that say what its codes stand for.
 
+mod context;
 mod expressions;
 mod filter_matches;
 mod guesses;
 mod lookups;
 mod missing;
+mod period;
 mod run;
 mod types;
 mod union;
@@ -12,9 +14,11 @@ mod weather;
 
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
+pub use context::{Context, ContextTable, NoContext, QuickTimes, Turns};
 pub use expressions::{BoundExpressions, Expressions, Unbound};
 pub use filter_matches::{FilterMatches, ListIsValue};
 pub(crate) use filter_matches::{Match, Matches, Seen};
@@ -23,6 +27,7 @@ pub(crate) use guesses::{Guess, type_of, widen};
 pub(crate) use lookups::{LookupPart, WEATHER};
 pub use lookups::{Lookups, Plane};
 pub use missing::MissingColumn;
+pub use period::Period;
 pub(crate) use run::{DateOrders, Lateness, Reading, RunColumn, RunFacts};
 pub use weather::{DAILY, Detail, HOURLY, Weather};
 
@@ -76,6 +81,10 @@ pub struct Schema {
     pub(crate) min_delay: Option<i32>,
     /// The values of `--origin` and of `--dest`.
     pub(crate) trip_ends: [Vec<String>; 2],
+    pub(crate) period: Period,
+    pub(crate) context: Context,
+    /// Those that the readers made so far need.
+    pub(crate) context_tables: RefCell<BTreeSet<ContextTable>>,
     pub(crate) reads_dates: Cell<bool>,
     pub(crate) filter_matches: Arc<FilterMatches>,
     pub(crate) failure: Failure,
@@ -111,6 +120,9 @@ impl Schema {
             expressions: Arc::default(),
             min_delay: None,
             trip_ends: Default::default(),
+            period: Period::default(),
+            context: Context::default(),
+            context_tables: RefCell::default(),
             reads_dates: Cell::new(false),
             filter_matches: Arc::default(),
             failure: Failure::default(),

@@ -1,56 +1,82 @@
 //! States that keep apart the clusters of a sample, such as days, for intervals that allow for what a cluster shares.
 
-use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::Counts;
 use super::state::{Accumulator, Tokens, push, push_text, push_whole};
 
-/// For each cluster, its trials and its successes.
+/// `N` counters for each cluster, such as a day.
 #[derive(Clone, Debug, Default)]
-pub struct Trials(HashMap<i32, Counts<2>>);
+pub struct Tally<const N: usize> {
+    /// In order.
+    clusters: Vec<(i64, [u64; N])>,
+    /// The place that was added to last.
+    last: usize,
+}
 
-impl Trials {
+/// For each cluster, its trials and its successes.
+pub type Trials = Tally<2>;
+
+impl<const N: usize> Tally<N> {
     #[inline]
-    pub fn add(&mut self, cluster: i32, trials: u64, successes: u64) {
-        self.0.entry(cluster).or_default().merge(Counts([trials, successes]));
+    pub fn add(&mut self, cluster: impl Into<i64>, counts: [u64; N]) {
+        let cluster = cluster.into();
+        // Files are sorted by something, so a row's cluster is mostly that of the row before, or the next.
+        let is_at = |&at: &usize| self.clusters.get(at).is_some_and(|(own, _)| *own == cluster);
+        self.last =
+            [self.last, self.last + 1].into_iter().find(is_at).unwrap_or_else(|| self.place_of(cluster));
+        self.clusters[self.last].1.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+    }
+
+    /// A new cluster gets a place.
+    fn place_of(&mut self, cluster: i64) -> usize {
+        let found = match self.clusters.last() {
+            Some(&(last, _)) if last >= cluster => {
+                self.clusters.binary_search_by_key(&cluster, |(own, _)| *own)
+            }
+            _ => Err(self.clusters.len()),
+        };
+        found.unwrap_or_else(|at| {
+            self.clusters.insert(at, (cluster, [0; N]));
+            at
+        })
     }
 
     /// In order.
-    pub fn clusters(&self) -> Vec<(i32, [u64; 2])> {
-        self.0.iter().map(|(&cluster, counts)| (cluster, counts.0)).sorted_unstable().collect()
+    pub fn clusters(&self) -> &[(i64, [u64; N])] {
+        &self.clusters
     }
 }
 
-impl Accumulator for Trials {
+impl<const N: usize> Accumulator for Tally<N> {
     fn merge(&mut self, other: Self) {
-        other
-            .0
-            .into_iter()
-            .for_each(|(cluster, Counts([trials, successes]))| self.add(cluster, trials, successes));
+        let both = std::mem::take(&mut self.clusters).into_iter().merge_by(other.clusters, |a, b| a.0 <= b.0);
+        both.for_each(|(cluster, counts)| self.add(cluster, counts));
     }
 
     /// A cluster is written as the step from the one before, which is shorter.
     fn encode(&self, out: &mut Vec<u8>) {
-        push_whole(out, self.0.len());
+        push_whole(out, self.clusters.len());
         let mut last = 0;
-        for (cluster, counts) in self.clusters() {
+        for &(cluster, counts) in &self.clusters {
             push_whole(out, cluster.wrapping_sub(std::mem::replace(&mut last, cluster)));
             counts.into_iter().for_each(|count| push_whole(out, count));
         }
     }
 
     fn decode(tokens: &mut Tokens<'_>) -> Option<Self> {
-        let (mut all, mut cluster) = (Self::default(), 0_i32);
-        for _ in 0..tokens.parse::<usize>()? {
+        let (count, mut all, mut cluster) = (tokens.parse::<usize>()?, Self::default(), 0_i64);
+        // A damaged count must not ask for all memory.
+        all.clusters.reserve(count.min(1 << 16));
+        for _ in 0..count {
             cluster = cluster.wrapping_add(tokens.parse()?);
-            all.add(cluster, tokens.parse()?, tokens.parse()?);
+            all.add(cluster, Counts::decode(tokens)?.0);
         }
         Some(all)
     }
 
     fn heap_bytes(&self) -> usize {
-        self.0.capacity() * size_of::<(i32, Counts<2>)>()
+        self.clusters.capacity() * size_of::<(i64, [u64; N])>()
     }
 }
 

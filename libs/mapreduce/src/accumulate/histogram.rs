@@ -61,17 +61,23 @@ impl Histogram {
         }
     }
 
-    /// By nearest rank: the least value with at least `percent` of all at or below it. NaN without values.
-    pub fn percentiles<const N: usize>(&self, percents: [u64; N]) -> [f64; N] {
-        let (sorted, total) = (self.sorted(), self.count());
-        percents.map(|percent| {
-            let mut seen = 0;
+    /// By nearest rank: the least value with at least `percent` of all at or below it. NaN without values. Four
+    /// decimals of a percent count.
+    pub fn percentiles(&self, percents: &[f64]) -> impl Iterator<Item = f64> {
+        let (sorted, total) = (self.sorted(), u128::from(self.count()));
+        percents.iter().map(move |percent| {
+            let (wanted, mut seen) = (total * (percent * 1e4).round() as u128, 0);
             let reached = sorted.iter().find(|(_, count)| {
-                seen += count;
-                seen * 100 >= total * percent
+                seen += u128::from(*count);
+                seen * 1_000_000 >= wanted
             });
             reached.map_or(f64::NAN, |(value, _)| *value)
         })
+    }
+
+    /// The most frequent value, and the least of equally frequent ones.
+    pub fn mode(&self) -> Option<f64> {
+        self.sorted().into_iter().rev().max_by_key(|(_, count)| *count).map(|(value, _)| value)
     }
 
     fn sorted(&self) -> SmallVec<[(f64, u64); 32]> {
@@ -143,7 +149,8 @@ mod tests {
     fn percentiles_are_by_nearest_rank() {
         let mut histogram = Histogram::default();
         [50.0, 15.0, 40.0, 20.0, 35.0].into_iter().for_each(|value| histogram.add(value));
-        assert_eq!(histogram.percentiles([5, 30, 40, 50, 100]), [15.0, 20.0, 20.0, 35.0, 50.0]);
+        let found: Vec<f64> = histogram.percentiles(&[0.0, 5.0, 30.0, 40.0, 40.1, 100.0]).collect();
+        assert_eq!(found, [15.0, 15.0, 20.0, 20.0, 35.0, 50.0]);
     }
 
     #[test]

@@ -10,7 +10,7 @@ mod moments;
 mod state;
 
 pub use basic::{Counts, Distinct};
-pub use clusters::{Observation, Observations, Trials};
+pub use clusters::{Observation, Observations, Tally, Trials};
 pub use comoments::{Centred, Comoments};
 pub use histogram::Histogram;
 pub use lists::{Events, Named};

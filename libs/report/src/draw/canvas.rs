@@ -6,7 +6,7 @@ pub const WIDTH: f64 = 420.0;
 pub const BLUE: &str = "#2f6b9a";
 pub const PALE: &str = "#a9c4da";
 pub const ORANGE: &str = "#c85a12";
-pub(super) const INK: &str = "#1d232a";
+pub const INK: &str = "#1d232a";
 pub(super) const GREY: &str = "#5b6570";
 pub(super) const RULE: &str = "#dfe3e7";
 const FONT: &str = "Helvetica, Arial, 'Liberation Sans', sans-serif";
@@ -113,6 +113,27 @@ impl Drawing {
             self.height += LINE;
             self.text((0.0, self.height), attributes, &line);
         }
+    }
+
+    /// Adds a line below all so far, which says what each colour stands for.
+    pub fn with_legend(mut self, items: &[(&str, &str)]) -> Self {
+        let mut left = f64::INFINITY;
+        for (colour, text) in items {
+            if left + 14.0 + text_width(text) > self.width {
+                (left, self.height) = (0.0, self.height + LINE + 4.0);
+            }
+            self.rectangle((left, self.height - 9.0), (10.0, 10.0), colour, text);
+            self.tick((left + 14.0, self.height), "start", text);
+            left += 24.0 + text_width(text);
+        }
+        self
+    }
+
+    /// Adds small grey text below all so far.
+    pub fn with_footnote(mut self, text: &str) -> Self {
+        self.height += 6.0;
+        self.paragraph(text, self.width * 1.15, &format!(r#"font-size="11" fill="{GREY}""#));
+        self
     }
 
     /// For the page, which gives the heading itself.

@@ -72,6 +72,7 @@ pub fn draw(
     dots: &[Dot],
     routes: &[(&str, &str, f64)],
     unit: &str,
+    more_is_better: bool,
 ) -> (Drawing, Vec<(&'static str, String)>) {
     let mut drawing = atlas::draw();
     let circles = arrange(dots, (drawing.width, drawing.height));
@@ -85,7 +86,7 @@ pub fn draw(
             0.5 + 2.5 * flights / busiest
         ));
     }
-    let (limits, mut legend) = classes(dots, unit);
+    let (limits, mut legend) = classes(dots, unit, more_is_better);
     for Circle { dot, at, radius } in &circles {
         if distance(dot.at, *at) > *radius {
             drawing.line(dot.at, *at, INK);
@@ -113,7 +114,7 @@ pub fn draw(
 }
 
 /// Limits that share the dots about evenly among the colours, and each colour's description.
-fn classes(dots: &[Dot], unit: &str) -> (Vec<f64>, Vec<(&'static str, String)>) {
+fn classes(dots: &[Dot], unit: &str, more_is_better: bool) -> (Vec<f64>, Vec<(&'static str, String)>) {
     let values = dots
         .iter()
         .map(|dot| dot.value)
@@ -132,8 +133,9 @@ fn classes(dots: &[Dot], unit: &str) -> (Vec<f64>, Vec<(&'static str, String)>) 
         (Some(from), Some(to)) => format!("{from} to {to}{unit}"),
         (Some(from), None) => format!("{from}{unit} or more"),
     };
+    let badness = |class: usize| if more_is_better { limits.len() - class } else { class };
     let legend = (0..=limits.len())
-        .map(|class| (RAMP[class * (RAMP.len() - 1) / limits.len().max(1)], describe(class)))
+        .map(|class| (RAMP[badness(class) * (RAMP.len() - 1) / limits.len().max(1)], describe(class)))
         .collect();
     (limits, legend)
 }

@@ -7,6 +7,6 @@ pub mod map;
 mod plots;
 mod ranks;
 
-pub use canvas::{BLUE, Drawing, ORANGE, PALE};
-pub use plots::{Axis, Column, columns, lines};
-pub use ranks::{Bar, Spread, bars, spreads};
+pub use canvas::{BLUE, Drawing, INK, ORANGE, PALE};
+pub use plots::{Axis, Column, Span, columns, lines, timeline};
+pub use ranks::{Bar, Spread, Stack, bars, spreads, stacks};

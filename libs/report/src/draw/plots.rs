@@ -86,15 +86,16 @@ pub struct Column {
     pub pick: Option<String>,
 }
 
-/// The tallest stands out and has its value.
-pub fn columns(items: &[Column], unit: &str) -> Drawing {
+/// The worst stands out and has its value: the tallest, unless `more_is_better`.
+pub fn columns(items: &[Column], unit: &str, more_is_better: bool) -> Drawing {
     let axis = Axis::covering(items.iter().map(|item| item.value), unit);
     let mut drawing = Drawing::new(WIDTH, BOTTOM + 24.0);
     let left = axis.draw_grid(&mut drawing);
     let pitch = (WIDTH - left) / items.len().max(1) as f64;
     let (centre, breadth) = (|at: usize| left + pitch * (at as f64 + 0.5), (pitch * 0.78).min(48.0));
     let known = || items.iter().enumerate().filter(|(_, item)| item.value.is_finite());
-    let tallest = known().max_by(|a, b| a.1.value.total_cmp(&b.1.value)).map(|(at, _)| at);
+    let badness = |item: &Column| if more_is_better { -item.value } else { item.value };
+    let worst = known().max_by(|a, b| badness(a.1).total_cmp(&badness(b.1))).map(|(at, _)| at);
     for (at, Column { name, value, pick, .. }) in known() {
         let (text, top) = (
             rounded(
@@ -109,7 +110,7 @@ pub fn columns(items: &[Column], unit: &str) -> Drawing {
             ) + unit,
             axis.y(value.max(0.0)),
         );
-        let (start, colour) = (drawing.end(), if Some(at) == tallest { ORANGE } else { BLUE });
+        let (start, colour) = (drawing.end(), if Some(at) == worst { ORANGE } else { BLUE });
         drawing.rectangle(
             (centre(at) - breadth / 2.0, top),
             (breadth, (axis.y(*value) - axis.y(0.0)).abs()),
@@ -118,8 +119,12 @@ pub fn columns(items: &[Column], unit: &str) -> Drawing {
         );
         let area = [centre(at) - pitch / 2.0, TOP, centre(at) + pitch / 2.0, BOTTOM + 22.0];
         drawing.mark(start, pick.as_deref(), Some(area));
-        if Some(at) == tallest {
+        if Some(at) == worst {
+            // It stands above the neighbours that it would cover.
             let half = text_width(&text) * 0.55;
+            let covered =
+                known().filter(|(other, _)| (centre(*other) - centre(at)).abs() < half + breadth / 2.0);
+            let top = covered.map(|(_, item)| axis.y(item.value.max(0.0))).fold(top, f64::min);
             drawing.text(
                 (centre(at).min(WIDTH - half).max(left + half), top - 5.0),
                 r#"text-anchor="middle" font-weight="bold""#,
@@ -136,6 +141,47 @@ pub fn columns(items: &[Column], unit: &str) -> Drawing {
             .step_by((widest / pitch).ceil().max(1.0) as usize)
             .map(|(at, item)| (centre(at), &item.short)),
     );
+    drawing
+}
+
+/// A stretch of time, with a column of parts of these heights and colours.
+pub struct Span {
+    pub from: f64,
+    pub to: f64,
+    pub parts: Vec<(f64, &'static str)>,
+    pub tip: String,
+    /// Written above it, if there is room.
+    pub label: Option<String>,
+}
+
+/// Each span where it lies along `across`. Earlier ones have the first claim to room for their labels.
+pub fn timeline(spans: &[Span], across: &Axis) -> Drawing {
+    let height = |span: &Span| span.parts.iter().map(|(height, _)| height).sum::<f64>();
+    let (up, mut drawing) =
+        (Axis::covering(spans.iter().map(height), ""), Drawing::new(WIDTH, BOTTOM + 24.0));
+    let (left, mut taken) = (up.draw_grid(&mut drawing), Vec::<[f64; 3]>::new());
+    let x = |value: f64| left + 4.0 + across.share(value) * (WIDTH - left - 8.0);
+    for span in spans {
+        let (breadth, mut below) = (((x(span.to) - x(span.from)) * 0.85).max(1.5), 0.0);
+        for &(height, colour) in &span.parts {
+            below += height;
+            drawing.rectangle(
+                (x(span.from), up.y(below)),
+                (breadth, up.y(0.0) - up.y(height)),
+                colour,
+                &span.tip,
+            );
+        }
+        let Some(label) = &span.label else { continue };
+        let (half, y) = (text_width(label) * 0.5, up.y(below) - 5.0);
+        let centre = (x(span.from) + breadth / 2.0).min(WIDTH - half).max(left + half);
+        if taken.iter().all(|[at, width, line]| (at - centre).abs() > width + half || (line - y).abs() > 13.0)
+        {
+            drawing.text((centre, y), r#"text-anchor="middle" font-size="12" font-weight="bold""#, label);
+            taken.push([centre, half, y]);
+        }
+    }
+    draw_labels(&mut drawing, across.ticks.iter().map(|(value, text)| (x(*value), text)));
     drawing
 }
 

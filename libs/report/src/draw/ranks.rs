@@ -14,6 +14,14 @@ pub struct Bar {
     pub pick: Option<String>,
 }
 
+/// One named row with one or more bars, each of which has parts of these lengths and colours.
+pub struct Stack {
+    pub label: String,
+    pub text: String,
+    pub bars: Vec<Vec<(f64, &'static str)>>,
+    pub pick: Option<String>,
+}
+
 /// A median, a 90th and a 99th percentile.
 pub struct Spread {
     pub label: String,
@@ -34,27 +42,48 @@ fn end_row(drawing: &mut Drawing, start: usize, above: f64, pick: Option<&str>) 
 }
 
 pub fn bars(bars: &[Bar]) -> Drawing {
-    let lengths = || bars.iter().map(|bar| bar.length).filter(|length| length.is_finite());
-    let (low, high) = (lengths().fold(0.0, f64::min), lengths().fold(0.0, f64::max));
+    let stack = |Bar { label, length, text, colour, pick }: &Bar| Stack {
+        label: label.clone(),
+        text: text.clone(),
+        bars: vec![vec![(*length, *colour)]],
+        pick: pick.clone(),
+    };
+    stacks(&bars.iter().map(stack).collect::<Vec<_>>(), 0.0)
+}
+
+/// The full width stands for the longest bar, or for `least` if that is more.
+pub fn stacks(rows: &[Stack], least: f64) -> Drawing {
+    let known = |parts: &[(f64, &'static str)]| {
+        parts.iter().copied().filter(|(length, _)| length.is_finite()).collect::<Vec<_>>()
+    };
+    let lengths = || {
+        rows.iter().flat_map(|row| &row.bars).map(|parts| known(parts).iter().map(|part| part.0).sum::<f64>())
+    };
+    let (low, high) = (lengths().fold(0.0, f64::min), lengths().fold(least, f64::max));
     let x = |value: f64| (value - low) / (high - low).max(f64::MIN_POSITIVE) * WIDTH;
     let mut drawing = Drawing::new(WIDTH, 0.0);
-    for bar in bars {
+    for row in rows {
         let (start, above) = (drawing.end(), drawing.height);
-        name_row(&mut drawing, &bar.label, &bar.text);
-        let (top, tip) = (drawing.height, format!("{}: {}", bar.label, bar.text));
-        drawing.rectangle((0.0, top), (WIDTH, 9.0), "#f0f2f4", &tip);
-        if bar.length.is_finite() {
-            drawing.rectangle(
-                (x(bar.length.min(0.0)), top),
-                ((x(bar.length) - x(0.0)).abs(), 9.0),
-                bar.colour,
-                &tip,
-            );
+        name_row(&mut drawing, &row.label, &row.text);
+        let (first, tip) = (drawing.height, format!("{}: {}", row.label, row.text));
+        for (parts, place) in row.bars.iter().zip(0..) {
+            let (top, mut from) = (first + 11.0 * f64::from(place), 0.0_f64);
+            drawing.rectangle((0.0, top), (WIDTH, 9.0), "#f0f2f4", &tip);
+            for (length, colour) in known(parts) {
+                drawing.rectangle(
+                    (x(from.min(from + length)), top),
+                    ((x(length) - x(0.0)).abs(), 9.0),
+                    colour,
+                    &tip,
+                );
+                from += length;
+            }
+            if low < 0.0 {
+                drawing.line((x(0.0), top - 1.0), (x(0.0), top + 10.0), GREY);
+            }
+            drawing.height = top;
         }
-        if low < 0.0 {
-            drawing.line((x(0.0), top - 1.0), (x(0.0), top + 10.0), GREY);
-        }
-        end_row(&mut drawing, start, above, bar.pick.as_deref());
+        end_row(&mut drawing, start, above, row.pick.as_deref());
     }
     drawing
 }

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::findings::Period;
 use super::{ALL, Drawn, Ranking, TOP, least_flights, measure};
+use crate::dates::Period;
 use crate::draw::{self, Axis, BLUE, Bar, ORANGE, PALE, Spread};
 use crate::figure::Figure;
 use crate::single::columns_of;
@@ -28,7 +28,15 @@ impl Page<'_> {
     pub(super) fn worst(&self, topic: Topic, title: &str, things: &str, top: usize) -> Drawn {
         let answer = self.answer(topic, title)?;
         let column = measure(answer.table);
-        Ok(self.bar_figure(title, &self.describe(column), column, 1, answer.ranking(column, things, top)))
+        Ok(self.bar_figure(title, &self.describe(column), column, 1, answer.worst_first(column, things, top)))
+    }
+
+    /// As the US DOT ranks them, the best first. A file without arrivals has its worst departures first.
+    pub(super) fn airline_rates(&self) -> Drawn {
+        let title = "Airlines by rate";
+        let answer = self.answer(Topic::Airlines, title)?;
+        let column = measure(answer.table);
+        Ok(self.bar_figure(title, &self.describe(column), column, 1, answer.ranking(column, "airlines", ALL)))
     }
 
     pub(super) fn adjusted(&self) -> Drawn {
@@ -94,7 +102,8 @@ impl Page<'_> {
             let answer = self.answer(topic, title)?;
             let (least, mut drawn, mut shown) =
                 (least_flights(answer.table).min(30) as f64, answer.table.clone(), answer.whole());
-            let share = drawn.columns.len() - 1;
+            let share =
+                drawn.columns.iter().rposition(|name| name == measure(answer.table)).unwrap_or_default();
             for row in drawn.rows.iter_mut().filter(|row| answer.table.value(row, "flights") < least) {
                 row[share].clear();
                 shown.note = format!("No column is drawn for fewer than {least} flights.");

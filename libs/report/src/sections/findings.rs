@@ -1,38 +1,21 @@
 //! The sentences that the page opens with.
 
-use flights::cell::Date;
-
 use super::measure;
+use crate::dates::Period;
 use crate::single::unit;
-use crate::table::{MONTHS, Row, rounded};
+use crate::table::{Row, rounded};
 use crate::{DisplayTable, Page, Topic};
 
-/// With at most `letters` of the month's name.
-pub(super) fn day_name(day: Date, letters: usize) -> String {
-    format!("{} {:.letters$} {}", day.day(), MONTHS[day.month() as usize - 1], day.year())
-}
+/// The worst of many days with fewer flights would be so by chance.
+const ENOUGH_IN_A_DAY: f64 = 100.0;
 
-/// A day, or a month as its first day.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Period {
-    pub day: Date,
-    is_month: bool,
-}
-
-impl Period {
-    pub(super) fn parse(key: &str) -> Option<Self> {
-        let is_month = key.len() == "2024-01".len();
-        Some(Self { day: format!("{key}{}", if is_month { "-01" } else { "" }).parse().ok()?, is_month })
+/// What the flights did that a share counts.
+pub(super) fn outcome(column: &str) -> &'static str {
+    match column {
+        "on_time_pct" => "arrived on time",
+        "late_pct" => "arrived late",
+        _ => "left late",
     }
-
-    pub(super) fn name(self, letters: usize) -> String {
-        day_name(self.day, letters)[if self.is_month { "1 ".len() } else { 0 }..].to_owned()
-    }
-}
-
-/// What the flights did that a share of late ones counts.
-fn verb(column: &str) -> &'static str {
-    if column == "late_pct" { "arrived" } else { "left" }
 }
 
 fn amount(table: &DisplayTable, row: &Row, column: &str) -> String {
@@ -47,7 +30,7 @@ impl Page<'_> {
             self.airlines(),
             self.worst_route(),
             self.best_hour(),
-            self.worst_month(),
+            self.worst_period(),
         ]
         .into_iter()
         .flatten()
@@ -58,7 +41,7 @@ impl Page<'_> {
     fn contenders(&self, topic: Topic) -> Option<(DisplayTable, &'static str)> {
         let answer = self.answer(topic, "").ok()?;
         let column = measure(answer.table);
-        let mut table = answer.ranking(column, "", usize::MAX).table;
+        let mut table = answer.worst_first(column, "", usize::MAX).table;
         table.rows.retain(|row| row[..table.keys].iter().all(|cell| !cell.is_empty()));
         Some((table, column))
     }
@@ -92,19 +75,20 @@ impl Page<'_> {
         let table = self.answer(Topic::Overall, "").ok()?.table;
         let row = &table.rows[0];
         Some(if table.has("on_time_pct") {
-            let [on_time, cancelled] =
-                ["on_time_pct", "cancelled_pct"].map(|column| amount(table, row, column));
-            let cancelled = match table.value(row, "cancelled_pct").is_nan() {
-                true => String::new(),
-                false => format!(", and {cancelled} were cancelled"),
-            };
+            let on_time = amount(table, row, "on_time_pct");
+            let counted = 100.0 * table.value(row, "cancelled") / table.value(row, "flights");
+            let cancelled =
+                match if table.has("cancelled_pct") { table.value(row, "cancelled_pct") } else { counted } {
+                    share if share.is_nan() => String::new(),
+                    share => format!(", and {}% were cancelled", rounded(share, 1)),
+                };
             format!(
                 "{on_time} arrived on time, which means less than {} minutes late{cancelled}.",
                 self.min_delay
             )
         } else {
-            let (on_time, verb) =
-                (rounded(100.0 - table.value(row, measure(table)), 1), verb(measure(table)));
+            let verb = if measure(table) == "late_pct" { "arrived" } else { "left" };
+            let on_time = rounded(100.0 - table.value(row, measure(table)), 1);
             format!(
                 "{on_time}% of the flights that {verb} were on time, which means less than {} minutes late.",
                 self.min_delay
@@ -115,11 +99,11 @@ impl Page<'_> {
     fn airlines(&self) -> Option<String> {
         let (table, column) = self.contenders(Topic::Airlines)?;
         let [worst, .., best] = table.rows.as_slice() else { return None };
-        let verb = if column == "late_pct" { "arriving" } else { "leaving" };
+        let verb = if column == "on_time_pct" { "arriving on time" } else { "leaving late" };
         let [(best, least), (worst, most)] =
             [best, worst].map(|row| (table.label(row, self.lookups), amount(&table, row, column)));
         Some(format!(
-            "The most punctual airline was {best}, with {least} of its flights {verb} late. The least was {worst}, with {most}."
+            "The most punctual airline was {best}, with {least} of its flights {verb}. The least was {worst}, with {most}."
         ))
     }
 
@@ -135,26 +119,35 @@ impl Page<'_> {
             "avg_delay" => format!(
                 "The worst route was {route}: its {flights} flights had an average departure delay of {amount}."
             ),
-            _ => format!(
-                "The worst route was {route}: {amount} of its {flights} flights {} late.",
-                verb(column)
-            ),
+            _ => {
+                format!("The worst route was {route}: {amount} of its {flights} flights {}.", outcome(column))
+            }
         })
     }
 
-    /// For a file without days, whose page has few other findings.
-    fn worst_month(&self) -> Option<String> {
-        let (table, column) = self
-            .contenders(Topic::Days)
-            .filter(|(table, _)| table.columns[0] != "date" && table.has("flights"))?;
+    /// The worst day, or for a file without days the worst month.
+    fn worst_period(&self) -> Option<String> {
+        let (table, column) = self.contenders(Topic::Days).filter(|(table, _)| table.has("flights"))?;
         let [worst, .., best] = table.rows.as_slice() else { return None };
-        let [worst, best] =
-            [worst, best].map(|row| Some((Period::parse(&row[0])?.name(9), amount(&table, row, column))));
-        let ((worst, most), (best, least)) = worst.zip(best)?;
-        Some(format!(
-            "The worst month was {worst}, when {most} of flights {} late, against {least} in {best}.",
-            verb(column)
-        ))
+        let name = |row: &Row| Some(Period::parse(&row[0])?.name(9));
+        let (when, share, outcome) = (name(worst)?, amount(&table, worst, column), outcome(column));
+        if table.columns[0] != "date" {
+            let (best, other) = (name(best)?, amount(&table, best, column));
+            return Some(format!(
+                "The worst month was {when}, when {share} of flights {outcome}, against {other} in {best}."
+            ));
+        }
+        let cancelled = match table.value(worst, "cancelled") {
+            count if count > 1.0 => format!(" and {} were cancelled", rounded(count, 0)),
+            _ => String::new(),
+        };
+        let flights = table.value(worst, "flights");
+        (flights >= ENOUGH_IN_A_DAY).then(|| {
+            format!(
+                "The worst day was {when}, when {share} of its {} flights {outcome}{cancelled}.",
+                rounded(flights, 0)
+            )
+        })
     }
 
     fn best_hour(&self) -> Option<String> {
@@ -163,8 +156,8 @@ impl Page<'_> {
         let [(best, least), (worst, most)] =
             [best, worst].map(|row| (table.label(row, self.lookups), amount(&table, row, column)));
         Some(format!(
-            "The best hour to leave began at {best}, when {least} of flights {} late, against {most} in the hour from {worst}.",
-            verb(column)
+            "The best hour to leave began at {best}, when {least} of flights {}, against {most} in the hour from {worst}.",
+            outcome(column)
         ))
     }
 }

@@ -150,7 +150,7 @@ impl Page<'_> {
                     value: if accuracy.flights >= LEAST_FLIGHTS { accuracy.accuracy() } else { f64::NAN },
                 }
             }));
-        let (drawing, legend) = map::draw(&dots, &[], "%");
+        let (drawing, legend) = map::draw(&dots, &[], "%", false);
         let about = format!(
             "A circle's area shows its flights. Windows are weighted by their flights, and sliding windows count a flight several times.{unplaced}"
         );

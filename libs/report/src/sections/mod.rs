@@ -13,7 +13,7 @@ pub use trip::Trip;
 
 use crate::draw::{self, Drawing};
 use crate::figure::{Figure, Section};
-use crate::single::bars_of;
+use crate::single::{bars_of, more_is_better};
 use crate::table::rounded;
 use crate::{Answer, DisplayTable, Page, Topic};
 
@@ -41,7 +41,10 @@ fn least_flights(table: &DisplayTable) -> u64 {
 
 /// The measure of delay that a table has, by the question that the files could answer.
 fn measure(table: &DisplayTable) -> &'static str {
-    ["avg_delay", "late_pct"].into_iter().find(|column| table.has(column)).unwrap_or("delayed_pct")
+    ["avg_delay", "on_time_pct", "late_pct"]
+        .into_iter()
+        .find(|column| table.has(column))
+        .unwrap_or("delayed_pct")
 }
 
 /// A ranking, with what it left out and the command that gives it.
@@ -95,6 +98,10 @@ impl<'a> Found<'a> {
         self.ranking_from(column, false, things, top)
     }
 
+    fn worst_first(&self, column: &str, things: &str, top: usize) -> Ranking {
+        self.ranking_from(column, more_is_better(column), things, top)
+    }
+
     fn ranking_from(&self, column: &str, ascending: bool, things: &str, top: usize) -> Ranking {
         let least = least_flights(self.table);
         let left_out = self.table.values("flights").filter(|&flights| flights < least as f64).count();
@@ -138,12 +145,7 @@ impl Page<'_> {
             Section::new(
                 "airlines",
                 "Airlines",
-                [
-                    self.worst(Topic::Airlines, "Airlines by rate", "airlines", ALL),
-                    self.adjusted(),
-                    self.airline_counts(),
-                    self.percentiles(),
-                ],
+                [self.airline_rates(), self.adjusted(), self.airline_counts(), self.percentiles()],
             ),
             Section::new("causes", "Causes and cancellations", [self.causes(), self.cancellations()]),
             Section::new("weather", "Weather", [self.weather()]),
@@ -183,6 +185,9 @@ impl Page<'_> {
         };
         match measure {
             "avg_delay" => "Average departure delay of all flights that left, in minutes".into(),
+            "on_time_pct" => {
+                format!("Share of scheduled flights that arrived less than {} minutes late", self.min_delay)
+            }
             "late_pct" => format!("Share of flights that arrived {minutes} late"),
             "late" => format!("Number of flights that arrived {minutes} late"),
             "delayed" => format!("Number of flights that left {minutes} late"),

@@ -8,7 +8,7 @@ use super::{Drawn, Found, Ranking, TOP, least_flights, measure};
 use crate::draw::map::{self, Dot, project};
 use crate::draw::{self, Bar};
 use crate::figure::Figure;
-use crate::single::{bars_of, unit};
+use crate::single::{bars_of, more_is_better, unit};
 use crate::table::rounded;
 use crate::{Page, Topic};
 
@@ -99,7 +99,7 @@ impl Page<'_> {
             return Err(format!("The map: not shown, because no airport can be placed.{unplaced}"));
         }
         routes.retain(|&(from, to, _)| [from, to].iter().all(|end| dots.iter().any(|dot| dot.key == *end)));
-        let (drawing, legend) = map::draw(&dots, &routes, unit(column));
+        let (drawing, legend) = map::draw(&dots, &routes, unit(column), more_is_better(column));
         let mut note = format!(
             "A circle's area shows its flights, up to {} at {}. Circles that would cover one another are moved apart.",
             rounded(dots[0].flights, 0),
@@ -114,7 +114,7 @@ impl Page<'_> {
         let shown = Ranking { note: note + &unplaced, sources, ..answer.whole() };
         let title = match column {
             _ if self.has_only_destinations() => "Where flights arrive late",
-            "late_pct" => "Where late flights come from",
+            "on_time_pct" => "Where late flights come from",
             _ => "Where flights leave late",
         };
         Ok(Figure { legend, wide: true, ..self.figure(title, &self.describe(column), &drawing, shown) })

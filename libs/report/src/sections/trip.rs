@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::findings::outcome;
 use super::{ALL, Drawn, Found, Ranking, TOP, measure};
 use crate::draw::{self, BLUE, Bar, PALE};
 use crate::figure::Section;
@@ -38,7 +39,7 @@ fn share_of(table: &DisplayTable) -> [&'static str; 2] {
     if table.has("made_pct") {
         return ["made_pct", "connections"];
     }
-    [if table.has("on_time_pct") { "on_time_pct" } else { measure(table) }, "flights"]
+    [measure(table), "flights"]
 }
 
 /// Such as `81.2% of 1,797`.
@@ -108,25 +109,16 @@ impl Page<'_> {
             Topic::Hours => format!("Leave in the hour from {label}"),
             _ => format!("Go on a {label}"),
         };
-        let outcome = match share_of(&table)[0] {
-            "on_time_pct" => "arrived on time",
-            "late_pct" => "arrived late",
-            _ => "left late",
-        };
-        Some(format!("{advice}: {tally} flights {outcome}."))
+        Some(format!("{advice}: {tally} flights {}.", outcome(share_of(&table)[0])))
     }
 
     fn choice(&self, topic: Topic, title: &str, things: &str) -> Drawn {
         let mut shown = self.options(topic, title, things)?;
-        let subtitle = match share_of(&shown.table)[0] {
-            "on_time_pct" => {
-                shown.note =
-                    "Ranked by the low end of the 95% interval, so that a few lucky flights do not win."
-                        .into();
-                format!("Share of scheduled flights that arrived less than {} minutes late", self.min_delay)
-            }
-            other => self.describe(other),
-        };
+        if shown.table.has("on_time_low") {
+            shown.note =
+                "Ranked by the low end of the 95% interval, so that a few lucky flights do not win.".into();
+        }
+        let subtitle = self.describe(share_of(&shown.table)[0]);
         Ok(self.figure(title, &subtitle, &self.best_first(&shown.table), shown))
     }
 

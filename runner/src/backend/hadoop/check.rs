@@ -10,7 +10,7 @@ use mapreduce::usage;
 use table::{DataType, Field, Schema, Table};
 
 use super::context::RunContext;
-use crate::plan::{Partitioning, Plan, ResultKind, Stage};
+use crate::plan::{Partitioning, Plan, Stage};
 
 /// The most bytes on the cluster that the client reads itself, to check them or to find the lines of bad rows.
 const READ_LIMIT: (&str, u64) = ("flightmr.client.read.limit=", 1 << 30);
@@ -53,7 +53,7 @@ pub fn inputs(run: &RunContext<'_>, run_job: impl Fn(&Plan) -> Result<Option<Tab
     }
     let mut all = Days::default();
     days.iter().filter(|_| has_all_dates).for_each(|&(day, _)| all.insert(day));
-    Ok(Gaps::of(&[all], &reader.options.filters))
+    Ok(reader.gaps(&[all]))
 }
 
 fn plan(run: &RunContext<'_>, each_flight: bool) -> Plan {
@@ -62,13 +62,7 @@ fn plan(run: &RunContext<'_>, each_flight: bool) -> Plan {
     let stage = Stage::scan(&mappers::overlap::PROGRAM, mappers::overlap::Overlap { each_flight })
         .reduce(&reducers::overlap::PROGRAM, Partitioning::Hash);
     let fields = ["day", "file", "other_file", "flights"].map(|name| Field::new(name, DataType::Integer));
-    Plan {
-        input,
-        query: None,
-        stages: vec![stage],
-        kind: ResultKind::Fixed,
-        schema: Schema::new(fields.into(), 1, None),
-    }
+    Plan::of_stage(input, stage, Schema::new(fields.into(), 1, None))
 }
 
 /// Each day's code, with what two files share on it.

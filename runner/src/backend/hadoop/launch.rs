@@ -21,9 +21,9 @@ use super::context::RunContext;
 use super::inputs::{is_parquet, stage_parquet, stage_source};
 use super::manifest::{INPUT, MANIFEST, Manifest, NO_INPUT, stage_name, upload_stem};
 use super::{parquet, properties};
-use crate::plan::{Invocation, PLAN_FILE, Partitioning, QueryStage, Stage, to_arguments};
+use crate::plan::{Invocation, PLAN_FILE, Partitioning, QueryStage, SideResult, Stage, to_arguments};
 
-/// The user's model, or the result of the stage before.
+/// The user's model. An earlier stage's result has the name of the option that takes it.
 const SIDE_FILE: &str = "side-file";
 
 /// One `hadoop jar` call.
@@ -160,13 +160,18 @@ impl Launch {
         for name in [program].into_iter().chain(stage.reducer.as_ref().map(Invocation::name)) {
             fs::copy(find_binary(name)?, shipped.join(name))?;
         }
-        let previous = match stage.query.as_ref().map(|query| query.relays) {
+        let output_of =
+            |query: &QueryStage, earlier| self.jobs[query.place_of(earlier, number - 1)].output.clone();
+        let previous = match stage.query.as_ref().map(|query| query.relays.map(|it| output_of(query, it))) {
             None => self.jobs.last().map(|previous| previous.output.clone()).unwrap_or_default(),
-            Some(Some(earlier)) => self.jobs[earlier].output.clone(),
+            Some(Some(earlier)) => earlier,
             Some(None) => format!("{}/{INPUT}/{NO_INPUT}", self.folder),
         };
         let (mapper, paths) = match stage.flight_mapper() {
-            None => (stage.mapper.words().join(" "), vec![escape_glob(&previous)]),
+            None => (
+                stage.mapper_words().into_iter().chain(side_arguments(stage)).join(" "),
+                vec![escape_glob(&previous)],
+            ),
             Some(mapper) => {
                 let config = TaskConfig {
                     arguments: ship_files(run, stage, mapper, &shipped)?,
@@ -182,15 +187,15 @@ impl Launch {
                 (words.collect_vec().join(" "), paths)
             }
         };
-        let mut sides = Vec::from_iter(stage.previous_as.map(|_| (previous, shipped.join(SIDE_FILE))));
-        if let Some(QueryStage { query, results, tables, .. }) = &stage.query {
+        let side =
+            |side: &SideResult| (self.jobs[number - 1 - side.back].output.clone(), shipped.join(side.option));
+        let mut sides = stage.sides.iter().map(side).collect_vec();
+        if let Some(own @ QueryStage { query, results, tables, .. }) = &stage.query {
             fs::write(shipped.join(PLAN_FILE), &query.json)?;
             for (name, file) in query.files.iter().filter(|(name, _)| tables.contains(name)) {
                 ship(file, &shipped, name.clone())?;
             }
-            sides.extend(
-                results.iter().map(|&at| (self.jobs[at].output.clone(), shipped.join(result_name(at)))),
-            );
+            sides.extend(results.iter().map(|&at| (output_of(own, at), shipped.join(result_name(at)))));
         }
         let tables = self.parquet.iter().filter_map(|&number| run.input.sources[number].column_table());
         let input_format =
@@ -215,7 +220,9 @@ impl Launch {
         properties
             .extend(self.largest_bzip2.filter(|_| stage.flight_mapper().is_some()).map(properties::unsplit));
         // A dry run's lines join this stage's parts as they are.
-        if stages.get(number).is_some_and(|next| next.previous_as.is_some() || next.query.is_some()) {
+        if run.plan.side_option(number - 1).is_some()
+            || stages.get(number).is_some_and(|next| next.query.is_some())
+        {
             properties.push(properties::UNCOMPRESSED.into());
         }
         let output = format!("{}/{}", self.folder, stage_name(number));
@@ -270,7 +277,9 @@ fn ship_files(
     mapper: &Invocation<dyn FlightMapper>,
     shipped: &Path,
 ) -> Result<Vec<String>> {
+    let mut mapper = mapper.clone();
     if let Some(file) = stage.user_file() {
+        mapper = mapper.with_side_file(SIDE_FILE);
         io::copy(&mut open_side_file(&file)?, &mut File::create(shipped.join(SIDE_FILE))?)?;
     }
     let mut read = run.plan.input.options.clone();
@@ -285,5 +294,9 @@ fn ship_files(
     // The client judges the bad rows of all tasks together, and can give their true lines.
     let bad_rows = BadRowOptions { strict: read.bad_rows.strict, ..BadRowOptions::allowing_all() };
     (read.format.header, read.bad_rows) = (None, bad_rows);
-    Ok([mapper.with_side_file(SIDE_FILE).arguments(), to_arguments(&read)].concat())
+    Ok([mapper.arguments(), to_arguments(&stage.scope), side_arguments(stage), to_arguments(&read)].concat())
+}
+
+fn side_arguments(stage: &Stage) -> Vec<String> {
+    stage.sides.iter().map(|side| format!("--{0}={0}", side.option)).collect()
 }

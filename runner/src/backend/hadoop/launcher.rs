@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use engine::uri;
@@ -18,8 +18,9 @@ use super::context::RunContext;
 use super::folder::Folder;
 use super::inputs::{self, Remote};
 use super::launch::Launch;
+use super::manifest::stage_name;
 use super::{check, monitor, script};
-use crate::backend::outcome::Executed;
+use crate::backend::outcome::{Executed, Scan};
 use crate::backend::{HadoopOptions, OpenInput, parts};
 use crate::plan::{Plan, Stage};
 
@@ -158,10 +159,11 @@ fn attempt(
             run.input.reader.warnings.add(note);
         }
         run.input.reader.filter_matches.adopt(counters.keys().map(String::as_str));
-        scans.extend(account(run, stage, &counters)?);
+        let shipped = launch.scratch.path().join(stage_name(at + 1));
+        scans.extend(account(run, stage, &shipped, &counters)?.map(|stats| Scan::new(stage, stats)));
         // A result that will be refused must not stay behind as a finished one.
-        if scans.last().is_some_and(|scan| {
-            scan.totals.read == 0 || scan.check(&run.input.reader.options.bad_rows).is_err()
+        if scans.last().is_some_and(|Scan { stats, .. }| {
+            stats.totals.read == 0 || stats.check(&run.input.reader.options.bad_rows).is_err()
         }) {
             return Ok(Some(Executed { scans, ..Executed::default() }));
         }
@@ -182,9 +184,12 @@ fn attempt(
 fn account(
     run: &RunContext<'_>,
     stage: &Stage,
+    shipped: &Path,
     counters: &BTreeMap<String, u64>,
 ) -> Result<Option<ScanStats>> {
-    let Some(mapper) = stage.trial_mapper()? else { return Ok(None) };
+    if stage.flight_mapper().is_none() {
+        return Ok(None);
+    }
     ensure!(
         counters.contains_key("rows read"),
         "the job's counters did not arrive, so its rows cannot be accounted for"
@@ -192,7 +197,10 @@ fn account(
     let count = |name: &str| counters.get(name).copied().unwrap_or(0);
     let (reader, mut scan) = (&run.input.reader, ScanStats::default());
     let is_large = check::is_large(&run.options.properties, run.remote_bytes())?;
-    if count("rows bad") > 0 && (!is_large || reader.options.bad_rows.rejects.is_some()) {
+    if count("rows bad") > 0
+        && (!is_large || reader.options.bad_rows.rejects.is_some())
+        && let Some(mapper) = stage.build_trial(&|side| shipped.join(side.option))?
+    {
         for split in run.input.sources.iter().map(Source::whole) {
             scan.add(&split, reader.map(&split, &*mapper, &mut io::sink()))?;
         }

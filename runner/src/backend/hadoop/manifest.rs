@@ -38,6 +38,9 @@ pub struct Manifest {
     /// The type of each column, or null where its cells decide. Format 1 may lack them.
     #[serde(default)]
     types: Vec<Option<DataType>>,
+    /// What the figures count. Earlier releases lack it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    caption: Option<String>,
     /// If the run is a query: its plan.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     query: Option<String>,
@@ -58,7 +61,7 @@ struct Shape {
 impl Manifest {
     pub fn new(plan: &Plan, input: &OpenInput) -> Self {
         let stages = plan.stages.iter().map(|stage| {
-            [stage.mapper.words(), stage.reducer.as_ref().map(Invocation::arguments).unwrap_or_default()]
+            [stage.mapper_words(), stage.reducer.as_ref().map(Invocation::arguments).unwrap_or_default()]
                 .concat()
         });
         let (schema, csv) = (&plan.schema, plan.kind == ResultKind::Rows);
@@ -69,6 +72,7 @@ impl Manifest {
             stages: stages.collect(),
             shape: Shape { columns: schema.names(), keys: schema.keys, main: schema.main.clone(), csv },
             types: schema.fields.iter().map(|field| field.data_type).collect(),
+            caption: schema.caption.clone(),
             query: plan.compiled().map(|query| query.json.clone()),
             cell_kinds: input.reader.cell_kinds.clone(),
         }
@@ -104,7 +108,8 @@ impl Manifest {
             (_, Some(_)) => ResultKind::Query,
             _ => ResultKind::Fixed,
         };
-        (Schema::new(columns.iter().enumerate().map(field).collect(), *keys, main.as_deref()), kind)
+        let schema = Schema::new(columns.iter().enumerate().map(field).collect(), *keys, main.as_deref());
+        (Schema { caption: self.caption.clone(), ..schema }, kind)
     }
 
     pub fn read(folder: &Path) -> Result<Self> {

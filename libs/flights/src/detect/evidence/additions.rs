@@ -68,6 +68,7 @@ impl Examination<'_> {
     }
 
     fn add_ends(&mut self, mark: usize) {
+        self.findings.direction = Some(mark);
         for (names, departure, arrival) in EITHER_END {
             let Some(column) = self.unjudged(departure, names) else { continue };
             let holds = |test: CellTest| column >= self.dialect.columns.len() || self.holds(column, test);

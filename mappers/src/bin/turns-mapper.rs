@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    mappers::serve(&mappers::turns::PROGRAM)
+}

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    mapreduce::serve_reducer(&reducers::disruptions::PROGRAM)
+}
