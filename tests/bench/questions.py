@@ -18,7 +18,6 @@ TABLES = {
 }
 # The built-in airports have more rows than the file that DuckDB gets.
 LOOKUPS = ("planes", "weather", "airports")
-REFUSED = {"q69"}
 
 
 def read_questions(name: str) -> dict[str, str]:
@@ -26,7 +25,7 @@ def read_questions(name: str) -> dict[str, str]:
         raise SystemExit(f"this suite needs FLIGHTMR_REAL, the folder beside which {name} lies")
     with (Path(os.environ["FLIGHTMR_REAL"]).resolve().parent / name).open() as file:
         rows = csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE)
-        return {row["id"]: row["sql"] for row in rows if row["id"] not in REFUSED}
+        return {row["id"]: row["sql"] for row in rows}
 
 
 def on_duckdb(text: str, flights: Path) -> tuple[float, str]:

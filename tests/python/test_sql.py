@@ -7,6 +7,7 @@ import math
 import os
 import random
 import subprocess
+from pathlib import Path
 
 import duckdb
 import pyarrow.csv
@@ -19,7 +20,6 @@ YEAR = ROOT / "data/nycflights13"
 FILES = {"flights": "flights.csv.gz", "planes": "planes.csv.gz", "weather": "weather.csv.gz"}
 FILES |= {"airlines": "airlines.csv", "airports": "airports.csv"}
 QUESTIONS = questions()
-REFUSED = {"q69": "PIVOT"}
 # FLIGHTMR_QUERIES=20000 makes a long run.
 BATCH = 100
 BATCHES = int(os.environ.get("FLIGHTMR_QUERIES", "800")) // BATCH
@@ -85,10 +85,6 @@ def test_the_built_in_airports_keep_the_rows_of_nycflights13_and_add_its_islands
 def test_a_question_has_the_rows_of_duckdb_however_it_is_split(year, name):
     (peer, inputs), text = year, QUESTIONS[name]
     whole = sql(text, *inputs, "--splits=1")
-    if name in REFUSED:
-        assert (whole.returncode, whole.stdout) == (2, "")
-        assert f"line 1, column 1: {REFUSED[name]} is not supported" in whole.stderr
-        return
     assert whole.returncode == 0, whole.stderr
     assert difference(whole.stdout, peer.execute(text).fetchall(), is_ordered=True) is None
     for options in (["--splits=23"], STRAINED):
@@ -144,3 +140,53 @@ def test_generated_queries_give_one_result_in_any_order_of_rows_and_files(tmp_pa
         assert others == [first, first], text
         answered += results[0].returncode == 0
     assert answered >= 0.9 * BATCH
+
+
+WEEK = """SELECT flight_date::DATE AS day, carrier, origin, dest, crs_dep_time::INTEGER AS clock, tail_number AS tail,
+    arr_delay_minutes AS late_by, day + to_minutes(clock // 100 * 60 + clock % 100) AS due FROM flights"""
+YEAR_ALIKE = """SELECT make_date(year, month, flights.day) AS day, carrier, origin, dest, sched_dep_time AS clock,
+    tailnum AS tail, arr_delay AS late_by,
+    make_date(year, month, flights.day) + to_minutes(clock // 100 * 60 + clock % 100) AS due FROM flights"""
+FORMS = {
+    "PIVOT": "PIVOT f ON carrier USING avg(late_by) AS mean, count(*) AS n GROUP BY origin ORDER BY origin",
+    "PIVOT FOR": """FROM (SELECT carrier, isodow(day) AS d, late_by FROM f)
+        PIVOT (median(late_by) FOR d IN (1, 6, 7)) ORDER BY 1""",
+    "ASOF": """SELECT f.carrier, count(b.due), sum(date_diff('minute', b.due, f.due)) FROM f
+        ASOF LEFT JOIN f b ON f.tail = b.tail AND f.due > b.due GROUP BY 1 ORDER BY 1""",
+    "AT TIME ZONE": """SELECT hour(due AT TIME ZONE zone AT TIME ZONE 'Europe/London'), count(*) FROM (SELECT due,
+        CASE WHEN dest < 'F' THEN 'America/New_York' WHEN dest < 'P' THEN 'America/Adak' ELSE 'Pacific/Guam' END AS zone
+        FROM f) GROUP BY 1 ORDER BY 1""",
+    "DESCRIBE": "DESCRIBE SELECT day, carrier, due, late_by > 0 AS was_late, late_by / 60 AS hours FROM f",
+    "SUMMARIZE": """SELECT column_name, min, max, count, null_percentage
+        FROM (SUMMARIZE SELECT day, carrier, tail, clock, due, late_by::INTEGER AS late_by FROM f)""",
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("flights", [YEAR_ALIKE, WEEK], ids=["year", "week"])
+def test_a_statement_has_the_rows_of_duckdb_on_real_flights(year, flights, form):
+    (peer, (path, *_)), statement = year, FORMS[form]
+    if flights == WEEK:
+        peer, path = duckdb.connect(), Path(os.environ["FLIGHTMR_REAL"]) / "more/pyarrow-week-2024.parquet"
+        peer.read_parquet(str(path)).create_view("flights")
+    text = f"WITH f AS ({flights}) FROM ({statement})"
+    whole = sql(text, path)
+    assert whole.returncode == 0, whole.stderr
+    assert difference(whole.stdout, peer.execute(text).fetchall(), is_ordered=True) is None
+    assert sql(text, path, "--splits=7", "--reducers=3").stdout == whole.stdout
+
+
+def test_each_flight_gets_the_last_weather_before_it(year):
+    peer, inputs = year
+    text = """SELECT f.origin, w.precip > 0, count(*), avg(dep_delay), sum(w.temp) FROM flights f ASOF JOIN weather w
+        ON f.origin = w.origin AND {} >= w.time_hour GROUP BY ALL ORDER BY ALL"""
+    theirs = peer.execute(text.format("f.time_hour + to_minutes(f.minute)")).fetchall()
+    assert difference(sql(text.format("sched_dep_utc"), *inputs).stdout, theirs, is_ordered=True) is None
+
+
+def test_a_summary_has_exact_figures_where_duckdb_estimates(year):
+    peer, inputs = year
+    mine = sql("SELECT approx_unique, avg, std, q25, q50, q75 FROM (SUMMARIZE SELECT air_time FROM flights)", *inputs)
+    quartiles = ", ".join(f"quantile_disc(air_time, {share})" for share in (0.25, 0.5, 0.75))
+    theirs = peer.execute(f"SELECT count(DISTINCT air_time), avg(air_time), stddev(air_time), {quartiles} FROM flights")
+    assert [float(cell) for cell in json.loads(mine.stdout)[0].values()] == pytest.approx(theirs.fetchone())

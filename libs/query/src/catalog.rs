@@ -10,6 +10,8 @@ use crate::stages::Plan;
 use crate::tree::{Field, Origin};
 use crate::value::Type;
 
+pub const MAX_PIVOT_COLUMNS: usize = 1000;
+
 /// Every word of a query that could be the name of a column.
 pub type Words = BTreeSet<String>;
 
@@ -50,6 +52,15 @@ pub trait Catalog: Send {
         None
     }
 
+    /// Those of [`Self::names`] that are there to be read.
+    fn list(&mut self) -> Vec<String>;
+
+    /// The result tells the types of columns that it does not read, so those have to be more than guesses.
+    fn need_all_types(&mut self);
+
+    /// The results of the probes that have run, in order.
+    fn pivot_values(&self) -> &[Vec<String>];
+
     /// A LIMIT that applies to the whole query, after its own.
     fn max_rows(&self) -> Option<u64> {
         None
@@ -63,6 +74,8 @@ pub struct Compiled {
     pub columns: Vec<(String, Type)>,
     /// The stages in words, if the query starts with EXPLAIN.
     pub explanation: Option<Vec<String>>,
+    /// The plan only finds the values that name the columns of a PIVOT. The query is to be compiled again with its result.
+    pub is_probe: bool,
 }
 
 pub type CompileQuery = fn(&str, &mut dyn Catalog) -> Result<Compiled>;

@@ -87,7 +87,12 @@ fn quantile(value: &Expr, share: &Expr, is_continuous: bool) -> Result<Aggregate
         of if !is_continuous => of,
         Type::Null | Type::Integer => Type::Double,
         Type::Date => Type::Timestamp,
-        of @ (Type::Decimal(_) | Type::Double | Type::Timestamp | Type::Time | Type::Interval) => of,
+        of @ (Type::Decimal(_)
+        | Type::Double
+        | Type::Timestamp
+        | Type::Instant
+        | Type::Time
+        | Type::Interval) => of,
         of => bail!("there is nothing between two values of a {of}. Use quantile_disc"),
     };
     Ok(sorted(Fold::Quantile { numerator, denominator, is_continuous }, cast(value.clone(), of)?, of))

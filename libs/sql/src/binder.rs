@@ -12,7 +12,8 @@ use query::value::{Column, Type};
 use sqlparser::ast;
 
 use super::refusal::nearest;
-use super::scope::{Clause, Scope, find};
+use super::scope::{Clause, Relation, Scope, find};
+use super::statements::Statements;
 
 const MAX_RELATIONS: usize = 400;
 const MAX_LISTED: usize = 20;
@@ -36,6 +37,11 @@ pub struct Binder<'a> {
     /// The words for each column, by its number.
     pub labels: Vec<String>,
     pub ctes: Vec<Rc<Cte>>,
+    pub statements: Rc<Statements>,
+    /// How many of the catalog's lists of values have been used.
+    pub pivots: usize,
+    /// The query that finds the next such list, if binding has stopped for want of it.
+    pub probe: Option<Relation>,
     /// The innermost is last.
     pub scopes: Vec<Scope>,
     /// A bare word that names no column is text, and text ignores case.
@@ -56,6 +62,9 @@ impl<'a> Binder<'a> {
             tables,
             labels,
             ctes,
+            statements: Rc::default(),
+            pivots: 0,
+            probe: None,
             scopes,
             depth: 0,
             relations: 0,

@@ -15,7 +15,7 @@ use super::refusal::{nearest, refuse_any, unsupported};
 use super::scope::Call;
 use super::windows::WINDOW_FUNCTIONS;
 
-const SHORTHANDS: &str = "coalesce ifnull nullif if mod date_part datepart date_add date grouping grouping_id \
+const SHORTHANDS: &str = "coalesce ifnull nullif if mod date_part datepart date_add date timezone grouping grouping_id \
     to_years to_months to_weeks to_days to_hours to_minutes to_seconds";
 const DERIVED: &str = "sem geomean geometric_mean weighted_avg wavg";
 /// DuckDB has them, so the nearest names would not help.
@@ -28,6 +28,19 @@ pub fn date_part(part: &str, moment: Expr) -> Result<Expr> {
     let part = part.to_ascii_lowercase();
     let name = DATE_PARTS.split_whitespace().find(|name| *name == part.trim_end_matches('s'));
     call(name.ok_or_else(|| unsupported(format!("the part {part} of a date")))?, vec![moment])
+}
+
+pub fn at_time_zone(zone: Expr, moment: Expr) -> Result<Expr> {
+    ensure!(
+        matches!(zone.of, Type::Text | Type::Null),
+        "a time zone is a name such as 'America/New_York', not a {}",
+        zone.of
+    );
+    match moment.of {
+        Type::Instant => call(functions::TO_LOCAL, vec![zone, moment]),
+        Type::Timestamp | Type::Date | Type::Null => call(functions::TO_INSTANT, vec![zone, moment]),
+        other => bail!("AT TIME ZONE takes a TIMESTAMP or a TIMESTAMPTZ, not a {other}. Cast it"),
+    }
 }
 
 fn parts(function: &ast::Function) -> Result<Call<'_>> {
@@ -87,6 +100,7 @@ fn scalar(name: &str, mut args: Vec<Expr>) -> Result<Expr> {
         }
         ("mod", 2) => arithmetic(Arithmetic::Remainder, next(), next()),
         ("date_add", 2) => arithmetic(Arithmetic::Add, next(), next()),
+        ("timezone", 2) => at_time_zone(next(), next()),
         ("date", 1) => typing::cast(next(), Type::Date),
         ("date_part" | "datepart", 2) => match next().value() {
             Some(Value::Text(part)) => date_part(part, next()),

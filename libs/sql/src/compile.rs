@@ -8,16 +8,22 @@ use query::tree::{Node, Sort};
 use query::value::Type;
 
 use super::binder::Binder;
-use super::parse;
 use super::refusal::settle;
+use super::rewrites::is_word;
 use super::scope::{Clause, Named, Scope};
+use super::{parse, statements};
 
 pub fn compile(text: &str, catalog: &mut dyn Catalog) -> Result<Compiled> {
     let compiled = parse::on_deep_stack(|| {
-        let ((query, explains), words) = parse::query(text)?;
-        let limit = catalog.max_rows().filter(|_| !explains);
+        let (mut tokens, words) = parse::tokens(text)?;
+        let explains = tokens.first().is_some_and(|first| is_word(&first.token, "explain"));
+        tokens.drain(..usize::from(explains));
+        let (statements, max_rows) = (statements::extract(&mut tokens)?, catalog.max_rows());
         let mut binder = Binder::new(Some(catalog), words);
-        let mut relation = binder.query(&query)?;
+        binder.statements = statements.into();
+        let bound = binder.query(&*parse::query(&tokens)?);
+        let (is_probe, mut relation) = (binder.probe.is_some(), binder.probe.take().map_or(bound, Ok)?);
+        let (limit, explains) = (max_rows.filter(|_| !explains && !is_probe), explains && !is_probe);
         binder.rename(&mut relation, None)?;
         let columns = relation.listed().map(|named| (named.name.clone(), named.column.1)).collect();
         let outputs = relation.listed().map(|named| named.column).collect();
@@ -26,7 +32,12 @@ pub fn compile(text: &str, catalog: &mut dyn Catalog) -> Result<Compiled> {
             relation.node = Node::Sort(Box::new(relation.node), sort);
         }
         let plan = cut(relation.node, relation.order, outputs);
-        Ok(Compiled { explanation: explains.then(|| explain(&plan, &binder.labels)), plan, columns })
+        Ok(Compiled {
+            explanation: explains.then(|| explain(&plan, &binder.labels)),
+            plan,
+            columns,
+            is_probe,
+        })
     });
     compiled.map_err(settle)
 }
@@ -42,7 +53,7 @@ pub fn compile_expression(text: &str, columns: &[(String, Type)]) -> Result<Expr
         };
         let scope = Scope::new(columns.iter().map(named).collect(), Vec::new(), Clause::plain("an option"));
         binder.scopes.push(scope);
-        binder.expr(&parse::expression(text)?.0)
+        binder.expr(&parse::expression(text)?)
     });
     bound.map_err(settle)
 }

@@ -1,17 +1,18 @@
 //! FROM: tables, subqueries and joins.
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use itertools::Itertools;
+use itertools::{Itertools, Position};
 use query::catalog::Visibility;
 use query::expr::{Comparison, Expr, typing};
 use query::tree::{JoinKind, Mark, Node, Origin, SortKey};
 use query::value::{Column, Type};
-use sqlparser::ast::{self, JoinConstraint, JoinOperator, TableFactor};
+use sqlparser::ast::{self, JoinConstraint, JoinOperator, PivotValueSource, TableFactor};
 
 use super::binder::Binder;
 use super::refusal::{Place, foreign, nearest, unsupported};
 use super::scope::{Clause, Named, Relation, Scope, find, same_name};
 use super::select_list::qualified;
+use super::statements::{Pivot, Statement};
 
 impl Binder<'_> {
     pub fn from(&mut self, tables: &[ast::TableWithJoins]) -> Result<Relation> {
@@ -24,17 +25,19 @@ impl Binder<'_> {
         };
         others.iter().try_fold(self.joined(first)?, |left, table| {
             let right = self.joined(table)?;
-            self.join(left, right, &JoinOperator::CrossJoin(JoinConstraint::None)).at(table)
+            self.join(left, right, &JoinOperator::CrossJoin(JoinConstraint::None), false).at(table)
         })
     }
 
     fn joined(&mut self, table: &ast::TableWithJoins) -> Result<Relation> {
         table.joins.iter().try_fold(self.factor(&table.relation).at(&table.relation)?, |left, join| {
-            self.factor(&join.relation).and_then(|right| self.join(left, right, &join.join_operator)).at(join)
+            self.factor(&join.relation)
+                .and_then(|right| self.join(left, right, &join.join_operator, join.global))
+                .at(join)
         })
     }
 
-    fn factor(&mut self, factor: &TableFactor) -> Result<Relation> {
+    pub fn factor(&mut self, factor: &TableFactor) -> Result<Relation> {
         let (mut relation, alias) = match factor {
             TableFactor::Table {
                 name,
@@ -59,7 +62,23 @@ impl Binder<'_> {
                 return self.joined(table_with_joins);
             }
             TableFactor::Derived { lateral: true, .. } => return Err(unsupported("LATERAL")),
-            TableFactor::Pivot { .. } => bail!("{}. Use aggregates with FILTER", unsupported("PIVOT")),
+            TableFactor::Pivot {
+                table,
+                aggregate_functions,
+                value_column,
+                value_source: PivotValueSource::List(values),
+                default_on_null: None,
+                alias,
+            } if value_column.len() == 1 => {
+                let on = vec![(value_column[0].clone(), Some(values.clone()))];
+                let pivot = Pivot {
+                    table: (**table).clone(),
+                    on,
+                    using: aggregate_functions.clone(),
+                    group_by: None,
+                };
+                (self.pivot(&pivot)?, alias)
+            }
             TableFactor::Unpivot { .. } => bail!("{}. Use UNION ALL", unsupported("UNPIVOT")),
             other => return Err(unsupported(other)),
         };
@@ -96,6 +115,14 @@ impl Binder<'_> {
 
     fn table(&mut self, name: &str) -> Result<Relation> {
         self.count_relation()?;
+        if let Some(statement) = self.statements.clone().get(name) {
+            return match statement {
+                Statement::Pivot(pivot) => self.pivot(pivot),
+                Statement::Describe(query) => self.describe(query),
+                Statement::Summarize(query) => self.summarize(query),
+                Statement::ShowTables => self.show_tables(),
+            };
+        }
         let mut relation =
             match self.ctes.iter().rfind(|cte| same_name(&cte.definition.alias.name.value, name)).cloned() {
                 Some(cte) => {
@@ -142,7 +169,13 @@ impl Binder<'_> {
         Ok(Relation { node, columns, order: vec![SortKey::ascending(position)] })
     }
 
-    fn join(&mut self, mut left: Relation, mut right: Relation, operator: &JoinOperator) -> Result<Relation> {
+    fn join(
+        &mut self,
+        mut left: Relation,
+        mut right: Relation,
+        operator: &JoinOperator,
+        is_as_of: bool,
+    ) -> Result<Relation> {
         let mark = |binder: &mut Self| {
             JoinKind::Mark(Mark { output: binder.column("has a match", Type::Boolean), tests: Vec::new() })
         };
@@ -187,9 +220,14 @@ impl Binder<'_> {
             JoinConstraint::None if matches!(operator, JoinOperator::CrossJoin(_)) => Vec::new(),
             _ => bail!("a join needs ON or USING"),
         };
-        for name in names {
+        for (position, name) in names.into_iter().with_position() {
             let ((place, one), (_, other)) = (merge(&mut left, &name)?, merge(&mut right, &name)?);
-            on.push(typing::compare(Comparison::Equal, one.into(), other.into())?);
+            let is_time = is_as_of && matches!(position, Position::Last | Position::Only);
+            on.push(typing::compare(
+                if is_time { Comparison::AtLeast } else { Comparison::Equal },
+                one.into(),
+                other.into(),
+            )?);
             let column = match kind {
                 JoinKind::Right => other,
                 JoinKind::Full => {
@@ -200,6 +238,9 @@ impl Binder<'_> {
                 _ => one,
             };
             left.columns.insert(place, Named::new(left.columns[place].name.clone(), column));
+        }
+        if is_as_of {
+            on = self.as_of(&left, &mut right, on)?;
         }
         let node = left.node.join(kind.clone(), right.node, on).compute(merged);
         if let JoinKind::Mark(mark) = kind {

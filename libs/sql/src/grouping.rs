@@ -21,6 +21,14 @@ pub struct Keys {
 }
 
 impl Keys {
+    /// One set of all these. None without any.
+    pub fn of(exprs: impl Iterator<Item = Expr>) -> Option<Self> {
+        let mut keys = Self { exprs: Vec::new(), sets: Vec::new() };
+        exprs.for_each(|expr| _ = keys.place(expr));
+        keys.sets.push((0..keys.exprs.len()).collect());
+        Some(keys).filter(|keys| !keys.exprs.is_empty())
+    }
+
     fn place(&mut self, expr: Expr) -> usize {
         self.exprs.iter().position(|own| *own == expr).unwrap_or_else(|| {
             self.exprs.push(expr);

@@ -3,13 +3,16 @@
 //! Only the runner links it. Tasks get what it gives.
 
 mod aggregates;
+mod as_of;
 mod binder;
 mod calls;
 mod comparisons;
 mod compile;
+mod describe;
 mod from;
 mod grouping;
 mod parse;
+mod pivot;
 mod queries;
 mod refusal;
 mod rewrites;
@@ -19,6 +22,7 @@ mod select;
 mod select_list;
 mod series;
 mod sets;
+mod statements;
 mod subqueries;
 mod windows;
 

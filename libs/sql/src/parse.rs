@@ -87,7 +87,8 @@ fn keyword(token: &Token) -> Keyword {
     if let Token::Word(word) = token { word.keyword } else { Keyword::NoKeyword }
 }
 
-fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Words)> {
+/// Without white space, and with the words that may be names.
+pub fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Words)> {
     ensure!(text.len() <= MAX_BYTES, "a query may have at most 1 MB. Give long lists with --table");
     let mut tokens = Tokenizer::new(&Ours, text)
         .tokenize_with_location()
@@ -118,11 +119,13 @@ fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Words)> {
             _ if operators > MAX_OPERATORS => {
                 return refuse(anyhow!("a query may have at most {MAX_OPERATORS} names and operators"));
             }
-            (_, name @ (Keyword::PIVOT | Keyword::UNPIVOT)) if starts => {
-                return refuse(anyhow!(
-                    "{}. Use aggregates with FILTER, or UNION ALL",
-                    unsupported(format!("{name:?}"))
-                ));
+            (_, Keyword::UNPIVOT) if starts => {
+                return refuse(anyhow!("{}. Use UNION ALL", unsupported("UNPIVOT")));
+            }
+            (_, Keyword::JOIN | Keyword::INNER | Keyword::LEFT | Keyword::RIGHT | Keyword::FULL)
+                if keyword(before) == Keyword::GLOBAL =>
+            {
+                return refuse(unsupported("GLOBAL JOIN"));
             }
             (Token::CaretAt, _) => {
                 return refuse(anyhow!("{}. Use starts_with", unsupported("the operator ^@")));
@@ -132,7 +135,7 @@ fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Words)> {
             {
                 return refuse(unsupported("EXCLUDE in a frame"));
             }
-            (_, name @ (Keyword::ASOF | Keyword::TABLESAMPLE | Keyword::GLOB)) => {
+            (_, name @ (Keyword::TABLESAMPLE | Keyword::GLOB)) => {
                 return refuse(unsupported(format!("{name:?}")));
             }
             (_, Keyword::SAMPLE) if keyword(before) == Keyword::USING => {
@@ -146,8 +149,9 @@ fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Words)> {
         }
         before = token;
     }
-    while tokens.pop_if(|last| matches!(last.token, Token::SemiColon | Token::Whitespace(_))).is_some() {}
-    Ok((rewrites::rewrite(tokens), words))
+    tokens.retain(|it| !matches!(it.token, Token::Whitespace(_)));
+    while tokens.pop_if(|last| last.token == Token::SemiColon).is_some() {}
+    Ok((tokens, words))
 }
 
 fn syntax(error: ParserError) -> Error {
@@ -167,13 +171,17 @@ fn syntax(error: ParserError) -> Error {
     split().unwrap_or_else(|| anyhow!(message.clone()))
 }
 
-fn whole<T>(text: &str, part: impl FnOnce(&mut Parser) -> Result<T>) -> Result<(T, Words)> {
-    let (tokens, words) = tokens(text)?;
+/// Parses all the tokens as one `part`.
+pub fn whole<T>(
+    tokens: &[TokenWithSpan],
+    part: impl FnOnce(&mut Parser) -> Result<T, ParserError>,
+) -> Result<T> {
+    let tokens = rewrites::rewrite(tokens.into());
     let mut parser =
         Parser::new(&Ours).with_recursion_limit(4 * MAX_BRACKETS).with_tokens_with_locations(tokens);
-    let parsed = part(&mut parser)?;
+    let parsed = part(&mut parser).map_err(syntax)?;
     match parser.next_token() {
-        TokenWithSpan { token: Token::EOF, .. } => Ok((parsed, words)),
+        TokenWithSpan { token: Token::EOF, .. } => Ok(parsed),
         TokenWithSpan { token: Token::SemiColon, span } => {
             Err(placed(span.start.line, span.start.column, unsupported("more than one statement")))
         }
@@ -181,22 +189,20 @@ fn whole<T>(text: &str, part: impl FnOnce(&mut Parser) -> Result<T>) -> Result<(
     }
 }
 
-/// With whether it starts with EXPLAIN.
-pub fn query(text: &str) -> Result<((Box<ast::Query>, bool), Words)> {
-    whole(text, |parser| {
-        let explains = parser.parse_keyword(Keyword::EXPLAIN);
-        let TokenWithSpan { token, span } = parser.peek_token();
-        if !matches!(
-            keyword(&token),
+pub fn query(tokens: &[TokenWithSpan]) -> Result<Box<ast::Query>> {
+    let starts_query = |first: &&TokenWithSpan| {
+        matches!(
+            keyword(&first.token),
             Keyword::SELECT | Keyword::WITH | Keyword::FROM | Keyword::VALUES | Keyword::NoKeyword
-        ) {
-            let what = unsupported(token.to_string().to_uppercase());
-            return Err(placed(span.start.line, span.start.column, format!("{what}. Write a SELECT")));
-        }
-        Ok((parser.parse_query().map_err(syntax)?, explains))
-    })
+        )
+    };
+    if let Some(TokenWithSpan { token, span }) = tokens.first().filter(|first| !starts_query(first)) {
+        let what = unsupported(token.to_string().to_uppercase());
+        return Err(placed(span.start.line, span.start.column, format!("{what}. Write a SELECT")));
+    }
+    whole(tokens, |parser| parser.parse_query())
 }
 
-pub fn expression(text: &str) -> Result<(ast::Expr, Words)> {
-    whole(text, |parser| parser.parse_expr().map_err(syntax))
+pub fn expression(text: &str) -> Result<ast::Expr> {
+    whole(&tokens(text)?.0, |parser| parser.parse_expr())
 }

@@ -3,18 +3,16 @@
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::{Token, TokenWithSpan};
 
-fn is_word(token: &Token, name: &str) -> bool {
+pub fn is_word(token: &Token, name: &str) -> bool {
     matches!(token, Token::Word(word) if word.quote_style.is_none() && word.value.eq_ignore_ascii_case(name))
 }
 
-/// White space is dropped. A new token has the place of the one that it stands for.
+/// They have no white space. A new token has the place of the one that it stands for.
 pub fn rewrite(tokens: Vec<TokenWithSpan>) -> Vec<TokenWithSpan> {
     let mut out: Vec<TokenWithSpan> = Vec::with_capacity(tokens.len());
     // For each open square bracket, whether it follows IN.
     let mut lists = Vec::new();
-    for TokenWithSpan { token, span } in
-        tokens.into_iter().filter(|it| !matches!(it.token, Token::Whitespace(_)))
-    {
+    for TokenWithSpan { token, span } in tokens {
         let back = |count: usize| out.len().checked_sub(count).map_or(&Token::EOF, |at| &out[at].token);
         let placed = |token| TokenWithSpan::new(token, span);
         let is_where = matches!(&token, Token::Word(word) if word.keyword == Keyword::WHERE);
@@ -29,6 +27,10 @@ pub fn rewrite(tokens: Vec<TokenWithSpan>) -> Vec<TokenWithSpan> {
             // The parser would take it for an alias.
             _ if is_word(&token, "isnull") && !is_word(back(1), "as") => {
                 out.extend(["IS", "NULL"].map(|word| placed(Token::make_keyword(word))));
+            }
+            // The parser has no ASOF in DuckDB's form, and a flag for this word in its place.
+            _ if is_word(&token, "asof") && !is_word(back(1), "as") => {
+                out.push(placed(Token::make_keyword("GLOBAL")))
             }
             Token::LBracket => {
                 lists.push(is_word(back(1), "in"));

@@ -10,7 +10,7 @@ use sqlparser::ast::{
 };
 
 use super::binder::Binder;
-use super::calls::date_part;
+use super::calls::{at_time_zone, date_part};
 use super::comparisons::{comparison, not_if};
 use super::refusal::{Place, refuse_any, unsupported};
 
@@ -62,16 +62,6 @@ fn cast_to(expr: Expr, to: &DataType, lenient: bool) -> Result<Expr> {
             );
             (Type::Decimal(scale as u8), 10_i64.checked_pow(width))
         }
-        // Timestamps with a zone are those of UTC.
-        ("timestamptz" | "timestamp with time zone", [], value) => match (value, expr.of) {
-            (Some(Value::Text(text)), _) => {
-                let (day, clock, offset) =
-                    time::parse_timestamp(text).with_context(|| format!("{text:?} is no timestamp"))?;
-                return Ok(Expr::constant(day * time::DAY + clock - offset, Type::Timestamp));
-            }
-            (_, Type::Text) => return Err(unsupported("a cast of a column of text to TIMESTAMPTZ")),
-            _ => (Type::Timestamp, None),
-        },
         ("float" | "float4" | "real", ..) => bail!("{}, since it has 32 bits. Use DOUBLE", unsupported(to)),
         ("tinyint", ..) => (Type::Integer, Some(1 << 7)),
         ("smallint" | "int2", ..) => (Type::Integer, Some(1 << 15)),
@@ -180,6 +170,9 @@ impl Binder<'_> {
                     self.exprs(conditions.iter().map(|when| &when.result).chain(else_result.as_deref()))?;
                 results.resize(conditions.len() + 1, Expr::null(Type::Null));
                 typing::case(tests, results)
+            }
+            Ast::AtTimeZone { timestamp, time_zone } => {
+                at_time_zone(self.expr(time_zone)?, self.expr(timestamp)?)
             }
             Ast::Function(function) => self.function(function),
             Ast::CompoundFieldAccess { root, access_chain } => {

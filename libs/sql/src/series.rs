@@ -39,11 +39,13 @@ impl Binder<'_> {
             [start, end, step] => (start, end, step),
             _ => bail!("{name} takes a start, an end and a step"),
         };
-        let of =
-            if matches!(step.of, Type::Interval | Type::Months) { Type::Timestamp } else { Type::Integer };
+        let of = match step.of {
+            Type::Interval | Type::Months if start.of == Type::Instant => Type::Instant,
+            Type::Interval | Type::Months => Type::Timestamp,
+            _ => Type::Integer,
+        };
         ensure!(
-            args.iter()
-                .all(|arg| (of == Type::Timestamp || arg.of == of) && arg.value() != Some(&Value::NULL)),
+            args.iter().all(|arg| (of != Type::Integer || arg.of == of) && arg.value() != Some(&Value::NULL)),
             "{name} takes integers, or two dates and an interval"
         );
         let cell = |expr: Expr| typing::value_of(&expr).map(|value| value.cell());

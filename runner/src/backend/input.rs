@@ -42,6 +42,7 @@ impl OpenInput {
     /// if several stages read it, or if it `is_read_again` anyway.
     pub fn bind(&mut self, plan: &Plan, is_read_again: bool) -> Result<Plan> {
         let plan = plan.compile(&mut self.reader, &mut self.sources)?;
+        let is_read_again = is_read_again || plan.is_probe();
         self.reader.take_context_tables();
         self.prepare(&plan, is_read_again)?;
         let (tables, plan) = (self.reader.take_context_tables(), plan.complete(&self.reader, &self.sources)?);

@@ -1,6 +1,6 @@
 //! One input on one backend.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use engine::uri;
 use mapreduce::{temporary, usage};
 
@@ -55,8 +55,34 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// The plan with the values of each PIVOT that lists none, and the same plan bound. A run of its own finds those.
+    fn bind(&mut self, plan: &Plan) -> Result<(Plan, Plan)> {
+        let mut plan = plan.clone();
+        loop {
+            let bound = self.input.bind(&plan, matches!(self.executor, Executor::Hadoop(_)))?;
+            let Some(query) = plan.query.as_mut().filter(|_| bound.is_probe()) else {
+                return Ok((plan, bound));
+            };
+            let Executed { table, mut scans, .. } = match &self.executor {
+                Executor::Local(options) => {
+                    local::run(&bound, &mut self.input, options).map_err(temporary::explain)
+                }
+                Executor::Hadoop(launcher) => launcher.run_aside(&bound, &self.input),
+            }?;
+            let (OpenInput { reader, sources }, mut values) = (&self.input, Vec::new());
+            scans
+                .iter_mut()
+                .try_for_each(|scan| Summary::of_scan(reader, sources, &mut scan.stats).map(drop))?;
+            table.context("the values of the PIVOT were not found")?.each_text_row(|cells| {
+                values.extend(cells.iter().map(|&cell| cell.to_owned()));
+                Ok(())
+            })?;
+            query.pivot_values.push(values);
+        }
+    }
+
     fn run_on_guesses(&mut self, plan: &Plan) -> Result<Outcome> {
-        let plan = self.input.bind(plan, matches!(self.executor, Executor::Hadoop(_)))?;
+        let (_, plan) = self.bind(plan)?;
         let explanation = plan.compiled().and_then(|query| query.explanation.clone());
         let Executed { table, scans, gaps, spills } = match &self.executor {
             _ if explanation.is_some() => Ok(Executed::default()),
@@ -101,11 +127,25 @@ impl<'a> Session<'a> {
             // A query's stages depend on the types of the columns.
             Executor::Local(options) => {
                 input.open(&plan.input.paths)?;
-                pipeline::lines(&input.bind_settled(plan, false)?, options, &input, &input.reader.lookups)?
+                let mut session = Self { input, executor };
+                let plan = loop {
+                    let bound = session.bind(plan);
+                    if !session.input.reader.correct() {
+                        break bound?.0;
+                    }
+                };
+                input = session.input;
+                pipeline::lines(&input.bind_settled(&plan, false)?, options, &input, &input.reader.lookups)?
             }
             Executor::Hadoop(mut launcher) => {
                 launcher.open(&plan.input.paths, &mut input)?;
-                launcher.script(&input.bind_settled(plan, true)?, &input)?
+                let plan = input.bind_settled(plan, true)?;
+                if plan.is_probe() {
+                    return Err(usage(
+                        "--dry-run: finding the values of this PIVOT would take a job. List them with IN",
+                    ));
+                }
+                launcher.script(&plan, &input)?
             }
         };
         Ok(Script { lines, warnings: input.reader.warnings.all() })

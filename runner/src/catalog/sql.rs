@@ -22,7 +22,7 @@ pub struct Sql {
     #[arg(long = "table", value_name = "NAME=FILE", value_parser = table)]
     pub tables: Vec<(String, PathBuf)>,
     /// The type of a column of the flights, in place of the one that its cells show: BIGINT, DOUBLE, VARCHAR,
-    /// BOOLEAN, DATE, TIMESTAMP or TIME (repeatable)
+    /// BOOLEAN, DATE, TIMESTAMP, TIMESTAMPTZ or TIME (repeatable)
     #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = column_type)]
     types: Vec<(String, Type)>,
     #[arg(skip)]

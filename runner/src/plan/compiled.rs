@@ -17,6 +17,8 @@ pub struct Compiled {
     pub fields: Vec<Field>,
     /// The stages in words, if the query starts with EXPLAIN.
     pub explanation: Option<Vec<String>>,
+    /// It only finds the values of a PIVOT.
+    pub is_probe: bool,
     pub(super) scan: Scan,
 }
 

@@ -24,7 +24,8 @@ pub(super) fn compile(
     let (plan, fields) =
         (compiled.plan, compiled.columns.iter().map(|(name, of)| Field::new(name, data_type(*of))));
     let (json, fields, explanation) = (plan.to_json()?, fields.collect(), compiled.explanation);
-    let query = Arc::new(Compiled { json, files, fields, explanation, scan: plan.scan });
+    let query =
+        Arc::new(Compiled { json, files, fields, explanation, is_probe: compiled.is_probe, scan: plan.scan });
     let stage = |(number, stage): (usize, &stages::Stage)| {
         let (mut results, mut tables) = (Vec::new(), Vec::new());
         for source in stage.sources() {

@@ -27,7 +27,7 @@ pub(super) fn data_type(of: Type) -> DataType {
         Type::Decimal(_) | Type::Double => DataType::Float,
         Type::Boolean => DataType::Boolean,
         Type::Date => DataType::Date,
-        Type::Timestamp => DataType::Timestamp,
+        Type::Timestamp | Type::Instant => DataType::Timestamp,
         _ => DataType::Text,
     }
 }

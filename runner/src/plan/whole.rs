@@ -70,6 +70,11 @@ impl Plan {
         self.stages.iter().find_map(|stage| Some(&*stage.query.as_ref()?.query))
     }
 
+    /// Whether it only finds the values of its query's PIVOT.
+    pub fn is_probe(&self) -> bool {
+        self.compiled().is_some_and(|query| query.is_probe)
+    }
+
     /// The option under which a later stage reads the result of the one at this place, if any does.
     pub fn side_option(&self, place: usize) -> Option<&'static str> {
         let mut later = self

@@ -37,6 +37,7 @@ pub fn type_of(text: &str, decimal: Decimal) -> Type {
     }
     let is_iso = text.as_bytes().get(4) == Some(&b'-') && time::parse_timestamp(text).is_some();
     match text.contains(':') {
+        true if is_iso && time::has_offset(text) => Type::Instant,
         true if is_iso => Type::Timestamp,
         false if is_iso => Type::Date,
         true if time::parse_time(text).is_some() => Type::Time,
@@ -80,7 +81,7 @@ pub fn typed(text: &str, to: Type, decimal: Decimal) -> Result<Cell, Cause> {
             (_, Ok(DateReading::Sure(date))) => Ok(date.epoch_seconds() / 86_400),
             (iso, _) => iso.filter(|_| text.find('-') == Some(4)).map(|(day, ..)| day).ok_or(Cause::Date),
         },
-        Type::Timestamp => time::parse_timestamp(text)
+        Type::Timestamp | Type::Instant => time::parse_timestamp(text)
             .filter(|_| text.find(['-', '/']) == Some(4))
             .map(|(day, time, offset)| day * DAY + time - offset)
             .ok_or(Cause::Date),
@@ -109,7 +110,8 @@ mod tests {
     #[case::leading_zero(&["7", "0007"], Type::Text)]
     #[case::long_id(&["12345678901234567890"], Type::Text)]
     #[case::days(&["2024-02-29", ""], Type::Date)]
-    #[case::a_day_among_times(&["2024-02-29", "2013-01-01T10:00:00Z"], Type::Timestamp)]
+    #[case::a_day_among_times(&["2024-02-29", "2013-01-01T10:00:00Z"], Type::Instant)]
+    #[case::local_times(&["2024-02-29", "2013-01-01 10:00"], Type::Timestamp)]
     #[case::ambiguous_day(&["01/02/24"], Type::Text)]
     #[case::clock(&["18:40"], Type::Time)]
     #[case::truth(&["True", "false"], Type::Boolean)]

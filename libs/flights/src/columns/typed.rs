@@ -127,7 +127,7 @@ impl Converter {
             Type::Boolean => {
                 cells.extend(values.map(|value| if value.is_nan() { NULL } else { Cell::from(value != 0.0) }))
             }
-            Type::Timestamp => {
+            Type::Timestamp | Type::Instant => {
                 cells.extend(values.map(|value| if value.is_nan() { NULL } else { value as Cell * SECOND }))
             }
             Type::Integer => {
@@ -179,7 +179,7 @@ impl NumberFormat {
     pub(crate) fn sql_type(self) -> Type {
         match self {
             Self::Plain | Self::Clock => Type::Integer,
-            Self::Instant => Type::Timestamp,
+            Self::Instant => Type::Instant,
             Self::Date => Type::Date,
             Self::YearMonth => Type::Text,
         }

@@ -7,15 +7,14 @@ mod names;
 mod packed;
 mod station;
 mod tables;
-mod zone;
 
 pub(crate) use airlines::Airline;
 pub(crate) use airports::Airport;
 pub(crate) use cities::City;
 pub(crate) use names::{after_city, bracketed_code, has_words, plain_name};
+pub use query::value::Zone;
 pub use station::WeatherStation;
 pub(crate) use tables::built_in_table;
-pub use zone::Zone;
 
 /// Those of a small table that is part of the program.
 fn rows<T: serde::de::DeserializeOwned>(text: &str) -> Vec<T> {

@@ -23,7 +23,7 @@ pub enum CellKind {
 
 impl CellKind {
     /// Those that a correction can have.
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Word,
         Self::LongInteger,
         Self::Of(Type::Boolean),
@@ -32,6 +32,7 @@ impl CellKind {
         Self::Of(Type::Text),
         Self::Of(Type::Date),
         Self::Of(Type::Timestamp),
+        Self::Of(Type::Instant),
         Self::Of(Type::Time),
     ];
 }
@@ -66,8 +67,8 @@ impl Guess {
 pub(crate) fn type_of(text: &str, meaning: Option<Meaning>, decimal: Decimal) -> Type {
     let Some(meaning) = meaning.filter(|_| !cell::is_null(text)) else { return cell::type_of(text, decimal) };
     match (meaning.sql_type(), cell::type_of(text, decimal)) {
-        (Type::Date, Type::Timestamp) if cell::clock(text, decimal) != Ok(0.0) => Type::Timestamp,
-        (Type::Integer, of @ (Type::Time | Type::Timestamp)) if meaning.is_clock() => of,
+        (Type::Date, of @ (Type::Timestamp | Type::Instant)) if cell::clock(text, decimal) != Ok(0.0) => of,
+        (Type::Integer, of @ (Type::Time | Type::Timestamp | Type::Instant)) if meaning.is_clock() => of,
         (Type::Integer, _) if meaning == Meaning::Weekday && cell::ordinal(text, decimal).is_err() => {
             Type::Text
         }

@@ -10,7 +10,7 @@ fn can_widen(of: Type, meaning: Option<Meaning>) -> bool {
     match meaning {
         _ if of == Type::Text => false,
         None | Some(Meaning::Weekday) => true,
-        Some(Meaning::Date) => of != Type::Timestamp,
+        Some(Meaning::Date) => of != Type::Instant,
         Some(meaning) => of != meaning.sql_type(),
     }
 }

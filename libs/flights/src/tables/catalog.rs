@@ -34,6 +34,8 @@ pub struct Query {
     pub expressions: Vec<String>,
     /// The result is cut after so many rows.
     pub max_rows: Option<u64>,
+    /// What earlier runs have found for each expression of a PIVOT that lists no values.
+    pub pivot_values: Vec<Vec<String>>,
 }
 
 /// A query that its files can serve.
@@ -56,6 +58,9 @@ struct Files<'a> {
     unnamed: Vec<String>,
     /// Whether those are sampled too, or pass for text.
     samples_all: bool,
+    needs_all_types: bool,
+    /// The query lists the tables, and so uses them all.
+    is_listed: bool,
 }
 
 impl FlightReader {
@@ -76,7 +81,7 @@ impl FlightReader {
         self.bind_as_guessed(query, sources, compile, &mut Vec::new())
     }
 
-    /// If it fails, and could succeed with other types, `guessed` gets the fields whose types are not sure.
+    /// If it fails and could succeed with other types, or if it tells the types, `guessed` gets the fields whose types are not sure.
     fn bind_as_guessed(
         &self,
         query: &Query,
@@ -89,15 +94,27 @@ impl FlightReader {
             return Err(usage("--table: the flights are the inputs. Give this table another name"));
         }
         let (files, tables, keys, unnamed) = Default::default();
-        let mut files =
-            Files { query, reader: self, sources, files, tables, keys, unnamed, samples_all: false };
+        let mut files = Files {
+            query,
+            reader: self,
+            sources,
+            files,
+            tables,
+            keys,
+            unnamed,
+            samples_all: false,
+            needs_all_types: false,
+            is_listed: false,
+        };
         let mut compiled = compile(&query.text, &mut files);
         // Few queries read a column that they do not name, as `*` does, and sampling a hundred takes time.
         let is_unnamed =
             |files: &Files<'_>, field: &Field| !field.is_typed && files.unnamed.contains(&field.name);
         let reads_unnamed =
             |it: &Compiled| it.plan.scan.fields.iter().any(|(_, field)| is_unnamed(&files, field));
-        if !files.unnamed.is_empty() && compiled.as_ref().map_or(true, reads_unnamed) {
+        if !files.unnamed.is_empty()
+            && (files.needs_all_types || compiled.as_ref().map_or(true, reads_unnamed))
+        {
             files.samples_all = files.tables.remove(FLIGHTS).is_some();
             compiled = compile(&query.text, &mut files);
         }
@@ -116,14 +133,23 @@ impl FlightReader {
             }
         }
         let compiled = compiled?;
-        for name in names().filter(|name| !files.tables.contains_key(name)) {
+        if let Some(flights) = files.tables.get(FLIGHTS).filter(|_| files.needs_all_types) {
+            guessed.extend(
+                flights.columns.iter().map(|(field, _)| field).filter(|it| it.guess.is_some()).cloned(),
+            );
+        }
+        let tells_all_uses = !files.is_listed && !compiled.is_probe;
+        for name in names().filter(|name| tells_all_uses && !files.tables.contains_key(name)) {
             self.warnings.add(format!("--table {name}: the query does not use it"));
         }
         let has_filters =
             serde_json::to_value(&self.options.filters)? != serde_json::to_value(Filters::default())?;
         let uses_input =
             self.lookups.parts.iter().any(|it| it.is_found && files.tables.contains_key(it.kind));
-        if !files.tables.contains_key(FLIGHTS) && (has_filters || !(sources.is_empty() || uses_input)) {
+        if tells_all_uses
+            && !files.tables.contains_key(FLIGHTS)
+            && (has_filters || !(sources.is_empty() || uses_input))
+        {
             let idle = if uses_input { "the filters" } else { "the inputs and the filters" };
             self.warnings.add(format!("the query does not use the flights, so {idle} play no part"));
         }
@@ -158,6 +184,27 @@ impl Catalog for Files<'_> {
         let (meaning, entities) =
             self.keys.iter().find(|(name, ..)| name == column).map(|(_, meaning, it)| (*meaning, it))?;
         entities.key_for(meaning, value)
+    }
+
+    fn list(&mut self) -> Vec<String> {
+        self.is_listed = true;
+        let is_there = |name: &String| match name.as_str() {
+            FLIGHTS => !self.sources.is_empty(),
+            _ if self.query.tables.iter().any(|(own, _)| own.to_lowercase() == *name) => true,
+            _ => {
+                self.reader.lookups.parts.iter().any(|it| it.kind == name)
+                    || built_in_table(name, None).is_some()
+            }
+        };
+        self.names().into_iter().filter(is_there).collect()
+    }
+
+    fn need_all_types(&mut self) {
+        self.needs_all_types = true;
+    }
+
+    fn pivot_values(&self) -> &[Vec<String>] {
+        &self.query.pivot_values
     }
 
     fn max_rows(&self) -> Option<u64> {

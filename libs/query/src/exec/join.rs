@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::operator::Next;
 use super::store::Store;
-use crate::expr::{Evaluator, Expr, Op, true_rows};
+use crate::expr::{Comparison, Evaluator, Expr, Op, true_rows};
 use crate::stages::Join;
 use crate::tree::JoinKind;
 use crate::value::{ABSENT, Builder, CHUNK_ROWS, Cell, Chunk, KeyTable, NULL, Type, Vector};
@@ -32,6 +32,8 @@ pub struct Block {
     starts: Vec<u32>,
     /// The rows that a NULL keeps from matching.
     unknown: Vec<u32>,
+    /// In an ASOF join, the value of each row. The rows of one key are in the order of these.
+    values: Vector,
 }
 
 pub struct Joiner<'a> {
@@ -39,6 +41,7 @@ pub struct Joiner<'a> {
     memory: usize,
     /// Of the left side and of the right.
     keys: [Vec<Evaluator>; 2],
+    as_of: Option<[Evaluator; 2]>,
     condition: Option<Evaluator>,
     test: Option<Evaluator>,
 }
@@ -56,11 +59,17 @@ impl<'a> Joiner<'a> {
             _ => None,
         };
         let keys = [0, 1].map(|side| join.keys.iter().map(|key| Evaluator::new(&key.sides[side])).collect());
-        Self { join, memory, keys, condition: join.condition.as_ref().map(Evaluator::new), test }
+        let as_of = join.as_of.as_ref().map(|(_, sides)| sides.each_ref().map(Evaluator::new));
+        Self { join, memory, keys, as_of, condition: join.condition.as_ref().map(Evaluator::new), test }
     }
 
     pub fn keys(&mut self, side: usize, chunk: &Chunk) -> Result<Vec<Vector>> {
         self.keys[side].iter_mut().map(|key| key.evaluate(chunk)).collect()
+    }
+
+    /// Empty unless it is an ASOF join.
+    fn as_of_values(&mut self, side: usize, chunk: &Chunk) -> Result<Vector> {
+        self.as_of.as_mut().map_or_else(|| Ok(Vector::default()), |sides| sides[side].evaluate(chunk))
     }
 
     /// Takes as many of the `pages` as fit in memory.
@@ -82,11 +91,16 @@ impl<'a> Joiner<'a> {
                 .any(|(cells, key)| cells[row as usize] == NULL && !key.matches_null)
         };
         let (unknown, mut sorted): (Vec<u32>, Vec<u32>) = (0..rows.rows as u32).partition(has_null);
+        let values = self.as_of_values(1, &rows)?;
+        if let Some((_, [_, right])) = &self.join.as_of {
+            sorted.retain(|&row| values[row as usize] != NULL);
+            sorted.sort_by(|&one, &other| values.compare(one as usize, &values, other as usize, right.of));
+        }
         sorted.sort_by_key(|&row| numbers[row as usize]);
         let mut starts = vec![0; table.count() + 1];
         sorted.iter().for_each(|&row| starts[numbers[row as usize] as usize + 1] += 1);
         (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-        Ok(Block { rows, keys, table, sorted, starts, unknown })
+        Ok(Block { rows, keys, table, sorted, starts, unknown, values })
     }
 
     /// Joins a chunk with the only block, whose rows are marked in `used` as they match.
@@ -135,7 +149,7 @@ impl<'a> Joiner<'a> {
     ) -> Result<()> {
         let (keys, mut numbers, mut pairs) = (self.keys(0, left)?, Vec::new(), Pairs::default());
         block.table.find(&keys.iter().collect_vec(), left.rows, &mut numbers);
-        let is_mark = matches!(self.join.kind, JoinKind::Mark(_));
+        let (is_mark, values) = (matches!(self.join.kind, JoinKind::Mark(_)), self.as_of_values(0, left)?);
         let is_settled_by_keys = is_mark && self.condition.is_none() && self.test.is_none();
         for (row, &number) in numbers.iter().enumerate() {
             let range = if number == ABSENT {
@@ -148,7 +162,11 @@ impl<'a> Joiner<'a> {
                 met[row] = met[row].max(if range.is_empty() { Met::from(may_match()) } else { MATCH });
                 continue;
             }
-            for &right in &block.sorted[range.start as usize..range.end as usize] {
+            let mut candidates = &block.sorted[range.start as usize..range.end as usize];
+            if let Some((op, [Expr { of, .. }, _])) = self.join.as_of {
+                candidates = nearest(candidates, &block.values, (&values, row), op, of);
+            }
+            for &right in candidates {
                 pairs.0.push(row as u32);
                 pairs.1.push(right);
                 if pairs.0.len() == 4 * CHUNK_ROWS {
@@ -257,4 +275,26 @@ impl<'a> Joiner<'a> {
     pub fn key_types(&self) -> impl Iterator<Item = Type> {
         self.join.keys.iter().map(|key| key.sides[0].of)
     }
+}
+
+/// Those of the sorted `rows` whose value is the nearest to the left row's, of all that meet the inequality.
+fn nearest<'r>(
+    rows: &'r [u32],
+    values: &Vector,
+    (left, row): (&Vector, usize),
+    op: Comparison,
+    of: Type,
+) -> &'r [u32] {
+    let ties_come_first = matches!(op, Comparison::AtLeast | Comparison::Less);
+    let (before, after) = rows.split_at(rows.partition_point(|&right| {
+        let order = values.compare(right as usize, left, row, of);
+        order.is_lt() || (order.is_eq() && ties_come_first)
+    }));
+    let are_equal =
+        |one: &u32, other: &u32| values.compare(*one as usize, values, *other as usize, of).is_eq();
+    let found = match op {
+        Comparison::AtLeast | Comparison::Greater => before.chunk_by(are_equal).next_back(),
+        _ => after.chunk_by(are_equal).next(),
+    };
+    found.unwrap_or_default()
 }

@@ -14,9 +14,18 @@ pub fn is_possible(from: Type, to: Type) -> bool {
             (from, to),
             (Type::Null | Type::Text, _)
                 | (_, Type::Text)
-                | (Type::Date, Type::Timestamp)
-                | (Type::Timestamp, Type::Date | Type::Time)
+                | (
+                    Type::Date | Type::Timestamp | Type::Instant,
+                    Type::Date | Type::Timestamp | Type::Instant
+                )
+                | (Type::Timestamp | Type::Instant, Type::Time)
         )
+}
+
+/// Whether the cast changes only the type.
+pub fn keeps_cells(from: Type, to: Type) -> bool {
+    use Type::{Boolean, Instant, Integer, Null, Timestamp};
+    matches!((from, to), (Null, _) | (Boolean, Integer) | (Timestamp, Instant) | (Instant, Timestamp))
 }
 
 /// For a row that is not NULL.
@@ -40,10 +49,10 @@ pub fn cast(vector: &Vector, row: usize, from: Type, to: Type, limit: Option<i64
 
 fn convert(cell: Cell, from: Type, to: Type) -> Option<Cell> {
     match (from, to) {
-        _ if from == to => Some(cell),
+        _ if from == to || keeps_cells(from, to) => Some(cell),
         (Type::Date, _) => cell.checked_mul(DAY),
-        (Type::Timestamp, Type::Date) => Some(cell.div_euclid(DAY)),
-        (Type::Timestamp, _) => Some(cell.rem_euclid(DAY)),
+        (Type::Timestamp | Type::Instant, Type::Date) => Some(cell.div_euclid(DAY)),
+        (Type::Timestamp | Type::Instant, _) => Some(cell.rem_euclid(DAY)),
         (_, Type::Boolean) => Some((cell::ordered(cell, from) != 0).into()),
         (_, Type::Double) => Some(cell::of_double(cell::to_double(cell, from))),
         (Type::Double, _) => {

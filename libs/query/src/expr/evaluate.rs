@@ -101,11 +101,8 @@ impl Evaluator {
                 let otherwise = if self.cached.last() == Some(&NULL) { NULL } else { 0 };
                 kernels::is_in(&self.texts.look_up(cells), from, &self.cached, otherwise)
             }
-            (Op::Cast { .. }, [cells])
-                if from == Type::Null || (from, to) == (Type::Boolean, Type::Integer) =>
-            {
-                cells.clone()
-            }
+            (Op::Cast { .. }, [cells]) if cast::keeps_cells(from, to) => cells.clone(),
+            (Op::AsOf, [cells]) => cells.clone(),
             (Op::Cast { .. }, [cells]) if from < to && to == Type::Double => kernels::to_doubles(cells, from),
             (&Op::Cast { lenient, limit }, [cells]) => self.memo.apply(&[cells], rows, to, |row| {
                 let cast = if cells[row] == NULL {

@@ -28,6 +28,7 @@ pub fn show(expr: &Expr, label: &dyn Fn(u32) -> String) -> String {
         Op::Compare(op) => args.join(&format!(" {} ", sign(op))),
         Op::Same => args.join(" IS NOT DISTINCT FROM "),
         Op::IsNull => format!("{} IS NULL", first()),
+        Op::AsOf => format!("nearest {}", first()),
         Op::Not => format!("NOT {}", first()),
         Op::And => args.join(" AND "),
         Op::Or => args.join(" OR "),

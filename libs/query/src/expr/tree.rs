@@ -39,6 +39,9 @@ pub enum Op {
     Coalesce,
     /// The operand, then constants.
     In,
+    /// The inequality of an ASOF join, with the left side first. It is as true as its operand, and tells the join that
+    /// only the nearest of the right side's values can match.
+    AsOf,
     /// An entry of [`super::functions`].
     Call(String),
 }

@@ -114,7 +114,7 @@ pub fn coalesce(args: Vec<Expr>) -> Result<Expr> {
 
 pub fn arithmetic(op: Arithmetic, mut left: Expr, mut right: Expr) -> Result<Expr> {
     use Arithmetic::{Add, Divide, Multiply, Quotient, Subtract};
-    use Type::{Date, Double, Integer, Interval, Months, Null, Time, Timestamp};
+    use Type::{Date, Double, Instant, Integer, Interval, Months, Null, Time, Timestamp};
     let adopt = |literal: &mut Expr, other: Type| {
         if (literal.of == Null || is_literal_text(literal)) && (other.is_number() || other == Null) {
             *literal = cast(literal.clone(), other.max(Integer))?;
@@ -133,20 +133,23 @@ pub fn arithmetic(op: Arithmetic, mut left: Expr, mut right: Expr) -> Result<Exp
             },
             (_, common) => ([common; 2], common),
         },
-        (Integer | Interval | Months, Add, Date | Timestamp | Time)
+        (Integer | Interval | Months, Add, Date | Timestamp | Instant | Time)
         | (Integer, Multiply, Interval | Months) => {
             return arithmetic(op, right, left);
         }
         (Date, Add | Subtract, Integer) => ([Date, Integer], Date),
         (Date, Subtract, Date) => ([Date; 2], Integer),
-        (Date | Timestamp, Subtract, Date | Timestamp) => ([Timestamp; 2], Interval),
+        (Date | Timestamp | Instant, Subtract, Date | Timestamp | Instant) => ([Timestamp; 2], Interval),
+        (Instant, Add | Subtract, Interval) => ([Instant, Interval], Instant),
         (Date | Timestamp, Add | Subtract, Interval) | (Date, Add, Time) => {
             ([Timestamp, right.of], Timestamp)
         }
         (span @ (Interval | Months), Multiply, Integer) => ([span, Integer], span),
         (span @ (Interval | Months), Add | Subtract, other) if span == other => ([span; 2], span),
-        (Date | Timestamp, Add, Months) | (Time, Add, Interval) => return call("+", vec![left, right]),
-        (Date | Timestamp, Subtract, Months) | (Time, Subtract, Interval) => {
+        (Date | Timestamp | Instant, Add, Months) | (Time, Add, Interval) => {
+            return call("+", vec![left, right]);
+        }
+        (Date | Timestamp | Instant, Subtract, Months) | (Time, Subtract, Interval) => {
             return arithmetic(Add, left, negative(right)?);
         }
         (one, _, other) => {
@@ -179,6 +182,11 @@ pub fn call(name: &str, args: Vec<Expr>) -> Result<Expr> {
         let given = args.iter().map(|arg| arg.of).join(", ");
         bail!("there is no {name}({given}). It takes {}", functions::signatures(name).join(" or "));
     };
+    // A function of timestamps takes an instant as its time in UTC, and what it gives is then an instant too.
+    let takes_instant = args
+        .iter()
+        .enumerate()
+        .any(|(at, arg)| (arg.of, function.parameter(at).target(arg.of)) == (Type::Instant, Type::Timestamp));
     let args: Vec<Expr> = match function.gives {
         functions::Gives::Common => unify(args)?,
         _ => args
@@ -190,7 +198,10 @@ pub fn call(name: &str, args: Vec<Expr>) -> Result<Expr> {
             })
             .try_collect()?,
     };
-    let of = function.result(&args)?;
+    let of = match function.result(&args)? {
+        Type::Timestamp if takes_instant => Type::Instant,
+        of => of,
+    };
     function.check(&args)?;
     Ok(folded(Expr::new(Op::Call(function.name().into()), of, args)))
 }

@@ -308,11 +308,16 @@ impl Cutter {
                 right = self.exchange(right, Exchange::Group(Grouping::distinct(keys)));
             }
         }
+        let as_of = rest.iter().find_map(|condition| match (&condition.op, &condition.args[..]) {
+            (Op::AsOf, [Expr { op: Op::Compare(op), args, .. }]) => Some((*op, args.first_chunk()?.clone())),
+            _ => None,
+        });
         let condition = (!rest.is_empty()).then(|| Expr::joined(Op::And, rest));
         let mut join = Join {
             kind,
             keys,
             condition,
+            as_of,
             keys_are_tests,
             columns: columns.each_ref().map(list),
             kept: list(needed),
@@ -332,7 +337,7 @@ impl Cutter {
             JoinKind::Inner | JoinKind::Full => Some(join.kind.clone()),
             JoinKind::Single | JoinKind::Mark(_) => None,
         };
-        if let Some(kind) = mirrored.filter(|_| weight(&left) < weight(&right)) {
+        if let Some(kind) = mirrored.filter(|_| weight(&left) < weight(&right) && join.as_of.is_none()) {
             (left, right, join.kind) = (right, left, kind);
             join.columns.reverse();
             join.keys.iter_mut().for_each(|key| key.sides.reverse());

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::expr::Expr;
+use crate::expr::{Comparison, Expr};
 use crate::tree::{Field, Grouping, JoinKey, JoinKind, Sort, TableFiles, Window};
 use crate::value::{Column, Type, Value};
 
@@ -91,6 +91,9 @@ pub struct Join {
     pub keys: Vec<JoinKey>,
     /// What else a pair of rows has to meet.
     pub condition: Option<Expr>,
+    /// Of an ASOF join: its inequality, which the condition has too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub as_of: Option<(Comparison, [Expr; 2])>,
     /// The keys are the tests of a mark, so a NULL among them can make the mark NULL.
     pub keys_are_tests: bool,
     /// What it reads of the left side and of the right.

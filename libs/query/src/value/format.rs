@@ -15,7 +15,7 @@ pub fn format_value(cell: Cell, of: Type) -> Result<String> {
         }
         Type::Double => format_double(cell::double(cell)),
         Type::Date => time::civil(cell.checked_mul(DAY).context(time::OUT_OF_RANGE)?)?.date().to_string(),
-        Type::Timestamp => {
+        Type::Timestamp | Type::Instant => {
             format!("{} {}", time::civil(cell)?.date(), time::format_time(cell.rem_euclid(DAY)))
         }
         Type::Time => time::format_time(cell),
@@ -45,6 +45,7 @@ pub fn parse(text: &str, to: Type) -> Option<Cell> {
         Type::Double => text.parse().ok().map(cell::of_double),
         Type::Date => time::parse_timestamp(text).map(|(day, ..)| day),
         Type::Timestamp => time::parse_timestamp(text).map(|(day, time, _)| day * DAY + time),
+        Type::Instant => time::parse_timestamp(text).map(|(day, time, offset)| day * DAY + time - offset),
         Type::Time => time::parse_time(text),
         _ => time::parse_interval(text).filter(|(of, _)| *of == to).map(|(_, cell)| cell),
     }

@@ -12,6 +12,7 @@ pub const HOUR: i64 = 60 * MINUTE;
 pub const DAY: i64 = 24 * HOUR;
 pub const OUT_OF_RANGE: &str = "a date is out of range";
 
+const OFFSET_MARKS: [char; 4] = ['Z', 'U', '+', '-'];
 const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 
 pub fn civil(timestamp: Cell) -> Result<DateTime> {
@@ -59,7 +60,7 @@ pub fn parse_timestamp(text: &str) -> Option<(Cell, Cell, Cell)> {
     let (day, rest) = text.split_once(['T', ' ']).unwrap_or((text, "0:0"));
     let mut parts = day.splitn(3, ['-', '/']);
     let day = date(digits(parts.next()?)?, digits(parts.next()?)?, digits(parts.next()?)?)?;
-    let (time, zone) = rest.split_at(rest.find(['Z', 'U', '+', '-']).unwrap_or(rest.len()));
+    let (time, zone) = rest.split_at(rest.find(OFFSET_MARKS).unwrap_or(rest.len()));
     let offset = match zone.split_at_checked(1) {
         None | Some(("Z", "") | ("U", "TC")) => 0,
         Some((sign @ ("+" | "-"), size)) => {
@@ -69,6 +70,11 @@ pub fn parse_timestamp(text: &str) -> Option<(Cell, Cell, Cell)> {
         _ => return None,
     };
     Some((day, parse_time(time.trim())?, offset))
+}
+
+/// Whether a timestamp ends with its offset from UTC, or says that it is in UTC.
+pub fn has_offset(timestamp: &str) -> bool {
+    timestamp.split_once(['T', ' ']).is_some_and(|(_, time)| time.contains(OFFSET_MARKS))
 }
 
 /// The interval that one of this unit is.

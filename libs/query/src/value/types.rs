@@ -22,6 +22,8 @@ pub enum Type {
     Date,
     /// Microseconds from 1970, in no time zone.
     Timestamp,
+    /// Microseconds from 1970 in UTC. It is written as the timestamp in UTC, and passes for that.
+    Instant,
     /// Microseconds from midnight.
     Time,
     /// Microseconds.
@@ -53,6 +55,7 @@ impl Type {
         match (self.min(other), self.max(other)) {
             (low, high) if low == high || high <= Self::Double => Some(high),
             (Self::Null, high) | (Self::Date, high @ Self::Timestamp) => Some(high),
+            (Self::Date | Self::Timestamp, Self::Instant) => Some(Self::Instant),
             _ => None,
         }
     }
@@ -67,6 +70,7 @@ impl Type {
             "varchar" | "text" | "string" | "char" | "character" | "character varying" => Self::Text,
             "date" => Self::Date,
             "timestamp" | "datetime" | "timestamp without time zone" => Self::Timestamp,
+            "timestamptz" | "timestamp with time zone" => Self::Instant,
             "time" => Self::Time,
             _ => return None,
         })
@@ -84,6 +88,7 @@ impl fmt::Display for Type {
             Self::Text => "VARCHAR",
             Self::Date => "DATE",
             Self::Timestamp => "TIMESTAMP",
+            Self::Instant => "TIMESTAMP WITH TIME ZONE",
             Self::Time => "TIME",
             Self::Interval => "INTERVAL",
             Self::Months => "INTERVAL of months",

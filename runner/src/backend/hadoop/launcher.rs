@@ -71,12 +71,15 @@ impl<'a> Launcher<'a> {
     pub(in crate::backend) fn run(&self, plan: &Plan, input: &OpenInput) -> Result<Executed> {
         let (cluster, run) = (self.cluster()?, self.context(plan, input));
         cluster.hadoop.streaming_jar()?;
-        let temporary = HadoopOptions { folder: None, ..self.options.clone() };
-        let run_job = |plan: &Plan| {
-            let unchecked = || Ok(Gaps::default());
-            Ok(execute(cluster, &RunContext { plan, options: &temporary, ..run }, &unchecked)?.table)
-        };
+        let run_job = |plan: &Plan| Ok(self.run_aside(plan, input)?.table);
         execute(cluster, &run, &|| check::inputs(&run, run_job)).map_err(temporary::explain)
+    }
+
+    /// In a temporary folder, whatever the options say, and without a check of the inputs against each other.
+    pub(in crate::backend) fn run_aside(&self, plan: &Plan, input: &OpenInput) -> Result<Executed> {
+        let (cluster, options) = (self.cluster()?, &HadoopOptions { folder: None, ..self.options.clone() });
+        cluster.hadoop.streaming_jar()?;
+        execute(cluster, &RunContext { options, ..self.context(plan, input) }, &|| Ok(Gaps::default()))
     }
 
     fn cluster(&self) -> Result<&Cluster> {

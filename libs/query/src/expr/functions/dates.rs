@@ -68,7 +68,7 @@ pub const FUNCTIONS: &[Function] = &[
         .checked(check_width),
     function("date_sub datesub", &[TEXT, TIMESTAMP, TIMESTAMP], Integer, |a| Ok(whole_units(a)?.into()))
         .checked(check_unit),
-    function("to_timestamp", &[DOUBLE], Timestamp, |a| {
+    function("to_timestamp", &[DOUBLE], Type::Instant, |a| {
         ensure!(a.double(0).abs() < 8e12, OUT_OF_RANGE);
         Ok(((a.double(0) * 1e6).round() as Cell).into())
     }),

@@ -70,6 +70,7 @@ impl Takes {
             _ if arg.of == Type::Null || (reads_text && arg.of == Type::Text && arg.value().is_some()) => {
                 true
             }
+            Self::A(Type::Timestamp) if arg.of == Type::Instant => true,
             Self::A(to) => arg.of == to || (arg.of != Type::Boolean && arg.of.common(to) == Some(to)),
             Self::Exact => matches!(arg.of, Type::Integer | Type::Decimal(_)),
             Self::Formatted | Self::Any => true,

@@ -6,15 +6,24 @@ mod formats;
 mod numbers;
 mod patterns;
 mod texts;
+mod zones;
 
 pub use entry::{Arguments, Function, Gives};
+pub use zones::{TO_INSTANT, TO_LOCAL};
 
 use super::Expr;
 
 fn all() -> impl Iterator<Item = &'static Function> {
-    [numbers::FUNCTIONS, texts::FUNCTIONS, formats::FUNCTIONS, patterns::FUNCTIONS, dates::FUNCTIONS]
-        .into_iter()
-        .flatten()
+    [
+        numbers::FUNCTIONS,
+        texts::FUNCTIONS,
+        formats::FUNCTIONS,
+        patterns::FUNCTIONS,
+        dates::FUNCTIONS,
+        zones::FUNCTIONS,
+    ]
+    .into_iter()
+    .flatten()
 }
 
 fn named(name: &str) -> impl Iterator<Item = &'static Function> {

@@ -1,10 +1,24 @@
-//! Between an airport's clock and UTC.
+//! Between a local clock and UTC.
 
+use std::io::Read;
+use std::sync::LazyLock;
+
+use flate2::bufread::DeflateDecoder;
 use itertools::Itertools;
 use jiff::Timestamp;
 use jiff::tz::{Offset, TimeZone};
 
-use super::packed::ZONES;
+/// The name of each time zone, with its TZif data.
+static ZONES: LazyLock<Vec<(&[u8], &[u8])>> = LazyLock::new(|| {
+    let (packed, mut bytes) = (&include_bytes!(concat!(env!("OUT_DIR"), "/zones"))[..], Vec::new());
+    DeflateDecoder::new(packed).read_to_end(&mut bytes).expect("build.rs has deflated it");
+    let mut rest: &[u8] = bytes.leak();
+    let next_part = || {
+        let length = u16::from_le_bytes([*rest.split_off_first()?, *rest.split_off_first()?]);
+        rest.split_off(..usize::from(length))
+    };
+    std::iter::from_fn(next_part).tuples().collect()
+});
 
 const HALF_A_YEAR: i64 = 182 * 86_400;
 const START_OF_2025: i64 = 1_735_689_600;
@@ -38,6 +52,12 @@ impl Zone {
         self.0.to_timestamp(clock).map_or(local, Timestamp::as_second)
     }
 
+    /// As [`Self::to_utc`], but a time that comes twice is the second, as in DuckDB.
+    pub(crate) fn to_later_utc(&self, local: i64) -> i64 {
+        let clock = Offset::UTC.to_datetime(timestamp(local));
+        self.0.to_ambiguous_timestamp(clock).later().map_or(local, Timestamp::as_second)
+    }
+
     /// The least and the greatest offset in the year that starts then.
     fn seasons(&self, start: i64) -> (i64, i64) {
         let offsets = [0, 1, 2, 3].map(|step| self.offset(start + step * HALF_A_YEAR / 2));
@@ -45,12 +65,12 @@ impl Zone {
     }
 
     /// For a clock that stays on standard time all year.
-    pub(crate) fn standard_to_utc(&self, standard: i64) -> i64 {
+    pub fn standard_to_utc(&self, standard: i64) -> i64 {
         standard - self.seasons(standard).0
     }
 
     /// Seconds ahead of UTC in the winter of 2025, and whether that year had summer time.
-    pub(super) fn standard_offset(&self) -> (i64, bool) {
+    pub fn standard_offset(&self) -> (i64, bool) {
         let (winter, summer) = self.seasons(START_OF_2025);
         (winter, summer != winter)
     }
