@@ -4,8 +4,12 @@ use anyhow::Result;
 
 use super::Number;
 use super::number::SharedAs;
+use super::times::DAY;
 use crate::detect::{Meaning, Verdict, fold};
 use crate::schema::Schema;
+
+/// The delays at the two ends of a flight differ by less than so many minutes.
+const MOST_EN_ROUTE: f64 = 360.0;
 
 /// The departure or the arrival.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -93,6 +97,7 @@ impl Schema {
         let Ok(column) = self.require(end.delay()) else {
             return self
                 .time_between(end.scheduled(), end.actual())
+                .map(|by_clock| self.with_whole_days(end, by_clock))
                 .ok_or_else(|| self.missing(end.delay().name()));
         };
         let is_clipped = self.is_found(end.delay(), Verdict::Clipped);
@@ -108,6 +113,18 @@ impl Schema {
         let number =
             self.doubting(column, move |text| Ok(Some(parse(text)?).filter(|&value| value != 0.0)), look);
         Ok(if is_clipped { number } else { number.shared_as(SharedAs::Delay) })
+    }
+
+    /// Clock times do not show that a flight was a day late. The recorded delay at its other end does.
+    fn with_whole_days(&self, end: End, mut by_clock: Number) -> Number {
+        let Ok(mut other) = self.number(end.pick(Meaning::ArrDelay, Meaning::DepDelay)) else {
+            return by_clock;
+        };
+        Number::derived(move |row| {
+            let own = by_clock.get(row)?;
+            let days = ((other.get(row).unwrap_or(own) - own + MOST_EN_ROUTE) / DAY).floor();
+            Ok(own + days.max(0.0) * DAY)
+        })
     }
 
     /// Whether a delay of 0 only fills the cell of a flight that did not fly. None where flags tell of every such flight.
