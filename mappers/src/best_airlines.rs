@@ -61,8 +61,8 @@ impl Options for Destinations {
         Ok(Box::new(Airlines { options: self.analysis.clone(), chosen: Some(chosen) }))
     }
 
-    fn side_file(&mut self) -> Option<&mut PathBuf> {
-        Some(self.airlines.get_or_insert_default())
+    fn set_side_file(&mut self, path: PathBuf) {
+        self.airlines = Some(path);
     }
 }
 

@@ -59,8 +59,8 @@ impl Options for Flights {
         }))
     }
 
-    fn side_file(&mut self) -> Option<&mut PathBuf> {
-        Some(self.routes.get_or_insert_default())
+    fn set_side_file(&mut self, path: PathBuf) {
+        self.routes = Some(path);
     }
 }
 

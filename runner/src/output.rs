@@ -128,18 +128,33 @@ pub(crate) fn readable(table: &Table, lookups: &Lookups) -> Result<(Readable, us
 }
 
 fn write_for_terminal(table: &Table, lookups: &Lookups, out: &mut dyn Write) -> Result<()> {
-    let (shown, count) = readable(table, lookups)?;
+    let ((mut shown, count), schema) = (readable(table, lookups)?, table.schema());
+    let is_whole_analysis = schema.main.is_some() && count > 0 && count == shown.rows.len();
+    let empty = if is_whole_analysis { drop_empty_columns(&mut shown) } else { Vec::new() };
     writeln!(out, "{}", draw(&shown))?;
-    table
-        .schema()
-        .caption
-        .iter()
-        .try_for_each(|caption| writeln!(out, "{}", caption.replace(char::is_control, "?")))?;
+    if let Some(caption) = &schema.caption {
+        writeln!(out, "{}", caption.replace(char::is_control, "?"))?;
+    }
+    if !empty.is_empty() {
+        writeln!(out, "Empty, and not shown: {}.", empty.join(", ").replace(char::is_control, "?"))?;
+    }
     if count > shown.rows.len() {
         let more = thousands((count - shown.rows.len()) as u64);
         writeln!(out, "... and {more} more rows. --format csv gives them all")?;
     }
     Ok(())
+}
+
+/// What the files do not record would only make a table too wide for a terminal. Gives the columns' names.
+fn drop_empty_columns(shown: &mut Readable) -> Vec<String> {
+    let mut names = Vec::new();
+    for at in (1..shown.columns.len()).rev() {
+        if shown.rows.iter().all(|row| row[at].text.is_empty()) {
+            shown.rows.iter_mut().for_each(|row| _ = row.remove(at));
+            names.insert(0, shown.columns.remove(at).name);
+        }
+    }
+    names
 }
 
 /// Rounds a query's column of floats, if any has more than four decimals. A small value keeps four digits.

@@ -19,6 +19,13 @@ pub trait Options: Clone + Serialize + Send + Sync + 'static {
     fn side_file(&mut self) -> Option<&mut PathBuf> {
         None
     }
+
+    /// Options whose side file is optional, and always an earlier stage's result, have only this.
+    fn set_side_file(&mut self, path: PathBuf) {
+        if let Some(file) = self.side_file() {
+            *file = path;
+        }
+    }
 }
 
 /// For `serialize_with`: a path need not be UTF-8, and an empty one is not set yet.

@@ -9,7 +9,7 @@ use crate::{DisplayTable, results};
 
 const MAX_BARS: usize = 30;
 const MAX_COLUMNS: usize = 400;
-const IN_TIME: [&str; 7] = ["hour", "weekday", "day", "date", "month", "year-month", "year"];
+const IN_TIME: [&str; 8] = ["quarter_hour", "hour", "weekday", "day", "date", "month", "year-month", "year"];
 
 /// What follows a value of this column.
 pub(crate) fn unit(column: &str) -> &'static str {
@@ -55,6 +55,8 @@ pub(crate) fn columns_of(table: &DisplayTable, column: &str, lookups: &Lookups) 
         let name = table.label(row, lookups);
         let short = if name.starts_with(char::is_alphabetic) {
             name.chars().take(3).collect()
+        } else if table.columns[0] == "quarter_hour" {
+            name.clone()
         } else {
             row[0].clone()
         };
@@ -62,14 +64,18 @@ pub(crate) fn columns_of(table: &DisplayTable, column: &str, lookups: &Lookups) 
     };
     let mut rows = table.rows.iter().filter(|row| !row[0].is_empty()).cloned().collect_vec();
     let numbers: Option<Vec<u16>> = rows.iter().map(|row| row[0].parse().ok()).collect();
+    let is_quarters = table.columns[0] == "quarter_hour";
     if let Some(numbers @ &[first, .., last]) = numbers.as_deref()
         && numbers.is_sorted()
-        && usize::from(last - first) < MAX_COLUMNS
+        && (is_quarters || usize::from(last - first) < MAX_COLUMNS)
     {
         let row_of = |number| {
             numbers.binary_search(&number).map_or_else(|_| vec![number.to_string()], |at| rows[at].clone())
         };
-        rows = (first..=last).map(row_of).collect();
+        rows = (first..=last)
+            .filter(|it| !is_quarters || [0, 15, 30, 45].contains(&(it % 100)))
+            .map(row_of)
+            .collect();
     }
     draw::columns(&rows.iter().map(item).collect_vec(), unit(column), more_is_better(column))
 }

@@ -158,6 +158,9 @@ impl DisplayTable {
             Some(name) => format!("{name} ({cell})"),
             None if cell.is_empty() => format!("Unknown {column}"),
             None if column == "layover" => format!("{cell} min"),
+            None if column == "quarter_hour" => {
+                cell.parse().map_or(cell.into(), |time: u16| format!("{:02}:{:02}", time / 100, time % 100))
+            }
             None if column == "hour" => format!("{cell:0>2}:00"),
             None => cell.clone(),
         };

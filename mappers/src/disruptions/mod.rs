@@ -48,8 +48,8 @@ impl Options for Days {
         })
     }
 
-    fn side_file(&mut self) -> Option<&mut PathBuf> {
-        Some(self.spells.get_or_insert_default())
+    fn set_side_file(&mut self, path: PathBuf) {
+        self.spells = Some(path);
     }
 }
 

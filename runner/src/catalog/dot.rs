@@ -74,7 +74,7 @@ impl Define for Chronic {
 
 impl Define for Tarmac {
     const NAME: &str = "tarmac";
-    const ABOUT: &str = "Ground times of over three hours";
+    const ABOUT: &str = "Tarmac delays: flights that were held long on the ground";
 
     fn define(&self) -> Definition {
         let columns = &[
@@ -185,7 +185,7 @@ pub struct Flight {
 
 impl Define for Flight {
     const NAME: &str = "flight";
-    const ABOUT: &str = "The record of one flight number (--flight 'B6 1'), and its alternatives";
+    const ABOUT: &str = "A flight number's record on each of its routes, and its alternatives";
 
     fn define(&self) -> Definition {
         let columns = &[

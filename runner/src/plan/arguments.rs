@@ -82,6 +82,7 @@ mod tests {
             "--airline=Midwest Airline, Inc.",
             "--origin=JFK",
             "--dest=",
+            "--flight=B6 1",
             "--where=note = 'a=b'",
             "--map=sched_dep=x=y",
             "--header=h",

@@ -39,9 +39,7 @@ impl<O: Options> AnyOptions<O::Task> for O {
 
     fn with_side_file(&self, path: PathBuf) -> Arc<dyn AnyOptions<O::Task>> {
         let mut options = self.clone();
-        if let Some(file) = Options::side_file(&mut options) {
-            *file = path;
-        }
+        options.set_side_file(path);
         Arc::new(options)
     }
 

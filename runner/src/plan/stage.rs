@@ -123,10 +123,7 @@ impl Stage {
 
     /// The mapper's side file, unless an earlier stage writes it.
     pub fn user_file(&self) -> Option<PathBuf> {
-        self.flight_mapper()
-            .filter(|_| self.own_side().is_none())?
-            .side_file()
-            .filter(|path| !path.as_os_str().is_empty())
+        self.flight_mapper().filter(|_| self.own_side().is_none())?.side_file()
     }
 
     /// `mapper` is this stage's, and `file` gives the file of each earlier result.

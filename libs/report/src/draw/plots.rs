@@ -175,8 +175,13 @@ pub fn timeline(spans: &[Span], across: &Axis) -> Drawing {
         let Some(label) = &span.label else { continue };
         let (half, y) = (text_width(label) * 0.5, up.y(below) - 5.0);
         let centre = (x(span.from) + breadth / 2.0).min(WIDTH - half).max(left + half);
-        if taken.iter().all(|[at, width, line]| (at - centre).abs() > width + half || (line - y).abs() > 13.0)
-        {
+        // One that is in the way of another goes higher.
+        let is_free = |y: &f64| {
+            taken
+                .iter()
+                .all(|[at, width, line]| (at - centre).abs() > width + half || (line - y).abs() > 12.0)
+        };
+        if let Some(y) = (0..30).map(|step| y - f64::from(step)).take_while(|&y| y > 10.0).find(is_free) {
             drawing.text((centre, y), r#"text-anchor="middle" font-size="12" font-weight="bold""#, label);
             taken.push([centre, half, y]);
         }
