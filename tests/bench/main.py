@@ -13,6 +13,7 @@ from pathlib import Path
 import clicks
 import fetch
 import hard_cases
+import industry
 from commands import HERE, ours, peer
 from files import ROOT, YEAR, make
 from history import history
@@ -285,6 +286,7 @@ SUITES: dict[str, tuple[Callable[[Path], None], str | None]] = {
     "zips": (zips, None),
     "fetch": (fetch.against_script, None),
     "network": (against_avg_delay, None),
+    "industry": (industry.against_avg_delay, None),
     "explorer": (clicks.against_avg_delay, None),
     "propagation": (propagation, None),
     "scale": (scale, None),

@@ -34,11 +34,29 @@ def rows(result):
         ({"by": "all", "min_delay": -5}, [(3, 22 / 3)]),
         ({"by": ["airline", "month"], "month": range(1, 3), "all_flights": True}, [("AA", 1, 1, 20), ("AA", 2, 1, -3)]),
         ({"map": {"origin": "START"}, "from_": date(2024, 2, 1), "top": None, "ascending": False}, [("EWR", 1, 5)]),
+        ({"by": "all", "airline": "AA", "versus": {"airline": "UA"}}, [(1, 20, 1, 5, 15)]),
         ({"by": "all", "where": "-dep_delay < -10", "airline": pd.Series(["AA", "UA"])}, [(1, 20)]),
     ],
 )
 def test_options_are_keywords(options, expected):
     assert rows(flightmr.run("avg-delay", "f.csv", **options)) == expected
+
+
+@pytest.mark.parametrize(
+    ("analysis", "options", "column", "first"),
+    [
+        ("on-time", {"by": "all", "month": 2}, "on_time", 17_996),
+        ("chronic", {"month": 6}, "year-month", "2013-06"),
+        ("disruptions", {"sort": "cancelled"}, "first_day", date(2013, 2, 8)),
+        ("disruptions", {"month": 2, "detail": True}, "first_day", date(2013, 2, 8)),
+        ("flight", {"flight": "B6 1"}, "on_time", 185),
+        ("flight", {"flight": "B61", "alternatives": True}, "dest", "FLL"),
+    ],
+)
+def test_the_tables_of_the_dot_come_with_their_charts(analysis, options, column, first):
+    result = flightmr.run(analysis, YEAR, **options)
+    assert result.to_pandas()[column][0] == first
+    assert "<rect" in result.chart()._repr_svg_()
 
 
 @pytest.mark.parametrize("name", ["-", "--help", "-o", "a b; touch x $(touch x).csv", "'\"\n"])

@@ -9,6 +9,7 @@ use std::process::Command;
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
+pub use manual::examples;
 use tempfile::TempDir;
 
 pub const FLIGHTS: &str = "data/nycflights13/flights.csv.gz";
@@ -25,24 +26,35 @@ pub fn binaries() -> PathBuf {
     std::env::var_os("FLIGHTMR_BIN").map_or_else(built, PathBuf::from)
 }
 
-/// The first week of nycflights13 and every 200th flight after it, with made-up causes of delay. Every 17th goes the
-/// other way, so that one can change planes in New York.
+/// The first week of nycflights13 and every 200th flight after it, with made-up causes of delay and taxi times. Every
+/// 17th goes the other way, so that one can change planes in New York. Last come a flight that is always late, and a bad day.
 pub static SAMPLE: LazyLock<String> = LazyLock::new(|| {
     let mut year = String::new();
     flate2::read::GzDecoder::new(fs::File::open(root().join(FLIGHTS)).unwrap())
         .read_to_string(&mut year)
         .unwrap();
     let row = |(at, line): (usize, &str)| match at {
-        0 => format!("{line},carrier_delay,weather_delay,nas_delay,security_delay,late_aircraft_delay\n"),
+        0 => format!(
+            "{line},taxi_out,carrier_delay,weather_delay,nas_delay,security_delay,late_aircraft_delay\n"
+        ),
         _ => {
             let mut cells: Vec<&str> = line.split(',').collect();
             if at % 17 == 16 {
                 cells.swap(12, 13);
             }
-            format!("{},{},{},{},0,\n", cells.join(","), at % 7, at % 3, at % 11)
+            let taxi = if at % 900 == 0 { 200 + at % 13 } else { 15 };
+            format!("{},{taxi},{},{},{},0,\n", cells.join(","), at % 7, at % 3, at % 11)
         }
     };
-    year.lines().enumerate().filter(|(at, _)| *at < 6000 || at % 200 == 0).map(row).collect()
+    let late = |(day, hour): (u32, u32)| {
+        let [left, due, landed, utc] = [1, 2, 3, 5].map(|later| hour + later);
+        let times = format!("2013,1,{day},{left}30,{hour}00,90,{landed}30,{due}00,90");
+        format!(
+            "{times},UA,9{hour:03},N{hour}UA,EWR,CLE,70,404,{hour},0,2013-01-{day}T{utc:02}:00:00Z,20,90,0,0,0,\n"
+        )
+    };
+    let troubles = (10..22).map(|day| (day, 6)).chain((7..19).map(|hour| (25, hour))).map(late);
+    year.lines().enumerate().filter(|(at, _)| *at < 6000 || at % 200 == 0).map(row).chain(troubles).collect()
 });
 
 pub struct Ran {

@@ -4,19 +4,24 @@ use std::path::Path;
 
 use crate::{Sandbox, each_case, root};
 
+/// A page's blocks that are fenced as `fence`, in order, each with what the page shows as its output.
+pub fn examples(page: impl AsRef<Path>, fence: &str) -> Vec<(String, String)> {
+    let text = std::fs::read_to_string(root().join(page)).unwrap();
+    // Prose and blocks take turns.
+    let parts: Vec<&str> = text.split("```").collect();
+    let block = |at: usize, fence: &str| parts.get(at)?.strip_prefix(fence)?.strip_prefix('\n');
+    let example = |at: usize| {
+        let shown = block(at + 2, "text").filter(|_| parts[at + 1].trim().is_empty());
+        Some((block(at, fence)?.into(), shown.unwrap_or_default().into()))
+    };
+    (1..parts.len()).step_by(2).filter_map(example).collect()
+}
+
 impl Sandbox {
-    /// Runs a page's blocks that are fenced as `fence`, in order, and compares all that they print.
+    /// Runs a page's [`examples`], and compares all that they print.
     #[track_caller]
     pub fn run_manual(&self, page: impl AsRef<Path>, fence: &str) {
-        let text = std::fs::read_to_string(root().join(page)).unwrap();
-        // Prose and blocks take turns.
-        let parts: Vec<&str> = text.split("```").collect();
-        let block = |at: usize, fence: &str| parts.get(at)?.strip_prefix(fence)?.strip_prefix('\n');
-        let example = |at: usize| {
-            let shown = block(at + 2, "text").filter(|_| parts[at + 1].trim().is_empty());
-            Some((block(at, fence)?, shown.unwrap_or_default()))
-        };
-        each_case((1..parts.len()).step_by(2).filter_map(example), |(script, shown)| {
+        each_case(examples(page, fence), |(script, shown)| {
             let printed = self.ok(script);
             assert!(printed == *shown, "{script}\nprints\n{printed}\nwhere the manual shows\n{shown}");
         });

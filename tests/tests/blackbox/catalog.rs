@@ -8,7 +8,8 @@ macro_rules! for_each_analysis {
             "avg-delay" "delay-count" "late-rate" "best-airlines" "stats" "weather" "profile"
             "prepare" "percentiles" "causes" "cancellations" "propagation" "compare" "degrees"
             "triangles" "eigenvector" "pagerank" "cores" "features" "predict" "evaluate" "count"
-            "adjusted" "connections" "betweenness" "paths"
+            "adjusted" "connections" "betweenness" "paths" "on-time" "chronic" "tarmac" "disruptions"
+            "flight"
         }
     };
     ($(#[$attribute:meta])* $test:ident: $($name:literal)*) => {

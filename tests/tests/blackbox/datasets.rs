@@ -112,7 +112,7 @@ fn a_result_beside_its_flights_is_not_counted(call: &str) {
         return sandbox.fails("flightmr run count in", 1, &["result.csv", "--keep-duplicates"]);
     }
     let ran = sandbox.succeeds("flightmr run count in");
-    assert_eq!(ran.out, "flights\n7653\n");
+    assert_eq!(ran.out, "flights\n7677\n");
     assert_says(&ran.err, &["result.csv is a result of flightmr"]);
 }
 crate::catalog::for_each_analysis!(a_result_beside_its_flights_is_not_counted);

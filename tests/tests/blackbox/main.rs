@@ -9,6 +9,7 @@ mod column_files;
 mod coverage;
 mod datasets;
 mod delays;
+mod dot;
 mod endings;
 mod entities;
 mod expressions;
@@ -38,6 +39,7 @@ mod surroundings;
 mod times;
 mod trips;
 mod types;
+mod versus;
 mod weather;
 mod weights;
 

@@ -24,6 +24,16 @@ fn mended_faults_stay_so(#[values("rows", "types", "meanings", "cost")] group: &
 
 #[rstest]
 #[case("bts-delay-causes.csv", "late-rate --by all --min-delay 15", "137247|637568|_")]
+#[case(
+    "bts-delay-causes.csv",
+    "on-time --by all",
+    "657671|500321|_||137247|18230|1873|43907.58|3887.17|47032.60|406.97|42012.38"
+)]
+#[case(
+    "../../samples/united-at-syracuse.csv",
+    "on-time --year 2023 --month 1",
+    "UA|88|64|_||23|1|0|8.45|0|6.27|0|8.28"
+)]
 #[case("bts-delay-causes.csv", "cancellations --by all", "657671|18230|_|1873||||")]
 #[case("airlines-delay-flag.csv", "delay-count --by all", "2114|5999|_")]
 #[case(

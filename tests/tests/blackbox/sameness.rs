@@ -26,6 +26,10 @@ fn splits_spills_and_combining_change_no_byte(call: &str) {
 #[rstest]
 #[case::a_horizon("features in --horizon 2h --all-labels")]
 #[case::fractions_and_many_groups("adjusted in --by dest --control airline,hour --column air_time/7")]
+#[case::a_comparison("on-time in --by dest --airline DL --versus airline=UA --top 9")]
+#[case::hours("disruptions in --detail")]
+#[case::alternatives("flight in --flight B61 --alternatives")]
+#[case::other_flights("stats in --column turn_minutes --column padding")]
 fn nor_do_they_with_other_options(#[case] call: &str) {
     splits_spills_and_combining_change_no_byte(call);
 }
@@ -47,6 +51,11 @@ for_each_analysis!(a_shell_pipeline_gives_the_cells_of_run);
 #[case::reducer_options("pagerank in --reset 0.5 --iterations 3")]
 #[case::layovers("connections in --origin ATL --dest MCO --by layover,weekday --walk 40")]
 #[case::a_horizon("features in --horizon 90m --all-labels")]
+#[case::a_comparison("avg-delay in --by dest --month 1 --versus month=2-6 --top 9")]
+#[case::hours("disruptions in --detail")]
+#[case::alternatives("flight in --flight B61 --alternatives")]
+#[case::other_flights("stats in --column turn_minutes --column padding")]
+#[case::any_percentiles("percentiles in --percentile 10,99.9")]
 #[case::negative_value("delay-count in --min-delay -5 --where 'distance > 500' --carrier UA")]
 fn a_pipeline_takes_the_options_of_run(#[case] call: &str) {
     a_shell_pipeline_gives_the_cells_of_run(call);
@@ -61,7 +70,9 @@ fn a_shell_pipeline_gives_the_cells_of_run(call: &str) {
     let piped = pipeline.replace(&format!(" {file}"), &format!(" < <(cat {file})"));
     let combined = piped.split(" | ").map(|step| {
         match step.split_once("-reducer").filter(|(name, _)| !name.contains(' ')) {
-            Some(("sql" | "horizon", _)) => format!("{} --combine | {step}", step.lines().next().unwrap()),
+            Some(("sql" | "horizon" | "versus" | "disruptions", _)) => {
+                format!("{} --combine | {step}", step.split(['\n', '>']).next().unwrap())
+            }
             Some((name, _)) => format!("{name}-reducer --combine | {step}"),
             None => step.to_owned(),
         }

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::fs::File;
 use std::path::Path;
 
-use harness::{LOOKUPS, call_of, each_case};
+use harness::{FLIGHTS, LOOKUPS, assert_says, call_of, each_case, examples};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
-use super::Site;
+use super::{Site, zips};
 
 /// The distinct ones of a folder's Parquet files.
 pub fn schemas(folder: &Path) -> BTreeSet<String> {
@@ -46,5 +46,34 @@ fn twelve_months_have_one_schema_and_the_results_of_their_zips() {
         for (one, other) in fetched.iter().zip(&zipped) {
             assert!(one.iter().map(value).eq(other.iter().map(value)), "{one:?}\nis not\n{other:?}");
         }
+    });
+}
+
+#[test]
+fn the_page_of_the_dots_tables_holds_for_a_fetched_year() {
+    let (site, page) = (Site::with_months(0), "docs/dot.md");
+    let year = site.sandbox.ok(&format!("gzip -dc {FLIGHTS}"));
+    for month in 1..=12 {
+        // nycflights13 has no taxi times, so one flight gets one.
+        let flights = year.replacen("time_hour\n", "time_hour,taxi_out\n", 1).replacen("Z\n", "Z,200\n", 1);
+        site.publish(month, zips::pack(zips::table_of(&flights, "bts-monthly", 2013, month)));
+    }
+    let [(fetch, _), (tarmac, _)] = &examples(page, "console")[..] else {
+        panic!("the page has other commands")
+    };
+    site.fetch(fetch.trim().strip_prefix("flightmr fetch ").unwrap());
+    assert_says(&site.sandbox.ok(tarmac), &["2013-01-01,UA,1545,EWR,IAH,EWR,taxi-out,200\n"]);
+    // The first example makes the folder without a download.
+    each_case(examples(page, "sh").into_iter().skip(1), |(script, shown)| {
+        let printed = site.sandbox.ok(script);
+        // BTS's layout also marks diversions, which gives a table more columns on the right.
+        for (line, expected) in printed.lines().zip(shown.lines()).filter(|(line, _)| line.starts_with('│'))
+        {
+            assert!(line.starts_with(expected.trim_end_matches('│')), "{line}");
+        }
+        assert!(
+            printed == *shown || (script.contains("--format table") && printed.contains("diverted")),
+            "{printed}"
+        );
     });
 }

@@ -37,7 +37,7 @@ fn a_bz2_file_is_one_split() {
     let sandbox = Sandbox::with("f.csv", &*harness::SAMPLE);
     let run = "flightmr run count f.csv.bz2 --engine hadoop --splits 4 -D mapreduce.map.speculative=false";
     let ran = on_yarn(&sandbox, &format!("bzip2 -1 f.csv; {run}"));
-    assert_eq!(ran.out, "flights\n7653\n");
+    assert_eq!(ran.out, "flights\n7677\n");
     assert_says(&ran.err, &["launched map tasks=1"]);
 }
 

@@ -29,16 +29,28 @@ fn an_analysis_gives_the_local_bytes(call: &str) {
     assert_eq!(sandbox.ok("ls -A tmp"), "");
 }
 
-#[test]
+#[rstest]
+#[case::one_cell("triangles in --total")]
+#[case::a_horizon("features in --horizon 2h --all-labels")]
+#[case::a_comparison("on-time in --by dest --airline DL --versus 'airline=United Air Lines' --top 9")]
+#[case::hours("disruptions in --detail")]
+#[case::alternatives("flight in --flight 'B6 1' --alternatives")]
+#[case::other_flights("stats in --column turn_minutes --column padding")]
 #[ignore = "make test-hadoop"]
-fn a_result_of_one_cell_gives_the_local_bytes() {
-    an_analysis_gives_the_local_bytes("triangles in --total");
+fn other_options_give_the_local_bytes(#[case] call: &str) {
+    an_analysis_gives_the_local_bytes(call);
 }
 
-#[test]
+#[rstest]
+#[case("PIVOT flights ON origin USING avg(padding) GROUP BY airline")]
+#[case(
+    "SELECT count(*), sum(temp) FROM flights f ASOF JOIN weather w ON f.origin = w.origin AND sched_dep_utc >= w.time_hour"
+)]
 #[ignore = "make test-hadoop"]
-fn features_with_a_horizon_give_the_local_bytes() {
-    an_analysis_gives_the_local_bytes("features in --horizon 2h --all-labels");
+fn a_query_gives_the_local_bytes(#[case] query: &str) {
+    let (sandbox, call) = (Sandbox::sampled(), format!("flightmr sql '{query}' in {LOOKUPS}"));
+    assert_eq!(sandbox.ok(&format!("{LOCAL_MODE} {call} {ON_HADOOP}")), sandbox.ok(&call));
+    assert_eq!(sandbox.ok("ls -A tmp"), "");
 }
 
 #[test]

@@ -29,7 +29,7 @@ fn a_partitioned_folder_on_hdfs_gives_the_local_bytes() {
         ),
     );
     assert_eq!(ran.out, sandbox.ok(&format!("{call} t")));
-    assert_says(&ran.err, &["7,653 rows read", "/columns-out/stage-1"]);
+    assert_says(&ran.err, &["7,677 rows read", "/columns-out/stage-1"]);
     assert!(!ran.err.contains("/columns-out/input"), "something went through the client: {}", ran.err);
 }
 

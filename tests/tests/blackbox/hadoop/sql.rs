@@ -13,7 +13,7 @@ fn every_shape_gives_the_local_bytes() {
         let sandbox = sampled(query);
         let ran = on_yarn(&sandbox, &format!("{CALL} hdfs:///sql --engine hadoop --splits 3 --reducers 2"));
         assert!(ran.out == sandbox.ok(&format!("{CALL} sample.csv")), "{}", ran.out);
-        assert_says(&ran.err, &["7,653 rows read"]);
+        assert_says(&ran.err, &["7,677 rows read"]);
     });
 }
 

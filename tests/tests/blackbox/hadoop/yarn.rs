@@ -9,7 +9,7 @@ use harness::{SAMPLE, Sandbox, assert_says, each_case};
 use super::{CLUSTER, ON_YARN, on_yarn, share_cluster};
 
 /// 5,999 of the first week, and 1,654 later ones.
-const ROWS_READ: &str = "7,653 rows read";
+const ROWS_READ: &str = "7,677 rows read";
 
 /// On a busy machine Hadoop would start spare attempts, which count as tasks.
 const EACH_ONCE: &str = "-D mapreduce.map.speculative=false -D mapreduce.reduce.speculative=false";
@@ -52,7 +52,7 @@ fn the_library_gives_the_local_table() {
         .run(&Backend::Hadoop(HadoopOptions::default()))
         .unwrap();
     let here = Request::new(analysis, [sandbox.path("sample.csv")]).run(&Backend::default()).unwrap();
-    assert_eq!(there.summary.rows.unwrap().read, 7653);
+    assert_eq!(there.summary.rows.unwrap().read, 7677);
     let [there, here] = [there.table().unwrap(), here.table().unwrap()];
     assert_eq!(
         (there.columns().unwrap(), there.rows().unwrap()),
