@@ -64,8 +64,7 @@ impl Reducer for Chronic {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
         let (mut rows, mut has_period) = (Vec::new(), false);
         each_group(input, out, mode, |route, (slots, Counts([untold])): (Tally<3>, Counts<1>), _| {
-            let slots =
-                slots.clusters().iter().map(|&(slot, counts)| (Slot::from(slot), counts)).collect_vec();
+            let slots = slots.clusters().map(|(slot, counts)| (Slot::from(slot), counts)).collect_vec();
             has_period |= slots.iter().any(|(slot, _)| slot.is_asked);
             let mut earlier: Vec<(Slot, u32)> = Vec::new();
             for Flight { slot, counts: [flights, late, cancelled] } in

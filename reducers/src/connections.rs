@@ -153,7 +153,7 @@ impl Reducer for Connections {
                 all.to_string(),
                 made.to_string(),
                 percent(made, all),
-                number(100.0 * share(days.clusters(), Clusters::Days)[0]),
+                number(100.0 * share(&Vec::from_iter(days.clusters()), Clusters::Days)[0]),
             ];
             write_row(out, &key::decode(key.as_bytes())?, &values)?;
         }

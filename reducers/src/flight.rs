@@ -28,18 +28,18 @@ const RECENT_DAYS: i64 = 28;
 type State = (((Histogram, Histogram), Tally<3>), (Counts<2>, Distinct));
 
 /// Days are `yyyymmdd`.
-fn date(day: &(i64, [u64; 3])) -> Date {
+fn date(day: (i64, [u64; 3])) -> Date {
     Date(day.0 as u32)
 }
 
 fn values((((delays, times), days), (Counts([without_fates, without_delays]), _)): &State) -> Vec<String> {
-    let days = days.clusters();
+    let days = days.clusters().collect_vec();
     let [flights, on_time, cancelled] =
         [0, 1, 2].map(|at| days.iter().map(|(_, counts)| counts[at]).sum::<u64>());
     let trials = days.iter().map(|&(day, [flights, on_time, _])| (day, [flights, on_time])).collect_vec();
     let known = |is_known: bool, cell: String| if is_known { cell } else { String::new() };
     let mut cells =
-        [days.first(), days.last()].into_iter().flatten().map(|day| date(day).to_string()).collect_vec();
+        [days.first(), days.last()].into_iter().flatten().map(|&day| date(day).to_string()).collect_vec();
     cells.extend([
         times.mode().map(|minute| times::format(minute as u32)).unwrap_or_default(),
         flights.to_string(),
@@ -53,13 +53,11 @@ fn values((((delays, times), days), (Counts([without_fates, without_delays]), _)
     cells
 }
 
-fn is_alternative((((_, own), days), (_, Distinct(wanted))): &State, last_day: Date) -> bool {
-    let is_near = |own: f64| {
-        wanted.iter().filter_map(|it| times::parse(it)).any(|it| times::apart(it, own as u32) <= NEAR)
-    };
-    let last_flown = days.clusters().iter().rfind(|(_, [flights, _, cancelled])| flights > cancelled);
-    own.mode().is_some_and(is_near)
-        && last_flown.is_some_and(|day| last_day.epoch_days() - date(day).epoch_days() < RECENT_DAYS)
+/// The day on which it last flew, if it leaves near one of the times that are wanted.
+fn last_flown_if_near((((_, own), days), (_, Distinct(wanted))): &State) -> Option<Date> {
+    let usual = own.mode()? as u32;
+    let is_near = wanted.iter().filter_map(|it| times::parse(it)).any(|it| times::apart(it, usual) <= NEAR);
+    days.clusters().rfind(|(_, [flights, _, cancelled])| flights > cancelled).filter(|_| is_near).map(date)
 }
 
 #[derive(Default)]
@@ -67,21 +65,30 @@ struct Flights(Note);
 
 impl Reducer for Flights {
     fn reduce(&self, input: &mut dyn BufRead, out: &mut dyn Write, mode: Mode) -> Result<()> {
-        let (mut last_day, mut candidates) = (None, Vec::new());
+        // Alternatives wait for the input's last day, whose record comes last.
+        let (mut last_day, mut near) = (None, Vec::new());
         each_group(input, out, mode, |flight, state: State, out| {
             match key::decode(flight)? {
-                flight if flight.is_empty() => last_day = state.0.1.clusters().last().map(date),
+                flight if flight.is_empty() => last_day = state.0.1.clusters().next_back().map(date),
                 flight if state.1.1.0.is_empty() => write_row(out, &flight, &values(&state))?,
-                flight => candidates.push((flight, state)),
+                flight => {
+                    if let Some(flown) = last_flown_if_near(&state) {
+                        let mut row = Vec::new();
+                        write_row(&mut row, &flight, &values(&state))?;
+                        near.push((flown, row));
+                    }
+                }
             }
             Ok(())
         })?;
-        let has_candidates = !candidates.is_empty();
-        candidates.retain(|(_, state)| last_day.is_some_and(|day| is_alternative(state, day)));
-        if has_candidates && candidates.is_empty() {
+        let has_any = !near.is_empty();
+        near.retain(|(flown, _)| {
+            last_day.is_some_and(|day| day.epoch_days() - flown.epoch_days() < RECENT_DAYS)
+        });
+        if has_any && near.is_empty() {
             self.0.set("no flight within three hours of it flew in the last four weeks of the input");
         }
-        Ok(candidates.iter().try_for_each(|(flight, state)| write_row(out, flight, &values(state)))?)
+        Ok(near.iter().try_for_each(|(_, row)| out.write_all(row))?)
     }
 
     fn note(&self) -> Option<String> {

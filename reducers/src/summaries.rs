@@ -109,7 +109,7 @@ type Compared = ((Counts<3>, Histogram), (Counts<2>, Trials));
 fn compare(
     ((Counts([flights, on_time, cancelled]), delays), (Counts([without_fate, without_delays]), days)): &Compared,
 ) -> Vec<String> {
-    let days = days.clusters();
+    let days = &Vec::from_iter(days.clusters());
     let kind = Clusters::of_codes(days.iter().map(|(code, _)| *code));
     let ([low, high], p90) = (share(days, kind), delays.percentiles(&[90.0]).map(number).collect());
     vec![

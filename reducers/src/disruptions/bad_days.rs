@@ -21,6 +21,10 @@ pub fn usual_if_bad(days: &[(i64, [u64; 2])], at: usize) -> Option<f64> {
     }
     let around = &days
         [days.partition_point(|it| it.0 < day - WINDOW)..days.partition_point(|it| it.0 <= day + WINDOW)];
+    // Most days fail here, without a sort: over half of those around them are too bad for a median that they could triple.
+    if 2 * around.iter().filter(|other| TIMES * share(other) > own).count() > around.len() {
+        return None;
+    }
     let shares = around.iter().map(share).sorted_by(f64::total_cmp).collect_vec();
     let usual = (shares[(shares.len() - 1) / 2] + shares[shares.len() / 2]) / 2.0;
     // With few flights a day, the median may lie a whole flight below the true rate, and is often 0.

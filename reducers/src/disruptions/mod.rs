@@ -74,7 +74,7 @@ impl Group {
             let next = self.names[kind].len();
             *self.names[kind].entry(names[kind].clone()).or_insert(next)
         });
-        for &(code, counts) in days.clusters() {
+        for (code, counts) in days.clusters() {
             let day = self.days.entry(month + code / 2 - 1).or_default();
             day.counts.merge(Counts(counts));
             day.is_asked |= code % 2 == 1;

@@ -5,12 +5,16 @@ use itertools::Itertools;
 use super::Counts;
 use super::state::{Accumulator, Tokens, push, push_text, push_whole};
 
+type Cluster<const N: usize> = (i64, [u64; N]);
+
 /// `N` counters for each cluster, such as a day.
 #[derive(Clone, Debug, Default)]
 pub struct Tally<const N: usize> {
+    /// The greatest. In a file that is in order of date most rows add to it, and so never touch the heap.
+    latest: Option<Cluster<N>>,
     /// In order.
-    clusters: Vec<(i64, [u64; N])>,
-    /// The place that was added to last.
+    earlier: Vec<Cluster<N>>,
+    /// The place among those that was added to last.
     last: usize,
 }
 
@@ -21,44 +25,44 @@ impl<const N: usize> Tally<N> {
     #[inline]
     pub fn add(&mut self, cluster: impl Into<i64>, counts: [u64; N]) {
         let cluster = cluster.into();
-        // Files are sorted by something, so a row's cluster is mostly that of the row before, or the next.
-        let is_at = |&at: &usize| self.clusters.get(at).is_some_and(|(own, _)| *own == cluster);
-        self.last =
-            [self.last, self.last + 1].into_iter().find(is_at).unwrap_or_else(|| self.place_of(cluster));
-        self.clusters[self.last].1.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+        let sums = match &mut self.latest {
+            Some((own, sums)) if *own == cluster => sums,
+            Some((own, _)) if *own > cluster => self.earlier_sums(cluster),
+            latest => return self.earlier.extend(latest.replace((cluster, counts))),
+        };
+        sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
     }
 
-    /// A new cluster gets a place.
-    fn place_of(&mut self, cluster: i64) -> usize {
-        let found = match self.clusters.last() {
-            Some(&(last, _)) if last >= cluster => {
-                self.clusters.binary_search_by_key(&cluster, |(own, _)| *own)
-            }
-            _ => Err(self.clusters.len()),
-        };
-        found.unwrap_or_else(|at| {
-            self.clusters.insert(at, (cluster, [0; N]));
+    fn earlier_sums(&mut self, cluster: i64) -> &mut [u64; N] {
+        // Files are sorted by something, so a row's cluster is mostly that of the row before, or the next.
+        let is_at = |&at: &usize| self.earlier.get(at).is_some_and(|(own, _)| *own == cluster);
+        let near = [self.last, self.last + 1].into_iter().find(is_at);
+        let found = near.map_or_else(|| self.earlier.binary_search_by_key(&cluster, |(own, _)| *own), Ok);
+        self.last = found.unwrap_or_else(|at| {
+            self.earlier.insert(at, (cluster, [0; N]));
             at
-        })
+        });
+        &mut self.earlier[self.last].1
     }
 
     /// In order.
-    pub fn clusters(&self) -> &[(i64, [u64; N])] {
-        &self.clusters
+    pub fn clusters(&self) -> impl DoubleEndedIterator<Item = Cluster<N>> {
+        self.earlier.iter().copied().chain(self.latest)
     }
 }
 
 impl<const N: usize> Accumulator for Tally<N> {
     fn merge(&mut self, other: Self) {
-        let both = std::mem::take(&mut self.clusters).into_iter().merge_by(other.clusters, |a, b| a.0 <= b.0);
+        let own = std::mem::take(self);
+        let both = own.clusters().merge_by(other.clusters(), |a, b| a.0 <= b.0);
         both.for_each(|(cluster, counts)| self.add(cluster, counts));
     }
 
     /// A cluster is written as the step from the one before, which is shorter.
     fn encode(&self, out: &mut Vec<u8>) {
-        push_whole(out, self.clusters.len());
+        push_whole(out, self.clusters().count());
         let mut last = 0;
-        for &(cluster, counts) in &self.clusters {
+        for (cluster, counts) in self.clusters() {
             push_whole(out, cluster.wrapping_sub(std::mem::replace(&mut last, cluster)));
             counts.into_iter().for_each(|count| push_whole(out, count));
         }
@@ -67,7 +71,7 @@ impl<const N: usize> Accumulator for Tally<N> {
     fn decode(tokens: &mut Tokens<'_>) -> Option<Self> {
         let (count, mut all, mut cluster) = (tokens.parse::<usize>()?, Self::default(), 0_i64);
         // A damaged count must not ask for all memory.
-        all.clusters.reserve(count.min(1 << 16));
+        all.earlier.reserve(count.saturating_sub(1).min(1 << 16));
         for _ in 0..count {
             cluster = cluster.wrapping_add(tokens.parse()?);
             all.add(cluster, Counts::decode(tokens)?.0);
@@ -76,7 +80,7 @@ impl<const N: usize> Accumulator for Tally<N> {
     }
 
     fn heap_bytes(&self) -> usize {
-        self.clusters.capacity() * size_of::<(i64, [u64; N])>()
+        self.earlier.capacity() * size_of::<Cluster<N>>()
     }
 }
 
