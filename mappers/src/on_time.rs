@@ -1,5 +1,5 @@
-//! A record is a group with its scheduled arrivals by outcome; its scheduled departures and the punctual ones; how many
-//! rows do not tell of departures, cancellations, diversions and causes; and the late flights that fall to each cause.
+//! A record is a group with its scheduled arrivals by outcome; its scheduled departures, the timed and the punctual ones;
+//! how many rows do not tell of departures, cancellations, diversions and causes; and the late flights that fall to each cause.
 
 use anyhow::Result;
 use flights::columns::{
@@ -43,7 +43,7 @@ impl FlightMapper for OnTime {
             outcomes: schema.outcomes(schema.by_dot(End::Arrival)?),
             directions: schema.directions(),
             delayed: schema.by_dot(End::Departure).ok(),
-            left_on_time: Vec::new(),
+            are_delayed: Vec::new(),
             causes: causes(Meaning::CAUSES),
         };
         self.grouping.sink(schema, flights)
@@ -51,13 +51,13 @@ impl FlightMapper for OnTime {
 }
 
 /// The first counts are in the order of [`Outcome`].
-type State = ((Counts<5>, Counts<2>), (Counts<4>, Vec<Mean>));
+type State = ((Counts<5>, Counts<3>), (Counts<4>, Vec<Mean>));
 
 struct Flights {
     outcomes: Outcomes,
     directions: Directions,
     delayed: Option<Threshold>,
-    left_on_time: Vec<bool>,
+    are_delayed: Vec<Option<bool>>,
     /// All five, or none.
     causes: Vec<Series>,
 }
@@ -83,12 +83,10 @@ impl Fold for Flights {
     fn read(&mut self, selection: &mut Selection<'_>) {
         self.outcomes.read(selection);
         self.directions.read(selection);
-        self.left_on_time.clear();
+        self.are_delayed.clear();
         match &mut self.delayed {
-            Some(delayed) => {
-                self.left_on_time.extend(delayed.read_all(selection).map(|it| it == Some(false)))
-            }
-            None => self.left_on_time.resize(selection.batch.len(), false),
+            Some(delayed) => self.are_delayed.extend(delayed.read_all(selection)),
+            None => self.are_delayed.resize(selection.batch.len(), None),
         }
         self.causes.iter_mut().for_each(|cause| _ = cause.read(selection));
     }
@@ -97,7 +95,8 @@ impl Fold for Flights {
     fn add(&self, row: usize, ((arrivals, departures), (untold, shares)): &mut Self::State) {
         let (outcome, [is_departure, is_arrival]) = (self.outcomes.at(row), self.directions.ends(row));
         arrivals.0[outcome as usize] += u64::from(is_arrival);
-        departures.add([is_departure, self.left_on_time[row] & (outcome != Outcome::Cancelled)]);
+        let is_delayed = self.are_delayed[row].filter(|_| outcome != Outcome::Cancelled);
+        departures.add([is_departure, is_delayed.is_some(), is_delayed == Some(false)]);
         untold.add([
             self.delayed.is_none(),
             self.outcomes.cancelled[row].is_nan(),
@@ -129,7 +128,7 @@ impl Fold for Counted {
             counts.map(|count| count as u64);
         let others = flights - arrived - cancelled - diverted;
         arrivals.merge(Counts([arrived - late, late, cancelled, diverted, others]));
-        departures.merge(Counts([flights, departed.saturating_sub(delayed)]));
+        departures.merge(Counts([flights, departed, departed.saturating_sub(delayed)]));
         let [.., cancelled, diverted, departed, delayed] = counts.map(f64::is_nan);
         untold.add([departed || delayed, cancelled, diverted, self.1.is_empty()]);
         add_known(shares, &self.1, row, Mean::add);

@@ -57,22 +57,26 @@ fn weather((count, means): &(Counts<1>, Vec<Mean>)) -> Vec<String> {
     flights(count).into_iter().chain(means.iter().map(|mean| number(mean.mean()))).collect()
 }
 
-type Outcomes = ((Counts<5>, Counts<2>), (Counts<4>, Vec<Mean>));
+type Outcomes = ((Counts<5>, Counts<3>), (Counts<4>, Vec<Mean>));
 
 /// What some of the group's rows do not tell is missing, not zero. So are the causes if no late flight has one.
 fn on_time(
-    ((Counts(arrivals), Counts([departures, left_on_time])), (untold, shares)): &Outcomes,
+    ((Counts(arrivals), Counts([departures, timed, left_on_time])), (untold, shares)): &Outcomes,
 ) -> Vec<String> {
     let ([on_time, late, cancelled, diverted, _], flights) = (*arrivals, arrivals.iter().sum());
     let [has_departures, has_cancelled, has_diverted, has_causes] = untold.0.map(|rows| rows == 0);
     let known = |is_known: bool, cell: String| if is_known { cell } else { String::new() };
-    let has_causes = has_causes && (late == 0 || shares.iter().any(|share| share.count() > 0));
+    // Flights that flew without any delay on record are not 0% on time.
+    let has_departures = has_departures && (*timed > 0 || *departures == cancelled);
+    let has_arrivals = on_time + late > 0 || flights == cancelled + if has_diverted { diverted } else { 0 };
+    let has_causes =
+        has_causes && has_arrivals && (late == 0 || shares.iter().any(|share| share.count() > 0));
     let counts = [
         u64::to_string(&flights),
-        on_time.to_string(),
-        percent(on_time, flights),
+        known(has_arrivals, on_time.to_string()),
+        known(has_arrivals, percent(on_time, flights)),
         known(has_departures, percent(*left_on_time, *departures)),
-        late.to_string(),
+        known(has_arrivals, late.to_string()),
         known(has_cancelled, cancelled.to_string()),
         known(has_diverted, diverted.to_string()),
     ];

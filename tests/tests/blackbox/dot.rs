@@ -28,6 +28,13 @@ year,month,carrier,airport,arr_flights,arr_del15,carrier_ct,weather_ct,nas_ct,se
     "",
     "UA|4|2|50||1|1||||||"
 )]
+#[case::no_departure_is_timed(
+    "carrier,dep_delay,arr_delay,cancelled\nUA,,30,0\nUA,,0,0\n",
+    "",
+    "UA|2|1|50||1|0||||||"
+)]
+#[case::no_arrival_is_timed("carrier,dep_delay,arr_delay\nUA,3,\nUA,5,\n", "", "UA|2|||100||0||||||")]
+#[case::all_cancelled("carrier,dep_delay,arr_delay,cancelled\nUA,,,1\n", "", "UA|1|0|0|0|0|1|0|||||")]
 #[case::a_day_late_by_the_clock(
     "carrier,crs_dep_time,dep_time,arr_delay\nUA,0900,0748,1352\nUA,0800,0810,1452\nUA,0800,0810,800\nUA,2350,2345,-3\n",
     "",
