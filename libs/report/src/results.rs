@@ -12,6 +12,9 @@ use crate::table::{Row, rounded};
 /// So many of the worst spells have their dates written above them.
 const NAMED_SPELLS: usize = 3;
 
+/// The lengths and colours in one bar.
+type Parts = Vec<(f64, &'static str)>;
+
 fn has_key(table: &DisplayTable, name: &str) -> bool {
     table.columns[..table.keys].iter().any(|key| key == name)
 }
@@ -67,7 +70,7 @@ pub(crate) fn stacks(
     text: &dyn Fn(f64) -> String,
 ) -> Option<Drawing> {
     let (other, full) = (format!("versus_{main}"), if main.starts_with("on_time_") { 100.0 } else { 0.0 });
-    let draw = |parts: &dyn Fn(&Row) -> (String, Vec<Vec<(f64, &'static str)>>)| {
+    let draw = |parts: &dyn Fn(&Row) -> (String, Vec<Parts>)| {
         let stack = |row| {
             let (text, bars) = parts(row);
             Stack { label: label(row), text, bars, pick: table.pick(row) }

@@ -11,9 +11,11 @@ use super::binder::Binder;
 use super::parse;
 use super::scope::{Clause, Named, Relation, Scope};
 
-/// Each figure of SUMMARIZE: its name, the types that have it, and its expression of the column `x`. The extremes and the
-/// quartiles come from the one list of distinct values that counting those needs.
-const FIGURES: [(&str, fn(Type) -> bool, &str); 10] = [
+/// Its name, the types that have it, and its expression of the column `x`.
+type Figure = (&'static str, fn(Type) -> bool, &'static str);
+
+/// Those of SUMMARIZE. The extremes and the quartiles come from the one list of distinct values that counting those needs.
+const FIGURES: [Figure; 10] = [
     ("min", |_| true, "quantile_disc(x, 0)::VARCHAR"),
     ("max", |_| true, "quantile_disc(x, 1)::VARCHAR"),
     ("approx_unique", |_| true, "count(DISTINCT x)"),

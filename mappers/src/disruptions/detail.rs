@@ -12,7 +12,7 @@ use flights::{Batch, BatchStats, Exemption, FlightMapper, Row, RowError, Schema,
 use foldhash::{HashMap, HashSet};
 use mapreduce::key;
 
-use super::key_names;
+use super::keys::key_names;
 use crate::grouping::{ByAll, Grouping};
 use crate::leg::{LegWriter, push_aircraft_key};
 use crate::program::each_result_row;

@@ -3,17 +3,19 @@
 //! cancellations.
 
 mod detail;
+mod keys;
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
 use flights::columns::{Dates, Directions, End, KeyReader, Outcome, Outcomes, Selection};
-use flights::{Exemption, FlightMapper, Meaning, Schema, Sink};
+use flights::{Exemption, FlightMapper, Schema, Sink};
 use mapreduce::Options;
 use mapreduce::accumulate::{Counts, Tally};
 use serde::Serialize;
 
+use self::keys::{airport, key_names};
 use crate::FlightProgram;
 use crate::grouped::Fold;
 use crate::grouping::{ByAll, Grouping};
@@ -51,19 +53,6 @@ impl Options for Days {
     fn set_side_file(&mut self, path: PathBuf) {
         self.spells = Some(path);
     }
-}
-
-/// A file of one airport's arrivals may have only the destination.
-fn airport(schema: &Schema) -> &'static str {
-    if schema.has(Meaning::Dest) && !schema.has(Meaning::Origin) { "dest" } else { "origin" }
-}
-
-fn key_names(grouping: &Grouping<ByAll>, schema: &Schema) -> Vec<String> {
-    grouping
-        .columns()
-        .into_iter()
-        .map(|key| if key == "airport" { airport(schema).into() } else { key })
-        .collect()
 }
 
 impl FlightMapper for Days {

@@ -4,12 +4,8 @@ use anyhow::Result;
 
 use super::Number;
 use super::number::SharedAs;
-use super::times::DAY;
 use crate::detect::{Meaning, Verdict, fold};
 use crate::schema::Schema;
-
-/// The delays at the two ends of a flight differ by less than so many minutes.
-const MOST_EN_ROUTE: f64 = 360.0;
 
 /// The departure or the arrival.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,7 +19,7 @@ impl End {
         if matches!(meaning, Meaning::SchedArr | Meaning::ArrTime) { Self::Arrival } else { Self::Departure }
     }
 
-    fn pick<T>(self, departure: T, arrival: T) -> T {
+    pub(super) fn pick<T>(self, departure: T, arrival: T) -> T {
         if self == Self::Departure { departure } else { arrival }
     }
 
@@ -113,18 +109,6 @@ impl Schema {
         let number =
             self.doubting(column, move |text| Ok(Some(parse(text)?).filter(|&value| value != 0.0)), look);
         Ok(if is_clipped { number } else { number.shared_as(SharedAs::Delay) })
-    }
-
-    /// Clock times do not show that a flight was a day late. The recorded delay at its other end does.
-    fn with_whole_days(&self, end: End, mut by_clock: Number) -> Number {
-        let Ok(mut other) = self.number(end.pick(Meaning::ArrDelay, Meaning::DepDelay)) else {
-            return by_clock;
-        };
-        Number::derived(move |row| {
-            let own = by_clock.get(row)?;
-            let days = ((other.get(row).unwrap_or(own) - own + MOST_EN_ROUTE) / DAY).floor();
-            Ok(own + days.max(0.0) * DAY)
-        })
     }
 
     /// Whether a delay of 0 only fills the cell of a flight that did not fly. None where flags tell of every such flight.

@@ -11,6 +11,8 @@ use crate::schema::Schema;
 pub(super) const DAY: f64 = 1440.0;
 /// No flight is earlier than this, so a time before that is a delay past midnight.
 const EARLIEST: f64 = -180.0;
+/// The delays at the two ends of a flight differ by less than so many minutes.
+const MOST_EN_ROUTE: f64 = 360.0;
 /// A scheduled time this close to midnight does not contradict a 0: where early flights have the delay 0, one may be
 /// due this long after midnight and leave at 00:00.
 pub(super) const NEAR_MIDNIGHT: f64 = 60.0;
@@ -109,6 +111,18 @@ impl Schema {
             Ok(of_minutes(planned.filter(is_by_day).unwrap_or(minutes)))
         });
         Ok(self.doubting(column, parse, look))
+    }
+
+    /// Clock times do not show that a flight was a day late. The recorded delay at its other end does.
+    pub(super) fn with_whole_days(&self, end: End, mut by_clock: Number) -> Number {
+        let Ok(mut other) = self.number(end.pick(Meaning::ArrDelay, Meaning::DepDelay)) else {
+            return by_clock;
+        };
+        Number::derived(move |row| {
+            let own = by_clock.get(row)?;
+            let days = ((other.get(row).unwrap_or(own) - own + MOST_EN_ROUTE) / DAY).floor();
+            Ok(own + days.max(0.0) * DAY)
+        })
     }
 
     /// The minutes from one time to the other.

@@ -92,9 +92,9 @@ impl<'a> Joiner<'a> {
         };
         let (unknown, mut sorted): (Vec<u32>, Vec<u32>) = (0..rows.rows as u32).partition(has_null);
         let values = self.as_of_values(1, &rows)?;
-        if let Some((_, [_, right])) = &self.join.as_of {
+        if let Some((_, sides)) = &self.join.as_of {
             sorted.retain(|&row| values[row as usize] != NULL);
-            sorted.sort_by(|&one, &other| values.compare(one as usize, &values, other as usize, right.of));
+            sorted.sort_by(|&one, &other| values.compare(one as usize, &values, other as usize, sides[1].of));
         }
         sorted.sort_by_key(|&row| numbers[row as usize]);
         let mut starts = vec![0; table.count() + 1];
@@ -163,8 +163,8 @@ impl<'a> Joiner<'a> {
                 continue;
             }
             let mut candidates = &block.sorted[range.start as usize..range.end as usize];
-            if let Some((op, [Expr { of, .. }, _])) = self.join.as_of {
-                candidates = nearest(candidates, &block.values, (&values, row), op, of);
+            if let Some((op, sides)) = &self.join.as_of {
+                candidates = nearest(candidates, &block.values, (&values, row), *op, sides[0].of);
             }
             for &right in candidates {
                 pairs.0.push(row as u32);

@@ -34,7 +34,7 @@ pub type ReadTable =
 
 /// The right side of a join.
 enum Side {
-    Held(Block),
+    Held(Box<Block>),
     Stored(Store),
 }
 
@@ -155,7 +155,7 @@ impl Context {
         let mut pages = 0..store.pages();
         let block = Joiner::new(join, self.memory).block(&store, &mut pages)?;
         Ok(side
-            .insert(Arc::new(if pages.is_empty() { Side::Held(block) } else { Side::Stored(store) }))
+            .insert(Arc::new(if pages.is_empty() { Side::Held(block.into()) } else { Side::Stored(store) }))
             .clone())
     }
 }

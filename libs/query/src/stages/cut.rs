@@ -309,7 +309,9 @@ impl Cutter {
             }
         }
         let as_of = rest.iter().find_map(|condition| match (&condition.op, &condition.args[..]) {
-            (Op::AsOf, [Expr { op: Op::Compare(op), args, .. }]) => Some((*op, args.first_chunk()?.clone())),
+            (Op::AsOf, [Expr { op: Op::Compare(op), args, .. }]) => {
+                Some((*op, Box::new(args.first_chunk()?.clone())))
+            }
             _ => None,
         });
         let condition = (!rest.is_empty()).then(|| Expr::joined(Op::And, rest));

@@ -93,7 +93,7 @@ pub struct Join {
     pub condition: Option<Expr>,
     /// Of an ASOF join: its inequality, which the condition has too.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub as_of: Option<(Comparison, [Expr; 2])>,
+    pub as_of: Option<(Comparison, Box<[Expr; 2]>)>,
     /// The keys are the tests of a mark, so a NULL among them can make the mark NULL.
     pub keys_are_tests: bool,
     /// What it reads of the left side and of the right.
