@@ -99,7 +99,8 @@ def test_the_turns_of_a_real_week_equal_those_of_a_window_query(shell):
         legs AS (
             SELECT f.*, crs_dep_time // 100 * 60 + crs_dep_time % 100 AS due,
                 epoch(timezone(time_zone, flight_date + to_minutes(due))) / 60 AS departure,
-                (dep_time // 100 * 60 + dep_time % 100 - due + 1620) % 1440 - 180 AS dep_delay
+                (dep_time // 100 * 60 + dep_time % 100 - due + 1620) % 1440 - 180 AS by_clock,
+                by_clock + 1440 * greatest(0, round((arr_delay_minutes - by_clock) / 1440)) AS dep_delay
             FROM read_csv('{week}', types = {{crs_dep_time: int, dep_time: int}}) f JOIN zones ON code = origin
             WHERE NOT cancelled AND tail_number IS NOT NULL),
         turns AS (

@@ -42,7 +42,7 @@ def test_a_table_sorts_both_ways(shell, browser):
     figure.get_by_text("Table and command").click()
     for descending in (True, False):
         figure.get_by_role("button", name="flights").click()
-        flights = [int(text.replace(",", "")) for text in figure.locator("td:nth-child(4)").all_inner_texts()]
+        flights = [int(text.replace(",", "")) for text in figure.locator("td:nth-child(3)").all_inner_texts()]
         assert len(flights) > 10 and flights == sorted(flights, reverse=descending)
     assert len(events) == 1
 

@@ -138,7 +138,7 @@ fn the_report_on_monthly_totals() {
         &page,
         &[
             "657,671 flights from January 2020 to December 2025",
-            "21.5%",
+            "76.1% arrived on time",
             "2.8% were cancelled",
             "Month by month",
         ],
