@@ -67,7 +67,7 @@ impl FlightMapper for Tarmac {
         let absent: Vec<&str> =
             names.into_iter().zip(&phases).filter(|it| it.1.is_none()).map(|it| it.0).collect();
         if !absent.is_empty() {
-            schema.warnings.add(format!(
+            schema.warnings.add_for_analysis(format!(
                 "the input does not record every ground time. The list lacks: {}",
                 absent.join(", ")
             ));

@@ -77,5 +77,6 @@ pub fn inspect(input: &Input, mut visit: impl FnMut(Inspection) -> Result<()>) -
             analyses,
         })?;
     }
+    open.reader.warnings.drop_those_for_analyses();
     Ok(Inspected { others: dataset.others, warnings: open.reader.warnings.all() })
 }

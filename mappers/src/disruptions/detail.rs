@@ -57,7 +57,7 @@ impl FlightMapper for Detail {
             ))
         };
         let aircraft = aircraft().inspect_err(|_| {
-            schema.warnings.add(
+            schema.warnings.add_for_analysis(
                 "aircraft are not followed, since that needs tail numbers, both airports and both delays",
             );
         });

@@ -68,7 +68,7 @@ impl FlightMapper for Days {
             directions: schema.directions(),
         };
         if end == End::Departure {
-            schema.warnings.add(
+            schema.warnings.add_for_analysis(
                 "the input has no arrival delays, so a flight that left an hour late counts as disrupted",
             );
         }

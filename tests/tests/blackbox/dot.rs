@@ -162,6 +162,7 @@ fn tarmac_says_what_a_file_does_not_record() {
         &sandbox.succeeds("flightmr run tarmac f.csv").err,
         &["lacks: taxi-in times, gate returns, diversions"],
     );
+    assert_eq!(sandbox.succeeds("flightmr inspect f.csv").err, "");
     sandbox.fails(&format!("flightmr run tarmac {FLIGHTS}"), 1, &["taxi_out"]);
 }
 

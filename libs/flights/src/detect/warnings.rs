@@ -1,6 +1,6 @@
 //! What the user should know about how their files were read. Each thing is said once.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Something that only shows in the rows. On Hadoop it reaches the client as a counter of this name.
@@ -36,26 +36,42 @@ impl Warning {
 
 /// Any thread may add to it. They come out sorted, so their order does not depend on the threads.
 #[derive(Debug, Default)]
-pub struct Warnings(Mutex<BTreeSet<String>>);
+pub struct Warnings(Mutex<BTreeMap<String, Subject>>);
 
 impl Warnings {
     pub fn add(&self, warning: impl Into<String>) {
-        self.lock().insert(warning.into());
+        self.lock().insert(warning.into(), Subject::Input);
+    }
+
+    /// For one that means nothing to a user who has not asked for the analysis at hand.
+    pub fn add_for_analysis(&self, warning: impl Into<String>) {
+        self.lock().insert(warning.into(), Subject::Analysis);
+    }
+
+    /// After analyses have been planned only to see whether the input can serve them.
+    pub fn drop_those_for_analyses(&self) {
+        self.lock().retain(|_, subject| *subject == Subject::Input);
     }
 
     pub fn has(&self, warning: Warning) -> bool {
-        self.lock().contains(warning.text())
+        self.lock().contains_key(warning.text())
     }
 
     pub fn all(&self) -> Vec<String> {
-        self.lock().iter().map(|warning| warning.replace(char::is_control, "\u{fffd}")).collect()
+        self.lock().keys().map(|warning| warning.replace(char::is_control, "\u{fffd}")).collect()
     }
 
     pub fn print(&self) {
         self.all().iter().for_each(|warning| mapreduce::say!("warning: {warning}"));
     }
 
-    fn lock(&self) -> MutexGuard<'_, BTreeSet<String>> {
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<String, Subject>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+#[derive(Debug, PartialEq, Eq)]
+enum Subject {
+    Input,
+    Analysis,
 }
