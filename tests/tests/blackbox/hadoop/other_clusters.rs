@@ -55,7 +55,7 @@ fn an_unkind_client_runs_a_chain() {
     );
     let local = sandbox.ok("flightmr run best-airlines --detail in");
     assert_eq!([sandbox.read("run.csv"), sandbox.read("get.csv")], [&*local; 2]);
-    assert_says(&ran.err, &["8,653 rows read", "(3/3): launched map tasks"]);
+    assert_says(&ran.err, &["8,677 rows read", "(3/3): launched map tasks"]);
 }
 
 #[test]
@@ -76,7 +76,7 @@ fn where_and_what_hadoop_logs_decides_nothing(#[case] logging: &str) {
     let ran = sandbox
         .succeeds(&format!("{LOCAL_MODE} {OWN_CLIENT} {logging} flightmr run avg-delay in --engine hadoop"));
     assert_eq!(ran.out, sandbox.ok("flightmr run avg-delay in"));
-    assert_says(&ran.err, &["8,653 rows read"]);
+    assert_says(&ran.err, &["8,677 rows read"]);
 }
 
 #[rstest]
