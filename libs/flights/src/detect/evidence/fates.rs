@@ -1,5 +1,6 @@
 //! The columns that say whether a flight was cancelled or diverted.
 
+use super::measures::MANY;
 use super::{CellTest, Examination};
 use crate::cell::{self, Status};
 use crate::detect::{Meaning, Verdict, fold};
@@ -63,6 +64,43 @@ impl Examination<'_> {
                 self.record(column, Verdict::EmptyIsNo, "never says no, so an empty cell is no");
             } else if self.named(meaning).is_some() {
                 self.assume(column, Verdict::Nothing, "is always missing, so it tells nothing", meaning);
+            }
+        }
+    }
+
+    /// A schedule may have the columns of outcomes and no value in them. Its flights are neither cancelled nor diverted.
+    pub(super) fn empty_outcomes(&mut self) {
+        use Meaning::*;
+        let ends = [
+            ([DepDelay, DepTime, DepDel15], &[Cancelled, CancellationCode, Status][..]),
+            ([ArrDelay, ArrTime, ArrDel15], &[Cancelled, CancellationCode, Status, Diverted]),
+        ];
+        for (outcomes, excuses) in ends {
+            let has_value = |meaning: &Meaning| {
+                self.meanings.column(*meaning).is_some_and(|column| self.shows(column, |_, _| true))
+            };
+            let is_set = |meaning: &Meaning| {
+                let test: CellTest = match meaning {
+                    Status => |text, _| {
+                        matches!(cell::status(text), Some(cell::Status::Cancelled | cell::Status::Diverted))
+                    },
+                    CancellationCode => |text, _| cell::reason(text).is_some(),
+                    _ => |text, _| cell::flag(text) == Ok(1.0),
+                };
+                self.meanings.column(*meaning).is_some_and(|column| self.shows(column, test))
+            };
+            let is_had = outcomes.iter().any(|&meaning| self.has(meaning));
+            if self.rows.len() < MANY
+                || !is_had
+                || outcomes.iter().any(has_value)
+                || excuses.iter().any(is_set)
+            {
+                continue;
+            }
+            for meaning in outcomes {
+                if let Some(column) = self.named(meaning).filter(|&it| it < self.dialect.columns.len()) {
+                    self.assume(column, Verdict::Nothing, "is always missing, as in a schedule", meaning);
+                }
             }
         }
     }

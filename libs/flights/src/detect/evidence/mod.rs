@@ -68,6 +68,7 @@ pub fn examine(
     file.totals();
     file.sums();
     file.flags();
+    file.empty_outcomes();
     file.hour();
     file.timestamps();
     file.zones();
