@@ -1,74 +1,118 @@
-//! Counts of on-time and delayed flights at each probability that the model gives.
+//! A record is a group with how the model's forecasts turned out, and then the plain rule's if the model has one.
 
-use std::io::Write;
+use std::path::PathBuf;
 
 use anyhow::Result;
-use flights::columns::Number;
-use flights::{Batch, BatchStats, FlightMapper, Schema, Sink};
-use foldhash::HashMap;
-use mapreduce::accumulate::Counts;
-use mapreduce::{cells, key, write_state};
-use model::{FeatureReader, Scorer};
+use clap::Args;
+use flights::accounting::{Lack, Lacks};
+use flights::columns::{Number, Selection};
+use flights::{FlightMapper, Schema, Sink};
+use model::metrics::{Forecast, Outcomes};
+use model::{FeatureReader, RuleReader, Scorer};
+use serde::Serialize;
 
-use crate::program::{FlightProgram, model_options};
+use crate::grouped::Fold;
+use crate::program::{FlightProgram, is_model_mapper};
+use crate::{ByAll, Grouping};
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<Evaluate>(
     "evaluate-mapper",
-    "Writes the on-time and delayed flights at each predicted probability",
+    "Writes each group's on-time and delayed flights at each predicted probability",
 );
 
-model_options! {
-    /// `evaluate`: as `predict`, and a row without a label is filtered.
-    Evaluate => Scoring
+/// `evaluate`: as `predict`, and a row without a label is filtered.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+pub struct Evaluate {
+    /// The file that `flightmr train` wrote
+    #[arg(long, value_name = "FILE")]
+    #[serde(serialize_with = "mapreduce::serialize_path")]
+    pub model: PathBuf,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub grouping: Grouping<ByAll>,
 }
 
-struct Scoring(Scorer);
+is_model_mapper!(Evaluate => Scoring);
+
+struct Scoring(Evaluate, Scorer);
 
 impl FlightMapper for Scoring {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         schema.require_single_flights()?;
-        let features = self.0.reader(schema).complete(schema)?;
-        Ok(Box::new(Outcomes {
-            scorer: &self.0,
-            features,
-            label: self.0.model.purpose.target.label(schema)?,
-            counts: HashMap::default(),
-        }))
+        let model = &self.1.model;
+        let judged = Judged {
+            scorer: &self.1,
+            features: self.1.reader(schema)?,
+            outcome: model.purpose.target.outcome(schema)?,
+            rule: model.rule.as_ref().and_then(|rule| rule.reader(schema).ok()),
+            rows: Vec::new(),
+        };
+        self.0.grouping.sink(schema, judged)
     }
 }
 
-struct Outcomes<'a> {
+#[derive(Clone, Copy, Default)]
+struct Flight {
+    delayed: bool,
+    minutes: f64,
+    /// The model's and the rule's.
+    forecasts: [Forecast; 2],
+}
+
+struct Judged<'a> {
     scorer: &'a Scorer,
     features: FeatureReader,
-    label: Number,
-    /// By the bits of the probability, which has only five decimals.
-    counts: HashMap<u64, Counts<2>>,
+    /// The label and the minutes.
+    outcome: [Number; 2],
+    rule: Option<RuleReader<'a>>,
+    /// Of the batch that was read last.
+    rows: Vec<Flight>,
 }
 
-impl Sink for Outcomes<'_> {
-    fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, _: &mut dyn Write) -> Result<()> {
-        let (mut labels, mut values) = (Vec::new(), Vec::new());
-        batch.each(stats, |row| {
-            let label = self.label.get(row)?;
-            if label.is_nan() {
-                return Ok(false);
+impl Fold for Judged<'_> {
+    type State = Vec<Outcomes>;
+
+    fn read(&mut self, selection: &mut Selection<'_>) {
+        let (mut places, mut values, mut lacks) = (Vec::new(), Vec::new(), Lacks::default());
+        let mut counts = vec![false; selection.batch.len()];
+        self.rows.resize(counts.len(), Flight::default());
+        selection.each(|at, row| {
+            let [label, minutes] = Number::get_all(&mut self.outcome, row)?;
+            if !label.is_nan() {
+                let own = self.features.read(row, &mut values)?;
+                let plain = self.rule.as_mut().map(|rule| rule.forecast(row)).unwrap_or_default();
+                self.rows[at] = Flight { delayed: label == 1.0, minutes, forecasts: [plain; 2] };
+                places.push(at);
+                counts[at] = own.count(Lack::Departures) == 0;
+                lacks.add(if counts[at] { own } else { Lacks::default() });
             }
-            self.features.read(row, &mut values)?;
-            labels.push(label == 1.0);
-            Ok(true)
+            // The group-by counts the rows that are used.
+            Ok(false)
         });
-        self.features.check_horizon()?;
-        for (probability, delayed) in self.scorer.score(&values).into_iter().zip(labels) {
-            self.counts.entry(probability.to_bits()).or_default().add([!delayed, delayed]);
+        selection.keep(counts.into_iter());
+        selection.stats.lacks.add(lacks);
+        for (at, forecast) in places.into_iter().zip(self.scorer.forecast(&values)) {
+            self.rows[at].forecasts[0] = forecast;
         }
-        Ok(())
     }
 
-    /// The threshold is part of every key, so the reducer needs no model.
-    fn finish(&mut self, out: &mut dyn Write) -> Result<()> {
-        self.counts.drain().try_for_each(|(bits, counts)| {
-            let cells = [self.scorer.model.threshold, f64::from_bits(bits)].map(cells::number);
-            write_state(out, key::encode(&cells).as_bytes(), &counts)
-        })
+    fn add(&self, row: usize, state: &mut Self::State) {
+        if state.is_empty() {
+            let of_rule = self.rule.as_ref().map(|reader| reader.rule.threshold);
+            state.extend([self.scorer.model.threshold].into_iter().chain(of_rule).map(Outcomes::at));
+        }
+        let Flight { delayed, minutes, forecasts } = self.rows[row];
+        state
+            .iter_mut()
+            .zip(forecasts)
+            .for_each(|(outcomes, forecast)| outcomes.add(forecast, delayed, minutes));
+    }
+
+    fn counts_lacks(&self) -> bool {
+        true
+    }
+
+    fn check(&mut self) -> Result<()> {
+        self.features.check()
     }
 }

@@ -10,11 +10,11 @@ use clap::Args;
 use flights::cell::{Date, hhmm};
 use flights::columns::{Number, TextColumn, Threshold, Timetable};
 use flights::schema::{Detail, Weather};
-use flights::{Batch, BatchStats, FlightMapper, Meaning, Row, RowError, Schema, Sink};
+use flights::{Batch, BatchStats, FlightMapper, Meaning, MissingColumn, Row, RowError, Schema, Sink};
 use foldhash::HashMap;
 use mapreduce::Options;
 use model::horizon::{Horizon, Times};
-use model::{MORE_LABELS, Target, push_number};
+use model::{MORE_LABELS, NO_LABEL, Target, push_number, scheduled_arrival};
 use serde::Serialize;
 
 use crate::leg;
@@ -35,6 +35,9 @@ pub struct FlightFeatures {
     #[command(flatten)]
     #[serde(flatten)]
     pub extras: Extras,
+    /// Write every flight, with its times in place of its label, for the option --features of a model's mapper
+    #[arg(long, conflicts_with = "all_labels", hide_short_help = true)]
+    pub for_model: bool,
 }
 
 /// Each adds columns on the right.
@@ -55,7 +58,7 @@ impl Options for FlightFeatures {
     fn build(&self) -> Result<Box<Self::Task>> {
         let mut volumes = Volumes::default();
         each_result_row(&self.volumes, |cells| volumes.add(cells))?;
-        Ok(Box::new(Describing(volumes, self.extras.clone())))
+        Ok(Box::new(Describing(volumes, self.clone())))
     }
 
     fn side_file(&mut self) -> Option<&mut PathBuf> {
@@ -94,12 +97,13 @@ impl Volumes {
     }
 }
 
-struct Describing(Volumes, Extras);
+struct Describing(Volumes, FlightFeatures);
 
 impl FlightMapper for Describing {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         schema.require_single_flights()?;
         let optional = |number: Result<Number>| number.unwrap_or(Number::MISSING);
+        let FlightFeatures { extras, for_model, .. } = &self.1;
         Ok(Box::new(Flights {
             schema,
             weather: schema.lookups.weather(Detail::Hours),
@@ -107,8 +111,8 @@ impl FlightMapper for Describing {
             numbers: [
                 schema.date()?,
                 schema.scheduled_departure()?,
-                optional(schema.clock(Meaning::SchedArr)),
-                optional(schema.distance()),
+                optional(scheduled_arrival(schema)),
+                optional(schema.numbers("distance")),
             ],
             codes: [
                 schema.texts(Meaning::Origin)?,
@@ -116,9 +120,8 @@ impl FlightMapper for Describing {
                 schema.texts(Meaning::Airline)?,
             ],
             tail: schema.texts(Meaning::Tail).ok(),
-            label: schema.delayed_15()?,
-            more_labels: self.1.all_labels.then(|| more_labels(schema)).transpose()?,
-            times: match self.1.horizon {
+            labels: if *for_model { Labels::Times } else { Labels::of(schema, extras.all_labels)? },
+            times: match extras.horizon {
                 Some(_) => Some((schema.timetable()?, [schema.dep_delay()?, optional(schema.arr_delay())])),
                 None => None,
             },
@@ -130,6 +133,45 @@ impl FlightMapper for Describing {
 
     fn needs_context(&self) -> bool {
         true
+    }
+}
+
+/// What stands in a row's last cell.
+enum Labels {
+    /// That of the departure, and with `--all-labels` the others.
+    Outcomes(Box<Threshold>, Option<Box<[Number; 2]>>),
+    /// A schedule has none, so all its flights get a row with so many empty ones.
+    Unknown(usize),
+    Times,
+}
+
+impl Labels {
+    fn of(schema: &Schema, all_labels: bool) -> Result<Self> {
+        let targets = [Target::Departure, Target::Arrival, Target::Cancellation];
+        if targets.iter().all(|target| target.label(schema).is_err_and(|error| error.is::<MissingColumn>())) {
+            schema.warnings.add_for_analysis("a file has no outcomes, so its rows have empty labels");
+            return Ok(Self::Unknown(if all_labels { targets.len() } else { 1 }));
+        }
+        Ok(Self::Outcomes(
+            schema.delayed_15()?.into(),
+            all_labels.then(|| more_labels(schema).map(Box::new)).transpose()?,
+        ))
+    }
+
+    /// Appends them with commas between. False, with nothing appended, for a flight that gets no row.
+    fn push(&mut self, row: Row<'_>, times: Option<Times>, cell: &mut String) -> Result<bool, RowError> {
+        match self {
+            Self::Outcomes(label, more) => {
+                let (label, more) =
+                    (label.reached(row)?, more.as_mut().map(|it| Number::get_all(it, row)).transpose()?);
+                cell.extend(label.map(|is_late| if is_late { '1' } else { '0' }));
+                more.into_iter().flatten().for_each(|label| push_number(cell, ',', label));
+                return Ok(label.is_some() || more.is_some());
+            }
+            Self::Unknown(count) => cell.push_str(&vec![NO_LABEL; *count].join(",")),
+            Self::Times => cell.push_str(&times.map_or(NO_LABEL.into(), |times| times.to_string())),
+        }
+        Ok(true)
     }
 }
 
@@ -155,8 +197,7 @@ struct Flights<'a> {
     numbers: [Number; 4],
     codes: [TextColumn; 3],
     tail: Option<TextColumn>,
-    label: Threshold,
-    more_labels: Option<[Number; 2]>,
+    labels: Labels,
     /// With the two delays.
     times: Option<(Timetable, [Number; 2])>,
     formatted: FormattedCells,
@@ -205,12 +246,9 @@ impl Flights<'_> {
     /// More labels follow in the same cell, each after a comma. With a horizon, a space and the flight's times end it.
     fn add(&mut self, row: Row<'_>, is_reported: bool) -> Result<bool, RowError> {
         let [day, departure, arrival, distance] = Number::get_all(&mut self.numbers, row)?;
-        let label = self.label.reached(row)?.filter(|_| is_reported);
         if (day + departure).is_nan() {
             return Ok(false);
         }
-        let more_labels = self.more_labels.as_mut().map(|labels| Number::get_all(labels, row)).transpose()?;
-        let more_labels = more_labels.filter(|_| is_reported);
         let times =
             self.times.as_mut().map(|(timetable, delays)| times(timetable, delays, row)).transpose()?;
         let ids = self.codes.each_mut().map(|codes| codes.id(row));
@@ -246,8 +284,8 @@ impl Flights<'_> {
         value.push_str(formatted(weather, station.map(|station| (station, date.0, hour)), || {
             [&self.weather.day(station, day)[..], &self.weather.hour(station, day, hour)].concat()
         }));
-        push_numbers(value, &[label.map_or(f64::NAN, f64::from)]);
-        more_labels.into_iter().flatten().for_each(|label| push_number(value, ',', label));
+        value.push('\t');
+        let has_row = is_reported && self.labels.push(row, times.flatten(), value)?;
         let _ = match times {
             Some(Some(times)) => write!(value, " {times}"),
             Some(None) => write!(value, " "),
@@ -258,7 +296,7 @@ impl Flights<'_> {
         leg::push_key(&mut self.lines, day, if tail.is_empty() { &origin } else { tail }, departure);
         self.lines.extend_from_slice(value.as_bytes());
         self.lines.push(b'\n');
-        Ok(label.is_some() || more_labels.is_some())
+        Ok(has_row)
     }
 }
 

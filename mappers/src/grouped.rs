@@ -27,6 +27,16 @@ pub trait Fold {
         false
     }
 
+    /// Whether it counts what rows lack as it reads them, and so has to read even those that are alike.
+    fn counts_lacks(&self) -> bool {
+        false
+    }
+
+    /// Fails if the rows that it has read show that the input cannot serve.
+    fn check(&mut self) -> Result<()> {
+        Ok(())
+    }
+
     /// Appends one group's record.
     fn push(&self, key: &[u8], state: Self::State, lines: &mut Vec<u8>) -> Result<()> {
         push_state(lines, key, &state);
@@ -176,6 +186,7 @@ impl<F: Fold> Sink for Grouped<F> {
     fn take(&mut self, batch: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<()> {
         for part in batch.chunks(if self.each_row { 1 } else { usize::MAX }) {
             self.read(part, stats);
+            self.table.states.fold.check()?;
             stats.used += self.add(|_| 1);
             if self.each_row {
                 self.table.flush(out)?;
@@ -185,7 +196,7 @@ impl<F: Fold> Sink for Grouped<F> {
     }
 
     fn take_block(&mut self, block: &Batch<'_>, stats: &mut BatchStats, out: &mut dyn Write) -> Result<bool> {
-        if self.each_row {
+        if self.each_row || self.table.states.fold.counts_lacks() {
             return Ok(false);
         }
         let mut distinct = std::mem::take(&mut self.distinct);

@@ -34,23 +34,14 @@ pub fn each_result_row(path: &Path, mut visit: impl FnMut(&[&str]) -> Option<()>
     Ok(())
 }
 
-/// Defines options that are only a model. `$mapper` makes the mapper of its scorer.
-macro_rules! model_options {
-    ($(#[$doc:meta])* $options:ident => $mapper:expr) => {
-        $(#[$doc])*
-        #[derive(clap::Args, Clone, Debug, Default, serde::Serialize)]
-        pub struct $options {
-            /// The file that `flightmr train` wrote
-            #[arg(long, value_name = "FILE")]
-            #[serde(serialize_with = "mapreduce::serialize_path")]
-            pub model: std::path::PathBuf,
-        }
-
+/// For options that have a `model`. `$mapper` makes the mapper of them and of its scorer.
+macro_rules! is_model_mapper {
+    ($options:ty => $mapper:expr) => {
         impl mapreduce::Options for $options {
             type Task = dyn flights::FlightMapper;
 
             fn build(&self) -> anyhow::Result<Box<Self::Task>> {
-                Ok(Box::new($mapper(model::Scorer::new(model::Model::load(&self.model)?))))
+                Ok(Box::new($mapper(self.clone(), model::Scorer::new(model::Model::load(&self.model)?))))
             }
 
             fn side_file(&mut self) -> Option<&mut std::path::PathBuf> {
@@ -59,4 +50,4 @@ macro_rules! model_options {
         }
     };
 }
-pub(crate) use model_options;
+pub(crate) use is_model_mapper;

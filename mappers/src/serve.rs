@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
 use clap::{Arg, Args, FromArgMatches};
+use flights::accounting::Lack;
 use flights::open::{ColumnTable, NoReader};
 use flights::schema::{Expressions, NoContext, Unbound};
 use flights::{
@@ -89,10 +90,14 @@ fn run(
     if split_start().is_none() && config.is_none() {
         reader.judge_options()?;
     }
+    scan.lacks.warnings(scan.totals.used).for_each(|warning| reader.warnings.add(warning));
     reader.warnings.print();
     scan.report(&reader.options.bad_rows)?;
     if split_start().is_some() {
         scan.totals.named().into_iter().for_each(|(name, amount)| count(COUNTER_GROUP, name, *amount));
+        for lack in Lack::ALL.into_iter().filter(|&lack| scan.lacks.count(lack) > 0) {
+            count(COUNTER_GROUP, &lack.counter(), scan.lacks.count(lack));
+        }
         Warning::ALL
             .into_iter()
             .filter(|&warning| reader.warnings.has(warning))

@@ -5,6 +5,7 @@ use std::io::{BufRead, Write};
 use anyhow::{Context, Result};
 use itertools::Itertools;
 use mapreduce::{Mode, Reducer, find_near};
+use model::NO_LABEL;
 
 use crate::runs::each_run;
 use crate::{ReducerProgram, plain};
@@ -116,10 +117,9 @@ impl Reducer for Departures {
                 for &(_, Flight { features, label }) in
                     hour.iter().filter(|(_, flight)| !flight.label.is_empty())
                 {
-                    push_row(
-                        &mut lines,
-                        [features, count].into_iter().chain(label.split(|&byte| byte == b',')),
-                    );
+                    let labels = label.split(|&byte| byte == b',');
+                    let labels = labels.map(|cell| cell.strip_prefix(NO_LABEL.as_bytes()).unwrap_or(cell));
+                    push_row(&mut lines, [features, count].into_iter().chain(labels));
                 }
             }
             Ok(out.write_all(&lines)?)

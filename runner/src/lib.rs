@@ -52,6 +52,8 @@ mod plan;
 mod report;
 mod request;
 mod survey;
+#[doc(hidden)]
+pub mod training;
 
 #[doc(hidden)]
 pub use backend::reader;

@@ -21,7 +21,7 @@ use crate::survey::{Question, Survey, flights};
 pub struct ReportRequest {
     /// Its `min_delay` is 15 unless given.
     pub input: Input,
-    /// A model whose ROC curve, calibration and feature importance are added.
+    /// A model whose ROC curve, calibration, scores by month and feature importance are added.
     pub model: Option<PathBuf>,
     /// A folder that `flightmr watch` wrote.
     pub predictions: Option<PathBuf>,

@@ -132,9 +132,15 @@ def test_a_model_goes_from_features_to_predictions():
     features = flightmr.run("features", YEAR, month=2, horizon=timedelta(hours=2))
     model = flightmr.train(features, "model.json", trees=30, test_from=date(2013, 2, 22))
     assert model["auc"] > 0.7 and (model["horizon"], model.summary.used) == ("2h", len(features))
-    scores = dict(rows(flightmr.run("evaluate", features, model=model, from_="2013-02-22")))
+    scores = {row[0]: row[1] for row in rows(flightmr.run("evaluate", features, model=model, from_="2013-02-22"))}
     assert scores["auc"] == model["auc"]
     assert flightmr.run("predict", features, model=model).columns[-2:] == ["probability", "predicted"]
+
+
+def test_a_score_with_hindsight_says_so():
+    with pytest.warns(flightmr.FlightmrWarning, match="wind_speed"):
+        model = flightmr.train(YEAR, "model.json", horizon="weather", lookup=YEAR.parent / "weather.csv.gz", month=2)
+    assert "weather that was observed" in repr(model)
 
 
 ENDLESS = """

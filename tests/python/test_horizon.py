@@ -50,15 +50,22 @@ def aircraft(rows, flight, cutoff):
     }
 
 
+def inbound(rows, flight, cutoff):
+    some = rows[(rows["airline"] == flight["airline"]) & (rows["dest"] == flight["origin"])]
+    some = some[(flight["due"] - some["due_in"]).between(25, 90)]
+    delays = (some["left"].fillna(some["due"].clip(lower=cutoff)) - some["due"]).clip(upper=180)
+    return {"INBOUND_FLIGHTS": len(some), "INBOUND_DELAY": delays.mean()}
+
+
 @pytest.mark.parametrize(("seed", "horizon"), [(0, 120), (1, 30), (2, 600)])
 def test_every_feature(shell, seed, horizon):
     rows = schedule(seed, shell.folder / "random.csv")
     mine = ours(shell, f"features random.csv --horizon {horizon}m --all-labels --reducers 3").set_index("DISTANCE")
     names = mine.columns[mine.columns.get_loc("HORIZON") + 1 :]
-    assert len(mine) == len(rows) and len(names) == 25
+    assert len(mine) == len(rows) and len(names) == 27 and mine["INBOUND_DELAY"].notna().sum() > 20
     left, arrived = rows["due"] + rows["dep_delay"], rows["due_in"] + rows["arr_delay"]
     for _, flight in rows.head(80).iterrows():
         cutoff = flight["due"] - horizon
         known = rows.assign(left=left.where(left < cutoff), arrived=arrived.where(arrived < cutoff))
-        theirs = pd.Series({**dict(traffic(known, flight, cutoff)), **aircraft(known, flight, cutoff)})
+        theirs = pd.concat(pd.Series(dict(part(known, flight, cutoff))) for part in (traffic, aircraft, inbound))
         np.testing.assert_allclose(mine.loc[flight["distance"], names].astype(float), theirs[names], atol=1e-4)

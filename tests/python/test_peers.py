@@ -181,6 +181,8 @@ def test_metrics_equal_scikit_learn(shell, command):
         "f1": metrics.f1_score(*both),
         "weighted_f1": metrics.f1_score(*both, average="weighted"),
         "accuracy": metrics.accuracy_score(*both),
+        "brier": metrics.brier_score_loss(rows["label"], rows["probability"]),
+        "log_loss": metrics.log_loss(rows["label"], rows["probability"]),
         **dict(zip(cells, metrics.confusion_matrix(*both).ravel(), strict=True)),
     }
     assert {name: mine[name] for name in theirs} == pytest.approx(theirs, abs=1e-9)

@@ -52,7 +52,8 @@ def test_the_model_and_its_live_results(shell, browser):
     shell(f"flightmr train {flights} --model w.json")
     shell(f"flightmr produce {flights} --rate 4000 | flightmr watch --model w.json --window 1s -o live")
     page, _ = open_report(shell, browser, f"{flights} --model w.json --predictions live")
-    assert (page.locator("#model figure").count(), page.locator("#live figure").count()) == (3, 3)
+    assert (page.locator("#model figure").count(), page.locator("#live figure").count()) == (4, 3)
+    assert "weather that was observed" in page.locator("#model").inner_text()
     assert page.locator("#live .wide circle").count() > 50
 
 

@@ -96,7 +96,7 @@ impl<'a> Decoder<'a> {
         let read = readers.features.read(row, values).map_err(describe);
         readers
             .features
-            .check_horizon()
+            .check()
             .map_err(|error| error.to_string())
             .inspect_err(|_| values.truncate(start))?;
         read?;
@@ -139,9 +139,14 @@ impl<'a> Decoder<'a> {
         let schema = self.reader.schema_of(dialect).map_err(|error| error.to_string())?;
         let timestamp = schema.find("timestamp").ok_or("it has no timestamp")?;
         let airport = schema.texts(Meaning::Origin).map_err(|_| "it has no departure airport")?;
-        let features = self.scorer.reader(&schema);
+        let features = self.scorer.own_reader(&schema);
         if features.absent.len() * 2 > self.scorer.model.features.len() {
             return Err(format!("it lacks most of the model's features: {}", features.absent.join(", ")));
+        }
+        if features.absent.iter().any(|name| name == model::horizon::COLUMN) {
+            return Err(
+                "it lacks the features of the model's horizon, which `flightmr run features` makes".into()
+            );
         }
         if !features.absent.is_empty() {
             self.reader.warnings.add(format!(

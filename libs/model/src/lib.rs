@@ -1,62 +1,32 @@
-//! The delay model: whether a flight leaves 15 or more minutes late, from what is known before it does.
+//! The delay model: whether a flight will be late and by how much, from what is known before it leaves.
 
 pub mod cholesky;
-mod features;
+mod columns;
+mod explain;
+mod feature;
 mod file;
 mod holdout;
 pub mod horizon;
+mod made;
 pub mod metrics;
 mod predictor;
 mod purpose;
+mod reader;
+mod reasons;
+mod rule;
 mod scorer;
+mod sources;
 #[cfg(feature = "train")]
 pub mod train;
 
-pub use features::{Feature, FeatureReader, push_number};
-pub use file::{Importance, Model};
+pub use columns::{FEATURE_COLUMNS, MORE_LABELS, NO_LABEL, push_number};
+pub use explain::{EXPLANATION_COLUMNS, Explainer};
+pub use feature::{Feature, scheduled_arrival};
+pub use file::{Importance, Model, Month};
 pub use holdout::Holdout;
-pub use predictor::{Predictor, Tree};
-pub use purpose::{Purpose, Target};
+pub use made::Made;
+pub use predictor::{Predictor, Scaling, Tree};
+pub use purpose::{Knowledge, Purpose, Target};
+pub use reader::FeatureReader;
+pub use rule::{Rule, RuleReader};
 pub use scorer::Scorer;
-
-/// The columns of `run features`. The label is last.
-pub const FEATURE_COLUMNS: [&str; 35] = [
-    "FL_DATE",
-    "ORIGIN",
-    "CRS_DEP_TIME",
-    "CRS_ARR_TIME",
-    "DEST",
-    "AIRLINE",
-    "TAIL_NUM",
-    "MONTH",
-    "DAY_OF_WEEK",
-    "DISTANCE",
-    "LATITUDE",
-    "LONGITUDE",
-    "PLANE_AGE",
-    "NUMBER_OF_SEATS",
-    "AIRPORT_FLIGHTS_MONTH",
-    "AIRLINE_FLIGHTS_MONTH",
-    "AIRLINE_AIRPORT_FLIGHTS_MONTH",
-    "PRCP",
-    "SNOW",
-    "TMAX",
-    "AWND",
-    "HOUR_TEMP",
-    "HOUR_DEWP",
-    "HOUR_HUMID",
-    "HOUR_WIND_DIR",
-    "HOUR_WIND_SPEED",
-    "HOUR_WIND_GUST",
-    "HOUR_PRECIP",
-    "HOUR_PRESSURE",
-    "HOUR_VISIB",
-    "SEGMENT_NUMBER",
-    "PREVIOUS_AIRPORT",
-    "SCHED_TURNAROUND",
-    "CONCURRENT_FLIGHTS",
-    "DEP_DEL15",
-];
-
-/// What `run features --all-labels` adds to those.
-pub const MORE_LABELS: [&str; 2] = ["ARR_DEL15", "CANCELLED"];

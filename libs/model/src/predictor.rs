@@ -11,13 +11,35 @@ pub struct Tree {
     /// A leaf's output, or the value from which a row goes right.
     pub value: Vec<f32>,
     pub missing_right: Vec<bool>,
+    /// The weight of the training rows that reached each node. Formats 1 and 2 lack it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cover: Vec<f32>,
 }
 
-/// The fitted function, before its probability is corrected for `--balance`.
+/// Calibration by Platt's method: a straight line from the predictor's log-odds to the true ones.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Scaling {
+    pub slope: f64,
+    pub intercept: f64,
+}
+
+/// Probabilities have five decimals, so log-odds go no further.
+const LEAST_PROBABILITY: f64 = 1e-5;
+
+pub(crate) fn logistic(log_odds: f64) -> f64 {
+    1.0 / (1.0 + (-log_odds).exp())
+}
+
+pub(crate) fn log_odds(probability: f64) -> f64 {
+    let probability = probability.clamp(LEAST_PROBABILITY, 1.0 - LEAST_PROBABILITY);
+    (probability / (1.0 - probability)).ln()
+}
+
+/// The fitted function, before its probability is corrected for `--balance` and calibrated.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Predictor {
-    /// The trees add to the log-odds.
+    /// The trees add to the log-odds, or to the minutes.
     Boosted { base: f64, trees: Vec<Tree> },
     /// The trees' mean is the probability.
     Forest { trees: Vec<Tree> },
@@ -41,12 +63,31 @@ impl Predictor {
         }
     }
 
+    /// Its output for a row of features, given the sum of the leaves that the row reaches.
+    pub(crate) fn output(&self, row: &[f32], leaves: f64) -> f64 {
+        match self {
+            Self::Boosted { base, .. } => base + leaves,
+            Self::Forest { trees } => leaves / trees.len() as f64,
+            Self::Logistic { intercept, .. } => intercept + self.terms(row).sum::<f64>(),
+        }
+    }
+
+    /// What each feature adds in logistic regression. Trees have no terms.
+    pub(crate) fn terms(&self, row: &[f32]) -> impl Iterator<Item = f64> {
+        let (weights, means): (&[f64], &[f64]) =
+            if let Self::Logistic { weights, means, .. } = self { (weights, means) } else { (&[], &[]) };
+        let centred =
+            |(&value, mean): (&f32, &f64)| if value.is_nan() { 0.0 } else { f64::from(value) - mean };
+        row.iter().zip(means).map(centred).zip(weights).map(|(value, weight)| value * weight)
+    }
+
     /// Whether scoring with this many features stays within every table and ends.
     pub(crate) fn is_sound(&self, features: usize) -> bool {
         let tree_is_sound = |tree: &Tree| {
             let nodes = tree.left.len();
             nodes > 0
                 && [tree.feature.len(), tree.value.len(), tree.missing_right.len()] == [nodes; 3]
+                && [0, nodes].contains(&tree.cover.len())
                 && tree.feature.iter().all(|&feature| (feature as usize) < features)
                 && tree
                     .left

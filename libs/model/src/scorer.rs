@@ -1,9 +1,15 @@
-//! From features to a probability of delay.
+//! From features to a forecast.
 
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use anyhow::{Context, Result, bail};
 use flights::Schema;
+use flights::accounting::SCHEDULE_SERVES;
 
-use crate::metrics::round_probability;
-use crate::{FeatureReader, Model, Predictor, Tree};
+use crate::columns::has_features;
+use crate::metrics::{Forecast, round_probability};
+use crate::{FeatureReader, Made, Model, Predictor, Tree};
 
 /// Rows that walk a tree together. Their steps do not depend on each other, so the processor overlaps them.
 const LANES: usize = 16;
@@ -60,25 +66,81 @@ impl Walk {
 /// A model made ready to score.
 pub struct Scorer {
     pub model: Model,
-
-    walks: Vec<Walk>,
+    /// For each of its predictors.
+    walks: Vec<Vec<Walk>>,
+    /// The first task that needs them loads them for all.
+    made: Mutex<Option<Arc<Made>>>,
 }
 
 impl Scorer {
     pub fn new(model: Model) -> Self {
-        Self { walks: model.predictor.trees().iter().map(Walk::new).collect(), model }
+        let walks = |predictor: &Predictor| predictor.trees().iter().map(Walk::new).collect();
+        Self { walks: model.predictors().map(walks).collect(), model, made: Mutex::default() }
     }
 
-    /// The reader of the model's features in one file.
-    pub fn reader(&self, schema: &Schema) -> FeatureReader {
-        FeatureReader::new(&self.model.features, schema).with_horizon(self.model.purpose.horizon, schema)
+    /// The reader of the features that a file has itself.
+    pub fn own_reader(&self, schema: &Schema) -> FeatureReader {
+        FeatureReader::new(&self.model.features, self.model.purpose.knowledge.horizon(), schema)
+    }
+
+    /// The reader of all the model's features. Where the file has flights that lack some, it asks for the stages that
+    /// make them. It warns of the model's caveats.
+    pub fn reader(&self, schema: &Schema) -> Result<FeatureReader> {
+        self.model.caveats().into_iter().for_each(|caveat| schema.warnings.add_for_analysis(caveat));
+        let own = self.own_reader(schema);
+        if has_features(schema) || !own.lacks_made_ones() {
+            return own.complete(schema);
+        }
+        if let Some(horizon) = self.model.purpose.knowledge.horizon().filter(|_| schema.dep_delay().is_err())
+        {
+            bail!(
+                "the model leans on how other flights left until {horizon} before, and the file has no delays of departures. \
+                 {SCHEDULE_SERVES}"
+            );
+        }
+        let reader = own.with_made(&self.model.features, self.made(schema.features_file())?, schema);
+        reader.context("the model's features cannot be made of this file")?.complete(schema)
+    }
+
+    /// Without a file, the plan is only being checked.
+    fn made(&self, file: Option<&Path>) -> Result<Arc<Made>> {
+        let mut made = self.made.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(made) = &*made {
+            return Ok(made.clone());
+        }
+        let loaded =
+            Made::load(file.unwrap_or(Path::new("/dev/null")), self.model.purpose.knowledge.horizon())?;
+        Ok(made.insert(Arc::new(loaded)).clone())
     }
 
     /// The probability of delay for each row of `values`, which holds the features of one row after another.
     pub fn score(&self, values: &[f32]) -> Vec<f64> {
+        let outputs = self.outputs(&self.model.predictor, &self.walks[0], values);
+        outputs.into_iter().map(|output| round_probability(self.model.probability(output))).collect()
+    }
+
+    /// As [`Self::score`], with whole minutes if the model tells them.
+    pub fn forecast(&self, values: &[f32]) -> Vec<Forecast> {
+        let quantiles = self.model.quantiles.as_ref();
+        let minutes =
+            quantiles.map(|both| [0, 1].map(|at| self.outputs(&both[at], &self.walks[at + 1], values)));
+        let forecast = |(row, probability)| {
+            // The two are fitted apart, so they can cross.
+            let of_row =
+                |[p50, p90]: &[Vec<f64>; 2]| [p50[row], f64::max(p90[row], p50[row])].map(f64::round);
+            Forecast { probability, minutes: minutes.as_ref().map(of_row) }
+        };
+        self.score(values).into_iter().enumerate().map(forecast).collect()
+    }
+
+    pub fn predicts_delay(&self, probability: f64) -> bool {
+        probability >= self.model.threshold
+    }
+
+    fn outputs(&self, predictor: &Predictor, walks: &[Walk], values: &[f32]) -> Vec<f64> {
         let width = self.model.features.len();
         let mut slots = vec![[0.0; LANES]; 2 * width];
-        let mut probabilities = Vec::with_capacity(values.len() / width);
+        let mut outputs = Vec::with_capacity(values.len() / width);
         for rows in values.chunks(width * LANES) {
             for (lane, row) in rows.chunks(width).enumerate() {
                 for (pair, &value) in slots.chunks_mut(2).zip(row) {
@@ -86,31 +148,9 @@ impl Scorer {
                 }
             }
             let mut sums = [0.0; LANES];
-            self.walks.iter().for_each(|walk| walk.add(&slots, &mut sums));
-            probabilities.extend(rows.chunks(width).zip(sums).map(|(row, sum)| self.probability(row, sum)));
+            walks.iter().for_each(|walk| walk.add(&slots, &mut sums));
+            outputs.extend(rows.chunks(width).zip(sums).map(|(row, sum)| predictor.output(row, sum)));
         }
-        probabilities
-    }
-
-    pub fn predicts_delay(&self, probability: f64) -> bool {
-        probability >= self.model.threshold
-    }
-
-    fn probability(&self, row: &[f32], tree_sum: f64) -> f64 {
-        let logistic = |log_odds: f64| 1.0 / (1.0 + (-log_odds).exp());
-        let trained = match &self.model.predictor {
-            Predictor::Boosted { base, .. } => logistic(base + tree_sum),
-            Predictor::Forest { trees } => (tree_sum / trees.len() as f64).clamp(0.0, 1.0),
-            Predictor::Logistic { intercept, weights, means } => {
-                let centred = row
-                    .iter()
-                    .zip(means)
-                    .map(|(&value, mean)| if value.is_nan() { 0.0 } else { f64::from(value) - mean });
-                logistic(intercept + centred.zip(weights).map(|(value, weight)| value * weight).sum::<f64>())
-            }
-        };
-        // Leaving out on-time rows raised the odds by the inverse of the share kept.
-        let kept = self.model.on_time_kept;
-        round_probability(kept * trained / (kept * trained + 1.0 - trained))
+        outputs
     }
 }

@@ -99,8 +99,9 @@ def inspect(inputs: Inputs, **options: Any) -> Inspection:
 def train(inputs: Inputs, model: str | os.PathLike[str], *, progress: bool = True, **options: Any) -> Model:
     """Trains a model and writes it to the file `model`.
 
-    >>> model = train(run("features", "flights.csv", horizon="2h"), "model.json", test_from="2013-11-01")
+    >>> model = train("flights.csv", "model.json", horizon="schedule", target="minutes")
     >>> model["auc"]
+    >>> run("predict", "next-month.csv", model=model)
     """
     with Arguments() as arguments:
         words = ["train", "--format=json", *arguments.options({**options, "model": model}), *arguments.inputs(inputs)]

@@ -128,6 +128,5 @@ class Model(Mapping[str, Any]):
     def __repr__(self) -> str:
         scores = {"AUC": self["auc"], "the plain rule's": (self["plain_rule"] or {}).get("auc")}
         known = ", ".join(f"{name} {score:.3f}" for name, score in scores.items() if score is not None)
-        return (
-            f"<{self['algorithm']} model in {self.path}, on {self['flights']:,} held-out flights: {known or 'no AUC'}>"
-        )
+        said = ". ".join([known or "no AUC", *(caveat.rstrip(".") for caveat in self["caveats"])])
+        return f"<{self['algorithm']} model in {self.path}, on {self['flights']:,} held-out flights: {said}>"

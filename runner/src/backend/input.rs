@@ -46,7 +46,7 @@ impl OpenInput {
         self.reader.take_context_tables();
         self.prepare(&plan, is_read_again)?;
         let (tables, plan) = (self.reader.take_context_tables(), plan.complete(&self.reader, &self.sources)?);
-        let plan = plan.with_context(&tables);
+        let plan = plan.with_context(&tables)?;
         if !tables.is_empty() {
             self.prepare(&plan, is_read_again)?;
         }

@@ -57,7 +57,12 @@ impl Summary {
         }
         let summary = Self {
             rows: Some(scan.totals),
-            warnings: reader.warnings.all(),
+            warnings: reader
+                .warnings
+                .all()
+                .into_iter()
+                .chain(scan.lacks.warnings(scan.totals.used))
+                .collect(),
             bad_rows: scan.examples(),
             ..Self::default()
         };
@@ -118,11 +123,14 @@ pub(super) struct Scan {
     pub is_other_side: bool,
     /// It reads the flights that the filters ask for.
     pub is_own: bool,
+    /// An earlier stage has read the input only to prepare this one.
+    pub is_prepared: bool,
 }
 
 impl Scan {
     pub fn new(stage: &Stage, stats: ScanStats) -> Self {
         let is_other_side = !stage.scope.versus.is_empty();
-        Self { stats, is_other_side, is_own: !is_other_side && !stage.scope.unfiltered }
+        let is_own = !is_other_side && !stage.scope.unfiltered;
+        Self { stats, is_other_side, is_own, is_prepared: !stage.sides.is_empty() }
     }
 }

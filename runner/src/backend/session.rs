@@ -5,7 +5,7 @@ use engine::uri;
 use mapreduce::{temporary, usage};
 
 use super::hadoop::Launcher;
-use super::outcome::Executed;
+use super::outcome::{Executed, Scan};
 use super::{Backend, LocalOptions, OpenInput, Outcome, Script, Summary, local, pipeline};
 use crate::plan::{Input, Plan};
 
@@ -94,7 +94,8 @@ impl<'a> Session<'a> {
         let OpenInput { reader, sources } = &self.input;
         // Stages read different columns. The one that met the most bad rows speaks for the run.
         let versus_used = scans.iter().find(|scan| scan.is_other_side).map(|scan| scan.stats.totals.used);
-        let summary = match scans.into_iter().rev().max_by_key(|scan| (scan.stats.totals.bad, scan.is_own)) {
+        let rank = |scan: &Scan| (scan.stats.totals.bad, scan.is_own, scan.is_prepared);
+        let summary = match scans.into_iter().rev().max_by_key(rank) {
             Some(mut scan) => Summary::of_scan(reader, sources, &mut scan.stats)?,
             None => Summary { warnings: reader.warnings.all(), ..Summary::default() },
         };

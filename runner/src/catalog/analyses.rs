@@ -345,7 +345,7 @@ impl Define for Adjusted {
 
 impl Define for Predict {
     const NAME: &str = "predict";
-    const ABOUT: &str = "Each row with a model's probability of delay";
+    const ABOUT: &str = "Each flight with a model's forecast of its delay";
 
     fn define(&self) -> Definition {
         Definition::rows().run(Stage::scan(&mappers::predict::PROGRAM, self.clone()))
@@ -361,13 +361,14 @@ impl Define for Evaluate {
     const ABOUT: &str = "How well a model predicts these flights";
 
     fn define(&self) -> Definition {
-        Definition::fixed(&[("metric", Text), ("value", Float)], 1, None).run(
+        let values = [("metric", Text), ("value", Float), ("plain_rule", Float)];
+        Definition::grouped(&self.grouping, &values, "value").with_more_keys(1).unranked().run(
             Stage::scan(&mappers::evaluate::PROGRAM, self.clone())
                 .reduce(&reducers::evaluate::PROGRAM, Single),
         )
     }
 
     fn caption(&self) -> String {
-        "How the model's predictions compare with what happened to these flights.".into()
+        "How the model's predictions compare with what happened to these flights. The plain rule goes by airline and hour.".into()
     }
 }

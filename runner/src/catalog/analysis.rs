@@ -102,6 +102,12 @@ impl Definition {
         Self { is_comparable: false, ..self }
     }
 
+    /// Its values are of different kinds, so there is nothing to rank or to compare.
+    pub fn unranked(mut self) -> Self {
+        self.schema.main = None;
+        self.listing()
+    }
+
     /// The column has the files' own values, which need not be of its usual type.
     pub fn typed_by_cells(mut self, name: &str) -> Self {
         self.schema
@@ -387,7 +393,7 @@ mod tests {
 
     #[test]
     fn a_model_is_the_users_file() {
-        let predict = Predict { model: "m.json".into() };
+        let predict = Predict { model: "m.json".into(), ..Predict::default() };
         assert_eq!(
             plan(predict, &Ranking::default()).unwrap().side_files(),
             [std::path::Path::new("m.json")]

@@ -1,17 +1,13 @@
-//! The jobs that make the model's features.
+//! The analysis that writes the model's features.
 
 use clap::Args;
 use mappers::features::{Extras, FlightFeatures};
-use mappers::horizon::Days;
 use model::horizon;
-use reducers::horizon::Cutoffs;
-use reducers::summaries;
 use serde::Serialize;
 use table::DataType::{Date, Float, Integer, Text};
 
 use super::analysis::{Define, Definition};
-use crate::plan::Partitioning::{Hash, SecondarySort, Single};
-use crate::plan::{Invocation, Stage};
+use crate::plan::feature_stages;
 
 /// `features`: uses the look-ups of planes and weather that it is given. A cancelled flight gets no row, unless all
 /// labels are asked for.
@@ -47,19 +43,8 @@ impl Define for Features {
             columns.extend(horizon::columns().map(|name| (name, Float)));
         }
         let flights = FlightFeatures { extras: self.extras.clone(), ..FlightFeatures::default() };
-        let flights = Stage::scan(&mappers::features::PROGRAM, flights).with_previous_as("volumes");
-        let known = self.extras.horizon.map(|horizon| {
-            Stage::then(Invocation::new(&mappers::horizon::PROGRAM, Days { horizon }))
-                .reduce(Invocation::new(&reducers::horizon::PROGRAM, Cutoffs { horizon }), Hash)
-        });
-        [
-            Stage::scan(&mappers::volumes::PROGRAM, self.volumes.clone()).reduce(&summaries::VOLUMES, Single),
-            flights.reduce(&reducers::features::PROGRAM, SecondarySort),
-        ]
-        .into_iter()
-        .chain(known)
-        .chain([Stage::then(&mappers::departures::PROGRAM).reduce(&reducers::features::DEPARTURES, Hash)])
-        .fold(Definition::fixed(&columns, 2, None), Definition::run)
+        let stages = feature_stages(self.volumes.clone(), flights);
+        stages.into_iter().fold(Definition::fixed(&columns, 2, None), Definition::run)
     }
 
     fn caption(&self) -> String {

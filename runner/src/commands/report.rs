@@ -16,7 +16,7 @@ struct Options {
     /// The page to write
     #[arg(short, long, value_name = "FILE", default_value = "report.html")]
     output: PathBuf,
-    /// Add this model's ROC curve, calibration and feature importance
+    /// Add this model's ROC curve, calibration, scores by month and feature importance
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
     /// Add the results that `flightmr watch` wrote to this folder

@@ -7,13 +7,15 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 use engine::size;
 use flightmr::output::figures;
-use flightmr::{DataType, Field, Schema, Summary, Table};
+use flightmr::training::read_examples;
+use flightmr::{DataType, Field, Input, Schema, Table};
 use flights::ReadOptions;
 use flights::cell::Date;
+use itertools::Itertools;
 use mapreduce::cells::{number, thousands};
-use model::Target;
-use model::metrics::Metrics;
-use model::train::{self, Algorithm, Examples, Settings, Trained};
+use model::metrics::{Forecast, Metrics};
+use model::train::{self, Algorithm, Prediction, Settings, Trained};
+use model::{Knowledge, Target};
 
 use super::messages::{print_faults, tell_counts};
 use super::output::TableOutput;
@@ -34,19 +36,23 @@ enum Format {
 
 #[derive(Args)]
 pub(crate) struct Options {
-    /// The result of `run features`, Kaggle's 2019 file with weather, or any on-time file
+    /// Flights that have flown, the result of `run features`, or Kaggle's 2019 file with weather
     #[arg(value_name = "INPUT", required = true)]
     inputs: Vec<PathBuf>,
     /// Where to write the model
     #[arg(long, value_name = "FILE")]
     model: PathBuf,
-    /// What to predict. For the last two, `run features` needs --all-labels
+    /// What to predict
     #[arg(long, default_value = "departure")]
     target: Target,
+    /// What the model knows: `schedule` is the timetable alone, a time such as 2h adds how other flights have fared until so long
+    /// before, and `weather` adds the day's observed weather [default: schedule, or what a file of features has]
+    #[arg(long, value_name = "schedule|TIME|weather")]
+    horizon: Option<Knowledge>,
     /// What kind of model
     #[arg(long, default_value = "boosted")]
     algorithm: Algorithm,
-    /// How many trees [default: 200 boosted, or 150 on a small file; 100 in a forest]
+    /// How many trees [default: 150 boosted, 100 in a forest]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     trees: Option<u16>,
     /// Which fifth of the rows to hold out
@@ -76,7 +82,7 @@ pub(crate) struct Options {
     /// Also use Kaggle's *_HIST* columns. They are averages of the label, so the metrics will flatter
     #[arg(long)]
     history: bool,
-    /// Write each held-out row's number, label and probability to this file, in the format of its ending
+    /// Write each held-out row's number, label and forecast to this file, in the format of its ending
     #[arg(long, value_name = "FILE")]
     predictions: Option<PathBuf>,
     /// How to print the metrics
@@ -86,22 +92,29 @@ pub(crate) struct Options {
     read: ReadOptions,
 }
 
-/// Each held-out row's number, label and probability, and the model's threshold.
-struct Predictions(Vec<(u64, bool, f64)>, f64);
+/// Each held-out row's number, label and forecast.
+struct Predictions {
+    rows: Vec<Prediction>,
+    threshold: f64,
+}
 
 impl Predictions {
-    fn schema() -> Schema {
+    fn table(trained: &Trained) -> Table {
+        let minutes = trained.model.quantiles.iter().flat_map(|_| ["p50", "p90"]);
         let field =
             |name| Field::new(name, if name == "probability" { DataType::Float } else { DataType::Integer });
-        Schema::new(["row", "label", "probability", "predicted"].map(field).into(), 0, None)
+        let fields = ["row", "label", "probability", "predicted"].into_iter().chain(minutes).map(field);
+        let rows = Self { rows: trained.predictions.clone(), threshold: trained.model.threshold };
+        Table::new(Schema::new(fields.collect(), 0, None), rows)
     }
 }
 
 impl table::RowSource for Predictions {
     fn each(&self, visit: table::Visit<'_>) -> Result<()> {
-        let flag = |is_set: bool| if is_set { "1" } else { "0" };
-        self.0.iter().try_for_each(|&(row, delayed, probability)| {
-            visit(&[&row.to_string(), flag(delayed), &probability.to_string(), flag(probability >= self.1)])
+        self.rows.iter().try_for_each(|&(row, delayed, Forecast { probability, minutes })| {
+            let own = [row as f64, delayed.into(), probability, (probability >= self.threshold).into()];
+            let cells = own.into_iter().chain(minutes.into_iter().flatten()).map(number).collect_vec();
+            visit(&cells.iter().map(String::as_str).collect_vec())
         })
     }
 }
@@ -125,6 +138,7 @@ pub fn run(options: Options) -> Result<()> {
     let predictions_file = options.predictions.as_deref().map(allow).transpose()?;
     let settings = Settings {
         target: options.target,
+        knowledge: options.horizon,
         algorithm: options.algorithm,
         trees: options.trees.map(usize::from),
         seed: options.seed,
@@ -140,19 +154,18 @@ pub fn run(options: Options) -> Result<()> {
         features: options.feature,
         categories: options.category,
     };
-    let mut reader = flightmr::reader(options.read)?;
-    let mut sources = reader.open(&options.inputs)?;
-    let (examples, mut scan) = Examples::read(&mut reader, &mut sources, &settings)?;
-    let mut summary = Summary::of_scan(&reader, &sources, &mut scan)?;
-    summary.gaps = reader.check_inputs(&sources, &scan.days, engine::cores())?;
+    let mut input = Input::new(options.inputs);
+    input.options = options.read;
+    let (examples, summary, lookups) = read_examples(&input, &settings)?;
     print_faults(&summary);
-    tell_counts(scan.totals);
-    mapreduce::say!("{}", scan.totals);
+    if let Some(rows) = summary.rows {
+        tell_counts(rows);
+        mapreduce::say!("{rows}");
+    }
     let trained = examples.train()?;
     model_file.write(|out| trained.model.write(out))?;
     if let Some(file) = predictions_file {
-        let rows = Predictions(trained.predictions.clone(), trained.model.threshold);
-        file.write(&Table::new(Predictions::schema(), rows), &reader.lookups)?;
+        file.write(&Predictions::table(&trained), &lookups)?;
     }
     mapreduce::with_stdout(|out| {
         if options.format == Format::Json { json(&trained, out) } else { tables(&trained, out) }
@@ -166,7 +179,9 @@ fn json(trained: &Trained, out: &mut dyn Write) -> Result<()> {
     all["validation_rows"] = trained.validation_rows.into();
     all["importance"] = serde_json::to_value(&trained.model.importance)?;
     all["target"] = serde_json::to_value(trained.model.purpose.target)?;
-    all["horizon"] = serde_json::to_value(trained.model.purpose.horizon)?;
+    all["horizon"] = serde_json::to_value(trained.model.purpose.knowledge)?;
+    all["caveats"] = trained.model.caveats().into();
+    all["months"] = serde_json::to_value(&trained.model.months)?;
     all["plain_rule"] = serde_json::to_value(&trained.model.plain_rule)?;
     let holdout = serde_json::to_value(&trained.model.holdout)?;
     ["split", "held_out_from"].into_iter().for_each(|key| all[key] = holdout[key].clone());
@@ -179,22 +194,24 @@ fn tables(trained: &Trained, out: &mut dyn Write) -> Result<()> {
         [trained.training_rows as u64, trained.validation_rows as u64, metrics.flights].map(thousands);
     writeln!(
         out,
-        "A {} model from {training} training and {validation} validation rows. On {held_out} held-out rows:",
+        "A {} model from {training} training rows, calibrated on {validation} of them. On {held_out} held-out rows:",
         model.predictor.name()
     )?;
-    let ([yes, no], deed) = (model.purpose.target.classes(), model.purpose.target.deed());
-    let ahead = model
-        .purpose
-        .horizon
-        .map(|horizon| format!(", by what was known {horizon} before it was due"))
-        .unwrap_or_default();
+    let [yes, no] = model.purpose.target.classes();
     let rule = model.plain_rule.as_ref().map(Metrics::figures).unwrap_or_default();
     let is_rate = |name: &str| !["flights", "delayed"].contains(&name) && !name.ends_with("tives");
     let rate = |(at, (name, value)): (usize, (&str, String))| {
         let plain = rule.get(at).map(|(_, value)| value.clone()).unwrap_or_default();
         is_rate(name).then(|| vec![name.into(), value, plain])
     };
-    let rates = metrics.figures().into_iter().enumerate().filter_map(rate);
+    // Apart from the minutes, the rates keep their four decimals.
+    let (minutes, rates): (Vec<_>, Vec<_>) = metrics
+        .figures()
+        .into_iter()
+        .enumerate()
+        .filter_map(rate)
+        .partition(|row| row[0].starts_with("pinball"));
+    let losses = (!minutes.is_empty()).then(|| figures(&["metric", "minutes", "plain rule"], minutes));
     let confusion = metrics.confusion;
     let row =
         |name: &str, counts: [u64; 2]| vec![name.to_owned(), counts[0].to_string(), counts[1].to_string()];
@@ -212,15 +229,21 @@ fn tables(trained: &Trained, out: &mut dyn Write) -> Result<()> {
     });
     let importance =
         model.importance.iter().map(|entry| vec![entry.feature.clone(), number(100.0 * entry.share)]);
-    for table in [
-        figures(&["metric", "value", "plain rule"], rates.collect()),
+    let others = [
         figures(&["actually", &format!("predicted {yes}"), &format!("predicted {no}")], matrix),
         figures(&["probability", "flights", "predicted", "observed"], bins.collect()),
         figures(&["feature", "importance_pct"], importance.collect()),
-    ] {
+    ];
+    for table in [figures(&["metric", "value", "plain rule"], rates)].into_iter().chain(losses).chain(others)
+    {
         writeln!(out, "{table}")?;
     }
     model.holdout.iter().try_for_each(|holdout| writeln!(out, "{holdout}"))?;
-    writeln!(out, "The model says whether a flight {deed}{ahead}.")?;
-    Ok(writeln!(out, "The plain rule gives each flight the share of {yes} flights of its airline and hour.")?)
+    writeln!(out, "{}", model.purpose)?;
+    model.caveats().iter().try_for_each(|caveat| writeln!(out, "{caveat}"))?;
+    let minutes = if model.quantiles.is_some() { ", and their p50 and p90" } else { "" };
+    Ok(writeln!(
+        out,
+        "The plain rule gives each flight the share of {yes} flights of its airline and hour{minutes}."
+    )?)
 }

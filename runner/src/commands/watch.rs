@@ -84,6 +84,7 @@ pub fn run(options: Options) -> Result<()> {
     }
     let scorer = Scorer::new(Model::load(&options.model)?);
     let reader = FlightReader::new(ReadOptions { lookup: options.lookup, ..ReadOptions::default() })?;
+    scorer.model.caveats().into_iter().for_each(|caveat| reader.warnings.add(caveat));
     let (stop, started, spinner) = (stop_flag()?, Instant::now(), ProgressBar::new_spinner());
     let show = |summary: &Summary| spinner.set_message(describe(summary));
     let settings = Settings {

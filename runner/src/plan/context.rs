@@ -1,18 +1,21 @@
-//! The stages that gather what `turn_minutes` and `padding` take from other flights.
+//! The stages that gather what `turn_minutes`, `padding` and a model take from other flights.
 
 use std::collections::BTreeSet;
 
+use anyhow::{Context, Result};
 use flights::schema::ContextTable;
 use mappers::percentiles::Percentiles;
+use model::Model;
 use reducers::percentiles::Percents;
 
-use super::{Invocation, Partitioning, SideResult, Stage};
+use super::{Invocation, Partitioning, SideResult, Stage, stages_for_model};
 
 /// A route's quick flights take this percentile of its minutes from gate to gate.
 const QUICK: f64 = 10.0;
 
-fn gathering(table: ContextTable) -> Stage {
-    let mut stage = match table {
+/// `stages` are those that need the table.
+fn gathering(table: ContextTable, stages: &[Stage]) -> Result<Vec<Stage>> {
+    let stage = match table {
         ContextTable::Turns => Stage::scan(&mappers::turns::PROGRAM, mappers::turns::Turns {})
             .reduce(&reducers::turns::PROGRAM, Partitioning::SecondarySort),
         ContextTable::QuickTimes => {
@@ -21,20 +24,25 @@ fn gathering(table: ContextTable) -> Stage {
                 Invocation::new(&reducers::percentiles::PROGRAM, Percents { percentile: vec![QUICK] });
             Stage::scan(&mappers::percentiles::PROGRAM, elapsed).reduce(quick, Partitioning::Aggregate)
         }
+        ContextTable::Features => {
+            let model = stages.iter().find_map(Stage::user_file).context("only a model takes features")?;
+            return Ok(stages_for_model(Model::load(&model)?.purpose.knowledge.horizon()));
+        }
     };
-    // A filter chooses the rows that are reported, and not what they know of other flights.
-    stage.scope.unfiltered = true;
-    stage
+    Ok(vec![stage.unfiltered()])
 }
 
-/// Puts a stage for each table first, and hands its result to all that read flights.
-pub(super) fn prepend(tables: &BTreeSet<ContextTable>, stages: &mut Vec<Stage>) {
-    for (place, stage) in stages.iter_mut().enumerate().filter(|(_, stage)| stage.flight_mapper().is_some()) {
-        let side = |(at, table): (usize, &ContextTable)| SideResult {
-            option: table.option(),
-            back: tables.len() + place - at,
-        };
-        stage.sides.extend(tables.iter().enumerate().map(side));
+/// Puts the stages of each table first, and hands their result to all that read flights.
+pub(super) fn prepend(tables: &BTreeSet<ContextTable>, stages: &mut Vec<Stage>) -> Result<()> {
+    let (mut first, mut results) = (Vec::new(), Vec::new());
+    for &table in tables {
+        first.extend(gathering(table, stages)?);
+        results.push((table.option(), first.len() - 1));
     }
-    stages.splice(..0, tables.iter().copied().map(gathering));
+    for (stage, place) in stages.iter_mut().zip(first.len()..).filter(|(it, _)| it.flight_mapper().is_some())
+    {
+        stage.sides.extend(results.iter().map(|&(option, at)| SideResult { option, back: place - at }));
+    }
+    stages.splice(..0, first);
+    Ok(())
 }

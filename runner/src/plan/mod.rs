@@ -4,6 +4,7 @@
 mod arguments;
 mod compiled;
 mod context;
+mod features;
 mod input;
 mod invocation;
 mod query;
@@ -16,6 +17,7 @@ mod whole;
 
 pub use arguments::{Argument, render, to_arguments};
 pub use compiled::{Compiled, PLAN_FILE, QueryStage};
+pub use features::{feature_stages, stages_for_model};
 pub use input::Input;
 pub use invocation::Invocation;
 pub use ranking::Ranking;

@@ -68,7 +68,7 @@ pub fn share_scan(input: &Input, plans: &[Plan]) -> Result<Plan> {
         .reduce(reducer, Partitioning::Single);
     let widest = plans.iter().map(|plan| plan.schema.fields.len()).max().unwrap_or(1);
     let schema = Schema::new(vec![Field::new("", DataType::Text); widest], 0, None);
-    Ok(Plan::of_stage(input.clone(), stage, schema))
+    Ok(Plan::of_stages(input.clone(), vec![stage], schema))
 }
 
 /// The result of [`share_scan`] as a table in memory for each of its plans.

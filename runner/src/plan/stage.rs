@@ -98,6 +98,12 @@ impl Stage {
         self
     }
 
+    /// A filter chooses the rows that are reported, and not what they know of other flights.
+    pub fn unfiltered(mut self) -> Self {
+        self.scope.unfiltered = self.flight_mapper().is_some();
+        self
+    }
+
     /// A query's stage with its plan in `folder`, and this much memory for each task. Any other stays as it is.
     pub fn placed(&self, folder: &Path, memory: Option<u64>) -> Self {
         let placed = self.query.as_ref().map(|query| query.in_folder(folder, memory));

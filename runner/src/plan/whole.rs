@@ -26,9 +26,9 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Of one stage, whose columns do not depend on the files.
-    pub fn of_stage(input: Input, stage: Stage, schema: Schema) -> Self {
-        Self { input, query: None, comparison: None, stages: vec![stage], kind: ResultKind::Fixed, schema }
+    /// Its columns do not depend on the files.
+    pub fn of_stages(input: Input, stages: Vec<Stage>, schema: Schema) -> Self {
+        Self { input, query: None, comparison: None, stages, kind: ResultKind::Fixed, schema }
     }
 
     /// The user's files that stages read besides the input: a model, or a query's tables.
@@ -61,9 +61,9 @@ impl Plan {
     }
 
     /// The same plan after stages that gather these tables.
-    pub fn with_context(mut self, tables: &BTreeSet<ContextTable>) -> Self {
-        context::prepend(tables, &mut self.stages);
-        self
+    pub fn with_context(mut self, tables: &BTreeSet<ContextTable>) -> Result<Self> {
+        context::prepend(tables, &mut self.stages)?;
+        Ok(self)
     }
 
     pub fn compiled(&self) -> Option<&Compiled> {

@@ -14,6 +14,7 @@ mod endings;
 mod entities;
 mod expressions;
 mod fetch;
+mod forecast;
 mod horizon;
 mod input;
 mod layouts;

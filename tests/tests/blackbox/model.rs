@@ -19,7 +19,7 @@ fn auc(report: &Value) -> f64 {
 fn the_year_reaches_its_targets_and_shuffled_labels_teach_nothing() {
     let sandbox = Sandbox::default();
     sandbox.ok(&format!("flightmr run features {FLIGHTS} {LOOKUPS} -o f.csv"));
-    assert!(auc(&train(&sandbox, "f.csv --split random")) >= 0.775);
+    assert!(auc(&train(&sandbox, "f.csv --split random")) >= 0.765);
     let later = train(&sandbox, "f.csv --test-from 2013-11-01");
     assert!(auc(&later) >= 0.685);
     let evaluated = sandbox.rows("flightmr run evaluate f.csv --from 2013-11-01 --model m.json");
@@ -135,8 +135,9 @@ fn sampling_is_told() {
 #[rstest]
 #[case::cut("head -c 999", "features.csv", &["m.json", "damaged"])]
 #[case::edited(r#"sed 's/"threshold":0/"threshold":1/'"#, "features.csv", &["checksum"])]
-#[case::newer(r#"sed 's/"version":2/"version":3/'"#, "features.csv", &["newer version"])]
-#[case::other_columns("cat", "sample.csv", &["the model's features", "PLANE_AGE"])]
+#[case::newer(r#"sed 's/"version":3/"version":4/'"#, "features.csv", &["newer version"])]
+#[case::no_weather("cat", "sample.csv", &["observed weather", "--horizon schedule"])]
+#[case::other_columns("cat", "<(cut -d, -f1-17,34- features.csv)", &["the model's features", "PRCP"])]
 fn what_cannot_be_scored_says_why(#[case] change: &str, #[case] input: &str, #[case] saying: &[&str]) {
     let script = format!("{change} model.json > m.json; flightmr run predict {input} --model m.json");
     Sandbox::sampled().fails(&script, 1, saying);

@@ -4,7 +4,7 @@ use std::fmt;
 
 use mapreduce::cells::thousands;
 
-use super::RowError;
+use super::{Lacks, RowError};
 
 /// The Hadoop counter group of [`RowCounts`].
 pub const COUNTER_GROUP: &str = "flightmr";
@@ -15,6 +15,7 @@ pub struct BatchStats {
     pub used: u64,
     /// By position in the block.
     pub bad: Vec<(u32, RowError)>,
+    pub lacks: Lacks,
 }
 
 /// `read` is the sum of the other three. Headers, blank lines and rows of totals are in none of them.

@@ -2,6 +2,7 @@
 
 mod counts;
 mod days;
+mod lacks;
 mod options;
 mod piece_stats;
 mod row_error;
@@ -10,6 +11,7 @@ mod split_stats;
 
 pub use counts::{BatchStats, COUNTER_GROUP, RowCounts};
 pub use days::Days;
+pub use lacks::{Lack, Lacks, SCHEDULE_SERVES};
 pub use options::{Allowance, BadRowOptions};
 pub use piece_stats::PieceStats;
 pub use row_error::RowError;

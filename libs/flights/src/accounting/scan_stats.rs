@@ -7,7 +7,7 @@ use mapreduce::cells::{guard_formula, thousands};
 use mapreduce::output::Guard;
 
 use super::split_stats::EXAMPLES;
-use super::{Allowance, BadRowOptions, Days, RowCounts, SplitStats, WAYS_ON};
+use super::{Allowance, BadRowOptions, Days, Lacks, RowCounts, SplitStats, WAYS_ON};
 use crate::open::Split;
 use crate::scan::LineError;
 
@@ -15,6 +15,7 @@ use crate::scan::LineError;
 #[derive(Default)]
 pub struct ScanStats {
     pub totals: RowCounts,
+    pub lacks: Lacks,
     /// For each file.
     pub days: Vec<Days>,
     splits: Vec<(Origin, SplitStats)>,
@@ -86,6 +87,7 @@ impl ScanStats {
             self.open_footers = self.splits.len();
         }
         self.totals.add(stats.totals);
+        self.lacks.add(stats.lacks);
         self.splits.push((origin, stats));
         Ok(())
     }
@@ -113,7 +115,7 @@ impl ScanStats {
         }
     }
 
-    /// Fails if more rows are bad than the options allow.
+    /// Fails if more rows are bad than the options allow, or if all lack what a model leans on.
     pub fn check(&self, options: &BadRowOptions) -> Result<()> {
         let RowCounts { read, bad, .. } = self.totals;
         let is_too_many = match options.max_bad.unwrap_or(Allowance::Rows(0)) {
@@ -122,7 +124,7 @@ impl ScanStats {
         };
         let [bad, read] = [bad, read].map(thousands);
         match (is_too_many, options.max_bad, self.examples().first()) {
-            (false, ..) => Ok(()),
+            (false, ..) => self.lacks.check(self.totals.used),
             (_, None, Some(first)) => bail!("{first}. {bad} of {read} rows are bad. {WAYS_ON}"),
             (_, None, None) => bail!("{bad} of {read} rows are bad. {WAYS_ON}"),
             _ => bail!(

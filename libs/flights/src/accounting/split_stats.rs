@@ -7,7 +7,7 @@ use itertools::Itertools;
 use mapreduce::{FileSlice, Spool};
 use serde::{Deserialize, Serialize};
 
-use super::{Days, RowCounts};
+use super::{Days, Lacks, RowCounts};
 use crate::scan::LineError;
 
 pub(super) const EXAMPLES: usize = 5;
@@ -26,6 +26,7 @@ pub(crate) struct Reject {
 #[derive(Default)]
 pub struct SplitStats {
     pub totals: RowCounts,
+    pub lacks: Lacks,
     pub lines: u64,
     pub ended_in_quotes: bool,
     pub(crate) days: Days,
@@ -105,6 +106,7 @@ impl SplitStats {
         self.footer.extend(next.footer.into_iter().map(shifted));
         self.days.merge(next.days);
         self.totals.add(next.totals);
+        self.lacks.add(next.lacks);
         self.lines += next.lines;
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The headers of our own results, which often lie beside the flights that they came from.
 
 /// How each header ends. Any keys come before. A black-box test holds this to the catalog.
-const ENDINGS: [&str; 30] = [
+const ENDINGS: [&str; 33] = [
     "flights,avg_delay",
     "delayed,flights,delayed_pct",
     "late,flights,late_pct",
@@ -29,7 +29,10 @@ const ENDINGS: [&str; 30] = [
     "airport,betweenness",
     "airport,core,component",
     "metric,value",
+    "metric,value,plain_rule",
     "probability,predicted",
+    "probability,predicted,p50,p90",
+    "other_contributions,baseline",
     "file,line,cause,row",
     "predicted_delays_count,accuracy_percent",
 ];

@@ -31,6 +31,10 @@ pub struct ScopeOptions {
     #[arg(long, value_name = "FILE", hide_short_help = true)]
     #[serde(serialize_with = "serialize_paths")]
     quick_times: Option<PathBuf>,
+    /// The features of all flights, which a model needs unless it knows only the schedule
+    #[arg(long, value_name = "FILE", hide_short_help = true)]
+    #[serde(serialize_with = "serialize_paths")]
+    features: Option<PathBuf>,
 }
 
 impl ScopeOptions {
@@ -38,6 +42,7 @@ impl ScopeOptions {
         match table {
             ContextTable::Turns => self.turns = Some(path),
             ContextTable::QuickTimes => self.quick_times = Some(path),
+            ContextTable::Features => self.features = Some(path),
         }
     }
 
@@ -46,6 +51,7 @@ impl ScopeOptions {
         let context = Context {
             turns: self.turns.as_deref().map(Turns::load).transpose()?.map(Arc::new),
             quick_times: self.quick_times.as_deref().map(QuickTimes::load).transpose()?.map(Arc::new),
+            features: self.features.clone(),
         };
         Ok(Box::new(Scoped(
             mapper,

@@ -188,6 +188,7 @@ impl MapTask<'_> {
 
     fn record(&self, block: &Block<'_>, mut stats: BatchStats, split: &mut SplitStats) -> Result<()> {
         split.totals.used += stats.used;
+        split.lacks.add(stats.lacks);
         split.totals.bad += stats.bad.len() as u64;
         stats.bad.sort_by_key(|(position, _)| *position);
         for (position, bad) in stats.bad {

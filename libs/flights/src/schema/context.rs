@@ -1,7 +1,7 @@
 //! What a flight's value takes from other flights. An earlier stage gathers that from the whole input.
 
 use std::io::{BufRead, BufReader};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context as _, Result};
@@ -15,19 +15,21 @@ pub enum ContextTable {
     Turns,
     /// Rows of percentiles-reducer: origin, dest, flights, and the minutes from gate to gate of a quick one.
     QuickTimes,
+    /// Rows of departures-reducer: what a model takes from other flights and from the look-ups.
+    Features,
 }
 
 impl ContextTable {
-    pub const ALL: [Self; 2] = [Self::Turns, Self::QuickTimes];
+    pub const ALL: [Self; 3] = [Self::Turns, Self::QuickTimes, Self::Features];
 
     /// Our name for the value that needs it.
     pub fn name(self) -> &'static str {
-        ["turn_minutes", "padding"][self as usize]
+        ["turn_minutes", "padding", "the model"][self as usize]
     }
 
     /// The option of a mapper that names its file.
     pub fn option(self) -> &'static str {
-        ["turns", "quick-times"][self as usize]
+        ["turns", "quick-times", "features"][self as usize]
     }
 }
 
@@ -118,10 +120,12 @@ impl QuickTimes {
 pub struct Context {
     pub turns: Option<Arc<Turns>>,
     pub quick_times: Option<Arc<QuickTimes>>,
+    /// Only the model knows how to read it.
+    pub features: Option<PathBuf>,
 }
 
 impl Context {
     pub(crate) fn has(&self, table: ContextTable) -> bool {
-        [self.turns.is_some(), self.quick_times.is_some()][table as usize]
+        [self.turns.is_some(), self.quick_times.is_some(), self.features.is_some()][table as usize]
     }
 }

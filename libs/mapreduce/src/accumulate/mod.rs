@@ -15,7 +15,7 @@ pub use comoments::{Centred, Comoments};
 pub use histogram::Histogram;
 pub use lists::{Events, Named};
 pub use moments::{Mean, Moments};
-pub use state::{Accumulator, Tokens};
+pub use state::{Accumulator, Tokens, push};
 
 #[cfg(test)]
 mod tests {

@@ -45,7 +45,8 @@ impl<'a> Tokens<'a> {
         A::decode(&mut tokens).filter(|_| tokens.0.next().is_none())
     }
 
-    pub(super) fn parse<T: FromStr>(&mut self) -> Option<T> {
+    /// The next word.
+    pub fn parse<T: FromStr>(&mut self) -> Option<T> {
         self.0.next()?.parse().ok()
     }
 
@@ -58,7 +59,8 @@ impl<'a> Tokens<'a> {
     }
 }
 
-pub(super) fn push(out: &mut Vec<u8>, token: impl Display) {
+/// Appends a word of a state.
+pub fn push(out: &mut Vec<u8>, token: impl Display) {
     write!(out, " {token}").expect("a vector takes every write");
 }
 

@@ -1,9 +1,13 @@
 //! A flight as those around it see it.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 pub(super) const MINUTE: i64 = 60;
 pub(super) const HOUR: i64 = 60 * MINUTE;
+pub(super) const LATE: i64 = 15 * MINUTE;
+/// One flight that leaves half a day late says little of the next.
+pub(super) const MAX_DELAY: i64 = 3 * HOUR;
 
 /// Seconds from 1970 in UTC. It displays as one word, which the stages of `features` pass on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +49,29 @@ impl fmt::Display for Times {
             Some(time) => write!(formatter, "/{}", time - self.due),
             None => formatter.write_str("/"),
         })
+    }
+}
+
+/// Finds where an input's record of departures ends. After that, every flight would seem to be overdue.
+#[derive(Default)]
+pub(crate) struct KnownUntil {
+    last_departure: Option<i64>,
+    /// The scheduled departures after that, of flights that have not left.
+    waiting: BTreeSet<i64>,
+}
+
+impl KnownUntil {
+    pub fn add(&mut self, times: &Times) {
+        self.last_departure = self.last_departure.max(times.left);
+        self.waiting.extend(times.left.is_none().then_some(times.due));
+        while self.waiting.first().is_some_and(|&due| Some(due) <= self.last_departure) {
+            self.waiting.pop_first();
+        }
+    }
+
+    /// The first flight that is still to leave would count as late from then on.
+    pub fn last_cutoff(&self) -> i64 {
+        self.last_departure.map_or(i64::MIN, |_| self.waiting.first().map_or(i64::MAX, |due| due + LATE))
     }
 }
 

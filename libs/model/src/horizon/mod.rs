@@ -6,6 +6,7 @@
 
 mod aircraft;
 mod flight;
+mod inbound;
 mod traffic;
 
 use std::fmt;
@@ -14,6 +15,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize, Serializer};
 
+pub(crate) use self::flight::KnownUntil;
 pub use self::flight::{Flight, Times};
 use self::flight::{HOUR, MINUTE};
 
@@ -45,7 +47,9 @@ impl Horizon {
     /// All the cutoffs at which a flight can count in another's features.
     pub fn reach(self, times: &Times) -> impl Iterator<Item = RangeInclusive<i64>> {
         let cutoff = self.cutoff(times);
-        traffic::reach(*times).chain([cutoff..=cutoff + aircraft::LOOK_BACK])
+        let ahead = times.due - cutoff;
+        let inbound = inbound::reach(times).map(|dues| dues.start() - ahead..=dues.end() - ahead);
+        traffic::reach(*times).chain([cutoff..=cutoff + aircraft::LOOK_BACK]).chain(inbound)
     }
 
     /// For each of the flights whose places are `asked`, the values of [`columns`]. NaN is a missing one.
@@ -53,22 +57,29 @@ impl Horizon {
     pub fn features(self, flights: &[Flight<'_>], asked: &[usize]) -> Vec<Vec<f64>> {
         let cutoffs: Vec<_> = asked.iter().map(|&at| (self.cutoff(&flights[at].times), at)).collect();
         let (mut rows, fleet) = (traffic::features(flights, &cutoffs), aircraft::Fleet::new(flights));
-        rows.iter_mut()
-            .zip(cutoffs)
-            .for_each(|(row, (cutoff, at))| row.extend(fleet.features(&flights[at], cutoff)));
+        let arrivals = inbound::Arrivals::new(flights);
+        for (row, (cutoff, at)) in rows.iter_mut().zip(cutoffs) {
+            row.extend(fleet.features(&flights[at], cutoff));
+            row.extend(arrivals.features(&flights[at], cutoff));
+        }
         rows
     }
 }
 
 /// The names of the features.
 pub fn columns() -> impl Iterator<Item = &'static str> {
-    traffic::COLUMNS.into_iter().map(|column| column.0).chain(aircraft::COLUMNS)
+    traffic::COLUMNS.into_iter().map(|column| column.0).chain(aircraft::COLUMNS).chain(inbound::COLUMNS)
 }
+
+pub(crate) use traffic::words;
 
 impl FromStr for Horizon {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
+        if text == "schedule" {
+            return Err("`train --horizon schedule` takes the flights themselves, so it needs no features");
+        }
         let seconds =
             mapreduce::seconds(text).ok().filter(|_| text == "0" || text.ends_with(char::is_alphabetic));
         seconds

@@ -9,11 +9,7 @@ use foldhash::HashMap;
 
 use self::Measure::*;
 use self::Scope::*;
-use super::flight::{Flight, HOUR, MINUTE, Times};
-
-const LATE: i64 = 15 * MINUTE;
-/// One flight that leaves half a day late says little of the next.
-const MAX_DELAY: i64 = 3 * HOUR;
+use super::flight::{Flight, HOUR, LATE, MAX_DELAY, MINUTE, Times};
 
 pub(super) const COLUMNS: [(&str, Scope, Measure); 18] = [
     ("ORIGIN_LATE_PCT_1H", FromOrigin, Late(1)),
@@ -114,6 +110,29 @@ impl Measure {
             Overdue(_) => count as f64,
         }
     }
+}
+
+/// A column's topic, and its words with `{}` for the value.
+pub fn words(name: &str) -> Option<(&'static str, String)> {
+    let &(_, scope, measure) = COLUMNS.iter().find(|column| column.0 == name)?;
+    let flights = match scope {
+        FromOrigin => "flights from the origin",
+        ToOrigin => "flights to the origin",
+        FromDest => "flights from the destination",
+        ToDest => "flights to the destination",
+        Airline => "the airline's flights",
+        AirlineAtOrigin => "the airline's flights from the origin",
+        All => "all flights",
+    };
+    let lately =
+        |hours| if hours == 1 { "in the last hour".into() } else { format!("in the last {hours} hours") };
+    let words = match measure {
+        DepDelay(hours) => format!("{flights} left with a mean delay of {{}} minutes {}", lately(hours)),
+        ArrDelay(hours) => format!("{flights} arrived with a mean delay of {{}} minutes {}", lately(hours)),
+        Late(hours) => format!("{{}}% of {flights} were late to leave {}", lately(hours)),
+        Overdue(_) => format!("the number overdue among {flights} is {{}}"),
+    };
+    Some((flights, words))
 }
 
 fn distinct<T: PartialEq>(all: impl Iterator<Item = T>) -> Vec<T> {

@@ -1,16 +1,18 @@
-//! Which columns may be features. Only those known to exist before departure are taken unasked, so no
+//! Which columns may be features. Only those known to exist at the model's horizon are taken unasked, so no
 //! column of an unfamiliar file can leak the answer.
 
 use anyhow::{Result, ensure};
+use flights::accounting::Lack;
 use flights::detect::fold;
 use flights::{Meaning, Schema};
 use mapreduce::usage;
 
-use crate::features::{category_column, numbers};
-use crate::{Target, horizon};
+use super::settings::Settings;
+use crate::columns::{FEATURE_COLUMNS, has_features};
+use crate::feature::{CATEGORIES, Feature, TIMETABLE, category_column, numbers};
+use crate::sources::Source;
+use crate::{Knowledge, Made, horizon};
 
-const OWN_NUMBERS: [&str; 5] = ["month", "weekday", "sched_dep", "sched_arr", "distance"];
-const CATEGORIES: [&str; 4] = ["airline", "origin", "dest", "PREVIOUS_AIRPORT"];
 /// Beside those of `run features`: Kaggle's 2019 file, and BTS's scheduled duration.
 const OTHER_NUMBERS: [&str; 7] = [
     "DISTANCE_GROUP",
@@ -21,9 +23,6 @@ const OTHER_NUMBERS: [&str; 7] = [
     "SNWD",
     "CRS_ELAPSED_TIME",
 ];
-/// Cancelled flights often have no tail number, so these would give a cancellation away.
-const OF_AIRCRAFT: [&str; 6] =
-    ["PLANE_AGE", "NUMBER_OF_SEATS", "SEGMENT_NUMBER", "PREVIOUS_AIRPORT", "SCHED_TURNAROUND", "AIRCRAFT_"];
 /// Parts of the names of columns that are filled in after departure.
 const AFTERWARDS: [&str; 11] = [
     "delay",
@@ -39,79 +38,92 @@ const AFTERWARDS: [&str; 11] = [
     "predicted",
 ];
 
-/// A column that will be a feature.
-#[derive(Clone)]
-pub struct Chosen {
-    pub name: String,
-    pub is_category: bool,
+/// The features of a model, before the rows have been read.
+pub struct Recipe {
+    /// None if the input's column of horizons is to tell.
+    pub knowledge: Option<Knowledge>,
+    /// A category has an empty encoding.
+    pub features: Vec<Feature>,
 }
 
-pub fn choose(
-    schema: &Schema,
-    target: Target,
-    history: bool,
-    extra: &[String],
-    extra_categories: &[String],
-) -> Result<Vec<Chosen>> {
-    let made = crate::FEATURE_COLUMNS.iter().copied().skip_while(|&name| name != "LATITUDE");
-    let averages = schema
-        .columns()
-        .iter()
-        .map(String::as_str)
-        .filter(|name| history && name.to_uppercase().contains("_HIST"));
-    let numeric = OWN_NUMBERS
-        .into_iter()
-        .chain(made)
-        .chain(OTHER_NUMBERS)
-        .chain(known_at_horizon(schema))
-        .chain(averages);
-    let numeric = numeric
-        .filter(|name| !CATEGORIES.contains(name) && !is_leak(schema, name) && numbers(schema, name).is_ok());
-    let categories = CATEGORIES.into_iter().filter(|name| category_column(schema, name).is_ok());
-    let mut chosen: Vec<Chosen> = numeric
-        .map(|name| (name, false))
-        .chain(categories.map(|name| (name, true)))
-        .map(Chosen::from)
-        .collect();
-    let is_of_aircraft = |feature: &Chosen| OF_AIRCRAFT.iter().any(|name| feature.name.starts_with(name));
-    if target == Target::Cancellation && chosen.extract_if(.., |feature| is_of_aircraft(feature)).count() > 0
-    {
-        schema
-            .warnings
-            .add("the aircraft's features are left out, since cancelled flights often have no tail number");
+fn lack(name: &str) -> Option<Lack> {
+    Source::of(name).map(Source::lack)
+}
+
+/// None for a file with a column of horizons.
+fn default_knowledge(schema: &Schema, settings: &Settings) -> Option<Knowledge> {
+    let has_weather = schema.columns().iter().any(|name| lack(name) == Some(Lack::Weather));
+    let is_asked = settings.features.iter().chain(&settings.categories).any(|name| lack(name).is_some());
+    match schema.find(horizon::COLUMN) {
+        Some(_) => None,
+        None if has_features(schema) || has_weather || is_asked || settings.history => {
+            Some(Knowledge::Weather)
+        }
+        None => Some(Knowledge::Schedule),
     }
-    for (name, is_category) in
-        extra.iter().map(|name| (name, false)).chain(extra_categories.iter().map(|name| (name, true)))
-    {
-        if is_leak(schema, name) {
+}
+
+pub fn choose(schema: &Schema, settings: &Settings) -> Result<Recipe> {
+    let knowledge = settings.knowledge.or_else(|| default_knowledge(schema, settings));
+    let is_timed = knowledge.is_none_or(|knowledge| knowledge.horizon().is_some());
+    let to_make = settings.to_make(schema);
+    let is_made = |name: &str| to_make.is_some_and(|made| Made::place(name, made.horizon()).is_some());
+    let is_leak = |name: &str| {
+        !(is_timed && horizon::columns().any(|known| fold(known) == fold(name))) && is_outcome(schema, name)
+    };
+
+    let mut numeric = TIMETABLE.to_vec();
+    if is_timed {
+        numeric.extend(horizon::columns());
+    } else if knowledge == Some(Knowledge::Weather) {
+        numeric
+            .extend(FEATURE_COLUMNS.into_iter().skip_while(|&name| name != "LATITUDE").chain(OTHER_NUMBERS));
+    }
+    let averages =
+        schema.columns().iter().filter(|name| settings.history && name.to_uppercase().contains("_HIST"));
+    let mut numeric = [numeric, averages.map(String::as_str).collect()].concat();
+    // Files name the aircraft that flew in the end, so all that follows from a tail number can tell of a late swap.
+    numeric.retain(|name| lack(name) != Some(Lack::Aircraft) && !is_leak(name));
+    numeric.retain(|name| is_made(name) || numbers(schema, name).is_ok());
+
+    let feature = |name: &str, is_category: bool| Feature {
+        name: name.into(),
+        encoding: is_category.then(Default::default),
+        ..Feature::default()
+    };
+    let categories = CATEGORIES.into_iter().filter(|name| category_column(schema, name).is_ok());
+    let mut features: Vec<Feature> = numeric.into_iter().map(|name| feature(name, false)).collect();
+    features.extend(categories.map(|name| feature(name, true)));
+
+    let asked = settings.features.iter().map(|name| (name, false));
+    for (name, is_category) in asked.chain(settings.categories.iter().map(|name| (name, true))) {
+        if is_leak(name) {
             return Err(usage(format!("{name} is known only after departure, so it cannot be a feature")));
         }
-        if is_category { category_column(schema, name).map(drop) } else { numbers(schema, name).map(drop) }?;
-        chosen.retain(|feature| fold(&feature.name) != fold(name));
-        chosen.push((name.as_str(), is_category).into());
+        if knowledge == Some(Knowledge::Schedule) && lack(name).is_some() {
+            return Err(usage(format!(
+                "--horizon schedule knows neither the weather nor the aircraft, so {name} cannot be a feature"
+            )));
+        }
+        if !is_made(name) {
+            if is_category {
+                category_column(schema, name).map(drop)
+            } else {
+                numbers(schema, name).map(drop)
+            }?;
+        }
+        features.retain(|feature| fold(&feature.name) != fold(name));
+        features.push(feature(name, is_category));
     }
     ensure!(
-        !chosen.is_empty(),
+        !features.is_empty(),
         "no column is a feature that we know. Name some with --feature or --category"
     );
-    Ok(chosen)
+    Ok(Recipe { knowledge, features })
 }
 
-impl From<(&str, bool)> for Chosen {
-    fn from((name, is_category): (&str, bool)) -> Self {
-        Self { name: name.to_owned(), is_category }
-    }
-}
-
-fn known_at_horizon(schema: &Schema) -> Vec<&str> {
-    if schema.find(horizon::COLUMN).is_some() { horizon::columns().collect() } else { Vec::new() }
-}
-
-fn is_leak(schema: &Schema, name: &str) -> bool {
+fn is_outcome(schema: &Schema, name: &str) -> bool {
     let folded = fold(name);
-    if known_at_horizon(schema).into_iter().any(|known| fold(known) == folded) {
-        return false;
-    }
     let meaning = schema.find(name).and_then(|column| schema.meanings.of(column));
     let by_meaning = meaning.is_some_and(|meaning| {
         matches!(

@@ -8,7 +8,7 @@ pub enum Draw {
     Validation,
     Balance,
     ForestRow,
-    ForestColumn,
+    TreeColumn,
 }
 
 /// A number in `0..1` that depends only on its arguments: SplitMix64's mixing of them.

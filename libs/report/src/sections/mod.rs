@@ -3,6 +3,7 @@
 mod delays;
 mod findings;
 mod live;
+mod model;
 mod places;
 mod query;
 mod trip;
@@ -153,7 +154,7 @@ impl Page<'_> {
             Section::new("hubs", "The network's hubs", [self.connections(), self.hubs(), self.gateways()]),
         ];
         sections.extend(self.model.iter().map(|(model, path)| {
-            Section::new("model", "The delay model", self.model_figures(model, path).map(Ok))
+            Section::new("model", "The delay model", self.model_figures(model, path).into_iter().map(Ok))
         }));
         sections.extend(self.predictions.iter().map(|(predictions, path)| {
             Section::new("live", "Live predictions", self.live_figures(predictions, path))

@@ -62,7 +62,7 @@ fn plan(run: &RunContext<'_>, each_flight: bool) -> Plan {
     let stage = Stage::scan(&mappers::overlap::PROGRAM, mappers::overlap::Overlap { each_flight })
         .reduce(&reducers::overlap::PROGRAM, Partitioning::Hash);
     let fields = ["day", "file", "other_file", "flights"].map(|name| Field::new(name, DataType::Integer));
-    Plan::of_stage(input, stage, Schema::new(fields.into(), 1, None))
+    Plan::of_stages(input, vec![stage], Schema::new(fields.into(), 1, None))
 }
 
 /// Each day's code, with what two files share on it.

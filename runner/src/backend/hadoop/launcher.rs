@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use engine::uri;
+use flights::accounting::Lack;
 use flights::schema::CellKind;
 use flights::{Gaps, ScanStats, Source, Warning};
 use itertools::Itertools;
@@ -211,5 +212,6 @@ fn account(
         reader.warnings.add("the first bad rows are in the tasks' logs. --rejects FILE lists them all");
     }
     scan.totals.named().into_iter().for_each(|(name, total)| *total = count(name));
+    Lack::ALL.into_iter().for_each(|lack| scan.lacks.set(lack, count(&lack.counter())));
     Ok(Some(scan))
 }

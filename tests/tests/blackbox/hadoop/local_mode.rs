@@ -29,6 +29,17 @@ fn an_analysis_gives_the_local_bytes(call: &str) {
     assert_eq!(sandbox.ok("ls -A tmp"), "");
 }
 
+#[test]
+#[ignore = "make test-hadoop"]
+fn a_model_makes_its_features_on_the_cluster() {
+    let sandbox = Sandbox::sampled();
+    sandbox.ok("flightmr train in --horizon 2h --target minutes --trees 20 --model 2h.json");
+    assert_same(&sandbox, "predict in --model 2h.json --explain --airline UA");
+    assert_same(&sandbox, &format!("evaluate in {LOOKUPS} --model model.json --by origin"));
+    let without_weather = format!("{LOCAL_MODE} flightmr run predict in --model model.json {ON_HADOOP}");
+    sandbox.fails(&without_weather, 1, &["observed weather"]);
+}
+
 #[rstest]
 #[case::one_cell("triangles in --total")]
 #[case::a_horizon("features in --horizon 2h --all-labels")]
