@@ -200,11 +200,17 @@ def streaming(folder: Path) -> None:
 
 
 def trainers(folder: Path, *options: str, horizon: str | None = None) -> dict[str, str]:
-    features, model, held_out = folder / "features.csv", folder / "model.json", folder / "held-out.csv"
+    features = folder / "features.csv"
     lookups = [f"--lookup={YEAR / name}" for name in ("weather.csv.gz", "planes.csv.gz")]
     ahead = [f"--horizon={horizon}"] if horizon else []
     folder.mkdir(parents=True, exist_ok=True)
     run(line("flightmr", "run", "features", YEAR / "flights.csv.gz", *lookups, *ahead, "-o", features))
+    return trainers_on(features, *options)
+
+
+def trainers_on(features: Path, *options: str) -> dict[str, str]:
+    folder = features.parent
+    model, held_out = folder / "model.json", folder / "held-out.csv"
     return {
         "flightmr": line(
             "flightmr", "train", features, "--model", model, "--predictions", held_out, "--format=json", *options
@@ -226,6 +232,25 @@ def model(folder: Path) -> None:
         results = race(trainers(folder, *options, horizon=horizon), unchecked=("LightGBM",))
         show(f"training on nycflights13, {split}, horizon {horizon or 'none'}", results)
         print("  AUC:", ", ".join(f"{name} {json.loads(result.output)['auc']:.4f}" for name, result in results.items()))
+
+
+def forecast(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    query = """SELECT date AS FL_DATE, weekday AS DAY_OF_WEEK, sched_dep_time AS CRS_DEP_TIME,
+        sched_arr_time AS CRS_ARR_TIME, distance AS DISTANCE, airline AS AIRLINE, origin AS ORIGIN, dest AS DEST,
+        arr_delay AS ARR_DELAY, (arr_delay >= 15)::INTEGER AS ARR_DEL15 FROM flights WHERE arr_delay IS NOT NULL"""
+    for start, end in [("07-01", "08-31"), ("09-01", "10-31"), ("11-01", "12-31")]:
+        flights = folder / "arrivals.csv"
+        run(line("flightmr", "sql", query, YEAR / "flights.csv.gz", f"--to=2013-{end}", "-o", flights))
+        options = ["--horizon=schedule", "--target=minutes", f"--test-from=2013-{start}"]
+        results = race(trainers_on(flights, *options), unchecked=("LightGBM",))
+        show(f"training on the schedule of nycflights13, for {start} to {end}", results)
+        scores = {name: json.loads(result.output) for name, result in results.items()}
+        scores["plain rule"] = scores["flightmr"]["plain_rule"]
+        for metric in ["auc", "pinball_p50", "pinball_p90", "brier", "coverage_p90"]:
+            print(
+                f"  {metric}:", ", ".join(f"{name} {own[metric]:.4f}" for name, own in scores.items() if metric in own)
+            )
 
 
 def large_model(folder: Path) -> None:
@@ -294,6 +319,7 @@ SUITES: dict[str, tuple[Callable[[Path], None], str | None]] = {
     "yarn": (yarn, "cluster"),
     "streaming": (streaming, "hadoop-client"),
     "model": (model, None),
+    "forecast": (forecast, None),
     "large-model": (large_model, None),
     "live": (live, "kafka"),
     # Last, since they stop the run when FLIGHTMR_REAL is not set.
