@@ -8,13 +8,13 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 use flights::cell::{Date, hhmm};
-use flights::columns::{Number, TextColumn, Threshold, Timetable};
+use flights::columns::{Number, Threshold};
 use flights::schema::{Detail, Weather};
-use flights::{Batch, BatchStats, FlightMapper, Meaning, MissingColumn, Row, RowError, Schema, Sink};
+use flights::{Batch, BatchStats, FlightMapper, MissingColumn, Row, RowError, Schema, Sink};
 use foldhash::HashMap;
 use mapreduce::Options;
 use model::horizon::{Horizon, Times};
-use model::{MORE_LABELS, NO_LABEL, Target, push_number, scheduled_arrival};
+use model::{FlightColumns, MORE_LABELS, NO_LABEL, Target, push_number};
 use serde::Serialize;
 
 use crate::leg;
@@ -102,29 +102,13 @@ struct Describing(Volumes, FlightFeatures);
 impl FlightMapper for Describing {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         schema.require_single_flights()?;
-        let optional = |number: Result<Number>| number.unwrap_or(Number::MISSING);
         let FlightFeatures { extras, for_model, .. } = &self.1;
         Ok(Box::new(Flights {
             schema,
             weather: schema.lookups.weather(Detail::Hours),
             volumes: &self.0,
-            numbers: [
-                schema.date()?,
-                schema.scheduled_departure()?,
-                optional(scheduled_arrival(schema)),
-                optional(schema.numbers("distance")),
-            ],
-            codes: [
-                schema.texts(Meaning::Origin)?,
-                schema.texts(Meaning::Dest)?,
-                schema.texts(Meaning::Airline)?,
-            ],
-            tail: schema.texts(Meaning::Tail).ok(),
+            columns: FlightColumns::new(schema, extras.horizon.is_some())?,
             labels: if *for_model { Labels::Times } else { Labels::of(schema, extras.all_labels)? },
-            times: match extras.horizon {
-                Some(_) => Some((schema.timetable()?, [schema.dep_delay()?, optional(schema.arr_delay())])),
-                None => None,
-            },
             formatted: FormattedCells::default(),
             value: String::new(),
             lines: Vec::new(),
@@ -194,12 +178,8 @@ struct Flights<'a> {
     schema: &'a Schema,
     weather: &'a Weather,
     volumes: &'a Volumes,
-    numbers: [Number; 4],
-    codes: [TextColumn; 3],
-    tail: Option<TextColumn>,
+    columns: FlightColumns,
     labels: Labels,
-    /// With the two delays.
-    times: Option<(Timetable, [Number; 2])>,
     formatted: FormattedCells,
     value: String,
     lines: Vec<u8>,
@@ -245,15 +225,12 @@ impl Flights<'_> {
     ///
     /// More labels follow in the same cell, each after a comma. With a horizon, a space and the flight's times end it.
     fn add(&mut self, row: Row<'_>, is_reported: bool) -> Result<bool, RowError> {
-        let [day, departure, arrival, distance] = Number::get_all(&mut self.numbers, row)?;
-        if (day + departure).is_nan() {
-            return Ok(false);
-        }
-        let times =
-            self.times.as_mut().map(|(timetable, delays)| times(timetable, delays, row)).transpose()?;
-        let ids = self.codes.each_mut().map(|codes| codes.id(row));
-        let [origin, dest, airline] = [0, 1, 2].map(|at| self.codes[at].text(ids[at]));
-        let tail = self.tail.as_mut().map(|tail| tail.get(row));
+        let columns = &mut self.columns;
+        let Some([day, departure, arrival, distance]) = columns.schedule(row)? else { return Ok(false) };
+        let times = columns.times(row)?;
+        let ids = columns.codes.each_mut().map(|codes| codes.id(row));
+        let [origin, dest, airline] = [0, 1, 2].map(|at| columns.codes[at].text(ids[at]));
+        let tail = columns.tail.as_mut().map(|tail| tail.get(row));
         let tail = tail.as_deref().unwrap_or_default();
         let (date, lookups) = (Date(day as u32), &self.schema.lookups);
         let (built, seats) = lookups.planes.get(tail).map_or((f64::NAN, f64::NAN), |it| (it.year, it.seats));
@@ -285,12 +262,11 @@ impl Flights<'_> {
             [&self.weather.day(station, day)[..], &self.weather.hour(station, day, hour)].concat()
         }));
         value.push('\t');
-        let has_row = is_reported && self.labels.push(row, times.flatten(), value)?;
-        let _ = match times {
-            Some(Some(times)) => write!(value, " {times}"),
-            Some(None) => write!(value, " "),
-            None => Ok(()),
-        };
+        let has_row = is_reported && self.labels.push(row, times, value)?;
+        if columns.has_horizon() {
+            value.push(' ');
+            times.iter().for_each(|times| _ = write!(value, "{times}"));
+        }
 
         // Flights without an aircraft are spread by airport, and the reducer takes each on its own.
         leg::push_key(&mut self.lines, day, if tail.is_empty() { &origin } else { tail }, departure);
@@ -298,18 +274,6 @@ impl Flights<'_> {
         self.lines.push(b'\n');
         Ok(has_row)
     }
-}
-
-/// None without the origin's time zone.
-fn times(
-    timetable: &mut Timetable,
-    delays: &mut [Number; 2],
-    row: Row<'_>,
-) -> Result<Option<Times>, RowError> {
-    let [due, due_in] = [timetable.departure(row)?, timetable.arrival(row)?]
-        .map(|time| time.filter(|time| time.is_utc).map(|time| time.seconds));
-    let delays = Number::get_all(delays, row)?;
-    Ok(due.map(|due| Times::new(due, due_in, delays)))
 }
 
 fn push_texts<const N: usize>(line: &mut String, texts: [&str; N]) {

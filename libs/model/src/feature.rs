@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
+use flights::Schema;
 use flights::columns::{Field, Number};
-use flights::{Meaning, Schema};
 use serde::{Deserialize, Serialize};
 
 /// Our names for the features of a timetable: the numbers and the categories.
@@ -29,17 +29,11 @@ pub struct Feature {
 pub(crate) fn numbers(schema: &Schema, name: &str) -> Result<Number> {
     match name {
         "sched_dep" => schema.scheduled_departure(),
-        "sched_arr" => scheduled_arrival(schema),
+        "sched_arr" => schema.scheduled_arrival(),
         "distance" => schema.numbers(name),
         // Any other that the file lacks is missing, as it was in training, even if it could be worked out.
         _ => schema.recorded_field(name).and_then(|_| schema.numbers(name)),
     }
-}
-
-/// In minutes after midnight. Without a column of its own, it follows from the scheduled duration.
-pub fn scheduled_arrival(schema: &Schema) -> Result<Number> {
-    let minutes = |hhmm: f64| (hhmm / 100.0).floor() * 60.0 + hhmm % 100.0;
-    schema.clock(Meaning::SchedArr).or_else(|_| Ok(schema.numbers("sched_arr")?.map(minutes)))
 }
 
 pub(crate) fn category_column(schema: &Schema, name: &str) -> Result<usize> {

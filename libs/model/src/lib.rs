@@ -5,6 +5,7 @@ mod columns;
 mod explain;
 mod feature;
 mod file;
+mod flight_columns;
 mod holdout;
 pub mod horizon;
 mod made;
@@ -21,8 +22,9 @@ pub mod train;
 
 pub use columns::{FEATURE_COLUMNS, MORE_LABELS, NO_LABEL, push_number};
 pub use explain::{EXPLANATION_COLUMNS, Explainer};
-pub use feature::{Feature, scheduled_arrival};
+pub use feature::Feature;
 pub use file::{Importance, Model, Month};
+pub use flight_columns::FlightColumns;
 pub use holdout::Holdout;
 pub use made::Made;
 pub use predictor::{Predictor, Scaling, Tree};

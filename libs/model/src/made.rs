@@ -10,12 +10,11 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use flights::cell::{Date, hhmm};
-use flights::columns::{Number, TextColumn};
-use flights::{Meaning, Row, RowError, Schema};
+use flights::{Row, RowError, Schema};
 use foldhash::fast::FixedState;
 
+use crate::FlightColumns;
 use crate::columns::{FEATURE_COLUMNS, push_number};
-use crate::feature::scheduled_arrival;
 use crate::horizon::{self, Horizon, KnownUntil, Times};
 
 /// The first cells of a row tell its flight from the others.
@@ -95,9 +94,7 @@ impl Made {
 /// Holds the features of the row that it read last. A flight without a date or a time has none.
 pub(crate) struct MadeReader {
     made: Arc<Made>,
-    times: [Number; 3],
-    codes: [TextColumn; 3],
-    tail: Option<TextColumn>,
+    columns: FlightColumns,
     line: String,
     cells: Vec<Range<usize>>,
     /// It is no fault of a row, so it is kept for the caller.
@@ -106,30 +103,17 @@ pub(crate) struct MadeReader {
 
 impl MadeReader {
     pub fn new(made: Arc<Made>, schema: &Schema) -> Result<Self> {
-        let arrival = scheduled_arrival(schema).unwrap_or(Number::MISSING);
-        Ok(Self {
-            made,
-            times: [schema.date()?, schema.scheduled_departure()?, arrival],
-            codes: [
-                schema.texts(Meaning::Origin)?,
-                schema.texts(Meaning::Dest)?,
-                schema.texts(Meaning::Airline)?,
-            ],
-            tail: schema.texts(Meaning::Tail).ok(),
-            line: String::new(),
-            cells: Vec::new(),
-            failure: None,
-        })
+        let columns = FlightColumns::new(schema, made.horizon.is_some())?;
+        Ok(Self { made, columns, line: String::new(), cells: Vec::new(), failure: None })
     }
 
-    pub fn read(&mut self, row: Row<'_>) -> Result<(), RowError> {
-        let [day, departure, arrival] = Number::get_all(&mut self.times, row)?;
+    /// True if the input's departures end before the flight's cutoff.
+    pub fn read(&mut self, row: Row<'_>) -> Result<bool, RowError> {
         self.cells.clear();
-        if (day + departure).is_nan() {
-            return Ok(());
-        }
-        let [origin, dest, airline] = self.codes.each_mut().map(|codes| codes.get(row));
-        let tail = self.tail.as_mut().map(|tail| tail.get(row)).unwrap_or_default();
+        let Some([day, departure, arrival, _]) = self.columns.schedule(row)? else { return Ok(false) };
+        let times = self.columns.times(row)?;
+        let [origin, dest, airline] = self.columns.codes.each_mut().map(|codes| codes.get(row));
+        let tail = self.columns.tail.as_mut().map(|tail| tail.get(row)).unwrap_or_default();
         let mut key = format!("{}\t{origin}", Date(day as u32));
         [departure, arrival].into_iter().for_each(|minutes| push_number(&mut key, '\t', hhmm(minutes)));
         key.extend(["\t", &dest, "\t", &airline, "\t", &tail, "\t"]);
@@ -144,16 +128,10 @@ impl MadeReader {
             self.cells.push(start..start + cell.len());
             start += cell.len() + 1;
         }
-        Ok(())
+        Ok(self.made.horizon.zip(times).is_some_and(|((horizon, last), times)| horizon.cutoff(&times) > last))
     }
 
     pub fn cell(&self, place: usize) -> &str {
         self.cells.get(place).map_or("", |cell| &self.line[cell.clone()])
-    }
-
-    /// Whether the input's departures end before the flight's cutoff.
-    pub fn is_too_late(&self) -> bool {
-        let both = self.made.horizon.zip(Times::parse(self.cell(TIMES)));
-        both.is_some_and(|((horizon, last), times)| horizon.cutoff(&times) > last)
     }
 }

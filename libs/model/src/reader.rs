@@ -140,8 +140,7 @@ impl FeatureReader {
         }
         let (start, mut lacks) = (values.len(), Lacks::default());
         if let Some(made) = &mut self.made {
-            made.read(row)?;
-            lacks.set(Lack::Departures, made.is_too_late().into());
+            lacks.set(Lack::Departures, made.read(row)?.into());
         }
         let made = |place: usize| self.made.as_ref().map_or("", |made| made.cell(place));
         for Input { reader, unseen, is_of_timetable } in &mut self.inputs {

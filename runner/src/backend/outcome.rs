@@ -57,12 +57,7 @@ impl Summary {
         }
         let summary = Self {
             rows: Some(scan.totals),
-            warnings: reader
-                .warnings
-                .all()
-                .into_iter()
-                .chain(scan.lacks.warnings(scan.totals.used))
-                .collect(),
+            warnings: reader.warnings.all(),
             bad_rows: scan.examples(),
             ..Self::default()
         };

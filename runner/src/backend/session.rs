@@ -92,6 +92,10 @@ impl<'a> Session<'a> {
             Executor::Hadoop(launcher) => launcher.run(&plan, &self.input),
         }?;
         let OpenInput { reader, sources } = &self.input;
+        // Only a model's stage, which is the last to read flights, counts what they lack.
+        let (lacks, used) =
+            scans.last().map(|scan| (scan.stats.lacks, scan.stats.totals.used)).unwrap_or_default();
+        lacks.warnings(used).for_each(|warning| reader.warnings.add(warning));
         // Stages read different columns. The one that met the most bad rows speaks for the run.
         let versus_used = scans.iter().find(|scan| scan.is_other_side).map(|scan| scan.stats.totals.used);
         let rank = |scan: &Scan| (scan.stats.totals.bad, scan.is_own, scan.is_prepared);
@@ -99,6 +103,7 @@ impl<'a> Session<'a> {
             Some(mut scan) => Summary::of_scan(reader, sources, &mut scan.stats)?,
             None => Summary { warnings: reader.warnings.all(), ..Summary::default() },
         };
+        lacks.check(used).map_err(|cause| summary.clone().refuse(cause))?;
         Ok(Outcome {
             table,
             summary: Summary { gaps, spills, versus_used, ..summary },

@@ -234,6 +234,19 @@ fn an_empty_column_of_the_timetable_is_refused_and_an_empty_cell_is_counted(
     assert_says(&sandbox.succeeds(&predict("NR == 9")).err, &["1 of 2,160 flights have an empty cell"]);
 }
 
+#[test]
+fn a_bad_row_that_is_allowed_hides_neither_forecasts_nor_refusals() {
+    let sandbox = with_january();
+    sandbox.ok("awk -F, -v OFS=, 'NR == 2 { $8 = \"soon\" } 1' flown.csv > bad.csv");
+    train(&sandbox, "flown.csv --horizon 2h --feature AIRCRAFT_SLACK --trees 5");
+    let predict = "flightmr run predict --model m.json --max-bad 1";
+    let ran = sandbox.succeeds(&format!("{predict} bad.csv"));
+    assert_says(&ran.err, &["line 2", "2,159 used"]);
+    assert_eq!(ran.out, sandbox.ok(&format!("sed 2d flown.csv | {predict} -")));
+    // Only the stages that make the features meet the bad row, which is not of this airline.
+    sandbox.fails(&format!("cut -d, -f1-2,4- bad.csv | {predict} - --airline B6"), 1, &["the aircraft"]);
+}
+
 #[rstest]
 #[case("flown.csv --horizon schedule --feature SEGMENT_NUMBER", 2, "neither the weather nor the aircraft")]
 #[case("flown.csv --horizon soon", 2, "give schedule, weather")]

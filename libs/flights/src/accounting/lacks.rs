@@ -94,7 +94,8 @@ impl Lacks {
         })
     }
 
-    pub(super) fn check(&self, used: u64) -> Result<()> {
+    /// Fails if all rows lack something without which there is no forecast.
+    pub fn check(&self, used: u64) -> Result<()> {
         let everywhere = Lack::ALL.into_iter().filter(|&lack| used > 0 && self.count(lack) == used);
         match everywhere.filter_map(Lack::refusal).next() {
             Some(reason) => bail!(reason),

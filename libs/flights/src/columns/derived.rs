@@ -28,6 +28,11 @@ impl Schema {
         })
     }
 
+    /// In minutes after midnight. Without a column of its own, it follows from the scheduled duration.
+    pub fn scheduled_arrival(&self) -> anyhow::Result<Number> {
+        self.clock(SchedArr).or_else(|missing| self.derived_clock(SchedArr).ok_or(missing))
+    }
+
     /// In minutes after midnight.
     fn derived_clock(&self, meaning: Meaning) -> Option<Number> {
         let end = End::of_clock(meaning);
