@@ -37,10 +37,11 @@ struct Scoring(Predict, Scorer);
 
 impl Scoring {
     fn new_columns(&self) -> Vec<&'static str> {
-        let mut columns = vec!["probability", "predicted"];
-        columns.extend(self.1.model.quantiles.iter().flat_map(|_| ["p50", "p90"]));
-        columns.extend(EXPLANATION_COLUMNS.iter().filter(|_| self.0.explain));
-        columns
+        self.1
+            .model
+            .forecast_columns()
+            .chain(EXPLANATION_COLUMNS.into_iter().filter(|_| self.0.explain))
+            .collect()
     }
 }
 

@@ -10,6 +10,7 @@ use itertools::Itertools;
 use mapreduce::cells::number;
 use mapreduce::usage;
 
+use crate::metrics::round_probability;
 use crate::predictor::log_odds;
 use crate::reasons::Reason;
 use crate::{Model, Tree};
@@ -48,7 +49,7 @@ fn node_means(tree: &Tree) -> Vec<f64> {
 
 /// Five, as a probability has.
 fn decimals(value: f64) -> String {
-    number((value * 1e5).round() / 1e5)
+    number(round_probability(value))
 }
 
 impl<'a> Explainer<'a> {

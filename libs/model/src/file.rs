@@ -115,6 +115,11 @@ impl Model {
         [&self.predictor].into_iter().chain(self.quantiles.iter().flatten())
     }
 
+    /// The names of the columns of its forecast.
+    pub fn forecast_columns(&self) -> impl Iterator<Item = &'static str> {
+        ["probability", "predicted"].into_iter().chain(self.quantiles.iter().flat_map(|_| ["p50", "p90"]))
+    }
+
     /// The probability that an output of the predictor stands for, before it is rounded.
     pub(crate) fn probability(&self, output: f64) -> f64 {
         let is_share = matches!(self.predictor, Predictor::Forest { .. });

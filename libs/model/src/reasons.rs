@@ -1,6 +1,6 @@
 //! A feature and its value in words.
 
-use flights::cell::Date;
+use flights::cell::{MONTHS, WEEKDAYS};
 use mapreduce::cells::number;
 
 use crate::horizon;
@@ -47,7 +47,6 @@ const WORDS: [(&str, &str, &str); 35] = [
         "the airline's flights that are due in just before have a delay of {} minutes",
     ),
 ];
-const WEEKDAYS: [&str; 7] = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 
 pub(crate) struct Reason {
     name: String,
@@ -79,7 +78,7 @@ impl Reason {
             (_, Some(text)) => text.into(),
             ("sched_dep" | "sched_arr", _) => format!("{:02}:{:02}", whole / 60 % 24, whole % 60),
             ("weekday", _) if (1..=7).contains(&whole) => WEEKDAYS[whole as usize - 1].into(),
-            ("month", _) if (1..=12).contains(&whole) => Date(whole as u32 * 100).month_name(),
+            ("month", _) if (1..=12).contains(&whole) => MONTHS[whole as usize - 1].into(),
             _ if value.abs() < 1.0 => number((f64::from(value) * 100.0).round() / 100.0),
             _ if value.abs() < 10.0 => number((f64::from(value) * 10.0).round() / 10.0),
             _ => whole.to_string(),

@@ -1,6 +1,7 @@
 //! A result's cells, and the same with names added and numbers rounded.
 
 use flights::Meaning;
+use flights::cell::{MONTHS, WEEKDAYS};
 use flights::schema::Lookups;
 use itertools::Itertools;
 use mapreduce::cells::thousands;
@@ -8,21 +9,6 @@ use mapreduce::{Top, key};
 
 /// The keys that a click in the explorer filters by.
 pub const FILTERS: [&str; 6] = ["airline", "origin", "dest", "month", "weekday", "hour"];
-const WEEKDAYS: [&str; 7] = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
-const MONTHS: [&str; 12] = [
-    "January",
-    "February",
-    "March",
-    "April",
-    "May",
-    "June",
-    "July",
-    "August",
-    "September",
-    "October",
-    "November",
-    "December",
-];
 
 /// Cells in full precision. A missing value is empty.
 pub type Row = Vec<String>;

@@ -100,10 +100,9 @@ struct Predictions {
 
 impl Predictions {
     fn table(trained: &Trained) -> Table {
-        let minutes = trained.model.quantiles.iter().flat_map(|_| ["p50", "p90"]);
         let field =
             |name| Field::new(name, if name == "probability" { DataType::Float } else { DataType::Integer });
-        let fields = ["row", "label", "probability", "predicted"].into_iter().chain(minutes).map(field);
+        let fields = ["row", "label"].into_iter().chain(trained.model.forecast_columns()).map(field);
         let rows = Self { rows: trained.predictions.clone(), threshold: trained.model.threshold };
         Table::new(Schema::new(fields.collect(), 0, None), rows)
     }

@@ -6,21 +6,22 @@ use query::value::time;
 
 use super::{Cause, Decimal, Parsed, is_null, number};
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
+pub const MONTHS: [&str; 12] = [
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
 ];
-const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+pub const WEEKDAYS: [&str; 7] =
+    ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 /// The spreadsheet serial number of 1970-01-01.
 const SERIAL_EPOCH: f64 = 25_569.0;
 
@@ -45,8 +46,7 @@ impl Date {
     }
 
     pub fn month_name(self) -> String {
-        let name = MONTHS[self.month() as usize - 1];
-        name[..1].to_uppercase() + &name[1..]
+        MONTHS[self.month() as usize - 1].into()
     }
 
     pub fn day(self) -> u32 {
@@ -191,8 +191,9 @@ fn from_words(text: &str) -> Option<DateReading> {
 
 /// The place, from 1, of the name that starts with `word`.
 fn position(names: &[&str], word: &str) -> Option<u32> {
-    let word = word.to_ascii_lowercase();
-    names.iter().position(|name| word.len() >= 3 && name.starts_with(&word)).map(|index| index as u32 + 1)
+    let is_start_of =
+        |name: &&str| name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    names.iter().position(|name| word.len() >= 3 && is_start_of(name)).map(|index| index as u32 + 1)
 }
 
 /// The number of a month, a day or a weekday. Extracts for machine learning write 8 as `c-8`, to make it a category.

@@ -12,7 +12,7 @@ mod typed;
 
 pub use cause::{Cause, Parsed};
 pub use clock::{Timestamp, clock, hhmm, packed_date, split_at_time, timestamp};
-pub use date::{Date, DateReading, date, month, ordinal, weekday};
+pub use date::{Date, DateReading, MONTHS, WEEKDAYS, date, month, ordinal, weekday};
 pub use fate::{Reason, Status, late_flag, reason, status};
 pub use flight::{flight_code, flight_number};
 pub use number::{Decimal, decimal_evidence, delay, flag, number, reading};

@@ -1,7 +1,5 @@
 //! Our names for what analysts ask of a schedule: the quarter hour, the block time, its padding, and the turn.
 
-use std::path::Path;
-
 use anyhow::Result;
 
 use super::Number;
@@ -46,12 +44,6 @@ impl Schema {
                 origins.get(row).zip(dests.get(row)).and_then(|(from, to)| times.minutes.get(&[from, to]));
             Ok(block.get(row)? - quick.unwrap_or(&f64::NAN))
         }))
-    }
-
-    /// Asks for the stages that make a model's features. None until they have run.
-    pub fn features_file(&self) -> Option<&Path> {
-        self.context_tables.borrow_mut().insert(ContextTable::Features);
-        self.context.features.as_deref()
     }
 
     /// From the scheduled arrival of the aircraft's leg before to this one's scheduled departure.

@@ -15,6 +15,7 @@ mod weather;
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
+use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
@@ -206,6 +207,12 @@ impl Schema {
         let by_meaning =
             || self.meanings.column(Meaning::from_name(name).or_else(|| Meaning::of_column(name))?);
         find_column(self.columns(), name).or_else(by_meaning)
+    }
+
+    /// Asks for the stages that make a model's features. None until they have run.
+    pub fn features_file(&self) -> Option<&Path> {
+        self.context_tables.borrow_mut().insert(ContextTable::Features);
+        self.context.features.as_deref()
     }
 
     /// Whether a reader made so far parses dates.

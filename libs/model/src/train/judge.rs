@@ -1,6 +1,7 @@
 //! The scores on the held-out rows, beside those of the plain rule.
 
 use flights::cell::Date;
+use flights::columns::NumberFormat;
 use foldhash::HashMap;
 use itertools::Itertools;
 use mapreduce::accumulate::Histogram;
@@ -89,11 +90,8 @@ impl Judge<'_> {
                 (Date(month * 100), own.into_iter().unzip());
             let (metrics, plain) = self.metrics(&rows, &forecasts);
             let brief = |metrics| Metrics { calibration: Vec::new(), roc: Vec::new(), ..metrics };
-            let month = if date.year() == 0 {
-                date.month_name()
-            } else {
-                format!("{}-{:02}", date.year(), date.month())
-            };
+            let month =
+                if date.year() == 0 { date.month_name() } else { NumberFormat::YearMonth.show(month.into()) };
             Month { month, metrics: brief(metrics), plain_rule: plain.map(brief) }
         };
         months
