@@ -108,7 +108,7 @@ impl FeatureReader {
         }
         let advice = match &self.horizon {
             _ if !self.lacks_made_ones() => {
-                "A model that is trained on a file without them does without".into()
+                "add them to the file, or train a model on a file that lacks them too".into()
             }
             Some((horizon, _)) => {
                 format!("`flightmr run features --horizon {horizon}` makes them of flights")

@@ -94,7 +94,7 @@ impl Scorer {
         if let Some(horizon) = self.model.purpose.knowledge.horizon().filter(|_| schema.dep_delay().is_err())
         {
             bail!(
-                "the model leans on how other flights left until {horizon} before, and the file has no delays of departures. \
+                "the model depends on how other flights left until {horizon} before, and the file has no delays of departures. \
                  {SCHEDULE_SERVES}"
             );
         }

@@ -1,4 +1,4 @@
-//! Rows that lack something that a model leans on. Only the whole input shows whether that is some of them or all.
+//! Rows that lack something that a model depends on. Only the whole input shows whether that is some of them or all.
 
 use anyhow::{Result, bail};
 use mapreduce::cells::thousands;
@@ -33,11 +33,11 @@ impl Lack {
             Self::Timetable => {
                 Some("have an empty cell in their timetable, so their forecasts are less sure")
             }
-            Self::Weather => Some("lack weather that the model leans on, so their forecasts are less sure"),
+            Self::Weather => Some("lack weather that the model depends on, so their forecasts are less sure"),
             // Any file has flights without a known aircraft, so the model has learnt from such.
             Self::Aircraft => None,
             Self::Departures => {
-                Some("have no forecast, since the input's departures end before their horizon")
+                Some("have no forecast, since the input's departures end before their cutoff")
             }
             Self::History => Some(
                 "have an airline, airport or other category that the model has not seen, which counts as average",
@@ -49,18 +49,18 @@ impl Lack {
     fn refusal(self) -> Option<String> {
         let reason = match self {
             Self::Timetable => {
-                let reason = "the model leans on the date, the scheduled times, the airline, the airports or the distance, and every \
+                let reason = "the model depends on the date, the scheduled times, the airline, the airports or the distance, and every \
                     flight lacks one. `flightmr run profile` shows which columns are empty";
                 return Some(reason.into());
             }
             Self::Weather => "observed weather that no flight has, in its columns or in a --lookup",
             Self::Aircraft => "the aircraft, and no flight has a tail number or a --lookup of planes for it",
             Self::Departures => {
-                "the departures until its horizon, and the input's departures end before that of every flight"
+                "recent departures, and the input's departures end before every flight's cutoff"
             }
             Self::History => return None,
         };
-        Some(format!("the model leans on {reason}. {SCHEDULE_SERVES}"))
+        Some(format!("the model depends on {reason}. {SCHEDULE_SERVES}"))
     }
 }
 

@@ -115,7 +115,7 @@ impl ScanStats {
         }
     }
 
-    /// Fails if more rows are bad than the options allow, or if all lack what a model leans on.
+    /// Fails if more rows are bad than the options allow, or if all lack what a model depends on.
     pub fn check(&self, options: &BadRowOptions) -> Result<()> {
         let RowCounts { read, bad, .. } = self.totals;
         let is_too_many = match options.max_bad.unwrap_or(Allowance::Rows(0)) {
