@@ -37,6 +37,8 @@ impl Visibility {
 pub struct Table {
     pub origin: Origin,
     pub columns: Vec<(Field, Visibility)>,
+    /// Names that become columns when a query uses them.
+    pub derived: Vec<&'static str>,
 }
 
 pub trait Catalog: Send {

@@ -120,9 +120,13 @@ impl<'a> Binder<'a> {
         scopes.find_map(|at| self.scopes[at].resolve(table, name).transpose()).transpose()
     }
 
+    pub fn has_table(&self, table: &str) -> bool {
+        self.scopes.iter().flat_map(|scope| &scope.columns).any(|named| named.is_in(Some(table)))
+    }
+
     pub fn unknown(&self, table: Option<&str>, name: &str) -> anyhow::Error {
         let columns = self.scopes.iter().flat_map(|scope| &scope.columns);
-        if let Some(table) = table.filter(|_| !columns.clone().any(|named| named.is_in(table))) {
+        if let Some(table) = table.filter(|table| !self.has_table(table)) {
             return anyhow!(
                 "FROM has no table {table}{}",
                 nearest(table, columns.filter_map(|named| named.table.as_deref()))
@@ -135,7 +139,11 @@ impl<'a> Binder<'a> {
             .filter(|item| item.is_alias)
             .map(|item| &item.name);
         let names = columns.filter(|named| named.is_in(table)).map(|named| &named.name).chain(aliases);
-        match nearest(name, names.clone().map(String::as_str)) {
+        // A table has its derived names only where all its own columns are in reach.
+        let is_in_reach =
+            |own: &&Table| own.columns.iter().all(|(field, _)| names.clone().any(|name| *name == field.name));
+        let derived = self.tables.values().filter(is_in_reach).flat_map(|own| own.derived.iter().copied());
+        match nearest(name, names.clone().map(String::as_str).chain(derived)) {
             none if none.is_empty() && names.clone().next().is_some() => {
                 anyhow!(
                     "there is no column {name}. The first are: {}",

@@ -8,7 +8,7 @@ use sqlparser::ast::{self, UnaryOperator};
 use sqlparser::dialect::{Dialect, DuckDbDialect};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
-use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer};
+use sqlparser::tokenizer::{Location, Token, TokenWithSpan, Tokenizer};
 
 use super::refusal::{placed, unsupported};
 use super::rewrites;
@@ -154,21 +154,86 @@ pub fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Words)> {
     Ok((tokens, words))
 }
 
-fn syntax(error: ParserError) -> Error {
-    let message = match error {
-        ParserError::RecursionLimitExceeded => return anyhow!("the query is nested too deeply"),
-        ParserError::TokenizerError(message) | ParserError::ParserError(message) => message,
-    };
-    let message = message
-        .replace("Expected: ", "expected ")
-        .replace("found: EOF", "found the end")
-        .replace("found: ", "found ");
-    let split = || {
-        let (message, place) = message.rsplit_once(" at Line: ")?;
-        let (line, column) = place.split_once(", Column: ")?;
-        Some(placed(line.parse().ok()?, column.parse().ok()?, message))
-    };
-    split().unwrap_or_else(|| anyhow!(message.clone()))
+/// What the parser expected, and where. The end of the text has no place.
+struct Fault {
+    message: String,
+    place: Option<Location>,
+}
+
+impl From<ParserError> for Fault {
+    fn from(error: ParserError) -> Self {
+        let message = match error {
+            ParserError::RecursionLimitExceeded => "the query is nested too deeply".into(),
+            ParserError::TokenizerError(message) | ParserError::ParserError(message) => message,
+        };
+        let message = message
+            .replace("Expected: ", "expected ")
+            .replace("found: EOF", "found the end")
+            .replace("found: ", "found ");
+        let split = || {
+            let (message, place) = message.rsplit_once(" at Line: ")?;
+            let (line, column) = place.split_once(", Column: ")?;
+            let place = Location::new(line.parse().ok()?, column.parse().ok()?);
+            Some(Self { message: message.into(), place: Some(place) })
+        };
+        split().unwrap_or(Self { message: message.clone(), place: None })
+    }
+}
+
+impl Fault {
+    fn is_after(&self, place: Location) -> bool {
+        self.place.is_none_or(|own| own > place)
+    }
+
+    /// Where the brackets open that are still open here, the innermost last.
+    fn open_brackets(&self, tokens: &[TokenWithSpan]) -> Vec<usize> {
+        let mut open = Vec::new();
+        for (at, it) in tokens.iter().enumerate().take_while(|(_, it)| self.is_after(it.span.start)) {
+            match it.token {
+                Token::LParen => open.push(at),
+                Token::RParen => _ = open.pop(),
+                _ => {}
+            }
+        }
+        open
+    }
+
+    /// The parser reads a subquery in FROM that has a fault again as a join, and reports what that meets first. The
+    /// subquery's own fault lies further on.
+    fn within_subquery(&self, tokens: &[TokenWithSpan]) -> Option<Self> {
+        let (place, start) = (self.place?, self.open_brackets(tokens).pop()? + 1);
+        let mut parser = parser(tokens[start..].into());
+        let closed = parser.parse_query().and_then(|_| parser.expect_token(&Token::RParen));
+        Some(Self::from(closed.err()?))
+            .filter(|own| starts_query(&tokens[start].token) && own.is_after(place))
+    }
+
+    fn into_error(mut self, tokens: &[TokenWithSpan]) -> Error {
+        for _ in 0..MAX_BRACKETS {
+            let Some(further) = self.within_subquery(tokens) else { break };
+            self = further;
+        }
+        let count = |bracket: Token| tokens.iter().filter(|it| it.token == bracket).count();
+        let unclosed =
+            self.open_brackets(tokens).pop().filter(|_| count(Token::LParen) > count(Token::RParen));
+        match (self.place, unclosed.map(|at| tokens[at].span.start)) {
+            (None, None) => anyhow!(self.message),
+            (Some(place), None) => placed(place.line, place.column, self.message),
+            (None, Some(open)) => placed(open.line, open.column, "this bracket is not closed"),
+            (Some(place), Some(Location { line, column })) => {
+                let hint = format!("The bracket at line {line}, column {column} is not closed");
+                placed(place.line, place.column, format!("{}. {hint}", self.message))
+            }
+        }
+    }
+}
+
+fn parser(tokens: Vec<TokenWithSpan>) -> Parser<'static> {
+    Parser::new(&Ours).with_recursion_limit(4 * MAX_BRACKETS).with_tokens_with_locations(tokens)
+}
+
+fn starts_query(token: &Token) -> bool {
+    matches!(keyword(token), Keyword::SELECT | Keyword::WITH | Keyword::FROM | Keyword::VALUES)
 }
 
 /// Parses all the tokens as one `part`.
@@ -176,9 +241,9 @@ pub fn whole<T>(
     tokens: &[TokenWithSpan],
     part: impl FnOnce(&mut Parser) -> Result<T, ParserError>,
 ) -> Result<T> {
-    let tokens = rewrites::rewrite(tokens.into());
-    let mut parser =
-        Parser::new(&Ours).with_recursion_limit(4 * MAX_BRACKETS).with_tokens_with_locations(tokens);
+    let rewritten = || rewrites::rewrite(tokens.into());
+    let syntax = |error| Fault::from(error).into_error(&rewritten());
+    let mut parser = parser(rewritten());
     let parsed = part(&mut parser).map_err(syntax)?;
     match parser.next_token() {
         TokenWithSpan { token: Token::EOF, .. } => Ok(parsed),
@@ -190,13 +255,8 @@ pub fn whole<T>(
 }
 
 pub fn query(tokens: &[TokenWithSpan]) -> Result<Box<ast::Query>> {
-    let starts_query = |first: &&TokenWithSpan| {
-        matches!(
-            keyword(&first.token),
-            Keyword::SELECT | Keyword::WITH | Keyword::FROM | Keyword::VALUES | Keyword::NoKeyword
-        )
-    };
-    if let Some(TokenWithSpan { token, span }) = tokens.first().filter(|first| !starts_query(first)) {
+    let is_statement = |token: &Token| keyword(token) != Keyword::NoKeyword && !starts_query(token);
+    if let Some(TokenWithSpan { token, span }) = tokens.first().filter(|first| is_statement(&first.token)) {
         let what = unsupported(token.to_string().to_uppercase());
         return Err(placed(span.start.line, span.start.column, format!("{what}. Write a SELECT")));
     }

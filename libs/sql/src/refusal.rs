@@ -66,8 +66,16 @@ pub fn nearest<'a>(wanted: &str, names: impl IntoIterator<Item = &'a str>) -> St
         name.chars().take(80).filter(|it| it.is_alphanumeric()).collect::<String>().to_lowercase()
     };
     let wanted = plain(wanted);
+    // As avg is of average.
+    let is_short_for = |name: &str| {
+        let mut letters = wanted.chars();
+        name.len() > 2
+            && name.chars().next() == wanted.chars().next()
+            && name.chars().all(|letter| letters.contains(&letter))
+    };
     let scored = names.into_iter().unique().map(|name| (strsim::jaro_winkler(&wanted, &plain(name)), name));
-    let near = scored.filter(|(score, _)| *score > 0.75).sorted_by(|one, other| other.0.total_cmp(&one.0));
+    let near = scored.filter(|(score, name)| *score > 0.75 || is_short_for(&plain(name)));
+    let near = near.sorted_by(|one, other| other.0.total_cmp(&one.0));
     let listed = near.take(3).map(|(_, name)| name).join(", ");
     if listed.is_empty() { listed } else { format!(". Nearest: {listed}") }
 }

@@ -130,7 +130,9 @@ impl Binder<'_> {
         match ast {
             Ast::Identifier(name) => self.name(None, &name.value),
             Ast::CompoundIdentifier(parts) if parts.len() == 2 => {
-                self.name(Some(&parts[0].value), &parts[1].value)
+                let [table, name] = [&parts[0], &parts[1]];
+                let wrong = if self.has_table(&table.value) { name } else { table };
+                self.name(Some(&table.value), &name.value).at(&Ast::Identifier(wrong.clone()))
             }
             Ast::Value(value) => constant(&value.value),
             Ast::Nested(inner) => self.unchecked(inner),

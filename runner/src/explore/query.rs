@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use flights::schema::Lookups;
-use flights::tables::Query;
+use flights::tables::{COMMON_NAMES, Query};
 use itertools::Itertools;
 use report::{QueryResult, Sheet};
 use serde_json::{Value, json};
@@ -18,9 +18,6 @@ use crate::request::Request;
 use crate::survey::{by_the_rule, command, filters};
 
 const MAX_SHOWN_ROWS: usize = 1000;
-
-/// Ours, whatever the file calls them.
-const NAMES: &str = "date year month day weekday hour airline origin dest dep_delay arr_delay delayed late cancelled diverted distance";
 
 /// Only those that the files can answer are offered. A count of flights sums `row_flights`.
 const EXAMPLES: [(&str, &str); 6] = [
@@ -100,7 +97,7 @@ pub fn help(input: &Input, backend: &Backend) -> Result<Value> {
             .bind(&query, &mut session.input.sources, sql::compile)
             .map(|bound| bound.compiled.columns)
     };
-    let ours = NAMES.split(' ').filter_map(|name| {
+    let ours = COMMON_NAMES.into_iter().filter_map(|name| {
         let (_, of) = columns_of(&format!("SELECT {name} FROM flights")).ok()?.pop()?;
         Some((name.to_owned(), of))
     });

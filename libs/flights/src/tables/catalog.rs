@@ -22,6 +22,28 @@ use crate::schema::Schema;
 const FLIGHTS: &str = "flights";
 const LOOKUPS: [&str; 4] = ["airlines", "airports", "planes", "weather"];
 
+/// Our most used names for the flights' columns, whatever the files call them.
+pub const COMMON_NAMES: [&str; 18] = [
+    "date",
+    "year",
+    "month",
+    "day",
+    "weekday",
+    "hour",
+    "airline",
+    "flight_number",
+    "origin",
+    "dest",
+    "dep_delay",
+    "arr_delay",
+    "delayed",
+    "late",
+    "cancelled",
+    "diverted",
+    "distance",
+    "sched_dep_utc",
+];
+
 /// A query, with what it needs beside the flights.
 #[derive(Clone, Debug, Default)]
 pub struct Query {
@@ -243,7 +265,12 @@ impl Files<'_> {
             &sources.into_iter().zip(&schemas).collect_vec(),
             &self.query.types,
         )?;
-        Ok(Table { origin: Origin::Flights, columns })
+        let is_served = |name: &&str| schemas.iter().all(|schema| schema.is_name(name));
+        Ok(Table {
+            origin: Origin::Flights,
+            columns,
+            derived: COMMON_NAMES.into_iter().filter(is_served).collect(),
+        })
     }
 
     /// `--lookup` wins over the tables among the inputs. Two of those that list the same codes would double a join.
@@ -279,6 +306,6 @@ impl Files<'_> {
             others::describe(name, &parts, files, is_lookup, self.reader.lookups.year_of_codes())
                 .with_context(|| format!("table {name}"))?;
         let columns = fields.into_iter().map(|field| (field, Visibility::Own)).collect();
-        Ok(Table { origin: Origin::Table(table), columns })
+        Ok(Table { origin: Origin::Table(table), columns, derived: Vec::new() })
     }
 }

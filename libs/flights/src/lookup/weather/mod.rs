@@ -242,7 +242,9 @@ impl<'a> WeatherReader<'a> {
             } else {
                 String::new()
             };
-            warn(&format!("line {line}: {name} {value} is impossible and is left out{more}"));
+            warn(&format!(
+                "line {line}: {name} {value} is impossible{more}. Analyses leave such values out, but SQL's table weather has them"
+            ));
         }
         Ok(())
     }
