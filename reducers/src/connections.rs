@@ -13,7 +13,7 @@ use mapreduce::{Mode, Options, Reducer, each_group, key, usage};
 use serde::Serialize;
 
 use crate::ReducerProgram;
-use crate::intervals::{Clusters, share};
+use mapreduce::intervals::{Clusters, share};
 
 pub const PROGRAM: ReducerProgram = ReducerProgram::with::<Layover>(
     "connections-reducer",

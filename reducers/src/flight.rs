@@ -10,8 +10,8 @@ use mapreduce::cells::{number, percent, write_row};
 use mapreduce::notes::Note;
 use mapreduce::{Mode, Reducer, each_group, key};
 
-use crate::intervals::{Clusters, share};
 use crate::{ReducerProgram, plain, times};
+use mapreduce::intervals::{Clusters, share};
 
 pub const PROGRAM: ReducerProgram = plain!(
     "flight-reducer",

@@ -10,7 +10,6 @@ pub mod features;
 pub mod flight;
 pub mod graph;
 pub mod horizon;
-mod intervals;
 pub mod overlap;
 pub mod percentiles;
 pub mod profile;

@@ -4,8 +4,8 @@ use mapreduce::Aggregate;
 use mapreduce::accumulate::{Accumulator, Counts, Histogram, Mean, Trials};
 use mapreduce::cells::{number, percent};
 
-use crate::intervals::{Clusters, share};
 use crate::{ReducerProgram, plain};
+use mapreduce::intervals::{Clusters, share};
 
 pub const AVG_DELAY: ReducerProgram =
     plain!("avg-delay-reducer", "Prints each group with: flights, avg_delay", Aggregate(avg_delay));

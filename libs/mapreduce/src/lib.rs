@@ -8,6 +8,7 @@ pub mod cells;
 
 pub mod ending;
 mod in_order;
+pub mod intervals;
 pub mod key;
 mod lines;
 mod merge;

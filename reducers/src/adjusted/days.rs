@@ -7,7 +7,7 @@ use itertools::Itertools;
 use mapreduce::accumulate::Observation;
 
 use super::fit::{CONTROL, Fit, GROUP};
-use crate::intervals::{Clusters, clustered_margin, effective_count, student};
+use mapreduce::intervals::{Clusters, clustered_margin, effective_count, student};
 
 /// Residuals are added up as whole numbers, so that their order changes nothing. A deviation of the values is this many,
 /// at which the residuals of two billion flights still fit in 64 bits.

@@ -18,7 +18,7 @@ use serde::Serialize;
 
 use self::bad_days::{MARGIN, WINDOW, usual_if_bad};
 use crate::ReducerProgram;
-use crate::intervals::wilson;
+use mapreduce::intervals::wilson;
 
 pub const PROGRAM: ReducerProgram = ReducerProgram::with::<View>(
     "disruptions-reducer",
