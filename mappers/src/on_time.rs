@@ -2,30 +2,43 @@
 //! how many rows do not tell of departures, cancellations, diversions and causes; and the late flights that fall to each cause.
 
 use anyhow::Result;
+use clap::Args;
 use flights::columns::{
     DOT_MINUTES, Directions, End, Number, Outcome, Outcomes, Selection, Series, Threshold, Total,
 };
 use flights::{FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::{Accumulator, Counts, Mean};
+use serde::Serialize;
 
 use crate::FlightProgram;
 use crate::grouped::{Fold, add_known};
-use crate::grouping::grouped_options;
+use crate::grouping::{Grouping, is_grouped_mapper};
 
 pub const PROGRAM: FlightProgram = FlightProgram::with::<OnTime>(
     "on-time-mapper",
     "Writes the scheduled flights of each group by what became of them, and the causes of the late ones",
 );
 
-grouped_options! {
-    /// `on-time`: the US DOT's table. A flight is late from `--min-delay` minutes on, which is 15 unless given.
-    OnTime
+/// `on-time`: the US DOT's table. A flight is late from `--min-delay` minutes on, which is 15 unless given.
+#[derive(Args, Clone, Debug, Default, Serialize)]
+pub struct OnTime {
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub grouping: Grouping,
+    /// Leave the five columns of causes empty, which about halves the time on Parquet
+    #[arg(long)]
+    pub no_causes: bool,
 }
+
+is_grouped_mapper!(OnTime);
 
 impl FlightMapper for OnTime {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         let causes = |meanings: [Meaning; 5]| {
-            let all = meanings.into_iter().map(|cause| schema.number(cause).map(Series::from));
+            let all = meanings
+                .into_iter()
+                .filter(|_| !self.no_causes)
+                .map(|cause| schema.number(cause).map(Series::from));
             all.collect::<Result<Vec<_>>>().unwrap_or_default()
         };
         if let Some(late) = schema.late_total(Some(DOT_MINUTES))? {

@@ -6,6 +6,7 @@ use anyhow::Result;
 use clap::Args;
 use flights::cell::{self, DateReading};
 use flights::columns::Column;
+use flights::detect::Meanings;
 use flights::{Batch, BatchStats, FlightMapper, Meaning, Schema, Sink};
 use mapreduce::accumulate::Counts;
 use mapreduce::{key, write_state};
@@ -53,10 +54,29 @@ fn kinds(schema: &Schema, column: usize) -> Column<u64> {
     kinds
 }
 
-const CORE: [Meaning; 11] = {
+/// When, who, where and how late: each a meaning, and those that stand in for it.
+const CORE: [&[Meaning]; 8] = {
     use Meaning::*;
-    [Date, Month, Airline, Origin, Dest, SchedDep, DepBlock, DepDelay, DepDel15, ArrDelay, Cancelled]
+    [
+        &[Date, Month],
+        &[Airline],
+        &[Origin],
+        &[Dest],
+        &[SchedDep, DepBlock],
+        &[DepDelay, DepDel15],
+        &[ArrDelay],
+        &[Cancelled],
+    ]
 };
+
+/// The places of the columns that would be read for these. A BTS file has up to four for each.
+fn core_columns(schema: &Schema, names: &[String]) -> Vec<usize> {
+    let by_name = Meanings::resolve(names, &[]);
+    let column = |&meaning: &Meaning| {
+        names.iter().position(|name| schema.is_mapped(meaning, name)).or(by_name.column(meaning))
+    };
+    CORE.iter().filter_map(|meanings| meanings.iter().find_map(column)).collect()
+}
 
 /// `profile`: a column that a file lacks counts as missing in all its rows.
 #[derive(Args, Clone, Debug, Default, Serialize)]
@@ -88,12 +108,13 @@ impl FlightMapper for Profile {
             counts: Counts::default(),
         };
         // By name, so that every file of a run comes to the same columns.
-        let is_core = |name: &str| {
-            CORE.iter()
-                .any(|&meaning| Meaning::of_column(name) == Some(meaning) || schema.is_mapped(meaning, name))
-        };
-        let wanted = schema.run_columns().into_iter().filter(|(name, _)| !self.core || is_core(name));
-        Ok(Box::new(Columns { columns: wanted.map(profiled).collect(), cells: Vec::new() }))
+        let columns = schema.run_columns();
+        let core = core_columns(schema, &columns.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>());
+        let wanted = columns.into_iter().enumerate().filter(|(at, _)| !self.core || core.contains(at));
+        Ok(Box::new(Columns {
+            columns: wanted.map(|(_, column)| profiled(column)).collect(),
+            cells: Vec::new(),
+        }))
     }
 }
 

@@ -153,3 +153,11 @@ fn features_follow_the_aircraft() {
     );
     assert_rows(&sandbox.rows(&script), &["JFK|20|150|5|1|||0", "ORD|20|150|5|2|JFK|90|1"]);
 }
+
+#[test]
+fn the_core_of_a_profile_has_one_column_for_each_meaning() {
+    let flights = "Month,FlightDate,Origin,OriginAirportID,DepDelayMinutes,DepDelay,DepDel15,DepTimeBlk\n\
+                   1,2024-01-02,JFK,12478,20,20,1,0600-0659\n";
+    let names = Sandbox::with("f.csv", flights).ok("flightmr run profile f.csv --core | cut -d, -f1 | xargs");
+    assert_eq!(names, "column FlightDate Origin DepDelay DepTimeBlk\n");
+}

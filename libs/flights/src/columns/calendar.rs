@@ -60,8 +60,7 @@ impl Schema {
         if !(self.has(Meaning::Year) && self.has(Meaning::Month)) {
             return self.date_part("year and month, or date", |date| date.0 / 100);
         }
-        let (mut year, mut month) = (self.year()?, self.month()?);
-        Ok(Number::derived(move |row| Ok(year.get(row)? * 100.0 + month.get(row)?)))
+        Ok(Number::of_parts(self.year()?, self.month()?))
     }
 
     /// Monday is 1. A date is trusted over a weekday column, since not everyone starts the week on Monday.

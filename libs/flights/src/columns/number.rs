@@ -49,6 +49,25 @@ pub enum Number {
     /// Worked out from several cells.
     Derived(Derivation),
     Masked(Box<Masked>),
+    TwoParts(Box<TwoParts>),
+}
+
+/// Two numbers as one, such as a year and a month: the first times 100, plus the second.
+pub struct TwoParts {
+    parts: [Number; 2],
+    buffer: Vec<f64>,
+}
+
+impl TwoParts {
+    fn get(&mut self, row: Row<'_>) -> Result<f64, RowError> {
+        Number::get_all(&mut self.parts, row).map(|[high, low]| high * 100.0 + low)
+    }
+
+    fn fill(&mut self, selection: &mut Selection<'_>, values: &mut Vec<f64>) {
+        self.parts[0].fill(selection, values);
+        self.parts[1].fill(selection, &mut self.buffer);
+        values.iter_mut().zip(&self.buffer).for_each(|(value, low)| *value = *value * 100.0 + low);
+    }
 }
 
 /// A number that is missing wherever one of some flags is set.
@@ -80,6 +99,10 @@ impl Masked {
 impl Number {
     pub const MISSING: Self = Self::Constant(f64::NAN);
 
+    pub(super) fn of_parts(high: Self, low: Self) -> Self {
+        Self::TwoParts(Box::new(TwoParts { parts: [high, low], buffer: Vec::new() }))
+    }
+
     pub fn derived(derive: impl FnMut(Row<'_>) -> Result<f64, RowError> + 'static) -> Self {
         Self::Derived(Box::new(derive))
     }
@@ -91,6 +114,7 @@ impl Number {
             Self::Constant(value) => Ok(*value),
             Self::Derived(derive) => derive(row),
             Self::Masked(masked) => masked.get(row),
+            Self::TwoParts(parts) => parts.get(row),
         }
     }
 
@@ -128,6 +152,7 @@ impl Number {
             }
             Self::Constant(value) => values.resize(batch.len(), *value),
             Self::Masked(masked) => masked.fill(selection, values),
+            Self::TwoParts(parts) => parts.fill(selection, values),
             Self::Derived(derive) => {
                 values.clear();
                 values

@@ -23,20 +23,24 @@ pub struct Instant {
     pub is_utc: bool,
 }
 
-/// An airport's zone, with its offset on the local day that was asked for last, if it is the same all that day.
+/// BTS lists a month flight by flight, so the days go round and round.
+const REMEMBERED_DAYS: usize = 32;
+
+/// An airport's zone, with its offset on the local days that were asked for last, where it is the same all day.
 struct Clock {
     zone: Option<Zone>,
-    last: (i64, Option<i64>),
+    days: [(i64, Option<i64>); REMEMBERED_DAYS],
 }
 
 impl Clock {
     fn instant(&mut self, local: i64) -> Instant {
         let Some(zone) = &self.zone else { return Instant { seconds: local, is_utc: false } };
         let (midnight, offset) = (local - local.rem_euclid(DAY), |local| local - zone.to_utc(local));
-        if self.last.0 != midnight {
-            self.last = (midnight, Some(offset(midnight)).filter(|&first| first == offset(midnight + DAY)));
+        let day = &mut self.days[(midnight / DAY) as usize % REMEMBERED_DAYS];
+        if day.0 != midnight {
+            *day = (midnight, Some(offset(midnight)).filter(|&first| first == offset(midnight + DAY)));
         }
-        Instant { seconds: local - self.last.1.unwrap_or_else(|| offset(local)), is_utc: true }
+        Instant { seconds: local - day.1.unwrap_or_else(|| offset(local)), is_utc: true }
     }
 }
 
@@ -54,7 +58,10 @@ impl Clocks {
         let number = move |airport: String| {
             let add = |airport: &String| {
                 let mut all = shared.borrow_mut();
-                all.push(Clock { zone: lookups.zone(&airport.to_uppercase()), last: (i64::MIN, None) });
+                all.push(Clock {
+                    zone: lookups.zone(&airport.to_uppercase()),
+                    days: [(i64::MIN, None); REMEMBERED_DAYS],
+                });
                 all.len() as u32 - 1
             };
             (!airport.is_empty()).then(|| *known.entry(airport).or_insert_with_key(add))
