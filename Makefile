@@ -12,7 +12,7 @@ YEAR := data/nycflights13
 FLIGHTS := $(YEAR)/flights.csv.gz
 LOOKUPS := --lookup $(YEAR)/weather.csv.gz --lookup $(YEAR)/planes.csv.gz
 CARGO_TEST := cargo test --release --locked --workspace --no-fail-fast
-BROWSER_TESTS := tests/python/test_report.py tests/python/test_explorer.py
+BROWSER_TESTS := tests/python/test_report.py $(wildcard tests/python/test_explorer*.py)
 
 # For the HDFS targets.
 INPUT ?= $(FLIGHTS)

@@ -49,6 +49,7 @@ pub mod fetch;
 mod inspect;
 pub mod output;
 mod plan;
+mod questions;
 mod report;
 mod request;
 mod survey;

@@ -60,7 +60,9 @@ pub fn chart(table: &Table, title: &str, lookups: &Lookups) -> Result<String> {
 /// numbers, and the columns that lead up to its figures label the rows.
 pub fn chart_of(table: &Table, value: Option<&str>, title: &str, lookups: &Lookups) -> Result<String> {
     let (drawn, main) = to_draw(table, value)?;
-    Ok(report::chart(&drawn, &main, [title, table.schema().caption.as_deref().unwrap_or_default()], lookups))
+    // An analysis has a main value. A query has put its rows in order itself.
+    let (is_ordered, caption) = (table.schema().main.is_none(), table.schema().caption.as_deref());
+    Ok(report::chart(&drawn, &main, is_ordered, [title, caption.unwrap_or_default()], lookups))
 }
 
 /// The rows of a chart, and the column that it draws.

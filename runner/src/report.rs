@@ -3,18 +3,17 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use flights::schema::Lookups;
 use mapreduce::output::Guard;
-use mapreduce::shell;
+use mapreduce::{shell, usage};
 use model::Model;
-use report::{Page, Predictions, Topic};
+use report::{Page, Predictions, Scope};
 
-use crate::analyses::{
-    Adjusted, AvgDelay, Betweenness, Cancellations, Causes, Degrees, DelayCount, OnTime, PageRank,
-    Percentiles, Profile, Stats, Weather,
-};
 use crate::backend::{Backend, Summary};
-use crate::plan::Input;
-use crate::survey::{Question, Survey, flights};
+use crate::plan::{Input, Versus};
+use crate::questions;
+use crate::request::can_run_again;
+use crate::survey::{Question, Sides, Survey};
 
 /// A topic that the files lack a column for is no error: the page says what is missing.
 #[derive(Clone, Debug)]
@@ -25,6 +24,8 @@ pub struct ReportRequest {
     pub model: Option<PathBuf>,
     /// A folder that `flightmr watch` wrote.
     pub predictions: Option<PathBuf>,
+    /// Other flights to show beside these. The input is read once for each side.
+    pub versus: Versus,
 }
 
 /// One HTML file that needs nothing else, and what became of the rows.
@@ -33,51 +34,19 @@ pub struct Report {
     pub summary: Summary,
 }
 
-pub(crate) fn questions() -> [Question; 18] {
-    let delayed = |keys: &str| DelayCount::by(keys).into();
-    let on_time = |keys: &str| OnTime::by(keys).into();
-    let mean_delay = |keys: &str| {
-        let mut all = AvgDelay::by(keys);
-        all.all_flights = true;
-        all.into()
-    };
-    let (mut places, mut core) = (Stats::by("origin"), Profile::default());
-    (places.column, core.core) = (vec!["latitude".into(), "longitude".into()], true);
-    [
-        (Topic::Overall, vec![on_time("all"), delayed("all")]),
-        (
-            Topic::Days,
-            vec![
-                on_time("date"),
-                delayed("date"),
-                on_time("year-month"),
-                delayed("year-month"),
-                flights("date").into(),
-                flights("year-month").into(),
-            ],
-        ),
-        (Topic::Airports, vec![mean_delay("origin"), delayed("origin"), on_time("origin"), on_time("dest")]),
-        (Topic::Routes, vec![mean_delay("route"), delayed("route"), on_time("route")]),
-        (Topic::Hours, vec![delayed("hour"), on_time("hour")]),
-        (Topic::Weekdays, vec![delayed("weekday"), on_time("weekday")]),
-        (Topic::Months, vec![delayed("month"), on_time("month")]),
-        (Topic::Airlines, vec![on_time("airline"), delayed("airline")]),
-        (Topic::Percentiles, vec![Percentiles::by("airline").into()]),
-        (Topic::Causes, vec![Causes::by("all").into()]),
-        (Topic::Cancellations, vec![Cancellations::by("airline").into()]),
-        (Topic::Weather, vec![Weather::default().into()]),
-        (Topic::Places, vec![places.into()]),
-        (Topic::Hubs, vec![PageRank::default().into()]),
-        (Topic::Connections, vec![Degrees::default().into()]),
-        (Topic::Quality, vec![core.into()]),
-        (Topic::Adjusted, vec![Adjusted::default().into()]),
-        (Topic::Betweenness, vec![Betweenness::default().into()]),
-    ]
+/// Asks those of the questions that make sense under the input's filters.
+pub(crate) fn survey(input: &Input, mut questions: Vec<Question>, backend: &Backend) -> Result<Survey> {
+    let why = |topic| Some((topic, Err(questions::pointless(topic, &input.options.filters)?.into())));
+    let skipped: Vec<_> = questions.iter().filter_map(|(topic, _)| why(*topic)).collect();
+    questions.retain(|(topic, _)| why(*topic).is_none());
+    let mut survey = Survey::run(input, questions, backend)?;
+    survey.answers.extend(skipped);
+    Ok(survey)
 }
 
 impl ReportRequest {
     pub fn new(input: Input) -> Self {
-        Self { input, model: None, predictions: None }
+        Self { input, model: None, predictions: None, versus: Versus::default() }
     }
 
     /// Allows only outputs that would replace nothing that the report reads.
@@ -85,21 +54,45 @@ impl ReportRequest {
         self.input.guard(self.model.iter().chain(&self.predictions))
     }
 
+    /// `report.html`, with what the filters leave in its name.
+    pub fn file_name(&self) -> Result<String> {
+        let inputs = [self.input.clone()].into_iter().chain(self.other_side()?);
+        let scopes: Vec<_> =
+            inputs.map(|input| Scope::new(&input.options.filters, &Lookups::default())).collect();
+        Ok(Scope::file_name(&scopes, "report", "html"))
+    }
+
+    fn other_side(&self) -> Result<Option<Input>> {
+        let mut other = self.input.clone();
+        other.options.filters = other.options.filters.with(&self.versus.replacements)?;
+        other.options.bad_rows.rejects = None;
+        Ok((!self.versus.replacements.is_empty()).then_some(other))
+    }
+
     /// The page is the same on every backend.
     pub fn run(&self, backend: &Backend) -> Result<Report> {
         self.guard()?;
+        let other = self.other_side()?;
+        if other.is_some() && !can_run_again(&self.input, backend) {
+            return Err(usage(
+                "--versus: a report runs once for each side, so it needs files, and no --hdfs-output",
+            ));
+        }
         let model = self.model.as_deref().map(Model::load).transpose()?;
         let predictions = self.predictions.as_deref().map(Predictions::read).transpose()?;
-        let (mut survey, names) =
-            (Survey::run(&self.input, questions(), backend)?.with_rows()?, self.input.names());
-        let quoted = |path: &Option<PathBuf>| path.as_ref().map(|path| shell::line([path.to_string_lossy()]));
+        let own = survey(&self.input, questions::overview(), backend)?.with_rows()?;
+        let other = other.map(|other| survey(&other, questions::overview(), backend)).transpose()?;
+        let summary = Summary { versus_used: other.as_ref().map(|it| it.totals.used), ..own.summary.clone() };
 
+        let [model_path, predictions_path] = [&self.model, &self.predictions]
+            .map(|path| shell::line(path.iter().map(|it| it.to_string_lossy())));
+        let sides = Sides::new(own, other, &self.versus);
         let page = Page {
-            model: model.as_ref().zip(quoted(&self.model)),
-            predictions: predictions.as_ref().zip(quoted(&self.predictions)),
-            ..survey.page(&self.input, &names)
+            model: model.as_ref().map(|model| (model, &*model_path)),
+            predictions: predictions.as_ref().map(|predictions| (predictions, &*predictions_path)),
+            ..sides.page()
         };
-        Ok(Report { html: page.sheet().file()?, summary: survey.summary })
+        Ok(Report { html: page.overview().file()?, summary })
     }
 }
 
@@ -108,7 +101,7 @@ mod tests {
     use itertools::Itertools;
 
     use super::*;
-    use crate::analyses::LateRate;
+    use crate::analyses::{Degrees, DelayCount, LateRate, PageRank};
     use crate::plan::share_scan;
     use crate::{Analysis, Request};
 
@@ -121,7 +114,7 @@ mod tests {
 
     #[test]
     fn the_binaries_take_every_question() {
-        let [mapper, reducer] = shared(questions().into_iter().flat_map(|(_, analyses)| analyses));
+        let [mapper, reducer] = shared(questions::overview().into_iter().flat_map(|(_, analyses)| analyses));
         mappers::report::PROGRAM.parse(&mapper).unwrap();
         reducers::report::PROGRAM.parse(&reducer).unwrap();
     }

@@ -55,7 +55,7 @@ impl Request {
                 (*condition, is_changed) = (whole, true);
             }
         }
-        (is_changed && !keeps_output(backend) && !self.input.has_stream()).then_some(settled)
+        (is_changed && can_run_again(&self.input, backend)).then_some(settled)
     }
 
     /// The commands that would give the same cells: a pipeline, or the `hadoop` lines.
@@ -79,6 +79,7 @@ impl Request {
     }
 }
 
-fn keeps_output(backend: &Backend) -> bool {
-    matches!(backend, Backend::Hadoop(options) if options.folder.is_some())
+/// A stream is gone after one run, and a Hadoop folder that is kept has room for one.
+pub(crate) fn can_run_again(input: &Input, backend: &Backend) -> bool {
+    !input.has_stream() && !matches!(backend, Backend::Hadoop(options) if options.folder.is_some())
 }

@@ -8,14 +8,14 @@ use engine::uri;
 use flights::schema::Lookups;
 use flights::{Meaning, RowCounts};
 use mapreduce::shell;
-use report::{Answer, DisplayTable, Page, Topic};
+use report::{Answer, DisplayTable, Page, Reach, Side, Topic};
 use table::Table;
 
 use crate::analyses::Stats;
-use crate::backend::{Backend, Session, Summary};
+use crate::backend::{Backend, Outcome, Session, Summary};
 use crate::catalog::Analysis;
 use crate::output;
-use crate::plan::{Input, Plan, share_scan, split_shared, to_arguments};
+use crate::plan::{Input, Plan, Versus, share_scan, split_shared, to_arguments};
 use crate::request::Request;
 
 /// Readers of a report expect the official rule, where an analysis counts from the first minute.
@@ -25,13 +25,31 @@ const MIN_DELAY: i32 = 15;
 pub type Question<K = Topic> = (K, Vec<Analysis>);
 
 pub struct Survey<K = Topic> {
-    /// Each question's answer, or the column that the files lack for it.
+    input: Input,
+    /// Each question's answer, or why there is none.
     pub answers: BTreeMap<K, Result<Answer, String>>,
     /// More than the rows, if a row stands for many.
     pub flights: u64,
     pub totals: RowCounts,
     pub summary: Summary,
     pub lookups: Arc<Lookups>,
+    pub reach: Option<Reach>,
+}
+
+/// One survey, or the two of a comparison, as a page takes them.
+pub struct Sides {
+    sides: Vec<Side>,
+    names: Vec<String>,
+    /// As typed.
+    filters: String,
+    versus: String,
+    min_delay: i32,
+    pub lookups: Arc<Lookups>,
+}
+
+/// Why there is no answer, in words that follow "because".
+pub fn lacking(column: &str) -> String {
+    format!("there is no column for {column}")
 }
 
 /// Its `count` is of the flights, whatever a row stands for.
@@ -98,6 +116,7 @@ pub fn answer(request: &Request, table: &Table) -> Result<Answer> {
     Ok(Answer {
         table: DisplayTable::new(schema.names(), schema.keys, output::head(table, usize::MAX)?.0),
         command: command(&["run", analysis.name()], &request.input, analysis.words()),
+        compared: analysis.main_column().filter(|_| analysis.is_comparable()).map(str::to_owned),
     })
 }
 
@@ -116,7 +135,7 @@ impl<K: Ord> Survey<K> {
                     asked.push((name, request));
                     plans.push(plan);
                 }
-                Err(lacking) => _ = answers.insert(name, Err(lacking)),
+                Err(column) => _ = answers.insert(name, Err(lacking(&column))),
             }
         }
         let (reader, sources) = (&session.input.reader, &session.input.sources);
@@ -137,7 +156,8 @@ impl<K: Ord> Survey<K> {
         for ((name, request), table) in asked.into_iter().zip(tables) {
             answers.insert(name, Ok(answer(&request, &table)?));
         }
-        Ok(Self { answers, flights, totals, summary: outcome.summary, lookups: outcome.lookups })
+        let (input, Outcome { summary, lookups, .. }) = (input.clone(), outcome);
+        Ok(Self { input, answers, flights, totals, summary, lookups, reach: None })
     }
 
     pub fn with_rows(self) -> Result<Self> {
@@ -150,18 +170,45 @@ impl<K: Ord> Survey<K> {
     }
 }
 
-impl Survey {
-    /// It takes the answers. `names` are those of the input.
-    pub fn page<'a>(&'a mut self, input: &Input, names: &'a [String]) -> Page<'a> {
-        Page {
-            inputs: names,
-            filters: filters(input),
+impl Sides {
+    /// `versus` turns the filters of `own` into those of `other`.
+    pub fn new(own: Survey, other: Option<Survey>, versus: &Versus) -> Self {
+        let (input, lookups) = (own.input.clone(), own.lookups.clone());
+        let side = |Survey { input, mut answers, flights, totals, summary, reach, .. }: Survey| {
+            for answer in answers.values_mut().flatten() {
+                answer
+                    .compared
+                    .take_if(|_| answer.table.key_names().iter().any(|key| versus.parting(key).is_some()));
+            }
+            let notes = summary.notes();
+            Side {
+                filters: input.options.filters,
+                answers,
+                totals,
+                flights,
+                gaps: summary.gaps,
+                notes,
+                reach,
+            }
+        };
+        Self {
+            sides: [own].into_iter().chain(other).map(side).collect(),
+            names: input.names(),
+            filters: filters(&input),
+            versus: versus.options(),
             min_delay: input.options.min_delay.unwrap_or(MIN_DELAY),
-            answers: std::mem::take(&mut self.answers),
-            totals: self.totals,
-            flights: self.flights,
-            gaps: self.summary.gaps.clone(),
-            notes: self.summary.notes(),
+            lookups,
+        }
+    }
+
+    pub fn page(&self) -> Page<'_> {
+        Page {
+            inputs: &self.names,
+            filters: &self.filters,
+            versus: &self.versus,
+            min_delay: self.min_delay,
+            sides: &self.sides,
+            focus: None,
             lookups: &self.lookups,
             model: None,
             predictions: None,

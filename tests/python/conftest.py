@@ -7,8 +7,10 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import duckdb
 import pandas as pd
 import pytest
+from browsing import Explorer
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -37,6 +39,37 @@ def browser():
     assert path, "Chromium is needed on PATH"
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
+
+
+def explorer_for(shell, browser, width, has_mouse):
+    explorer = Explorer(shell, browser, width, has_mouse)
+    yield explorer
+    explorer.page.close()
+    explorer.stop()
+    assert explorer.faults == []
+
+
+@pytest.fixture
+def desk(shell, browser):
+    yield from explorer_for(shell, browser, 1280, True)
+
+
+@pytest.fixture(params=[(1280, True), (390, True), (390, False)], ids=["desk", "phone", "keyboard"])
+def user(request, shell, browser):
+    yield from explorer_for(shell, browser, *request.param)
+
+
+@pytest.fixture(scope="session")
+def peer(shell):
+    """Runs a query in DuckDB. `year` is nycflights13, and `week` is the real week, also in week.parquet."""
+    real, database = (shell.folder / "real").resolve(), duckdb.connect()
+    database.execute(f"""
+        CREATE TABLE year AS FROM read_csv('{ROOT}/data/nycflights13/flights.csv.gz', nullstr = 'NA');
+        CREATE TABLE week AS FROM '{real.parent}/samples/schedule-week-2024.parquet'
+            JOIN '{real}/more/pyarrow-week-2024.parquet'
+            USING (flight_date, carrier, flight_number, origin, dest, crs_dep_time);
+        COPY week TO '{shell.folder}/week.parquet'""")
+    return lambda text: database.execute(text.replace("real/", f"{real}/")).fetchall()
 
 
 def questions():

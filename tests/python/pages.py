@@ -1,8 +1,8 @@
 """What to ask of a page in the browser."""
 
-FIGURES = """() => [...document.querySelectorAll("figure")].map((figure) => [
-    figure.querySelector("pre").textContent,
-    [...figure.querySelectorAll("tbody tr")].map((row) =>
+LISTINGS = """() => [...document.querySelectorAll(".listing")].map((listing) => [
+    listing.querySelector("pre").textContent,
+    [...listing.querySelectorAll("tbody tr")].map((row) =>
         [...row.querySelectorAll("[data-value]")].map((cell) => cell.dataset.value)),
 ])"""
 

@@ -5,7 +5,7 @@ import itertools
 import math
 
 import pytest
-from pages import CLASHES, FIGURES
+from pages import CLASHES, LISTINGS
 
 YEAR = "data/nycflights13/flights.csv.gz --lookup data/nycflights13/weather.csv.gz"
 INPUTS = [YEAR, "real/course/flights_2000.csv", "real/kaggle-2024.csv", "real/kaggle-2019-weather.csv"]
@@ -28,12 +28,20 @@ def open_report(shell, browser, arguments):
     return page, events
 
 
-@pytest.mark.parametrize("arguments", [*INPUTS, f"{YEAR} --airline 'Delta Air Lines Inc.' --month 7 --min-delay 30"])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        *INPUTS,
+        f"{YEAR} --airline 'Delta Air Lines Inc.' --month 7 --min-delay 30",
+        f"{YEAR} --origin JFK --versus origin=LGA",
+        "real/kaggle-2019-2023.csv --year 2022 --versus year=2020",
+    ],
+)
 def test_each_table_is_what_its_command_prints(shell, browser, arguments):
-    figures = open_report(shell, browser, arguments)[0].evaluate(FIGURES)
+    figures = open_report(shell, browser, arguments)[0].evaluate(LISTINGS)
     assert len(figures) >= 8
     for command, cells in figures:
-        assert cells == list(csv.reader(shell(command).splitlines()))[1:], command
+        assert cells == list(csv.reader(shell(command).splitlines()))[1:401], command
 
 
 def test_a_table_sorts_both_ways(shell, browser):
@@ -63,7 +71,9 @@ def test_names_stay_text(shell, browser):
         f"airline,origin,dest,dep_delay,arr_delay\n{name},{name},JFK,20,20\nAA,JFK,LAX,-5,-5\n"
     )
     page, _ = open_report(shell, browser, "odd.csv")
-    assert page.locator("img").count() == 0 and name in page.inner_text("#findings")
+    assert (
+        page.locator("img").count() == 0 and name in page.locator("figure", has_text="Airlines by rate").text_content()
+    )
 
 
 def test_no_airport_covers_another_and_the_islands_are_drawn(shell, browser):

@@ -7,3 +7,10 @@ export function element(tag, attributes, ...children) {
   made.append(...children);
   return made;
 }
+
+// Replaces the items of a list. If one of its links had the focus, the link in that place gets it, or else `other`.
+export function refill(list, items, other) {
+  const focused = [...list.querySelectorAll("a")].indexOf(document.activeElement);
+  list.replaceChildren(...items.map((item) => element("li", {}, item)));
+  if (focused >= 0) (list.querySelectorAll("a")[focused] ?? other).focus({ preventScroll: true });
+}

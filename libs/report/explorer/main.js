@@ -1,76 +1,77 @@
 // Shows what the address says, whenever it changes.
 
-import { addressWith, FILTERS, go, labelOf, learn, state } from "./address.js";
+import { addressWith, go, learn, state } from "./address.js";
 import { ask, download, prefetch, stopPrefetchUnless } from "./ask.js";
 import { byId, element } from "./elements.js";
-import { pointAt, showHelp } from "./query.js";
+import { showFilters } from "./filters.js";
+import { aimMarks } from "./marks.js";
+import { lastQuery, pointAt, showHelp, showQuery } from "./query.js";
 import { makeSearch } from "./search.js";
-import { clearSheet, showSheet, watchedFigure } from "./sheet.js";
+import { clearSheet, firstSources, showSheet } from "./sheet.js";
 import "./sort.js";
 
 // Milliseconds. On files that take longer, no scan is spent on a guess.
 const QUICK = 2000;
 
-const shown = { search: null, view: null, query: null, source: "" };
+// What each view cannot do without, and the results of its first figure.
+const VIEWS = {
+  "": { needs: [], first: "overall,days" },
+  trip: { needs: ["origin", "dest"], first: "flights" },
+  flight: { needs: ["flight"], first: "overall" },
+  story: { needs: [], first: "overall" },
+  sql: { needs: ["q"] },
+};
+
+const shown = { search: null, view: null, stamp: null, file: "" };
 let work = new AbortController();
 
-function showFilters() {
-  const chosen = Object.keys(FILTERS).filter((filter) => state().has(filter));
-  const texts = chosen.map((filter) => `${FILTERS[filter]}: ${labelOf(filter, state().get(filter))}`);
-  const chip = (filter, at) => {
-    const attributes = { href: addressWith({ [filter]: "" }), "aria-label": `Remove ${texts[at]}` };
-    return element("li", {}, element("a", attributes, element("span", {}, texts[at])));
-  };
-  const focused = [...byId("chips").querySelectorAll("a")].indexOf(document.activeElement);
-  byId("chips").replaceChildren(...chosen.map(chip));
-  if (focused >= 0) (byId("chips").querySelectorAll("a")[focused] ?? byId("sheet")).focus({ preventScroll: true });
-  // It names a bookmark, and each step of the history.
-  document.title = [...texts, `Flight delays${shown.source && `: ${shown.source}`}`].join(" \u00b7 ");
-}
-
-function showEnds(isTyping) {
-  for (const end of ["origin", "dest"].filter((end) => !isTyping || byId(end) !== document.activeElement)) {
-    byId(end).value = labelOf(end, state().get(end) ?? "");
-  }
-}
-
-function showControls(view, query) {
+function showControls(view) {
   if (view !== shown.view || view === "sql") clearSheet();
-  if (query !== shown.query && view === "sql") byId("query").value = query;
-  Object.assign(shown, { search: location.search, view, query: view === "sql" ? query : shown.query });
+  Object.assign(shown, { search: location.search, view });
   for (const part of document.querySelectorAll("[data-only]")) part.hidden = part.dataset.only !== view;
+  showQuery(view === "sql" ? (state().get("q") ?? "") : null);
   for (const tab of document.querySelectorAll("[data-view]")) {
-    tab.href = addressWith({ view: tab.dataset.view, q: tab.dataset.view === "sql" && shown.query });
+    tab.href = addressWith({ view: tab.dataset.view, q: tab.dataset.view === "sql" && lastQuery() });
     tab.ariaCurrent = tab.dataset.view === view ? "page" : null;
   }
   byId("refusal").replaceChildren();
   byId("failure").replaceChildren();
   showFilters();
-  showEnds(false);
+  aimMarks(byId("sheet"));
 }
 
-function showAbout({ source, filters, labels }) {
-  shown.source = source;
+// Hides the views and boxes that the files cannot serve.
+async function showOffers() {
+  const { lacks, stamp } = await ask("lacks", "");
+  for (const part of document.querySelectorAll("[data-needs]")) {
+    part.hidden = part.dataset.needs.split(" ").some((column) => lacks.includes(column));
+  }
+  return stamp;
+}
+
+function showAbout({ title, file, source, filters, labels, stamp }) {
+  // If that fails, the next answer says why.
+  if (stamp !== shown.stamp) showOffers().catch(() => {});
+  Object.assign(shown, { stamp, file });
+  byId("title").textContent = title;
+  // It names a bookmark, and each step of the history.
+  document.title = `${title} \u00b7 ${source}`;
   byId("source").replaceChildren(`From ${source}`, ...(filters ? [", with ", element("code", {}, filters)] : []));
   for (const label of labels) learn(...label);
   showFilters();
-  showEnds(true);
 }
 
 // One figure comes first, since its scan is the quickest. The whole view follows.
 async function showAnswer(view, signal) {
-  const first = watchedFigure()?.dataset.sources ?? (view === "trip" ? "airlines" : "airports");
-  const hasFirst = view !== "sql" && !/changes|routings/.test(first);
   const started = performance.now();
-  let answer = await ask("view", state(), { signal, extra: hasFirst && { first } });
+  let answer = await ask("view", state(), { signal, first: firstSources() ?? VIEWS[view]?.first });
   if (answer.partial) {
     const whole = ask("view", state(), { signal });
-    showSheet(answer, true);
     showAbout(answer);
-    answer = await whole;
+    [answer] = await Promise.all([whole, showSheet(answer, true, signal)]);
   }
-  showSheet(answer, view !== "sql");
   showAbout(answer);
+  await showSheet(answer, view !== "sql", signal);
   byId("command").textContent = answer.commands.join("\n");
   byId("actions").hidden = false;
   // All flights take the longest, and after a bookmark they have not been seen.
@@ -87,23 +88,26 @@ async function show() {
   stopPrefetchUnless("view", state());
   work = new AbortController();
   const { signal } = work;
-  const [view, query] = ["view", "q"].map((name) => state().get(name) ?? "");
-  const isAsked = { trip: state().has("origin") && state().has("dest"), sql: query !== "" }[view] ?? true;
-  showControls(view, query);
+  const view = state().get("view") ?? "";
+  const isAsked = VIEWS[view]?.needs.every((name) => state().get(name)) ?? true;
+  const showOnlyAbout = () => ask("about", state(), { signal }).then(showAbout);
+  showControls(view);
   if (!isAsked) clearSheet();
   byId("actions").hidden ||= !byId("sheet").hasChildNodes();
   for (const figure of document.querySelectorAll(".fresh")) figure.classList.remove("fresh");
   setBusy(true);
-  const main = isAsked ? showAnswer(view, signal) : ask("about", state(), { signal }).then(showAbout);
+  const main = isAsked ? showAnswer(view, signal) : showOnlyAbout();
   const results = await Promise.allSettled([main, view === "sql" && showHelp(signal)]);
   if (signal.aborted) return;
   const error = results.find(({ reason }) => reason)?.reason;
   if (error) {
     clearSheet();
     byId("actions").hidden = true;
+    byId("title").textContent = "Flight delays";
     byId("refusal").replaceChildren(error.message, (view === "sql" && pointAt(error.message)) || "");
+    shown.stamp = null;
     // The chips still need their names. Why that may fail is on the page already.
-    await ask("about", state(), { signal }).then(showAbout, () => {});
+    await showOnlyAbout().catch(() => {});
   }
   if (!signal.aborted) setBusy(false);
 }
@@ -112,9 +116,21 @@ async function save(button, address, fileName) {
   button.ariaBusy = true;
   byId("failure").replaceChildren();
   byId("status").textContent = "Making the file\u2026";
-  await download(address, fileName).catch((error) => byId("failure").replaceChildren(error.message));
+  await download(address, fileName).catch(async ({ message, isStale }) => {
+    if (isStale) await show();
+    byId("failure").replaceChildren(
+      isStale ? `Nothing was saved, because ${message}. These are the new figures.` : message,
+    );
+  });
   byId("status").textContent = "";
   button.ariaBusy = false;
+}
+
+// The files may have changed, or the server may have been started anew, while the reader was elsewhere.
+async function showIfStale() {
+  if (document.hidden || byId("sheet").ariaBusy === "true") return;
+  const stamp = await showOffers().catch(() => shown.stamp);
+  if (stamp !== shown.stamp) show();
 }
 
 document.addEventListener("click", (event) => {
@@ -122,23 +138,20 @@ document.addEventListener("click", (event) => {
   if (link && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey)) {
     event.preventDefault();
     link.focus({ preventScroll: true });
-    // A faded chart's links are of the address before.
-    go(link.dataset.pick ? addressWith(JSON.parse(link.dataset.pick)) : link.getAttribute("href"));
+    go(link.getAttribute("href"));
   }
   const button = event.target.closest("[data-table], #download");
   if (button && button.ariaBusy !== "true") {
-    const { table } = button.dataset;
-    if (table) save(button, `csv?${state()}&${table}`, `${new URLSearchParams(table).get("table")}.csv`);
-    else save(button, `report?${state()}`, `${shown.view || "report"}.html`);
+    const { table, file } = button.dataset;
+    if (table) save(button, `csv?${button.closest("figure").dataset.address}&${table}`, file);
+    else if (byId("sheet").ariaBusy !== "true") save(button, `report?${state()}&shown=${shown.stamp}`, shown.file);
   }
-});
-byId("swap").addEventListener("click", () => {
-  go(addressWith({ origin: state().get("dest"), dest: state().get("origin") }));
 });
 addEventListener("moved", show);
 // A link to a section changes only what follows the #.
 addEventListener("popstate", () => location.search !== shown.search && show());
-makeSearch(byId("search"), ["airline", "origin", "dest"]);
-makeSearch(byId("origin"), ["origin"]);
-makeSearch(byId("dest"), ["dest"]);
+addEventListener("focus", showIfStale);
+document.addEventListener("visibilitychange", showIfStale);
+makeSearch(byId("search"));
+for (const filter of ["origin", "dest", "flight"]) makeSearch(byId(filter), filter);
 show();

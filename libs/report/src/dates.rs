@@ -29,6 +29,11 @@ impl Period {
         Some(Self { day: format!("{key}{}", if is_month { "-01" } else { "" }).parse().ok()?, is_month })
     }
 
+    /// Periods in a row have numbers in a row.
+    pub fn number(self) -> i64 {
+        if self.is_month { (12 * self.day.year() + self.day.month()).into() } else { self.day.epoch_days() }
+    }
+
     pub fn name(self, letters: usize) -> String {
         day_name(self.day, letters)[if self.is_month { "1 ".len() } else { 0 }..].to_owned()
     }

@@ -17,6 +17,8 @@ pub const EXPLORER: &[(&str, &str, &str)] = &[
     asset!("explorer", "address.js", "text/javascript"),
     asset!("explorer", "ask.js", "text/javascript"),
     asset!("explorer", "elements.js", "text/javascript"),
+    asset!("explorer", "filters.js", "text/javascript"),
+    asset!("explorer", "readings.js", "text/javascript"),
     asset!("explorer", "marks.js", "text/javascript"),
     asset!("explorer", "query.js", "text/javascript"),
     asset!("explorer", "search.js", "text/javascript"),

@@ -7,7 +7,8 @@ use itertools::Itertools;
 use crate::DisplayTable;
 use crate::dates::{Period, day_name, days_name};
 use crate::draw::{self, Axis, BLUE, Drawing, INK, ORANGE, PALE, Span, Stack};
-use crate::table::{Row, rounded};
+use crate::table::Row;
+use crate::words::rounded;
 
 /// So many of the worst spells have their dates written above them.
 const NAMED_SPELLS: usize = 3;

@@ -7,13 +7,17 @@ use crate::DisplayTable;
 /// One result that the page draws on. It has the columns of the analysis that answered it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Topic {
+    /// Month by month, where the files have dates.
     Overall,
+    /// The flights of each day or month, whatever became of them.
+    Dates,
     Days,
     Airports,
     Routes,
     Hours,
     Weekdays,
     Months,
+    Years,
     Airlines,
     Percentiles,
     Causes,
@@ -25,6 +29,15 @@ pub enum Topic {
     Quality,
     Adjusted,
     Betweenness,
+    /// By flight number and route.
+    Flights,
+    /// By airline and hour, for files without flight numbers.
+    Departures,
+    Alternatives,
+    Changes,
+    Routings,
+    Spells,
+    Backlog,
 }
 
 impl Topic {
@@ -39,7 +52,9 @@ pub struct Answer {
     pub table: DisplayTable,
     /// The shell command that gives the table.
     pub command: String,
+    /// The column whose change `--versus` gives. None if it would refuse to compare the two sides' results.
+    pub compared: Option<String>,
 }
 
-/// Each topic's answer, or the column that the files lack for it.
+/// Each topic's answer, or why there is none, in words that follow "because".
 pub type Answers = BTreeMap<Topic, Result<Answer, String>>;

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use flightmr::ReportRequest;
+use flightmr::{ReportRequest, Versus};
 
 use super::backend;
 use super::messages::{print_counts, print_faults};
@@ -13,9 +13,9 @@ use super::output::Output;
 
 #[derive(Args)]
 struct Options {
-    /// The page to write
-    #[arg(short, long, value_name = "FILE", default_value = "report.html")]
-    output: PathBuf,
+    /// The page to write [default: report.html, or with filters a name such as report-delta-in-july.html]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
     /// Add this model's ROC curve, calibration, scores by month and feature importance
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
@@ -33,6 +33,9 @@ pub(super) fn with_rule(command: Command) -> Command {
 
 pub fn command() -> Command {
     let command = with_rule(backend::augment(Options::augment_args(Command::new("report"))));
+    let versus = "Show the same with this filter replaced beside it, as in --year 2024 --versus year=2023. An empty value \
+                  lifts the filter (repeatable)";
+    let command = Versus::augment_args(command).mut_arg("replacements", |option| option.help(versus));
     command.about("Write one page with every answer that the files can give").long_about(None)
 }
 
@@ -41,11 +44,13 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
         (Instant::now(), Options::from_arg_matches(matches)?, backend::parse(matches)?);
     let mut request = ReportRequest::new(input);
     (request.model, request.predictions) = (options.model, options.predictions);
-    let destination = Output::allow(&mut request.guard()?, "-o", &options.output, &["html"])?;
+    request.versus = Versus::from_arg_matches(matches)?;
+    let output = options.output.map_or_else(|| request.file_name().map(PathBuf::from), Ok)?;
+    let destination = Output::allow(&mut request.guard()?, "-o", &output, &["html"])?;
     let report = request.run(&backend)?;
     print_faults(&report.summary);
     destination.write(|out| Ok(out.write_all(report.html.as_bytes())?))?;
     print_counts(&report.summary, started);
-    mapreduce::say!("wrote {}", options.output.display());
+    mapreduce::say!("wrote {}", output.display());
     Ok(())
 }

@@ -1,22 +1,24 @@
 //! Each thing that the page asks for.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
+use flights::Meaning;
 use flights::schema::Lookups;
 use itertools::Itertools;
 use mapreduce::cells::thousands;
 use mapreduce::{UsageError, usage};
-use report::{FILTERS, Sheet};
+use report::{DisplayTable, FILTERS, QueryResult, Scope, Sheet};
 use serde_json::{Value, json};
 use serve::{Reply, StatusCode};
 
 use super::address::{Address, View};
 use super::files::Stamp;
-use super::{query, trip};
+use super::query;
+use super::views::Asker;
 use crate::backend::{Backend, UnusableRows};
 use crate::output;
-use crate::plan::Input;
+use crate::plan::{Input, Versus};
 use crate::request::Request;
-use crate::survey::{self, Question, Survey};
+use crate::survey::{self, Sides, Survey};
 
 const MAX_CSV_ROWS: usize = 100_000;
 const MAX_REPLY_BYTES: usize = 64 << 20;
@@ -25,10 +27,6 @@ const MAX_REPLY_BYTES: usize = 64 << 20;
 pub struct Explorer {
     input: Input,
     backend: Backend,
-}
-
-fn questions(view: View) -> Vec<Question> {
-    if view == View::Trip { trip::questions() } else { crate::report::questions().into() }
 }
 
 fn refusal(error: &anyhow::Error) -> Reply {
@@ -66,7 +64,7 @@ impl Explorer {
     pub fn reply(&self, name: &str, query: &str) -> Reply {
         let reply = || {
             let (address, before) = (query.parse()?, Stamp::of(&self.input)?);
-            let reply = self.answer(name, &address, &before.text());
+            let reply = self.answer(name, &address, before);
             ensure!(Stamp::of(&self.input)?.is_as(before), "the input changed while it was read. Ask again");
             let is_small = reply.as_ref().map_or(true, |reply| reply.body.len() <= MAX_REPLY_BYTES);
             ensure!(is_small, "the answer has over {} MB. Ask for less", MAX_REPLY_BYTES >> 20);
@@ -75,36 +73,83 @@ impl Explorer {
         reply().unwrap_or_else(|error| refusal(&error))
     }
 
-    fn answer(&self, name: &str, address: &Address, stamp: &str) -> Result<Reply> {
+    fn answer(&self, name: &str, address: &Address, stamp: Stamp) -> Result<Reply> {
+        let is_stamp = |name| address.get(name).map(|text| text == stamp.text());
         let mut answer = match name {
+            // A download has to agree with the figures on the page.
+            _ if is_stamp("shown") == Some(false) => {
+                return Ok(Reply::refusal(
+                    StatusCode::CONFLICT,
+                    "the files or the server's options have changed",
+                ));
+            }
             "csv" => return Ok(Reply::new("text/csv", self.csv(address)?)),
             "report" => return Ok(Reply::new("text/html", self.sheet(address, None)?.0.file()?)),
-            _ if !stamp.is_empty() && address.get("stamp") == Some(stamp) => json!({ "unchanged": true }),
+            _ if stamp.is_settled && is_stamp("stamp") == Some(true) => json!({ "unchanged": true }),
+            "lacks" => json!({ "lacks": self.lacks()? }),
             "view" => self.view(address)?,
             "names" => self.names()?,
-            "columns" => query::help(&self.input, &self.backend)?,
-            "about" => self.about(address, &survey::open(&self.input, &self.backend)?.0.input.reader.lookups),
+            "tables" => query::help(&self.input, &self.backend)?,
+            "about" => {
+                self.about(address, &survey::open(&self.input, &self.backend)?.0.input.reader.lookups)?
+            }
             _ => return Ok(Reply::refusal(StatusCode::NOT_FOUND, "there is no such question")),
         };
-        answer["stamp"] = stamp.into();
+        (answer["stamp"], answer["settled"]) = (stamp.text().into(), stamp.is_settled.into());
         Ok(Reply::new("application/json", answer.to_string()))
     }
 
-    fn about(&self, address: &Address, lookups: &Lookups) -> Value {
-        let label = |name: &&str| Some(json!([name, address.get(name)?, address.label(name, lookups)?]));
-        json!({
+    fn asker<'a>(&'a self, address: &'a Address) -> Asker<'a> {
+        Asker { base: &self.input, address, backend: &self.backend }
+    }
+
+    /// The columns that some file lacks, of those that the page has a view or a box for.
+    fn lacks(&self) -> Result<Vec<&'static str>> {
+        let input = survey::open(&self.input, &self.backend)?.0.input;
+        let schemas: Vec<_> =
+            input.sources.iter().map(|source| input.reader.schema_of(&source.dialect)).try_collect()?;
+        let is_lacked = |name: &&str| schemas.iter().any(|schema| schema.field(name).is_err());
+        Ok(["origin", "dest", "flight_number", "date"].into_iter().filter(is_lacked).collect())
+    }
+
+    /// The address of the other side, if it leaves other flights, and the options that ask for those.
+    fn other_side(&self, address: &Address) -> Result<(Option<Address>, Versus)> {
+        let other = address.other_side()?;
+        let filters = |address: &Address| anyhow::Ok(address.narrow(&self.input)?.options.filters);
+        let versus = Versus::between(&filters(address)?, &filters(other.as_ref().unwrap_or(address))?)?;
+        Ok((other.filter(|_| !versus.replacements.is_empty()), versus))
+    }
+
+    /// The words for an address and for the server.
+    fn about(&self, address: &Address, lookups: &Lookups) -> Result<Value> {
+        let sides = [address.clone()].into_iter().chain(self.other_side(address)?.0).collect_vec();
+        let scope =
+            |side: &Address| anyhow::Ok(Scope::new(&side.narrow(&self.input)?.options.filters, lookups));
+        let scopes: Vec<Scope> = sides.iter().map(scope).try_collect()?;
+        let labels = |name: &'static str| {
+            let rows =
+                sides.iter().flat_map(|side| side.values(name)).map(|value| vec![value.into()]).collect();
+            let labels = DisplayTable::new(vec![name.into()], 1, rows).labels("", lookups);
+            labels.into_iter().map(move |[value, label]| json!([name, value, label]))
+        };
+        Ok(json!({
+            "title": Scope::title(&scopes),
+            "file": Scope::file_name(&scopes, address.get("view").unwrap_or("report"), "html"),
             "source": report::source(&self.input.names()),
             "filters": survey::filters(&self.input),
-            "labels": FILTERS.iter().filter_map(label).collect_vec(),
-        })
+            "labels": FILTERS.into_iter().flat_map(labels).collect_vec(),
+        }))
     }
 
     /// With `first`, only the figures of those results.
     fn view(&self, address: &Address) -> Result<Value> {
         let first = address.get("first").map(|names| names.split(',').map(str::to_owned).collect_vec());
         let (sheet, mut answer) = self.sheet(address, first.as_deref())?;
+        let report = survey::command(&["report"], &address.narrow(&self.input)?, []);
         answer["commands"] = match address.view()? {
-            View::Overview => json!([survey::command(&["report"], &address.narrow(&self.input)?, [])]),
+            View::Overview => {
+                json!([format!("{report} {}", self.other_side(address)?.1.options()).trim_end()])
+            }
             _ => json!(sheet.commands()),
         };
         answer["partial"] = first.is_some().into();
@@ -114,37 +159,41 @@ impl Explorer {
 
     /// With what [`Self::about`] says.
     fn sheet(&self, address: &Address, only: Option<&[String]>) -> Result<(Sheet, Value)> {
-        let (input, names, view) = (address.narrow(&self.input)?, self.input.names(), address.view()?);
+        let (view, (other, versus)) = (address.view()?, self.other_side(address)?);
         if view == View::Query {
-            let (sheet, lookups) = query::sheet(address.require("q")?, &input, &self.backend)?;
-            return Ok((sheet, self.about(address, &lookups)));
+            let run =
+                |side: &Address| query::run(side.require("q")?, &side.narrow(&self.input)?, &self.backend);
+            let (own, lookups) = run(address)?;
+            let results =
+                [own].into_iter().chain(other.as_ref().map(run).transpose()?.map(|(result, _)| result));
+            let filters = format!("{} {}", survey::filters(&address.narrow(&self.input)?), versus.options());
+            let sheet = QueryResult::sheet(results.collect(), &self.input.names(), &filters, &lookups);
+            return Ok((sheet, self.about(address, &lookups)?));
         }
-        let mut questions = questions(view);
-        questions.retain(|(topic, _)| only.is_none_or(|only| only.contains(&topic.name())));
-        let mut survey = Survey::run(&input, questions, &self.backend)?;
-
-        let sheet = if view == View::Trip {
-            let mut trip = trip::ends(address, &survey)?;
-            if only.is_none() {
-                trip::add_changes(&mut trip, &self.input, address, &self.backend, survey.flights > 0);
-            }
-            survey.page(&input, &names).trip(&trip)
-        } else {
-            survey = survey.with_rows()?;
-            survey.page(&input, &names).sheet()
+        let survey = |side: &Address| self.asker(side).survey(only);
+        let sides = Sides::new(survey(address)?, other.as_ref().map(survey).transpose()?, &versus);
+        let sheet = match view {
+            View::Trip => sides.page().trip(),
+            View::Flight => sides.page().flight(),
+            View::Story => sides.page().story(),
+            _ => sides.page().overview(),
         };
-        Ok((sheet, self.about(address, &survey.lookups)))
+        Ok((sheet, self.about(address, &sides.lookups)?))
     }
 
-    /// The airlines and airports of the files, the busiest first: each a key, a label and any other names.
+    /// Each filter's values in the files, the busiest first: a key, a label and any other names.
     fn names(&self) -> Result<Value> {
-        let questions = ["airline", "origin", "dest"].map(|key| (key, vec![survey::flights(key).into()]));
+        let questions = FILTERS.map(|key| (key, vec![survey::flights(key).into()]));
         let Survey { answers, lookups, .. } = Survey::run(&self.input, questions, &self.backend)?;
         let labels = answers.into_iter().map(|(key, answer)| {
             (key, answer.map(|it| it.table.labels("count", &lookups)).unwrap_or_default())
         });
         let with_names = |key, [value, label]: [String; 2]| {
-            let others = if key == "airline" { Vec::new() } else { lookups.airport_names(&value) };
+            let others = match key {
+                "airline" => Vec::from_iter(lookups.name(Meaning::Airline, &value)),
+                "origin" | "dest" => lookups.airport_names(&value),
+                _ => Vec::new(),
+            };
             [value, label].into_iter().chain(others.into_iter().map(String::from)).collect::<Value>()
         };
         Ok(labels
@@ -154,8 +203,16 @@ impl Explorer {
 
     /// The bytes that a figure's command prints.
     fn csv(&self, address: &Address) -> Result<String> {
-        let mut request = self.request(address.require("table")?, address)?;
+        let (other, versus) = self.other_side(address)?;
+        let side = other.as_ref().filter(|_| address.get("side") == Some("other")).unwrap_or(address);
+        let mut request = match side.view()? {
+            View::Query => query::request(side.require("q")?, &side.narrow(&self.input)?, MAX_CSV_ROWS),
+            _ => self.asker(side).request(address.require("table")?)?,
+        };
         request.ranking = address.ranking()?;
+        if address.get("side") == Some("both") {
+            request.versus = versus;
+        }
         let outcome = request.run(&self.backend)?;
         let (table, mut text) = (query::table_of(outcome.table, outcome.explanation), Vec::new());
         ensure!(
@@ -165,18 +222,5 @@ impl Explorer {
         );
         table.write_separated(b',', &mut text)?;
         Ok(String::from_utf8(text)?)
-    }
-
-    /// The request behind a view's result of this name.
-    fn request(&self, name: &str, address: &Address) -> Result<Request> {
-        let (input, view) = (survey::by_the_rule(&address.narrow(&self.input)?), address.view()?);
-        if view == View::Query {
-            return Ok(query::request(address.require("q")?, &input, MAX_CSV_ROWS));
-        }
-        let Some((_, analyses)) = questions(view).into_iter().find(|(topic, _)| topic.name() == name) else {
-            return trip::request(name, &self.input, address);
-        };
-        let chosen = survey::choose(&mut survey::open(&input, &self.backend)?.0, &input, analyses)?;
-        chosen.map(|(request, _)| request).map_err(usage).context("the files lack a column")
     }
 }

@@ -1,4 +1,4 @@
-//! Whether the files can be read again, and whether they have changed.
+//! Whether the files can be read again, and whether they or the server's options have changed.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::os::unix::fs::MetadataExt;
@@ -10,22 +10,23 @@ use engine::uri;
 use flights::open::expand;
 use mapreduce::usage;
 
-use crate::plan::Input;
+use crate::plan::{Input, to_arguments};
 
 /// Some file systems keep times only to two seconds.
 const SETTLING: Duration = Duration::from_secs(2);
 
-/// The names, sizes and times of all files that an input reads.
+/// All that an answer depends on beside its address: the release, the options, and the names, sizes and times of the files.
 #[derive(Clone, Copy)]
 pub struct Stamp {
     hash: u64,
     /// A later change could not leave the times as they are.
-    is_settled: bool,
+    pub is_settled: bool,
 }
 
 impl Stamp {
     pub fn of(input: &Input) -> Result<Self> {
         let (mut hasher, mut is_settled) = (DefaultHasher::new(), true);
+        (env!("CARGO_PKG_VERSION"), &input.paths, to_arguments(&input.options)).hash(&mut hasher);
         for named in input.paths.iter().chain(&input.options.lookup).chain(&input.options.format.header) {
             for path in expand(uri::local_path(named).unwrap_or(named))? {
                 let file = (path != Path::new("-")).then(|| path.metadata()).transpose();
@@ -48,8 +49,8 @@ impl Stamp {
         self.hash == other.hash
     }
 
-    /// For the page, which keeps an answer for as long as this stays the same. Empty if that would not be safe.
+    /// For the page, which keeps a settled answer for as long as this stays the same.
     pub fn text(self) -> String {
-        if self.is_settled { format!("{:016x}", self.hash) } else { String::new() }
+        format!("{:016x}", self.hash)
     }
 }

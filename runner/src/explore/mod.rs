@@ -4,6 +4,6 @@ mod address;
 mod answers;
 mod files;
 mod query;
-mod trip;
+mod views;
 
 pub use answers::Explorer;

@@ -3,12 +3,12 @@
 use anyhow::Result;
 use clap::Args;
 use flights::detect::fold;
-use flights::filter::Replacement;
+use flights::filter::{Filters, Replacement};
 use itertools::Itertools;
-use mapreduce::usage;
+use mapreduce::{shell, usage};
 use table::{DataType, Field, Schema};
 
-use super::{Invocation, Partitioning, SideResult, Stage};
+use super::{Invocation, Partitioning, SideResult, Stage, to_arguments};
 
 /// The default compares nothing.
 #[derive(Args, Clone, Debug, Default, PartialEq, Eq)]
@@ -31,6 +31,27 @@ pub struct Comparison {
 }
 
 impl Versus {
+    /// What turns the first filters into the other ones.
+    pub(crate) fn between(own: &Filters, other: &Filters) -> Result<Self> {
+        let [own, other] = [own, other].map(to_arguments);
+        let name = |argument: &String| argument.split('=').next().unwrap_or_default().to_owned();
+        let mut replacements = Vec::new();
+        for option in own.iter().chain(&other).map(name).unique() {
+            let [own, other] =
+                [&own, &other].map(|all| all.iter().filter(|it| name(it) == option).cloned().collect_vec());
+            for text in other.iter().cloned().pad_using(1, |_| format!("{option}=")).filter(|_| own != other)
+            {
+                replacements.push(text.parse().map_err(usage)?);
+            }
+        }
+        Ok(Self { replacements })
+    }
+
+    /// As it would be typed.
+    pub(crate) fn options(&self) -> String {
+        shell::line(self.replacements.iter().map(|replacement| format!("--versus={replacement}")))
+    }
+
     /// The filter that gives this key other values on the two sides, if one does.
     pub(crate) fn parting(&self, key: &str) -> Option<&'static str> {
         let meaning = flights::Meaning::of_column(key).map_or(key, |meaning| meaning.name());

@@ -322,7 +322,7 @@ fn a_table_names_the_columns_that_the_files_do_not_fill() {
 }
 
 #[rstest]
-#[case("on-time", &["JetBlue Airways (B6)", "72.27%", ">cancelled<"])]
+#[case("on-time", &["JetBlue (B6)", "72.27%", ">cancelled<"])]
 #[case("on-time --month 2 --versus month=1 --by all", &["72.13% against 74.79%"])]
 #[case("chronic --month 6 --top 1", &["B6 1183, JFK to MCO at 21:46, Jun 2013"])]
 #[case("disruptions", &[">8 to 9 Feb 2013<", ">6 to 8 Mar 2013<"])]

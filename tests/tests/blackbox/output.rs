@@ -118,12 +118,35 @@ fn the_report_says_what_it_cannot_show() {
     sandbox.ok("flightmr report f.csv");
     let expected = [
         "covers 3 flights",
-        "66.7% of the flights",
+        "1 of the 3 departures was late",
         "Causes: not shown, because there is no column for carrier_delay",
         "Without coordinates, which --lookup can give: QQQ9",
     ];
     assert_says(&sandbox.read("report.html"), &expected);
     sandbox.fails("flightmr report f.csv --origin LAX", 1, &["no row matches"]);
+}
+
+#[test]
+fn a_report_compares_two_sides_and_is_named_for_them() {
+    let flights = [("DL,0\n", 30), ("DL,20\n", 10), ("UA,0\n", 10), ("UA,20\n", 30)]
+        .map(|(row, times)| row.repeat(times));
+    let sandbox = Sandbox::with("f.csv", format!("airline,arr_delay\n{}", flights.concat()));
+    sandbox.ok("flightmr report f.csv --airline DL --versus airline=UA");
+    let expected = [
+        "<h1>Flight delays: Delta against United",
+        "75.0% of the 40 scheduled flights",
+        "25.0% of the 40 scheduled flights",
+        "Delta did better, by 50.0 percentage points",
+    ];
+    assert_says(&sandbox.read("report-delta-against-united.html"), &expected);
+    sandbox.fails("cat f.csv | flightmr report - --versus airline=UA", 2, &["needs files"]);
+}
+
+#[test]
+fn a_querys_chart_keeps_its_order() {
+    let sandbox = Sandbox::with("f.csv", "origin,dep_delay\nJFK,20\n");
+    let chart = sandbox.ok("flightmr sql \"SELECT 'n' || range, range % 35 FROM range(40) ORDER BY range\" --chart c.svg > /dev/null; cat c.svg");
+    assert!(chart.contains("the first 30 rows") && chart.contains(">n0<") && !chart.contains(">n34<"));
 }
 
 #[test]

@@ -137,8 +137,8 @@ fn the_report_on_monthly_totals() {
     assert_says(
         &page,
         &[
-            "657,671 flights from January 2020 to December 2025",
-            "76.1% arrived on time",
+            "from January 2020 to December 2025",
+            "76.1% of the 657,671 scheduled flights arrived on time",
             "2.8% were cancelled",
             "Month by month",
         ],

@@ -137,8 +137,11 @@ fn a_result_reads_back_as_totals(#[values("late-rate", "delay-count", "count", "
 #[test]
 fn the_report_counts_flights_and_not_rows() {
     let sandbox = Sandbox::with("f.csv", TOTALS);
-    let findings =
-        ["160 flights from January 2023 to February 2023", "70.6% arrived on time", "to arrive at"];
+    let findings = [
+        "from January 2023 to February 2023",
+        "70.6% of the 160 scheduled flights arrived on time",
+        "to arrive at",
+    ];
     assert_says(&sandbox.ok("flightmr report f.csv -o r.html; cat r.html"), &findings);
     assert_says(
         &sandbox.ok("flightmr report data/routes-2008.csv.gz -o r.html; cat r.html"),

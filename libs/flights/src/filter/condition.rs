@@ -1,5 +1,6 @@
 //! The text of `--where`: comparisons and expressions, joined by AND, OR and NOT.
 
+use std::fmt;
 use std::str::FromStr;
 
 use anyhow::Result;
@@ -41,6 +42,12 @@ enum Term {
 impl Serialize for Condition {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(&self.text)
+    }
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.text)
     }
 }
 

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::{Detail, Weather};
 use crate::detect::Meaning;
 use crate::open::TablePart;
-use crate::reference::{Airline, Airport, Zone, bracketed_code, plain_name};
+use crate::reference::{Airline, Airport, Zone, after_city, bracketed_code, plain_name};
 
 /// The year that an aircraft was built, and its seats. NaN is a missing value.
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +56,10 @@ pub struct Lookups {
     pub(crate) parts: Vec<LookupPart>,
 }
 
+fn airport(code: &str) -> Option<Airport> {
+    Airport::coded(code).filter(|_| code == code.to_ascii_uppercase())
+}
+
 impl Lookups {
     /// Every table that has been read, in order.
     pub fn tables(&self) -> impl Iterator<Item = &TablePart> {
@@ -92,15 +96,31 @@ impl Lookups {
 
     /// The same in this year, if it is known.
     pub fn name_in(&self, meaning: Meaning, code: &str, year: Option<u32>) -> Option<&str> {
-        let airline = || {
-            let holder = Airline::find(code, year.or(self.year_of_codes()))?;
-            let latest = Some(self.year.load(Relaxed)).filter(|&year| year > 0);
-            Some(Airline::find(&holder.unique_code, year.or(latest))?.name.as_str())
-        };
         self.own_name(meaning, code).or_else(|| match meaning {
-            Meaning::Airline => airline(),
-            _ => Some(Airport::coded(code).filter(|_| code == code.to_ascii_uppercase())?.short_name),
+            Meaning::Airline => Some(&self.airline(code, year)?.name),
+            _ => Some(airport(code)?.short_name),
         })
+    }
+
+    /// As [`Self::name`], in the fewest words: Delta, or Newark. A look-up's name stays unless it is a known one.
+    pub fn short_name(&self, meaning: Meaning, code: &str) -> Option<&str> {
+        let own = self.own_name(meaning, code);
+        let is_known = |names: &mut dyn Iterator<Item = &str>| {
+            own.is_none_or(|own| names.map(plain_name).contains(&plain_name(after_city(own))))
+        };
+        let short = match meaning {
+            Meaning::Airline => {
+                self.airline(code, None).filter(|it| is_known(&mut it.names())).map(|it| &*it.short_name)
+            }
+            _ => airport(code).filter(|it| is_known(&mut it.names())).map(|it| it.short_name),
+        };
+        short.or(own)
+    }
+
+    fn airline(&self, code: &str, year: Option<u32>) -> Option<&'static Airline> {
+        let holder = Airline::find(code, year.or(self.year_of_codes()))?;
+        let latest = Some(self.year.load(Relaxed)).filter(|&year| year > 0);
+        Airline::find(&holder.unique_code, year.or(latest))
     }
 
     /// All the built-in names and cities of an airport, for a search.

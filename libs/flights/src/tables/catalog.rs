@@ -20,7 +20,8 @@ use crate::reference::built_in_table;
 use crate::schema::Schema;
 
 const FLIGHTS: &str = "flights";
-const LOOKUPS: [&str; 4] = ["airlines", "airports", "planes", "weather"];
+/// The tables beside the flights that a query may name without `--table`.
+pub const LOOKUPS: [&str; 4] = ["airlines", "airports", "planes", "weather"];
 
 /// Our most used names for the flights' columns, whatever the files call them.
 pub const COMMON_NAMES: [&str; 18] = [

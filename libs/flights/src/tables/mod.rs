@@ -5,5 +5,5 @@ mod fields;
 mod others;
 mod sample;
 
-pub use catalog::{BoundQuery, COMMON_NAMES, Query};
+pub use catalog::{BoundQuery, COMMON_NAMES, LOOKUPS, Query};
 pub use others::open_stage;

@@ -6,6 +6,8 @@ pub const WIDTH: f64 = 420.0;
 pub const BLUE: &str = "#2f6b9a";
 pub const PALE: &str = "#a9c4da";
 pub const ORANGE: &str = "#c85a12";
+/// For each side of a comparison: its colour, and that of a figure from few flights.
+pub const SIDES: [[&str; 2]; 2] = [[BLUE, PALE], [ORANGE, "#eec3a4"]];
 pub const INK: &str = "#1d232a";
 pub(super) const GREY: &str = "#5b6570";
 pub(super) const RULE: &str = "#dfe3e7";
@@ -126,6 +128,8 @@ impl Drawing {
             self.tick((left + 14.0, self.height), "start", text);
             left += 24.0 + text_width(text);
         }
+        // For the letters that reach below the line.
+        self.height += 4.0;
         self
     }
 

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::atlas;
 pub use super::atlas::{Point, project};
 use super::canvas::{Drawing, INK, escape, text_width};
-use crate::table::rounded;
+use crate::words::{counted, rounded};
 
 /// Light to dark, so the order holds for any colour vision.
 const RAMP: [&str; 5] = ["#fff3b8", "#fdc562", "#ee8425", "#b5470b", "#5c2106"];
@@ -102,9 +102,9 @@ pub fn draw(
         };
         let start = drawing.end();
         drawing.add(format_args!(
-            r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" fill="{colour}" stroke="{INK}" stroke-width=".6"><title>{}: {} flights{value}</title></circle>"#,
+            r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" fill="{colour}" stroke="{INK}" stroke-width=".6"><title>{}: {}{value}</title></circle>"#,
             escape(&dot.name),
-            rounded(dot.flights, 0)
+            counted(dot.flights, "flight")
         ));
         drawing.mark(start, dot.pick.as_deref(), None);
     }

@@ -2,11 +2,13 @@
 //! desk. Colours differ in lightness and not only in hue.
 
 mod atlas;
+mod calendar;
 mod canvas;
 pub mod map;
 mod plots;
 mod ranks;
 
-pub use canvas::{BLUE, Drawing, INK, ORANGE, PALE};
-pub use plots::{Axis, Column, Span, columns, lines, timeline};
+pub use calendar::{Day, calendar};
+pub use canvas::{BLUE, Drawing, INK, ORANGE, PALE, SIDES};
+pub use plots::{Axis, Column, Mark, Span, columns, lines, sparkline, timeline};
 pub use ranks::{Bar, Spread, Stack, bars, spreads, stacks};

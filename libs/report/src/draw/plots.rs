@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::canvas::{BLUE, Drawing, GREY, ORANGE, RULE, WIDTH, text_width};
-use crate::table::rounded;
+use super::canvas::{Drawing, GREY, RULE, SIDES, WIDTH, text_width};
+use crate::words::rounded;
 
 const TOP: f64 = 18.0;
 const BOTTOM: f64 = 200.0;
@@ -43,7 +43,7 @@ impl Axis {
 
     /// How far along the axis a value lies, from 0 to 1.
     pub fn share(&self, value: f64) -> f64 {
-        if self.high > self.low { (value - self.low) / (self.high - self.low) } else { 0.5 }
+        if self.high > self.low || value.is_nan() { (value - self.low) / (self.high - self.low) } else { 0.5 }
     }
 
     fn y(&self, value: f64) -> f64 {
@@ -79,68 +79,53 @@ fn draw_labels<'a>(drawing: &mut Drawing, labels: impl Iterator<Item = (f64, &'a
 }
 
 pub struct Column {
-    /// Below the axis, and as a tip.
+    /// Below the axis.
     pub short: String,
-    pub name: String,
-    pub value: f64,
+    /// One for each side of a comparison.
+    pub marks: Vec<Mark>,
     pub pick: Option<String>,
+    /// Written above it.
+    pub label: Option<String>,
 }
 
-/// The worst stands out and has its value: the tallest, unless `more_is_better`.
-pub fn columns(items: &[Column], unit: &str, more_is_better: bool) -> Drawing {
-    let axis = Axis::covering(items.iter().map(|item| item.value), unit);
+/// Nothing is drawn for a value that is missing.
+pub struct Mark {
+    pub value: f64,
+    pub colour: &'static str,
+    pub tip: String,
+}
+
+pub fn columns(items: &[Column], unit: &str) -> Drawing {
+    let axis = Axis::covering(items.iter().flat_map(|item| &item.marks).map(|mark| mark.value), unit);
     let mut drawing = Drawing::new(WIDTH, BOTTOM + 24.0);
     let left = axis.draw_grid(&mut drawing);
     let pitch = (WIDTH - left) / items.len().max(1) as f64;
     let (centre, breadth) = (|at: usize| left + pitch * (at as f64 + 0.5), (pitch * 0.78).min(48.0));
-    let known = || items.iter().enumerate().filter(|(_, item)| item.value.is_finite());
-    let badness = |item: &Column| if more_is_better { -item.value } else { item.value };
-    let worst = known().max_by(|a, b| badness(a.1).total_cmp(&badness(b.1))).map(|(at, _)| at);
-    for (at, Column { name, value, pick, .. }) in known() {
-        let (text, top) = (
-            rounded(
-                *value,
-                if value.fract() == 0.0 {
-                    0
-                } else if value.abs() < 1.0 {
-                    3
-                } else {
-                    1
-                },
-            ) + unit,
-            axis.y(value.max(0.0)),
-        );
-        let (start, colour) = (drawing.end(), if Some(at) == worst { ORANGE } else { BLUE });
-        drawing.rectangle(
-            (centre(at) - breadth / 2.0, top),
-            (breadth, (axis.y(*value) - axis.y(0.0)).abs()),
-            colour,
-            &format!("{name}: {text}"),
-        );
+    let top = |item: &Column| axis.y(item.marks.iter().map(|mark| mark.value).fold(0.0, f64::max));
+    for (at, item) in items.iter().enumerate() {
+        let (start, known) =
+            (drawing.end(), item.marks.iter().filter(|mark| mark.value.is_finite()).collect_vec());
+        let each = breadth / known.len() as f64;
+        for (Mark { value, colour, tip }, place) in known.iter().zip(0..) {
+            let corner = (centre(at) - breadth / 2.0 + each * f64::from(place), axis.y(value.max(0.0)));
+            drawing.rectangle(corner, (each, (axis.y(*value) - axis.y(0.0)).abs()), colour, tip);
+        }
         let area = [centre(at) - pitch / 2.0, TOP, centre(at) + pitch / 2.0, BOTTOM + 22.0];
-        drawing.mark(start, pick.as_deref(), Some(area));
-        if Some(at) == worst {
+        drawing.mark(start, item.pick.as_deref().filter(|_| !known.is_empty()), Some(area));
+        if let Some(text) = &item.label {
             // It stands above the neighbours that it would cover.
-            let half = text_width(&text) * 0.55;
-            let covered =
-                known().filter(|(other, _)| (centre(*other) - centre(at)).abs() < half + breadth / 2.0);
-            let top = covered.map(|(_, item)| axis.y(item.value.max(0.0))).fold(top, f64::min);
-            drawing.text(
-                (centre(at).min(WIDTH - half).max(left + half), top - 5.0),
-                r#"text-anchor="middle" font-weight="bold""#,
-                &text,
-            );
+            let half = text_width(text) * 0.55;
+            let is_covered =
+                |(other, _): &(usize, _)| (centre(*other) - centre(at)).abs() < half + breadth / 2.0;
+            let top =
+                items.iter().enumerate().filter(is_covered).map(|(_, it)| top(it)).fold(BOTTOM, f64::min);
+            let place = (centre(at).min(WIDTH - half).max(left + half), top - 5.0);
+            drawing.text(place, r#"text-anchor="middle" font-weight="bold""#, text);
         }
     }
     let widest = items.iter().map(|item| text_width(&item.short) * 0.92 + 4.0).fold(0.0, f64::max);
-    draw_labels(
-        &mut drawing,
-        items
-            .iter()
-            .enumerate()
-            .step_by((widest / pitch).ceil().max(1.0) as usize)
-            .map(|(at, item)| (centre(at), &item.short)),
-    );
+    let labelled = items.iter().enumerate().step_by((widest / pitch).ceil().max(1.0) as usize);
+    draw_labels(&mut drawing, labelled.map(|(at, item)| (centre(at), &item.short)));
     drawing
 }
 
@@ -190,8 +175,41 @@ pub fn timeline(spans: &[Span], across: &Axis) -> Drawing {
     drawing
 }
 
-/// One line through the points. `diagonal` adds the line of equality.
-pub fn lines(points: &[(f64, f64)], across: &Axis, up: &Axis, caption: &str, diagonal: bool) -> Drawing {
+/// A missing value breaks the line. A point that stands alone, or is one of a few, gets a dot.
+fn draw_line(drawing: &mut Drawing, points: &[(f64, f64)], colour: &str) {
+    let thickness = if points.len() > 150 { 1.0 } else { 2.0 };
+    for run in points.split(|(_, y)| !y.is_finite()).filter(|run| !run.is_empty()) {
+        let path = run.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).join(" ");
+        drawing.add(format_args!(
+            r#"<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="{thickness}" stroke-linejoin="round"/>"#
+        ));
+        for (x, y) in run.iter().filter(|_| run.len() == 1 || points.len() <= 30) {
+            drawing.add(format_args!(
+                r#"<circle cx="{x:.1}" cy="{y:.1}" r="{}" fill="{colour}"/>"#,
+                thickness + 0.5
+            ));
+        }
+    }
+}
+
+/// A small line for each side, from the lowest value to the highest, without axes.
+pub fn sparkline(sides: &[Vec<(f64, f64)>]) -> Drawing {
+    let extent = |pick: fn(&(f64, f64)) -> f64| {
+        let known = sides.iter().flatten().map(pick).filter(|value| value.is_finite());
+        let (low, high) = known.minmax().into_option().unwrap_or_default();
+        Axis::labelled(low, high, Vec::new())
+    };
+    let (across, up, mut drawing) =
+        (extent(|point| point.0), extent(|point| point.1), Drawing::new(300.0, 48.0));
+    for (points, [colour, _]) in sides.iter().zip(SIDES) {
+        let placed = |&(x, y): &(f64, f64)| (4.0 + across.share(x) * 292.0, 44.0 - up.share(y) * 40.0);
+        draw_line(&mut drawing, &points.iter().map(placed).collect_vec(), colour);
+    }
+    drawing
+}
+
+/// A line through the points of each side. `diagonal` adds the line of equality.
+pub fn lines(sides: &[Vec<(f64, f64)>], across: &Axis, up: &Axis, caption: &str, diagonal: bool) -> Drawing {
     let mut drawing = Drawing::new(WIDTH, BOTTOM + 42.0);
     let left = up.draw_grid(&mut drawing);
     let x = |value: f64| left + 4.0 + across.share(value) * (WIDTH - left - 8.0);
@@ -202,17 +220,12 @@ pub fn lines(points: &[(f64, f64)], across: &Axis, up: &Axis, caption: &str, dia
             x(across.high)
         ));
     }
-    let known =
-        || points.iter().filter(|(_, value)| value.is_finite()).map(|&(at, value)| (x(at), up.y(value)));
-    let (path, thickness) = (
-        known().map(|(x, y)| format!("{x:.1},{y:.1}")).join(" "),
-        if points.len() > 150 { 1.0 } else { 2.0 },
-    );
-    drawing.add(format_args!(r#"<polyline points="{path}" fill="none" stroke="{BLUE}" stroke-width="{thickness}" stroke-linejoin="round"/>"#));
-    if points.len() <= 30 {
-        known().for_each(|(x, y)| {
-            drawing.add(format_args!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3" fill="{BLUE}"/>"#))
-        });
+    for (points, [colour, _]) in sides.iter().zip(SIDES) {
+        draw_line(
+            &mut drawing,
+            &points.iter().map(|&(at, value)| (x(at), up.y(value))).collect_vec(),
+            colour,
+        );
     }
     draw_labels(&mut drawing, across.ticks.iter().map(|(value, text)| (x(*value), text)));
     drawing.tick(((left + WIDTH) / 2.0, BOTTOM + 37.0), "middle", caption);

@@ -1,163 +1,171 @@
 //! The sentences that the page opens with.
 
-use super::measure;
+use itertools::Itertools;
+
+use super::found::measure;
+use super::frames::tally;
+use super::verdict::{ENOUGH_IN_A_DAY, Field, crown, interval, overlap};
 use crate::dates::Period;
-use crate::single::unit;
-use crate::table::{Row, rounded};
-use crate::{DisplayTable, Page, Topic};
+use crate::marks::ENOUGH;
+use crate::page::Page;
+use crate::table::{DisplayTable, Row};
+use crate::topic::Topic;
+use crate::words::{capitalised, counted, percent, rounded};
 
-/// The worst of many days with fewer flights would be so by chance.
-const ENOUGH_IN_A_DAY: f64 = 100.0;
-
-/// What the flights did that a share counts.
-pub(super) fn outcome(column: &str) -> &'static str {
-    match column {
-        "on_time_pct" => "arrived on time",
-        "late_pct" => "arrived late",
-        _ => "left late",
-    }
+/// The share of all rows together, and its count.
+pub(super) fn pooled(table: &DisplayTable) -> [f64; 2] {
+    let count: f64 = table.values("flights").sum();
+    [
+        table
+            .values(measure(table))
+            .zip(table.values("flights"))
+            .map(|(share, own)| share * own)
+            .sum::<f64>()
+            / count,
+        count,
+    ]
 }
 
-fn amount(table: &DisplayTable, row: &Row, column: &str) -> String {
-    rounded(table.value(row, column), 1) + &unit(column).replace("min", "minutes")
-}
-
-impl Page<'_> {
-    pub(crate) fn findings(&self) -> Vec<String> {
-        [
-            Some(self.scope(self.flights)),
-            self.punctuality(),
-            self.airlines(),
-            self.worst_route(),
-            self.best_hour(),
-            self.worst_period(),
-        ]
-        .into_iter()
-        .flatten()
-        .collect()
+impl<'a> Page<'a> {
+    pub(super) fn findings(&self) -> Vec<String> {
+        let of_side = |page: &Self| [page.coverage()].into_iter().chain(page.punctuality()).collect();
+        let mut findings = self.said_of_each_side(of_side);
+        if self.is_comparison() {
+            findings.extend(self.difference());
+        } else if self.side().flights as f64 >= 2.0 * ENOUGH {
+            let said = [self.airlines(), self.worst_route(), self.best_hour(), self.worst_period()];
+            findings.extend(said.into_iter().flatten());
+        } else if findings.len() > 1 {
+            findings.push("That is too few flights to name a best or a worst airline, route or hour.".into());
+        }
+        findings
     }
 
-    /// The topic's groups that have a name and enough flights, the worst first.
-    fn contenders(&self, topic: Topic) -> Option<(DisplayTable, &'static str)> {
-        let answer = self.answer(topic, "").ok()?;
-        let column = measure(answer.table);
-        let mut table = answer.worst_first(column, "", usize::MAX).table;
-        table.rows.retain(|row| row[..table.keys].iter().all(|cell| !cell.is_empty()));
-        Some((table, column))
+    fn field(&self, topic: Topic, least: f64) -> Option<Field<'a>> {
+        Some(Field::new(self.answer(topic, "").ok()?.table, least))
     }
 
     /// The first and the last.
-    pub(crate) fn period(&self) -> Option<[Period; 2]> {
+    pub(super) fn period(&self) -> Option<[Period; 2]> {
         let periods =
-            self.answer(Topic::Days, "").ok()?.table.rows.iter().filter_map(|row| Period::parse(&row[0]));
+            self.answer(Topic::Dates, "").ok()?.table.rows.iter().filter_map(|row| Period::parse(&row[0]));
         Some([periods.clone().min()?, periods.max()?])
     }
 
-    fn scope(&self, flights: u64) -> String {
-        let period = match self.period() {
+    fn coverage(&self) -> String {
+        let (side, scope) = (self.side(), self.scope());
+        if side.flights == 0 {
+            return Self::nothing(&scope);
+        }
+        let [they, them] = if side.flights == 1 { ["It was", "it"] } else { ["They were", "them"] };
+        let dates = match self.period() {
             Some([first, last]) if first == last => {
-                format!(" {} {}", if first.is_month { "in" } else { "on" }, first.name(9))
+                format!(" {they} scheduled {} {}.", if first.is_month { "in" } else { "on" }, first.name(9))
             }
-            Some([first, last]) => format!(" from {} to {}", first.name(9), last.name(9)),
-            None => ", whose dates the file does not give".into(),
+            Some([first, last]) => format!(" {they} scheduled from {} to {}.", first.name(9), last.name(9)),
+            None => format!(" The files give no whole date for {them}."),
         };
-        let rows = match self.totals.used {
-            rows if rows == flights => String::new(),
-            rows => format!(" They are summed up in {} rows.", rounded(rows as f64, 0)),
+        let rows = match side.totals.used {
+            rows if rows == side.flights => String::new(),
+            rows => format!(" The files sum them up in {}.", counted(rows as f64, "row")),
         };
-        let noun = if flights == 1 { "flight" } else { "flights" };
         let gaps =
-            if self.gaps.is_empty() { String::new() } else { format!(" The input has {}.", self.gaps) };
-        format!("This report covers {} {noun}{period}.{rows}{gaps}", rounded(flights as f64, 0))
+            if side.gaps.is_empty() { String::new() } else { format!(" The input has {}.", side.gaps) };
+        let flights = counted(side.flights as f64, "flight");
+        match self.focus {
+            Some(_) => format!("{flights}.{dates}{rows}{gaps}"),
+            None => format!("This report covers {flights}{}.{dates}{rows}{gaps}", scope.phrase()),
+        }
     }
 
     pub(super) fn punctuality(&self) -> Option<String> {
         let table = self.answer(Topic::Overall, "").ok()?.table;
-        let row = &table.rows[0];
-        Some(if table.has("on_time_pct") {
-            let on_time = amount(table, row, "on_time_pct");
-            let counted = 100.0 * table.value(row, "cancelled") / table.value(row, "flights");
-            let cancelled =
-                match if table.has("cancelled_pct") { table.value(row, "cancelled_pct") } else { counted } {
-                    share if share.is_nan() => String::new(),
-                    share => format!(", and {}% were cancelled", rounded(share, 1)),
-                };
-            format!(
-                "{on_time} arrived on time, which means less than {} minutes late{cancelled}.",
-                self.min_delay
-            )
-        } else {
-            let verb = if measure(table) == "late_pct" { "arrived" } else { "left" };
-            let on_time = rounded(100.0 - table.value(row, measure(table)), 1);
-            format!(
-                "{on_time}% of the flights that {verb} were on time, which means less than {} minutes late.",
-                self.min_delay
-            )
-        })
+        let (tally, flights) =
+            (capitalised(&tally(table, &table.rows.iter().collect_vec(), "the")), pooled(table)[1]);
+        if !table.has("on_time_pct") {
+            return Some(format!(
+                "{tally}. Late means by {} or more.",
+                counted(self.min_delay.into(), "minute")
+            ));
+        }
+        let cancelled = match table.values("cancelled").sum::<f64>() {
+            count if count.is_nan() || (flights == 1.0 && count == 0.0) => String::new(),
+            0.0 => " None was cancelled.".into(),
+            1.0 => format!(" {} was cancelled.", if flights == 1.0 { "It" } else { "One" }),
+            count if flights < ENOUGH => format!(" {count} were cancelled."),
+            count => format!(" Of the same flights, {} were cancelled.", percent(100.0 * count / flights)),
+        };
+        Some(format!("{tally}.{cancelled} On time means {}.", self.on_time()))
     }
 
-    fn airlines(&self) -> Option<String> {
-        let (table, column) = self.contenders(Topic::Airlines)?;
-        let [worst, .., best] = table.rows.as_slice() else { return None };
-        let verb = if column == "on_time_pct" { "arriving on time" } else { "leaving late" };
-        let [(best, least), (worst, most)] =
-            [best, worst].map(|row| (table.label(row, self.lookups), amount(&table, row, column)));
-        Some(format!(
-            "The most punctual airline was {best}, with {least} of its flights {verb}. The least was {worst}, with {most}."
-        ))
-    }
-
-    fn worst_route(&self) -> Option<String> {
-        let (table, column) = self.contenders(Topic::Routes)?;
-        let row = table.rows.first()?;
-        let (route, flights, amount) = (
-            table.label(row, self.lookups),
-            rounded(table.value(row, "flights"), 0),
-            amount(&table, row, column),
-        );
-        Some(match column {
-            "avg_delay" => format!(
-                "The worst route was {route}: its {flights} flights had an average departure delay of {amount}."
-            ),
+    /// Between the two sides.
+    pub(super) fn difference(&self) -> Option<String> {
+        let sides = self.each_side();
+        let table = |page: &Self| Some((page.side_name()?, page.answer(Topic::Overall, "").ok()?.table));
+        let ((own_name, own), (other_name, other)) = (table(sides.first()?)?, table(sides.get(1)?)?);
+        let ([share, count], [other_share, other_count]) = (pooled(own), pooled(other));
+        // Of the shares as they are shown.
+        let points = rounded(((10.0 * share).round() - (10.0 * other_share).round()).abs() / 10.0, 1);
+        let is_own_better = (share > other_share) == own.has("on_time_pct");
+        Some(match count.min(other_count) {
+            fewer if fewer < ENOUGH => "One side has too few flights to say which is more punctual.".into(),
+            _ if overlap(interval(share, count), interval(other_share, other_count)) => {
+                format!("The two differ by {points} percentage points, which may be chance.")
+            }
             _ => {
-                format!("The worst route was {route}: {amount} of its {flights} flights {}.", outcome(column))
+                let better = capitalised(if is_own_better { &own_name } else { &other_name });
+                format!("{better} did better, by {points} percentage points.")
             }
         })
     }
 
-    /// The worst day, or for a file without days the worst month.
-    fn worst_period(&self) -> Option<String> {
-        let (table, column) = self.contenders(Topic::Days).filter(|(table, _)| table.has("flights"))?;
-        let [worst, .., best] = table.rows.as_slice() else { return None };
-        let name = |row: &Row| Some(Period::parse(&row[0])?.name(9));
-        let (when, share, outcome) = (name(worst)?, amount(&table, worst, column), outcome(column));
-        if table.columns[0] != "date" {
-            let (best, other) = (name(best)?, amount(&table, best, column));
-            return Some(format!(
-                "The worst month was {when}, when {share} of flights {outcome}, against {other} in {best}."
-            ));
-        }
-        let cancelled = match table.value(worst, "cancelled") {
-            count if count > 1.0 => format!(" and {} were cancelled", rounded(count, 0)),
-            _ => String::new(),
+    /// Both ends of a field, or that it has none. `titles` are those of the best and the worst.
+    fn both_ends(&self, field: &Field<'_>, thing: &str, [best, worst]: [&str; 2]) -> Option<String> {
+        let all = field.describe(thing)?;
+        let Some([best_rows, worst_rows]) = field.ends() else {
+            return Some(format!("No {thing} stands out: {all} may differ only by chance."));
         };
-        let flights = table.value(worst, "flights");
-        (flights >= ENOUGH_IN_A_DAY).then(|| {
-            format!(
-                "The worst day was {when}, when {share} of its {} flights {outcome}{cancelled}.",
-                rounded(flights, 0)
-            )
-        })
+        let crown =
+            |rows, title: &str| crown(field.table, rows, |row| field.table.name(row, self.lookups), title);
+        Some(format!("{}. {}.", crown(&best_rows, &format!("{best} of {all}")), crown(&worst_rows, worst)))
+    }
+
+    fn airlines(&self) -> Option<String> {
+        let field = self.field(Topic::Airlines, ENOUGH)?;
+        self.both_ends(&field, "airline", ["the most punctual", "the least punctual"])
+    }
+
+    fn worst_route(&self) -> Option<String> {
+        let field = self.field(Topic::Routes, ENOUGH)?;
+        let ([_, worst], title) = (field.ends()?, format!("the worst of {}", field.describe("route")?));
+        Some(crown(field.table, &worst, |row| field.table.name(row, self.lookups), &title) + ".")
     }
 
     fn best_hour(&self) -> Option<String> {
-        let (table, column) = self.contenders(Topic::Hours)?;
-        let [worst, .., best] = table.rows.as_slice() else { return None };
-        let [(best, least), (worst, most)] =
-            [best, worst].map(|row| (table.label(row, self.lookups), amount(&table, row, column)));
+        let field = self.field(Topic::Hours, ENOUGH)?;
+        let said = self.both_ends(&field, "departure hour", ["the best", "the worst"])?;
+        let has_other_base = field.ends().is_some()
+            && self.answer(Topic::Overall, "").is_ok_and(|all| measure(all.table) != measure(field.table));
+        Some(said + if has_other_base { " These two shares leave out cancelled flights." } else { "" })
+    }
+
+    /// The worst day, or the worst month if the days are not known or not full.
+    fn worst_period(&self) -> Option<String> {
+        let mut fields =
+            [Topic::Days, Topic::Overall].into_iter().filter_map(|it| self.field(it, ENOUGH_IN_A_DAY));
+        let field = fields.find(Field::has_most)?;
+        let (table, [_, worst]) = (field.table, field.ends()?);
+        let title = format!(
+            "the worst of {}",
+            field.describe(if table.columns[0] == "date" { "day" } else { "month" })?
+        );
+        let cancelled = match worst.iter().map(|row| table.value(row, "cancelled")).sum::<f64>() {
+            count if count > 1.0 => format!(", and {} were cancelled", rounded(count, 0)),
+            _ => String::new(),
+        };
         Some(format!(
-            "The best hour to leave began at {best}, when {least} of flights {}, against {most} in the hour from {worst}.",
-            outcome(column)
+            "{}{cancelled}.",
+            crown(table, &worst, |row: &Row| table.name(row, self.lookups), &title)
         ))
     }
 }

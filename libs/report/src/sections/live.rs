@@ -4,9 +4,8 @@ use itertools::Itertools;
 use mapreduce::cells::number;
 
 use super::places::{Airport, locate};
-use super::{Drawn, Ranking};
 use crate::draw::{self, Axis, map};
-use crate::figure::Figure;
+use crate::figure::{Drawn, Figure};
 use crate::predictions::Accuracy;
 use crate::{DisplayTable, Page, Predictions};
 
@@ -16,7 +15,7 @@ const LEAST_FLIGHTS: f64 = 20.0;
 impl Page<'_> {
     pub(super) fn live_figures(&self, predictions: &Predictions, path: &str) -> [Drawn; 3] {
         let shown = |table: DisplayTable, note: String| {
-            Ranking::plain(table, note, format!("flightmr watch --model MODEL -o {path}"))
+            self.shown(table, note, format!("flightmr watch --model MODEL -o {path}"))
         };
         let windows = predictions.by_window.iter().collect_vec();
         let joined = windows.len().div_ceil(MAX_POINTS);
@@ -38,7 +37,7 @@ impl Page<'_> {
             if joined > 1 { format!("Each point is the mean of {joined} windows.") } else { String::new() };
         let course = |title: &str, subtitle: &str, column: &str, up: Axis| {
             let drawing = draw::lines(
-                &times.iter().copied().zip(over_time.values(column)).collect_vec(),
+                &[times.iter().copied().zip(over_time.values(column)).collect_vec()],
                 &across,
                 &up,
                 "Start of the window, UTC",

@@ -1,14 +1,16 @@
 //! The figures of a model, from its held-out rows.
 
+use flights::schema::Lookups;
 use itertools::Itertools;
 use mapreduce::cells::number;
 use model::metrics::Metrics;
 use model::{Knowledge, Model, Month, Target};
 
-use super::{Ranking, TOP};
+use super::found::TOP;
 use crate::draw::{self, Axis, Drawing};
 use crate::figure::Figure;
-use crate::table::rounded;
+use crate::marks::{self, Marks};
+use crate::words::rounded;
 use crate::{DisplayTable, Page};
 
 const LEAST_FLIGHTS: u64 = 20;
@@ -26,7 +28,7 @@ impl Page<'_> {
             horizon.map(|it| format!(" --horizon {it}")).into_iter().chain(target).collect();
         let figure = |(title, subtitle, drawing, table, notes): Parts| {
             let command = format!("flightmr train INPUT --model {path}{options} --format json");
-            self.figure(title, &subtitle, &drawing, Ranking::plain(table, notes.join(" "), command))
+            self.figure(title, &subtitle, &drawing, self.shown(table, notes.join(" "), command))
         };
         let scores = [Some(roc(model)), Some(calibration(model)), months(model)].into_iter().flatten();
         let with_caveats =
@@ -40,7 +42,8 @@ impl Page<'_> {
             model.importance.iter().map(|entry| vec![entry.feature.clone(), number(100.0 * entry.share)]),
         );
         let leading = table.ranked("importance_pct", 0, TOP);
-        let bars = draw::bars(&crate::single::bars_of(&leading, "importance_pct", 1, self.lookups));
+        let bars =
+            Marks { sides: &[leading], column: "importance_pct", decimals: 1, lookups: self.lookups }.bars();
         let subtitle = "Each feature's share of the model's importance".into();
         ("What the model relies on", subtitle, bars, table, Vec::new())
     }
@@ -49,7 +52,13 @@ impl Page<'_> {
 /// Shares against shares, with the diagonal.
 fn plot(points: impl Iterator<Item = [f64; 2]>, caption: &str) -> Drawing {
     let percent = Axis::covering([100.0].into_iter(), "%");
-    draw::lines(&points.map(|[x, y]| (100.0 * x, 100.0 * y)).collect_vec(), &percent, &percent, caption, true)
+    draw::lines(
+        &[points.map(|[x, y]| (100.0 * x, 100.0 * y)).collect_vec()],
+        &percent,
+        &percent,
+        caption,
+        true,
+    )
 }
 
 fn roc(model: &Model) -> Parts {
@@ -137,16 +146,14 @@ fn months(model: &Model) -> Option<Parts> {
         "predicted_pct",
         "observed_pct",
     ];
-    let column = |Month { month, metrics, .. }: &Month| draw::Column {
-        short: month.clone(),
-        name: month.clone(),
-        value: metrics.auc.unwrap_or(f64::NAN),
-        pick: None,
-    };
+    let auc = |month: &Month| month.metrics.auc.unwrap_or(f64::NAN);
+    let scores =
+        DisplayTable::of(&["period", "auc"], shown().map(|it| vec![it.month.clone(), number(auc(it))]));
+    let marks = Marks { sides: &[scores], column: "auc", decimals: 3, lookups: &Lookups::default() };
     Some((
         "Accuracy month by month",
         "Area under the ROC curve, on each month's held-out flights".into(),
-        draw::columns(&shown().map(column).collect_vec(), "", true),
+        marks.columns(marks::worst(shown().map(auc), true)),
         DisplayTable::of(&columns, model.months.iter().map(row)),
         vec![note],
     ))

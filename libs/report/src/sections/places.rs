@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use itertools::Itertools;
 
-use super::{Drawn, Found, Ranking, TOP, least_flights, measure};
+use super::found::{Found, Shown, TOP, least_flights, measure};
+use crate::draw;
 use crate::draw::map::{self, Dot, project};
-use crate::draw::{self, Bar};
-use crate::figure::Figure;
-use crate::single::{bars_of, more_is_better, unit};
-use crate::table::rounded;
-use crate::{Page, Topic};
+use crate::figure::{Drawn, Figure, Omitted};
+use crate::marks::{ENOUGH, more_is_better, unit};
+use crate::page::Page;
+use crate::topic::Topic;
+use crate::words::{counted, rounded};
 
 const ROUTES_DRAWN: usize = 200;
 const MAX_DOTS: usize = 1000;
@@ -58,7 +59,7 @@ impl Page<'_> {
     pub(super) fn map(&self) -> Drawn {
         let answer = self.answer(Topic::Airports, "The map")?;
         let (table, column, least) =
-            (answer.table, measure(answer.table), least_flights(answer.table).min(100) as f64);
+            (answer.table, measure(answer.table), (least_flights(answer.table) as f64).clamp(ENOUGH, 100.0));
         let own_places = self.own_places();
         let place = |airport: &str| own_places.get(airport).copied().or_else(|| self.lookups.place(airport));
         let airport = |row: &Vec<String>| {
@@ -96,7 +97,10 @@ impl Page<'_> {
         };
         let (dots, unplaced) = locate(table.rows.iter().map(airport).chain(destinations.iter().map(arrival)));
         if dots.is_empty() {
-            return Err(format!("The map: not shown, because no airport can be placed.{unplaced}"));
+            return Err(Omitted::new(
+                "The map",
+                format!("no airport can be placed.{}", unplaced.trim_end_matches('.')),
+            ));
         }
         routes.retain(|&(from, to, _)| [from, to].iter().all(|end| dots.iter().any(|dot| dot.key == *end)));
         let (drawing, legend) = map::draw(&dots, &routes, unit(column), more_is_better(column));
@@ -105,13 +109,15 @@ impl Page<'_> {
             rounded(dots[0].flights, 0),
             dots[0].name
         );
-        note.extend((!routes.is_empty()).then(|| format!(" Lines are the {} busiest routes.", routes.len())));
+        note.extend((!routes.is_empty()).then(|| {
+            format!(" Lines are drawn for {}, the busiest first.", counted(routes.len() as f64, "route"))
+        }));
         note.extend(
             (!destinations.is_empty())
                 .then_some(" An airport that has no departures here shows the flights bound for it."),
         );
-        let sources = [Topic::Airports, Topic::Routes, Topic::Places].map(Topic::name).into();
-        let shown = Ranking { note: note + &unplaced, sources, ..answer.whole() };
+        let sources = vec![Topic::Airports, Topic::Routes, Topic::Places];
+        let shown = Shown { sources, ..answer.whole().with_note(&(note + &unplaced)) };
         let title = match column {
             _ if self.has_only_destinations() => "Where flights arrive late",
             "on_time_pct" => "Where late flights come from",
@@ -120,48 +126,51 @@ impl Page<'_> {
         Ok(Figure { legend, wide: true, ..self.figure(title, &self.describe(column), &drawing, shown) })
     }
 
+    /// The topic's answer, unless the routes lead out of a few airports or into a few, and so make no network.
+    fn network(&self, topic: Topic, title: &str) -> Result<Found<'_>, Omitted> {
+        let degrees = self.answer(Topic::Connections, title)?.table;
+        let both_ways =
+            degrees.values("in").zip(degrees.values("out")).filter(|&(to, from)| to.min(from) > 0.0);
+        if 2 * both_ways.count() < degrees.rows.len() {
+            return Err(Omitted::new(title, "at most airports these flights only arrive or only leave"));
+        }
+        match degrees.values("out").sum::<f64>() < ENOUGH {
+            true => Err(Omitted::new(title, format!("there are fewer than {ENOUGH} flights"))),
+            false => self.answer(topic, title),
+        }
+    }
+
     pub(super) fn connections(&self) -> Drawn {
-        let shown = self.answer(Topic::Connections, "Hubs")?.top("neighbours", TOP);
-        Ok(self.bar_figure(
-            "The best-connected airports",
-            "Number of airports that are one flight away",
-            "neighbours",
-            0,
-            shown,
-        ))
+        let title = "The best-connected airports";
+        let shown = self.network(Topic::Connections, title)?.top("neighbours", TOP);
+        Ok(self.bar_figure(title, "Number of airports that are one flight away", "neighbours", shown))
     }
 
     pub(super) fn hubs(&self) -> Drawn {
-        let answer = self.answer(Topic::Hubs, "Hubs")?;
         let subtitle = "PageRank: the share of stops that a traveller on random flights would make here";
-        Ok(self.shares(&answer, "pagerank", "The airports that hold it together", subtitle))
+        self.shares(Topic::Hubs, "pagerank", "The airports that hold it together", subtitle)
     }
 
     pub(super) fn gateways(&self) -> Drawn {
-        let title = "Where travellers have to change";
-        let answer = self.answer(Topic::Betweenness, title)?;
-        if answer.table.values("betweenness").all(|share| share == 0.0) {
-            return Err(format!("{title}: not shown, because no routing in these files has a stop."));
-        }
         let subtitle =
             "Betweenness: of the shortest routings between other airports, the share that stops here";
-        Ok(self.shares(&answer, "betweenness", title, subtitle))
+        self.shares(Topic::Betweenness, "betweenness", "Where travellers have to change", subtitle)
     }
 
     /// The airports with the highest scores in the network.
-    fn shares(&self, answer: &Found<'_>, column: &str, title: &str, subtitle: &str) -> Figure {
-        let table = answer.table.ranked(column, 0, TOP);
-        let as_percent = |bar: Bar| Bar { text: rounded(100.0 * bar.length, 2) + "%", ..bar };
-        let drawing =
-            draw::bars(&bars_of(&table, column, 0, self.lookups).into_iter().map(as_percent).collect_vec());
-        let departures =
-            self.answer(Topic::Airports, "").map_or(usize::MAX, |origins| origins.table.rows.len());
-        let note = if departures < answer.table.rows.len() / 2 {
-            "Most airports have no departures in these files, so the scores say little."
-        } else {
-            ""
-        };
-        let shown = Ranking { note: note.into(), ..answer.cut(table, &[("top", TOP.to_string())]) };
-        self.figure(title, subtitle, &drawing, shown)
+    fn shares(&self, topic: Topic, column: &str, title: &str, subtitle: &str) -> Drawn {
+        let (mut shown, degrees) =
+            (self.network(topic, title)?.top(column, TOP), self.answer(Topic::Connections, title)?.table);
+        let mut stacks = self.marks(&shown, column).stacks();
+        for (stack, row) in stacks.iter_mut().zip(&shown.table().rows) {
+            stack.text = rounded(100.0 * shown.table().value(row, column), 2) + "%";
+            stack.pick = degrees.rows.iter().find(|own| own[0] == row[0]).and_then(|own| degrees.pick(own));
+        }
+        stacks.truncate(shown.table().values(column).filter(|&share| share > 0.0).count());
+        if stacks.is_empty() {
+            return Err(Omitted::new(title, "no routing on these flights has a stop"));
+        }
+        shown.sources.push(Topic::Connections);
+        Ok(self.figure(title, subtitle, &draw::stacks(&stacks, 0.0), shown))
     }
 }

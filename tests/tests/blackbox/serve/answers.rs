@@ -14,7 +14,11 @@ fn html(server: &Served, path: &str) -> String {
 /// What stands between each `start` and the next `end`, unescaped.
 fn between(html: &str, start: &str, end: &str) -> Vec<String> {
     let inner = html.split(start).skip(1).map(|rest| rest.split_once(end).unwrap().0);
-    inner.map(|text| text.replace("&#39;", "'").replace("&#38;", "&")).collect()
+    inner
+        .map(|text| {
+            text.replace("&#39;", "'").replace("&#60;", "<").replace("&#62;", ">").replace("&#38;", "&")
+        })
+        .collect()
 }
 
 #[test]
@@ -25,11 +29,17 @@ fn the_download_is_the_report_of_its_command() {
     let options = "--min-delay=30 --lookup=data/nycflights13/weather.csv.gz --origin=JFK --where=hour=8";
     assert_eq!(command, &format!("flightmr report f.csv {options}"));
     sandbox.ok(command.as_str().unwrap());
-    assert_eq!(server.ok("ask/report?origin=JFK&hour=8"), sandbox.read("report.html"));
+    assert_eq!(
+        server.ok("ask/report?origin=JFK&hour=8"),
+        sandbox.read("report-from-kennedy-in-the-hour-from-08-00.html")
+    );
 }
 
 #[rstest]
-#[case::overview(&SAMPLE, "airline=DL&month=1", 16)]
+#[case::overview(&SAMPLE, "airline=DL&month=1", 15)]
+#[case::compared(&SAMPLE, "origin=JFK&versus=origin%3DLGA", 20)]
+#[case::a_flight(&SAMPLE, "view=flight&flight=B6+1", 5)]
+#[case::a_story(&SAMPLE, "view=story&from=2013-01-01&to=2013-01-31", 7)]
 #[case::trip(FLIGHTS, "view=trip&origin=BOS&dest=SFO", 4)]
 #[case::no_direct_flight(FLIGHTS, "view=trip&origin=ORD&dest=HNL", 1)]
 #[case::no_arrivals(&FLIGHTS.replace("arr_delay", "other"), "view=trip&origin=BOS&dest=SFO", 3)]
@@ -51,23 +61,26 @@ fn each_csv_is_what_its_command_prints(#[case] flights: &str, #[case] address: &
 }
 
 #[test]
-fn a_trip_says_what_to_pick_and_where_to_change() {
-    let sandbox = Sandbox::with("f.csv", format!("{FLIGHTS}2024-02-02,AA,BOS,SFO,0900,1230,0,0\n"));
+fn a_trip_says_what_to_pick_and_why_it_has_nothing() {
+    let days = (1..=25).map(|day| format!("2024-03-{day:02},AA,BOS,SFO,0900,1230,0,{}\n", day % 5 * 4));
+    let sandbox = Sandbox::with("f.csv", days.fold(FLIGHTS.to_owned(), |all, day| all + &day));
     let server = Served::start(&sandbox, "f.csv");
+    let trip = |ends: &str| html(&server, &format!("ask/view?view=trip&{ends}"));
     let advice = [
-        "3 flights go direct from Boston",
-        "Fly American Airlines Inc. (AA): 100.0% of 1 flights",
-        "Leave in the hour from 09:00",
-        "Go on a Friday: 100.0% of 2 flights",
-        "(ORD), United Air Lines Inc. (UA): 50.0% of 2 connections",
+        "27 direct flights from Boston to San Francisco",
+        "American in the hour from 09:00 is the only one that flew often and lately enough to judge: 80.0% of its 25",
+        "1 of the 2 connections was made. The records are too short",
     ];
-    assert_says(&html(&server, "ask/view?view=trip&origin=BOS&dest=SFO"), &advice);
-    let indirect = html(&server, "ask/view?view=trip&origin=ORD&dest=HNL");
+    assert_says(&trip("origin=BOS&dest=SFO"), &advice);
     assert_says(
-        &indirect,
-        &["No flight goes direct", "no two flights of one airline connect", "ORD-SFO-HNL"],
+        &trip("origin=ORD&dest=HNL"),
+        &["no direct flight", "no airline flies on to Honolulu", "ORD-SFO-HNL"],
     );
-    server.refuses("ask/view?view=trip&origin=BOS", 400, "needs an origin and a dest");
+    assert_says(&trip("origin=BOS&dest=SFO&airline=UA"), &["but none of United"]);
+    assert_says(&trip("origin=HNL&dest=SFO"), &["no flights from Honolulu at all"]);
+    assert_says(&trip("origin=SFO&dest=BOS"), &["no flights to Boston at all"]);
+    server.refuses("ask/view?view=trip&origin=BOS&dest=BOS", 400, "different airports");
+    server.refuses("ask/view?view=trip&origin=BOS", 400, "needs origin and dest");
 }
 
 #[test]
@@ -88,8 +101,11 @@ fn a_click_stays_within_the_servers_filters() {
     let sandbox = Sandbox::with("f.csv", FLIGHTS);
     let server = Served::start(&sandbox, "f.csv --airline UA,AA --origin ORD,BOS");
     assert_says(&html(&server, "ask/view?origin=ORD"), &["covers 2 flights"]);
-    server.refuses("ask/view?airline=DL", 422, "no row matches");
-    assert_eq!(server.json("ask/names")["airline"], json!([["UA", "United Air Lines Inc. (UA)"]]));
+    assert_says(
+        &html(&server, "ask/view?airline=DL"),
+        &["no flights of United and American, and at once Delta"],
+    );
+    assert_eq!(server.json("ask/names")["airline"], json!([["UA", "United (UA)", "United Air Lines Inc."]]));
     assert_says(&html(&server, "ask/view?view=trip&origin=BOS&dest=ORD"), &["leaves out the other legs"]);
 }
 
@@ -112,8 +128,8 @@ fn an_airlines_name_stays_text_and_picks_its_own_flights(#[case] name: &str) {
 fn a_query_has_its_columns_examples_and_errors() {
     let sandbox = Sandbox::with("f.csv", FLIGHTS.replace("arr_delay", "my note"));
     let server = Served::start(&sandbox, "f.csv");
-    let help = server.json("ask/columns");
-    let columns = help["columns"].as_array().unwrap();
+    let help = server.json("ask/tables");
+    let columns = help["tables"][0][1].as_array().unwrap();
     assert!(columns.contains(&json!(["hour", "BIGINT"])) && columns.contains(&json!(["my note", "BIGINT"])));
     assert!(!help.to_string().contains("arr_delay"));
     let examples = help["examples"].as_array().unwrap();
@@ -146,6 +162,16 @@ fn a_changed_input_gives_a_fresh_answer_and_a_missing_one_a_message() {
     server.refuses(&again, 422, "in: No such file");
     sandbox.write("in/f.csv", FLIGHTS);
     assert_says(&html(&server, &again), &["covers 6 flights"]);
+}
+
+#[test]
+fn an_answer_is_not_kept_across_other_options() {
+    let sandbox = Sandbox::with("f.csv", FLIGHTS);
+    sandbox.ok("touch -t 202001010000 f.csv");
+    let first = Served::start(&sandbox, "f.csv").json("ask/view");
+    let (stamp, other) = (first["stamp"].as_str().unwrap(), Served::start(&sandbox, "f.csv --airline UA"));
+    assert_says(&html(&other, &format!("ask/view?stamp={stamp}")), &["covers 3 flights"]);
+    other.refuses(&format!("ask/csv?table=airlines&shown={stamp}"), 409, "have changed");
 }
 
 #[test]

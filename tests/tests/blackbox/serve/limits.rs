@@ -92,7 +92,7 @@ fn a_request_names_no_file_and_writes_none() {
         server.refuses(&format!("ask/view?{option}=other.csv"), 400, "no filter");
     }
     server.refuses("ask/csv?table=other.csv", 400, "there is no table other.csv");
-    server.refuses("ask/view?origin=--rejects%3Dr.csv", 422, "no row matches");
+    assert!(server.ok("ask/view?origin=--rejects%3Dr.csv").contains("The files have no flights"));
     server.refuses(&query("csv", "FROM 'other.csv'"), 400, "there is no table other.csv");
     server.refuses(&query("csv", "FROM read_csv('other.csv')"), 400, "not supported");
     server.refuses(&query("csv", "COPY flights TO 'copy.csv'"), 400, "not supported");

@@ -1,4 +1,4 @@
-//! `flightmr serve` without a browser. tests/python/test_explorer.py has the page.
+//! `flightmr serve` without a browser. tests/python/test_explorer*.py have the page.
 
 mod answers;
 mod client;
