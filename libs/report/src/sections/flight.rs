@@ -66,7 +66,7 @@ impl Page<'_> {
     /// The same with its route, unless the filters have named the table's only one.
     pub(super) fn flight_label(&self, table: &DisplayTable, row: &Row) -> String {
         let is_named = ["origin", "dest"].iter().all(|end| self.scope().has(end))
-            && table.rows.iter().map(|row| route(row)).all_equal();
+            && table.rows.iter().map(route).all_equal();
         let route = (!is_named).then(|| format!("({})", self.route_name(row)));
         chain!([self.flight_name(table, row)], route).join(" ")
     }
