@@ -63,7 +63,7 @@ def test_clicks_filter_everything_and_back_undoes_them(desk, peer):
         "real/more/spark-partitioned",
     ],
 )
-def test_a_click_leaves_the_flights_of_its_mark(desk, arguments):
+def test_a_click_leaves_the_flights_of_its_mark(desk, browser, arguments):
     page, tried = desk.open(arguments), 0
     for sources in ("airports", "routes", "airlines", "hours", "weekdays", "months", "years"):
         figure = page.locator(f"figure[data-sources={sources}]").first
@@ -77,7 +77,12 @@ def test_a_click_leaves_the_flights_of_its_mark(desk, arguments):
         desk.settle()
         # The page shows the other values too, and its download only the chosen one.
         _, report = desk.download(page.get_by_role("button", name="Download as a report"))
-        assert len(rows) == 1 and all(f'data-value="{cell}"' in report for cell in rows[0]), sources
+        with browser.new_page() as saved:
+            saved.set_content(report)
+            same = [
+                cells for own, cells in saved.evaluate(LISTINGS) if own.split(" --")[:2] == command.split(" --")[:2]
+            ]
+        assert len(rows) == 1 and same[0] == rows, sources
         page.go_back()
         desk.settle("")
         tried += 1

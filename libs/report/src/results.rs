@@ -20,10 +20,6 @@ fn has_key(table: &DisplayTable, name: &str) -> bool {
     table.columns[..table.keys].iter().any(|key| key == name)
 }
 
-fn day(table: &DisplayTable, row: &Row, column: &str) -> Option<Date> {
-    table.cell(row, column).parse().ok()
-}
-
 /// The names of the keys before `first_day`, each with a comma after it.
 fn group(table: &DisplayTable, row: &Row, lookups: &Lookups) -> String {
     let keys = table.columns.iter().take_while(|name| *name != "first_day").count();
@@ -38,10 +34,10 @@ fn group(table: &DisplayTable, row: &Row, lookups: &Lookups) -> String {
 pub(crate) fn short_label(table: &DisplayTable, row: &Row, lookups: &Lookups) -> Option<String> {
     let cell = |column| table.cell(row, column);
     if has_key(table, "first_day") {
-        let when = match day(table, row, "last_day") {
-            Some(last) => days_name([day(table, row, "first_day")?, last], 3),
+        let when = match table.date(row, "last_day") {
+            Some(last) => days_name([table.date(row, "first_day")?, last], 3),
             None => {
-                format!("{}, {:0>2}:00 {}", day_name(day(table, row, "date")?, 3), cell("hour"), cell("tail"))
+                format!("{}, {:0>2}:00 {}", day_name(table.date(row, "date")?, 3), cell("hour"), cell("tail"))
             }
         };
         return Some(group(table, row, lookups) + when.trim_end());
@@ -138,7 +134,7 @@ pub(crate) fn timeline(table: &DisplayTable, main: &str, lookups: &Lookups) -> O
         let span = |row: &Row| {
             let [hour, backlog, cancelled] =
                 ["hour", main, "cancelled"].map(|column| table.value(row, column));
-            let from = day(table, row, "date")?.epoch_days() as f64 * 24.0 + hour;
+            let from = table.date(row, "date")?.epoch_days() as f64 * 24.0 + hour;
             let tip = tip(row, format!("{backlog} waiting, {cancelled} cancelled"))?;
             Some(Span {
                 from,
@@ -151,7 +147,7 @@ pub(crate) fn timeline(table: &DisplayTable, main: &str, lookups: &Lookups) -> O
         let spans: Vec<Span> = worst.iter().map(span).collect::<Option<_>>()?;
         let among =
             if spells.len() > 1 { format!(", the worst of {} spells", spells.len()) } else { String::new() };
-        let first = day_name(day(table, &worst[0], "first_day")?, 9);
+        let first = day_name(table.date(&worst[0], "first_day")?, 9);
         let legend = [(BLUE, "waiting at the hour's end"), (ORANGE, "cancelled")];
         let drawing = spans
             .is_sorted_by(|a, b| a.to == b.from)
@@ -166,7 +162,7 @@ pub(crate) fn timeline(table: &DisplayTable, main: &str, lookups: &Lookups) -> O
         && table.rows.iter().map(|row| &row[..place]).all_equal();
     let span = |(rank, row): (usize, &Row)| {
         let (days, value) =
-            ([day(table, row, "first_day")?, day(table, row, "last_day")?], table.value(row, main));
+            ([table.date(row, "first_day")?, table.date(row, "last_day")?], table.value(row, main));
         let is_named = rank < NAMED_SPELLS;
         Some(Span {
             from: days[0].epoch_days() as f64,

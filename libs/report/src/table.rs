@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use flights::cell::Date;
 use itertools::Itertools;
 use mapreduce::cells::number;
 use mapreduce::{Top, key};
@@ -61,6 +62,10 @@ impl DisplayTable {
     /// NaN for a missing value or column.
     pub(crate) fn value(&self, row: &Row, column: &str) -> f64 {
         self.cell(row, column).parse().unwrap_or(f64::NAN)
+    }
+
+    pub(crate) fn date(&self, row: &Row, column: &str) -> Option<Date> {
+        self.cell(row, column).parse().ok()
     }
 
     pub(crate) fn values<'a>(&'a self, column: &'a str) -> impl Iterator<Item = f64> + Clone + 'a {

@@ -185,7 +185,7 @@ impl Fault {
         self.place.is_none_or(|own| own > place)
     }
 
-    /// Where the brackets open that are still open here, the innermost last.
+    /// The places among `tokens` of the brackets that are not yet closed at the fault, the innermost last.
     fn open_brackets(&self, tokens: &[TokenWithSpan]) -> Vec<usize> {
         let mut open = Vec::new();
         for (at, it) in tokens.iter().enumerate().take_while(|(_, it)| self.is_after(it.span.start)) {
@@ -198,8 +198,8 @@ impl Fault {
         open
     }
 
-    /// The parser reads a subquery in FROM that has a fault again as a join, and reports what that meets first. The
-    /// subquery's own fault lies further on.
+    /// When a subquery in FROM fails to parse, the parser tries it again as a join, and reports that attempt's error.
+    /// Parsing the subquery by itself finds the real fault, which lies further on.
     fn within_subquery(&self, tokens: &[TokenWithSpan]) -> Option<Self> {
         let (place, start) = (self.place?, self.open_brackets(tokens).pop()? + 1);
         let mut parser = parser(tokens[start..].into());

@@ -15,8 +15,8 @@ use crate::topic::Topic;
 const MAX_MONTHS: usize = 36;
 const WORST_DAYS: usize = 5;
 
-/// From how many percent of its flights a day has each colour, if they are not on time. The steps are the same for
-/// all filters, so that two calendars can be compared.
+/// Each colour starts at this percentage of flights not on time. The steps are the same for all filters, so that two
+/// calendars can be compared.
 const CLASSES: [(f64, &str); 5] =
     [(0.0, "#e9eef2"), (25.0, "#fde9b8"), (35.0, "#fbb654"), (45.0, "#d9640f"), (55.0, "#5c2106")];
 

@@ -3,28 +3,14 @@
 use itertools::Itertools;
 
 use super::found::measure;
-use super::frames::tally;
+use super::frames::{pooled, tally};
 use super::verdict::{ENOUGH_IN_A_DAY, Field, crown, interval, overlap};
 use crate::dates::Period;
 use crate::marks::ENOUGH;
 use crate::page::Page;
-use crate::table::{DisplayTable, Row};
+use crate::table::Row;
 use crate::topic::Topic;
 use crate::words::{capitalised, counted, percent, rounded};
-
-/// The share of all rows together, and its count.
-pub(super) fn pooled(table: &DisplayTable) -> [f64; 2] {
-    let count: f64 = table.values("flights").sum();
-    [
-        table
-            .values(measure(table))
-            .zip(table.values("flights"))
-            .map(|(share, own)| share * own)
-            .sum::<f64>()
-            / count,
-        count,
-    ]
-}
 
 impl<'a> Page<'a> {
     pub(super) fn findings(&self) -> Vec<String> {
@@ -55,7 +41,7 @@ impl<'a> Page<'a> {
     fn coverage(&self) -> String {
         let (side, scope) = (self.side(), self.scope());
         if side.flights == 0 {
-            return Self::nothing(&scope);
+            return self.flight_count();
         }
         let [they, them] = if side.flights == 1 { ["It was", "it"] } else { ["They were", "them"] };
         let dates = match self.period() {
@@ -80,8 +66,10 @@ impl<'a> Page<'a> {
 
     pub(super) fn punctuality(&self) -> Option<String> {
         let table = self.answer(Topic::Overall, "").ok()?.table;
-        let (tally, flights) =
-            (capitalised(&tally(table, &table.rows.iter().collect_vec(), "the")), pooled(table)[1]);
+        let (tally, flights) = (
+            capitalised(&tally(table, &table.rows.iter().collect_vec(), "the")),
+            pooled(table, table.rows.iter())[1],
+        );
         if !table.has("on_time_pct") {
             return Some(format!(
                 "{tally}. Late means by {} or more.",
@@ -103,7 +91,8 @@ impl<'a> Page<'a> {
         let sides = self.each_side();
         let table = |page: &Self| Some((page.side_name()?, page.answer(Topic::Overall, "").ok()?.table));
         let ((own_name, own), (other_name, other)) = (table(sides.first()?)?, table(sides.get(1)?)?);
-        let ([share, count], [other_share, other_count]) = (pooled(own), pooled(other));
+        let ([share, count], [other_share, other_count]) =
+            (pooled(own, own.rows.iter()), pooled(other, other.rows.iter()));
         // Of the shares as they are shown.
         let points = rounded(((10.0 * share).round() - (10.0 * other_share).round()).abs() / 10.0, 1);
         let is_own_better = (share > other_share) == own.has("on_time_pct");

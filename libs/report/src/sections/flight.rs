@@ -1,6 +1,5 @@
 //! One flight number: its record on each route, and the flights to take in its place.
 
-use flights::cell::Date;
 use itertools::{Itertools, chain};
 
 use super::found::{Shown, TOP};
@@ -23,10 +22,6 @@ const ALTERNATIVES: usize = 8;
 const LATELY: &str = "the last four weeks of the files, or of the chosen dates";
 pub(super) const RANKED: &str =
     "They are ranked by the low end of the 95% interval, so that a few lucky flights do not win.";
-
-pub(super) fn date(table: &DisplayTable, row: &Row, column: &str) -> Option<Date> {
-    table.cell(row, column).parse().ok()
-}
 
 /// The rows of `flight` start with the airline, the number, the origin and the destination.
 fn route(row: &Row) -> &[String] {
@@ -73,7 +68,7 @@ impl Page<'_> {
 
     /// When it flew, as a sentence after a space.
     pub(super) fn flown(table: &DisplayTable, row: &Row) -> String {
-        match date(table, row, "first_date").zip(date(table, row, "last_date")) {
+        match table.date(row, "first_date").zip(table.date(row, "last_date")) {
             Some((first, last)) if first == last => format!(" It was scheduled on {}.", day_name(first, 9)),
             Some(days) => format!(" It was scheduled from {}.", days_name(days.into(), 9)),
             None => String::new(),
@@ -105,16 +100,7 @@ impl Page<'_> {
     }
 
     fn flight_findings(&self) -> Vec<String> {
-        if self.side().flights == 0 {
-            return vec![Self::nothing(&self.scope())];
-        }
-        let Ok(table) = self.routes_flown() else {
-            return vec![format!(
-                "The files have {}{}.",
-                counted(self.side().flights as f64, "flight"),
-                self.scope().phrase()
-            )];
-        };
+        let Ok(table) = self.routes_flown() else { return vec![self.flight_count()] };
         let record = |row: &Row| {
             let (name, route) = (self.flight_name(&table, row), self.route_name(row));
             let spread = match table.value(row, "p90") {

@@ -153,26 +153,18 @@ impl Found<'_> {
     /// Two sides are one table where `--versus` makes one of them, and some row is on both.
     fn cut(&self, cut: Cut<'_>) -> Shown {
         let [own, other] = self.answers[..] else {
-            let side = if self.page.focus == Some(1) { "&side=other" } else { "" };
-            return self.listed(self.table, &self.answers[0].command, side, cut);
+            return self.of_side(self.page, self.answers[0], cut);
         };
         let changed =
             own.compared.as_deref().map(|main| cut.sort.filter(|sort| own.table.has(sort)).unwrap_or(main));
         let joined = changed.map(|changed| own.table.beside(&other.table, changed));
         let most = own.table.rows.len() + other.table.rows.len();
         if let Some(joined) = joined.filter(|joined| joined.rows.len() < most) {
-            return self.listed(&joined, &format!("{} {}", own.command, self.page.versus), "&side=both", cut);
+            return self.listed(self.page, &joined, &format!("{} {}", own.command, self.page.versus), cut);
         }
         let half = Cut { top: cut.top.map(|top| if top == TOP { top / 2 } else { top }), ..cut };
-        let [own, other] = [(0, own, ""), (1, other, "&side=other")].map(|(at, answer, side)| {
-            let page = Page { focus: Some(at), ..self.page };
-            Found { page, topic: self.topic, answers: Vec::new(), table: self.table }.listed(
-                &answer.table,
-                &answer.command,
-                side,
-                half,
-            )
-        });
+        let [own, other] = [(0, own), (1, other)]
+            .map(|(at, answer)| self.of_side(Page { focus: Some(at), ..self.page }, answer, half));
         let mut joined = own.table().beside(other.table(), "");
         if cut.top.is_some() {
             let ranked = own.table().rows.iter().chain(&other.table().rows).collect_vec();
@@ -188,8 +180,12 @@ impl Found<'_> {
         }
     }
 
-    /// `command` gives the whole table. `side` tells the explorer whose it is.
-    fn listed(&self, whole: &DisplayTable, command: &str, side: &str, cut: Cut<'_>) -> Shown {
+    fn of_side(&self, page: Page<'_>, answer: &Answer, cut: Cut<'_>) -> Shown {
+        self.listed(page, &answer.table, &answer.command, cut)
+    }
+
+    /// `command` gives the whole table, which is of the sides that `page` shows.
+    fn listed(&self, page: Page<'_>, whole: &DisplayTable, command: &str, cut: Cut<'_>) -> Shown {
         let (least, mut note) = (cut.things.map(|_| least_flights(whole)), String::new());
         let table = match cut.sort {
             Some(sort) => {
@@ -222,6 +218,11 @@ impl Found<'_> {
         let words = options.iter().map(|(name, value)| format!(" --{name} {value}").trim_end().to_owned());
         let (name, query) =
             (self.topic.name(), options.iter().map(|(name, value)| format!("&{name}={value}")).join(""));
+        let side = match page.focus {
+            _ if page.is_comparison() => "&side=both",
+            Some(1) => "&side=other",
+            _ => "",
+        };
         let listing = Listing {
             table: table
                 .with_rows(table.rows.iter().take(MAX_TABLE_ROWS).cloned())
@@ -229,7 +230,7 @@ impl Found<'_> {
             command: command.to_owned() + &words.collect::<String>(),
             download: Some([
                 format!("table={name}{side}{query}"),
-                Scope::file_name(&self.page.scopes(), &name, "csv"),
+                Scope::file_name(&page.scopes(), &name, "csv"),
             ]),
         };
         Shown { sides: table.sides(), listings: vec![listing], note, sources: vec![self.topic] }

@@ -7,12 +7,11 @@ use crate::draw::{Drawing, SIDES};
 use crate::figure::{Drawn, Figure, Omitted};
 use crate::marks::{ENOUGH, Marks, unit};
 use crate::page::Page;
-use crate::scope::Scope;
 use crate::sheet::Sheet;
 use crate::table::{DisplayTable, Row};
 use crate::words::{capitalised, counted, percent, rounded};
 
-/// What a share is of, and what those did that it counts: many, one, and one that did not.
+/// The words for a share: the noun that it counts, and its verb in the plural, in the singular, and negated.
 fn outcome(column: &str) -> [&'static str; 4] {
     match column {
         "on_time_pct" => ["scheduled flight", "arrived on time", "arrived on time", "did not arrive on time"],
@@ -22,12 +21,16 @@ fn outcome(column: &str) -> [&'static str; 4] {
     }
 }
 
+/// The measure of these rows taken together, and their count.
+pub(super) fn pooled<'a>(table: &DisplayTable, rows: impl Iterator<Item = &'a Row> + Clone) -> [f64; 2] {
+    let (column, count) = (measure(table), rows.clone().map(|row| table.count(row)).sum::<f64>());
+    [rows.map(|row| table.value(row, column) * table.count(row)).sum::<f64>() / count, count]
+}
+
 /// The rows' measure with its count, as in "81.2% of its 1,797 scheduled flights arrived on time". `whose` is such a
 /// word as "its". Of a handful it gives the number, which a share would dress up.
 pub(super) fn tally(table: &DisplayTable, rows: &[&Row], whose: &str) -> String {
-    let column = measure(table);
-    let count: f64 = rows.iter().map(|row| table.count(row)).sum();
-    let mean = rows.iter().map(|row| table.value(row, column) * table.count(row)).sum::<f64>() / count;
+    let (column, [mean, count]) = (measure(table), pooled(table, rows.iter().copied()));
     let [noun, many, one, not] = outcome(column);
     let (all, part) = (format!("{whose} {}", counted(count, noun)), (mean * count / 100.0).round());
     match column {
@@ -136,8 +139,12 @@ impl<'a> Page<'a> {
         notes.map(|note| format!("Note: {}.", plain(note))).collect()
     }
 
-    /// The sentence for filters that leave nothing.
-    pub(super) fn nothing(scope: &Scope) -> String {
-        format!("The files have no flights{}.", scope.phrase())
+    /// The sentence that says how many flights the filters leave.
+    pub(super) fn flight_count(&self) -> String {
+        let flights = match self.side().flights {
+            0 => "no flights".into(),
+            count => counted(count as f64, "flight"),
+        };
+        format!("The files have {flights}{}.", self.scope().phrase())
     }
 }

@@ -6,11 +6,11 @@ use mapreduce::cells::number;
 use super::places::{Airport, locate};
 use crate::draw::{self, Axis, map};
 use crate::figure::{Drawn, Figure};
+use crate::marks::ENOUGH;
 use crate::predictions::Accuracy;
 use crate::{DisplayTable, Page, Predictions};
 
 const MAX_POINTS: usize = 400;
-const LEAST_FLIGHTS: f64 = 20.0;
 
 impl Page<'_> {
     pub(super) fn live_figures(&self, predictions: &Predictions, path: &str) -> [Drawn; 3] {
@@ -58,7 +58,7 @@ impl Page<'_> {
                     place: accuracy.place.or_else(|| self.lookups.place(&row[0])),
                     flights: accuracy.flights,
                     pick: None,
-                    value: if accuracy.flights >= LEAST_FLIGHTS { accuracy.accuracy() } else { f64::NAN },
+                    value: if accuracy.flights >= ENOUGH { accuracy.accuracy() } else { f64::NAN },
                 }
             }));
         let (drawing, legend) = map::draw(&dots, &[], "%", false);

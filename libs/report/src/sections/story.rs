@@ -2,7 +2,6 @@
 
 use itertools::chain;
 
-use super::flight::date;
 use crate::dates::days_name;
 use crate::figure::{Drawn, Omitted, Section};
 use crate::page::Page;
@@ -15,7 +14,7 @@ use crate::words::{capitalised, counted, percent, rounded};
 const MAX_SPELLS: usize = 3;
 
 fn spell(table: &DisplayTable, row: &Row) -> Option<String> {
-    let days = [date(table, row, "first_day")?, date(table, row, "last_day")?];
+    let days = [table.date(row, "first_day")?, table.date(row, "last_day")?];
     let [share, usual] = ["disrupted_pct", "usual_pct"].map(|column| percent(table.value(row, column)));
     let cancelled = match table.value(row, "cancelled") {
         count if count > 1.0 => format!(" {} were cancelled.", rounded(count, 0)),
@@ -46,9 +45,8 @@ impl Page<'_> {
     }
 
     fn story_findings(&self) -> Vec<String> {
-        let (flights, scope) = (self.side().flights, self.scope());
-        if flights == 0 {
-            return vec![Self::nothing(&scope)];
+        if self.side().flights == 0 {
+            return vec![self.flight_count()];
         }
         let spells = match self.answer(Topic::Spells, "") {
             Ok(found) => {
@@ -57,8 +55,7 @@ impl Page<'_> {
             }
             Err(Omitted { why, .. }) => vec![format!("No bad day is named here, because {why}.")],
         };
-        let count = format!("The files have {}{}.", counted(flights as f64, "flight"), scope.phrase());
-        chain!([count], self.punctuality(), spells).collect()
+        chain!([self.flight_count()], self.punctuality(), spells).collect()
     }
 
     /// Only a spell of bad days has one.

@@ -2,7 +2,7 @@
 
 use itertools::{Itertools, chain};
 
-use super::flight::{RANKED, date};
+use super::flight::RANKED;
 use super::found::{ALL, Found, TOP, measure};
 use super::frames::tally;
 use super::verdict::{interval, level_with_first};
@@ -31,7 +31,7 @@ fn surety(table: &DisplayTable, row: &Row) -> f64 {
 
 /// The rows that have a key, and are not of the past.
 fn current(table: &DisplayTable) -> impl Iterator<Item = &Row> {
-    let last_day = |row: &Row| date(table, row, "last_date").map_or(0, |day| day.epoch_days());
+    let last_day = |row: &Row| table.date(row, "last_date").map_or(0, |day| day.epoch_days());
     let latest = table.rows.iter().map(last_day).max().unwrap_or_default();
     let has_key = |row: &Row| row[..table.keys].iter().all(|cell| !cell.is_empty());
     table.rows.iter().filter(move |row| has_key(row) && latest - last_day(row) < RECENT_DAYS)
