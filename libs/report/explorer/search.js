@@ -38,9 +38,16 @@ function describe(terms, only) {
   return only ? terms[0].label : terms.map(text).join(" \u00b7 ");
 }
 
-async function loadFinder() {
-  const [names, { lacks }] = await Promise.all([ask("names", ""), ask("lacks", "")]);
-  return index(names, lacks);
+let loading = null;
+
+// The boxes share a load that is under way, so the names take one scan, and choices apply in the order of typing.
+function loadFinder() {
+  loading ??= Promise.all([ask("names", ""), ask("lacks", "")])
+    .then(([names, { lacks }]) => index(names, lacks))
+    .finally(() => {
+      loading = null;
+    });
+  return loading;
 }
 
 // With `only`, the box holds the value of that one filter. It is marked invalid while its text is not that value.
