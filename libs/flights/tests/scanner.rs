@@ -90,3 +90,10 @@ fn a_byte_order_mark_is_no_line(#[case] text: &str, #[case] lines: u64) {
         assert_eq!(scanned.lines, lines, "{text:?}");
     }
 }
+
+/// Otherwise the tests above would pass without having tried it.
+#[cfg(target_arch = "aarch64")]
+#[test]
+fn arm_has_neon() {
+    assert_eq!(format!("{:?}", Level::available()), "[Level(Portable), Level(Neon)]");
+}

@@ -105,7 +105,7 @@ impl Scanner {
                 return Ok(scanned);
             }
             if !buffer.make_room(at) {
-                let message = "the record is longer than 1 MiB. Is a quote left open, or is this no table?";
+                let message = "the record is longer than 1 MiB. A quote may be left open, or the file may not be a table";
                 return Err(LineError { line: scanned.lines + 1, message: message.into() }.into());
             }
             at = 0;
