@@ -33,26 +33,35 @@ def bundle(program: Path, folder: Path) -> list[Path]:
     return copies
 
 
-def platform_tag(files: list[Path]) -> str:
+def macos_tag(program: Path) -> str:
+    """By the program and not by Python, which may be for the other processor. From 11 on, pip knows only x.0."""
+    cpu, commands = output("lipo", "-archs", program).strip(), output("otool", "-l", program)
+    [(major, minor)] = re.findall(r"minos (\d+)\.(\d+)", commands)
+    return f"macosx_{int(major) + (minor != '0')}_0_{cpu}"
+
+
+def linux_tag(files: list[Path]) -> str:
     versions = re.findall(r"GLIBC_2\.(\d+)", output("objdump", "--private-headers", *files))
     return f"manylinux_2_{max(map(int, versions))}_{platform.machine()}"
 
 
 class Binaries(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        if platform.libc_ver()[0] != "glibc":
-            raise RuntimeError("the wheel builds only on Linux with glibc")
+        is_mac = platform.system() == "Darwin"
+        if not is_mac and platform.libc_ver()[0] != "glibc":
+            raise RuntimeError("the wheel builds on macOS and on Linux with glibc. On Windows, use WSL")
         make = ["make", "--silent", "--no-print-directory", "--directory", self.root]
         subprocess.run([*make, "build", "STATIC=1"], check=True)
         self.scratch = tempfile.TemporaryDirectory()
         built = Path(self.root, "bin")
-        linked = bundle(built / "flightmr", Path(self.scratch.name))
-        # The mappers and reducers are static. They lie beside flightmr, where it looks for them.
+        # On macOS, OpenSSL is linked in, and every other library is the system's.
+        linked = [built / "flightmr"] if is_mac else bundle(built / "flightmr", Path(self.scratch.name))
+        # The mappers and reducers need no library of ours. They lie beside flightmr, where it looks for them.
         files = [*linked, *(built / name for name in output(*make, "workers").split())]
         build_data["shared_scripts"] = {str(file): file.name for file in files}
         build_data["extra_metadata"] = {str(Path(self.root, "runner/python/NOTICE")): "NOTICE"}
         build_data["pure_python"] = False
-        build_data["tag"] = f"py3-none-{platform_tag(linked)}"
+        build_data["tag"] = f"py3-none-{macos_tag(linked[0]) if is_mac else linux_tag(linked)}"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         self.scratch.cleanup()

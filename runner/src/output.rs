@@ -163,7 +163,7 @@ fn drop_empty_columns(shown: &mut Readable) -> Vec<String> {
 fn shorten(rows: &mut [Vec<String>], at: usize) {
     if rows.iter().any(|row| row[at].split_once('.').is_some_and(|(_, decimals)| decimals.len() > 4)) {
         let largest = rows.iter().filter_map(|row| row[at].parse().ok()).map(f64::abs).fold(0.0, f64::max);
-        let decimals = (3.0 - largest.log10().floor()).clamp(4.0, 17.0) as usize;
+        let decimals = (3.0 - libm::log10(largest).floor()).clamp(4.0, 17.0) as usize;
         for cell in rows.iter_mut().map(|row| &mut row[at]) {
             if let Some(value) = cell.parse().ok().filter(|value: &f64| value.is_finite()) {
                 *cell = format!("{value:.decimals$}");

@@ -144,12 +144,13 @@ def test_a_score_with_hindsight_says_so():
 
 
 ENDLESS = """
-import os, flightmr, pandas
+import os, subprocess, flightmr, pandas
 try:
     frame = pandas.DataFrame({"n": range(1_000_000)})
     flightmr.sql("SELECT sum(n % (range + 1)) FROM flights, range(100000)", frame)
 except KeyboardInterrupt:
-    print(os.listdir(os.environ["TMPDIR"]), open(f"/proc/self/task/{os.getpid()}/children").read())
+    children = subprocess.run(["pgrep", "-P", str(os.getpid())], stdout=subprocess.PIPE, text=True).stdout
+    print(os.listdir(os.environ["TMPDIR"]), children)
 """
 
 

@@ -20,6 +20,13 @@ def shell(script):
     return subprocess.run(["bash", "-ec", script, BIN], check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
+@pytest.mark.skipif(sys.platform != "darwin", reason="the wheel for macOS")
+def test_only_the_systems_libraries_are_needed():
+    libraries = shell('otool -L "$0/flightmr"').splitlines()[1:]
+    assert libraries and all(line.strip().startswith(("/usr/lib/", "/System/")) for line in libraries)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the wheel for Linux")
 def test_the_tag_is_true():
     [wheel] = Path().glob("flightmr-*.whl")
     audit = json.loads(shell(f'"$0/auditwheel" show --json {wheel}'))

@@ -10,6 +10,7 @@ use std::sync::{Mutex, MutexGuard, Once, OnceLock, PoisonError};
 use std::thread::{self, ThreadId};
 
 use anyhow::{Context, Result};
+use mapreduce::system::ignores_hang_up;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 type Actions = BTreeMap<u64, Box<dyn FnOnce() + Send>>;
@@ -27,14 +28,6 @@ pub fn halt_if_ending() {
 
 fn actions() -> MutexGuard<'static, Actions> {
     ACTIONS.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Whether we were started with hang-ups ignored, as `nohup` does it. Where we cannot tell, they are left alone.
-fn ignores_hang_up() -> bool {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask =
-        status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    mask.is_none_or(|mask| mask >> (SIGHUP - 1) & 1 == 1)
 }
 
 /// From now on, a signal that ends the process first undoes everything and removes half-written output.

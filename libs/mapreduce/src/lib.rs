@@ -22,6 +22,7 @@ mod reduce;
 pub mod shell;
 mod slice;
 mod spool;
+pub mod system;
 pub mod temporary;
 mod top;
 

@@ -167,7 +167,7 @@ impl Outcomes {
                 .then(|| twice_area as f64 / (2.0 * on_time as f64 * delayed as f64)),
             brier: self.mean(|chance, label| (label - chance).powi(2)),
             // One flight that was given no chance at all would make it infinite.
-            log_loss: self.mean(|chance, label| -(1.0 - (label - chance).abs()).max(1.0 / STEPS).ln()),
+            log_loss: self.mean(|chance, label| -libm::log((1.0 - (label - chance).abs()).max(1.0 / STEPS))),
             mean_probability: self.mean(|chance, _| chance),
             minutes: self.minute_metrics(),
             precision: ratio(true_positives, true_positives + false_positives),
@@ -310,7 +310,7 @@ mod tests {
         assert_eq!([metrics.accuracy, metrics.baseline_accuracy], [0.8, 0.6]);
         // The squared errors are 0.01, 0.01, 0.16, 0.36 and 0.04, and the chances of what happened multiply to 0.15552.
         assert!((metrics.brier.unwrap() - 0.116).abs() < 1e-12);
-        assert!((metrics.log_loss.unwrap() + 0.15552_f64.ln() / 5.0).abs() < 1e-12);
+        assert!((metrics.log_loss.unwrap() + libm::log(0.15552) / 5.0).abs() < 1e-12);
         // p50 is off by 110 minutes in all. p90 is 60 too high, at a tenth each, and 50 too low, at nine tenths.
         let minutes = metrics.minutes.unwrap();
         assert_eq!([minutes.pinball_p50, minutes.pinball_p90], [11.0, 10.2]);

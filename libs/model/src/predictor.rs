@@ -27,12 +27,12 @@ pub struct Scaling {
 const LEAST_PROBABILITY: f64 = 1e-5;
 
 pub(crate) fn logistic(log_odds: f64) -> f64 {
-    1.0 / (1.0 + (-log_odds).exp())
+    1.0 / (1.0 + libm::exp(-log_odds))
 }
 
 pub(crate) fn log_odds(probability: f64) -> f64 {
     let probability = probability.clamp(LEAST_PROBABILITY, 1.0 - LEAST_PROBABILITY);
-    (probability / (1.0 - probability)).ln()
+    libm::log(probability / (1.0 - probability))
 }
 
 /// The fitted function, before its probability is corrected for `--balance` and calibrated.

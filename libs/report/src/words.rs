@@ -17,7 +17,7 @@ pub(crate) fn decimals_for(values: impl Iterator<Item = f64> + Clone) -> usize {
     match fractional.map(f64::abs).reduce(f64::max) {
         None => 0,
         Some(largest) if largest >= 1.0 => 2,
-        Some(largest) => (3.0 - largest.log10().floor()).min(12.0) as usize,
+        Some(largest) => (3.0 - libm::log10(largest).floor()).min(12.0) as usize,
     }
 }
 

@@ -257,7 +257,7 @@ fn a_damaged_file_is_named(#[case] damage: fn(Vec<u8>) -> Vec<u8>, #[case] sayin
     let sandbox =
         Sandbox::with("f.parquet", damage(parquet(&format!("dep_delay,origin\n{text}"), 2000).bytes));
     sandbox.fails(
-        "ulimit -v 1000000; flightmr run avg-delay f.parquet --threads 2",
+        "[ $(uname) != Linux ] || ulimit -v 1000000; flightmr run avg-delay f.parquet --threads 2",
         1,
         &["f.parquet", saying],
     );

@@ -312,7 +312,7 @@ fn contributions_add_up_to_the_score(#[values("boosted", "forest", "logistic")] 
     for row in &rows {
         let number = |at: usize| row[at].parse::<f64>().unwrap_or(0.0);
         let sum: f64 = [3, 5, 7, 8, 9].map(number).iter().sum();
-        assert!((1.0 / (1.0 + (-sum).exp()) - number(0)).abs() < 2e-5, "{row:?}");
+        assert!((1.0 / (1.0 + libm::exp(-sum)) - number(0)).abs() < 2e-5, "{row:?}");
         assert!(number(3).abs() >= number(5).abs() && number(5).abs() >= number(7).abs(), "{row:?}");
         assert_eq!(row[2].starts_with("higher risk: "), number(3) > 0.0, "{row:?}");
     }

@@ -30,8 +30,11 @@ fn a_full_tmpdir_is_named(#[case] call: &str) {
 }
 
 #[rstest]
+#[case("2>&-")]
+#[case("2>&3")]
+#[cfg_attr(target_os = "linux", case("2>/dev/full"))]
 fn a_closed_standard_error_ends_no_run(
-    #[values("2>&-", "2>&3", "2>/dev/full")] redirection: &str,
+    #[case] redirection: &str,
     #[values(("flightmr run count f.csv", 2), ("avg-delay-mapper f.csv", 1))] call: (&str, usize),
 ) {
     let sandbox = Sandbox::with("f.csv", "origin,dep_delay\nJFK,2\nJFK\n");

@@ -151,9 +151,7 @@ impl<'a> Opener<'a> {
             if path != Path::new("-") {
                 return self.entries_in(&path.to_string_lossy(), naming, || bytes(&path));
             }
-            // With a larger pipe, the writer and we wait for each other less often.
-            #[cfg(target_os = "linux")]
-            let _ = rustix::pipe::fcntl_setpipe_size(io::stdin(), 1 << 20);
+            mapreduce::system::enlarge_stdin_pipe();
             self.entries_in("standard input", naming, || Ok(Bytes::of_stream(io::stdin())))
         };
         Ok(std::thread::scope(|scope| in_order(scope, threads, files.into_iter(), &open).flatten().collect()))

@@ -167,9 +167,9 @@ impl Airport {
 
     /// Along the great circle between two places.
     pub fn miles(from: (f64, f64), to: (f64, f64)) -> f64 {
-        let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
-        let across = from.0.to_radians().cos() * to.0.to_radians().cos() * haversine(to.1 - from.1);
-        2.0 * EARTH_MILES * f64::asin((haversine(to.0 - from.0) + across).sqrt())
+        let haversine = |degrees: f64| libm::sin(degrees.to_radians() / 2.0).powi(2);
+        let across = libm::cos(from.0.to_radians()) * libm::cos(to.0.to_radians()) * haversine(to.1 - from.1);
+        2.0 * EARTH_MILES * libm::asin((haversine(to.0 - from.0) + across).sqrt())
     }
 }
 

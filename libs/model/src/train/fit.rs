@@ -12,6 +12,7 @@ use super::random::{Draw, draw};
 use crate::cholesky::{Inverse, dot};
 use crate::feature::narrow;
 use crate::metrics::QUANTILES;
+use crate::predictor::logistic;
 use crate::{Predictor, Tree};
 
 const BINS: u16 = 255;
@@ -216,7 +217,7 @@ pub fn newton(columns: &[&[f64]], labels: &[f64]) -> Option<Vec<f64>> {
         let score = |row: usize| {
             columns.iter().zip(&weights).map(|(column, weight)| column[row] * weight).sum::<f64>()
         };
-        let chances: Vec<f64> = (0..labels.len()).map(|row| 1.0 / (1.0 + (-score(row)).exp())).collect();
+        let chances: Vec<f64> = (0..labels.len()).map(|row| logistic(score(row))).collect();
         let errors: Vec<f64> = chances.iter().zip(labels).map(|(chance, label)| chance - label).collect();
         let (mut gradient, mut hessian) = (Vec::new(), Vec::new());
         for (at, column) in columns.iter().enumerate() {

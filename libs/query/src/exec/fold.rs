@@ -284,7 +284,7 @@ impl Walk {
             (Fold::Mode, _) => {}
             (Fold::Product, _) => {
                 let so_far = found[0].as_ref().map_or(1.0, |product| double(product.cell()));
-                found[0] = Some((so_far * double(value.cell()).powf(times as f64)).into());
+                found[0] = Some((so_far * libm::pow(double(value.cell()), times as f64)).into());
             }
             (Fold::Concatenate(between), Value::Text(text)) => {
                 for _ in 0..times {

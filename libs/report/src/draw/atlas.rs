@@ -78,12 +78,12 @@ pub fn project((north, east): (f64, f64)) -> Option<Point> {
         (18.5..22.5, -161.0..-154.0) => ([8.0, 18.0], -157.0, (-3.0, 19.9), 1.0, (-0.205, 0.212)),
         _ => return INSETS.iter().find_map(|inset| inset.project((north, east))),
     };
-    let [first, second] = parallels.map(|parallel| parallel.to_radians().sin());
+    let [first, second] = parallels.map(|parallel| libm::sin(parallel.to_radians()));
     let cone = (first + second) / 2.0;
     let plane = |(east, north): Point| {
         let radius =
-            (1.0 + first * (2.0 * cone - first) - 2.0 * cone * north.to_radians().sin()).sqrt() / cone;
-        let (sine, cosine) = (cone * east.to_radians()).sin_cos();
+            (1.0 + first * (2.0 * cone - first) - 2.0 * cone * libm::sin(north.to_radians())).sqrt() / cone;
+        let (sine, cosine) = libm::sincos(cone * east.to_radians());
         (radius * sine, radius * cosine)
     };
     let (point, origin) = (plane((east - meridian, north)), plane(centre));

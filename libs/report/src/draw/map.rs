@@ -38,7 +38,7 @@ struct Circle<'a> {
 }
 
 fn distance(from: Point, to: Point) -> f64 {
-    (to.0 - from.0).hypot(to.1 - from.1)
+    libm::hypot(to.0 - from.0, to.1 - from.1)
 }
 
 /// The busiest first. Each takes the nearest place where it covers no earlier one, by choice on the side where its
@@ -51,10 +51,10 @@ fn arrange(dots: &[Dot], (width, height): Point) -> Vec<Circle<'_>> {
         let gap = |at: Point, other: &Circle<'_>| distance(at, other.at) - radius - other.radius;
         let near = circles.iter().filter(|other| gap(dot.at, other) < MAX_SHIFT.into()).collect_vec();
         let nearest = near.iter().min_by(|a, b| gap(dot.at, a).total_cmp(&gap(dot.at, b)));
-        let away = nearest.map_or(0.0, |other| (y - other.dot.at.1).atan2(x - other.dot.at.0));
+        let away = nearest.map_or(0.0, |other| libm::atan2(y - other.dot.at.1, x - other.dot.at.0));
         let turns =
             (0..12).flat_map(|turn| [turn, -turn - 1]).map(|turn| away + f64::from(turn) * TAU / 24.0);
-        let places = (1..=MAX_SHIFT).map(f64::from).cartesian_product(turns.map(f64::sin_cos));
+        let places = (1..=MAX_SHIFT).map(f64::from).cartesian_product(turns.map(libm::sincos));
         let is_free = |&at: &Point| {
             (radius..width - radius).contains(&at.0)
                 && (radius..height - radius).contains(&at.1)

@@ -22,14 +22,14 @@ impl Axis {
             .filter(|value| value.is_finite())
             .fold((0.0, 0.0), |(low, high), value| (value.min(low), value.max(high)));
         let span = if high > low { high - low } else { 1.0 };
-        let power = 10_f64.powf((span / 5.0).log10().floor());
+        let power = libm::pow(10.0, libm::log10(span / 5.0).floor());
         let step = [1.0, 2.0, 5.0, 10.0]
             .map(|times| times * power)
             .into_iter()
             .find(|step| span / step <= 5.001)
             .unwrap_or(span);
         let (first, last) = ((low / step).floor() as i64, ((low + span) / step - 1e-9).ceil() as i64);
-        let decimals = (-step.log10().floor()).max(0.0) as usize;
+        let decimals = (-libm::log10(step).floor()).max(0.0) as usize;
         let ticks = (first..=last)
             .map(|tick| tick as f64 * step)
             .map(|value| (value, rounded(value, decimals) + unit))

@@ -54,6 +54,7 @@ fn only_our_own_page_may_ask(#[case] head: &str, #[case] status: u16) {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "it reads /proc")]
 fn it_listens_on_one_address_with_a_new_token() {
     let (sandbox, server) = start("");
     let listening = format!(":{:04X} 00000000:0000 0A", server.port);
@@ -151,13 +152,15 @@ fn no_work_outlives_the_server(#[values("TERM", "KILL")] signal: &str) {
     let (sandbox, server) = start("--time-limit 3600 --threads 1");
     let _stream = server.begin(&query("view", ENDLESS));
     wait_for("the work to start", || temporary_files(&sandbox) == 1);
-    let state = format!("/proc/{}/stat", server.workers()[0]);
+    let is_alive = format!("ps -o stat= -p {} | grep -v Z", server.workers()[0]);
+    sandbox.ok(&is_alive);
     server.process.stop(signal);
-    wait_for("the worker's end", || std::fs::read_to_string(&state).map_or(true, |it| it.contains(") Z ")));
+    wait_for("the worker's end", || sandbox.run(&is_alive).code != 0);
     assert_eq!(temporary_files(&sandbox), 0);
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "it reads /proc")]
 fn a_thousand_requests_leave_no_trace() {
     let (sandbox, server) = start("");
     // Each airline's mean delay of departure, from the file by hand.

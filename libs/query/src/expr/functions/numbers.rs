@@ -45,25 +45,27 @@ pub const FUNCTIONS: &[Function] = &[
     whole!("ceil ceiling", |n, d| -(-n).div_euclid(d)),
     real!("ceil ceiling", f64::ceil),
     real!("sqrt", f64::sqrt),
-    real!("cbrt", f64::cbrt),
-    real!("exp", f64::exp),
-    real!("ln", f64::ln),
-    real!("log log10", f64::log10),
-    function("log", &[DOUBLE, DOUBLE], Double, |a| Ok((a.double(1).log10() / a.double(0).log10()).into())),
-    real!("log2", f64::log2),
-    function("pow power", &[DOUBLE, DOUBLE], Double, |a| Ok(a.double(0).powf(a.double(1)).into())),
+    real!("cbrt", libm::cbrt),
+    real!("exp", libm::exp),
+    real!("ln", libm::log),
+    real!("log log10", libm::log10),
+    function("log", &[DOUBLE, DOUBLE], Double, |a| {
+        Ok((libm::log10(a.double(1)) / libm::log10(a.double(0))).into())
+    }),
+    real!("log2", libm::log2),
+    function("pow power", &[DOUBLE, DOUBLE], Double, |a| Ok(libm::pow(a.double(0), a.double(1)).into())),
     function("pi", &[], Double, |_| Ok(std::f64::consts::PI.into())),
-    real!("sin", f64::sin),
-    real!("cos", f64::cos),
-    real!("tan", f64::tan),
-    real!("asin", f64::asin),
-    real!("acos", f64::acos),
-    real!("atan", f64::atan),
-    function("atan2", &[DOUBLE, DOUBLE], Double, |a| Ok(f64::atan2(a.double(0), a.double(1)).into())),
-    real!("cot", |angle| 1.0 / f64::tan(angle)),
-    real!("sinh", f64::sinh),
-    real!("cosh", f64::cosh),
-    real!("tanh", f64::tanh),
+    real!("sin", libm::sin),
+    real!("cos", libm::cos),
+    real!("tan", libm::tan),
+    real!("asin", libm::asin),
+    real!("acos", libm::acos),
+    real!("atan", libm::atan),
+    function("atan2", &[DOUBLE, DOUBLE], Double, |a| Ok(libm::atan2(a.double(0), a.double(1)).into())),
+    real!("cot", |angle| 1.0 / libm::tan(angle)),
+    real!("sinh", libm::sinh),
+    real!("cosh", libm::cosh),
+    real!("tanh", libm::tanh),
     function("round_even", &[DOUBLE, INTEGER], Double, |a| Ok(round_double(a, f64::round_ties_even))),
     function("gcd", &[INTEGER, INTEGER], Integer, |a| {
         Ok(narrow(gcd(a.cell(0).into(), a.cell(1).into()))?.into())
@@ -96,7 +98,7 @@ fn round_exact(a: &Arguments<'_>, divide: fn(i128, i128) -> i128) -> Result<Valu
 
 fn round_double(a: &Arguments<'_>, round: fn(f64) -> f64) -> Value {
     let (value, digits) = (a.double(0), a.cell_or(1, 0));
-    let factor = 10_f64.powf(digits.unsigned_abs() as f64);
+    let factor = libm::pow(10.0, digits.unsigned_abs() as f64);
     let rounded = if digits < 0 { round(value / factor) * factor } else { round(value * factor) / factor };
     (if rounded.is_finite() {
         rounded
