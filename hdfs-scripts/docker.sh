@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
-# Usage: docker.sh up|down
+# Usage: docker.sh up|down|cpu
 # The same Hadoop as cluster.sh, with two nodes of each kind, and a Kafka broker on 127.0.0.1:29092, under
 # Docker Compose. It also needs Maven. BASE_IMAGE names another image with Java 17 and bash to build on.
-# `down` removes the containers with their data.
+# `down` removes the containers with their data. `cpu` prints their processor, as `uname -m` names it.
 source "$(dirname "$0")/lib.sh"
 
 home=$state/docker
@@ -34,8 +34,28 @@ all_healthy() {
   [[ $(compose ps -q | xargs docker inspect --format '{{.State.Health.Status}}' | sort -u) == healthy ]]
 }
 
+cpu() {
+  docker info > /dev/null 2>&1 || die "no Docker engine answers. Start Docker, and try again"
+  docker info --format '{{.Architecture}}'
+}
+
+# The containers run Linux, whatever this machine is. flightmr ships the programs in this link, if there is one.
+link_workers() {
+  local cpu program built
+  cpu=$(cpu)
+  mkdir -p "$home"
+  rm -f "$home/flightmr-workers"
+  [[ $(uname -sm) != "Linux $cpu" ]] || return 0
+  program=$(type -P flightmr) || die "flightmr is not on PATH"
+  built=${FLIGHTMR_BIN:-$(dirname "$(readlink -f "$program")")/linux-$cpu}
+  [[ -f $built/avg-delay-mapper ]] ||
+    die "the containers run Linux on $cpu, and need mappers and reducers for that. In flightmr's source folder, run" \
+      "\`make docker-up\`, or \`make linux-workers CPU=$cpu\` and set FLIGHTMR_BIN to the folder that it fills"
+  ln -s "$(cd "$built" && pwd)" "$home/flightmr-workers"
+}
+
 up() {
-  docker info > /dev/null 2>&1 || die "no Docker engine answers"
+  link_workers
   build
   hadoop_home "$home"
   cp "$scripts/docker/hadoop" "$home/bin/"
@@ -56,6 +76,6 @@ down() {
 }
 
 case ${1:-} in
-  up | down) "$1" ;;
+  up | down | cpu) "$1" ;;
   *) usage ;;
 esac

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What the scripts share.
+# What the scripts share. They keep to what macOS 13 has: bash 3.2 and BSD's tools.
 set -euo pipefail
 
 scripts=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)

@@ -95,7 +95,7 @@ impl Hadoop {
             Some(command) if command.is_file() => Ok(Self { command: std::path::absolute(command)? }),
             Some(command) => bail!("HADOOP_HOME is set, but {} does not exist", command.display()),
             None => bail!(
-                "there is no Hadoop: set HADOOP_HOME, put `hadoop` on PATH, or start a cluster with `make cluster-up`"
+                "there is no Hadoop: set HADOOP_HOME, put `hadoop` on PATH, or start a cluster with `make cluster-up` or `make docker-up`"
             ),
         }
     }

@@ -15,18 +15,18 @@ use mappers::task::{PARQUET_DECODER, TaskConfig, TaskInput, path_signature};
 use mapreduce::{open_side_file, usage};
 use query::stages::result_name;
 
-use super::client::on_path;
 use super::cluster::plain_scratch;
 use super::context::RunContext;
 use super::inputs::{is_parquet, stage_parquet, stage_source};
 use super::manifest::{INPUT, MANIFEST, Manifest, NO_INPUT, stage_name, upload_stem};
-use super::{parquet, properties};
+use super::{parquet, properties, workers};
 use crate::plan::{Invocation, PLAN_FILE, Partitioning, QueryStage, SideResult, Stage, to_arguments};
 
 /// The user's model. An earlier stage's result has the name of the option that takes it.
 const SIDE_FILE: &str = "side-file";
 
 /// One `hadoop jar` call.
+#[derive(Default)]
 pub struct Submission {
     pub label: String,
     /// The streaming jar's options, but for the inputs.
@@ -38,6 +38,8 @@ pub struct Submission {
     pub output: String,
     /// Earlier stages' outputs, each with the local file that it must be fetched to first.
     pub sides: Vec<(String, PathBuf)>,
+    /// Where its mapper and reducer were found.
+    pub programs: Vec<PathBuf>,
 }
 
 /// All that a run will put on the cluster, ready in a local folder. Making it changes nothing there.
@@ -55,14 +57,6 @@ pub struct Launch {
     parquet: BTreeSet<usize>,
     /// The size of the largest input that tasks get as bzip2.
     largest_bzip2: Option<u64>,
-}
-
-/// A mapper or reducer: in FLIGHTMR_BIN, beside this program, or on PATH.
-fn find_binary(name: &str) -> Result<PathBuf> {
-    let beside = std::env::current_exe().ok().and_then(|own| Some(own.parent()?.to_owned()));
-    let folders = std::env::var_os("FLIGHTMR_BIN").map(PathBuf::from).into_iter().chain(beside);
-    let found = folders.map(|folder| folder.join(name)).find(|path| path.is_file()).or_else(|| on_path(name));
-    found.with_context(|| format!("{name} is neither beside flightmr nor on PATH. Install the mappers and reducers, or set FLIGHTMR_BIN"))
 }
 
 impl Launch {
@@ -157,8 +151,11 @@ impl Launch {
         fs::create_dir(&shipped)?;
         let reads_parquet = stage.flight_mapper().is_some() && !self.parquet.is_empty();
         let program = if reads_parquet { PARQUET_DECODER } else { stage.mapper.name() };
+        let mut programs = Vec::new();
         for name in [program].into_iter().chain(stage.reducer.as_ref().map(Invocation::name)) {
-            fs::copy(find_binary(name)?, shipped.join(name))?;
+            let found = workers::find(name)?;
+            fs::copy(&found, shipped.join(name))?;
+            programs.push(found);
         }
         let output_of =
             |query: &QueryStage, earlier| self.jobs[query.place_of(earlier, number - 1)].output.clone();
@@ -257,6 +254,7 @@ impl Launch {
             settled: properties::settled(stage),
             output,
             sides,
+            programs,
         })
     }
 }

@@ -20,7 +20,8 @@ use super::folder::Folder;
 use super::inputs::{self, Remote};
 use super::launch::Launch;
 use super::manifest::stage_name;
-use super::{check, monitor, script};
+use super::monitor::SilentFailure;
+use super::{check, monitor, platform, script};
 use crate::backend::outcome::{Executed, Scan};
 use crate::backend::{HadoopOptions, OpenInput, parts};
 use crate::plan::{Plan, Stage};
@@ -144,8 +145,13 @@ fn attempt(
             files.fetch_parts(earlier, &fetched)?;
             parts::join(&fetched, file)?;
         }
-        let counters = folder
-            .fill(&job.output, || monitor::run(hadoop, job, &local("client"), options.shows_progress))?;
+        let diagnose = |error: anyhow::Error| {
+            let mismatch = || platform::mismatch(cluster, job, &options.properties, &local("uname"));
+            error.is::<SilentFailure>().then(mismatch).flatten().unwrap_or(error)
+        };
+        let counters = folder.fill(&job.output, || {
+            monitor::run(hadoop, job, &local("client"), options.shows_progress).map_err(diagnose)
+        })?;
         let count = |name: &str| counters.get(name).copied().unwrap_or(0);
         if count(OPEN_QUOTE_COUNTER) > 0 && launch.reads_in_place {
             return Ok(None);

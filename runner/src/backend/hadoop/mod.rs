@@ -15,10 +15,12 @@ mod launcher;
 mod manifest;
 mod monitor;
 mod parquet;
+mod platform;
 mod properties;
 mod script;
 mod session;
 mod transfer;
+mod workers;
 
 pub use collect::collect;
 pub use convert::convert;

@@ -29,6 +29,11 @@ const SHOWN: [(&str, &str); 4] = [
     ("REDUCE_OUTPUT_RECORDS", "reduce output records"),
 ];
 
+/// A task failed without a message of ours. It holds what Hadoop said.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct SilentFailure(String);
+
 #[derive(Default)]
 struct Events {
     /// None in Hadoop's local mode.
@@ -88,11 +93,18 @@ impl Events {
         // Why a job was not submitted is known exactly, and the log would only bury it.
         let log = if self.progress.is_none() && !self.failures.is_empty() { "" } else { log };
         let said = explain(&format!("{log}\n{}", self.failures.join("\n")));
-        match (task_error(log).or_else(from_logs), &self.application) {
-            (Some(message), _) => anyhow!("a task failed: {message}"),
-            (None, Some(id)) => anyhow!("{said}\nThe tasks' logs: yarn logs -applicationId {id}"),
-            (None, None) => said,
+        if let Some(message) = task_error(log).or_else(from_logs) {
+            return anyhow!("a task failed: {message}");
         }
+        let hint =
+            self.application.as_ref().map(|id| format!("\nThe tasks' logs: yarn logs -applicationId {id}"));
+        let message = format!("{said}{}", hint.unwrap_or_default());
+        // Local mode names no cause. On YARN a job may also have been killed, or its master have failed.
+        let is_a_tasks = match self.application {
+            Some(_) => self.failures.iter().any(|failure| failure.contains("Task failed")),
+            None => self.progress.is_some(),
+        };
+        if is_a_tasks { SilentFailure(message).into() } else { anyhow!(message) }
     }
 }
 
