@@ -24,13 +24,13 @@ pub struct AvgDelay {
     #[command(flatten)]
     #[serde(flatten)]
     pub grouping: Grouping<ByOrigin>,
-    /// Take every flight that left, not only the delayed ones
+    /// Average over every flight that left, and not only the delayed ones
     #[arg(long)]
     pub all_flights: bool,
     /// Average the arrival delay of flights that arrived late
     #[arg(long, conflicts_with = "column")]
     pub arrivals: bool,
-    /// The delay to take instead: a numeric column or an expression
+    /// Average this numeric column or expression in place of the delay
     #[arg(long, value_name = "NAME")]
     pub column: Option<String>,
 }

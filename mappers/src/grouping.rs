@@ -16,8 +16,8 @@ use crate::grouped::{Fold, Grouped, Values};
 /// It changes how many records cross the shuffle, and never the result.
 #[derive(Args, Clone, Debug, Default, Serialize)]
 pub struct Combining {
-    /// Write a record for every row, where the mapper would merge the rows of a group
-    #[arg(long, hide_short_help = true)]
+    /// Have the mapper write a record for every row, in place of one for each group. The result is the same
+    #[arg(long)]
     pub no_combine: bool,
 }
 

@@ -46,7 +46,7 @@ pub mod weather;
 pub use grouping::{
     ByAirline, ByAll, ByDelayed, ByOrigin, ByVia, Combining, DefaultKey, Grouping, key_columns,
 };
-pub use program::FlightProgram;
+pub use program::{FlightProgram, describe_min_delay};
 pub use serve::{csv_line, serve, serve_with};
 
 /// Every mapper that reads flights.

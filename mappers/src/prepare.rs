@@ -33,7 +33,7 @@ pub struct Prepare {
     /// Add the names of airlines and airports. A --lookup of either kind adds them too
     #[arg(long)]
     pub names: bool,
-    /// Give dates, flags, times of day and missing values one form each. Parquet, Arrow and xlsx imply it
+    /// Write dates, flags, times of day and missing values in one standard form. Parquet, Arrow and xlsx imply it
     #[arg(long)]
     pub tidy: bool,
 }

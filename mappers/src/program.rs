@@ -3,10 +3,19 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use flights::FlightMapper;
+use clap::Command;
+use flights::{FlightMapper, ReadOptions};
 
 /// A mapper that reads flights. Its binary also takes inputs and the options of reading.
 pub type FlightProgram = mapreduce::Program<dyn FlightMapper>;
+
+/// Makes the help of `--min-delay` state the default of this analysis.
+pub fn describe_min_delay(command: Command, analysis: &str) -> Command {
+    match analysis {
+        "compare" | "disruptions" | "flight" | "on-time" => ReadOptions::with_dot_default(command),
+        _ => command,
+    }
+}
 
 /// For options that need nothing more to be a mapper.
 macro_rules! is_mapper {

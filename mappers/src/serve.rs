@@ -18,7 +18,7 @@ use flights::{
 use mapreduce::cells::guard_formula;
 use mapreduce::{count, exit_code, shell, usage, with_stdout};
 
-use crate::FlightProgram;
+use crate::program::{FlightProgram, describe_min_delay};
 use crate::task::{OPEN_QUOTE_COUNTER, ORDER_MARK, TaskConfig, correction_counter, path_signature};
 
 /// Takes a task's Parquet from standard input, and gives the file with the row groups of its split.
@@ -52,11 +52,12 @@ fn run(
     let command = ScopeOptions::augment_args(ReadOptions::augment_args(
         program
             .command()
-            .arg(inputs.help("Files, folders or globs; - is standard input"))
+            .arg(inputs.help("Files, folders or globs, or - for standard input"))
             .arg(bound.help("The expressions of the options, as `flightmr run --dry-run` writes them")),
     ))
     .about(program.about)
     .long_about(None);
+    let command = describe_min_delay(command, program.name.trim_end_matches("-mapper"));
     let config: Option<TaskConfig> = match arguments {
         [flag, path] if flag == "--job" => {
             Some(serde_json::from_slice(&std::fs::read(path).context("cannot read the job file")?)?)

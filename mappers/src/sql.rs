@@ -1,4 +1,4 @@
-//! The mapper of a query's stage. docs/sql.md says what its records are.
+//! The mapper of a query's stage. docs/pipelines.md says what its records are.
 
 use std::io::{BufRead, Write};
 use std::process::ExitCode;

@@ -33,10 +33,10 @@ pub struct Layover {
     /// The shortest scheduled layover that counts as a connection
     #[arg(long, value_name = "MINUTES", default_value = MIN_LAYOVER.to_string())]
     pub min_layover: Option<u16>,
-    /// The longest
+    /// The longest scheduled layover that counts as a connection
     #[arg(long, value_name = "MINUTES", default_value = MAX_LAYOVER.to_string())]
     pub max_layover: Option<u16>,
-    /// The time that it takes from one plane to the next
+    /// The minutes that a traveller needs to get from one plane to the next
     #[arg(long, value_name = "MINUTES", default_value = WALK.to_string())]
     pub walk: Option<u16>,
 }

@@ -89,7 +89,7 @@ pub fn convert(Conversion { zip, table, month, parquet }: Conversion<'_>) -> Res
     );
     let unknown = header.iter().filter(|name| !select.contains(name));
     let mut warnings =
-        unknown.map(|name| format!("{name} is no column of {table}, and is left out")).collect_vec();
+        unknown.map(|name| format!("{name} is not a column of {table}, and is left out")).collect_vec();
     let request = Request::on(Prepare { select, tidy: true, ..Prepare::default() }, input);
     let outcome = session.run(&request.plan()?)?;
     let (rows, summary) = (outcome.table.context("there is no result")?.declare(columns), outcome.summary);

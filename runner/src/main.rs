@@ -9,9 +9,19 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use engine::streaming;
 
 use crate::commands::{
-    collect, convert, fetch, hdfs, inspect, list, manual, messages, produce, report, run, serve, sql, train,
-    watch,
+    collect, convert, fetch, hdfs, inspect, list, manual, messages, overview, produce, report, run, serve,
+    sql, train, watch,
 };
+
+const TEMPLATE: &str = "{about}
+
+Example: flightmr fetch 2024 -o flights && flightmr run on-time flights
+
+{usage-heading} {usage}
+
+{all-args}
+
+The analyses of `flightmr run` answer these questions.{after-help}";
 
 fn command(whole_manual: bool) -> Command {
     fn with<A: Args>(name: &'static str, about: &'static str) -> Command {
@@ -19,37 +29,44 @@ fn command(whole_manual: bool) -> Command {
     }
     Command::new("flightmr")
         .version(env!("CARGO_PKG_VERSION"))
-        .about("Flight-delay analytics as MapReduce programs, on this machine or on Hadoop")
+        .about(
+            "Answers questions about US flight delays from the on-time files, on this machine or on Hadoop",
+        )
+        .help_template(TEMPLATE)
+        .after_help(overview::analyses())
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands([
             with::<fetch::Options>(
                 "fetch",
-                "Download BTS's months of flights, and their weather, into a folder",
+                "Download flights from the US Bureau of Transportation Statistics (BTS)",
             ),
             run::command(whole_manual),
             sql::command(),
             Command::new("list").about("List the analyses"),
             with::<inspect::Options>(
                 "inspect",
-                "Show what each input is, how it is read, and which analyses it can serve",
+                "Show how each file will be read, and which analyses can run on it",
             ),
             report::command(),
             serve::command(),
-            with::<train::Options>("train", "Train a model of delays or cancellations"),
+            train::command(),
             with::<produce::Options>("produce", "Send flights as JSON messages to Kafka or standard output"),
             with::<watch::Options>(
                 "watch",
-                "Score live flights, and write each airport's results by time window",
+                "Forecast flights as they stream in, and sum them up by airport and time window",
             ),
             Command::new("streaming")
-                .about("Run any Hadoop streaming job on this machine")
+                .about("Run your own mapper and reducer as Hadoop streaming would, without Java")
                 .after_help(streaming::HELP),
             with::<convert::Options>(
                 "convert",
-                "Make flight files ready for HDFS, with a record on each line",
+                "Convert flight files to text that Hadoop can split into lines",
             ),
-            with::<collect::Options>("collect", "Print the result in a folder fetched from Hadoop"),
+            with::<collect::Options>(
+                "collect",
+                "Print the result of a Hadoop run from a local copy of its output folder",
+            ),
             with::<hdfs::Options>("hdfs", "Handle files on the cluster for the scripts").hide(true),
             with::<manual::Options>("manual", "Write the man pages and shell completions").hide(true),
         ])

@@ -22,7 +22,10 @@ pub fn read_examples<'a>(
     settings: &'a Settings,
 ) -> Result<(Examples<'a>, Summary, Arc<Lookups>)> {
     if let Some(path) = input.paths.iter().find(|path| uri::is_remote(path)) {
-        return Err(usage(format!("{} is not on this machine, and a model is trained here", path.display())));
+        return Err(usage(format!(
+            "{} is not on this machine, and `train` reads only local files",
+            path.display()
+        )));
     }
     let backend = Backend::default();
     let mut session = Session::open(input, &backend)?;

@@ -42,7 +42,7 @@ impl Folder {
             Ok(bytes) => Manifest::parse(&bytes).map(Some).with_context(|| file.display().to_string()),
             Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(cause).context(shown.to_string()),
             Err(_) if has_files => Err(usage(format!(
-                "{shown} has files, and no {MANIFEST} of a fetch. Name a new or empty folder"
+                "{shown} has files, but no {MANIFEST}, so `fetch` did not make it. Name a new or empty folder"
             ))),
             Err(_) => Ok(None),
         }

@@ -84,7 +84,7 @@ impl Manifest {
     }
 
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        const DAMAGED: &str = "this is no manifest of flightmr fetch, or it is damaged";
+        const DAMAGED: &str = "this file is damaged, or is not a manifest of flightmr fetch";
         let Header { format, version } = serde_json::from_slice(bytes).context(DAMAGED)?;
         ensure!(format == FORMAT, DAMAGED);
         ensure!(version <= VERSION, "its format is version {version}, which needs a newer flightmr");

@@ -64,7 +64,7 @@ impl Months<'_> {
             let is_foreign = file.is_file() && !self.manifest.missing.contains_key(&month);
             ensure!(
                 !is_foreign,
-                "{} is not from a fetch, and would be replaced. Move it away",
+                "{} was not written by `fetch`, and would be replaced. Move it away",
                 file.display()
             );
             self.manifest.missing.entry(month).or_insert(Missing::Pending);

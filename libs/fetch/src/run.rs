@@ -123,7 +123,7 @@ impl Fetch {
             manifest.weather.get_or_insert(Weather { source: MESONET.into(), airports: Default::default() });
         for code in &self.weather {
             let unknown =
-                || usage(format!("--weather: {code:?} is not the code of an airport with a station"));
+                || usage(format!("--weather: {code:?} is not the code of an airport with a weather station"));
             let station = WeatherStation::at(code.trim()).ok_or_else(unknown)?;
             weather.airports.entry(station.airport.into()).or_default();
         }

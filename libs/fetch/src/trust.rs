@@ -27,7 +27,7 @@ fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>> {
     // Authorities publish their intermediates as DER.
     let found = if pem.is_empty() { vec![bytes.into()] } else { pem };
     let checked = found.iter().try_for_each(|it| RootCertStore::empty().add(it.clone()));
-    checked.ok().map(|()| found).context("this is no certificate in PEM or DER")
+    checked.ok().map(|()| found).context("this is not a certificate in PEM or DER format")
 }
 
 /// None if the error is not one of TLS.

@@ -9,7 +9,7 @@ use crate::Connection;
 
 pub fn not_built<T>() -> Result<T> {
     Err(anyhow!(
-        "this flightmr was built without Kafka. `make` builds it in, and needs a C++ compiler and OpenSSL"
+        "this flightmr was built without Kafka. Run `make` to add it, which needs a C++ compiler, and on Linux OpenSSL's headers"
     ))
 }
 

@@ -53,7 +53,7 @@ impl Ending {
 /// The error for a name that promises what `option` does not write. `written` says what it does.
 pub fn refusal(option: &str, path: &Path, written: &str) -> anyhow::Error {
     usage(format!(
-        "{option} {}: we do not write the format of this ending. {option} writes {written}",
+        "{option} {}: this file extension names a format that we do not write. {option} writes {written}",
         path.display()
     ))
 }

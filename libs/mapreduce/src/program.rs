@@ -60,7 +60,7 @@ pub fn serve_reducer(program: &Program<dyn Reducer>) -> ExitCode {
     let combine = Arg::new("combine")
         .long("combine")
         .action(ArgAction::SetTrue)
-        .help("Be the combiner: merge records and write them as the mapper does");
+        .help("Act as the combiner: merge the records, and write them in the mapper's format");
     let matches = program.command().arg(combine).get_matches();
     let mode = Mode { combine: matches.get_flag("combine"), sorted: false };
     let run = |out: &mut dyn Write| {

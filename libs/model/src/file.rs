@@ -90,7 +90,7 @@ impl Model {
 
     fn parse(bytes: &[u8]) -> Result<Self> {
         let damaged =
-            |error: serde_json::Error| anyhow!("the file is damaged, or no flightmr model: {error}");
+            |error: serde_json::Error| anyhow!("the file is damaged, or is not a flightmr model: {error}");
         let Heading { format, version } = serde_json::from_slice(bytes).map_err(damaged)?;
         ensure!(format == FORMAT, "the file is no flightmr model");
         ensure!(

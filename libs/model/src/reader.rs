@@ -111,9 +111,9 @@ impl FeatureReader {
                 "add them to the file, or train a model on a file that lacks them too".into()
             }
             Some((horizon, _)) => {
-                format!("`flightmr run features --horizon {horizon}` makes them of flights")
+                format!("`flightmr run features --horizon {horizon}` computes them from flights")
             }
-            None => format!("`flightmr run features` makes them of flights. {SCHEDULE_SERVES}"),
+            None => format!("`flightmr run features` computes them from flights. {SCHEDULE_SERVES}"),
         };
         Err(schema.missing(&format!("the model's features {} ({advice})", self.absent.join(", "))))
     }

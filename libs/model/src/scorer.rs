@@ -99,7 +99,7 @@ impl Scorer {
             );
         }
         let reader = own.with_made(&self.model.features, self.made(schema.features_file())?, schema);
-        reader.context("the model's features cannot be made of this file")?.complete(schema)
+        reader.context("the model's features cannot be computed from this file")?.complete(schema)
     }
 
     /// Without a file, the plan is only being checked.

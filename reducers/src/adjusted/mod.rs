@@ -208,7 +208,7 @@ fn describe(apart: &[String], groups: usize) -> Option<String> {
     match apart.len() {
         0 => None,
         all if all == groups => {
-            Some("no two groups share a control, so none has an effect. See --control".into())
+            Some("no two groups share a control, such as a route, so no effect can be estimated. --control chooses another".into())
         }
         _ => Some(format!(
             "groups that share no control with the rest have no effect: {named}{}",

@@ -27,7 +27,7 @@ pub const PROGRAM: ReducerProgram = ReducerProgram::with::<View>(
 
 #[derive(Args, Clone, Debug, Default, Serialize)]
 pub struct View {
-    /// Give each spell hour by hour, with its backlog and the aircraft that passed delay on the furthest
+    /// Go through the bad days hour by hour, with the backlog of flights and the aircraft that carried its delay furthest
     #[arg(long)]
     pub detail: bool,
 }

@@ -58,7 +58,7 @@ const CHANCE: &str = "give a number from 0 to 1";
 /// By default each airport gets the triangles that it is a corner of.
 #[derive(Args, Clone, Debug, Default, Serialize)]
 pub struct TriangleCounting {
-    /// Give the one number of triangles in the whole network
+    /// Give only the number of triangles in the whole network
     #[arg(long)]
     pub total: bool,
 }
@@ -82,7 +82,7 @@ impl Options for TriangleCounting {
 /// By default scores run until they converge, and it is an error if they do not.
 #[derive(Args, Clone, Debug, Default, Serialize)]
 pub struct Iteration {
-    /// Run exactly this many plain rounds from a uniform start, as Spark notebooks do, and not to convergence
+    /// Stop after exactly this many iterations, as Spark notebooks do [default: iterate until the scores converge]
     #[arg(long, value_name = "N")]
     pub iterations: Option<u32>,
 }

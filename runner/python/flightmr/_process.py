@@ -27,7 +27,7 @@ MAPPED_BYTES = 8 << 20
 @dataclass
 class Said:
     output: bytes | mmap.mmap = b""
-    # By kind, as docs/python.md lists them.
+    # By kind, as docs/architecture.md lists them.
     events: dict[str, list[Any]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     bad_rows: list[str] = field(default_factory=list)

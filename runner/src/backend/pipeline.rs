@@ -71,7 +71,7 @@ fn around_mapper(plan: &Plan, input: &OpenInput, lookups: &Lookups) -> Result<(S
         input
             .reader
             .warnings
-            .add(format!("the mappers cannot read {file}, so the lines do without this look-up"));
+            .add(format!("the mappers cannot read {file}, so these commands leave that look-up out"));
     }
     let piped = ReadOptions {
         lookup: found.iter().map(|table| &table.file).chain(&options.lookup).cloned().collect(),

@@ -72,7 +72,7 @@ pub static CATALOG: &[CatalogEntry] = &[
 
 impl Define for AvgDelay {
     const NAME: &str = "avg-delay";
-    const ABOUT: &str = "Mean departure delay of delayed flights";
+    const ABOUT: &str = "The mean departure delay of the flights that left late";
 
     fn define(&self) -> Definition {
         let columns = &[("flights", Integer), ("avg_delay", Float)];
@@ -129,7 +129,7 @@ impl Define for LateRate {
 
 impl Define for BestAirlines {
     const NAME: &str = "best-airlines";
-    const ABOUT: &str = "The most punctual airlines (--top, 3 unless given) and where they fly";
+    const ABOUT: &str = "The most punctual airlines, and where they fly";
 
     fn define(&self) -> Definition {
         let reducer = &reducers::best_airlines::PROGRAM;
@@ -163,7 +163,7 @@ impl Define for BestAirlines {
 
 impl Define for Stats {
     const NAME: &str = "stats";
-    const ABOUT: &str = "Count, extremes, mean and deviation of numeric columns";
+    const ABOUT: &str = "The count, minimum, maximum, mean and standard deviation of a column";
 
     fn define(&self) -> Definition {
         let columns = &[
@@ -186,7 +186,7 @@ impl Define for Stats {
 
 impl Define for Weather {
     const NAME: &str = "weather";
-    const ABOUT: &str = "Mean rain, snow, temperature and wind that flights left in";
+    const ABOUT: &str = "The mean rain, snow, temperature and wind that flights left in";
 
     fn define(&self) -> Definition {
         let columns = &[
@@ -303,8 +303,7 @@ impl Define for Propagation {
 
 impl Define for Compare {
     const NAME: &str = "compare";
-    const ABOUT: &str =
-        "Which airline, hour or weekday to pick, ranked so that a few lucky flights do not win";
+    const ABOUT: &str = "Which airline, hour or weekday is most reliably on time";
 
     fn define(&self) -> Definition {
         let columns = &[
@@ -327,7 +326,7 @@ impl Define for Compare {
 
 impl Define for Adjusted {
     const NAME: &str = "adjusted";
-    const ABOUT: &str = "Which airline is really better: its effect on delay, on equal routes";
+    const ABOUT: &str = "Each airline's effect on delay, compared on the same routes";
 
     fn define(&self) -> Definition {
         let columns =

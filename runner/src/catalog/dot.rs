@@ -18,7 +18,7 @@ use crate::plan::{Invocation, Stage};
 
 impl Define for OnTime {
     const NAME: &str = "on-time";
-    const ABOUT: &str = "The US DOT's table: flights on time, late, cancelled and diverted, with causes";
+    const ABOUT: &str = "Flights on time, late, cancelled and diverted, as the US DOT counts them";
 
     fn define(&self) -> Definition {
         let columns = &[
@@ -111,8 +111,7 @@ pub struct Disruptions {
 
 impl Define for Disruptions {
     const NAME: &str = "disruptions";
-    const ABOUT: &str =
-        "The bad days: when far more flights than usual were cancelled, diverted or an hour late";
+    const ABOUT: &str = "The days on which far more flights than usual were cancelled or very late";
 
     fn define(&self) -> Definition {
         let stage = |view| {

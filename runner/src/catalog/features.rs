@@ -23,7 +23,7 @@ pub struct Features {
 
 impl Define for Features {
     const NAME: &str = "features";
-    const ABOUT: &str = "A row for each flight that left, with what the delay model learns from";
+    const ABOUT: &str = "Each flight with the features that a model learns from";
 
     fn define(&self) -> Definition {
         let typed = |name| match name {

@@ -18,10 +18,10 @@ use super::analysis::{Analysis, Columns, Definition};
 pub struct Sql {
     #[arg(skip)]
     pub query: String,
-    /// One more table, whose first line names its columns (repeatable)
+    /// Add a table from a file whose first line names its columns (repeatable)
     #[arg(long = "table", value_name = "NAME=FILE", value_parser = table)]
     pub tables: Vec<(String, PathBuf)>,
-    /// The type of a column of the flights, in place of the one that its cells show: BIGINT, DOUBLE, VARCHAR,
+    /// Set the type of a column of the flights: BIGINT, DOUBLE, VARCHAR,
     /// BOOLEAN, DATE, TIMESTAMP, TIMESTAMPTZ or TIME (repeatable)
     #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = column_type)]
     types: Vec<(String, Type)>,

@@ -25,7 +25,7 @@ pub struct Connections {
 
 impl Define for Connections {
     const NAME: &str = "connections";
-    const ABOUT: &str = "Where to change planes, by how often the connection was made";
+    const ABOUT: &str = "Where to change planes, ranked by how often the connection was made";
 
     fn define(&self) -> Definition {
         let columns =

@@ -19,7 +19,7 @@ const MAX_DRAWN_ROWS: usize = 6000;
 pub(super) struct Options {
     #[command(flatten)]
     pub output: OutputOptions,
-    /// Also draw the result's main value, or the one that --sort names. A query's is its last column of numbers
+    /// Also draw a chart of the column that ranks the rows. For a query, that is its last column of numbers
     #[arg(long, value_name = "FILE.svg")]
     pub chart: Option<PathBuf>,
     /// Print the commands that would run: a shell pipeline, or `hadoop` lines with --engine hadoop
@@ -78,7 +78,7 @@ fn describe(request: &Request, outcome: &Outcome, table: &Table) -> Value {
     let (analysis, schema, mut rows) = (&request.analysis, table.schema(), 0);
     let mut draw = || {
         let name = analysis.name();
-        ensure!(analysis.main_column().is_some() || name == "sql", "{name} has no main value to draw");
+        ensure!(analysis.main_column().is_some() || name == "sql", "{name} has no column of figures to draw");
         table.each_text_row(|_| {
             rows += 1;
             ensure!(rows <= MAX_DRAWN_ROWS, "the result is too long to draw. Cut it with `top` or LIMIT");

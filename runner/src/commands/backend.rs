@@ -24,16 +24,16 @@ struct EngineArguments {
     /// Where to run
     #[arg(long, default_value = "local")]
     engine: Engine,
-    /// Tasks at a time [default: one for each core]
+    /// How many tasks run at a time [default: one for each core, and at most one for each 4M of --memory]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
-    /// Memory for the whole run, beyond which groups and rows go to TMPDIR
+    /// The memory for the whole run. What does not fit goes to files in TMPDIR
     #[arg(long, value_name = "SIZE", default_value = "256M", value_parser = size::parse)]
     memory: u64,
-    /// Map tasks to cut the input into. The result is the same
+    /// Cut the input into this many map tasks. The result is the same
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     splits: Option<u16>,
-    /// Reduce tasks, in stages that can have several. The result is the same
+    /// Use this many reduce tasks where a stage can have several. The result is the same
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     reducers: Option<u16>,
     #[command(flatten)]
@@ -42,7 +42,7 @@ struct EngineArguments {
 
 #[derive(Args)]
 struct Inputs {
-    /// Files, folders or globs; - is standard input; a URI such as hdfs://... or s3a://... with --engine hadoop
+    /// Files, folders or globs, or - for standard input. With --engine hadoop, also URIs such as hdfs:///flights
     #[arg(value_name = "INPUT", required = true)]
     inputs: Vec<PathBuf>,
 }

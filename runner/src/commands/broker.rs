@@ -12,7 +12,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 #[derive(Args)]
 #[command(next_help_heading = "Kafka")]
 pub(crate) struct BrokerOptions {
-    /// Use Kafka, and not a pipe
+    /// Use these Kafka brokers in place of a pipe
     #[arg(long, value_name = "HOST:PORT[,...]")]
     brokers: Option<String>,
     /// The topic

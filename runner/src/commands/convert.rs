@@ -14,7 +14,7 @@ pub(crate) struct Options {
     /// Files, folders or globs
     #[arg(value_name = "INPUT", required = true)]
     inputs: Vec<PathBuf>,
-    /// Where to put them. A file that needs no change is only linked
+    /// The folder for the converted files. A file that needs no change gets a link there
     #[arg(short, long, value_name = "FOLDER")]
     output: PathBuf,
     #[command(flatten)]

@@ -16,10 +16,10 @@ use super::messages::print_warnings;
 
 #[derive(Args)]
 pub(crate) struct Options {
-    /// Files, folders or globs; - is standard input
+    /// Files, folders or globs, or - for standard input
     #[arg(value_name = "FILE", required = true)]
     inputs: Vec<PathBuf>,
-    /// A look-up table that the analyses would have (repeatable)
+    /// A look-up table, as you would give it to `run` (repeatable)
     #[arg(long, value_name = "FILE")]
     lookup: Vec<PathBuf>,
     #[command(flatten)]

@@ -22,7 +22,7 @@ pub fn print_counts(summary: &Summary, started: Instant) {
     let Some(rows) = summary.rows else { return };
     if rows.used == 0 {
         mapreduce::say!(
-            "warning: no row matches: the filters and the analysis's own conditions leave nothing"
+            "warning: no row matches: the filters, with the analysis's own conditions, left out every row"
         );
     }
     if summary.versus_used == Some(0) {

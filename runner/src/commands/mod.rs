@@ -12,6 +12,7 @@ pub mod list;
 pub mod manual;
 pub mod messages;
 mod output;
+pub mod overview;
 pub mod produce;
 pub mod report;
 pub mod run;

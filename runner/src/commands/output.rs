@@ -17,7 +17,7 @@ const OF_TABLES: &str = "csv, tsv or json, which may end in gz or zst, and parqu
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct OutputOptions {
-    /// The table rounds and adds names; the others have full precision [default: table on a terminal, else
+    /// The format of the result. The table rounds numbers and adds names, and the others keep full precision [default: table on a terminal, else
     /// by the ending of -o, else csv]
     #[arg(long)]
     format: Option<Format>,
@@ -59,7 +59,12 @@ fn format(option: &str, path: Option<&Path>, asked: Option<Format>) -> Result<Fo
         (_, Some(None)) => return Err(refusal(option, path, OF_TABLES)),
         (Some(Format::Arrow), Some(Some(Format::ArrowFile))) => Format::ArrowFile,
         (_, Some(Some(promised))) if asked.is_none_or(|asked| asked == promised) => promised,
-        _ => return Err(usage(format!("--format is not the format of the ending of {}", path.display()))),
+        _ => {
+            return Err(usage(format!(
+                "--format does not agree with the file extension of {}",
+                path.display()
+            )));
+        }
     };
     if ending.compression.is_some() && !format.is_text() {
         return Err(refusal(option, path, OF_TABLES));

@@ -24,7 +24,7 @@ const SORT_BYTES: u64 = 128 << 20;
 
 #[derive(Args)]
 pub(crate) struct Options {
-    /// Files, folders or globs; - is standard input
+    /// Files, folders or globs, or - for standard input
     #[arg(value_name = "INPUT", required = true)]
     inputs: Vec<PathBuf>,
     /// Messages a second [default: as fast as they are taken]

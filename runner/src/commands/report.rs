@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use flightmr::{ReportRequest, Versus};
+use flightmr::{ReadOptions, ReportRequest, Versus};
 
 use super::backend;
 use super::messages::{print_counts, print_faults};
@@ -24,19 +24,13 @@ struct Options {
     predictions: Option<PathBuf>,
 }
 
-/// Says in the help that a report has another `--min-delay`.
-pub(super) fn with_rule(command: Command) -> Command {
-    command.mut_arg("min_delay", |option| {
-        option.help("Minutes from which a flight is delayed or late [default: 15]")
-    })
-}
-
 pub fn command() -> Command {
-    let command = with_rule(backend::augment(Options::augment_args(Command::new("report"))));
-    let versus = "Show the same with this filter replaced beside it, as in --year 2024 --versus year=2023. An empty value \
-                  lifts the filter (repeatable)";
+    let command =
+        ReadOptions::with_dot_default(backend::augment(Options::augment_args(Command::new("report"))));
+    let versus = "Show other flights beside these, by replacing one filter, as in --year 2024 --versus year=2023. \
+                  An empty value removes the filter (repeatable)";
     let command = Versus::augment_args(command).mut_arg("replacements", |option| option.help(versus));
-    command.about("Write one page with every answer that the files can give").long_about(None)
+    command.about("Write an HTML page with the main findings, charts and tables").long_about(None)
 }
 
 pub fn run(matches: &ArgMatches) -> Result<()> {

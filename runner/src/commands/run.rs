@@ -8,7 +8,7 @@ use flightmr::{Analysis, CATALOG, CatalogEntry, Ranking, Request, Versus};
 use mapreduce::usage;
 
 use super::answer::{self, Options};
-use super::backend;
+use super::{backend, overview};
 
 /// Only the analysis named on the command line gets its options, unless `all` are needed for the manual.
 pub fn command(all: bool) -> Command {
@@ -16,14 +16,21 @@ pub fn command(all: bool) -> Command {
         let mut command = Command::new(entry.name);
         if all || std::env::args_os().any(|argument| argument == entry.name) {
             command = (entry.options)(command);
-            if entry.with_defaults().main_column().is_some() {
-                command = Ranking::augment_args(command);
+            if let Some(main) = entry.with_defaults().main_column() {
+                let top = match entry.name {
+                    "best-airlines" => format!("Choose the N airlines with the lowest {main} [default: 3]"),
+                    _ => format!("Keep only the N rows with the largest {main}"),
+                };
+                command = Ranking::augment_args(command).mut_arg("top", |it| it.help(top));
             }
-            command = backend::augment(command);
+            command = mappers::describe_min_delay(backend::augment(command), entry.name);
             if entry.with_defaults().is_comparable() {
                 command = Versus::augment_args(command);
             }
             command = Options::augment_args(command);
+            if command.get_arguments().any(|option| option.get_id() == "no_combine") {
+                command = command.mut_arg("no_combine", |it| it.help_heading("Engine"));
+            }
             if entry.with_defaults().plans_trips() {
                 for (option, verb) in [("origin", "starts"), ("dest", "ends")] {
                     let help = format!("Where the trip {verb}: an airport or several, by code or name");
@@ -34,13 +41,19 @@ pub fn command(all: bool) -> Command {
                 command = command.mut_arg("alternatives", |it| it.requires("flight"));
             }
         }
-        command.about(entry.about).long_about(None)
+        let template = format!(
+            "{{about}}\n\n{}\n\n{{usage-heading}} {{usage}}\n\n{{all-args}}",
+            overview::example(entry.name)
+        );
+        command.about(entry.about).long_about(None).help_template(template)
     };
     Command::new("run")
-        .about("Run an analysis on flight files")
+        .about("Answer a question with one of the built-in analyses")
         .subcommands(CATALOG.iter().map(subcommand))
         .subcommand_value_name("ANALYSIS")
         .subcommand_help_heading("Analyses")
+        .after_help(overview::analyses())
+        .help_template("{about}\n\n{usage-heading} {usage} <INPUT>... [OPTIONS]{after-help}")
         .subcommand_required(true)
         .arg_required_else_help(true)
         .disable_help_subcommand(true)
@@ -78,7 +91,7 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
         request.versus = Versus::from_arg_matches(matches)?;
     }
     if options.chart.is_some() && !has_main {
-        return Err(usage(format!("--chart: {name} has no main value to draw")));
+        return Err(usage(format!("--chart: {name} has no column of figures to draw")));
     }
     answer::print(&request, &backend, options, None)
 }

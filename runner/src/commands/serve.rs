@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
+use flightmr::ReadOptions;
 use flightmr::explore::Explorer;
 use mapreduce::usage;
 use serve::{Server, Token, Workers};
 
+use super::backend;
 use super::messages::print_warnings;
-use super::{backend, report};
 
 const PORT: u16 = 8470;
 const TOKEN_VARIABLE: &str = "FLIGHTMR_TOKEN";
@@ -31,7 +32,8 @@ struct Options {
 }
 
 pub fn command() -> Command {
-    let mut command = report::with_rule(backend::augment(Options::augment_args(Command::new("serve"))));
+    let mut command =
+        ReadOptions::with_dot_default(backend::augment(Options::augment_args(Command::new("serve"))));
     // These are refused, with the reason.
     for option in ["rejects", "engine", "hdfs_output", "overwrite", "resume", "stop_after", "define"] {
         command = command.mut_arg(option, |option| option.hide(true));
@@ -72,5 +74,5 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     mapreduce::with_stdout(|out| Ok(writeln!(out, "{}", server.address())?))?;
     print_warnings(&warnings);
     mapreduce::say!("Open this address in a browser. Ctrl+C stops the server.");
-    server.run(::report::EXPLORER, workers)
+    server.run(report::EXPLORER, workers)
 }

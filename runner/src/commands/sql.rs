@@ -22,8 +22,8 @@ struct Options {
 
 pub fn command() -> Command {
     let command = answer::Options::augment_args(backend::augment(Options::augment_args(Command::new("sql"))));
-    let help = "The query, and then the files, folders or globs that are its table `flights`; - is standard input; \
-                a URI such as hdfs://... with --engine hadoop";
+    let help = "The query, and then the files, folders or globs that make up its table `flights`. - is standard \
+                input, and --engine hadoop also takes URIs";
     command
         .mut_arg("inputs", |inputs| inputs.required(false).value_name("QUERY, INPUT").help(help))
         .override_usage("flightmr sql [OPTIONS] <QUERY> [INPUT]...\n       flightmr sql [OPTIONS] --file <FILE> [INPUT]...")

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{Args, ValueEnum};
+use clap::{Args, Command, ValueEnum};
 use engine::size;
 use flightmr::output::figures;
 use flightmr::training::read_examples;
@@ -70,7 +70,7 @@ pub(crate) struct Options {
     /// The same seed gives the same model
     #[arg(long, default_value_t = 42)]
     seed: u64,
-    /// Input that needs more is sampled
+    /// The memory for training. If the input needs more, a random sample of it is used
     #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = size::parse)]
     memory: u64,
     /// Also use this numeric column (repeatable)
@@ -123,6 +123,13 @@ pub fn within(text: &str, least: f64, most: f64) -> Result<f64, String> {
         .ok()
         .filter(|value| (least..=most).contains(value))
         .ok_or_else(|| format!("give a number from {least} to {most}"))
+}
+
+pub fn command() -> Command {
+    let min_delay =
+        "A model predicts delays of 15 minutes or more, so no other value is accepted [default: 15]";
+    let command = Options::augment_args(Command::new("train")).mut_arg("min_delay", |it| it.help(min_delay));
+    command.about("Train a model that forecasts delays or cancellations").long_about(None)
 }
 
 pub fn run(options: Options) -> Result<()> {

@@ -34,10 +34,10 @@ pub(crate) struct Options {
     /// A window closes when its partition's newest message is this far past its end
     #[arg(long, value_name = "TIME", default_value = "3m", value_parser = seconds)]
     watermark: i64,
-    /// After this long without a message, a partition's time runs on by itself
+    /// After this long without a message, close a partition's windows by the clock
     #[arg(long, value_name = "TIME", default_value = "30s", value_parser = seconds)]
     idle: i64,
-    /// A timestamp further ahead than this is believed only if the next one agrees
+    /// Trust a timestamp that jumps further ahead than this only if the next one does too
     #[arg(long, value_name = "TIME", default_value = "1h", value_parser = seconds)]
     max_jump: i64,
     /// A table of airports' coordinates or ids (repeatable)

@@ -15,7 +15,7 @@ use super::{Invocation, Partitioning, Stage};
 #[command(next_help_heading = "Ranking")]
 #[non_exhaustive]
 pub struct Ranking {
-    /// Keep the N rows with the largest main value; ties go by key
+    /// Keep only the N rows with the largest value in the main column
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub top: Option<u32>,
     /// Rank by this column of the result, largest first
@@ -24,10 +24,10 @@ pub struct Ranking {
     /// Rank the smallest first
     #[arg(long)]
     pub ascending: bool,
-    /// Leave out groups with fewer flights
+    /// Leave out groups with fewer than N flights
     #[arg(long, value_name = "N")]
     pub min_flights: Option<u64>,
-    /// Rank within each value of these keys of the result, as in --by origin,airline --top 3 --per origin
+    /// Rank separately for each value of these keys, as in --by origin,airline --top 3 --per origin
     #[arg(long, value_name = "KEY[,KEY...]")]
     pub per: Vec<String>,
 }
@@ -76,8 +76,9 @@ impl Ranking {
         for name in key_columns(&self.per.iter().flat_map(|list| list_items(list)).collect::<Vec<_>>()) {
             let keys = &schema.names()[..schema.keys];
             let found = keys.iter().position(|key| fold(key) == fold(&name));
-            let missing =
-                || usage(format!("--per: {name} is no key of the result. Add it to --by {}", keys.join(",")));
+            let missing = || {
+                usage(format!("--per: {name} is not a key of the result. Add it to --by {}", keys.join(",")))
+            };
             mapper.per.push(found.ok_or_else(missing)? as u16 + 1);
         }
         reducer.per.clone_from(&mapper.per);

@@ -15,8 +15,8 @@ use super::{Invocation, Partitioning, SideResult, Stage, to_arguments};
 #[command(next_help_heading = "Filters")]
 #[non_exhaustive]
 pub struct Versus {
-    /// Ask the same with this filter replaced, as in --year 2024 --versus year=2023, and add that side's columns and the
-    /// change. An empty value lifts the filter (repeatable)
+    /// Compare with other flights by replacing one filter, as in --year 2024 --versus year=2023, which adds their columns and
+    /// the change. An empty value removes the filter (repeatable)
     #[arg(long = "versus", value_name = "FILTER=VALUE")]
     pub replacements: Vec<Replacement>,
 }

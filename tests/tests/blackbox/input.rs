@@ -286,7 +286,7 @@ fn new_airport_ids_become_codes_or_a_warning() {
         &sandbox.rows("flightmr run avg-delay f.csv --lookup ids.csv --lookup codes.csv"),
         &["AUS|2|3"],
     );
-    sandbox.fails("flightmr run avg-delay f.csv --lookup f.csv", 1, &["look-up f.csv", "no table of"]);
+    sandbox.fails("flightmr run avg-delay f.csv --lookup f.csv", 1, &["look-up f.csv", "not a table of"]);
 }
 
 #[test]

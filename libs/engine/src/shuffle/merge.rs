@@ -16,7 +16,9 @@ pub trait Cursor: Send {
 }
 
 pub fn lost_records() -> io::Error {
-    io::Error::other("a temporary file of the shuffle is truncated: records out differ from records in")
+    io::Error::other(
+        "a temporary file of the shuffle is truncated: fewer records were read back than were written",
+    )
 }
 
 pub fn write_record(out: &mut impl Write, record: &[u8]) -> io::Result<()> {

@@ -33,6 +33,11 @@ use crate::{Resources, cores, part_files, size, tasks};
 
 /// What `-help` prints.
 pub const HELP: &str = "\
+Runs a mapper and a reducer in any language as `hadoop jar hadoop-streaming.jar` would, on this machine.
+
+Example: flightmr streaming -files mapper.py,reducer.py -input flights.csv -output counts \\
+           -mapper 'python3 mapper.py' -reducer 'python3 reducer.py'
+
 Usage: flightmr streaming [GENERIC OPTIONS] -input PATH -output FOLDER [OPTIONS]
 
 Generic options, which come first:
@@ -40,7 +45,7 @@ Generic options, which come first:
                             flightmr.memory=256M   flightmr.threads=N
                             flightmr.tmp.dir=DIR   flightmr.keep.dir=DIR (keeps intermediate files)
   -conf FILE.xml          properties from a file; -D wins over it
-  -libjars A.jar,B.jar    taken, but no class of theirs can be used
+  -libjars A.jar,B.jar    accepted, but their classes cannot be used
   -files A,B#ALIAS        files for each task's working folder
   -archives A.tgz#ALIAS   archives to unpack there
 

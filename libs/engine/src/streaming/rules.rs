@@ -40,7 +40,7 @@ fn has_number_keys(arguments: &Arguments, format: Format) -> Result<bool> {
     let given = if matches!(format, Format::KeyValue(_)) { TEXT } else { NUMBER };
     ensure!(
         declared.trim() == given,
-        "as in Hadoop, there is a type mismatch in the key from map: the job expects {declared}, and without a mapper's command the input gives {given}. Give -mapper cat, or -D mapreduce.map.output.key.class={given}"
+        "as in Hadoop, there is a type mismatch in the key from map: the job expects {declared}, but without -mapper the keys are {given}. Give -mapper cat, or -D mapreduce.map.output.key.class={given}"
     );
     let needs_text = arguments.combiner.is_some()
         || is_aggregate(arguments)

@@ -60,7 +60,7 @@ impl Cause {
             }
             Self::Width => "the row has the wrong number of cells",
             Self::Quote => "a quote is not closed",
-            Self::Text => "the line is text, and flights follow it",
+            Self::Text => "this line of text stands among the flights",
         }
     }
 }

@@ -129,7 +129,7 @@ impl Schema {
         by_times.map(|minutes| minutes.map(|minutes| minutes.min(0.0))).ok_or_else(|| {
             let (name, delay) = (&self.columns()[column], end.delay().name());
             let reason = format!(
-                "{name} is 0 for an early flight, and no times tell how early it was. To take it as it is, name that column, \
+                "{name} is 0 for an early flight, and the file has no times that show how early it was. To use its values anyway, name that column, \
                  or give --map {delay}={}",
                 fold(name)
             );

@@ -53,7 +53,7 @@ impl Schema {
     fn of_many(&self, wanted: &str) -> anyhow::Error {
         let weight = self.meanings.column(Meaning::Count).map_or("", |column| &self.columns()[column]);
         let reason = format!(
-            "Each row stands for as many flights as {weight} says. In `flightmr sql`, or with --map count=, a row is a row"
+            "Each row stands for as many flights as {weight} says. To count each row once, use `flightmr sql` or give --map count="
         );
         self.unable(wanted, reason)
     }
@@ -189,7 +189,7 @@ impl Schema {
         }
         if let Some(name) = own.first() {
             self.warnings.add(format!(
-                "{name} is of a row and not of each of its flights, so these figures count rows"
+                "{name} describes a whole row and not each of its flights, so these figures count rows"
             ));
         }
         Ok(!own.is_empty())

@@ -105,7 +105,8 @@ impl FlightMapper for Gatherer<'_> {
     fn plan<'a>(&'a self, schema: &'a Schema) -> Result<Box<dyn Sink + 'a>> {
         Ok(Box::new(Gathering {
             gatherer: self,
-            identities: Identities::of(schema).context("the file does not tell its flights apart")?,
+            identities: Identities::of(schema)
+                .context("the file lacks the columns that identify a flight")?,
             file: 0,
             shared: HashMap::default(),
             buckets: vec![Vec::new(); BUCKETS],

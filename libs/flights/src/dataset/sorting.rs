@@ -175,12 +175,12 @@ impl Table {
             Kind::Result => Verdict::Other(Role::Result),
             Kind::Totals | Kind::Averages if !keeps_duplicates => flights.iter().find(sums_up).map_or(Verdict::Flights, |other| {
                 refuse(format!(
-                    "this looks like a summary or a result, and may be of the flights in {}. Leave it out, or give --keep-duplicates to count both",
+                    "this looks like a summary or a result, and may count the same flights as {}. Leave it out, or give --keep-duplicates to count both",
                     other.source.name
                 ))
             }),
             Kind::Unknown if !flights.is_empty() && !flights.iter().any(fits_in) => refuse(format!(
-                "this is no table that we know, so it may or may not hold flights. Its columns are: {}. Leave it out, or name a column of flights with --map MEANING=COLUMN",
+                "this table has no known layout, so it may or may not hold flights. Its columns are: {}. Leave it out, or name a column of flights with --map MEANING=COLUMN",
                 self.source.dialect.columns.join(", ")
             )),
             _ => Verdict::Flights,

@@ -17,18 +17,18 @@ use crate::cell::Decimal;
 #[derive(Args, Clone, Debug, Default, Serialize)]
 #[command(next_help_heading = "Input")]
 pub struct FormatOptions {
-    /// Say which column has a meaning, as in origin=START, or that none has, as in count= (repeatable)
+    /// Say what a column holds, as in origin=START. With no column, as in count=, none holds that (repeatable)
     #[arg(long, value_name = "MEANING=COLUMN", value_parser = parse_mapping)]
     #[serde(serialize_with = "serialize_mappings")]
     pub map: Vec<(Meaning, String)>,
-    /// Take the airline that sold each flight, and not the one that flew it
+    /// Count each flight for the airline that sold it, in place of the one that flew it
     #[arg(long)]
     pub marketing: bool,
-    /// For input without a header: take the header from this file
+    /// If the input has no header line, take it from this file
     #[arg(long, value_name = "FILE", conflicts_with = "layout")]
     #[serde(serialize_with = "serialize_paths")]
     pub header: Option<PathBuf>,
-    /// For input without a header: its layout
+    /// If the input has no header line, assume this known layout
     #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(layout::all().map(|layout| layout.name)))]
     pub layout: Option<String>,
     /// Read 01/02/2024 as 1 February
@@ -40,10 +40,10 @@ pub struct FormatOptions {
     /// Read 24-01-02 as 2 January 2024
     #[arg(long, conflicts_with_all = ["day_first", "month_first"])]
     pub year_first: bool,
-    /// What the file's times are, whatever they are marked as
+    /// Take the file's times as each airport's local time or as UTC, whatever their marks say
     #[arg(long, value_name = "ZONE")]
     pub times: Option<TimeZone>,
-    /// The decimal mark
+    /// The file's decimal mark, if a number such as 1.234 could be read either way
     #[arg(long, value_name = "MARK")]
     #[serde(serialize_with = "serialize_decimal")]
     pub decimal: Option<Decimal>,

@@ -7,8 +7,6 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum TimeZone {
-    /// That of each airport
     Local,
-    /// To be moved to each airport's clock
     Utc,
 }

@@ -29,7 +29,7 @@ impl Warning {
                  Give BTS's latest tables: --lookup L_AIRPORT_ID.csv --lookup L_AIRPORT.csv"
             }
             Self::ImpossibleDelay => "some delays are impossible, as -9999 is, and count as missing",
-            Self::TotalRow => "a row of totals is no flight and was left out",
+            Self::TotalRow => "a row of totals was left out, since it is not a flight",
         }
     }
 }

@@ -81,7 +81,7 @@ struct Arguments {
     /// Only this flight number, as in 'B6 1' or B61 (repeatable)
     #[arg(long, value_name = "FLIGHT", value_delimiter = ',')]
     flight: Vec<FlightCode>,
-    /// Only rows where this holds, such as 'air_time>300 and dest=IAH,HOU'. A missing value fails (repeatable)
+    /// Only rows that meet this condition, such as 'air_time>300 and dest=IAH,HOU'. A row whose value is missing does not (repeatable)
     #[arg(long = "where", value_name = "CONDITION", allow_hyphen_values = true)]
     conditions: Vec<Condition>,
 }

@@ -11,7 +11,7 @@ use super::Filters;
 
 const NAMES: [&str; 9] = ["year", "month", "from", "to", "airline", "origin", "dest", "flight", "where"];
 
-/// Parsed from `FILTER=VALUE`, such as `year=2023`. An empty value lifts the filter.
+/// Parsed from `FILTER=VALUE`, such as `year=2023`. An empty value removes the filter.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Replacement {
     name: &'static str,

@@ -193,7 +193,7 @@ impl Lookups {
         let (id, has_places) = (named(&["airport_id"]), schema.has(Meaning::Latitude));
         let Some((code, name)) = code_and_name(&schema) else {
             bail!(
-                "this is no table of airlines, airports, airport ids, planes or weather. Its columns are: {}",
+                "this is not a table of airlines, airports, airport ids, planes or weather. Its columns are: {}",
                 schema.columns().join(", ")
             );
         };

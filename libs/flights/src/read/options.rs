@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{Args, Command};
 use mapreduce::output::Guard;
 use mapreduce::serialize_paths;
 use serde::Serialize;
@@ -16,14 +16,14 @@ use crate::open::expand;
 /// long option.
 #[derive(Args, Clone, Debug, Default, Serialize)]
 pub struct ReadOptions {
-    /// Minutes from which a flight is delayed or late; 15 is the US DOT's rule [default: 1]
+    /// Count a flight as delayed or late from this many minutes on. The US DOT uses 15 [default: 1]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     pub min_delay: Option<i32>,
-    /// A table of airlines, airports, airport ids, planes or weather, recognised by content (repeatable)
+    /// Also read this table of airlines, airports, airport ids, planes or weather (repeatable)
     #[arg(long, value_name = "FILE")]
     #[serde(serialize_with = "serialize_paths")]
     pub lookup: Vec<PathBuf>,
-    /// Count a flight as often as the inputs have it, where the run would stop or leave a copy out
+    /// Count a flight twice if two inputs have it. Otherwise an exact copy is skipped, and an overlap is an error
     #[arg(long)]
     pub keep_duplicates: bool,
     #[command(flatten)]
@@ -38,6 +38,12 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// Corrects the help of a command in which `--min-delay` is 15 unless given.
+    pub fn with_dot_default(command: Command) -> Command {
+        let help = "Count a flight as delayed or late from this many minutes on [default: 15]";
+        command.mut_arg("min_delay", |option| option.help(help))
+    }
+
     /// Refuses values that a command line could not give, and so a mapper's binary would not take.
     pub fn check(&self) -> anyhow::Result<()> {
         self.filters.check().and_then(|()| self.format.check())

@@ -14,7 +14,7 @@ pub type BoundExpressions = BTreeMap<String, Expr>;
 
 /// The program has no SQL parser, and was not given this expression.
 #[derive(Debug, thiserror::Error)]
-#[error("{0} is an expression, which a mapper takes only once flightmr has bound it")]
+#[error("{0} is an SQL expression, which a mapper cannot parse by itself")]
 pub struct Unbound(String);
 
 #[derive(Default)]

@@ -80,7 +80,9 @@ struct Sought {
 
 /// The error for a list in `--where` that is itself a value of its column, as some of its items are too.
 #[derive(Debug, thiserror::Error)]
-#[error("--where: {0} is a value, and a list of values too. Write '{0}' or IN (...)")]
+#[error(
+    "--where: {0} could be one value or a list of values. Write '{0}' for the one, or IN (...) for the list"
+)]
 pub struct ListIsValue(pub String);
 
 /// Shared by all files and threads of a run.

@@ -16,7 +16,7 @@ pub struct MissingColumn {
 fn explain(reason: &Option<String>, columns: &[String]) -> String {
     let listed = || {
         format!(
-            "The file's columns are: {}. If one of them is it, name it with --map MEANING=COLUMN",
+            "The file's columns are: {}. If one of them holds it, say which with --map MEANING=COLUMN",
             columns.join(", ")
         )
     };

@@ -174,7 +174,7 @@ impl FlightReader {
             && (has_filters || !(sources.is_empty() || uses_input))
         {
             let idle = if uses_input { "the filters" } else { "the inputs and the filters" };
-            self.warnings.add(format!("the query does not use the flights, so {idle} play no part"));
+            self.warnings.add(format!("the query does not use the flights, so {idle} have no effect"));
         }
         // Only under `*` is a column NULL in the files that lack it.
         for source in sources.iter().dedup_by(|a, b| a.dialect == b.dialect) {

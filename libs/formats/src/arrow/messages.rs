@@ -85,7 +85,10 @@ pub struct Index {
 impl Index {
     fn new(schema: Option<arrow_ipc::Schema<'_>>) -> Result<Self> {
         let schema = schema.context(WRONG)?;
-        ensure!(schema.endianness().equals_to_target_endianness(), "the file is of another byte order");
+        ensure!(
+            schema.endianness().equals_to_target_endianness(),
+            "the file is big-endian, which we do not read"
+        );
         Ok(Self { schema: try_fb_to_schema(schema).map_err(damaged)?, batches: Vec::new() })
     }
 

@@ -83,7 +83,7 @@ impl ChunkInfo {
     pub fn new(chunk: &ColumnChunkMetaData, size: u64, has_sound_statistics: bool) -> Result<Self> {
         ensure!(
             chunk.file_path().is_none_or(str::is_empty),
-            "this file only lists others. Give their folder"
+            "this file only lists other Parquet files. Give their folder"
         );
         // Some writers give 0 for a dictionary that is not there.
         let dictionary = chunk.dictionary_page_offset().filter(|&offset| offset > 0);

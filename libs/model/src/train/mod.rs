@@ -71,7 +71,7 @@ impl<'a> Examples<'a> {
         if kept < data.seen {
             let (kept, seen) = (thousands(kept), thousands(data.seen));
             reader.warnings.add(format!(
-                "the input is beyond --memory, so a random sample of {kept} of its {seen} rows is used"
+                "the input does not fit in --memory, so a random sample of {kept} of its {seen} rows is used"
             ));
         }
         let Recipe { knowledge, features } = collector.recipe;

@@ -167,7 +167,7 @@ fn a_file_of_the_user_is_not_replaced() {
     let site = Site::with_months(3);
     site.fetch("2013-02 -o f");
     site.sandbox.write("f/2013-03.parquet", "mine");
-    site.fails("-o f", &["f/2013-03.parquet is not from a fetch"]);
+    site.fails("-o f", &["f/2013-03.parquet was not written by `fetch`"]);
     assert_eq!(site.sandbox.read("f/2013-03.parquet"), "mine");
 }
 

@@ -72,7 +72,7 @@ fn from_the_form(csv: &str) -> String {
 #[rstest]
 #[case::older_names(with_older_names, "")]
 #[case::the_form(from_the_form, "")]
-#[case::one_more_column(|csv: &str| csv.replace(",\n", ",7,\n").replacen("7,\n", "Gate,\n", 1), "Gate is no column")]
+#[case::one_more_column(|csv: &str| csv.replace(",\n", ",7,\n").replacen("7,\n", "Gate,\n", 1), "Gate is not a column")]
 fn other_editions_of_a_month_give_the_same_file(#[case] edit: fn(&str) -> String, #[case] warning: &str) {
     let site = Site::with_months(2);
     site.fetch("2013-02 -o plain");

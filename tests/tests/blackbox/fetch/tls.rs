@@ -60,7 +60,7 @@ fn a_certificate_of_another_host_is_refused() {
 
 #[test]
 fn a_file_that_is_no_certificate_is_named() {
-    secure("whole.pem", "leaf.key").fails("2013 -o f --ca-file root.key", &["root.key", "no certificate"]);
+    secure("whole.pem", "leaf.key").fails("2013 -o f --ca-file root.key", &["root.key", "not a certificate"]);
 }
 
 #[test]
