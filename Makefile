@@ -1,4 +1,4 @@
-# `make help` lists the targets.
+# `make help` lists the targets. macOS has GNU Make 3.81, so nothing newer is used.
 
 PREFIX ?= /usr/local
 TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
@@ -22,23 +22,36 @@ ANALYSIS ?= avg-delay
 ARGS ?= --by route --top 10
 export INPUT HDFS_INPUT HDFS_OUTPUT
 export PATH := $(CURDIR)/bin:$(PATH)
+# Otherwise the C in our dependencies would need a macOS as new as the building Mac's.
+export MACOSX_DEPLOYMENT_TARGET ?= 11.0
 
-.PHONY: build quick help demo report serve model live test test-real test-disk test-peers test-report test-hadoop test-docker test-kafka \
-	test-install test-wheel test-dist lint lint-java java-classes fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
-	hdfs-put hdfs-submit hdfs-chain hdfs-get suites stage dist wheel workers install clean
+.PHONY: build quick help demo report serve model live test test-real test-disk test-arm test-peers test-report test-hadoop test-docker test-kafka \
+	test-install test-wheel test-dist lint lint-java lint-macos java-classes fuzz bench cluster-up cluster-status cluster-down docker-up docker-down kafka-up kafka-down \
+	hdfs-put hdfs-submit hdfs-chain hdfs-get suites stage dist wheel workers linux-workers install clean
 
 # STATIC=1 gives the mappers and reducers their own C library, since cluster nodes often have an old one.
 is_static = $(and $(STATIC),$(filter Linux,$(shell uname)))
-stage wheel hdfs-submit hdfs-chain test-hadoop test-docker: STATIC = 1
+stage wheel docker-up hdfs-submit hdfs-chain test-hadoop test-docker: STATIC = 1
 
+WORKER_PACKAGES := -p flightmr-mappers -p flightmr-parquet-decoder -p flightmr-reducers
+
+# $(call copy,FILES,FOLDER). `install` makes a new file, since macOS kills a program that was overwritten in place.
+define copy
+mkdir -p $(2) && for file in $(1); do cmp -s "$$file" $(2)/"$${file##*/}" || install "$$file" $(2)/ || exit 1; done
+endef
+
+# Mappers must be of the same build as flightmr, so those that were made for other machines are kept up to date.
 define build
 cargo build --release --locked --workspace --bins $(1)
-$(if $(is_static),RUSTFLAGS='-C target-feature=+crt-static' cargo build --release --locked --target $(HOST) --bins \
-	-p flightmr-mappers -p flightmr-parquet-decoder -p flightmr-reducers)
-@mkdir -p bin
-@for file in $(TARGET_DIR)/release/flightmr $(addprefix $(TARGET_DIR)/$(if $(is_static),$(HOST)/)release/,$(WORKERS)); do \
-	cmp -s "$$file" "bin/$${file##*/}" || install "$$file" bin/ || exit 1; done
+$(if $(is_static),RUSTFLAGS='-C target-feature=+crt-static' cargo build --release --locked --target $(HOST) --bins $(WORKER_PACKAGES))
+@$(call copy,$(TARGET_DIR)/release/flightmr $(addprefix $(TARGET_DIR)/$(if $(is_static),$(HOST)/)release/,$(WORKERS)),bin)
+@for folder in $(wildcard bin/linux-*); do $(MAKE) linux-workers CPU=$${folder##*-} || exit 1; done
 endef
+
+# Zig compiles C and links for other machines. A program that it links against glibc 2.17 runs on CentOS 7 and all since.
+ZIG = PATH="$(abspath $(VENV))/bin:$$PATH" cargo-zigbuild
+GLIBC := 2.17
+add_target = test -d "$$(rustc --print target-libdir --target $(1))" || rustup target add $(1)
 
 build: ## Build every binary into bin/. STATIC=1 links the mappers and reducers statically, for a cluster
 	$(call build)
@@ -46,6 +59,12 @@ build: ## Build every binary into bin/. STATIC=1 links the mappers and reducers 
 # A Kafka client that has been compiled costs nothing more, and stays.
 quick: ## The same without Kafka, which needs a C++ compiler and OpenSSL
 	$(call build,$(if $(wildcard $(TARGET_DIR)/release/deps/librdkafka-*.rlib),,--no-default-features))
+
+CPU ?= x86_64
+linux-workers: $(VENV)/cross ## Build the mappers and reducers for Linux nodes into bin/linux-CPU/. CPU is x86_64 or aarch64
+	$(call add_target,$(CPU)-unknown-linux-gnu)
+	$(ZIG) zigbuild --release --locked --target $(CPU)-unknown-linux-gnu.$(GLIBC) --bins $(WORKER_PACKAGES)
+	@$(call copy,$(addprefix $(TARGET_DIR)/$(CPU)-unknown-linux-gnu/release/,$(WORKERS)),bin/linux-$(CPU))
 
 help: ## List the targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / { printf "%-16s%s\n", $$1, $$2 }' Makefile
@@ -103,6 +122,15 @@ test-real: suites ## Test on real files, in the folder that FLIGHTMR_REAL names
 test-disk: suites ## Test on a disk that fills up. It needs a mount namespace
 	$(SUITE) fetch::
 
+ARM := aarch64-unknown-linux-gnu
+ARM_OPTIONS := --release --locked --target $(ARM).$(GLIBC) --workspace --exclude flightmr-tests --no-default-features
+test-arm: export QEMU_LD_PREFIX ?= /usr/aarch64-linux-gnu
+test-arm: suites $(VENV)/cross ## Build for Linux on Arm, and test under QEMU. It needs qemu-user and libc6-arm64-cross
+	$(call add_target,$(ARM))
+	$(ZIG) zigbuild $(ARM_OPTIONS) --bins --test scanner
+	CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64 $(ZIG) test $(ARM_OPTIONS) --test scanner
+	FLIGHTMR_ARM_BIN="$(abspath $(TARGET_DIR))/$(ARM)/release" $(SUITE) arm::
+
 test-hadoop: suites ## Test on a real YARN cluster and against the real streaming jar
 	tests/services/with-service.sh cluster $(SUITE) --test-threads 2 hadoop::
 
@@ -126,19 +154,24 @@ test-peers: build $(VENV)/test ## Compare with DuckDB, pandas, Polars, NetworkX 
 test-report: build $(VENV)/test ## Open the report and the explorer in Chromium. It needs FLIGHTMR_REAL
 	$(VENV)/bin/pytest -q $(BROWSER_TESTS)
 
-lint: $(VENV)/test ## Run rustfmt, clippy, shellcheck, ruff, mypy and Biome, and look for circles of imports
+lint: $(VENV)/test ## Run rustfmt, clippy, shellcheck, actionlint, ruff, mypy and Biome, and look for circles of imports
 	cargo fmt --all --check
 	rustfmt --check --edition 2024 tests/fuzz/src/*.rs
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --locked --workspace --no-default-features -- -D warnings
 	CARGO_TARGET_DIR=$(abspath $(TARGET_DIR)) cargo clippy --manifest-path tests/fuzz/Cargo.toml -- -D warnings
 	shellcheck -x -P SCRIPTDIR $$(git grep -lIE '^#!/(usr/bin/env ba|bin/)sh$$|^# shellcheck shell' -- ':!*.rs' ':!*.md')
+	actionlint
 	$(VENV)/bin/ruff check --config tests/pyproject.toml tests data runner/python
 	$(VENV)/bin/ruff format --config tests/pyproject.toml --check tests data runner/python
 	$(VENV)/bin/mypy --config-file tests/pyproject.toml tests/bench tests/lint data
 	$(VENV)/bin/mypy --config-file tests/pyproject.toml runner/python
 	cd libs/report && npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 	$(VENV)/bin/python tests/lint/imports.py libs/*/src mappers/src mappers/parquet/src reducers/src runner/src
+
+lint-macos: $(VENV)/cross ## Run clippy for macOS on Arm, from any machine. It compiles the C too, but links nothing
+	$(call add_target,aarch64-apple-darwin)
+	$(ZIG) clippy --locked --target aarch64-apple-darwin --workspace --exclude flightmr-tests --no-default-features -- -D warnings
 
 JAVAC = javac -Xlint:all,-path,-options -Werror -proc:none
 jars = "$$(bash -c 'source hdfs-scripts/lib.sh && fetch_jars $(1)')/*"
@@ -172,7 +205,8 @@ cluster-status: ## Say whether they are healthy
 	hdfs-scripts/cluster.sh status
 cluster-down: ## Stop them
 	hdfs-scripts/cluster.sh down
-docker-up: ## Start the Compose cluster
+docker-up: quick ## Start the Compose cluster, and build mappers and reducers for it if it cannot run this machine's
+	cpu=$$(hdfs-scripts/docker.sh cpu) && { test "$$(uname -sm)" = "Linux $$cpu" || $(MAKE) linux-workers CPU="$$cpu"; }
 	hdfs-scripts/docker.sh up
 docker-down: ## Remove it
 	hdfs-scripts/docker.sh down
@@ -195,11 +229,12 @@ stage: build
 	mkdir -p $(STAGE)/bin $(STAGE)/share/flightmr $(STAGE)/share/doc/flightmr
 	cp $(addprefix bin/,flightmr $(WORKERS)) $(STAGE)/bin
 	cp -R hdfs-scripts $(STAGE)/share/flightmr
-	cp -R README.md CHANGELOG.md LICENSE docs libs/report/assets/us-atlas-LICENSE data/airportsdata-LICENSE $(STAGE)/share/doc/flightmr
+	cp -R README.md CHANGELOG.md CONTRIBUTING.md LICENSE docs libs/report/assets/us-atlas-LICENSE data/airportsdata-LICENSE $(STAGE)/share/doc/flightmr
 	bin/flightmr manual $(STAGE)/share
 
+# The variable keeps macOS's tar from adding ._ files.
 dist: stage ## Make a tarball in dist/
-	tar -C dist -czf $(STAGE).tar.gz $(notdir $(STAGE))
+	COPYFILE_DISABLE=1 tar -C dist -czf $(STAGE).tar.gz $(notdir $(STAGE))
 
 wheel: build $(VENV)/bin/pip ## Make the Python package in dist/
 	rm -f dist/flightmr-*.whl
@@ -209,8 +244,8 @@ workers:
 	@echo $(WORKERS)
 
 install: stage ## Install under PREFIX
-	mkdir -p "$(DESTDIR)$(PREFIX)"
-	cp -Rf $(STAGE)/bin $(STAGE)/share "$(DESTDIR)$(PREFIX)"
+	@$(call copy,$(STAGE)/bin/*,"$(DESTDIR)$(PREFIX)/bin")
+	cp -Rf $(STAGE)/share "$(DESTDIR)$(PREFIX)"
 
 clean: ## Remove all that was built
 	rm -rf bin dist out $(TARGET_DIR)

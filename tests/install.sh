@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Usage: install.sh TARBALL
-# Installs in each way that the README gives, and uses each installation outside the checkout.
+# Installs in each way that docs/install.md gives, and uses each installation outside the checkout.
 set -euo pipefail
 
 root=$(cd "$(dirname "$0")/.." && pwd)

@@ -71,7 +71,7 @@ def features(folder: Path) -> None:
 def scanners(folder: Path) -> None:
     path = make(folder, "kaggle.csv")
     commands = {"polars": peer("polars", "avg-delay", "kaggle", path)}
-    for name in ("avx512", "avx2", "portable"):
+    for name in ("avx512", "avx2", "neon", "portable"):
         trial = f"FLIGHTMR_SCANNER={name} flightmr run count {line(ROOT / 'data/routes-2008.csv.gz')}"
         if "this processor has only" in subprocess.run(trial, shell=True, capture_output=True, text=True).stderr:
             print(f"\nthis processor has no {name}")

@@ -1,4 +1,4 @@
-//! Tests of the binaries as users run them. The modules from `docker` on are ignored unless their `make`
+//! Tests of the binaries as users run them. The modules from `arm` on are ignored unless their `make`
 //! target asks for them, and then fail if their service or files are missing.
 
 mod adjusted;
@@ -15,6 +15,7 @@ mod entities;
 mod expressions;
 mod fetch;
 mod forecast;
+mod help;
 mod horizon;
 mod input;
 mod layouts;
@@ -44,6 +45,7 @@ mod versus;
 mod weather;
 mod weights;
 
+mod arm;
 mod docker;
 mod hadoop;
 mod kafka;

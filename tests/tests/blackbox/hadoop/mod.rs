@@ -6,6 +6,7 @@ mod fetched;
 mod local_mode;
 mod other_clusters;
 mod parquet;
+mod platform;
 mod sources;
 mod sql;
 mod yarn;
