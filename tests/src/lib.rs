@@ -9,7 +9,7 @@ use std::process::Command;
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-pub use manual::examples;
+pub use manual::{TUTORIAL, examples, tutorial_step};
 use tempfile::TempDir;
 
 pub const FLIGHTS: &str = "data/nycflights13/flights.csv.gz";
@@ -155,7 +155,7 @@ impl Sandbox {
 
     /// The most kilobytes that a command has resident. It may open 256 files, and must print nothing.
     pub fn peak_memory(&self, command: &str) -> u64 {
-        let measure = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)";
+        let measure = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // (1024 if sys.platform == \"darwin\" else 1))";
         self.ok(&format!("ulimit -n 256; python3 -c '{measure}' {command}")).trim().parse().unwrap()
     }
 }

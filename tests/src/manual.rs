@@ -4,6 +4,17 @@ use std::path::Path;
 
 use crate::{Sandbox, each_case, root};
 
+pub const TUTORIAL: &str = "docs/tutorial.md";
+
+/// The tutorial's one command that is fenced as `fence`. What it prints differs between machines.
+#[track_caller]
+pub fn tutorial_step(fence: &str) -> String {
+    let [(command, _)] = &examples(TUTORIAL, fence)[..] else {
+        panic!("the tutorial needs one block of {fence}")
+    };
+    command.trim().into()
+}
+
 /// A page's blocks that are fenced as `fence`, in order, each with what the page shows as its output.
 pub fn examples(page: impl AsRef<Path>, fence: &str) -> Vec<(String, String)> {
     let text = std::fs::read_to_string(root().join(page)).unwrap();
@@ -18,6 +29,14 @@ pub fn examples(page: impl AsRef<Path>, fence: &str) -> Vec<(String, String)> {
 }
 
 impl Sandbox {
+    /// It has what the tutorial's reader has made before starting a cluster.
+    pub fn after_tutorial() -> Self {
+        let sandbox = Self::default();
+        std::os::unix::fs::symlink(root().join("Makefile"), sandbox.path("Makefile")).unwrap();
+        sandbox.run_manual(TUTORIAL, "sh");
+        sandbox
+    }
+
     /// Runs a page's [`examples`], and compares all that they print.
     #[track_caller]
     pub fn run_manual(&self, page: impl AsRef<Path>, fence: &str) {

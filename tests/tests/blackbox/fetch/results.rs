@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs::File;
 use std::path::Path;
 
-use harness::{FLIGHTS, LOOKUPS, assert_says, call_of, each_case, examples};
+use harness::{FLIGHTS, LOOKUPS, TUTORIAL, assert_says, call_of, each_case, examples, tutorial_step};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
 use super::{Site, zips};
@@ -75,5 +75,23 @@ fn the_page_of_the_dots_tables_holds_for_a_fetched_year() {
             printed == *shown || (script.contains("--format table") && printed.contains("diverted")),
             "{printed}"
         );
+    });
+}
+
+#[test]
+fn the_tutorials_download_serves_its_questions() {
+    let site = Site::with_months(12);
+    site.fetch(tutorial_step("console").strip_prefix("flightmr fetch ").unwrap());
+    let steps = examples(TUTORIAL, "sh").into_iter().map(|(script, _)| script);
+    // The reader is told to write the other folder's name in these commands.
+    let questions = steps.filter(|script| {
+        ["run", "sql", "report"].iter().any(|it| script.starts_with(&format!("flightmr {it} ")))
+    });
+    each_case(questions, |script| {
+        let script = script
+            .replace("on-time flights", "on-time national")
+            .replace("report flights", "report national")
+            .replace("\" flights", "\" national");
+        assert!(script.contains("national") && site.sandbox.succeeds(&script).err.contains(" rows read"));
     });
 }

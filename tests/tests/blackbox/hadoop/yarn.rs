@@ -4,7 +4,7 @@ use std::sync::PoisonError;
 
 use flightmr::analyses::LateRate;
 use flightmr::{Backend, HadoopOptions, Request};
-use harness::{SAMPLE, Sandbox, assert_says, each_case};
+use harness::{SAMPLE, Sandbox, TUTORIAL, assert_says, each_case, tutorial_step};
 
 use super::{CLUSTER, ON_YARN, on_yarn, share_cluster};
 
@@ -131,6 +131,18 @@ fn with_no_node_or_no_cluster_there_is_a_message() {
     assert_says(&without_node.err, &["no live NodeManager"]);
     assert_says(&without_cluster.err, &["does not answer"]);
     assert_eq!((without_node.code, without_cluster.code, status.code, left.as_str()), (1, 1, 1, ""));
+}
+
+#[test]
+#[ignore = "make test-hadoop"]
+fn the_tutorial_stops_starts_and_uses_the_cluster() {
+    let (sandbox, _alone) =
+        (Sandbox::after_tutorial(), CLUSTER.write().unwrap_or_else(PoisonError::into_inner));
+    sandbox.ok(&format!("{ON_YARN} {}", tutorial_step("sh cluster-down")));
+    let status = sandbox.run("hdfs-scripts/cluster.sh status");
+    assert_says(&sandbox.ok(&tutorial_step("sh cluster-up")), &["Hadoop is up", "http://127.0.0.1:8088"]);
+    assert_eq!(status.code, 1);
+    sandbox.run_manual(TUTORIAL, "sh hadoop");
 }
 
 #[test]

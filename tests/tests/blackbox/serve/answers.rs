@@ -1,6 +1,6 @@
 use std::time::{Duration, SystemTime};
 
-use harness::{SAMPLE, Sandbox, assert_says, wait_for};
+use harness::{SAMPLE, Sandbox, assert_says, tutorial_step, wait_for};
 use rstest::rstest;
 use serde_json::json;
 
@@ -193,4 +193,11 @@ fn bad_rows_are_named_whether_or_not_they_are_allowed() {
     Served::start(&sandbox, "f.csv").refuses("ask/view?first=airports", 422, "f.csv, line 7");
     let server = Served::start(&sandbox, "f.csv --max-bad 1");
     assert_says(&html(&server, "ask/view"), &["covers 5 flights", "1 bad", "f.csv, line 7"]);
+}
+
+#[test]
+fn the_tutorials_explorer_answers() {
+    let sandbox = Sandbox::after_tutorial();
+    let server = Served::run(&sandbox, &tutorial_step("sh serve"));
+    assert_says(&server.ok("ask/view?airline=DL"), &["Delta", "48,110"]);
 }
