@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Result, ensure};
 use encoding_rs::UTF_8;
@@ -39,6 +39,8 @@ pub struct Opener<'a> {
     is_plain: bool,
     /// The files go to tasks beside the input, so those that store columns are read as CSV.
     is_side: bool,
+    /// That of the last file that stores columns, before it is examined.
+    last_dialect: Arc<Mutex<Option<Arc<Dialect>>>>,
 }
 
 /// The main tables among the entries, of which there has to be one.
@@ -106,6 +108,7 @@ impl<'a> Opener<'a> {
             header: named.map(|layout| layout.columns),
             is_plain: false,
             is_side: false,
+            last_dialect: Arc::default(),
         };
         if let Some(path) = &options.header {
             let found = opener.entries_with(std::slice::from_ref(path), Bytes::of_side_file)?;
@@ -116,7 +119,7 @@ impl<'a> Opener<'a> {
 
     /// For a query's tables.
     pub(crate) fn of_tables(options: &'a FormatOptions, warnings: &'a Warnings) -> Self {
-        Self { options, warnings, header: None, is_plain: true, is_side: true }
+        Self { options, warnings, header: None, is_plain: true, is_side: true, last_dialect: Arc::default() }
     }
 
     /// All that files, folders, globs and `-` hold.
@@ -231,6 +234,13 @@ impl<'a> Opener<'a> {
         Ok(Unwrapped::Content(Content::Table(source.into())))
     }
 
+    /// A folder may have thousands of files with the same columns, so they share one copy of the names.
+    fn plain_dialect(&self, names: Vec<String>) -> Arc<Dialect> {
+        let mut last = self.last_dialect.lock().unwrap_or_else(PoisonError::into_inner);
+        last.take_if(|dialect| dialect.columns != names);
+        last.get_or_insert_with(|| Dialect::plain(names).into()).clone()
+    }
+
     fn column_source(
         &self,
         [name, path]: [&str; 2],
@@ -245,7 +255,7 @@ impl<'a> Opener<'a> {
             name: name.into(),
             file: String::new(),
             containers: [containers, &[table.format.name()]].concat(),
-            dialect: Dialect::plain(table.names()).into(),
+            dialect: self.plain_dialect(table.names()),
             text_columns: Vec::new(),
             doubts: None,
             folder_keys: folder_constants(path),
