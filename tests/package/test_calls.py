@@ -96,7 +96,7 @@ def test_warnings_are_pythons_and_point_at_the_caller():
         (lambda: flightmr.run("count", "f.csv", output="f.csv"), flightmr.UsageError, "f.csv"),
         (lambda: flightmr.run("count", 7), flightmr.UsageError, "type int"),
         (lambda: flightmr.sql("SELECT nothing FROM flights", "f.csv"), flightmr.UsageError, "line 1, column 8"),
-        (lambda: flightmr.run("prepare", "f.csv").chart(), flightmr.UsageError, "no main value"),
+        (lambda: flightmr.run("prepare", "f.csv").chart(), flightmr.UsageError, "no column of figures"),
         (lambda: flightmr.sql("SELECT range, 1 FROM range(9999)").chart(), flightmr.UsageError, "top"),
         (lambda: flightmr.run("count", "none.csv"), flightmr.DataError, "^none.csv: No such file"),
         (lambda: flightmr.run("late-rate", "f.csv"), flightmr.DataError, "no column for arr_delay"),
