@@ -100,11 +100,11 @@ impl Events {
             self.application.as_ref().map(|id| format!("\nThe tasks' logs: yarn logs -applicationId {id}"));
         let message = format!("{said}{}", hint.unwrap_or_default());
         // Local mode names no cause. On YARN a job may also have been killed, or its master have failed.
-        let is_a_tasks = match self.application {
+        let has_task_failed = match self.application {
             Some(_) => self.failures.iter().any(|failure| failure.contains("Task failed")),
             None => self.progress.is_some(),
         };
-        if is_a_tasks { SilentFailure(message).into() } else { anyhow!(message) }
+        if has_task_failed { SilentFailure(message).into() } else { anyhow!(message) }
     }
 }
 

@@ -50,13 +50,15 @@ impl fmt::Display for Platform {
 pub fn mismatch(
     cluster: &Cluster,
     job: &Submission,
-    given: &[String],
+    user_properties: &[String],
     folder: &Path,
 ) -> Option<anyhow::Error> {
     let built: Vec<_> =
         job.programs.iter().filter_map(|path| Some((path, Platform::of_program(path)?))).collect();
-    built.first()?;
-    let nodes = Platform::of_node(&ask_nodes(cluster, job, given, folder).ok()?)?;
+    if built.is_empty() {
+        return None;
+    }
+    let nodes = Platform::of_node(&ask_nodes(cluster, job, user_properties, folder).ok()?)?;
     let (path, platform) = built.into_iter().find(|(_, platform)| *platform != nodes)?;
     let Platform { system, cpu } = &nodes;
     let advice = match (system.as_str(), cpu.as_str()) {
@@ -73,10 +75,15 @@ pub fn mismatch(
 
 /// YARN does not tell a client what its nodes are, so a job of one task runs `uname` there. Its files lie in the
 /// failed job's output, and are removed with it.
-fn ask_nodes(cluster: &Cluster, failed: &Submission, given: &[String], folder: &Path) -> Result<String> {
+fn ask_nodes(
+    cluster: &Cluster,
+    failed: &Submission,
+    user_properties: &[String],
+    folder: &Path,
+) -> Result<String> {
     let [input, output] = ["empty", "uname"].map(|name| format!("{}/{name}", failed.output));
     cluster.files.create(&input, io::empty(), || ())?;
-    let properties = given.iter().map(String::as_str).chain([properties::UNCOMPRESSED]);
+    let properties = user_properties.iter().map(String::as_str).chain([properties::UNCOMPRESSED]);
     let options = ["-output", &output, "-mapper", "uname -sm", "-numReduceTasks", "0"].map(String::from);
     let job = Submission {
         label: "uname".into(),
