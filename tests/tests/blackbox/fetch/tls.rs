@@ -10,8 +10,8 @@ use super::host::{Fault, Host};
 const CERTIFY: &str = "
     printf '[req]\\ndistinguished_name=name\\n[name]\\n' > openssl.conf
     certify() {
-        openssl req -config openssl.conf -new -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout $1.key -subj /CN=$1 |
-            openssl x509 -req -days 2 -set_serial $RANDOM -extfile <(echo $2) -out $1.pem \"${@:3}\"
+        openssl req -config openssl.conf -new -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout $1.key -subj /CN=$1 -out $1.csr
+        openssl x509 -req -in $1.csr -days 2 -set_serial $RANDOM -extfile <(echo $2) -out $1.pem \"${@:3}\"
     }
     certify root basicConstraints=critical,CA:true -signkey root.key
     certify middle basicConstraints=critical,CA:true -CA root.pem -CAkey root.key
